@@ -1,0 +1,51 @@
+"""Weighted days with every series that the model, the audit and the criteria read."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .schema import Carrier
+
+
+@dataclass(frozen=True, eq=False)
+class Horizon:
+    """A real year, its typical days, or the days typed in a case.
+
+    Each series has one row a day and one column a step:
+
+    - `demand.<carrier>`: kW, not negative; all three carriers are present
+    - `irradiance` (W/m²) and `temperature` (°C), where the case has weather
+    - `yield.<unit>`: kW available per unit of size, for each solar unit
+    - with a grid: `grid.import_price`, `grid.export_price`, `grid.emission_factor`, and
+      `grid.export_allowed` (0 or 1)
+    - with a baseline tariff of its own: the same four, starting `baseline.grid.`
+    """
+
+    series: dict[str, np.ndarray]
+    weights: np.ndarray
+    """Days a year that each day stands for."""
+    labels: tuple[str, ...]
+    """A name for each day: a season, a date, a peak."""
+    months: np.ndarray
+    """Booleans, days × 12: the months in which each day occurs."""
+    notes: tuple[str, ...] = ()
+    """Warnings and repairs that the user should see."""
+
+    @property
+    def days(self) -> int:
+        return len(self.weights)
+
+    @property
+    def steps_per_day(self) -> int:
+        return self.series["demand.electricity"].shape[1]
+
+    @property
+    def step_hours(self) -> float:
+        return 24 / self.steps_per_day
+
+    def demand(self, carrier: Carrier) -> np.ndarray:
+        return self.series[f"demand.{carrier}"]
+
+    def annual(self, rate: np.ndarray) -> float:
+        """A year's total of an hourly rate given for every step: kW becomes kWh."""
+        return float(self.weights @ np.reshape(rate, (self.days, -1)).sum(axis=1)) * self.step_hours

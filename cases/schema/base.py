@@ -1,0 +1,40 @@
+"""What all tables of a case file share."""
+
+from typing import Annotated, Any, Literal, get_args
+
+from pydantic import BaseModel, ConfigDict, Discriminator, Field, Tag
+
+Carrier = Literal["electricity", "heat", "cooling"]
+CARRIERS: tuple[Carrier, ...] = get_args(Carrier)
+
+# Strict, so that `true` or "5" is not taken for a number.
+Number = Annotated[float, Field(strict=True)]
+NonNegative = Annotated[float, Field(strict=True, ge=0)]
+Positive = Annotated[float, Field(strict=True, gt=0)]
+Share = Annotated[float, Field(strict=True, ge=0, le=1)]
+PositiveShare = Annotated[float, Field(strict=True, gt=0, le=1)]
+
+
+class Table(BaseModel):
+    """A frozen TOML table. The text under each key is its line in the key reference."""
+
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True
+    )
+
+
+def _number_or_list(value: Any) -> str:
+    return "<list>" if isinstance(value, list | tuple) else "<number>"
+
+
+# Tags in angle brackets name a form, not a key; error messages leave them out of the place.
+DayValues = Annotated[
+    Annotated[Number, Tag("<number>")]
+    | Annotated[tuple[Number, ...], Field(min_length=1), Tag("<list>")],
+    Discriminator(_number_or_list),
+]
+NonNegativeDayValues = Annotated[
+    Annotated[NonNegative, Tag("<number>")]
+    | Annotated[tuple[NonNegative, ...], Field(min_length=1), Tag("<list>")],
+    Discriminator(_number_or_list),
+]

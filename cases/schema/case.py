@@ -1,0 +1,73 @@
+"""The top level of a case file."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field, StrictBool
+
+from .base import NonNegative, Number, Positive, Table
+from .grid import Grid
+from .profiles import Day, Demand, Time, Weather
+from .units import Boiler, ElectricChiller, HeatPump, SolarUnit, Unit
+
+
+class Finance(Table):
+    interest_rate: Annotated[Number, Field(ge=0, lt=1)] = 0.06
+    """A year, as a share: 0.06 for 6%."""
+    years: Positive = 10
+    """Life of the project."""
+
+
+class Fuel(Table):
+    price: Number = 0
+    """Per kWh, lower heating value."""
+    emission_factor: NonNegative = 0
+    """kg CO2 per kWh, lower heating value."""
+
+
+class Roof(Table):
+    area_m2: NonNegative
+    """Area shared by all PV and solar collectors."""
+
+
+class Baseline(Table):
+    """The conventional plant that savings are measured against."""
+
+    enabled: StrictBool = True
+    """False leaves out the baseline and the criteria relative to it."""
+    heat: Annotated[Boiler | HeatPump, Field(discriminator="kind")] | None = None
+    """The unit that meets the heat demand; by default the case's first boiler."""
+    cooling: ElectricChiller | None = None
+    """The unit that meets the cooling demand; by default the case's first electric chiller."""
+    grid: Grid | None = None
+    """The tariff; by default the case's own."""
+
+
+class Case(Table):
+    """A building, its prices and the units that may be built."""
+
+    format: Literal[1] = 1
+    """Version of the file format."""
+    name: str = "case"
+    """By default the file's name."""
+    currency: str = "USD"
+    """A label for all sums of money."""
+    finance: Finance = Finance()
+    demand: Demand | None = None
+    weather: Weather | None = None
+    time: Time = Time()
+    days: tuple[Day, ...] = ()
+    grid: Grid | None = None
+    roof: Roof | None = None
+    fuels: dict[str, Fuel] = Field(default_factory=dict)
+    units: dict[str, Unit] = Field(default_factory=dict)
+    baseline: Baseline = Baseline()
+
+    def largest_size(self, name: str) -> float:
+        """The most that the unit's own keys and the roof allow; infinite if nothing limits it."""
+        unit = self.units[name]
+        if unit.size is not None:
+            return unit.size
+        largest = float("inf") if unit.max_size is None else unit.max_size
+        if isinstance(unit, SolarUnit) and self.roof is not None:
+            return min(largest, self.roof.area_m2 / unit.area_per_size)
+        return largest

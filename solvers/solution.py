@@ -1,0 +1,67 @@
+"""What is asked of a solver and what comes back."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import pandas as pd
+
+Objective = Literal["cost", "emissions"]
+Status = Literal["optimal", "time_limit", "gap_open", "infeasible", "failed"]
+
+# In currency or kg a year: keeps the relative gap meaningful when the optimum is zero.
+NEGLIGIBLE = 1e-6
+
+
+@dataclass(frozen=True)
+class Goal:
+    """Minimise one objective, with an optional cap on the other."""
+
+    objective: Objective = "cost"
+    cap: float | None = None
+
+    @property
+    def capped(self) -> Objective:
+        return "emissions" if self.objective == "cost" else "cost"
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """A plant and how it runs."""
+
+    sizes: dict[str, float]
+    dispatch: pd.DataFrame
+    cost: float
+    emissions_kg: float
+
+    def value(self, objective: Objective) -> float:
+        return self.cost if objective == "cost" else self.emissions_kg
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """The answer to one goal. `bound` is a proven lower bound on the goal's objective."""
+
+    goal: Goal
+    status: Status
+    solution: Solution | None = None
+    bound: float = -math.inf
+    tie_bound: float | None = None
+    """At an end of the front: a lower bound on the other objective, among plants as good."""
+    method: str = ""
+    seconds: float = 0.0
+    message: str = ""
+
+    @property
+    def gap(self) -> float:
+        if self.solution is None:
+            return math.inf
+        return relative_gap(self.solution.value(self.goal.objective), self.bound)
+
+
+def relative_gap(value: float, bound: float) -> float:
+    if not math.isfinite(value):
+        return math.inf
+    if value - bound <= NEGLIGIBLE:
+        return 0.0
+    return (value - bound) / max(abs(value), NEGLIGIBLE)
