@@ -15,7 +15,7 @@ class Demand(Table):
     annual_mwh: dict[Carrier, NonNegative] = {}  # noqa: RUF012 (pydantic copies defaults)
     """With `building`: each carrier's demand in a year."""
     peak_kw: dict[Carrier, Positive] = {}  # noqa: RUF012
-    """With `building`: a limit on each carrier's peak."""
+    """With `building`: each carrier's peak. The shape is sharpened or flattened to have it."""
 
 
 class Weather(Table):

@@ -1,0 +1,127 @@
+"""From a case to the days that are optimised."""
+
+from pathlib import Path
+
+import numpy as np
+
+from .buildings import building_demand
+from .climate import climate_year
+from .demand_file import DemandFile, read_demand
+from .errors import InputError
+from .horizon import Horizon
+from .messages import dotted
+from .schema import CARRIERS, Case, Converter, Grid, SolarUnit
+from .seasons import seasonal_days
+from .solar import STANDARD_AIR_MASS, solar_yield
+from .tariff import grid_series
+from .typed_days import day_values, steps_needed
+from .weather import COMMON_YEAR, WeatherYear, read_epw
+
+
+def build_horizon(case: Case, year: Horizon | None = None) -> Horizon:
+    """The days to optimise. Pass the result of `build_year` to save making it again."""
+    year = year or build_year(case)
+    if year is None:
+        return _typed_horizon(case)
+    return year if case.time.typical_days == "all" else seasonal_days(year)
+
+
+def build_year(case: Case) -> Horizon | None:
+    """Every day of the case's year, with weight 1; None for a case of `[[days]]`."""
+    if case.demand is None:
+        return None
+    measured, weather = _read_inputs(case)
+    dates = measured.dates if measured else COMMON_YEAR
+    series = _tariff_series(case, len(dates), 24)
+    if weather:
+        series |= _weather_series(case, *weather.on(dates))
+    if measured:
+        loads = measured.loads
+    else:
+        loads = building_demand(case.demand, dates, series["temperature"], case.name)
+    series |= {f"demand.{carrier}": loads[carrier] for carrier in CARRIERS}
+    notes = [note for source in (measured, weather) if source for note in source.notes]
+    return Horizon(
+        series=series,
+        weights=np.ones(len(dates)),
+        labels=tuple(day.isoformat() for day in dates),
+        months=np.eye(12, dtype=bool)[[day.month - 1 for day in dates]],
+        notes=(*notes, *_warnings(case, series, len(dates))),
+    )
+
+
+def _read_inputs(case: Case) -> tuple[DemandFile | None, WeatherYear | None]:
+    measured, weather = None, None
+    problems: list[str] = []
+    try:
+        if case.demand and case.demand.file:
+            measured = read_demand(Path(case.demand.file))
+    except InputError as error:
+        problems += error.problems
+    try:
+        if case.weather and case.weather.file:
+            weather = read_epw(Path(case.weather.file))
+        elif case.weather and case.weather.climate:
+            weather = climate_year(case.weather.climate)
+    except InputError as error:
+        problems += error.problems
+    if problems:
+        raise InputError(*problems)
+    return measured, weather
+
+
+def _typed_horizon(case: Case) -> Horizon:
+    days = case.days
+    steps = steps_needed(days, _grids(case).values())
+    series = {f"demand.{carrier}": day_values(days, carrier, steps) for carrier in CARRIERS}
+    sun, air = (day_values(days, key, steps) for key in ("irradiance", "temperature"))
+    series |= _weather_series(case, sun, air, STANDARD_AIR_MASS)
+    series |= _tariff_series(case, len(days), steps)
+    weights = np.array([day.weight for day in days], dtype=float)
+    return Horizon(
+        series=series,
+        weights=weights,
+        labels=tuple(day.name or f"day {number}" for number, day in enumerate(days, 1)),
+        months=np.ones((len(days), 12), dtype=bool),
+        notes=_warnings(case, series, weights.sum()),
+    )
+
+
+def _grids(case: Case) -> dict[str, Grid]:
+    grids = {"grid": case.grid, "baseline.grid": case.baseline.grid}
+    return {prefix: grid for prefix, grid in grids.items() if grid is not None}
+
+
+def _tariff_series(case: Case, days: int, steps: int) -> dict[str, np.ndarray]:
+    return {
+        f"{prefix}.{name}": values
+        for prefix, grid in _grids(case).items()
+        for name, values in grid_series(grid, days, steps).items()
+    }
+
+
+def _weather_series(
+    case: Case, irradiance: np.ndarray, temperature: np.ndarray, air_mass: np.ndarray | float
+) -> dict[str, np.ndarray]:
+    series = {"irradiance": irradiance, "temperature": temperature}
+    for name, unit in case.units.items():
+        if isinstance(unit, SolarUnit):
+            series[f"yield.{name}"] = solar_yield(unit, irradiance, temperature, air_mass)
+    return series
+
+
+def _warnings(case: Case, series: dict[str, np.ndarray], days: float) -> tuple[str, ...]:
+    notes = [
+        f"{dotted(('units', name))}: start and up/down keys have no effect while min_load is 0"
+        for name, unit in case.units.items()
+        if isinstance(unit, Converter) and unit.has_switching_rules and unit.min_load == 0
+    ]
+    if not 364.99 <= days <= 366.01:
+        what = "the weights of [[days]] total" if case.days else "the demand file covers"
+        notes.append(
+            f"{what} {days:g} days, not 365 or 366: running costs and emissions are for those "
+            "days, but capital is for a whole year"
+        )
+    if not any(series[f"demand.{carrier}"].any() for carrier in CARRIERS):
+        notes.append("every demand is zero")
+    return tuple(notes)

@@ -1,0 +1,144 @@
+"""Rules that span several keys.
+
+They read the raw tables and pass over whatever is malformed, so that their findings can be shown
+together with the schema's.
+"""
+
+import unicodedata
+from collections.abc import Iterator
+from typing import Any, TypeVar
+
+from pydantic import TypeAdapter, ValidationError
+
+from .messages import Place, Problem, hint, quoted
+from .schema import Day, Grid
+from .schema.grid import Price
+from .tariff import uncovered_hours
+from .typed_days import MAX_STEPS_PER_DAY, steps_needed
+
+_RESERVED_NAMES = ("grid", "demand")
+_SOLAR_KINDS = ("pv", "solar_thermal")
+_PRICE: TypeAdapter[Price] = TypeAdapter(Price)
+
+T = TypeVar("T", Day, Grid)
+
+
+def cross_problems(data: dict[str, Any]) -> Iterator[Problem]:
+    yield from _source_problems(data)
+    yield from _demand_problems(data)
+    baseline = _table(data.get("baseline"))
+    for name, unit in _table(data.get("units")).items():
+        yield from _name_problems(str(name))
+        if isinstance(unit, dict):
+            yield from _unit_problems(name, unit, data)
+    yield from _fuel_problems(("baseline", "heat"), _table(baseline.get("heat")), data)
+    grids = {("grid",): data.get("grid"), ("baseline", "grid"): baseline.get("grid")}
+    price_problems = [p for place, grid in grids.items() for p in _price_problems(place, grid)]
+    yield from price_problems or _step_problems(_days(data), list(grids.values()))
+
+
+def _table(value: Any) -> dict[str, Any]:
+    """The keys that are stated; none if this is no table."""
+    return {k: v for k, v in value.items() if v is not None} if isinstance(value, dict) else {}
+
+
+def _days(data: dict[str, Any]) -> list[Any]:
+    return list(data["days"]) if isinstance(data.get("days"), list | tuple) else []
+
+
+def _valid(table: type[T], values: list[Any]) -> Iterator[T]:
+    for value in values:
+        try:
+            yield table.model_validate(value)
+        except ValidationError:
+            continue
+
+
+def _source_problems(data: dict[str, Any]) -> Iterator[Problem]:
+    if not data.get("days") and data.get("demand") is None:
+        yield Problem(("demand",), "the case has no demand; give [demand] or [[days]]")
+    for name, other in (("demand", "building"), ("weather", "climate")):
+        if not isinstance(data.get(name), dict):
+            continue
+        table = _table(data[name])
+        file = table.get("file")
+        if data.get("days"):
+            yield Problem((name,), f"cannot be used with [[days]], which state their own {name}")
+        elif "file" in table and other in table:
+            yield Problem((name,), f"give file or {other}, not both")
+        elif "file" not in table and other not in table:
+            yield Problem((name,), f"give file or {other}")
+        elif isinstance(file, str) and (not file or "\0" in file):
+            yield Problem((name, "file"), f"{quoted(file)} is not a file name")
+
+
+def _demand_problems(data: dict[str, Any]) -> Iterator[Problem]:
+    demand = _table(data.get("demand"))
+    if "building" not in demand:
+        for key in ("annual_mwh", "peak_kw"):
+            if "file" in demand and demand.get(key):
+                yield Problem(("demand", key), "goes with building; a file is used as it is")
+        return
+    if not demand.get("annual_mwh"):
+        yield Problem(("demand", "annual_mwh"), "is required with building")
+    if data.get("weather") is None and not data.get("days"):
+        yield Problem(("demand", "building"), "follows the weather, so the case needs [weather]")
+
+
+def _name_problems(name: str) -> Iterator[Problem]:
+    if not name.strip():
+        yield Problem(("units", name), "a unit needs a name")
+    elif any(unicodedata.category(letter) in ("Cc", "Cs", "Zl", "Zp") for letter in name):
+        yield Problem(("units", name), "a name must not hold control characters")
+    elif name in _RESERVED_NAMES:
+        yield Problem(("units", name), "the results use this name for other columns; rename it")
+
+
+def _unit_problems(name: str, unit: dict[str, Any], data: dict[str, Any]) -> Iterator[Problem]:
+    place, unit = ("units", name), _table(unit)
+    yield from _fuel_problems(place, unit, data)
+    target, others = unit.get("at_least_size_of"), [n for n in data["units"] if n != name]
+    if isinstance(target, str) and target not in others:
+        cause = f"no other unit is called {quoted(target)}{hint(target, others)}"
+        yield Problem((*place, "at_least_size_of"), cause)
+    solar = unit.get("kind") in _SOLAR_KINDS
+    if not ({"size", "max_size"} & unit.keys() or (solar and data.get("roof") is not None)):
+        yield Problem(place, "needs size or max_size" + (", or a [roof]" if solar else ""))
+    if solar and _days(data):
+        if not any("irradiance" in _table(day) for day in _days(data)):
+            yield Problem(place, "needs sun: give irradiance in [[days]], or remove the unit")
+    elif solar and data.get("weather") is None:
+        yield Problem(place, "needs sun: give [weather], or remove the unit")
+
+
+def _fuel_problems(place: Place, unit: dict[str, Any], data: dict[str, Any]) -> Iterator[Problem]:
+    fuel, fuels = unit.get("fuel"), _table(data.get("fuels"))
+    if isinstance(fuel, str) and fuel not in fuels:
+        cause = f"{quoted(fuel)} has no table under [fuels]{hint(fuel, fuels)}"
+        yield Problem((*place, "fuel"), cause)
+
+
+def _price_problems(place: Place, grid: Any) -> Iterator[Problem]:
+    for key in ("import_price", "export_price"):
+        try:
+            price = _PRICE.validate_python(_table(grid).get(key))
+        except ValidationError:
+            continue
+        if isinstance(price, tuple) and len(price) > MAX_STEPS_PER_DAY:
+            cause = f"has {len(price)} values; a list spans one day, in {MAX_STEPS_PER_DAY} at most"
+            yield Problem((*place, key), cause)
+        elif spans := uncovered_hours(price):
+            cause = f"no period covers {', '.join(spans)}; a last one without hours takes the rest"
+            yield Problem((*place, key), cause)
+
+
+def _step_problems(days: list[Any], grids: list[Any]) -> Iterator[Problem]:
+    if not days:
+        return
+    steps = steps_needed(list(_valid(Day, days)), list(_valid(Grid, grids)))
+    if steps > MAX_STEPS_PER_DAY:
+        yield Problem(
+            ("days",),
+            f"the lists and tariff hours only fit a day of {steps} steps, and the limit is "
+            f"{MAX_STEPS_PER_DAY}; give the lists the same length",
+        )

@@ -1,0 +1,128 @@
+"""Problems with a case, worded for the person who wrote the file."""
+
+import json
+import re
+from collections.abc import Iterable, Iterator
+from difflib import get_close_matches
+from typing import Any, NamedTuple, get_args, get_origin
+
+from pydantic import BaseModel, ValidationError
+
+from .schema import Case
+
+Place = tuple[str | int, ...]
+
+_FORM_TAGS = {"<number>", "<list>", "<periods>", "<points>", "<polynomial>", "<durisch>", "[key]"}
+_EXPECTED = {
+    "float_type": "a number",
+    "finite_number": "a finite number",
+    "int_type": "a whole number",
+    "bool_type": "true or false",
+    "string_type": "text in quotes",
+    "tuple_type": "a list",
+    "dict_type": "a table",
+    "model_type": "a table",
+    "model_attributes_type": "a table",
+}
+
+
+class Problem(NamedTuple):
+    place: Place
+    cause: str
+
+
+def quoted(value: Any) -> str:
+    """A value much as TOML writes it: short, on one line, with control characters escaped."""
+    text = json.dumps(value, ensure_ascii=False, default=str)
+    text = "".join(c if c.isprintable() else f"\\u{ord(c):04x}" for c in text)
+    return text if len(text) <= 60 else f"{text[:57]}..."
+
+
+def dotted(place: Place) -> str:
+    """Such as `days[2].heat`. List items count from 1."""
+    text = ""
+    for part in place:
+        if isinstance(part, int):
+            text += f"[{part + 1}]"
+        else:
+            text += "." + (part if re.fullmatch(r"[\w-]+", part) else quoted(part))
+    return text.removeprefix(".")
+
+
+def hint(word: Any, choices: Iterable[str]) -> str:
+    """The end of a message: the nearest spelling, or else all the choices."""
+    known = list(choices)
+    if close := get_close_matches(str(word).lower(), known, n=1):
+        return f"; did you mean {quoted(close[0])}?"
+    return f"; choose from {', '.join(dotted((name,)) for name in known)}" if known else ""
+
+
+def schema_problems(error: ValidationError) -> Iterator[Problem]:
+    for detail in error.errors():
+        # pydantic counts only the valid items of a list, and the bad ones are reported already.
+        if detail["type"] == "too_short" and detail["input"]:
+            continue
+        place, table = _follow(detail["loc"])
+        if detail["type"].startswith("union_tag"):
+            place += ("kind",)
+        yield Problem(place, _cause(dict(detail), place, table))
+
+
+def _cause(detail: dict[str, Any], place: Place, table: type[BaseModel]) -> str:
+    kind, value, context = detail["type"], detail["input"], detail.get("ctx", {})
+    if kind == "extra_forbidden":
+        keys = [*table.model_fields, *(["base"] if table is Case else [])]
+        return "unknown key" + hint(place[-1], keys)
+    if kind in ("missing", "union_tag_not_found"):
+        return "is required"
+    if kind == "union_tag_invalid":
+        kinds = re.findall(r"'(\w+)'", context["expected_tags"])
+        return f"unknown kind {quoted(context['tag'])}" + hint(context["tag"], kinds)
+    if kind == "literal_error":
+        choices = re.findall(r"'(\w+)'", context["expected"]) or [context["expected"]]
+        return f"{quoted(value)} is not known" + hint(value, choices)
+    if kind == "value_error":
+        return str(context["error"])
+    if kind == "too_short":
+        return "must not be empty"
+    if kind == "too_long":
+        return f"may hold at most {context['max_length']} values"
+    if kind in _EXPECTED:
+        return f"must be {_EXPECTED[kind]}, not {quoted(value)}"
+    return f"{detail['msg'].replace('Input should', 'must')}, not {quoted(value)}"
+
+
+def tables_in(annotation: Any) -> list[type[BaseModel]]:
+    """The tables that a key of this type can hold."""
+    if get_origin(annotation) is None and isinstance(annotation, type):
+        return [annotation] if issubclass(annotation, BaseModel) else []
+    return [table for argument in get_args(annotation) for table in tables_in(argument)]
+
+
+def _follow(location: Place) -> tuple[Place, type[BaseModel]]:
+    """A pydantic location without its union tags, and the table that its last key is in."""
+    place: list[str | int] = []
+    holder: type[BaseModel] = Case
+    tables: list[type[BaseModel]] = [Case]
+    name_follows = False
+    for part in location:
+        if name_follows or isinstance(part, int):
+            name_follows = False
+        elif tagged := [table for table in tables if part == _tag(table)]:
+            tables = tagged
+            continue
+        elif part in _FORM_TAGS:
+            continue
+        elif tables:
+            holder = tables[0]
+            field = holder.model_fields.get(part)
+            tables = tables_in(field.annotation) if field else []
+            name_follows = field is not None and get_origin(field.annotation) is dict
+        place.append(part)
+    return tuple(place), holder
+
+
+def _tag(table: type[BaseModel]) -> str | None:
+    if "kind" in table.model_fields:
+        return get_args(table.model_fields["kind"].annotation)[0]
+    return {"PointsCurve": "<points>", "PolynomialCurve": "<polynomial>"}.get(table.__name__)

@@ -1,0 +1,104 @@
+"""A year of hourly weather, and the reader of EPW files."""
+
+import io
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+from itertools import groupby
+from pathlib import Path
+
+import numpy as np
+
+from .errors import InputError
+from .files import read_text
+from .solar import Site, air_mass, cos_zenith
+
+MAX_GAP_HOURS = 6
+_EPW_HEADER_LINES = 8
+
+
+def dates_of(year: int) -> list[date]:
+    first = date(year, 1, 1)
+    return [first + timedelta(day) for day in range((date(year + 1, 1, 1) - first).days)]
+
+
+COMMON_YEAR = dates_of(2017)
+LEAP_YEAR = dates_of(2016)
+
+
+@dataclass(frozen=True, eq=False)
+class WeatherYear:
+    """365 or 366 days from 1 January, × 24 hours of standard time."""
+
+    site: Site
+    irradiance: np.ndarray
+    """W/m² on the horizontal."""
+    temperature: np.ndarray
+    notes: tuple[str, ...] = ()
+
+    def on(self, dates: Sequence[date]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Irradiance, temperature and air mass by month and day. 28 February can serve twice."""
+        own = LEAP_YEAR if len(self.temperature) == 366 else COMMON_YEAR
+        row_of = {(day.month, day.day): row for row, day in enumerate(own)}
+        row_of.setdefault((2, 29), row_of[2, 28])
+        rows = [row_of[day.month, day.day] for day in dates]
+        mass = air_mass(cos_zenith(self.site, len(own)))
+        return self.irradiance[rows], self.temperature[rows], mass[rows]
+
+
+def read_epw(path: Path) -> WeatherYear:
+    # Only numbers are used, so a place name in another encoding does no harm.
+    text = read_text(path, errors="replace")
+    if not text.upper().startswith("LOCATION,"):
+        raise InputError(f"{path}: line 1: not an EPW file, which starts with LOCATION")
+    _check_calendar(path, text.rstrip().splitlines()[_EPW_HEADER_LINES:])
+
+    import pandas as pd
+    from pvlib import iotools
+
+    try:
+        # A leap year suits every date, whichever year each month was taken from.
+        table, header = iotools.read_epw(io.StringIO(text.rstrip(), None), coerce_year=2016)
+    except (ValueError, LookupError, TypeError, OverflowError) as error:
+        cause = str(error).strip().partition("\n")[0]
+        raise InputError(f"{path}: not a valid EPW file: {cause}") from None
+    site = Site(header["latitude"], header["longitude"], header["TZ"])
+    if not (abs(site.latitude) <= 90 and abs(site.longitude) <= 180):
+        raise InputError(f"{path}: line 1: latitude or longitude is out of range")
+    columns = table[["ghi", "temp_air"]].apply(pd.to_numeric, errors="coerce").to_numpy(float)
+    irradiance, sun_notes = _filled(path, "global irradiance", columns[:, 0], 0, 2000)
+    temperature, air_notes = _filled(path, "air temperature", columns[:, 1], -90, 70)
+    return WeatherYear(site, irradiance, temperature, sun_notes + air_notes)
+
+
+def _check_calendar(path: Path, lines: list[str]) -> None:
+    if len(lines) not in (8760, 8784):
+        raise InputError(f"{path}: has {len(lines)} rows, not the 8760 or 8784 hours of a year")
+    dates = COMMON_YEAR if len(lines) == 8760 else LEAP_YEAR
+    for row, line in enumerate(lines):
+        day, hour = dates[row // 24], row % 24 + 1
+        stamp = [cell.strip().lstrip("0") for cell in line.split(",", 4)[1:4]]
+        if stamp != [str(day.month), str(day.day), str(hour)]:
+            raise InputError(
+                f"{path}: line {row + _EPW_HEADER_LINES + 1}: expected month {day.month}, "
+                f"day {day.day}, hour {hour}"
+            )
+
+
+def _filled(
+    path: Path, name: str, values: np.ndarray, least: float, most: float
+) -> tuple[np.ndarray, tuple[str, ...]]:
+    """Days × 24 with short gaps bridged. EPW's codes for a missing value are out of range."""
+    good = (values >= least) & (values <= most)
+    hour = 0
+    for is_good, run in groupby(good.tolist()):
+        length = len(list(run))
+        if not is_good and length > MAX_GAP_HOURS:
+            raise InputError(
+                f"{path}: line {hour + _EPW_HEADER_LINES + 1}: {name} is missing or out of range "
+                f"for {length} hours; at most {MAX_GAP_HOURS} in a row are filled"
+            )
+        hour += length
+    filled = np.interp(np.arange(len(values)), np.flatnonzero(good), values[good])
+    note = f"{path}: {name} is missing for {np.sum(~good)} h, filled from the hours either side"
+    return filled.reshape(-1, 24), () if good.all() else (note,)
