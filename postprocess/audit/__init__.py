@@ -1,0 +1,41 @@
+"""Recompute every rule and total of a solution. No equation here is shared with the model."""
+
+import numpy as np
+
+from ...cases import Case, Horizon
+from ...solvers.solution import Solution
+from ..accounts import Schedule
+from .findings import Findings, Violation
+from .plant import check_balances, check_grid, check_sizes, check_totals
+from .table import check_columns, check_inputs, check_size_names, read_numbers
+from .units import check_unit
+
+__all__ = ["Violation", "audit"]
+
+
+def audit(
+    case: Case, horizon: Horizon, solution: Solution, emission_cap: float | None = None
+) -> list[Violation]:
+    """The worst few breaches of each rule; empty if the solution is valid.
+
+    A table that cannot be read is reported as such, and no rule of the plant is tried on it.
+    """
+    findings = Findings(horizon)
+    check_size_names(findings, case, solution.sizes)
+    check_columns(findings, case, solution.dispatch)
+    if findings.violations:
+        return findings.violations
+    schedule = Schedule(horizon, read_numbers(findings, solution.dispatch))
+    if findings.violations:
+        return findings.violations
+
+    # Absurd figures may overflow; the result is then not finite, which counts as a breach.
+    with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
+        check_inputs(findings, schedule)
+        check_sizes(findings, case, solution.sizes)
+        check_balances(findings, case, schedule)
+        check_grid(findings, case, schedule)
+        for name, unit in case.units.items():
+            check_unit(findings, schedule, name, unit, solution.sizes[name])
+        check_totals(findings, case, schedule, solution, emission_cap)
+    return findings.violations

@@ -1,0 +1,188 @@
+"""The rules of each family of units. A new family is one function and one row of `FAMILIES`."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...cases.schema import (
+    Converter,
+    FuelCell,
+    SizedUnit,
+    SolarUnit,
+    Store,
+    efficiency_at,
+)
+from ..accounts import Schedule
+from .findings import Findings, peak
+
+
+@dataclass(frozen=True)
+class UnitRun:
+    """One unit's part of the solution."""
+
+    findings: Findings
+    schedule: Schedule
+    name: str
+    size: float
+
+    def __getitem__(self, quantity: str) -> np.ndarray:
+        return self.schedule[f"{self.name}.{quantity}"]
+
+    def limit(self, rule: str, excess: np.ndarray, scale: float, text: str) -> None:
+        self.findings.limit(rule, excess, scale, text, self.name)
+
+    def forbid(self, rule: str, broken: np.ndarray, message: str) -> None:
+        self.findings.forbid(rule, broken, message, self.name)
+
+
+def _check_converter(run: UnitRun, unit: Converter) -> None:
+    output = run[unit.carrier]
+    scale = peak(output)
+    run.limit("sign", -output, scale, "output is {} kW below zero")
+    run.limit("capacity", output - run.size, scale, "output is {} kW above the size")
+
+    needed = _input_needed(run, unit)
+    drawn = run["fuel"] if unit.input_carrier is None else -run[unit.input_carrier]
+    text = f"{unit.input_carrier or 'fuel'} input is {{}} kW off the {unit.efficiency_key} curve"
+    run.limit("curve", abs(drawn - needed), peak(needed), text)
+
+    _check_on_off(run, unit)
+    _check_switching(run, unit)
+    _check_ramp(run, unit)
+
+
+def _load(run: UnitRun, unit: Converter) -> np.ndarray:
+    """Held within the range where the curves are defined; other rules report the rest."""
+    output = run[unit.carrier]
+    load = output / run.size if run.size > 0 else np.ones_like(output)
+    return np.clip(load, unit.min_load, 1)
+
+
+def _input_needed(run: UnitRun, unit: Converter) -> np.ndarray:
+    return run[unit.carrier] / efficiency_at(unit.main_efficiency, _load(run, unit))
+
+
+def _check_on_off(run: UnitRun, unit: Converter) -> None:
+    output, on = run[unit.carrier], run.schedule.on(run.name)
+    scale = peak(output)
+    run.limit("on_off", abs(run["on"] - on), 0, "'on' is {} away from 0 or 1")
+    run.limit("on_off", np.where(on, 0, output), scale, "gives {} kW while off")
+    if run.size <= 0:
+        run.forbid("on_off", on, "is on but not built")
+    elif unit.min_load > 0:
+        shortfall = np.where(on, unit.min_load * run.size - output, 0)
+        run.limit("min_load", shortfall, scale, "output is {} kW below the minimum load")
+    elif unit.has_switching_rules:
+        run.forbid("on_off", ~on, "is off, but with min_load 0 it never stops")
+    else:
+        run.forbid("on_off", on & (output <= 0), "is on with no output")
+
+
+def _check_switching(run: UnitRun, unit: Converter) -> None:
+    schedule = run.schedule
+    on, starts, stops = schedule.on(run.name), schedule.starts(run.name), schedule.stops(run.name)
+    if unit.max_starts_per_day is not None:
+        extra = starts.sum(axis=1) - unit.max_starts_per_day
+        run.limit("starts", extra, 0, "starts exceed max_starts_per_day by {}")
+    up, down = unit.min_up_hours, unit.min_down_hours
+    run.forbid("min_up", ~on & _within(schedule, starts, up), f"is off within {up:g} h of a start")
+    run.forbid(
+        "min_down", on & _within(schedule, stops, down), f"is on within {down:g} h of a stop"
+    )
+
+
+def _within(schedule: Schedule, events: np.ndarray, hours: float) -> np.ndarray:
+    """The step of each event, and the steps that begin less than `hours` after it."""
+    steps = math.ceil(hours / schedule.horizon.step_hours - 1e-9)
+    covered = events
+    for _ in range(steps - 1):
+        wider = covered | schedule.previous(covered)
+        if np.array_equal(wider, covered):
+            break
+        covered = wider
+    return covered
+
+
+def _check_ramp(run: UnitRun, unit: Converter) -> None:
+    if unit.ramp_per_hour is None:
+        return
+    schedule, output = run.schedule, run[unit.carrier]
+    share = unit.ramp_per_hour * schedule.horizon.step_hours
+    switches = schedule.starts(run.name) | schedule.stops(run.name)
+    allowed = run.size * np.where(switches, max(share, unit.min_load), share)
+    excess = abs(output - schedule.previous(output)) - allowed
+    run.limit("ramp", excess, peak(output), "output moves {} kW more than the ramp allows")
+
+
+def _check_fuel_cell(run: UnitRun, unit: FuelCell) -> None:
+    recovered = _input_needed(run, unit) * efficiency_at(unit.heat_efficiency, _load(run, unit))
+    used, vented, scale = run["heat"], run["vented_heat"], peak(recovered)
+    text = "heat used plus vented is {} kW off the heat_efficiency curve"
+    run.limit("heat_recovery", abs(used + vented - recovered), scale, text)
+    run.limit("venting", -vented, scale, "vented heat is {} kW below zero")
+    run.limit("venting", -used, scale, "vents {} kW of heat drawn from the network")
+    if not unit.vent_heat:
+        run.limit("venting", vented, scale, "vents {} kW though vent_heat is false")
+
+
+def _check_solar(run: UnitRun, unit: SolarUnit) -> None:
+    output = run[unit.carrier]
+    available = run.size * run.schedule.horizon.series[f"yield.{run.name}"]
+    scale = peak(output)
+    run.limit("sign", -output, scale, "output is {} kW below zero")
+    run.limit("solar_yield", output - available, scale, "output is {} kW above what the sun gives")
+
+
+def _check_store(run: UnitRun, unit: Store) -> None:
+    flow, content, hours = run[unit.carrier], run["stored_kwh"], run.schedule.horizon.step_hours
+    # Content that never moves must not widen the tolerance.
+    scale = min(peak(content), 24 * peak(flow))
+    # Charging and discharging at once loses more than the net flow explains, so it fails here.
+    released = np.where(flow > 0, flow / unit.discharge_efficiency, flow * unit.charge_efficiency)
+    kept = run.schedule.previous(content) * (1 - unit.loss_per_hour) ** hours
+    error = abs(content - (kept - released * hours))
+    run.limit("store_dynamics", error, scale, "content is {} kWh off what the flow leaves")
+    run.limit("store_level", -content, scale, "content is {} kWh below empty")
+    run.limit("store_level", content - run.size, peak(content), "content is {} kWh above the size")
+    excess = abs(flow) - unit.power_ratio * run.size
+    run.limit("store_power", excess, peak(flow), "flow is {} kW above the power limit")
+
+
+@dataclass(frozen=True)
+class Family:
+    members: type[SizedUnit]
+    check: Callable[[UnitRun, Any], None]
+    quantities: Callable[[Any], tuple[str, ...]]
+    """The family's columns, besides the main output."""
+
+
+# A unit follows every family it belongs to: a fuel cell is a converter too.
+FAMILIES = (
+    Family(Converter, _check_converter, lambda unit: (unit.input_carrier or "fuel", "on")),
+    Family(FuelCell, _check_fuel_cell, lambda _: ("heat", "vented_heat")),
+    Family(SolarUnit, _check_solar, lambda _: ()),
+    Family(Store, _check_store, lambda _: ("stored_kwh",)),
+)
+
+
+def _families(unit: SizedUnit) -> list[Family]:
+    families = [family for family in FAMILIES if isinstance(unit, family.members)]
+    if not families:
+        raise NotImplementedError(f"the audit has no rules for {type(unit).__name__}")
+    return families
+
+
+def unit_quantities(unit: SizedUnit) -> list[str]:
+    """What follows `<unit>.` in each of the unit's columns."""
+    return [unit.carrier, *(name for family in _families(unit) for name in family.quantities(unit))]
+
+
+def check_unit(
+    findings: Findings, schedule: Schedule, name: str, unit: SizedUnit, size: float
+) -> None:
+    run = UnitRun(findings, schedule, name, size)
+    for family in _families(unit):
+        family.check(run, unit)
