@@ -1,10 +1,11 @@
 """Laying a case file over its base, and overrides over both."""
 
+import re
 from collections.abc import Sequence
 from copy import deepcopy
 from typing import Any, NamedTuple
 
-from .messages import Place, dotted, hint
+from .messages import Place, Problem, dotted, hint
 
 # Tables that merge key by key. Anything else, such as a curve or a price, is replaced whole.
 _MERGED = {
@@ -43,18 +44,30 @@ def merge(layers: Sequence[Layer]) -> tuple[dict[str, Any], list[str]]:
     return merged, problems
 
 
-def origin_of(place: Place, layers: Sequence[Layer]) -> str:
-    """The last layer to state this key, or else the nearest table around it."""
-    return max(reversed(layers), key=lambda layer: _depth(layer.data, place)).origin
+def origin_of(problem: Problem, layers: Sequence[Layer], merged: dict[str, Any]) -> str:
+    """The layer that states the key, or that is most likely at fault for a whole table."""
+    depth, value = _reach(merged, problem.place)
+    place = problem.place[:depth]
+    reached = [(layer.origin, *_reach(layer.data, place)) for layer in reversed(layers)]
+    stated = [(origin, own) for origin, own_depth, own in reached if own_depth == depth]
+    if isinstance(value, dict) and (not place or _pattern(tuple(map(str, place))) in _MERGED):
+        # Several layers may have written this table: the keys that the message names decide.
+        named = value.keys() & re.findall(r"\w+", problem.cause)
+        for keys in (named, {"kind"}, {"name"}):
+            for origin, own in stated:
+                if isinstance(own, dict) and keys & own.keys():
+                    return origin
+    return stated[0][0] if stated else layers[-1].origin
 
 
-def _depth(value: Any, place: Place) -> int:
+def _reach(value: Any, place: Place) -> tuple[int, Any]:
+    """How many parts of the place exist, and what is there."""
     for depth, part in enumerate(place):
         try:
             value = value[part]
         except (LookupError, TypeError):
-            return depth
-    return len(place)
+            return depth, value
+    return len(place), value
 
 
 def _pattern(place: tuple[str, ...]) -> str:

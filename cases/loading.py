@@ -148,8 +148,9 @@ def _validate(data: dict[str, Any], layers: Sequence[Layer], problems: list[str]
         case = Case.model_validate(data)
     except ValidationError as error:
         found = [*schema_problems(error), *found]
-    for place, cause in found:
-        problems.append(f"{origin_of(place, layers)}: {dotted(place)}: {cause}")
+    for problem in found:
+        origin = origin_of(problem, layers, data)
+        problems.append(f"{origin}: {dotted(problem.place)}: {problem.cause}")
     if problems:
         raise InputError(*dict.fromkeys(problems))
     return case

@@ -38,13 +38,14 @@ def seasonal_days(year: Horizon) -> Horizon:
 
 
 def _peak_days(year: Horizon) -> dict[int, list[str]]:
+    """Where a peak recurs, the day that serves most carriers, and then the busiest."""
+    loads = {carrier: year.demand(carrier) for carrier in CARRIERS if year.demand(carrier).any()}
+    at_peak = {carrier: load.max(axis=1) == load.max() for carrier, load in loads.items()}
+    served = np.sum(list(at_peak.values()), axis=0)
     peaks: dict[int, list[str]] = {}
-    for carrier in CARRIERS:
-        load = year.demand(carrier)
-        if not load.any():
-            continue
-        tied = np.flatnonzero(load.max(axis=1) == load.max()).tolist()
-        day = max(tied, key=lambda day: (day in peaks, load[day].sum()))
+    for carrier, load in loads.items():
+        tied = np.flatnonzero(at_peak[carrier]).tolist()
+        day = max(tied, key=lambda day: (day in peaks, served[day], load[day].sum()))
         peaks.setdefault(day, []).append(carrier)
     return peaks
 
