@@ -14,8 +14,18 @@ NEGLIGIBLE = 1e-6
 
 
 @dataclass(frozen=True)
+class Settings:
+    gap: float = 0.001
+    """The relative gap at which a point counts as optimal."""
+    time_limit: float = 120.0
+    """Seconds for each point."""
+    solver: str = "highs"
+    """`highs` is bound-and-repair; any other solver gets the exact MINLP."""
+
+
+@dataclass(frozen=True)
 class Goal:
-    """Minimise one objective, with an optional cap on the other."""
+    """Minimise one objective with a cap on the other. With no cap, the other breaks ties."""
 
     objective: Objective = "cost"
     cap: float | None = None

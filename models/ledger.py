@@ -1,0 +1,64 @@
+"""What each block adds to the plant: flows, cost, emissions, and its non-convex relations."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+import pyomo.environ as pyo
+
+if TYPE_CHECKING:
+    from .curves import CurveLink
+    from .exclusive import ExclusivePair
+    from .switching import Commitment
+
+
+class Term(NamedTuple):
+    """A variable over the steps, times a factor that may vary by step."""
+
+    variable: pyo.Var
+    factor: Any = 1.0
+
+    def scaled(self, factor: float | np.ndarray) -> Term:
+        return Term(self.variable, self.factor * factor)
+
+    def by_step(self) -> list[Any]:
+        factors = np.broadcast_to(self.factor, len(self.variable)).tolist()
+        return [
+            factor * value for factor, value in zip(factors, self.variable.values(), strict=True)
+        ]
+
+    def upper_bounds(self) -> np.ndarray:
+        """The greatest magnitude of the term in each step."""
+        return np.abs(self.factor) * np.array([value.ub for value in self.variable.values()])
+
+
+@dataclass
+class Ledger:
+    columns: dict[tuple[str, str], list[Term]] = field(default_factory=lambda: defaultdict(list))
+    """The dispatch table: (owner, carrier or other quantity) -> terms."""
+    capital: list[Any] = field(default_factory=list)
+    """Paid once."""
+    annual_cost: list[Any] = field(default_factory=list)
+    annual_emissions: list[Any] = field(default_factory=list)
+    curves: list[CurveLink] = field(default_factory=list)
+    commitments: list[Commitment] = field(default_factory=list)
+    exclusive_pairs: list[ExclusivePair] = field(default_factory=list)
+
+    def flows(self, carrier: str) -> list[Term]:
+        """Every flow of a carrier, positive into the network."""
+        return [
+            term
+            for (_, quantity), terms in self.columns.items()
+            if quantity == carrier
+            for term in terms
+        ]
+
+    def charge(self, term: Term, cost: float | np.ndarray, kg: float | np.ndarray = 0.0) -> None:
+        """Book the yearly cost and emissions that one unit of the term brings in each step."""
+        if np.any(cost):
+            self.annual_cost += term.scaled(cost).by_step()
+        if np.any(kg):
+            self.annual_emissions += term.scaled(kg).by_step()

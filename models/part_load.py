@@ -1,0 +1,100 @@
+"""A converter's input and recovered heat per unit of size, as functions of load."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial import Polynomial
+
+from ..cases.schema import (
+    Converter,
+    Efficiency,
+    FuelCell,
+    PointsCurve,
+    PolynomialCurve,
+    efficiency_at,
+)
+
+_LOAD = Polynomial([0.0, 1.0])
+
+
+class Piece(NamedTuple):
+    """A smooth stretch of a curve, on which flow i is `numerators[i] / denominator`."""
+
+    start: float
+    end: float
+    numerators: tuple[Polynomial, ...]
+    denominator: Polynomial
+
+
+@dataclass(frozen=True)
+class PartLoadCurve:
+    """Flow 0 is the input, `load / efficiency`. Flow 1, if any, is `heat efficiency × input`."""
+
+    min_load: float
+    efficiency: Efficiency
+    heat_efficiency: Efficiency | None = None
+
+    @classmethod
+    def of(cls, unit: Converter) -> "PartLoadCurve":
+        heat = unit.heat_efficiency if isinstance(unit, FuelCell) else None
+        return cls(unit.min_load, unit.main_efficiency, heat or None)
+
+    def flows(self, load: np.ndarray) -> np.ndarray:
+        """One row for each flow, one column for each load."""
+        intake = load / efficiency_at(self.efficiency, load)
+        if self.heat_efficiency is None:
+            return intake[np.newaxis]
+        return np.array([intake, intake * efficiency_at(self.heat_efficiency, load)])
+
+    def slopes(self, load: np.ndarray) -> np.ndarray:
+        """Derivatives of `flows`; at a kink, from the right."""
+        slopes = np.zeros((len(self.pieces[0].numerators), len(load)))
+        index = np.searchsorted([piece.start for piece in self.pieces[1:]], load, side="right")
+        for number in np.unique(index):
+            piece, here = self.pieces[number], index == number
+            below, rise = piece.denominator(load[here]), piece.denominator.deriv()(load[here])
+            for flow, above in enumerate(piece.numerators):
+                slopes[flow, here] = (
+                    above.deriv()(load[here]) * below - above(load[here]) * rise
+                ) / below**2
+        return slopes
+
+    @cached_property
+    def pieces(self) -> list[Piece]:
+        kinks = {
+            load
+            for efficiency in (self.efficiency, self.heat_efficiency)
+            if isinstance(efficiency, PointsCurve)
+            for load in efficiency.load
+            if self.min_load < load < 1
+        }
+        pieces = []
+        for start, end in pairwise([self.min_load, *sorted(kinks), 1.0]):
+            numerators = [_LOAD]
+            if self.heat_efficiency is not None:
+                numerators.append(_LOAD * _polynomial(self.heat_efficiency, start, end))
+            denominator = _polynomial(self.efficiency, start, end)
+            pieces.append(Piece(start, end, tuple(numerators), denominator))
+        return pieces
+
+    @cached_property
+    def sample_loads(self) -> np.ndarray:
+        return np.concatenate([np.linspace(piece.start, piece.end, 33) for piece in self.pieces])
+
+    @cached_property
+    def is_proportional(self) -> bool:
+        """Whether the efficiencies are the same at every load that the unit may run at."""
+        flows = self.flows(self.sample_loads)
+        return np.allclose(flows, np.outer(flows[:, -1], self.sample_loads), rtol=1e-12, atol=0)
+
+
+def _polynomial(efficiency: Efficiency, start: float, end: float) -> Polynomial:
+    """The efficiency between two loads that have no data-sheet point between them."""
+    if isinstance(efficiency, PolynomialCurve):
+        return Polynomial(efficiency.polynomial)
+    first, last = efficiency_at(efficiency, np.array([start, end]))
+    slope = (last - first) / (end - start) if end > start else 0.0
+    return Polynomial([first - slope * start, slope])

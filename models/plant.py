@@ -1,0 +1,101 @@
+"""The whole plant: units, grid, balances and the two objectives."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import pyomo.environ as pyo
+
+from ..cases import Case, Horizon
+from ..cases.schema import CARRIERS, Carrier, SolarUnit
+from .grid import add_grid
+from .ledger import Ledger, Term
+from .sizing import recovery_factor
+from .timeline import Timeline
+from .units import add_unit
+
+Formulation = Literal["exact", "literal", "envelope", "core"]
+"""`exact` and `literal` are the same MINLP; `envelope` is its linear relaxation. `core` leaves the
+ledger's curves, on/off products and either/or pairs for a solver to handle in its own way."""
+
+
+@dataclass(frozen=True, eq=False)
+class Plant:
+    case: Case
+    time: Timeline
+    model: pyo.ConcreteModel
+    """Has `unit[name]` blocks and the expressions `cost` and `emissions`, but no objective."""
+    ledger: Ledger
+
+
+def build_plant(
+    case: Case, horizon: Horizon, formulation: Formulation = "exact", shortfall: bool = False
+) -> Plant:
+    """With `shortfall`, demand may go unmet and `cost` is the kWh unmet instead of money."""
+    model, time, ledger = pyo.ConcreteModel(name="trigen"), Timeline(horizon), Ledger()
+    model.unit = pyo.Block(list(case.units))
+    for name in case.units:
+        add_unit(model.unit[name], name, case, time, ledger)
+    _add_size_links(model, case)
+    if case.grid:
+        model.grid = pyo.Block()
+        add_grid(model.grid, case.grid, time, ledger)
+    model.network = pyo.Block(CARRIERS)
+    for carrier in CARRIERS:
+        _add_balance(model.network[carrier], carrier, time, ledger, shortfall)
+
+    if shortfall:
+        unmet = (model.network[carrier].unmet.values() for carrier in CARRIERS)
+        model.cost = pyo.Expression(expr=time.step_hours * sum(map(pyo.quicksum, unmet)))
+    else:
+        recovery = recovery_factor(case.finance.interest_rate, case.finance.years)
+        capital = recovery * pyo.quicksum(ledger.capital)
+        model.cost = pyo.Expression(expr=capital + pyo.quicksum(ledger.annual_cost))
+    model.emissions = pyo.Expression(expr=pyo.quicksum(ledger.annual_emissions))
+    render(ledger, formulation)
+    return Plant(case, time, model, ledger)
+
+
+def render(ledger: Ledger, formulation: Formulation) -> None:
+    """Add to a `core` model what it leaves out."""
+    if formulation == "core":
+        return
+    for commitment in ledger.commitments:
+        if formulation == "literal":
+            commitment.render_product()
+        else:
+            commitment.render_linear()
+    for link in ledger.curves:
+        if formulation == "envelope":
+            link.render_envelope()
+        else:
+            link.render_exact(literal=formulation == "literal")
+    for pair in ledger.exclusive_pairs:
+        pair.render()
+
+
+def _add_size_links(model: pyo.ConcreteModel, case: Case) -> None:
+    areas = [
+        unit.area_per_size * model.unit[name].size
+        for name, unit in case.units.items()
+        if isinstance(unit, SolarUnit)
+    ]
+    if case.roof and areas:
+        model.roof = pyo.Constraint(expr=sum(areas) <= case.roof.area_m2)
+    for name, unit in case.units.items():
+        if unit.at_least_size_of:
+            block, other = model.unit[name], model.unit[unit.at_least_size_of]
+            block.at_least_size_of = pyo.Constraint(expr=block.size >= other.size)
+
+
+def _add_balance(
+    block: pyo.Block, carrier: Carrier, time: Timeline, ledger: Ledger, shortfall: bool
+) -> None:
+    demand = time.series(f"demand.{carrier}").tolist()
+    # A demand that nothing can serve still gets its rows, so that solvers call it infeasible.
+    if shortfall or (any(demand) and not ledger.flows(carrier)):
+        block.unmet = pyo.Var(time.steps, bounds=lambda _, t: (0, demand[t] * shortfall))
+        ledger.columns["unmet", carrier].append(Term(block.unmet))
+    if flows := [term.by_step() for term in ledger.flows(carrier)]:
+        block.balance = pyo.Constraint(
+            time.steps, rule=lambda _, t: pyo.quicksum(flow[t] for flow in flows) == demand[t]
+        )

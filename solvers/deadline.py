@@ -1,0 +1,27 @@
+"""A point in time by which work must stop."""
+
+import math
+import time
+
+
+class OutOfTime(Exception):
+    pass
+
+
+class Deadline:
+    def __init__(self, seconds: float) -> None:
+        self._end = time.monotonic() + seconds
+
+    @property
+    def passed(self) -> bool:
+        return time.monotonic() >= self._end
+
+    def seconds_left(self) -> float:
+        """Raises OutOfTime if there are none."""
+        left = self._end - time.monotonic()
+        if left <= 0:
+            raise OutOfTime
+        return left
+
+
+NO_DEADLINE = Deadline(math.inf)

@@ -1,0 +1,75 @@
+"""Hand the exact MINLP to a global solver."""
+
+import math
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.contrib.solver.common.factory import SolverFactory
+from pyomo.contrib.solver.common.results import SolutionStatus, TerminationCondition
+
+from ..cases import Case, Horizon
+from ..models import Formulation, build_plant
+from ..models.plant import render
+from .child import Child
+from .matrix import Problem
+from .solution import Goal
+
+# For starting the child, building the model and reading the answer.
+_GRACE_SECONDS = 30
+
+
+def solve_directly(
+    case: Case,
+    horizon: Horizon,
+    goal: Goal,
+    gap: float,
+    seconds: float,
+    formulation: Formulation = "exact",
+    shortfall: bool = False,
+) -> tuple[float, np.ndarray | None]:
+    """SCIP's lower bound and its best solution, in the columns of the case's `Problem`."""
+    with Child() as child:
+        arguments = (case, horizon, goal, gap, seconds, formulation, shortfall)
+        return child.call(1.2 * seconds + _GRACE_SECONDS, solve_here, *arguments)
+
+
+def solve_here(
+    case: Case,
+    horizon: Horizon,
+    goal: Goal,
+    gap: float,
+    seconds: float,
+    formulation: Formulation = "exact",
+    shortfall: bool = False,
+) -> tuple[float, np.ndarray | None]:
+    plant = build_plant(case, horizon, "core", shortfall)
+    variables = Problem(plant).variables
+    render(plant.ledger, formulation)
+    set_goal(plant.model, goal)
+    with tempfile.TemporaryDirectory() as folder:
+        # The wheel's default MUMPS ordering corrupts the heap on larger models.
+        ipopt_options = Path(folder, "ipopt.opt")
+        ipopt_options.write_text("mumps_pivot_order 0\n")
+        results = SolverFactory("scip_direct").solve(
+            plant.model,
+            rel_gap=gap,
+            time_limit=min(seconds, 1e9),
+            load_solutions=False,
+            raise_exception_on_nonoptimal_result=False,
+            solver_options={"nlpi/ipopt/optfile": str(ipopt_options)},
+        )
+    if results.termination_condition == TerminationCondition.provenInfeasible:
+        return math.inf, None
+    bound = -math.inf if results.objective_bound is None else results.objective_bound
+    if results.solution_status not in (SolutionStatus.feasible, SolutionStatus.optimal):
+        return bound, None
+    results.solution_loader.load_vars()
+    return bound, np.array([v.lb if v.value is None else v.value for v in variables], dtype=float)
+
+
+def set_goal(model: pyo.ConcreteModel, goal: Goal) -> None:
+    model.objective = pyo.Objective(expr=model.component(goal.objective))
+    if goal.cap is not None:
+        model.epsilon = pyo.Constraint(expr=model.component(goal.capped) <= goal.cap)

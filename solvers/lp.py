@@ -1,0 +1,134 @@
+"""A HiGHS model that is edited in place, so that each solve starts from the last basis."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import highspy
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from .deadline import NO_DEADLINE, Deadline, OutOfTime
+
+RowTerms = Sequence[tuple[ArrayLike, ArrayLike]]
+"""(columns, factors) pairs. Row i sums `factors[i] × x[columns[i]]` over the pairs."""
+
+_STATUS = highspy.HighsModelStatus
+_INFEASIBLE = (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible)  # all our columns are bounded
+
+
+class SolverError(RuntimeError):
+    """A solver stopped for a reason that says nothing about the problem."""
+
+
+class LinearProgram:
+    def __init__(self) -> None:
+        self.highs = highspy.Highs()
+        # Devex pricing: steepest-edge weights would be recomputed in full after every edit.
+        self.set_options(output_flag=False, threads=1, simplex_dual_edge_weight_strategy=1)
+        self.x = np.zeros(0)
+
+    def set_options(self, **options: Any) -> None:
+        for name, value in options.items():
+            self.highs.setOptionValue(name, value)
+
+    def copy(self) -> "LinearProgram":
+        twin = LinearProgram()
+        twin.highs.passModel(self.highs.getLp())
+        return twin
+
+    def add_columns(self, lower: ArrayLike, upper: ArrayLike) -> np.ndarray:
+        lower, upper = np.broadcast_arrays(lower, upper)
+        first = self.highs.getNumCol()
+        self.highs.addVars(lower.size, lower.astype(float), upper.astype(float))
+        return np.arange(first, first + lower.size)
+
+    def add_matrix(
+        self, matrix: sparse.csr_array, lower: ArrayLike, upper: ArrayLike
+    ) -> np.ndarray:
+        first, count = self.highs.getNumRow(), matrix.shape[0]
+        status = self.highs.addRows(
+            count, _spread(lower, count), _spread(upper, count),
+            matrix.nnz, matrix.indptr, matrix.indices, matrix.data,
+        )  # fmt: skip
+        if status == highspy.HighsStatus.kError:
+            raise SolverError("HiGHS refused the model: a size, price or demand is too large")
+        return np.arange(first, first + count)
+
+    def add_rows(
+        self, terms: RowTerms, lower: ArrayLike = -math.inf, upper: ArrayLike = math.inf
+    ) -> np.ndarray:
+        parts = np.broadcast_arrays(*(np.atleast_1d(part) for term in terms for part in term))
+        count = len(parts[0])
+        rows = np.tile(np.arange(count), len(terms))
+        matrix = sparse.csr_array(
+            (np.concatenate(parts[1::2]).astype(float), (rows, np.concatenate(parts[::2]))),
+            shape=(count, self.highs.getNumCol()),
+        )
+        return self.add_matrix(matrix, lower, upper)
+
+    def set_bounds(self, columns: np.ndarray, lower: ArrayLike, upper: ArrayLike) -> None:
+        count = len(columns)
+        self.highs.changeColsBounds(count, columns, _spread(lower, count), _spread(upper, count))
+
+    def set_row_bounds(self, rows: np.ndarray, lower: ArrayLike, upper: ArrayLike) -> None:
+        count = len(rows)
+        self.highs.changeRowsBounds(count, rows, _spread(lower, count), _spread(upper, count))
+
+    def set_factors(self, rows: np.ndarray, columns: ArrayLike, factors: ArrayLike) -> None:
+        change = self.highs.changeCoeff
+        for entry in zip(
+            *(a.tolist() for a in np.broadcast_arrays(rows, columns, factors)), strict=True
+        ):
+            change(*entry)
+
+    def set_objective(self, factors: np.ndarray, offset: float = 0.0) -> None:
+        self.highs.changeColsCost(len(factors), np.arange(len(factors)), factors)
+        self.highs.changeObjectiveOffset(offset)
+
+    def require_integers(self, columns: np.ndarray) -> None:
+        kinds = np.full(len(columns), int(highspy.HighsVarType.kInteger), dtype=np.uint8)
+        self.highs.changeColsIntegrality(len(columns), columns, kinds)
+
+    def solve(self, deadline: Deadline = NO_DEADLINE) -> float:
+        """The optimum, with the solution in `x`; infinity if there is no solution."""
+        status = self._run(deadline)
+        if status not in (_STATUS.kOptimal, _STATUS.kTimeLimit, *_INFEASIBLE):
+            # A stale basis can be too ill-conditioned to finish from.
+            self.highs.clearSolver()
+            status = self._run(deadline)
+        if status in _INFEASIBLE:
+            return math.inf
+        if status == _STATUS.kTimeLimit:
+            raise OutOfTime
+        if status != _STATUS.kOptimal:
+            raise SolverError(f"HiGHS stopped: {self.highs.modelStatusToString(status)}")
+        self.x = np.array(self.highs.getSolution().col_value)
+        return self.highs.getObjectiveValue()
+
+    def solve_mip(self, deadline: Deadline) -> tuple[float, np.ndarray | None]:
+        """A proven lower bound, and the best solution found by the deadline."""
+        self.set_options(time_limit=deadline.seconds_left())
+        self.highs.run()
+        status, info = self.highs.getModelStatus(), self.highs.getInfo()
+        if status in _INFEASIBLE:
+            return math.inf, None
+        if status not in (_STATUS.kOptimal, _STATUS.kTimeLimit, _STATUS.kSolutionLimit):
+            raise SolverError(f"HiGHS stopped: {self.highs.modelStatusToString(status)}")
+        found = info.primal_solution_status == highspy.kSolutionStatusFeasible
+        x = np.array(self.highs.getSolution().col_value) if found else None
+        if info.mip_node_count < 0:  # no integer columns: it was solved as an LP
+            solved = status == _STATUS.kOptimal
+            return info.objective_function_value if solved else -math.inf, x
+        return info.mip_dual_bound, x
+
+    def _run(self, deadline: Deadline) -> highspy.HighsModelStatus:
+        # For an LP, HiGHS counts the limit from the model's first solve.
+        self.set_options(time_limit=self.highs.getRunTime() + deadline.seconds_left())
+        self.highs.run()
+        return self.highs.getModelStatus()
+
+
+def _spread(values: ArrayLike, count: int) -> np.ndarray:
+    return np.ascontiguousarray(np.broadcast_to(values, count), dtype=float)

@@ -1,0 +1,166 @@
+"""A Pyomo model's linear rows as arrays, with the columns that its other relations link."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
+from scipy import sparse
+
+from ..cases.schema import Converter
+from ..models import PartLoadCurve, Plant
+from ..models.ledger import Term
+from ..models.switching import online
+from .lp import LinearProgram
+from .solution import Goal, Objective
+
+
+class LinearRows:
+    """The variables, linear constraints and given linear expressions of a Pyomo model."""
+
+    def __init__(self, model: pyo.Block, expressions: Iterable[Any] = ()) -> None:
+        self.variables = variables = list(model.component_data_objects(pyo.Var))
+        self._position = {id(variable): index for index, variable in enumerate(variables)}
+        self.lower = np.array([variable.lb for variable in variables], dtype=float)
+        self.upper = np.array([variable.ub for variable in variables], dtype=float)
+        self.integer = np.array([variable.is_integer() for variable in variables], dtype=bool)
+
+        model.compiled = pyo.ObjectiveList()
+        for expression in expressions:
+            model.compiled.add(expression)
+        form = LinearStandardFormCompiler().write(model, mixed_form=True, set_sense=None)
+        model.del_component(model.compiled)
+
+        # The compiler drops unused variables and orders the rest its own way.
+        used = self.columns(form.columns)
+        spread = sparse.csr_array(
+            (np.ones(len(used)), (np.arange(len(used)), used)), shape=(len(used), len(variables))
+        )
+        self.rows = sparse.csr_array(form.A @ spread)
+        sense = np.array([row.bound_type for row in form.rows])
+        self.row_lower = np.where(sense <= 0, form.rhs, -np.inf)
+        self.row_upper = np.where(sense >= 0, form.rhs, np.inf)
+        self.factors = (form.c @ spread).toarray()
+        self.offsets = np.array(form.c_offset, dtype=float)
+
+    def columns(self, variables: Iterable[pyo.Var]) -> np.ndarray:
+        return np.array([self._position[id(variable)] for variable in variables], dtype=int)
+
+    def column(self, variable: pyo.Var) -> int:
+        return self._position[id(variable)]
+
+    def program(self) -> LinearProgram:
+        program = LinearProgram()
+        program.add_columns(self.lower, self.upper)
+        program.add_matrix(self.rows, self.row_lower, self.row_upper)
+        return program
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """The columns of a `CurveLink`, one for each step."""
+
+    shape: PartLoadCurve
+    size: int
+    online: np.ndarray
+    output: np.ndarray
+    flows: np.ndarray
+
+    def loads(self, x: np.ndarray) -> np.ndarray:
+        running = x[self.online]
+        loads = np.divide(x[self.output], running, out=np.ones(len(running)), where=running > 1e-9)
+        return np.clip(loads, self.shape.min_load, 1)
+
+    def errors(self, x: np.ndarray) -> np.ndarray:
+        """How far each step is off the exact curve, as a share of the size."""
+        exact = x[self.online] * self.shape.flows(self.loads(x))
+        return np.abs(x[self.flows] - exact).max(axis=0) / max(x[self.size], 1e-3)
+
+
+@dataclass(frozen=True, eq=False)
+class Switch:
+    """The columns of a `Commitment`, and of the others that can supply its carrier."""
+
+    unit: Converter
+    size: int
+    on: np.ndarray
+    online: np.ndarray
+    output: np.ndarray
+    demand: np.ndarray
+    rivals: list[tuple[np.ndarray, np.ndarray]]
+
+
+class Problem(LinearRows):
+    """A plant in its `core` formulation."""
+
+    def __init__(self, plant: Plant) -> None:
+        super().__init__(plant.model, [plant.model.cost, plant.model.emissions])
+        self.plant = plant
+        ledger, steps = plant.ledger, plant.time.steps
+        self.curves = [
+            Curve(
+                link.curve,
+                self.column(link.block.size),
+                self.columns(online(link.block, step) for step in steps),
+                self.columns(link.block.output.values()),
+                np.array([self.columns(flow.values()) for flow in link.flows]),
+            )
+            for link in ledger.curves
+        ]
+        self.switches = [self._switch(item.unit, item.block) for item in ledger.commitments]
+        pairs = ledger.exclusive_pairs
+        self.inward = self.columns(flow for pair in pairs for flow in pair.inward.values())
+        self.outward = self.columns(flow for pair in pairs for flow in pair.outward.values())
+        self.on = np.array([column for switch in self.switches for column in switch.on], dtype=int)
+        self.counts = np.setdiff1d(np.flatnonzero(self.integer), self.on)
+        """The integer columns of the design: built or not, and numbers of modules."""
+
+    def term(self, term: Term) -> tuple[np.ndarray, np.ndarray]:
+        columns = self.columns(term.variable.values())
+        return columns, np.broadcast_to(term.factor, len(columns))
+
+    def objective(self, objective: Objective) -> tuple[np.ndarray, float]:
+        index = ("cost", "emissions").index(objective)
+        return self.factors[index], float(self.offsets[index])
+
+    def value(self, objective: Objective, x: np.ndarray) -> float:
+        factors, offset = self.objective(objective)
+        return float(factors @ x[: len(factors)]) + offset
+
+    def clashes(self, x: np.ndarray) -> np.ndarray:
+        """The either/or pairs that run both ways."""
+        return np.flatnonzero(np.minimum(x[self.inward], x[self.outward]) > 1e-7)
+
+    def _switch(self, unit: Converter, block: pyo.Block) -> Switch:
+        rivals = [
+            self.term(term)
+            for term in self.plant.ledger.flows(unit.carrier)
+            if term.variable is not block.output and np.all(term.factor > 0)
+        ]
+        on, running, output = (
+            self.columns(variable.values()) for variable in (block.on, block.online, block.output)
+        )
+        demand = self.plant.time.series(f"demand.{unit.carrier}")
+        return Switch(unit, self.column(block.size), on, running, output, demand, rivals)
+
+
+class GoalProgram:
+    """The problem's linear rows in HiGHS, aimed at one goal at a time."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.lp = problem.program()
+        self._cap_rows: dict[Objective, np.ndarray] = {}
+
+    def aim(self, goal: Goal) -> None:
+        self.lp.set_objective(*self.problem.objective(goal.objective))
+        for row in self._cap_rows.values():
+            self.lp.set_row_bounds(row, -np.inf, np.inf)
+        if goal.cap is not None:
+            factors, offset = self.problem.objective(goal.capped)
+            if goal.capped not in self._cap_rows:
+                row = sparse.csr_array(factors[np.newaxis])
+                self._cap_rows[goal.capped] = self.lp.add_matrix(row, -np.inf, np.inf)
+            self.lp.set_row_bounds(self._cap_rows[goal.capped], -np.inf, goal.cap - offset)

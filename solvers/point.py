@@ -1,0 +1,91 @@
+"""Answer one goal with an exact plant and a proven bound."""
+
+import math
+import time
+from contextlib import suppress
+
+from ..cases import Case, Horizon
+from ..models import build_plant
+from .child import ChildError
+from .deadline import NO_DEADLINE, Deadline, OutOfTime
+from .direct import solve_directly
+from .extraction import extract
+from .lp import SolverError
+from .matrix import Problem
+from .search import Search, Workbench
+from .solution import Goal, Point, Settings, Status, relative_gap
+
+# The front is vertical at its clean end, where the tie-break's own gap may never close.
+_TIE_BOXES, _TIE_NODES, _TIE_ROUNDS, _TIE_GAP_FOR_MILP = 6, 200, 4, 0.01
+
+
+class PointSolver:
+    """Holds a case's models, so that each goal starts from what earlier ones learnt."""
+
+    def __init__(
+        self, case: Case, horizon: Horizon, settings: Settings, shortfall: bool = False
+    ) -> None:
+        self.case, self.horizon, self.settings, self.shortfall = case, horizon, settings, shortfall
+        self.problem = Problem(build_plant(case, horizon, "core", shortfall))
+        self.bench = Workbench(self.problem, settings.gap)
+
+    def solve(self, goal: Goal, break_ties: bool = True) -> Point:
+        started, deadline = time.perf_counter(), Deadline(self.settings.time_limit)
+        search, message = Search(self.bench, goal, self.settings.gap, deadline), ""
+        try:
+            self._close_gap(search)
+        except (SolverError, ChildError) as error:
+            message = str(error)
+        best, tie_bound = search.best, None
+        if best is not None and goal.cap is None and break_ties:
+            tie = self._break_tie(search)
+            best, tie_bound = tie.best, tie.bound
+        solution = None if best is None else extract(self.problem, best)
+        value = math.inf if solution is None else solution.value(goal.objective)
+        bound = min(search.bound, value)
+        status = self._status(value, bound, deadline)
+        seconds = time.perf_counter() - started
+        return Point(goal, status, solution, bound, tie_bound, search.method, seconds, message)
+
+    def _close_gap(self, search: Search) -> None:
+        if self.settings.solver == "highs":
+            search.bound_and_round()
+            search.branch_and_refine()
+        if not search.done:
+            self._ask_global_solver(search)
+
+    def _ask_global_solver(self, search: Search) -> None:
+        with suppress(OutOfTime):
+            seconds, gap = search.deadline.seconds_left(), 0.9 * search.gap
+            bound, x = solve_directly(
+                self.case, self.horizon, search.goal, gap, seconds, shortfall=self.shortfall
+            )
+            search.method = "scip"
+            # Its answer is only within its own tolerances of the curves.
+            search.offer(None if x is None else self.bench.repair.run(x, NO_DEADLINE))
+            search.raise_bound(bound)
+
+    def _break_tie(self, first: Search) -> Search:
+        """Improve the other objective as far as that costs the first nothing."""
+        assert first.best is not None
+        goal = Goal(first.goal.capped, first.value + 1e-10 * abs(first.value))
+        tie = Search(self.bench, goal, self.settings.gap, Deadline(self.settings.time_limit))
+        tie.offer(first.best)
+        with suppress(SolverError, ChildError):
+            tie.offer(self.bench.repair.run(first.best, NO_DEADLINE, radius=0))
+            if self.settings.solver != "highs":
+                self._ask_global_solver(tie)
+            elif not first.deadline.passed:
+                tie.bound_and_round(_TIE_BOXES)
+                if relative_gap(tie.value, tie.bound) > _TIE_GAP_FOR_MILP:
+                    tie.branch_and_refine(_TIE_NODES, _TIE_ROUNDS)
+        return tie
+
+    def _status(self, value: float, bound: float, deadline: Deadline) -> Status:
+        if bound == math.inf:
+            return "infeasible"
+        if relative_gap(value, bound) <= self.settings.gap:
+            return "optimal"
+        if deadline.passed:
+            return "time_limit"
+        return "gap_open" if math.isfinite(value) else "failed"

@@ -1,0 +1,132 @@
+"""The LP whose optimum is a lower bound on the exact model. Its cuts serve every goal."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..models.envelope import Hull, enclose
+from .deadline import NO_DEADLINE, Deadline
+from .lp import LinearProgram
+from .matrix import Curve, GoalProgram, Problem, Switch
+
+_FIRST_LINES_TOLERANCE = 2e-3
+_MAX_CUT_ROUNDS = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Box:
+    """Bounds on the design columns `Relaxation.design`."""
+
+    lower: np.ndarray
+    upper: np.ndarray
+
+    def split(self, index: int, below: float, above: float) -> tuple["Box", "Box"]:
+        upper, lower = self.upper.copy(), self.lower.copy()
+        upper[index], lower[index] = below, above
+        return Box(self.lower, upper), Box(lower, self.upper)
+
+
+class Relaxation(GoalProgram):
+    def __init__(self, problem: Problem, tolerance: float) -> None:
+        """`tolerance` is how far below its envelope a flow may lie, as a share of the size."""
+        super().__init__(problem)
+        self.tolerance = tolerance
+        sizes = [switch.size for switch in problem.switches]
+        self.design = np.array([*sizes, *problem.counts], dtype=int)
+        """The sizes of the units that switch, then the integer columns of the design."""
+        self.whole_box = Box(problem.lower[self.design], problem.upper[self.design])
+        self._box = self.whole_box
+        self._products = [self._add_product(switch) for switch in problem.switches]
+        self._hulls = [
+            (curve, hull)
+            for curve in problem.curves
+            for hull in enclose(curve.shape, curve.shape.min_load, 1.0)
+        ]
+        for curve, hull in self._hulls:
+            for line in hull.select(_FIRST_LINES_TOLERANCE):
+                add_lines(self.lp, curve, hull, slice(None), line)
+        self._shared_pairs = np.zeros(len(problem.inward), dtype=bool)
+
+    def restrict(self, box: Box) -> None:
+        """Narrow the design. The narrower a size's range, the tighter `online = size × on` is."""
+        self.lp.set_bounds(self.design, box.lower, box.upper)
+        for index, switch in enumerate(self.problem.switches):
+            if_off, if_on, floor, ceiling = self._products[index]
+            low, high = box.lower[index], box.upper[index]
+            if high != self._box.upper[index]:
+                self.lp.set_factors(np.concatenate([if_off, if_on]), np.tile(switch.on, 2), -high)
+                self.lp.set_row_bounds(if_on, -high, math.inf)
+            if low != self._box.lower[index]:
+                self.lp.set_factors(np.concatenate([floor, ceiling]), np.tile(switch.on, 2), -low)
+                self.lp.set_row_bounds(ceiling, -math.inf, -low)
+        self._box = box
+
+    def solve(self, deadline: Deadline = NO_DEADLINE, enough: float = math.inf) -> float:
+        """Solve and cut until no cut is violated or the bound reaches `enough`."""
+        bound = self.lp.solve(deadline)
+        for _ in range(_MAX_CUT_ROUNDS):
+            if bound >= enough or not self.add_cuts(self.lp.x):
+                break
+            bound = self.lp.solve(deadline)
+        return bound
+
+    def add_cuts(self, x: np.ndarray) -> int:
+        added = sum(self._cut_curve(curve, hull, x) for curve, hull in self._hulls)
+        added += sum(self._cut_cover(switch, x) for switch in self.problem.switches)
+        return added + self._cut_clashes(x)
+
+    def _add_product(self, switch: Switch) -> list[np.ndarray]:
+        """McCormick's four rows for `online = size × on`."""
+        low, high = self.problem.lower[switch.size], self.problem.upper[switch.size]
+        running, size, add_rows = (switch.online, 1), (switch.size, -1), self.lp.add_rows
+        return [
+            add_rows([running, (switch.on, -high)], upper=0),
+            add_rows([running, size, (switch.on, -high)], lower=-high),
+            add_rows([running, (switch.on, -low)], lower=0),
+            add_rows([running, size, (switch.on, -low)], upper=-low),
+        ]
+
+    def _cut_curve(self, curve: Curve, hull: Hull, x: np.ndarray) -> int:
+        lines = hull.best_line(curve.loads(x))
+        least = hull.intercepts[lines] * x[curve.online] + hull.slopes[lines] * x[curve.output]
+        shortfall = least - hull.weights @ x[curve.flows]
+        steps = np.flatnonzero(shortfall > self.tolerance * x[curve.size] + 1e-6)
+        if len(steps):
+            add_lines(self.lp, curve, hull, steps, lines[steps])
+        return len(steps)
+
+    def _cut_cover(self, switch: Switch, x: np.ndarray) -> int:
+        """While a unit is off, its rivals meet the demand: any that are left out, flat out."""
+        off = 1 - x[switch.on]
+        uncovered, supplied, terms = switch.demand.copy(), np.zeros(len(off)), []
+        for columns, factors in switch.rivals:
+            flow, most = factors * x[columns], factors * self.problem.upper[columns]
+            counted = flow <= most * off
+            uncovered -= most * ~counted
+            supplied += flow * counted
+            terms.append((columns, factors * counted))
+        steps = np.flatnonzero(uncovered * off - supplied > 1e-3 * switch.demand + 1e-6)
+        if len(steps):
+            terms.append((switch.on, uncovered))
+            self.lp.add_rows([(c[steps], f[steps]) for c, f in terms], lower=uncovered[steps])
+        return len(steps)
+
+    def _cut_clashes(self, x: np.ndarray) -> int:
+        """Two flows that exclude each other can at best share the step."""
+        pairs = self.problem.clashes(x)
+        pairs = pairs[~self._shared_pairs[pairs]]
+        if len(pairs):
+            self._shared_pairs[pairs] = True
+            sides = (self.problem.inward[pairs], self.problem.outward[pairs])
+            most_in, most_out = (self.problem.upper[side] for side in sides)
+            self.lp.add_rows([(sides[0], 1), (sides[1], most_in / most_out)], upper=most_in)
+        return len(pairs)
+
+
+def add_lines(
+    lp: LinearProgram, curve: Curve, hull: Hull, steps: np.ndarray | slice, lines: np.ndarray | int
+) -> None:
+    flows = zip(curve.flows[:, steps], hull.weights, strict=True)
+    running = (curve.online[steps], -hull.intercepts[lines])
+    lp.add_rows([*flows, running, (curve.output[steps], -hull.slopes[lines])], lower=0)

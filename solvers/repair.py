@@ -1,0 +1,92 @@
+"""With all integers fixed, move a solution onto the exact curves by repeated LPs.
+
+Each LP replaces a curve by its tangent at the current load, and keeps the load within a radius of
+that. The error falls with the square of the radius, which shrinks until the error is rounding.
+"""
+
+import math
+
+import numpy as np
+
+from .deadline import Deadline
+from .matrix import Curve, GoalProgram, Problem
+
+_EXACT = 1e-9  # of the size
+_MAX_STEPS = 40
+_NEAR_RADIUS, _FAR_RADIUS = 2e-3, 0.2
+
+
+class Repair(GoalProgram):
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem)
+        self._whole_size = [
+            self.lp.add_rows([(switch.online, 1), (switch.size, -1)]) for switch in problem.switches
+        ]
+        self._tangents = [self._add_tangents(curve) for curve in problem.curves]
+
+    def run(
+        self, x: np.ndarray, deadline: Deadline, radius: float | None = None
+    ) -> np.ndarray | None:
+        """An exact solution with the integers of `x`, or None if none is found."""
+        self._fix_integers(x)
+        if radius is None:
+            radius = _FAR_RADIUS if self._error(x) > 1e-3 else _NEAR_RADIUS
+        for _ in range(_MAX_STEPS):
+            self._linearise(x, radius)
+            if not self._solve_one_way(deadline):
+                if radius >= 1:
+                    return None
+                radius = max(4 * radius, 1e-6)
+                continue
+            x = self.lp.x
+            if self._error(x) <= _EXACT:
+                return x
+            radius /= 2.5 if radius > _NEAR_RADIUS else 10
+        return None
+
+    def _error(self, x: np.ndarray) -> float:
+        return max((curve.errors(x).max() for curve in self.problem.curves), default=0.0)
+
+    def _fix_integers(self, x: np.ndarray) -> None:
+        problem = self.problem
+        integers = np.flatnonzero(problem.integer)
+        self.lp.set_bounds(integers, np.round(x[integers]), np.round(x[integers]))
+        for switch, rows in zip(problem.switches, self._whole_size, strict=True):
+            on = x[switch.on] > 0.5
+            self.lp.set_row_bounds(rows, np.where(on, 0, -math.inf), math.inf)
+            self.lp.set_bounds(switch.online, 0, on * problem.upper[switch.online])
+        for side in (problem.inward, problem.outward):
+            self.lp.set_bounds(side, 0, problem.upper[side])
+
+    def _solve_one_way(self, deadline: Deadline) -> bool:
+        """Solve; wherever a pair runs both ways, close its lesser flow and solve again."""
+        problem = self.problem
+        while math.isfinite(self.lp.solve(deadline)):
+            pairs = problem.clashes(self.lp.x)
+            if not len(pairs):
+                return True
+            inward, outward = problem.inward[pairs], problem.outward[pairs]
+            lesser = np.where(self.lp.x[inward] < self.lp.x[outward], inward, outward)
+            self.lp.set_bounds(lesser, 0, 0)
+        return False
+
+    def _add_tangents(self, curve: Curve) -> tuple[list[np.ndarray], np.ndarray, np.ndarray]:
+        point = [(curve.output, 1.0), (curve.online, 1.0)]
+        return (
+            [self.lp.add_rows([(flow, -1.0), *point], 0, 0) for flow in curve.flows],
+            self.lp.add_rows(point, lower=0),
+            self.lp.add_rows(point, upper=0),
+        )
+
+    def _linearise(self, x: np.ndarray, radius: float) -> None:
+        for curve, (tangents, floor, ceiling) in zip(
+            self.problem.curves, self._tangents, strict=True
+        ):
+            loads = curve.loads(x)
+            for rows, height, slope in zip(
+                tangents, curve.shape.flows(loads), curve.shape.slopes(loads), strict=True
+            ):
+                self.lp.set_factors(rows, curve.output, slope)
+                self.lp.set_factors(rows, curve.online, height - slope * loads)
+            self.lp.set_factors(floor, curve.online, radius - loads)
+            self.lp.set_factors(ceiling, curve.online, -radius - loads)

@@ -1,0 +1,165 @@
+"""One goal's search: raise a lower bound and improve an exact plant until the two meet."""
+
+import heapq
+import math
+from contextlib import suppress
+from itertools import count
+
+import numpy as np
+
+from .deadline import NO_DEADLINE, Deadline, OutOfTime
+from .matrix import Problem
+from .milp import Milp
+from .relaxation import Box, Relaxation
+from .repair import Repair
+from .rounding import Rounding, is_whole
+from .solution import NEGLIGIBLE, Goal
+
+_MAX_BOXES = 24
+_MAX_DIVES = 3
+_MAX_MILP_ROUNDS = 30
+_ALL_NODES = 2**31 - 1
+
+
+class Workbench:
+    """The LPs of one problem. They stay alive from goal to goal, with their cuts and bases."""
+
+    def __init__(self, problem: Problem, gap: float) -> None:
+        self.problem = problem
+        self.relaxation = Relaxation(problem, tolerance=min(max(gap / 10, 1e-6), 1e-3))
+        self.rounding = Rounding(self.relaxation)
+        self.repair = Repair(problem)
+
+
+class Search:
+    def __init__(self, bench: Workbench, goal: Goal, gap: float, deadline: Deadline) -> None:
+        self.bench, self.problem, self.relaxation = bench, bench.problem, bench.relaxation
+        self.goal, self.gap, self.deadline = goal, gap, deadline
+        self.best: np.ndarray | None = None
+        self.value = math.inf
+        self.method = "lp"
+        self._dives_left = _MAX_DIVES
+        self._order = count()
+        self._open = [(-math.inf, next(self._order), self.relaxation.whole_box)]
+        self._closed_bound = math.inf
+        self.relaxation.aim(goal)
+        bench.repair.aim(goal)
+
+    @property
+    def bound(self) -> float:
+        """The least bound of all boxes of designs, which together cover every design."""
+        return min(self._closed_bound, self.value, *(bound for bound, _, _ in self._open))
+
+    @property
+    def target(self) -> float:
+        """The bound that would prove the best plant good enough."""
+        if self.best is None:
+            return math.inf
+        return self.value - max(0.999 * self.gap * abs(self.value), NEGLIGIBLE / 2)
+
+    @property
+    def done(self) -> bool:
+        return self.bound >= self.target
+
+    def offer(self, x: np.ndarray | None) -> None:
+        """Keep an exact solution if it meets the cap and is the best so far."""
+        if x is None:
+            return
+        cap = math.inf if self.goal.cap is None else self.goal.cap
+        value = self.problem.value(self.goal.objective, x)
+        within_cap = self.problem.value(self.goal.capped, x) <= cap + 1e-8 * abs(cap) + 1e-7
+        if within_cap and value < self.value:
+            self.best, self.value = x, value
+
+    def raise_bound(self, bound: float) -> None:
+        """Take in a bound that was proven for the whole problem."""
+        self._closed_bound = max(self._closed_bound, bound)
+        self._open = [(max(own, bound), order, box) for own, order, box in self._open]
+
+    def bound_and_round(self, max_boxes: int = _MAX_BOXES) -> None:
+        """LPs only. The first box runs to its end, so that a short limit still leaves a plant."""
+        with suppress(OutOfTime):
+            for visit in range(max_boxes):
+                if self.done or not self._visit_box(self.deadline if visit else NO_DEADLINE):
+                    return
+
+    def branch_and_refine(
+        self, max_nodes: int = _ALL_NODES, rounds: int = _MAX_MILP_ROUNDS
+    ) -> None:
+        milp, gap = Milp(self.relaxation), 0.8 * self.gap
+        with suppress(OutOfTime):
+            for _ in range(rounds):
+                if self.done:
+                    return
+                box = self._merge_open_boxes()
+                bound, x = milp.solve(box, gap, self.best, self.deadline, max_nodes)
+                self.method = "milp"
+                self._open = [(max(bound, self._open[0][0]), next(self._order), box)]
+                if x is None:
+                    return
+                self.offer(self.bench.repair.run(x, NO_DEADLINE))
+                if not milp.refine(x):
+                    if gap < self.gap / 10:
+                        return
+                    gap /= 3
+
+    def _visit_box(self, deadline: Deadline) -> bool:
+        """Bound the most promising box, round in it and split it. False if it cannot be split."""
+        inherited, order, box = self._open[0]
+        self.relaxation.restrict(box)
+        bound = max(self.relaxation.solve(deadline, enough=self.target), inherited)
+        self._open[0] = (bound, order, box)
+        x = self.relaxation.lp.x
+        for carefully in (False, True) if self._dives_left > 0 else (False,):
+            if bound < self.target:
+                self._dives_left -= carefully
+                self._round(box, x, carefully, deadline if self.best is None else self.deadline)
+        parts = [] if bound >= self.target else self._split(box, x)
+        if parts or bound >= self.target:
+            del self._open[0]
+            self._open += [(bound, next(self._order), part) for part in parts]
+            if not parts:
+                self._closed_bound = min(self._closed_bound, bound)
+        heapq.heapify(self._open)
+        return bool(parts) or bound >= self.target
+
+    def _round(self, box: Box, x: np.ndarray, carefully: bool, deadline: Deadline) -> None:
+        self.relaxation.restrict(box)
+        rounded = self.bench.rounding.round(x, deadline, carefully)
+        if rounded is not None and self.problem.value(self.goal.objective, rounded) < self.value:
+            self.offer(self.bench.repair.run(rounded, deadline))
+
+    def _split(self, box: Box, x: np.ndarray) -> list[Box]:
+        values, switches = x[self.relaxation.design], self.problem.switches
+        for index in range(len(switches), len(values)):
+            if not is_whole(values[index]):
+                return list(box.split(index, math.floor(values[index]), math.ceil(values[index])))
+        # How far `online = size × on` is from holding, in kW over the year.
+        weights = self.problem.plant.time.days_a_year
+        slack = [weights @ np.abs(x[s.online] - x[s.size] * x[s.on]) for s in switches]
+        if not slack or max(slack) <= 1e-6:
+            return []
+        index = int(np.argmax(slack))
+        low, size, high = box.lower[index], values[index], box.upper[index]
+        if high - low <= 0.02 * high:
+            return []
+        margin = 0.1 * size
+        if high - size > 2 * margin > 0:
+            middle = size + margin
+        elif size - low > 2 * margin:
+            middle = size - margin
+        else:
+            middle = (low + high) / 2
+        return list(box.split(index, middle, middle))
+
+    def _merge_open_boxes(self) -> Box:
+        """Close the boxes that cannot beat the target, and wrap the rest in one."""
+        settled = [bound for bound, _, _ in self._open if bound >= self.target]
+        self._closed_bound = min([self._closed_bound, *settled])
+        rest = [entry for entry in self._open if entry[0] < self.target]
+        box = Box(
+            np.min([box.lower for _, _, box in rest], axis=0),
+            np.max([box.upper for _, _, box in rest], axis=0),
+        )
+        self._open = [(min(bound for bound, _, _ in rest), next(self._order), box)]
+        return box

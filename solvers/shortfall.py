@@ -1,0 +1,44 @@
+"""Say why a case has no feasible plant."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..cases import Case, Horizon
+from ..cases.schema import CARRIERS
+from .point import PointSolver
+from .solution import Goal, Settings
+
+_SHOWN = 1e-6  # kW
+
+
+class NoFeasiblePlant(Exception):
+    pass
+
+
+def explain_shortfall(case: Case, horizon: Horizon, settings: Settings) -> NoFeasiblePlant:
+    """Finds the plant that leaves the least demand unmet, and describes what it leaves."""
+    quick = replace(settings, solver="highs", gap=0.01, time_limit=min(settings.time_limit, 20))
+    point = PointSolver(case, horizon, quick, shortfall=True).solve(Goal(), break_ties=False)
+    lines = [f"{case.name}: no plant within the case's limits meets the demand."]
+    if point.status == "infeasible":
+        lines = [
+            f"{case.name}: the sizes contradict each other. Check size, min_size, module_size "
+            "and at_least_size_of against max_size and roof.area_m2."
+        ]
+    for carrier in CARRIERS if point.solution else ():
+        assert point.solution is not None
+        unmet = point.solution.dispatch[f"unmet.{carrier}"].to_numpy()
+        if unmet.max() > _SHOWN:
+            day, step = divmod(int(np.argmax(unmet > unmet.max() - _SHOWN)), horizon.steps_per_day)
+            hour, minute = divmod(round(step * horizon.step_hours * 60), 60)
+            lines.append(
+                f"  {carrier} is short by {unmet.max():.6g} kW at {hour:02}:{minute:02} on day "
+                f"{day} ({horizon.labels[day]}), where the demand is "
+                f"{horizon.demand(carrier)[day, step]:.6g} kW; in all, "
+                f"{horizon.annual(unmet):,.0f} kWh in {horizon.annual(unmet > _SHOWN):,.0f} hours "
+                "a year"
+            )
+    if len(lines) > 1:
+        lines.append("Raise a max_size or the grid's limit, lower a min_load, or add a unit.")
+    return NoFeasiblePlant("\n".join(lines))
