@@ -4,6 +4,8 @@ import math
 import time
 from contextlib import suppress
 
+import numpy as np
+
 from ..cases import Case, Horizon
 from ..models import build_plant
 from .child import ChildError
@@ -15,8 +17,9 @@ from .matrix import Problem
 from .search import Search, Workbench
 from .solution import Goal, Point, Settings, Status, relative_gap
 
-# The front is vertical at its clean end, where the tie-break's own gap may never close.
-_TIE_BOXES, _TIE_NODES, _TIE_ROUNDS, _TIE_GAP_FOR_MILP = 6, 200, 4, 0.01
+# A tie-break gets bounded effort: its gap is reported, but does not decide the point's status.
+_TIE_BOXES, _TIE_NODES, _TIE_ROUNDS, _TIE_GAP = 3, 200, 4, 0.01
+_STEEP = 50  # per cent of cost for each per cent of CO2
 
 
 class PointSolver:
@@ -66,19 +69,36 @@ class PointSolver:
             search.raise_bound(bound)
 
     def _break_tie(self, first: Search) -> Search:
-        """Improve the other objective as far as that costs the first nothing."""
+        """Improve the other objective as far as that costs the first nothing.
+
+        The front is often vertical at its clean end, where the last kilograms of CO2 cost several
+        per cent and that cost cannot be bounded. There the plant may use a tenth of the gap.
+        """
         assert first.best is not None
-        goal = Goal(first.goal.capped, first.value + 1e-10 * abs(first.value))
-        tie = Search(self.bench, goal, self.settings.gap, Deadline(self.settings.time_limit))
-        tie.offer(first.best)
-        with suppress(SolverError, ChildError):
-            tie.offer(self.bench.repair.run(first.best, NO_DEADLINE, radius=0))
+        gap, deadline = self.settings.gap, Deadline(self.settings.time_limit)
+        strict = self._hold(first, first.value + 1e-10 * abs(first.value), first.best, deadline)
+        room = min(0.1 * gap * abs(first.value), first.bound - first.target)
+        if first.goal.objective == "emissions" and room > 0 and strict.best is not None:
+            eased = self._hold(first, first.value + room, strict.best, deadline)
+            if relative_gap(strict.value, eased.value) > _STEEP * 0.1 * gap:
+                return self._finish(eased)
+        return self._finish(strict)
+
+    def _hold(self, first: Search, cap: float, start: np.ndarray, deadline: Deadline) -> Search:
+        tie = Search(self.bench, Goal(first.goal.capped, cap), self.settings.gap, deadline)
+        tie.offer(start)
+        with suppress(SolverError, ChildError), self.bench.relaxation.at_finest():
+            tie.offer(self.bench.repair.run(start, NO_DEADLINE, radius=0))
             if self.settings.solver != "highs":
                 self._ask_global_solver(tie)
             elif not first.deadline.passed:
                 tie.bound_and_round(_TIE_BOXES)
-                if relative_gap(tie.value, tie.bound) > _TIE_GAP_FOR_MILP:
-                    tie.branch_and_refine(_TIE_NODES, _TIE_ROUNDS)
+        return tie
+
+    def _finish(self, tie: Search) -> Search:
+        if self.settings.solver == "highs" and relative_gap(tie.value, tie.bound) > _TIE_GAP:
+            with suppress(SolverError):
+                tie.branch_and_refine(_TIE_NODES, _TIE_ROUNDS)
         return tie
 
     def _status(self, value: float, bound: float, deadline: Deadline) -> Status:

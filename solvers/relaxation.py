@@ -1,6 +1,8 @@
 """The LP whose optimum is a lower bound on the exact model. Its cuts serve every goal."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
@@ -47,6 +49,14 @@ class Relaxation(GoalProgram):
             for line in hull.select(_FIRST_LINES_TOLERANCE):
                 add_lines(self.lp, curve, hull, slice(None), line)
         self._shared_pairs = np.zeros(len(problem.inward), dtype=bool)
+
+    @contextmanager
+    def at_finest(self) -> Iterator[None]:
+        usual, self.tolerance = self.tolerance, min(self.tolerance, 1e-6)
+        try:
+            yield
+        finally:
+            self.tolerance = usual
 
     def restrict(self, box: Box) -> None:
         """Narrow the design. The narrower a size's range, the tighter `online = size × on` is."""

@@ -42,8 +42,7 @@ class Search:
         self._order = count()
         self._open = [(-math.inf, next(self._order), self.relaxation.whole_box)]
         self._closed_bound = math.inf
-        self.relaxation.aim(goal)
-        bench.repair.aim(goal)
+        self._aim()
 
     @property
     def bound(self) -> float:
@@ -86,6 +85,7 @@ class Search:
     def branch_and_refine(
         self, max_nodes: int = _ALL_NODES, rounds: int = _MAX_MILP_ROUNDS
     ) -> None:
+        self._aim()
         milp, gap = Milp(self.relaxation), 0.8 * self.gap
         with suppress(OutOfTime):
             for _ in range(rounds):
@@ -102,6 +102,10 @@ class Search:
                     if gap < self.gap / 10:
                         return
                     gap /= 3
+
+    def _aim(self) -> None:
+        self.relaxation.aim(self.goal)
+        self.bench.repair.aim(self.goal)
 
     def _visit_box(self, deadline: Deadline) -> bool:
         """Bound the most promising box, round in it and split it. False if it cannot be split."""
