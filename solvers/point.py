@@ -19,6 +19,7 @@ from .solution import Goal, Point, Settings, Status, relative_gap
 
 # A tie-break gets bounded effort: its gap is reported, but does not decide the point's status.
 _TIE_BOXES, _TIE_NODES, _TIE_ROUNDS, _TIE_GAP = 3, 200, 4, 0.01
+_TIE_BINARIES = 48
 _STEEP = 50  # per cent of cost for each per cent of CO2
 
 
@@ -96,7 +97,12 @@ class PointSolver:
         return tie
 
     def _finish(self, tie: Search) -> Search:
-        if self.settings.solver == "highs" and relative_gap(tie.value, tie.bound) > _TIE_GAP:
+        small = len(self.problem.on) <= _TIE_BINARIES
+        if (
+            self.settings.solver == "highs"
+            and small
+            and relative_gap(tie.value, tie.bound) > _TIE_GAP
+        ):
             with suppress(SolverError):
                 tie.branch_and_refine(_TIE_NODES, _TIE_ROUNDS)
         return tie
