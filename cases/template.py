@@ -13,14 +13,19 @@ from .files import read_text
 from .loading import BUILTIN, load_case, read_chain
 
 
-def case_template(source: str | Path) -> str:
+def case_template(source: str | Path, name: str | None = None) -> str:
     """The text of a case file that needs no base and works from any folder."""
     case = load_case(source)
+    if name:
+        case = case.model_copy(update={"name": name})
     paths = [path for path, _ in reversed(read_chain(source))]
     if paths[0].parent != BUILTIN:
         return "\n".join(_table_lines(case, "")).lstrip() + "\n"
     # The files of a built-in case share no table, so they join with their comments intact.
     texts = [re.sub(r"(?m)^base = .*\n", "", read_text(p).replace("\r\n", "\n")) for p in paths]
+    texts[0] = re.sub(
+        r"(?m)^name = .*", lambda _: f"name = {_inline(case.name)}", texts[0], count=1
+    )
     return "\n\n".join(text.strip() for text in texts) + "\n"
 
 

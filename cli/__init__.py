@@ -1,0 +1,5 @@
+"""The `trigen` command."""
+
+from .main import main
+
+__all__ = ["main"]

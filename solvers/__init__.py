@@ -2,8 +2,7 @@
 
 from .front import solve_front
 from .point import PointSolver
-from .shortfall import NoFeasiblePlant
-from .solution import Goal, Point, Settings, Solution
+from .solution import Goal, NoFeasiblePlant, Point, Settings, Solution
 from .sweep import Front
 
 __all__ = [

@@ -7,13 +7,9 @@ import numpy as np
 from ..cases import Case, Horizon
 from ..cases.schema import CARRIERS
 from .point import PointSolver
-from .solution import Goal, Settings
+from .solution import Goal, NoFeasiblePlant, Settings
 
 _SHOWN = 1e-6  # kW
-
-
-class NoFeasiblePlant(Exception):
-    pass
 
 
 def explain_shortfall(case: Case, horizon: Horizon, settings: Settings) -> NoFeasiblePlant:

@@ -13,6 +13,10 @@ Status = Literal["optimal", "time_limit", "gap_open", "infeasible", "failed"]
 NEGLIGIBLE = 1e-6
 
 
+class NoFeasiblePlant(Exception):
+    """The message says which carrier is short, when, and by how much."""
+
+
 @dataclass(frozen=True)
 class Settings:
     gap: float = 0.001

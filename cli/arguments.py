@@ -1,0 +1,76 @@
+"""Arguments that several commands share."""
+
+import argparse
+import math
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ..postprocess import RunOptions
+
+CASE_HELP = "a built-in case, such as beijing-hotel, or a case file"
+POINT_HELP = "a number, min_cost, min_emissions, linmap, topsis or entropy (default: recommended)"
+
+
+def ranged(kind: type, low: float, high: float = math.inf) -> Callable[[str], float]:
+    def parse(text: str) -> float:
+        try:
+            if low <= (value := kind(text)) <= high and math.isfinite(value):
+                return value
+        except ValueError:
+            pass
+        what = "a whole number" if kind is int else "a number"
+        limits = f"from {low:g} to {high:g}" if math.isfinite(high) else f"of at least {low:g}"
+        raise argparse.ArgumentTypeError(f"{text!r} is not {what} {limits}")
+
+    return parse
+
+
+def add_overrides(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--set", action="append", default=[], dest="overrides", metavar="KEY=VALUE",
+        help="override a key of the case, such as fuels.gas.price=0.06; may be repeated",
+    )  # fmt: skip
+
+
+def add_solving(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "--points",
+        type=ranged(int, 1, 1000),
+        default=11,
+        metavar="N",
+        help="points on the front (11)",
+    )
+    add("--gap", type=ranged(float, 0, 0.99), default=0.001, help="relative gap to prove (0.001)")
+    add(
+        "--time-limit",
+        type=ranged(float, 0),
+        default=120.0,
+        metavar="S",
+        help="seconds a point (120)",
+    )
+    add(
+        "--solver",
+        default="highs",
+        metavar="NAME",
+        help="highs (bound-and-repair, the default) or scip",
+    )
+    add(
+        "--jobs",
+        type=ranged(int, 1, 1024),
+        metavar="N",
+        help="points solved at once (one a core, up to 8)",
+    )
+    add_overrides(parser)
+
+
+def run_options(options: argparse.Namespace) -> "RunOptions":
+    from ..cases import InputError
+    from ..postprocess import RunOptions
+    from ..solvers import Settings
+
+    if options.solver not in ("highs", "scip"):
+        raise InputError(f"--solver {options.solver}: choose highs or scip")
+    settings = Settings(options.gap, options.time_limit, options.solver)
+    return RunOptions(options.points, getattr(options, "objective", None), settings)

@@ -1,0 +1,111 @@
+"""What the terminal shows."""
+
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from rich import box, progress
+from rich.console import Console
+from rich.table import Table
+
+from ..postprocess import Result
+from ..postprocess.runner import OnProgress
+
+
+def _console(stderr: bool = False) -> Console:
+    """Users' names are never read as markup, and piped tables are never cut."""
+    width = None if (sys.stderr if stderr else sys.stdout).isatty() else 200
+    return Console(stderr=stderr, width=width, markup=False, emoji=False, highlight=False)
+
+
+@contextmanager
+def progress_bar(title: str) -> Iterator[OnProgress]:
+    columns = (
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(30),
+        progress.MofNCompleteColumn(),
+        progress.TextColumn("points"),
+        progress.TimeElapsedColumn(),
+        progress.TextColumn("left"),
+        progress.TimeRemainingColumn(),
+    )
+    console = _console(stderr=True)
+    with progress.Progress(*columns, console=console, speed_estimate_period=86400) as bar:
+        task = bar.add_task(title, total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+def show_table(
+    headers: Sequence[str], rows: Iterable[Sequence[str]], left: Sequence[int] = ()
+) -> None:
+    """Columns are set right, as numbers are, except those listed in `left`."""
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, padding=(0, 1, 0, 0))
+    for index, header in enumerate(headers):
+        table.add_column(header, justify="left" if index in left else "right", overflow="fold")
+    for row in rows:
+        table.add_row(*row)
+    _console().print(table)
+
+
+def show_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        print(f"note: {note}", file=sys.stderr)
+
+
+def amount(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+
+
+def percent(share: float | None, digits: int = 1) -> str:
+    return "-" if share is None else f"{round(100 * share, digits) + 0:.{digits}f}%"
+
+
+def show_result(result: Result, folder: Path) -> None:
+    money = f"{result.case.currency}/year"
+    picks = result.picks if len(result.points) > 1 else {}
+    rows = [
+        (
+            str(number),
+            amount(plant.cost),
+            amount(plant.emissions_kg / 1000),
+            percent(point.gap, 3),
+            point.status,
+            " ".join(name for name, picked in picks.items() if picked == number),
+        )
+        for number, (point, plant) in enumerate(zip(result.points, result.solutions, strict=True))
+    ]
+    if result.baseline:
+        accounts = result.baseline.accounts
+        totals = (amount(accounts.cost), amount(accounts.emissions_kg / 1000))
+        rows.append(("", *totals, "", "", "baseline"))
+    print()
+    show_table(("Point", money, "t CO2/year", "Gap", "Status", "Pick"), rows, left=(4, 5))
+    _show_recommendation(result)
+    for key, point in result.solves.items():
+        if point.status != "optimal":
+            cause = point.message or f"its gap is {percent(point.gap, 3)}"
+            print(f"warning: goal {key} ended as {point.status}: {cause}", file=sys.stderr)
+    print(f"\nFiles: {folder}/ (front.csv, summary.json, points/N/dispatch.csv)")
+
+
+def _show_recommendation(result: Result) -> None:
+    number = result.recommended
+    plant, figures = result.solutions[number], result.criteria[number]
+    print(f"\nRecommended: point {number}")
+    built = [
+        (name, amount(size), result.case.units[name].size_unit)
+        for name, size in plant.sizes.items()
+        if size > 0
+    ]
+    if built:
+        show_table(("Unit", "Size", ""), built, left=(0, 2))
+    else:
+        print("Build nothing.")
+    if result.baseline:
+        saving = result.baseline.accounts.cost - plant.cost
+        print(
+            f"Against the baseline: {amount(abs(saving))} {result.case.currency} a year "
+            f"{'cheaper' if saving >= 0 else 'dearer'}; running-cost saving "
+            f"{percent(figures['opexs'])}; CO2 saving {percent(figures['ces'])}."
+        )

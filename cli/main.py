@@ -1,0 +1,50 @@
+"""Parse the command line, run a command, and turn errors into exit codes."""
+
+import argparse
+import io
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.metadata import version
+
+from .exits import INTERRUPTED, report_error
+
+# Each is a module with `add_arguments` and `run`, which imports what it needs only when run.
+COMMANDS = ("run", "check", "init")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a name must not crash a narrow code page
+    options = _parser().parse_args(arguments)
+    try:
+        return options.command(options)
+    except KeyboardInterrupt:
+        print("\nStopped. Finished points are kept: the same command goes on.", file=sys.stderr)
+        return INTERRUPTED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 128 + signal.SIGPIPE
+    except Exception as error:
+        return report_error(error)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="trigen",
+        description="Size and dispatch a building's cooling, heating and power plant.",
+        epilog="Exit codes: 0 done, 1 a point or its audit failed, 2 bad input, 3 infeasible.",
+    )
+    parser.add_argument("--version", action="version", version=f"trigen {version('trigen')}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name in COMMANDS:
+        module = import_module(f".{name}", __package__)
+        command = commands.add_parser(
+            name.rstrip("_"), help=module.__doc__, description=module.__doc__
+        )
+        module.add_arguments(command)
+        command.set_defaults(command=module.run)
+    return parser

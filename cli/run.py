@@ -1,0 +1,36 @@
+"""Solve a case's cost/CO2 front and recommend a plant."""
+
+import argparse
+from pathlib import Path
+
+from .arguments import CASE_HELP, add_solving, run_options
+from .exits import DONE, FAILED
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("case", metavar="CASE", help=CASE_HELP)
+    parser.add_argument("--objective", choices=("cost", "emissions"), help="solve only this end")
+    add_solving(parser)
+    parser.add_argument("--out", type=Path, metavar="DIR", help="result folder (results/NAME)")
+
+
+def run(options: argparse.Namespace) -> int:
+    from ..cases import load_case
+
+    case = load_case(options.case, options.overrides)
+
+    from ..postprocess.runner import run_cases
+    from ..postprocess.safe_files import file_name
+    from ..solvers.pool import Pool
+    from .display import progress_bar, show_notes, show_result
+
+    out = options.out or Path("results", file_name(case.name))
+    how = run_options(options)
+    with Pool(options.jobs) as pool, progress_bar(case.name) as on_progress:
+        (outcome,) = run_cases([(case, out)], how, pool, on_progress)
+    show_notes(outcome.notes)
+    if outcome.error:
+        raise outcome.error
+    assert outcome.result is not None
+    show_result(outcome.result, out)
+    return FAILED if outcome.result.failures else DONE

@@ -1,0 +1,113 @@
+"""One case on its way from inputs to a finished folder."""
+
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from ..cases import Case, build_horizon, build_year
+from ..solvers.pool import Task
+from ..solvers.solution import Goal, NoFeasiblePlant, Objective, Point, Settings
+from ..solvers.sweep import Sweep
+from .audit import audit
+from .checkpoints import Checkpoints
+from .folder import OutputFolder
+from .result import Result
+from .result_files import write_result
+
+# Made from a result, so wrong for the one that replaces it.
+_DERIVED = ("year.csv",)
+
+
+class RunFailed(RuntimeError):
+    """No goal of the case ended with a plant that passed the audit."""
+
+
+@dataclass(frozen=True)
+class RunOptions:
+    points: int = 11
+    objective: Objective | None = None
+    """Solve only this end of the front."""
+    settings: Settings = field(default_factory=Settings)
+
+
+class CaseRun:
+    def __init__(self, case: Case, out: Path, options: RunOptions) -> None:
+        self.case, self.settings = case, options.settings
+        self.year = build_year(case)
+        self.horizon = build_horizon(case, self.year)
+        self.sweep = Sweep(options.points, options.objective)
+        self.folder = OutputFolder(out)
+        self.checkpoints = Checkpoints(self.folder.private, case, self.horizon, self.settings)
+        self.notes = list(self.horizon.notes)
+        self.reused = 0
+        self._handed_out: set[str] = set()
+        self._last_emissions = 0.0
+
+    def start(self) -> None:
+        self.folder.open()
+        self.folder.log(f"start {self.case.name!r}, inputs {self.checkpoints.fingerprint}")
+        if self.checkpoints.others():
+            self.notes.append("the inputs have changed, so earlier points here are not used")
+        self._reuse_saved()
+        if self.reused:
+            self.notes.append(f"{self.reused} points were already solved and are used again")
+        for note in self.notes:
+            self.folder.log(note)
+
+    @property
+    def finished(self) -> bool:
+        return not self.sweep.pending()
+
+    def next_task(self) -> tuple[str, Task] | None:
+        """The goal nearest the last one solved, which its idle worker has a warm start for."""
+        goals = {k: g for k, g in self.sweep.pending().items() if k not in self._handed_out}
+        if not goals:
+            return None
+        key = min(goals, key=lambda key: abs((goals[key].cap or 0) - self._last_emissions))
+        self._handed_out.add(key)
+        fingerprint = self.checkpoints.fingerprint
+        return key, Task(fingerprint, self.case, self.horizon, self.settings, goals[key])
+
+    def record(self, key: str, point: Point) -> None:
+        if point.status == "infeasible" and point.goal.cap is None:
+            raise NoFeasiblePlant(point.message)
+        point = self._audited(point)
+        if point.solution:
+            self.checkpoints.save(point)
+            self._last_emissions = point.solution.emissions_kg
+        self.sweep.solves[key] = point
+        self.folder.log(
+            f"{key}: {point.status}, gap {point.gap:.4%}, {point.seconds:.2f} s {point.message}"
+        )
+        self._reuse_saved()
+
+    def publish(self) -> Result:
+        front = self.sweep.front(self.settings.gap)
+        if not front.points:
+            causes = [f"  {key}: {point.message}" for key, point in front.solves.items()]
+            raise RunFailed("\n".join([f"{self.case.name}: no plant was found.", *causes]))
+        result = Result(
+            self.case, self.horizon, front.points, self.settings, self.year, front.solves
+        )
+        with self.folder.replacing(_DERIVED) as draft:
+            write_result(result, draft)
+        self.checkpoints.discard_others()
+        self.folder.log(f"finished with {len(result.points)} points")
+        return result
+
+    def _audited(self, point: Point) -> Point:
+        if point.solution is None:
+            cause = point.message or f"no plant within the time limit ({point.status})"
+            return replace(point, status="failed", message=cause)
+        if violations := audit(self.case, self.horizon, point.solution, point.goal.cap):
+            cause = "the audit failed: " + "; ".join(map(str, violations[:3]))
+            return Point(point.goal, "failed", seconds=point.seconds, message=cause)
+        return point
+
+    def _reuse_saved(self) -> None:
+        tried: set[Goal] = set()
+        while goals := {k: g for k, g in self.sweep.pending().items() if g not in tried}:
+            for key, goal in goals.items():
+                tried.add(goal)
+                if key not in self._handed_out and (point := self.checkpoints.load(goal)):
+                    self.sweep.solves[key] = point
+                    self.reused += 1

@@ -1,0 +1,91 @@
+"""A solved case, and the figures that follow from it."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import pandas as pd
+
+from ..cases import Case, Horizon, InputError
+from ..solvers.solution import Point, Settings, Solution
+from .baseline import BaselinePlant, baseline
+from .choice import Choice, FrontFit, choose, fit_front
+from .criteria import criteria
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    case: Case
+    horizon: Horizon
+    points: list[Point]
+    """The front, cheapest first. Each point has a plant."""
+    settings: Settings = field(default_factory=Settings)
+    year: Horizon | None = None
+    """The full year that the days were made from."""
+    solves: dict[str, Point] = field(default_factory=dict)
+    """Every goal of the sweep, including those that failed or repeat another."""
+
+    @cached_property
+    def solutions(self) -> list[Solution]:
+        return [point.solution for point in self.points if point.solution]
+
+    @cached_property
+    def baseline(self) -> BaselinePlant | None:
+        return baseline(self.case, self.horizon)
+
+    @cached_property
+    def criteria(self) -> list[dict[str, float | None]]:
+        return [criteria(self.case, self.horizon, s, self.baseline) for s in self.solutions]
+
+    @cached_property
+    def choice(self) -> Choice:
+        return choose([(solution.cost, solution.emissions_kg) for solution in self.solutions])
+
+    @cached_property
+    def fit(self) -> FrontFit | None:
+        return fit_front([s.cost for s in self.solutions], [s.emissions_kg for s in self.solutions])
+
+    @property
+    def picks(self) -> dict[str, int]:
+        return {"min_cost": 0, "min_emissions": len(self.points) - 1, **self.choice.picks}
+
+    @property
+    def recommended(self) -> int:
+        return self.choice.recommended
+
+    @property
+    def failures(self) -> dict[str, Point]:
+        """The goals that ended with no plant."""
+        return {key: p for key, p in self.solves.items() if p.status in ("failed", "infeasible")}
+
+    def point_number(self, point: int | str | None = None) -> int:
+        """The row of a number or a pick's name; the recommended one by default."""
+        names = self.picks | {"recommended": self.recommended}
+        numbers = {str(number): number for number in range(len(self.points))}
+        number = (names | numbers).get("recommended" if point is None else str(point))
+        if number is None:
+            raise InputError(
+                f"there is no point {point!r}: give a number from 0 to {len(self.points) - 1}, "
+                f"or one of {', '.join(names)}"
+            )
+        return number
+
+    def table(self) -> pd.DataFrame:
+        """The rows of `front.csv`."""
+        return pd.DataFrame(
+            {
+                "point": number,
+                "cost": solution.cost,
+                "emissions_kg": solution.emissions_kg,
+                "gap": point.gap,
+                "status": point.status,
+                **{f"size.{name}": size for name, size in solution.sizes.items()},
+                "objective": point.goal.objective,
+                "emission_cap_kg": point.goal.cap,
+                "bound": point.bound,
+                **self.criteria[number],
+                "deviation": self.choice.deviation[number],
+            }
+            for number, (point, solution) in enumerate(
+                zip(self.points, self.solutions, strict=True)
+            )
+        )

@@ -1,0 +1,140 @@
+"""Solve cases into folders: audited, saved point by point, and resumable."""
+
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ..cases import Case, InputError
+from ..solvers.pool import Pool
+from ..solvers.solution import Goal, NoFeasiblePlant, Point
+from .case_run import CaseRun, RunFailed, RunOptions
+from .result import Result
+
+OnProgress = Callable[[int, int], None]
+"""Called with the goals done and the goals expected in all."""
+
+
+@dataclass
+class Outcome:
+    """A case, its folder, and in the end either a result or an error."""
+
+    case: Case
+    out: Path
+    result: Result | None = None
+    error: Exception | None = None
+    notes: list[str] = field(default_factory=list)
+
+
+def run_case(
+    case: Case, out: str | Path, options: RunOptions | None = None, jobs: int | None = None
+) -> Result:
+    """What `trigen run` does. Raises InputError, NoFeasiblePlant, RunFailed or OSError."""
+    with Pool(jobs) as pool:
+        (outcome,) = run_cases([(case, Path(out))], options or RunOptions(), pool)
+    if outcome.error:
+        raise outcome.error
+    assert outcome.result is not None
+    return outcome.result
+
+
+def run_cases(
+    cases: Sequence[tuple[Case, Path]],
+    options: RunOptions,
+    pool: Pool,
+    on_progress: OnProgress | None = None,
+) -> list[Outcome]:
+    """One case's error does not stop the others."""
+    outcomes = [Outcome(case, out) for case, out in cases]
+    scheduler = _Scheduler(outcomes, options, pool)
+    try:
+        while scheduler.advance():
+            if on_progress:
+                on_progress(*scheduler.progress())
+            scheduler.collect()
+    finally:
+        for run in scheduler.active:
+            run.folder.log("stopped; the same command goes on from here")
+            run.folder.close()
+    if on_progress:
+        on_progress(*scheduler.progress())
+    return outcomes
+
+
+class _Scheduler:
+    """Keeps the pool busy, opening a case only when earlier ones have nothing to hand out."""
+
+    def __init__(self, outcomes: list[Outcome], options: RunOptions, pool: Pool) -> None:
+        self.waiting, self.options, self.pool = deque(outcomes), options, pool
+        self.active: dict[CaseRun, Outcome] = {}
+        self.running: dict[Future[Point], tuple[CaseRun, str, Goal]] = {}
+        self._goals_closed = 0
+
+    def advance(self) -> bool:
+        """Hand out work and publish what is finished. False when nothing is left."""
+        while len(self.running) < self.pool.slots and (self._submit() or self._open_next()):
+            pass
+        for run in [run for run in self.active if run.finished]:
+            with self._contained(run):
+                self.active[run].result = run.publish()
+                self._close(run)
+        return bool(self.active or self.waiting)
+
+    def collect(self) -> None:
+        for future in wait(self.running, timeout=1, return_when=FIRST_COMPLETED).done:
+            run, key, goal = self.running.pop(future)
+            if run in self.active:
+                with self._contained(run):
+                    run.record(key, _answer(future, goal))
+
+    def progress(self) -> tuple[int, int]:
+        each = 1 if self.options.objective else self.options.points
+        done = self._goals_closed + sum(len(run.sweep.solves) for run in self.active)
+        expected = self._goals_closed + sum(run.sweep.total for run in self.active)
+        return done, expected + each * len(self.waiting)
+
+    def _submit(self) -> bool:
+        for run in self.active:
+            if found := run.next_task():
+                key, task = found
+                self.running[self.pool.submit(task)] = (run, key, task.goal)
+                return True
+        return False
+
+    def _open_next(self) -> bool:
+        if not self.waiting or any(run.finished for run in self.active):
+            return False
+        outcome = self.waiting.popleft()
+        try:
+            run = CaseRun(outcome.case, outcome.out, self.options)
+            run.start()
+        except (InputError, OSError) as error:
+            outcome.error = error
+        else:
+            self.active[run], outcome.notes = outcome, run.notes
+        return True
+
+    @contextmanager
+    def _contained(self, run: CaseRun) -> Iterator[None]:
+        try:
+            yield
+        except (InputError, NoFeasiblePlant, RunFailed, OSError) as error:
+            self.active[run].error = error
+            run.folder.log(f"failed: {error}")
+            self._close(run)
+
+    def _close(self, run: CaseRun) -> None:
+        self._goals_closed += run.sweep.total
+        del self.active[run]
+        run.folder.close()
+
+
+def _answer(future: Future[Point], goal: Goal) -> Point:
+    try:
+        return future.result()
+    except InputError:
+        raise
+    except Exception as error:
+        return Point(goal, "failed", message=f"{type(error).__name__}: {error}")

@@ -1,0 +1,56 @@
+from pathlib import Path
+
+import pytest
+
+from trigen.cli import main
+
+# A kW of PV costs 1000 / 10 years = 100 a year and gives 12 h × 365 × 0.1 = 438 kWh, worth 43.8.
+# So the front is a straight line from no PV (87,600; 876 t) to 1000 kW (143,800; 438 t).
+SOLAR_CASE = """
+name = "solar"
+finance = { interest_rate = 0, years = 10 }
+grid = { import_price = 0.1, emission_factor = 1.0 }
+units.pv = { kind = "pv", max_size = 2000, capital_cost = 1000 }
+days = [{ weight = 365, electricity = 100, irradiance = [0, 100] }]
+"""
+
+
+@pytest.fixture
+def trigen(capsys, tmp_path, monkeypatch):
+    """Runs a command in an empty folder; returns its exit code and all that it printed."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        try:
+            code = main([str(argument) for argument in arguments])
+        except SystemExit as stop:
+            code = stop.code
+        printed = capsys.readouterr()
+        return code, printed.out + printed.err
+
+    return run
+
+
+@pytest.fixture
+def solar_case(tmp_path):
+    path = tmp_path / "solar.toml"
+    path.write_text(SOLAR_CASE)
+    return path
+
+
+@pytest.fixture(scope="session")
+def solar_result(tmp_path_factory):
+    """A three-point front of the solar case. Copy it before changing it."""
+    folder = tmp_path_factory.mktemp("solar")
+    (case := folder / "solar.toml").write_text(SOLAR_CASE)
+    assert main(["run", str(case), "--points", "3", "--jobs", "1", "--out", f"{folder}/out"]) == 0
+    case.unlink()
+    return folder / "out"
+
+
+@pytest.fixture(scope="session")
+def outside_data():
+    folder = Path(__file__).parents[2] / "shared" / "data"
+    if not folder.is_dir():
+        pytest.skip("the real weather and load files are not beside the checkout")
+    return folder
