@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from ..cases.schema import Efficiency, PointsCurve, PolynomialCurve, efficiency_range
+from ..cases.schema import Efficiency, PointsCurve, PolynomialCurve, efficiency_at, efficiency_range
 from .envelope import enclose
 from .ledger import Ledger, Term
 from .part_load import PartLoadCurve
@@ -36,13 +36,29 @@ class CurveLink:
             return b.output[t] == online(b, t) * load[t]
 
         block.output_at_load = pyo.Constraint(steps, rule=output_at_load)
+        main = self._efficiency("efficiency", curve.efficiency)
         block.input_curve = pyo.Constraint(
-            steps, rule=lambda b, t: b.output[t] == b.intake[t] * _at(curve.efficiency, load[t])
+            steps, rule=lambda b, t: b.output[t] == b.intake[t] * main[t]
         )
-        if (heat := curve.heat_efficiency) is not None:
+        if curve.heat_efficiency is not None:
+            heat = self._efficiency("heat_efficiency", curve.heat_efficiency)
             block.heat_curve = pyo.Constraint(
-                steps, rule=lambda b, t: b.recovered[t] == b.intake[t] * _at(heat, load[t])
+                steps, rule=lambda b, t: b.recovered[t] == b.intake[t] * heat[t]
             )
+
+    def _efficiency(self, label: str, efficiency: Efficiency) -> Any:
+        """A variable of its own gives a global solver the true range, which it cannot derive."""
+        load = self.block.load_share
+        if not isinstance(efficiency, PolynomialCurve | PointsCurve):
+            return dict.fromkeys(load, efficiency)
+        value = pyo.Var(load.index_set(), bounds=efficiency_range(efficiency, self.curve.min_load))
+        self.block.add_component(label, value)
+        if isinstance(efficiency, PolynomialCurve):
+            at_load = _polynomial_rows(efficiency, value, load)
+        else:
+            at_load = _polyline_rows(efficiency, value, load, self.curve.min_load)
+        self.block.add_component(f"{label}_at_load", at_load)
+        return value
 
     def render_envelope(self) -> None:
         lines = [
@@ -82,14 +98,18 @@ def _greatest_flows(curve: PartLoadCurve) -> list[float]:
     return [intake, intake * efficiency_range(curve.heat_efficiency, curve.min_load)[1]]
 
 
-def _at(efficiency: Efficiency, load: Any) -> Any:
-    if isinstance(efficiency, PolynomialCurve):
-        return sum(factor * load**power for power, factor in enumerate(efficiency.polynomial))
-    if isinstance(efficiency, PointsCurve):
-        # A polyline that is flat at both ends is a sum of |load − point| terms.
-        slopes = np.diff(efficiency.value) / np.diff(efficiency.load)
-        bends = np.diff(np.pad(slopes, 1)).tolist()
-        middle = (efficiency.value[0] + efficiency.value[-1]) / 2
-        points = zip(bends, efficiency.load, strict=True)
-        return middle + sum(bend / 2 * abs(load - point) for bend, point in points if bend)
-    return efficiency
+def _polynomial_rows(curve: PolynomialCurve, value: pyo.Var, load: pyo.Var) -> pyo.Constraint:
+    terms = list(enumerate(curve.polynomial))
+    return pyo.Constraint(
+        load.index_set(),
+        rule=lambda _, t: value[t] == sum(factor * load[t] ** power for power, factor in terms),
+    )
+
+
+def _polyline_rows(curve: PointsCurve, value: pyo.Var, load: pyo.Var, min_load: float) -> pyo.Block:
+    loads = [min_load, *(point for point in curve.load if min_load < point < 1), 1.0]
+    values = efficiency_at(curve, np.array(loads)).tolist()
+    return pyo.Piecewise(
+        load.index_set(), value, load,
+        pw_pts=loads, f_rule=values, pw_constr_type="EQ", pw_repn="INC", warning_tol=-1.0,
+    )  # fmt: skip

@@ -30,8 +30,18 @@ def add_grid(block: pyo.Block, grid: Grid, time: Timeline, ledger: Ledger) -> No
         ledger.columns["grid", "electricity"].append(export)
         ledger.charge(export, time.series("grid.export_price") * hours, kg * grid.credit_exports)
         ledger.exclusive_pairs.append(ExclusivePair(block, block.imported, block.exported))
+        if np.any(allowed * (time.series("grid.export_price") > time.series("grid.import_price"))):
+            _add_no_resale(block, [term for term in flows if np.all(term.factor > 0)], time)
     if grid.demand_charge:
         _add_demand_charge(block, grid.demand_charge, time, ledger)
+
+
+def _add_no_resale(block: pyo.Block, supplies: list[Term], time: Timeline) -> None:
+    """Implied by the either/or rule, but holds in the relaxation too, whatever the size limits."""
+    supplied = [term.by_step() for term in supplies]
+    block.no_resale = pyo.Constraint(
+        time.steps, rule=lambda b, t: b.exported[t] <= sum(supply[t] for supply in supplied)
+    )
 
 
 def _add_demand_charge(block: pyo.Block, rate: float, time: Timeline, ledger: Ledger) -> None:

@@ -6,6 +6,8 @@ from pathlib import Path
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.common import tee
+from pyomo.common.enums import CaptureOutputMode
 from pyomo.contrib.solver.common.factory import SolverFactory
 from pyomo.contrib.solver.common.results import SolutionStatus, TerminationCondition
 
@@ -44,6 +46,9 @@ def solve_here(
     formulation: Formulation = "exact",
     shortfall: bool = False,
 ) -> tuple[float, np.ndarray | None]:
+    """`solve_directly` without its guard. Call it through a `Child`."""
+    # SCIP holds the interpreter lock, so a pipe that captured its log would fill and block it.
+    tee.OVERRIDE_CAPTURE_OUTPUT = CaptureOutputMode.DISABLE
     plant = build_plant(case, horizon, "core", shortfall)
     variables = Problem(plant).variables
     render(plant.ledger, formulation)

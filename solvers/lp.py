@@ -93,6 +93,8 @@ class LinearProgram:
 
     def solve(self, deadline: Deadline = NO_DEADLINE) -> float:
         """The optimum, with the solution in `x`; infinity if there is no solution."""
+        if self.highs.getNumCol() == 0:  # an island with no units and no demand
+            return 0.0
         status = self._run(deadline)
         if status not in (_STATUS.kOptimal, _STATUS.kTimeLimit, *_INFEASIBLE):
             # A stale basis can be too ill-conditioned to finish from.

@@ -73,10 +73,14 @@ class Curve:
         loads = np.divide(x[self.output], running, out=np.ones(len(running)), where=running > 1e-9)
         return np.clip(loads, self.shape.min_load, 1)
 
+    def scale(self, x: np.ndarray) -> float:
+        """The greatest output. Unlike the size, it does not grow when a unit is oversized."""
+        return max(float(x[self.output].max()), 1e-3)
+
     def errors(self, x: np.ndarray) -> np.ndarray:
-        """How far each step is off the exact curve, as a share of the size."""
+        """How far each step is off the exact curve, as a share of the greatest output."""
         exact = x[self.online] * self.shape.flows(self.loads(x))
-        return np.abs(x[self.flows] - exact).max(axis=0) / max(x[self.size], 1e-3)
+        return np.abs(x[self.flows] - exact).max(axis=0) / self.scale(x)
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,29 +8,47 @@ import numpy as np
 from ..models.envelope import enclose
 from .deadline import Deadline
 from .lp import LinearProgram
+from .limits import useful_limits
 from .matrix import Curve
 from .relaxation import Box, Relaxation
+from .solution import Goal
 
 _NARROWEST_PIECE = 1e-3
+# Rounding has found good plants already; on small models these take most of HiGHS's time.
+_LEAN = dict.fromkeys(
+    (
+        "mip_allow_restart", "mip_heuristic_run_rins", "mip_heuristic_run_rens",
+        "mip_heuristic_run_root_reduced_cost", "mip_heuristic_run_feasibility_jump",
+    ),
+    False,
+)  # fmt: skip
 
 
 class Milp:
-    def __init__(self, relaxation: Relaxation) -> None:
-        self.relaxation, self.problem = relaxation, relaxation.problem
+    def __init__(self, relaxation: Relaxation, goal: Goal) -> None:
+        self.relaxation, self.problem, self.goal = relaxation, relaxation.problem, goal
         self._either_or = np.zeros(len(self.problem.inward), dtype=bool)
         self._breaks: dict[tuple[Curve, int], list[float]] = {}
 
     def solve(
         self, box: Box, gap: float, start: np.ndarray | None, deadline: Deadline, max_nodes: int
     ) -> tuple[float, np.ndarray | None]:
-        """A lower bound within the box for the relaxation's present goal, and a solution."""
+        """A lower bound within the box for the relaxation's present goal, and a solution.
+
+        The bound holds for the plants that are no worse than `start`.
+        """
         self.relaxation.restrict(box)
+        upper = useful_limits(self.relaxation, box, self.goal, start, deadline)
+        self.relaxation.restrict(Box(box.lower, upper[self.relaxation.design]))
         lp, integers = self.relaxation.lp.copy(), np.flatnonzero(self.problem.integer)
+        narrowed = np.setdiff1d(np.flatnonzero(upper < self.problem.upper), self.relaxation.design)
+        lp.set_bounds(narrowed, self.problem.lower[narrowed], upper[narrowed])
         lp.require_integers(integers)
-        self._add_either_or(lp)
+        self._add_either_or(lp, upper)
         for (curve, step), breaks in self._breaks.items():
-            self._add_pieces(lp, curve, step, breaks, self._largest(curve, box))
+            self._add_pieces(lp, curve, step, breaks, upper[curve.size])
         lp.set_options(mip_rel_gap=gap, mip_abs_gap=1e-7, mip_max_nodes=max_nodes)
+        lp.set_options(**_LEAN)
         if start is not None:
             lp.highs.setSolution(len(integers), integers, np.round(start[integers]))
         return lp.solve_mip(deadline)
@@ -50,17 +68,13 @@ class Milp:
                     changed = True
         return changed
 
-    def _largest(self, curve: Curve, box: Box) -> float:
-        narrowed = box.upper[self.relaxation.design == curve.size]
-        return float(narrowed[0] if len(narrowed) else self.problem.upper[curve.size])
-
-    def _add_either_or(self, lp: LinearProgram) -> None:
+    def _add_either_or(self, lp: LinearProgram, upper: np.ndarray) -> None:
         problem = self.problem
         inward, outward = problem.inward[self._either_or], problem.outward[self._either_or]
         if len(inward):
             supplying = lp.add_columns(0, np.ones(len(inward)))
             lp.require_integers(supplying)
-            most_in, most_out = problem.upper[inward], problem.upper[outward]
+            most_in, most_out = upper[inward], upper[outward]
             lp.add_rows([(inward, 1), (supplying, -most_in)], upper=0)
             lp.add_rows([(outward, 1), (supplying, most_out)], upper=most_out)
 

@@ -66,7 +66,8 @@ class PointSolver:
             )
             search.method = "scip"
             # Its answer is only within its own tolerances of the curves.
-            search.offer(None if x is None else self.bench.repair.run(x, NO_DEADLINE))
+            if x is not None:
+                search.offer_repaired(x)
             search.raise_bound(bound)
 
     def _break_tie(self, first: Search) -> Search:

@@ -31,7 +31,7 @@ class Box:
 
 class Relaxation(GoalProgram):
     def __init__(self, problem: Problem, tolerance: float) -> None:
-        """`tolerance` is how far below its envelope a flow may lie, as a share of the size."""
+        """`tolerance` is how far below its envelope a flow may lie, as a share of peak output."""
         super().__init__(problem)
         self.tolerance = tolerance
         sizes = [switch.size for switch in problem.switches]
@@ -101,7 +101,7 @@ class Relaxation(GoalProgram):
         lines = hull.best_line(curve.loads(x))
         least = hull.intercepts[lines] * x[curve.online] + hull.slopes[lines] * x[curve.output]
         shortfall = least - hull.weights @ x[curve.flows]
-        steps = np.flatnonzero(shortfall > self.tolerance * x[curve.size] + 1e-6)
+        steps = np.flatnonzero(shortfall > self.tolerance * curve.scale(x) + 1e-6)
         if len(steps):
             add_lines(self.lp, curve, hull, steps, lines[steps])
         return len(steps)

@@ -11,9 +11,11 @@ import numpy as np
 from .deadline import Deadline
 from .matrix import Curve, GoalProgram, Problem
 
-_EXACT = 1e-9  # of the size
+_EXACT = 1e-9  # of the greatest output
 _MAX_STEPS = 40
 _NEAR_RADIUS, _FAR_RADIUS = 2e-3, 0.2
+RADII = (_NEAR_RADIUS, 0.0, 0.02, _FAR_RADIUS)
+"""First radii worth trying. A wide one reaches further, but can overshoot a kink or a dip."""
 
 
 class Repair(GoalProgram):
@@ -29,11 +31,12 @@ class Repair(GoalProgram):
     ) -> np.ndarray | None:
         """An exact solution with the integers of `x`, or None if none is found."""
         self._fix_integers(x)
+        start = x
         if radius is None:
             radius = _FAR_RADIUS if self._error(x) > 1e-3 else _NEAR_RADIUS
         for _ in range(_MAX_STEPS):
             self._linearise(x, radius)
-            if not self._solve_one_way(deadline):
+            if not self._solve_one_way(start, deadline):
                 if radius >= 1:
                     return None
                 radius = max(4 * radius, 1e-6)
@@ -58,16 +61,17 @@ class Repair(GoalProgram):
         for side in (problem.inward, problem.outward):
             self.lp.set_bounds(side, 0, problem.upper[side])
 
-    def _solve_one_way(self, deadline: Deadline) -> bool:
-        """Solve; wherever a pair runs both ways, close its lesser flow and solve again."""
+    def _solve_one_way(self, start: np.ndarray, deadline: Deadline) -> bool:
+        """Solve; wherever a pair runs both ways, close the way that `start` uses less."""
         problem = self.problem
         while math.isfinite(self.lp.solve(deadline)):
             pairs = problem.clashes(self.lp.x)
             if not len(pairs):
                 return True
             inward, outward = problem.inward[pairs], problem.outward[pairs]
-            lesser = np.where(self.lp.x[inward] < self.lp.x[outward], inward, outward)
-            self.lp.set_bounds(lesser, 0, 0)
+            net = start[inward] - start[outward]
+            net = np.where(np.abs(net) > 1e-7, net, self.lp.x[inward] - self.lp.x[outward])
+            self.lp.set_bounds(np.where(net < 0, inward, outward), 0, 0)
         return False
 
     def _add_tangents(self, curve: Curve) -> tuple[list[np.ndarray], np.ndarray, np.ndarray]:

@@ -71,7 +71,7 @@ class Rounding:
     def _fix_design(self, deadline: Deadline) -> bool:
         for column in self.problem.counts:
             value = self.lp.x[column]
-            choices = {math.floor(value + 1e-9), math.ceil(value - 1e-9)}
+            choices = {math.floor(value + 1e-12), math.ceil(value - 1e-12)}
             options = [np.array([float(choice)]) for choice in choices]
             if not self._fix_best(np.array([column]), options, deadline):
                 return False

@@ -11,7 +11,7 @@ from .deadline import NO_DEADLINE, Deadline, OutOfTime
 from .matrix import Problem
 from .milp import Milp
 from .relaxation import Box, Relaxation
-from .repair import Repair
+from .repair import RADII, Repair
 from .rounding import Rounding, is_whole
 from .solution import NEGLIGIBLE, Goal
 
@@ -19,6 +19,7 @@ _MAX_BOXES = 24
 _MAX_DIVES = 3
 _MAX_MILP_ROUNDS = 30
 _ALL_NODES = 2**31 - 1
+_SOLVER_TOLERANCE = 1e-5
 
 
 class Workbench:
@@ -70,8 +71,17 @@ class Search:
         if within_cap and value < self.value:
             self.best, self.value = x, value
 
+    def offer_repaired(self, x: np.ndarray) -> None:
+        """Make exact a solution that was dear to find, in several ways while the gap is open."""
+        for radius in RADII if self.problem.curves else RADII[:1]:
+            self.offer(self.bench.repair.run(x, NO_DEADLINE, radius))
+            if self.done or (self.best is not None and self.deadline.passed):
+                return
+
     def raise_bound(self, bound: float) -> None:
-        """Take in a bound that was proven for the whole problem."""
+        """Take in a bound that was proven for the whole problem, unless our own plant refutes it."""
+        if bound > self.value + _SOLVER_TOLERANCE * max(abs(self.value), 1):
+            return
         self._closed_bound = max(self._closed_bound, bound)
         self._open = [(max(own, bound), order, box) for own, order, box in self._open]
 
@@ -86,7 +96,7 @@ class Search:
         self, max_nodes: int = _ALL_NODES, rounds: int = _MAX_MILP_ROUNDS
     ) -> None:
         self._aim()
-        milp, gap = Milp(self.relaxation), 0.8 * self.gap
+        milp, gap = Milp(self.relaxation, self.goal), 0.8 * self.gap
         with suppress(OutOfTime):
             for _ in range(rounds):
                 if self.done:
@@ -97,7 +107,7 @@ class Search:
                 self._open = [(max(bound, self._open[0][0]), next(self._order), box)]
                 if x is None:
                     return
-                self.offer(self.bench.repair.run(x, NO_DEADLINE))
+                self.offer_repaired(x)
                 if not milp.refine(x):
                     if gap < self.gap / 10:
                         return

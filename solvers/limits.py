@@ -1,0 +1,50 @@
+"""Narrow generous size limits to what a better plant could use.
+
+A solver takes 1e-6 for "off". Times a limit of 1e9, that lets 1000 kW through for nothing.
+"""
+
+import math
+
+import numpy as np
+from scipy import sparse
+
+from ..cases.schema import CARRIERS
+from .deadline import Deadline
+from .lp import SolverError
+from .relaxation import Box, Relaxation
+from .solution import Goal
+
+_GENEROUS = 100  # times the peak demand
+_MARGIN = 1.01
+
+
+def useful_limits(
+    relaxation: Relaxation, box: Box, goal: Goal, best: np.ndarray | None, deadline: Deadline
+) -> np.ndarray:
+    """An upper bound on each column, for the plants in the box that are no worse than `best`."""
+    problem = relaxation.problem
+    upper = problem.upper.copy()
+    upper[relaxation.design] = box.upper
+    peak = max(problem.plant.time.series(f"demand.{carrier}").max() for carrier in CARRIERS)
+    groups = [problem.columns([block.size]) for block in problem.plant.model.unit.values()]
+    for pair in problem.plant.ledger.exclusive_pairs:
+        groups += [problem.columns(flow.values()) for flow in (pair.inward, pair.outward)]
+    groups = [group for group in groups if upper[group].max() > _GENEROUS * peak]
+    if not groups:
+        return upper
+
+    lp = relaxation.lp.copy()
+    if best is not None:
+        factors, _ = problem.objective(goal.objective)
+        value = factors @ best[: len(factors)]
+        lp.add_matrix(sparse.csr_array(factors[np.newaxis]), -math.inf, value + 1e-4 * abs(value))
+    for group in groups:
+        # No column is negative, so the greatest sum of a group bounds each of its members.
+        lp.set_objective(-np.isin(np.arange(len(upper)), group).astype(float))
+        try:
+            most = -lp.solve(deadline)
+        except SolverError:
+            continue
+        if math.isfinite(most):
+            upper[group] = np.minimum(upper[group], _MARGIN * most + 0.01 * peak)
+    return upper

@@ -1,0 +1,68 @@
+"""Small cases for tests. One day counts once and capital is paid in one year, so that a total
+is plain arithmetic: a kW for a whole day is 24 kWh."""
+
+from typing import Any
+
+from trigen.cases import Case, build_horizon, parse_case
+from trigen.postprocess.audit import audit
+from trigen.solvers import Front, Goal, Point, PointSolver, Settings, Solution, solve_front
+
+Table = dict[str, Any]
+
+TIGHT = Settings(gap=1e-6, time_limit=60)
+_DAY_KEYS = ("electricity", "heat", "cooling", "irradiance", "temperature")
+
+
+def small_case(units: Table | None = None, **keys: Any) -> Case:
+    """Keys of a day make the only day; others are top-level. Gas costs 1 and emits 1 per kWh."""
+    day = {"weight": 1} | {key: keys.pop(key) for key in _DAY_KEYS if key in keys}
+    defaults = {
+        "finance": {"interest_rate": 0, "years": 1},
+        "fuels": {"gas": {"price": 1, "emission_factor": 1}},
+        "days": [day],
+        "units": units or {},
+    }
+    return parse_case(defaults | keys)
+
+
+def unit(kind: str, **keys: Any) -> Table:
+    """Free, and of any size up to 1000, unless the keys say otherwise."""
+    return {"kind": kind} | ({} if "size" in keys else {"max_size": 1000}) | keys
+
+
+def fuel_cell(**keys: Any) -> Table:
+    """With gas at 1, a kWh of its electricity costs 2."""
+    return unit("fuel_cell", **{"fuel": "gas", "electric_efficiency": 0.5} | keys)
+
+
+def boiler(**keys: Any) -> Table:
+    """With gas at 1, a kWh of its heat costs 1."""
+    return unit("boiler", **{"fuel": "gas", "efficiency": 1} | keys)
+
+
+def assert_audited(case: Case, point: Point) -> None:
+    assert point.solution is not None, f"{point.status}: {point.message}"
+    cap = point.goal.cap if point.goal.objective == "cost" else None
+    violations = audit(case, build_horizon(case), point.solution, cap)
+    assert not violations, "\n".join(map(str, violations))
+
+
+def solve_point(case: Case, goal: Goal | None = None, settings: Settings = TIGHT) -> Point:
+    """An audited answer that is proven optimal."""
+    point = PointSolver(case, build_horizon(case), settings).solve(goal or Goal())
+    assert_audited(case, point)
+    assert point.status == "optimal", f"{point.status} with gap {point.gap:.3g}"
+    return point
+
+
+def cheapest(case: Case) -> Solution:
+    solution = solve_point(case).solution
+    assert solution is not None
+    return solution
+
+
+def audited_front(case: Case, points: int, settings: Settings = TIGHT) -> Front:
+    front = solve_front(case, build_horizon(case), settings, points)
+    for point in front.points:
+        assert_audited(case, point)
+    return front
