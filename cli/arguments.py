@@ -3,10 +3,12 @@
 import argparse
 import math
 from collections.abc import Callable
+from contextlib import closing
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from ..postprocess import RunOptions
+    from ..solvers.pool import Pool
 
 CASE_HELP = "a built-in case, such as beijing-hotel, or a case file"
 POINT_HELP = "a number, min_cost, min_emissions, linmap, topsis or entropy (default: recommended)"
@@ -62,7 +64,14 @@ def add_solving(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="points solved at once (one a core, up to 8)",
     )
+    add("--scheduler", metavar="ADDRESS", help="solve on the Dask cluster at this address")
     add_overrides(parser)
+
+
+def open_pool(options: argparse.Namespace) -> "closing[Pool]":
+    from ..solvers import pool
+
+    return pool.open_pool(options.jobs, options.scheduler)
 
 
 def run_options(options: argparse.Namespace) -> "RunOptions":

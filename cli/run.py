@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from .arguments import CASE_HELP, add_solving, run_options
+from .arguments import CASE_HELP, add_solving, open_pool, run_options
 from .exits import DONE, FAILED
 
 
@@ -21,12 +21,11 @@ def run(options: argparse.Namespace) -> int:
 
     from ..postprocess.runner import run_cases
     from ..postprocess.safe_files import file_name
-    from ..solvers.pool import Pool
     from .display import progress_bar, show_notes, show_result
 
     out = options.out or Path("results", file_name(case.name))
     how = run_options(options)
-    with Pool(options.jobs) as pool, progress_bar(case.name) as on_progress:
+    with open_pool(options) as pool, progress_bar(case.name) as on_progress:
         (outcome,) = run_cases([(case, out)], how, pool, on_progress)
     show_notes(outcome.notes)
     if outcome.error:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ..cases import Case, InputError
-from ..solvers.pool import Pool
+from ..solvers.pool import Pool, open_pool
 from ..solvers.solution import Goal, NoFeasiblePlant, Point
 from .case_run import CaseRun, RunFailed, RunOptions
 from .result import Result
@@ -29,10 +29,14 @@ class Outcome:
 
 
 def run_case(
-    case: Case, out: str | Path, options: RunOptions | None = None, jobs: int | None = None
+    case: Case,
+    out: str | Path,
+    options: RunOptions | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
 ) -> Result:
     """What `trigen run` does. Raises InputError, NoFeasiblePlant, RunFailed or OSError."""
-    with Pool(jobs) as pool:
+    with open_pool(jobs, scheduler) as pool:
         (outcome,) = run_cases([(case, Path(out))], options or RunOptions(), pool)
     if outcome.error:
         raise outcome.error
@@ -74,7 +78,8 @@ class _Scheduler:
 
     def advance(self) -> bool:
         """Hand out work and publish what is finished. False when nothing is left."""
-        while len(self.running) < self.pool.slots and (self._submit() or self._open_next()):
+        slots = self.pool.slots
+        while len(self.running) < slots and (self._submit() or self._open_next()):
             pass
         for run in [run for run in self.active if run.finished]:
             with self._contained(run):

@@ -4,8 +4,9 @@ import os
 import threading
 from collections import OrderedDict
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import closing
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Protocol
 
 from ..cases import Case, Horizon
 from .child import Child, ChildError
@@ -39,9 +40,26 @@ class Task:
         return 3 * self.settings.time_limit + 20 + 0.1 * steps
 
 
-class Pool:
-    """Local cores."""
+class Pool(Protocol):
+    @property
+    def slots(self) -> int:
+        """How many tasks can run at once."""
 
+    def submit(self, task: Task) -> "Future[Point]": ...
+
+    def close(self) -> None: ...
+
+
+def open_pool(jobs: int | None = None, scheduler: str | None = None) -> closing[Pool]:
+    """Local cores, or the Dask cluster at an address. Use it in a `with` statement."""
+    if scheduler is None:
+        return closing(LocalPool(jobs))
+    from .cluster import ClusterPool
+
+    return closing(ClusterPool(scheduler, jobs))
+
+
+class LocalPool:
     def __init__(self, jobs: int | None = None) -> None:
         self._jobs = jobs or min(_usable_cores(), _MOST_DEFAULT_JOBS)
         self._threads = ThreadPoolExecutor(self._jobs)
@@ -57,12 +75,6 @@ class Pool:
     def close(self) -> None:
         self._guard.close()
         self._threads.shutdown(cancel_futures=True)
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.close()
 
 
 class Guard:
