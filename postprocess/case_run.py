@@ -1,9 +1,11 @@
 """One case on its way from inputs to a finished folder."""
 
+import time
 from dataclasses import dataclass, field, replace
+from datetime import timedelta
 from pathlib import Path
 
-from ..cases import Case, build_horizon, build_year
+from ..cases import Case, InputError, build_horizon, build_year
 from ..solvers.pool import Task
 from ..solvers.solution import Goal, NoFeasiblePlant, Objective, Point, Settings
 from ..solvers.sweep import Sweep
@@ -11,14 +13,14 @@ from .audit import audit
 from .checkpoints import Checkpoints
 from .folder import OutputFolder
 from .result import Result
-from .result_files import write_result
+from .result_files import read_result, write_result
 
 # Made from a result, so wrong for the one that replaces it.
 _DERIVED = ("year.csv",)
 
 
 class RunFailed(RuntimeError):
-    """No goal of the case ended with a plant that passed the audit."""
+    """Too many goals failed for a result to be written."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,7 @@ class CaseRun:
         self.reused = 0
         self._handed_out: set[str] = set()
         self._last_emissions = 0.0
+        self._started = time.monotonic()
 
     def start(self) -> None:
         self.folder.open()
@@ -75,24 +78,39 @@ class CaseRun:
             self.checkpoints.save(point)
             self._last_emissions = point.solution.emissions_kg
         self.sweep.solves[key] = point
-        self.folder.log(
-            f"{key}: {point.status}, gap {point.gap:.4%}, {point.seconds:.2f} s {point.message}"
-        )
+        outcome = f"{point.status}, gap {point.gap:.4%}, {point.seconds:.2f} s"
+        self.folder.log(f"{key}: {outcome}; {self._time_left()}. {point.message}".rstrip())
         self._reuse_saved()
 
     def publish(self) -> Result:
         front = self.sweep.front(self.settings.gap)
-        if not front.points:
-            causes = [f"  {key}: {point.message}" for key, point in front.solves.items()]
-            raise RunFailed("\n".join([f"{self.case.name}: no plant was found.", *causes]))
         result = Result(
             self.case, self.horizon, front.points, self.settings, self.year, front.solves
         )
+        causes = [f"  {key}: {point.message}" for key, point in result.failures.items()]
+        if not result.points:
+            raise RunFailed("\n".join([f"{self.case.name}: no plant was found.", *causes]))
+        if causes and self._holds_whole_result():
+            kept = f"{self.folder.path}: some goals failed, so the earlier result here is kept."
+            raise RunFailed("\n".join([kept, *causes, "The same command tries them again."]))
         with self.folder.replacing(_DERIVED) as draft:
             write_result(result, draft)
         self.checkpoints.discard_others()
         self.folder.log(f"finished with {len(result.points)} points")
         return result
+
+    def _holds_whole_result(self) -> bool:
+        try:
+            return not read_result(self.folder.path).failures
+        except InputError:
+            return False
+
+    def _time_left(self) -> str:
+        solved, left = len(self.sweep.solves), self.sweep.total - len(self.sweep.solves)
+        seconds = (time.monotonic() - self._started) * left / max(solved - self.reused, 1)
+        return (
+            f"{solved} of {self.sweep.total} done, about {timedelta(seconds=round(seconds))} left"
+        )
 
     def _audited(self, point: Point) -> Point:
         if point.solution is None:

@@ -1,0 +1,89 @@
+"""Solve goals on a Dask cluster. Workers need the same Trigen, but no shared disk."""
+
+import sys
+import threading
+import time
+from concurrent.futures import Future
+from contextlib import suppress
+from importlib.metadata import version
+from typing import Any
+
+from ..cases import InputError
+from .pool import Guard, Task
+from .solution import Goal, Point
+
+_CONNECT_SECONDS = 10
+_RECOUNT_SECONDS = 2
+
+_guard = Guard()  # used only inside a worker
+
+
+class ClusterPool:
+    """If a worker dies, the scheduler gives its goal to another."""
+
+    def __init__(self, address: str, jobs: int | None = None) -> None:
+        try:
+            from distributed import Client
+        except ImportError:
+            raise InputError(
+                "--scheduler needs Dask: run `pip install '.[cluster]'` in Trigen's source folder"
+            ) from None
+        try:
+            self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError, RuntimeError) as error:
+            raise InputError(f"--scheduler {address}: no Dask scheduler answers: {error}") from None
+        self._jobs = jobs
+        self._threads, self._counted_at = 0, -float(_RECOUNT_SECONDS)
+        self._remote: dict[Future[Point], Any] = {}
+        self._lock = threading.Lock()
+        if not self._client.nthreads():
+            print(f"note: {address} has no workers yet; waiting for one", file=sys.stderr)
+
+    @property
+    def slots(self) -> int:
+        """Follows the cluster as workers come and go. With none, one goal waits in its queue."""
+        if time.monotonic() - self._counted_at > _RECOUNT_SECONDS:
+            self._counted_at = time.monotonic()
+            if self._client.status == "running":
+                with suppress(OSError):
+                    self._threads = sum(self._client.nthreads().values())
+            else:
+                self._fail_all("the connection to the scheduler was lost")
+        return max(min(self._threads, self._jobs or self._threads), 1)
+
+    def submit(self, task: Task) -> "Future[Point]":
+        answer: Future[Point] = Future()
+        try:
+            remote = self._client.submit(_solve_on_worker, task, version("trigen"), pure=False)
+        except Exception as error:
+            answer.set_exception(ConnectionError(f"the scheduler is out of reach: {error}"))
+            return answer
+        self._remote[answer] = remote
+        remote.add_done_callback(lambda _: self._settle(answer, task.goal))
+        return answer
+
+    def close(self) -> None:
+        self._client.close()
+
+    def _settle(self, answer: "Future[Point]", goal: Goal) -> None:
+        if (remote := self._remote.get(answer)) is None:
+            return
+        try:
+            point = remote.result()
+        except BaseException as error:  # a cancelled future raises one that is no Exception
+            point = Point(goal, "failed", message=f"{type(error).__name__}: {error}")
+        with self._lock:
+            if self._remote.pop(answer, None) is not None:
+                answer.set_result(point)
+
+    def _fail_all(self, reason: str) -> None:
+        with self._lock:
+            while self._remote:
+                self._remote.popitem()[0].set_exception(ConnectionError(reason))
+
+
+def _solve_on_worker(task: Task, client_version: str) -> Point:
+    if (own := version("trigen")) != client_version:
+        message = f"a worker has Trigen {own}, but this run has {client_version}"
+        return Point(task.goal, "failed", message=message)
+    return _guard.solve(task)
