@@ -6,7 +6,7 @@ ARGS ?=
 BIN := .venv/bin
 PACKAGES := cases models solvers postprocess cli
 
-.PHONY: setup case test lint
+.PHONY: setup case study test lint
 
 setup: .venv/installed
 
@@ -18,6 +18,9 @@ setup: .venv/installed
 
 case: setup
 	@$(BIN)/trigen run "$(CITY)-$(BUILDING)" $(ARGS)
+
+study: setup
+	@$(BIN)/trigen study $(ARGS)
 
 test: setup
 	$(BIN)/pytest -q -n 2 $(ARGS)

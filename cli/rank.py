@@ -1,0 +1,171 @@
+"""Rank the rows of a table by AHP weights and grey relational analysis."""
+
+import argparse
+import math
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from itertools import pairwise
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from .exits import DONE
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from ..cases.tables import Table
+    from ..postprocess.ranking import Columns, Ranking
+
+ROWS_SHOWN = 60
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_table(parser, "TABLE.csv")
+    add_weighting(parser)
+
+
+def add_table(parser: argparse.ArgumentParser, metavar: str) -> None:
+    parser.add_argument("table", type=Path, metavar=metavar, help="one row an entry, with a header")
+    for flags, text in (
+        (("--maximise", "--maximize"), "columns in which higher is better, separated by commas"),
+        (("--minimise", "--minimize"), "columns in which lower is better"),
+        (("--criteria",), "compare these columns only, in this order"),
+    ):
+        parser.add_argument(*flags, action="append", default=[], metavar="NAMES", help=text)
+    parser.add_argument("--out", type=Path, metavar="FILE.csv", help="write the scores here")
+
+
+def add_weighting(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "--ahp", action="append", default=[], metavar="MATRIX",
+        help='pairwise judgements: a file, or "1,3,6;1/3,1,2;1/6,1/2,1"; repeat for each person',
+    )  # fmt: skip
+    add("--weights", metavar="W1,W2,...", help="weights in place of --ahp, in order or as NAME=W")
+    add(
+        "--scaling", choices=("ratio", "minmax"), default="ratio",
+        help="scale each criterion by its ratio to the best (the default), or by its range",
+    )  # fmt: skip
+
+
+def run(options: argparse.Namespace) -> int:
+    from ..postprocess.ahp import weigh
+    from ..postprocess.ranking import SCORES, rank
+
+    table, columns = read_columns(options)
+    weighting = weigh(list(columns.maximise), options.ahp, options.weights)
+    entries = columns.entries(table)
+    if not columns.labels:
+        entries.insert(0, free_name("line", entries), table.lines)
+    names = {name: free_name(name, entries) for name in ("rank", *SCORES) if name in entries}
+    weights = {names.get(name, name): weight for name, weight in weighting.weights.items()}
+    ranking = rank(
+        entries.rename(columns=names),
+        {names.get(name, name): higher for name, higher in columns.maximise.items()},
+        replace(weighting, weights=weights),
+        [names.get(name, name) for name in columns.labels if name != "point"],
+        options.scaling,
+    )
+    percentages = [names.get(name, name) for name in percent_columns(table, columns)]
+    show_ranking(ranking, percentages)
+    save(ranking.table, options.out)
+    return DONE
+
+
+def read_columns(options: argparse.Namespace, for_front: bool = False) -> "tuple[Table, Columns]":
+    from ..cases import InputError
+    from ..cases.tables import read_table
+    from ..postprocess.ranking import pick_columns
+    from .display import show_notes
+
+    table = read_table(options.table)
+    if (out := options.out) and out.exists():
+        if not out.is_file():
+            raise InputError(f"{out}: not a file; give --out a name such as scores.csv")
+        inputs = [options.table, *map(Path, getattr(options, "ahp", ()))]
+        if out.resolve() in [path.resolve() for path in inputs] or out.samefile(options.table):
+            raise InputError(f"{out}: is an input, and is left as it is; give another --out")
+    columns = pick_columns(table, options.maximise, options.minimise, options.criteria, for_front)
+    if columns.unused:
+        show_notes([f"not named, so not compared: {', '.join(columns.unused)}"])
+    return table, columns
+
+
+def free_name(name: str, taken: Collection[str]) -> str:
+    """For a column that would otherwise overwrite another."""
+    while name.casefold() in {other.casefold() for other in taken}:
+        name += "_"
+    return name
+
+
+def percent_columns(table: "Table", columns: "Columns") -> list[str]:
+    return [n for n in columns.maximise if any(text.endswith("%") for text in table.texts(n))]
+
+
+def direction(higher: bool) -> str:
+    return f"{'higher' if higher else 'lower'} is better"
+
+
+def save(table: "pd.DataFrame", out: Path | None) -> None:
+    from ..postprocess.safe_files import write_csv
+
+    if out:
+        write_csv(out, table)
+        print(f"\nWrote {out}")
+
+
+def show_ranking(ranking: "Ranking", percentages: Sequence[str], hide: Sequence[str] = ()) -> None:
+    from ..postprocess.ranking import SCORES, WEIGHT_FACTOR
+    from .display import show_notes
+
+    weighting = ranking.weighting
+    ratio = weighting.consistency_ratio
+    consistency = "" if ratio is None else f", consistency ratio {ratio:.3f}"
+    print(f"Weights: {weighting.source}{consistency}. Scaling: {ranking.scaling}.")
+    for name, higher in ranking.maximise.items():
+        print(f"  {weighting.weights[name]:.3f}  {name}, {direction(higher)}")
+    headings = {"share_first": "first", "share_top_three": "top 3"}
+    table = ranking.table.drop(columns=list(hide), errors="ignore")
+    show_frame(table, [*percentages, *SCORES[1:]], headings)
+    print(
+        f"\nfirst, top 3: how often, with each weight from 1/{WEIGHT_FACTOR} to {WEIGHT_FACTOR} "
+        "times its value."
+    )
+    for label, order in ranking.groups.items():
+        print(f"By {label}: {_order(order)}")
+    show_notes(ranking.notes)
+
+
+def show_frame(
+    table: "pd.DataFrame", percentages: Sequence[str], headings: dict[str, str] | None = None
+) -> None:
+    from .display import percent, show_table
+
+    def cell(name: str, value: object) -> str:
+        if not isinstance(value, float):
+            return "-" if value is None else str(value)
+        if math.isnan(value):
+            return "-"
+        if name in percentages:
+            return percent(value)
+        return f"{value:,.0f}" if 1000 <= abs(value) < 1e15 else f"{value:.4g}"
+
+    shown = table.head(ROWS_SHOWN).to_dict("records")
+    print()
+    show_table(
+        [(headings or {}).get(name, name) for name in table],
+        ([cell(*item) for item in row.items()] for row in shown),
+        left=[i for i, name in enumerate(table) if table[name].dtype.kind not in "if"],
+    )
+    if len(table) > ROWS_SHOWN:
+        print(f"... and {len(table) - ROWS_SHOWN} more rows, which the CSV file of --out holds")
+
+
+def _order(order: Sequence[tuple[str, float]]) -> str:
+    """Such as `a > b = c (mean grades 0.9, 0.5, 0.5)`."""
+    shown = order[:ROWS_SHOWN]
+    text = shown[0][0] or "-"
+    for (_, before), (value, grade) in pairwise(shown):
+        text += f" {'=' if math.isclose(before, grade) else '>'} {value or '-'}"
+    more = " ..." * (len(order) > len(shown))
+    return f"{text}{more} (mean grades {', '.join(f'{grade:.3f}' for _, grade in shown)})"

@@ -1,0 +1,62 @@
+"""Solve several cases, or a grid of overrides, and rank them."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from .arguments import CASE_HELP, add_solving, open_pool, run_options
+from .exits import BAD_INPUT, DONE, FAILED, INFEASIBLE
+from .rank import add_weighting, show_ranking
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("cases", nargs="*", metavar="CASE", help=f"{CASE_HELP} (the six Chinese cases)")
+    add(
+        "--vary", action="append", default=[], metavar="KEY=V1,V2,...",
+        help="solve each case with each of these values; repeat for a grid",
+    )  # fmt: skip
+    add_weighting(parser)
+    add_solving(parser)
+    add(
+        "--out", type=Path, default=Path("results", "study"), metavar="DIR",
+        help="study folder (results/study)",
+    )  # fmt: skip
+
+
+def run(options: argparse.Namespace) -> int:
+    from ..postprocess.ahp import DEFAULT_CRITERIA, weigh
+    from ..postprocess.study import run_study
+    from ..postprocess.study_plan import plan_study
+    from .display import progress_bar, show_notes
+
+    weighting = weigh(DEFAULT_CRITERIA, options.ahp, options.weights)
+    runs, how = plan_study(options.cases, options.vary, options.overrides), run_options(options)
+    # Said now as well as at the end, which may be hours away.
+    show_notes(f"{run.source} does not load, and is left out" for run in runs if run.error)
+    with open_pool(options) as pool, progress_bar("study") as on_progress:
+        study, errors = run_study(
+            runs, options.out, how, pool, weighting, options.scaling, on_progress
+        )
+    show_notes(study.notes)
+    if study.ranking:
+        print()
+        show_ranking(study.ranking, DEFAULT_CRITERIA, hide=("climate", "building"))
+        print(f"\nFiles: {options.out}/ (ranking.csv, study.json, cases/NAME/)")
+    for failure in study.failures:
+        title = " ".join([failure.name, *map("=".join, failure.varied.items())])
+        print(f"error: {title}: {failure.message.removeprefix(f'{title}: ')}", file=sys.stderr)
+    if not study.failures:
+        return DONE
+    print(f"{len(study.cases)} of {len(runs)} cases are ranked.", file=sys.stderr)
+    return FAILED if study.cases else _shared_code(errors)
+
+
+def _shared_code(errors: list[Exception]) -> int:
+    from ..cases import InputError
+    from ..solvers import NoFeasiblePlant
+
+    for kind, code in ((InputError, BAD_INPUT), (NoFeasiblePlant, INFEASIBLE)):
+        if all(isinstance(error, kind) for error in errors):
+            return code
+    return FAILED
