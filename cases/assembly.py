@@ -10,12 +10,12 @@ from .demand_file import DemandFile, read_demand
 from .errors import InputError
 from .horizon import Horizon
 from .messages import dotted
-from .schema import CARRIERS, Case, Converter, Grid, SolarUnit
-from .seasons import seasonal_days
-from .solar import STANDARD_AIR_MASS, solar_yield
-from .tariff import grid_series
+from .reduction import reduce_year
+from .schema import CARRIERS, Case, Converter
+from .tariff import grids, typed_tariff_series, year_tariff_series
 from .typed_days import day_values, steps_needed
 from .weather import COMMON_YEAR, WeatherYear, read_epw
+from .weather_series import typed_weather_series, year_weather_series
 
 
 def build_horizon(case: Case, year: Horizon | None = None) -> Horizon:
@@ -23,7 +23,7 @@ def build_horizon(case: Case, year: Horizon | None = None) -> Horizon:
     year = year or build_year(case)
     if year is None:
         return _typed_horizon(case)
-    return year if case.time.typical_days == "all" else seasonal_days(year)
+    return reduce_year(case, year)
 
 
 def build_year(case: Case) -> Horizon | None:
@@ -32,9 +32,9 @@ def build_year(case: Case) -> Horizon | None:
         return None
     measured, weather = _read_inputs(case)
     dates = measured.dates if measured else COMMON_YEAR
-    series = _tariff_series(case, len(dates), 24)
+    series = year_tariff_series(case, dates, 24)
     if weather:
-        series |= _weather_series(case, *weather.on(dates))
+        series |= year_weather_series(case, weather, dates, 24)
     if measured:
         loads = measured.loads
     else:
@@ -72,11 +72,11 @@ def _read_inputs(case: Case) -> tuple[DemandFile | None, WeatherYear | None]:
 
 def _typed_horizon(case: Case) -> Horizon:
     days = case.days
-    steps = steps_needed(days, _grids(case).values())
+    steps = steps_needed(days, grids(case).values())
     series = {f"demand.{carrier}": day_values(days, carrier, steps) for carrier in CARRIERS}
     sun, air = (day_values(days, key, steps) for key in ("irradiance", "temperature"))
-    series |= _weather_series(case, sun, air, STANDARD_AIR_MASS)
-    series |= _tariff_series(case, len(days), steps)
+    series |= typed_weather_series(case, sun, air)
+    series |= typed_tariff_series(case, steps)
     weights = np.array([day.weight for day in days], dtype=float)
     return Horizon(
         series=series,
@@ -85,29 +85,6 @@ def _typed_horizon(case: Case) -> Horizon:
         months=np.ones((len(days), 12), dtype=bool),
         notes=_warnings(case, series, weights.sum()),
     )
-
-
-def _grids(case: Case) -> dict[str, Grid]:
-    grids = {"grid": case.grid, "baseline.grid": case.baseline.grid}
-    return {prefix: grid for prefix, grid in grids.items() if grid is not None}
-
-
-def _tariff_series(case: Case, days: int, steps: int) -> dict[str, np.ndarray]:
-    return {
-        f"{prefix}.{name}": values
-        for prefix, grid in _grids(case).items()
-        for name, values in grid_series(grid, days, steps).items()
-    }
-
-
-def _weather_series(
-    case: Case, irradiance: np.ndarray, temperature: np.ndarray, air_mass: np.ndarray | float
-) -> dict[str, np.ndarray]:
-    series = {"irradiance": irradiance, "temperature": temperature}
-    for name, unit in case.units.items():
-        if isinstance(unit, SolarUnit):
-            series[f"yield.{name}"] = solar_yield(unit, irradiance, temperature, air_mass)
-    return series
 
 
 def _warnings(case: Case, series: dict[str, np.ndarray], days: float) -> tuple[str, ...]:

@@ -1,5 +1,6 @@
 """Weighted days with every series that the model, the audit and the criteria read."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +17,10 @@ class Horizon:
     - `demand.<carrier>`: kW, not negative; all three carriers are present
     - `irradiance` (W/m²) and `temperature` (°C), where the case has weather
     - `yield.<unit>`: kW available per unit of size, for each solar unit
+    - `input_factor.<unit>`: what a converter's input is multiplied by, where its COP follows the
+      weather
+    - `grid.demand_rate.<n>`: the price per kW of demand charge n, and 0 outside its window
+    - `grid.available`: 0 during an outage
     - with a grid: `grid.import_price`, `grid.export_price`, `grid.emission_factor`, and
       `grid.export_allowed` (0 or 1)
     - with a baseline tariff of its own: the same four, starting `baseline.grid.`
@@ -30,6 +35,10 @@ class Horizon:
     """Booleans, days × 12: the months in which each day occurs."""
     notes: tuple[str, ...] = ()
     """Warnings and repairs that the user should see."""
+    stand_ins: tuple[int, ...] = ()
+    """For typical days: which of them stands for each day of the year."""
+    follows: tuple[int, ...] = ()
+    """For each day, the day whose last step comes before its first. By default, itself."""
 
     @property
     def days(self) -> int:
@@ -42,6 +51,24 @@ class Horizon:
     @property
     def step_hours(self) -> float:
         return 24 / self.steps_per_day
+
+    @property
+    def day_before(self) -> tuple[int, ...]:
+        return self.follows or tuple(range(self.days))
+
+    def select(self, days: Sequence[int]) -> "Horizon":
+        """Some of the days. One whose day before is left out becomes a cycle of its own."""
+        rows, before = list(days), self.day_before
+        place = {day: index for index, day in enumerate(rows)}
+        return Horizon(
+            {name: values[rows] for name, values in self.series.items()},
+            self.weights[rows],
+            tuple(self.labels[day] for day in rows),
+            self.months[rows],
+            follows=tuple(place.get(before[day], n) for n, day in enumerate(rows))
+            if self.follows
+            else (),
+        )
 
     def demand(self, carrier: Carrier) -> np.ndarray:
         return self.series[f"demand.{carrier}"]

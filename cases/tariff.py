@@ -1,12 +1,36 @@
 """A grid's prices and export hours, step by step."""
 
 import math
+from collections.abc import Sequence
+from datetime import date
 from itertools import groupby
 
 import numpy as np
 
-from .schema import Grid, Period
+from .schema import Case, Grid, Period
 from .schema.grid import MINUTES_PER_DAY, Price, span_minutes
+
+
+def grids(case: Case) -> dict[str, Grid]:
+    """By the prefix of their series."""
+    stated = {"grid": case.grid, "baseline.grid": case.baseline.grid}
+    return {prefix: grid for prefix, grid in stated.items() if grid is not None}
+
+
+def year_tariff_series(case: Case, dates: Sequence[date], steps: int) -> dict[str, np.ndarray]:
+    return _series(case, len(dates), steps)
+
+
+def typed_tariff_series(case: Case, steps: int) -> dict[str, np.ndarray]:
+    return _series(case, len(case.days), steps)
+
+
+def _series(case: Case, days: int, steps: int) -> dict[str, np.ndarray]:
+    return {
+        f"{prefix}.{name}": values
+        for prefix, grid in grids(case).items()
+        for name, values in grid_series(grid, days, steps).items()
+    }
 
 
 def grid_series(grid: Grid, days: int, steps: int) -> dict[str, np.ndarray]:

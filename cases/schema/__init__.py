@@ -2,28 +2,24 @@
 
 from .base import CARRIERS, Carrier
 from .case import Baseline, Case, Finance, Fuel, Roof
-from .efficiency import Efficiency, PointsCurve, PolynomialCurve, efficiency_at, efficiency_range
-from .grid import Grid, Period
-from .profiles import Day, Demand, Time, Weather
-from .units import (
+from .converters import (
     AbsorptionChiller,
-    Battery,
     Boiler,
-    ColdStorage,
     Converter,
-    DurischModel,
     ElectricChiller,
     FuelBurner,
     FuelCell,
     HeatPump,
-    HeatStorage,
-    Pv,
-    SizedUnit,
-    SolarThermal,
-    SolarUnit,
-    Store,
-    Unit,
 )
+from .days import Day, Time
+from .demand import Demand
+from .efficiency import Efficiency, PointsCurve, PolynomialCurve, efficiency_at, efficiency_range
+from .grid import Grid, Period
+from .sized import SizedUnit
+from .solar import DurischModel, Pv, SolarThermal, SolarUnit
+from .stores import Battery, ColdStorage, HeatStorage, Store
+from .units import Unit
+from .weather import Weather
 
 __all__ = [
     "CARRIERS", "AbsorptionChiller", "Baseline", "Battery", "Boiler", "Carrier", "Case",

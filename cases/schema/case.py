@@ -5,9 +5,13 @@ from typing import Annotated, Literal
 from pydantic import Field, StrictBool
 
 from .base import NonNegative, Number, Positive, Table
+from .converters import Boiler, ElectricChiller, HeatPump
+from .days import Day, Time
+from .demand import Demand
 from .grid import Grid
-from .profiles import Day, Demand, Time, Weather
-from .units import Boiler, ElectricChiller, HeatPump, SolarUnit, Unit
+from .solar import SolarUnit
+from .units import Unit
+from .weather import Weather
 
 
 class Finance(Table):

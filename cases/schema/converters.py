@@ -1,0 +1,143 @@
+"""Units that turn fuel or one carrier into another."""
+
+from typing import Annotated, ClassVar, Literal, Self
+
+import numpy as np
+from pydantic import Field, StrictBool, StrictInt, model_validator
+
+from .base import Carrier, NonNegative, Share
+from .efficiency import Efficiency, efficiency_at, efficiency_range
+from .sized import SizedUnit
+
+# Fuel is counted at its lower heating value, so condensing plant passes 1: hydrogen reaches 1.18.
+MAX_FUEL_EFFICIENCY = 1.2
+
+
+class Converter(SizedUnit):
+    """Keys of every unit that turns fuel or one carrier into another."""
+
+    input_carrier: ClassVar[Carrier | None] = None
+    """None where the input is a fuel."""
+    efficiency_key: ClassVar[str]
+
+    min_load: Share = 0
+    """Least output while on, as a share of size. Starts and up/down times need it above 0."""
+    max_starts_per_day: Annotated[StrictInt, Field(ge=0)] | None = None
+    """Starts allowed in a day. With 0 the unit is on or off for whole days."""
+    start_cost: NonNegative = 0
+    """Per start."""
+    min_up_hours: NonNegative = 0
+    """Hours that the unit stays on after a start."""
+    min_down_hours: NonNegative = 0
+    """Hours that the unit stays off after a stop."""
+    ramp_per_hour: NonNegative | None = None
+    """Greatest change of output in an hour, as a share of size."""
+
+    @property
+    def main_efficiency(self) -> Efficiency:
+        """Main output / input."""
+        return getattr(self, self.efficiency_key)
+
+    @property
+    def has_switching_rules(self) -> bool:
+        limited = self.max_starts_per_day is not None
+        return limited or bool(self.start_cost or self.min_up_hours or self.min_down_hours)
+
+    @model_validator(mode="after")
+    def _check_efficiency(self) -> Self:
+        lowest, _ = efficiency_range(self.main_efficiency, self.min_load)
+        if lowest <= 0:
+            raise ValueError(
+                f"{self.efficiency_key} must be above 0 from load {self.min_load:g} (min_load) "
+                f"to 1, but falls to {lowest:.4g}"
+            )
+        return self
+
+
+class FuelBurner(Converter):
+    fuel: str
+    """The name of a table under `[fuels]`."""
+
+    @model_validator(mode="after")
+    def _check_not_percent(self) -> Self:
+        _, highest = efficiency_range(self.main_efficiency, self.min_load)
+        if highest > MAX_FUEL_EFFICIENCY:
+            raise ValueError(
+                f"{self.efficiency_key} reaches {highest:.4g}; give a share, as 0.85 for 85%"
+            )
+        return self
+
+
+class FuelCell(FuelBurner):
+    """Size in kW of electricity."""
+
+    carrier = "electricity"
+    efficiency_key = "electric_efficiency"
+
+    kind: Literal["fuel_cell"]
+    electric_efficiency: Efficiency
+    """Electricity / fuel."""
+    heat_efficiency: Efficiency = 0.0
+    """Recovered heat / fuel."""
+    vent_heat: StrictBool = True
+    """Whether recovered heat may be thrown away."""
+
+    @model_validator(mode="after")
+    def _check_heat(self) -> Self:
+        lowest, _ = efficiency_range(self.heat_efficiency, self.min_load)
+        if lowest < 0:
+            raise ValueError(f"heat_efficiency must not be negative, but falls to {lowest:.4g}")
+        loads = np.linspace(self.min_load, 1, 101)
+        electric = efficiency_at(self.electric_efficiency, loads)
+        total = (electric + efficiency_at(self.heat_efficiency, loads)).max()
+        if total > MAX_FUEL_EFFICIENCY:
+            raise ValueError(
+                f"electric_efficiency + heat_efficiency reaches {total:.4g}, "
+                "more energy than the fuel holds"
+            )
+        return self
+
+
+class Boiler(FuelBurner):
+    """Size in kW of heat."""
+
+    carrier = "heat"
+    efficiency_key = "efficiency"
+
+    kind: Literal["boiler"]
+    efficiency: Efficiency
+    """Heat / fuel."""
+
+
+class CopConverter(Converter):
+    efficiency_key = "cop"
+
+    cop: Efficiency
+    """Output / input."""
+
+
+class HeatPump(CopConverter):
+    """Size in kW of heat."""
+
+    carrier = "heat"
+    input_carrier = "electricity"
+
+    kind: Literal["heat_pump"]
+
+
+class ElectricChiller(CopConverter):
+    """Size in kW of cooling."""
+
+    carrier = "cooling"
+    input_carrier = "electricity"
+
+    kind: Literal["electric_chiller"]
+
+
+class AbsorptionChiller(CopConverter):
+    """Size in kW of cooling."""
+
+    carrier = "cooling"
+    input_carrier = "heat"
+
+    kind: Literal["absorption_chiller"]

@@ -1,0 +1,46 @@
+"""The size and price of any unit."""
+
+from typing import ClassVar, Self
+
+from pydantic import model_validator
+
+from .base import Carrier, NonNegative, Positive, Table
+
+
+class SizedUnit(Table):
+    """Keys of every unit."""
+
+    carrier: ClassVar[Carrier]
+    size_unit: ClassVar[str] = "kW"
+
+    size: NonNegative | None = None
+    """A fixed size. It still pays its capital cost."""
+    max_size: NonNegative | None = None
+    """The largest size that may be chosen."""
+    min_size: NonNegative = 0
+    """The smallest size, if the unit is built at all."""
+    module_size: Positive | None = None
+    """The size is a whole number of modules of this size. They run as one unit."""
+    at_least_size_of: str | None = None
+    """The name of a unit whose size this one must match or exceed, number for number."""
+    capital_cost: NonNegative = 0
+    """Per unit of size."""
+    fixed_cost: NonNegative = 0
+    """Capital paid once if the unit is built, whatever its size."""
+    maintenance_cost: NonNegative = 0
+    """Per kWh of main output; for a store, per kWh discharged."""
+
+    @model_validator(mode="after")
+    def _check_sizes(self) -> Self:
+        if self.size is not None and self.max_size is not None and self.size > self.max_size:
+            raise ValueError(f"size {self.size:g} is above max_size {self.max_size:g}")
+        key, largest = ("max_size", self.max_size) if self.size is None else ("size", self.size)
+        if largest and self.min_size > largest:
+            raise ValueError(f"min_size {self.min_size:g} is above {key} {largest:g}")
+        if largest and self.module_size:
+            modules = largest / self.module_size
+            if self.size is not None and abs(modules - round(modules)) > 1e-9:
+                raise ValueError(f"size {largest:g} is not a whole number of modules")
+            if modules < 1:
+                raise ValueError(f"module_size {self.module_size:g} is above {key} {largest:g}")
+        return self

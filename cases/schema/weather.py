@@ -1,0 +1,14 @@
+"""Where the weather comes from."""
+
+from typing import Literal
+
+from .base import Table
+
+
+class Weather(Table):
+    """Give `file` or `climate`."""
+
+    file: str | None = None
+    """An EPW file."""
+    climate: Literal["beijing", "shanghai", "xiamen"] | None = None
+    """A built-in year made from monthly climate figures."""
