@@ -42,6 +42,8 @@ def grid_series(grid: Grid, days: int, steps: int) -> dict[str, np.ndarray]:
         "emission_factor": np.full(steps, grid.emission_factor),
         "export_allowed": allowed.min(axis=1),
     }
+    if grid.demand_charge:
+        day["demand_rate.0"] = np.full(steps, grid.demand_charge)
     return {name: np.tile(values.astype(float), (days, 1)) for name, values in day.items()}
 
 

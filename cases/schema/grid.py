@@ -77,3 +77,7 @@ class Grid(Table):
     """Capacity of the connection for export."""
     demand_charge: NonNegative = 0
     """Per kW of each month's highest import."""
+    standing_charge_per_month: NonNegative = 0
+    """Paid for each month, whatever is imported."""
+    standing_charge_per_day: NonNegative = 0
+    """Paid for each day, whatever is imported."""
