@@ -18,7 +18,9 @@ from .schema import Case
 
 BUILTIN = Path(__file__).resolve().parent / "builtin"
 FORMAT = 1
-_TEXT_KEYS = {"name", "currency", "file", "fuel", "at_least_size_of"}
+_TEXT_KEYS = {
+    "name", "currency", "file", "fuel", "at_least_size_of", "column", "time_column", "sheet",
+}  # fmt: skip
 
 
 def builtin_names() -> list[str]:
@@ -111,10 +113,16 @@ def _check_format(data: dict[str, Any], origin: str) -> None:
 
 
 def _anchor_paths(data: dict[str, Any], folder: Path) -> None:
-    for table in (data.get("demand"), data.get("weather")):
-        file = table.get("file") if isinstance(table, dict) else None
-        if isinstance(table, dict) and isinstance(file, str) and file and "\0" not in file:
-            table["file"] = os.path.realpath(folder / os.path.expanduser(file))  # noqa: PTH111
+    """Makes every `file` key absolute, however deep it is."""
+    waiting: list[Any] = [data]
+    while waiting:
+        item = waiting.pop()
+        if isinstance(item, list):
+            waiting += item
+        elif isinstance(item, dict):
+            waiting += item.values()
+            if isinstance(file := item.get("file"), str) and file and "\0" not in file:
+                item["file"] = os.path.realpath(folder / os.path.expanduser(file))  # noqa: PTH111
 
 
 def _override_layer(override: str) -> Layer:

@@ -1,0 +1,68 @@
+"""How a file of readings or prices is read. Each key settles what the file itself leaves open."""
+
+import codecs
+from typing import Annotated, Literal
+from zoneinfo import ZoneInfo
+
+from pydantic import AfterValidator, Field
+
+from .base import Number, Table
+
+
+def _file_name(name: str) -> str:
+    if not name or "\0" in name:
+        raise ValueError("is not a file name")
+    return name
+
+
+def _encoding(name: str) -> str:
+    try:
+        b"\n\0\0\0".decode(codecs.lookup(name).name, "ignore")
+    except (LookupError, ValueError):
+        raise ValueError('is not an encoding such as "cp1252", "gbk" or "utf-16"') from None
+    return name
+
+
+def _timezone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        raise ValueError('is not a time zone such as "Europe/Berlin" or "Asia/Shanghai"') from None
+    return name
+
+
+FileName = Annotated[str, AfterValidator(_file_name)]
+
+
+class ReadingOptions(Table):
+    """Needed only where a message asks for them."""
+
+    sheet: str | None = None
+    """The sheet of a workbook; needed if several hold data."""
+    encoding: Annotated[str, AfterValidator(_encoding)] | None = None
+    """Of a text file that is not UTF-8 or UTF-16, such as `"cp1252"` or `"gbk"`."""
+    decimal: Literal[".", ","] | None = None
+    """The decimal mark; needed if every number looks like 1.234 or 1,234."""
+    time_column: str | None = None
+    """The header of the column with the dates."""
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    """The order of day, month and year; needed if the dates fit more than one."""
+    stamps: Literal["start", "end"] | None = None
+    """Whether a time marks the start or the end of its interval."""
+    timezone: Annotated[str, AfterValidator(_timezone)] | None = None
+    """The building's clock, such as `"Europe/Berlin"`. Stamps in UTC are moved to it."""
+    year: Annotated[int, Field(strict=True, ge=1900, le=2200)] | None = None
+    """The calendar year of a file without dates. It sets the weekdays."""
+    max_gap_hours: Annotated[Number, Field(ge=0, le=744)] = 6
+    """The longest gap that is filled."""
+
+
+class SeriesFile(ReadingOptions):
+    """A price or an emission factor that changes through the year."""
+
+    file: FileName
+    """A CSV, TSV or xlsx file with times and values, or a year of bare values."""
+    column: str | None = None
+    """The header of the values; needed if several columns hold numbers."""
+    scale: Number | None = None
+    """Turns the values into money or kg per kWh. By default from the header: 0.001 for EUR/MWh."""
