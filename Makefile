@@ -1,12 +1,14 @@
 PYTHON ?= python3
 CITY ?= beijing
 BUILDING ?= hotel
+POINT ?= recommended
+FORMAT ?= nl
 ARGS ?=
 
 BIN := .venv/bin
 PACKAGES := cases models solvers postprocess cli
 
-.PHONY: setup case study test lint
+.PHONY: setup case study export test lint
 
 setup: .venv/installed
 
@@ -21,6 +23,12 @@ case: setup
 
 study: setup
 	@$(BIN)/trigen study $(ARGS)
+
+export: setup
+	@test -f "results/$(CITY)-$(BUILDING)/summary.json" || $(BIN)/trigen run "$(CITY)-$(BUILDING)"
+	@mkdir -p results/exports
+	@$(BIN)/trigen export "results/$(CITY)-$(BUILDING)" --point "$(POINT)" --format "$(FORMAT)" \
+		--out results/exports $(ARGS)
 
 test: setup
 	$(BIN)/pytest -q -n 2 $(ARGS)

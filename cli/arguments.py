@@ -54,9 +54,10 @@ def add_solving(parser: argparse.ArgumentParser) -> None:
     )
     add(
         "--solver",
+        type=str.lower,
         default="highs",
         metavar="NAME",
-        help="highs (bound-and-repair, the default) or scip",
+        help="highs (bound-and-repair, the default), scip, or a Pyomo solver; see trigen solvers",
     )
     add(
         "--jobs",
@@ -75,11 +76,11 @@ def open_pool(options: argparse.Namespace) -> "closing[Pool]":
 
 
 def run_options(options: argparse.Namespace) -> "RunOptions":
-    from ..cases import InputError
     from ..postprocess import RunOptions
     from ..solvers import Settings
+    from ..solvers.catalogue import check_installed
 
-    if options.solver not in ("highs", "scip"):
-        raise InputError(f"--solver {options.solver}: choose highs or scip")
+    if not options.scheduler:  # on a cluster it is the workers that need it
+        check_installed(options.solver)
     settings = Settings(options.gap, options.time_limit, options.solver)
     return RunOptions(options.points, getattr(options, "objective", None), settings)

@@ -8,18 +8,22 @@ import numpy as np
 
 from ..cases import Case, Horizon
 from ..models import build_plant
+from .catalogue import BUILT_IN, check_fits
 from .child import ChildError
 from .deadline import NO_DEADLINE, Deadline, OutOfTime
 from .direct import solve_directly
+from .external import solve_externally
 from .extraction import extract
 from .lp import SolverError
 from .matrix import Problem
+from .nlp import polish
 from .search import Search, Workbench
 from .solution import Goal, Point, Settings, Status, relative_gap
 
 # A tie-break gets bounded effort: its gap is reported, but does not decide the point's status.
 _TIE_BOXES, _TIE_NODES, _TIE_ROUNDS, _TIE_GAP = 3, 200, 4, 0.01
 _TIE_BINARIES = 48
+_POLISH_SHARE = 0.25  # of the time left
 _STEEP = 50  # per cent of cost for each per cent of CO2
 
 
@@ -31,6 +35,7 @@ class PointSolver:
     ) -> None:
         self.case, self.horizon, self.settings, self.shortfall = case, horizon, settings, shortfall
         self.problem = Problem(build_plant(case, horizon, "core", shortfall))
+        check_fits(settings.solver, case.name, [c.name for c in self.problem.plant.ledger.curves])
         self.bench = Workbench(self.problem, settings.gap)
 
     def solve(self, goal: Goal, break_ties: bool = True) -> Point:
@@ -55,16 +60,53 @@ class PointSolver:
         if self.settings.solver == "highs":
             search.bound_and_round()
             search.branch_and_refine()
+            self._polish(search)
         if not search.done:
             self._ask_global_solver(search)
 
-    def _ask_global_solver(self, search: Search) -> None:
+    def _polish(self, search: Search) -> None:
+        """The NLP step, for a solution that repeated LPs could not make exact or good enough."""
+        start = search.best if search.candidate is None else search.candidate
+        if search.done or start is None or not self.problem.curves:
+            return
+        with suppress(OutOfTime, SolverError, ChildError):
+            seconds, before = _POLISH_SHARE * search.deadline.seconds_left(), search.value
+            x = polish(self.case, self.horizon, search.goal, start, seconds, self.shortfall)
+            if x is not None:
+                search.offer_repaired(x)
+            if search.value < before:
+                search.method += "+nlp"
+
+    def _ask_named_solver(self, search: Search) -> None:
+        name = search.method = self.settings.solver
         with suppress(OutOfTime):
             seconds, gap = search.deadline.seconds_left(), 0.9 * search.gap
+            bound, x = solve_externally(name, self.case, self.horizon, search.goal, gap, seconds)
+            if x is not None:
+                search.offer_repaired(x)
+            if search.best is None:
+                self._polish(search)
+            search.raise_bound(bound)
+        if not search.done:
+            # The plant stays that solver's; only the bound comes from our relaxation.
+            proof = Search(self.bench, search.goal, search.gap, search.deadline)
+            proof.offer(search.best)
+            proof.bound_and_round()
+            proof.branch_and_refine()
+            search.raise_bound(proof.bound)
+        if search.best is None and not search.done and not search.deadline.passed:
+            raise SolverError(f"{name} found no plant, and it is not proven that there is none")
+
+    def _ask_global_solver(self, search: Search) -> None:
+        if self.settings.solver not in BUILT_IN:
+            self._ask_named_solver(search)
+            return
+        with suppress(OutOfTime):
+            seconds, gap = search.deadline.seconds_left(), 0.9 * search.gap
+            search.method = "scip"
             bound, x = solve_directly(
                 self.case, self.horizon, search.goal, gap, seconds, shortfall=self.shortfall
             )
-            search.method = "scip"
             # Its answer is only within its own tolerances of the curves.
             if x is not None:
                 search.offer_repaired(x)
@@ -91,10 +133,12 @@ class PointSolver:
         tie.offer(start)
         with suppress(SolverError, ChildError), self.bench.relaxation.at_finest():
             tie.offer(self.bench.repair.run(start, NO_DEADLINE, radius=0))
-            if self.settings.solver != "highs":
-                self._ask_global_solver(tie)
-            elif not first.deadline.passed:
+            if first.deadline.passed:
+                return tie
+            if self.settings.solver == "highs":
                 tie.bound_and_round(_TIE_BOXES)
+            else:
+                self._ask_global_solver(tie)
         return tie
 
     def _finish(self, tie: Search) -> Search:

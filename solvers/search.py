@@ -38,6 +38,8 @@ class Search:
         self.goal, self.gap, self.deadline = goal, gap, deadline
         self.best: np.ndarray | None = None
         self.value = math.inf
+        self.candidate: np.ndarray | None = None
+        """The last solution that was dear to find, before its repair."""
         self.method = "lp"
         self._dives_left = _MAX_DIVES
         self._order = count()
@@ -73,13 +75,14 @@ class Search:
 
     def offer_repaired(self, x: np.ndarray) -> None:
         """Make exact a solution that was dear to find, in several ways while the gap is open."""
+        self.candidate = x
         for radius in RADII if self.problem.curves else RADII[:1]:
             self.offer(self.bench.repair.run(x, NO_DEADLINE, radius))
             if self.done or (self.best is not None and self.deadline.passed):
                 return
 
     def raise_bound(self, bound: float) -> None:
-        """Take in a bound that was proven for the whole problem, unless our own plant refutes it."""
+        """Take in a bound on the whole problem, unless our own plant refutes it."""
         if bound > self.value + _SOLVER_TOLERANCE * max(abs(self.value), 1):
             return
         self._closed_bound = max(self._closed_bound, bound)

@@ -1,0 +1,61 @@
+"""With all integers fixed, move a solution to a local optimum of the exact model."""
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.core.expr import identify_variables
+
+from ..cases import Case, Horizon
+from .catalogue import nlp_solver_name
+from .child import Child
+from .completion import assign_values
+from .external import GRACE_SECONDS, column_values, run_solver
+from .instance import Instance
+from .solution import Goal
+
+_OPTIONS = {"max_iter": 500, "mu_strategy": "adaptive", "tol": 1e-7}
+
+
+def polish(
+    case: Case, horizon: Horizon, goal: Goal, x: np.ndarray, seconds: float, shortfall: bool = False
+) -> np.ndarray | None:
+    """The answer is only within the NLP solver's tolerances of the curves: `Repair` it."""
+    with Child() as child:
+        arguments = (case, horizon, goal, x, seconds, shortfall)
+        return child.call(1.2 * seconds + GRACE_SECONDS, polish_here, *arguments)
+
+
+def polish_here(
+    case: Case, horizon: Horizon, goal: Goal, x: np.ndarray, seconds: float, shortfall: bool = False
+) -> np.ndarray | None:
+    """`polish` without its guard."""
+    instance = Instance(case, horizon, goal, "exact", shortfall)
+    problem, model = instance.problem, instance.model
+    x = x[: len(problem.variables)].copy()
+    # Only a start that keeps the rules tells which piece of a curve, or which way, a step takes.
+    for curve in problem.curves:
+        x[curve.flows] = x[curve.online] * curve.shape.flows(curve.loads(x))
+    both_ways = np.minimum(x[problem.inward], x[problem.outward])
+    x[problem.inward] -= both_ways
+    x[problem.outward] -= both_ways
+    assign_values(problem, x)
+
+    for variable in model.component_data_objects(pyo.Var):
+        if variable.is_integer():
+            variable.fix()
+    _fix_stopped_steps(instance)
+    for row in model.component_data_objects(pyo.Constraint, active=True):
+        if next(identify_variables(row.body, include_fixed=False), None) is None:
+            row.deactivate()
+    _, found = run_solver(nlp_solver_name(), model, 0.0, seconds, **_OPTIONS)
+    return column_values(instance) if found else None
+
+
+def _fix_stopped_steps(instance: Instance) -> None:
+    """A stopped unit's rows have no interior and no gradient, which stalls a barrier method."""
+    ledger = instance.plant.ledger
+    for commitment in ledger.commitments:
+        block = commitment.block
+        flows = [flow for link in ledger.curves if link.block is block for flow in link.flows]
+        for step in (step for step, on in block.on.items() if not on.value):
+            for variable in (block.online, block.output, *flows):
+                variable[step].fix(0)
