@@ -146,6 +146,8 @@ def show_frame(
             return "-" if value is None else str(value)
         if math.isnan(value):
             return "-"
+        if name == "grade":
+            return f"{value:.4f}"
         if name in percentages:
             return percent(value)
         return f"{value:,.0f}" if 1000 <= abs(value) < 1e15 else f"{value:.4g}"

@@ -72,7 +72,7 @@ def grey_coefficients(values: np.ndarray, maximise: Sequence[bool], scaling: str
         raise InputError(f"scaling {quoted(scaling)}: choose ratio or minmax")
     defined = ~np.isnan(values)
     shortfall = np.zeros(values.shape)
-    for j in np.flatnonzero(defined.any(axis=0)):
+    for j in np.flatnonzero(defined.any(axis=0)).tolist():
         shortfall[defined[:, j], j] = _shortfall(values[defined[:, j], j], maximise[j], scaling)
     # The reference is each criterion's best, so the least shortfall of the usual formula is 0.
     relative = shortfall / shortfall.max() if shortfall.max() > ROUNDING else 0 * shortfall

@@ -97,11 +97,18 @@ def _entries(run: Run, result: Result) -> list[dict[str, Any]]:
     traits = {"climate": weather and weather.climate, "building": demand and demand.building}
     return [
         {"case": run.name, "scenario": scenario, "point": point}
-        | {name: _rounded(result.criteria[point].get(name)) for name in DEFAULT_CRITERIA}
+        | _criteria(result.criteria[point])
         | run.varied
         | {name: value for name, value in traits.items() if value}
         for scenario, point in (scenarios | {"compromise": result.recommended}).items()
     ]
+
+
+def _criteria(figures: dict[str, float | None]) -> dict[str, float | None]:
+    criteria = {name: _rounded(figures.get(name)) for name in DEFAULT_CRITERIA}
+    if criteria["oep"] and not _rounded(figures["oef"]):
+        criteria["oep"] = None  # a trace of on-site supply, all used, would score a half
+    return criteria
 
 
 def _rounded(value: float | None) -> float | None:
