@@ -11,6 +11,10 @@ from .schema import CARRIERS, Carrier, Demand
 
 DAY_TYPES = ("weekday", "saturday", "sunday")
 _EXPONENT_LIMITS = (0.02, 50.0)
+# Assumed: a stated total is not squeezed into fewer hours, and the daily means, °C, that it is
+# spread over in that case.
+_FEWEST_FULL_LOAD_HOURS = 200
+_COOLING_DAY, _HEATING_DAY = 24, 10
 
 
 def day_type(day: date) -> str:
@@ -20,18 +24,29 @@ def day_type(day: date) -> str:
 def building_demand(
     demand: Demand, dates: Sequence[date], temperature: np.ndarray, origin: str
 ) -> dict[Carrier, np.ndarray]:
-    """kW, days × 24, with the stated energy and, where one is stated, the stated peak."""
+    """kW, days × 24, with the stated energy and, where one is stated, the stated peak.
+
+    Without `annual_mwh`, the energy is what the reference building needs in this weather.
+    """
     rows = [row for row in data_table("buildings.csv") if row["building"] == demand.building]
+    warmth = temperature.mean(axis=1)
     loads, problems = {}, []
     for carrier in CARRIERS:
-        shape = _shape([row for row in rows if row["carrier"] == carrier], dates, temperature)
-        mean_kw = 1000 * demand.annual_mwh.get(carrier, 0) / shape.size
-        if mean_kw and (peak := demand.peak_kw.get(carrier)):
+        own = [row for row in rows if row["carrier"] == carrier]
+        load = _reference_load(own, dates, warmth)
+        mwh = demand.annual_mwh.get(carrier, 0) if demand.annual_mwh else load.sum() / 1000
+        if not mwh:
+            loads[carrier] = np.zeros(load.shape)
+            continue
+        if demand.annual_mwh and load.sum() <= _FEWEST_FULL_LOAD_HOURS * load.max():
+            load = _reference_load(own, dates, _with_a_season(carrier, warmth))
+        shape, mean_kw = load / load.max(), 1000 * mwh / load.size
+        if peak := demand.peak_kw.get(carrier):
             least, most = (mean_kw * _peak_to_mean(shape, power) for power in _EXPONENT_LIMITS)
             if not least <= peak <= most:
                 problems.append(
                     f"{origin}: demand.peak_kw.{carrier}: {peak:g} kW does not fit "
-                    f"{demand.annual_mwh[carrier]:g} MWh a year; give {least:.4g} to {most:.4g}, "
+                    f"{mwh:g} MWh a year; give {least:.4g} to {most:.4g}, "
                     "or leave the peak out (false removes a base's)"
                 )
             loads[carrier] = peak * _sharpened(shape, peak / mean_kw)
@@ -42,19 +57,26 @@ def building_demand(
     return loads
 
 
-def _shape(
-    rows: list[dict[str, str]], dates: Sequence[date], temperature: np.ndarray
+def _with_a_season(carrier: Carrier, warmth: np.ndarray) -> np.ndarray:
+    """Shifted so that a tenth of the days call for a carrier that the climate hardly does."""
+    if carrier == "cooling":
+        return warmth + _COOLING_DAY - np.quantile(warmth, 0.9)
+    return warmth + _HEATING_DAY - np.quantile(warmth, 0.1)
+
+
+def _reference_load(
+    rows: list[dict[str, str]], dates: Sequence[date], warmth: np.ndarray
 ) -> np.ndarray:
-    """Each day's 24 hours, interpolated by its mean temperature, with a peak of 1."""
-    warmth, types = temperature.mean(axis=1), np.array([day_type(day) for day in dates])
-    shape = np.empty(temperature.shape)
+    """Each day's 24 hours in kW, interpolated by its mean temperature."""
+    types = np.array([day_type(day) for day in dates])
+    load = np.empty((len(dates), 24))
     for name in DAY_TYPES:
         own = [row for row in rows if row["day"] == name]
         knots = [float(row["temperature"]) for row in own]
         for hour in range(24):
             loads = [float(row[str(hour)]) for row in own]
-            shape[types == name, hour] = np.interp(warmth[types == name], knots, loads)
-    return shape / shape.max()
+            load[types == name, hour] = np.interp(warmth[types == name], knots, loads)
+    return load
 
 
 def _peak_to_mean(shape: np.ndarray, exponent: float) -> float:

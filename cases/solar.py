@@ -17,9 +17,9 @@ class Site(NamedTuple):
     utc_offset: float
 
 
-def cos_zenith(site: Site, days: int = 365) -> np.ndarray:
-    """Days × 24, in the middle of each hour of standard time, by Spencer's series (1971)."""
-    hour = np.arange(24) + 0.5
+def _sun_angles(site: Site, days: int, delay: float) -> tuple[np.ndarray, np.ndarray]:
+    """Declination and hour angle in radians, days × 24, by Spencer's series (1971)."""
+    hour = np.arange(24) + 0.5 - delay
     angle = 2 * np.pi * (np.arange(days)[:, None] + (hour - site.utc_offset) / 24) / days
     cos, sin = ([wave(n * angle) for n in range(4)] for wave in (np.cos, np.sin))
     declination = (
@@ -30,9 +30,30 @@ def cos_zenith(site: Site, days: int = 365) -> np.ndarray:
         0.0000075 + 0.001868 * cos[1] - 0.032077 * sin[1] - 0.014615 * cos[2] - 0.040849 * sin[2]
     )
     hour_angle = np.radians(15 * (hour - 12 - site.utc_offset) + site.longitude) + equation_of_time
+    return declination, hour_angle
+
+
+def cos_zenith(site: Site, days: int = 365, delay: float = 0.0) -> np.ndarray:
+    """Days × 24, `delay` hours before the middle of each hour of standard time."""
+    declination, hour_angle = _sun_angles(site, days, delay)
     latitude = np.radians(site.latitude)
     swing = np.cos(latitude) * np.cos(declination) * np.cos(hour_angle)
     return np.sin(latitude) * np.sin(declination) + swing
+
+
+def irradiance_delay(site: Site, irradiance: np.ndarray) -> float:
+    """Hours by which a year's irradiance runs behind the sun.
+
+    A clear day is symmetric about solar noon, whatever the site's habits of morning fog or
+    afternoon cloud, so the clearest tenth of the days show where the file puts noon.
+    """
+    days = len(irradiance)
+    possible = np.maximum(cos_zenith(site, days), 0).sum(axis=1)
+    # Days on which the sun barely rises say little.
+    clearness = irradiance.sum(axis=1) / np.maximum(possible, possible.mean() / 2)
+    clear = clearness >= np.quantile(clearness, 0.9)
+    _, hour_angle = _sun_angles(site, days, 0.0)
+    return float(np.angle(np.sum((irradiance * np.exp(1j * hour_angle))[clear])) * 12 / np.pi)
 
 
 def air_mass(cosine: np.ndarray) -> np.ndarray:

@@ -11,7 +11,7 @@ import numpy as np
 
 from .errors import InputError
 from .files import read_text
-from .solar import Site, air_mass, cos_zenith
+from .solar import Site, irradiance_delay
 
 MAX_GAP_HOURS = 6
 _EPW_HEADER_LINES = 8
@@ -35,15 +35,20 @@ class WeatherYear:
     """W/m² on the horizontal."""
     temperature: np.ndarray
     notes: tuple[str, ...] = ()
+    diffuse: np.ndarray | None = None
+    """W/m² on the horizontal; NaN in the hours for which it is not known."""
+    delay: float = 0.0
+    """Hours by which the irradiance runs behind the sun."""
 
-    def on(self, dates: Sequence[date]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Irradiance, temperature and air mass by month and day. 28 February can serve twice."""
-        own = LEAP_YEAR if len(self.temperature) == 366 else COMMON_YEAR
-        row_of = {(day.month, day.day): row for row, day in enumerate(own)}
+    @property
+    def dates(self) -> list[date]:
+        return LEAP_YEAR if len(self.temperature) == 366 else COMMON_YEAR
+
+    def rows(self, dates: Sequence[date]) -> list[int]:
+        """The row for each date, by month and day. 28 February can serve twice."""
+        row_of = {(day.month, day.day): row for row, day in enumerate(self.dates)}
         row_of.setdefault((2, 29), row_of[2, 28])
-        rows = [row_of[day.month, day.day] for day in dates]
-        mass = air_mass(cos_zenith(self.site, len(own)))
-        return self.irradiance[rows], self.temperature[rows], mass[rows]
+        return [row_of[day.month, day.day] for day in dates]
 
 
 def read_epw(path: Path) -> WeatherYear:
@@ -65,10 +70,17 @@ def read_epw(path: Path) -> WeatherYear:
     site = Site(header["latitude"], header["longitude"], header["TZ"])
     if not (abs(site.latitude) <= 90 and abs(site.longitude) <= 180):
         raise InputError(f"{path}: line 1: latitude or longitude is out of range")
-    columns = table[["ghi", "temp_air"]].apply(pd.to_numeric, errors="coerce").to_numpy(float)
+    if not abs(site.utc_offset) <= 14:
+        raise InputError(f"{path}: line 1: the time zone is out of range")
+    wanted = table[["ghi", "temp_air", "dhi"]]
+    columns = wanted.apply(pd.to_numeric, errors="coerce").to_numpy(float)
     irradiance, sun_notes = _filled(path, "global irradiance", columns[:, 0], 0, 2000)
     temperature, air_notes = _filled(path, "air temperature", columns[:, 1], -90, 70)
-    return WeatherYear(site, irradiance, temperature, sun_notes + air_notes)
+    # Daylight always has a diffuse part, so 0 is one more way of writing "not known".
+    diffuse = columns[:, 2].reshape(-1, 24)
+    diffuse = np.where((diffuse > 0) & (diffuse <= 2000), diffuse, np.nan)
+    delay = irradiance_delay(site, irradiance)
+    return WeatherYear(site, irradiance, temperature, sun_notes + air_notes, diffuse, delay)
 
 
 def _check_calendar(path: Path, lines: list[str]) -> None:

@@ -2,7 +2,7 @@
 
     python tools/derive_data.py DATA_FOLDER [--out FOLDER]
 
-DATA_FOLDER holds weather/CHN_*_CSWD.epw and loads/<city>_<building>.csv.
+DATA_FOLDER holds weather/CHN_*_CSWD.epw, weather/DNK_*.epw and loads/<city>_<building>.csv.
 """
 
 import argparse
@@ -31,6 +31,13 @@ STAND_INS = {"chicago": "beijing", "atlanta": "shanghai", "houston": "xiamen"}
 KNOTS = np.array([-8, 2, 10, 17, 24, 31])
 OUTER_KNOTS = (-40, 45)
 
+BALTIMORE_FILES = {"office": "baltimore_large_office", "apartment": "baltimore_apartments"}
+COPENHAGEN_FILE = "DNK_HS_Copenhagen-Kastrup.AP.061800_TMYx.epw"
+# Assumed: a mix of ranked days with a mean of 13 °C, winters near 0 °C and summers near 25 °C.
+BALTIMORE_MIX = {"beijing": 0.45, "shanghai": 0.35, "copenhagen": 0.2}
+# One city spans fewer temperatures than three.
+BALTIMORE_KNOTS = np.array([-4, 3, 10, 17, 22, 28])
+
 CLIMATE_HEADER = """\
 # Computed by tools/derive_data.py from the Chinese Standard Weather Data typical years
 # (China Meteorological Bureau and Tsinghua University).
@@ -41,7 +48,8 @@ climate,latitude,longitude,utc_offset,month,temperature,temperature_sd,temperatu
 irradiation,clearness_sd"""
 BUILDING_HEADER = """\
 # Computed by tools/derive_data.py from the US DOE commercial reference buildings (large hotel and
-# hospital in Chicago, Atlanta and Houston), as distributed with NREL's REopt.jl (Apache-2.0).
+# hospital in Chicago, Atlanta and Houston; large office and mid-rise apartments in Baltimore), as
+# distributed with NREL's REopt.jl (Apache-2.0).
 # kW in each hour of a day with this mean outdoor temperature, °C. The first and last temperature
 # of each group are extrapolated.
 building,carrier,day,temperature,""" + ",".join(map(str, range(24)))
@@ -75,26 +83,54 @@ def building_rows(name: str, folder: Path, weather: dict[str, WeatherYear]) -> I
     for carrier in CARRIERS:
         load = np.concatenate([file.loads[carrier] for file in files])
         for kind in DAY_TYPES:
-            table = fit_day(temperature[types == kind], load[types == kind], carrier)
+            table = fit_day(temperature[types == kind], load[types == kind], carrier, KNOTS)
             for knot, hours in zip(knots, table, strict=True):
                 yield f"{name},{carrier},{kind},{knot}," + ",".join(f"{kw:.0f}" for kw in hours)
 
 
-def fit_day(temperature: np.ndarray, load: np.ndarray, carrier: str) -> np.ndarray:
+def baltimore_rows(name: str, folder: Path, weather: dict[str, WeatherYear]) -> Iterator[str]:
+    file = read_demand(folder / f"{BALTIMORE_FILES[name]}.csv")
+    ranked = np.sum(
+        [
+            share * np.sort(weather[city].temperature.mean(axis=1))
+            for city, share in BALTIMORE_MIX.items()
+        ],
+        axis=0,
+    )
+    types = np.array([day_type(day) for day in file.dates])
+    used = file.loads["electricity"].sum(axis=1)
+    holiday = (types == "weekday") & (used < 0.8 * np.median(used[types == "weekday"]))
+    types[holiday] = "sunday"
+    need = (file.loads["cooling"] - file.loads["heat"]).sum(axis=1)
+    knots = [OUTER_KNOTS[0], *BALTIMORE_KNOTS, OUTER_KNOTS[1]]
+    for carrier in CARRIERS:
+        for kind in DAY_TYPES:
+            # An empty office needs little in any weather, so days are ranked among their own kind.
+            rank = need[types == kind].argsort(kind="stable").argsort()
+            temperature = np.quantile(ranked, (rank + 0.5) / len(rank))
+            load = file.loads[carrier][types == kind]
+            table = fit_day(temperature, load, carrier, BALTIMORE_KNOTS)
+            for knot, hours in zip(knots, table, strict=True):
+                yield f"{name},{carrier},{kind},{knot}," + ",".join(f"{kw:.1f}" for kw in hours)
+
+
+def fit_day(
+    temperature: np.ndarray, load: np.ndarray, carrier: str, knots: np.ndarray
+) -> np.ndarray:
     """Knots × 24: each hour's load as a broken line in temperature, by least squares."""
-    hats = np.array([np.interp(temperature, KNOTS, row) for row in np.eye(len(KNOTS))]).T
+    hats = np.array([np.interp(temperature, knots, row) for row in np.eye(len(knots))]).T
     # Sums of non-negative steps, so that heat can only fall with temperature and cooling rise.
-    ones = np.ones((len(KNOTS), len(KNOTS)))
-    steps = {"heat": np.triu(ones), "cooling": np.tril(ones)}.get(carrier, np.eye(len(KNOTS)))
+    ones = np.ones((len(knots), len(knots)))
+    steps = {"heat": np.triu(ones), "cooling": np.tril(ones)}.get(carrier, np.eye(len(knots)))
     table = steps @ np.array([nnls(hats @ steps, hour)[0] for hour in load.T]).T
     coldest, hottest = table[0], table[-1]
     if carrier == "heat":
-        coldest = coldest + (table[2] - coldest) / (KNOTS[2] - KNOTS[0]) * (
-            OUTER_KNOTS[0] - KNOTS[0]
+        coldest = coldest + (table[2] - coldest) / (knots[2] - knots[0]) * (
+            OUTER_KNOTS[0] - knots[0]
         )
     if carrier == "cooling":
-        slope = (hottest - table[-3]) / (KNOTS[-1] - KNOTS[-3])
-        hottest = hottest + slope * (OUTER_KNOTS[1] - KNOTS[-1])
+        slope = (hottest - table[-3]) / (knots[-1] - knots[-3])
+        hottest = hottest + slope * (OUTER_KNOTS[1] - knots[-1])
     return np.vstack([coldest, table, hottest])
 
 
@@ -108,6 +144,8 @@ def main() -> None:
         climates = [row for name, year in weather.items() for row in climate_rows(name, year)]
         loads = args.data / "loads"
         buildings = [row for name in BUILDING_FILES for row in building_rows(name, loads, weather)]
+        weather["copenhagen"] = read_epw(args.data / "weather" / COPENHAGEN_FILE)
+        buildings += [row for n in BALTIMORE_FILES for row in baltimore_rows(n, loads, weather)]
     except InputError as error:
         parser.exit(2, f"{error}\n")
     args.out.mkdir(parents=True, exist_ok=True)

@@ -1,11 +1,12 @@
 """Units that turn fuel or one carrier into another."""
 
+from itertools import pairwise
 from typing import Annotated, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import Field, StrictBool, StrictInt, model_validator
 
-from .base import Carrier, NonNegative, Share
+from .base import Carrier, NonNegative, Number, Positive, Share, Table
 from .efficiency import Efficiency, efficiency_at, efficiency_range
 from .sized import SizedUnit
 
@@ -116,20 +117,77 @@ class CopConverter(Converter):
     """Output / input."""
 
 
-class HeatPump(CopConverter):
+class TemperatureCurve(Table):
+    temperature: tuple[Number, ...] = Field(min_length=1, max_length=101)
+    """Rising temperatures of the source, °C. The COP is linear between them and flat beyond."""
+    value: tuple[Annotated[Number, Field(ge=0.1, le=100)], ...]
+    """The full-load COP at each temperature."""
+
+    @model_validator(mode="after")
+    def _check_points(self) -> Self:
+        if len(self.temperature) != len(self.value):
+            raise ValueError(
+                f"has {len(self.temperature)} temperatures but {len(self.value)} values"
+            )
+        if any(left >= right for left, right in pairwise(self.temperature)):
+            raise ValueError("temperatures must rise from each point to the next")
+        return self
+
+
+class CompressionUnit(CopConverter):
+    """With `cop_by_temperature` or `carnot_fraction`, the full-load COP follows the temperature
+    of the source, and `cop` gives only the shape of the part-load curve."""
+
+    input_carrier = "electricity"
+
+    cop_by_temperature: TemperatureCurve | None = None
+    """Data-sheet points of the COP against the temperature of the source."""
+    carnot_fraction: Annotated[Number, Field(ge=0.01, le=1)] | None = None
+    """The COP as a share of the ideal one between the source and `supply_temperature`."""
+    supply_temperature: Annotated[Number, Field(ge=-60, le=200)] | None = None
+    """With `carnot_fraction`: the hot or chilled water delivered, °C."""
+    source: Literal["air", "ground"] = "air"
+    """Where a heat pump takes its heat from, or a chiller sends it."""
+    ground_temperature: Annotated[Number, Field(ge=-60, le=100)] | None = None
+    """A constant temperature of the ground, °C. By default it follows from the weather."""
+    ground_depth_m: NonNegative = 2
+    """Depth at which the ground's temperature is computed."""
+    ground_diffusivity: Positive = 0.05
+    """Thermal diffusivity of the soil, m² a day."""
+
+    @property
+    def follows_temperature(self) -> bool:
+        return self.cop_by_temperature is not None or self.carnot_fraction is not None
+
+    @model_validator(mode="after")
+    def _check_source(self) -> Self:
+        if self.cop_by_temperature is not None and self.carnot_fraction is not None:
+            raise ValueError(
+                "give cop_by_temperature or carnot_fraction, not both (false removes a base's)"
+            )
+        if (self.carnot_fraction is None) != (self.supply_temperature is None):
+            raise ValueError("carnot_fraction and supply_temperature go together")
+        if self.source == "ground" and not self.follows_temperature:
+            raise ValueError("source has no effect without cop_by_temperature or carnot_fraction")
+        fields = type(self).model_fields
+        for key in ("ground_temperature", "ground_depth_m", "ground_diffusivity"):
+            if self.source != "ground" and getattr(self, key) != fields[key].default:
+                raise ValueError(f'{key} needs source = "ground"')
+        return self
+
+
+class HeatPump(CompressionUnit):
     """Size in kW of heat."""
 
     carrier = "heat"
-    input_carrier = "electricity"
 
     kind: Literal["heat_pump"]
 
 
-class ElectricChiller(CopConverter):
+class ElectricChiller(CompressionUnit):
     """Size in kW of cooling."""
 
     carrier = "cooling"
-    input_carrier = "electricity"
 
     kind: Literal["electric_chiller"]
 

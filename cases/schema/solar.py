@@ -2,14 +2,22 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Discriminator, Tag, model_validator
+from pydantic import Discriminator, Field, Tag, model_validator
 
-from .base import NonNegative, Number, PositiveShare, Table
+from .base import NonNegative, Number, PositiveShare, Share, Table
 from .sized import SizedUnit
 
 
 class SolarUnit(SizedUnit):
     """A unit on the roof. Its output may be curtailed."""
+
+    tilt: Annotated[Number, Field(ge=0, le=90)] = 0
+    """Degrees from the horizontal."""
+    azimuth: Annotated[Number, Field(ge=0, le=360)] | None = None
+    """The way that the panels face, in degrees clockwise from north: 90 is east and 180 south. By
+    default, the equator."""
+    albedo: Share = 0.2
+    """Share of the light that the ground before tilted panels reflects."""
 
     @property
     def area_per_size(self) -> float:
