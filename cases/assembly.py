@@ -10,10 +10,11 @@ from .demand_file import DemandFile, read_demand
 from .errors import InputError
 from .horizon import Horizon
 from .messages import dotted
+from .outage import with_outages
 from .reduction import reduce_year
 from .schema import CARRIERS, Case, Converter
 from .tariff import grids, typed_tariff_series, year_tariff_series
-from .typed_days import day_values, steps_needed
+from .typed_days import day_months, day_values, steps_needed
 from .weather import COMMON_YEAR, WeatherYear, read_epw
 from .weather_series import typed_weather_series, year_weather_series
 
@@ -22,8 +23,16 @@ def build_horizon(case: Case, year: Horizon | None = None) -> Horizon:
     """The days to optimise. Pass the result of `build_year` to save making it again."""
     year = year or build_year(case)
     if year is None:
-        return _typed_horizon(case)
-    return reduce_year(case, year)
+        typed = _typed_horizon(case)
+        return with_outages(case, typed, typed)
+    horizon = reduce_year(case, year)
+    return with_outages(case, horizon, every_day(case, year)) if case.outage else horizon
+
+
+def every_day(case: Case, year: Horizon) -> Horizon:
+    """The whole year, in the steps that are optimised."""
+    time = case.time.model_copy(update={"typical_days": "all"})
+    return reduce_year(case.model_copy(update={"time": time}), year)
 
 
 def build_year(case: Case) -> Horizon | None:
@@ -32,7 +41,7 @@ def build_year(case: Case) -> Horizon | None:
         return None
     measured, weather = _read_inputs(case)
     dates = measured.dates if measured else COMMON_YEAR
-    series = year_tariff_series(case, dates, 24)
+    series, tariff_notes = year_tariff_series(case, dates, 24)
     if weather:
         series |= year_weather_series(case, weather, dates, 24)
     if measured:
@@ -46,7 +55,7 @@ def build_year(case: Case) -> Horizon | None:
         weights=np.ones(len(dates)),
         labels=tuple(day.isoformat() for day in dates),
         months=np.eye(12, dtype=bool)[[day.month - 1 for day in dates]],
-        notes=(*notes, *_warnings(case, series, len(dates))),
+        notes=(*notes, *tariff_notes, *_warnings(case, series, len(dates))),
     )
 
 
@@ -82,7 +91,7 @@ def _typed_horizon(case: Case) -> Horizon:
         series=series,
         weights=weights,
         labels=tuple(day.name or f"day {number}" for number, day in enumerate(days, 1)),
-        months=np.ones((len(days), 12), dtype=bool),
+        months=day_months(days),
         notes=_warnings(case, series, weights.sum()),
     )
 

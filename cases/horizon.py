@@ -38,7 +38,8 @@ class Horizon:
     stand_ins: tuple[int, ...] = ()
     """For typical days: which of them stands for each day of the year."""
     follows: tuple[int, ...] = ()
-    """For each day, the day whose last step comes before its first. By default, itself."""
+    """For each day, the day whose last step comes before its first. By default, itself;
+    -1 where the first day follows one that is not here."""
 
     @property
     def days(self) -> int:

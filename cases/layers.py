@@ -11,7 +11,7 @@ from .messages import Place, Problem, dotted, hint
 _MERGED = {
     "finance", "demand", "demand.annual_mwh", "demand.peak_kw", "weather", "time", "grid", "roof",
     "fuels", "fuels.*", "units", "units.*", "baseline", "baseline.heat", "baseline.cooling",
-    "baseline.grid",
+    "baseline.grid", "outage",
 }  # fmt: skip
 
 _SIZES = {"size": ("max_size", "min_size"), "max_size": ("size",), "min_size": ("size",)}

@@ -4,13 +4,14 @@ A line below the curve, `weights · flows(x) ≥ intercept + slope·x`, scales w
 capacity to `weights · flows ≥ intercept·online + slope·output`, which is linear.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from .part_load import PartLoadCurve, Piece
+from .part_load import PartLoadCurve
 
 _SEGMENTS = 256
 
@@ -50,6 +51,7 @@ def enclose(curve: PartLoadCurve, start: float, end: float) -> tuple[Hull, ...]:
     )
 
 
+@lru_cache(maxsize=256)
 def _directions(curve: PartLoadCurve) -> list[np.ndarray]:
     """The input, the heat, and the part of the heat that the input and load do not explain.
 
@@ -76,20 +78,24 @@ def _points_below(
     sample is lowered by that much for the more curved of its two segments.
     """
     loads, heights = [], []
-    for piece in curve.pieces:
+    for index, piece in enumerate(curve.pieces):
         low, high = max(piece.start, start), min(piece.end, end)
         if low < high:
             count = max(round(_SEGMENTS * (high - low) / (end - start)), 4)
             samples = np.linspace(low, high, count + 1)
-            sag = _greatest_curvature(piece, weights, samples) * np.diff(samples) ** 2 / 8
-            sag = np.pad(sag, 1)
+            curvature = _curvature(curve, index, tuple(weights))
+            sag = np.pad(_greatest(*curvature, samples) * np.diff(samples) ** 2 / 8, 1)
             loads.append(samples)
             heights.append(weights @ curve.flows(samples) - np.maximum(sag[:-1], sag[1:]))
     return np.concatenate(loads), np.concatenate(heights)
 
 
-def _greatest_curvature(piece: Piece, weights: np.ndarray, samples: np.ndarray) -> np.ndarray:
-    """max(f'', 0) on each segment, from its ends and the roots of f''' inside it."""
+@lru_cache(maxsize=4096)
+def _curvature(
+    curve: PartLoadCurve, index: int, weights: tuple[float, ...]
+) -> tuple[Callable[[np.ndarray], np.ndarray], np.ndarray]:
+    """f'' on one piece, and the loads at which it may peak: the roots of f'''."""
+    piece = curve.pieces[index]
     below = piece.denominator
     above = sum(
         (weight * numerator for weight, numerator in zip(weights, piece.numerators, strict=True)),
@@ -100,19 +106,28 @@ def _greatest_curvature(piece: Piece, weights: np.ndarray, samples: np.ndarray) 
     for power in (1, 2, 3):
         last = numerators[-1]
         numerators.append(last.deriv() * below - power * last * below.deriv())
-    roots = numerators[3].trim().roots().real
+    return lambda load: numerators[2](load) / below(load) ** 3, numerators[3].trim().roots().real
+
+
+def _greatest(
+    curvature: Callable[[np.ndarray], np.ndarray], roots: np.ndarray, samples: np.ndarray
+) -> np.ndarray:
+    """max(f'', 0) on each segment, from its ends and the roots inside it."""
     roots = roots[(roots > samples[0]) & (roots < samples[-1])]
-    at_samples = numerators[2](samples) / below(samples) ** 3
+    at_samples = curvature(samples)
     greatest = np.maximum(np.maximum(at_samples[:-1], at_samples[1:]), 0)
     segments = np.searchsorted(samples, roots) - 1
-    np.maximum.at(greatest, segments, numerators[2](roots) / below(roots) ** 3)
+    np.maximum.at(greatest, segments, curvature(roots))
     return 1.01 * greatest  # margin for rounding in the roots
 
 
 def _lower_hull(weights: np.ndarray, loads: np.ndarray, heights: np.ndarray) -> Hull:
+    # Corners a hair apart, as where a range ends at a kink, would give lines too steep to solve.
+    # Skipping points is safe: each line is lowered below all of them at the end.
+    closest = np.ptp(loads) / (8 * _SEGMENTS)
     corners: list[tuple[float, float]] = []
     for x, y in sorted(zip(loads.tolist(), heights.tolist(), strict=True)):
-        if corners and x == corners[-1][0]:
+        if corners and x - corners[-1][0] < closest:
             continue
         while len(corners) > 1:
             (x0, y0), (x1, y1) = corners[-2:]

@@ -3,6 +3,7 @@
 import numpy as np
 import pyomo.environ as pyo
 
+from ..cases import Horizon
 from ..cases.schema import Grid
 from .exclusive import ExclusivePair
 from .ledger import Ledger, Term
@@ -15,8 +16,9 @@ def add_grid(block: pyo.Block, grid: Grid, time: Timeline, ledger: Ledger) -> No
     flows = ledger.flows("electricity")
     drawn = sum(term.upper_bounds() for term in flows if np.all(term.factor < 0))
     supplied = sum(term.upper_bounds() for term in flows if np.all(term.factor > 0))
-    most_in = np.clip(demand + drawn, 0, grid.max_import_kw).tolist()
-    allowed = time.series("grid.export_allowed")
+    available = np.ravel(time.horizon.series.get("grid.available", 1))
+    most_in = np.clip(available * (demand + drawn), 0, grid.max_import_kw).tolist()
+    allowed = available * time.series("grid.export_allowed")
     most_out = np.clip(allowed * (supplied - demand), 0, grid.max_export_kw).tolist()
 
     hours = time.hours_a_year
@@ -32,8 +34,12 @@ def add_grid(block: pyo.Block, grid: Grid, time: Timeline, ledger: Ledger) -> No
         ledger.exclusive_pairs.append(ExclusivePair(block, block.imported, block.exported))
         if np.any(allowed * (time.series("grid.export_price") > time.series("grid.import_price"))):
             _add_no_resale(block, [term for term in flows if np.all(term.factor > 0)], time)
-    if grid.demand_charge:
-        _add_demand_charge(block, grid.demand_charge, time, ledger)
+    if demand_rates(time.horizon):
+        _add_demand_charges(block, time, ledger)
+    ledger.annual_cost += [
+        grid.standing_charge_per_month * int(time.horizon.months.any(axis=0).sum()),
+        grid.standing_charge_per_day * float(time.horizon.weights.sum()),
+    ]
 
 
 def _add_no_resale(block: pyo.Block, supplies: list[Term], time: Timeline) -> None:
@@ -44,13 +50,34 @@ def _add_no_resale(block: pyo.Block, supplies: list[Term], time: Timeline) -> No
     )
 
 
-def _add_demand_charge(block: pyo.Block, rate: float, time: Timeline, ledger: Ledger) -> None:
-    # Months made of the same days share one peak.
-    windows, counts = np.unique(time.horizon.months.T, axis=0, return_counts=True)
+def _add_demand_charges(block: pyo.Block, time: Timeline, ledger: Ledger) -> None:
+    """Each peak is money: the charge's rate times the highest import within its window."""
+    rates = demand_rates(time.horizon)
     highest = max(step.ub for step in block.imported.values())
-    block.peak = pyo.Var(range(len(windows)), bounds=(0, highest))
-    steps = [
-        (window, step) for window, day in np.argwhere(windows).tolist() for step in time.of_day(day)
-    ]
-    block.monthly_peak = pyo.Constraint(steps, rule=lambda b, w, t: b.imported[t] <= b.peak[w])
-    ledger.charge(Term(block.peak), rate * counts)
+    most = {charge: float(rate.max()) * highest for charge, rate in rates.items()}
+    charged = [(n, t) for n, rate in rates.items() for t in np.flatnonzero(rate).tolist()]
+    days = list(dict.fromkeys((n, t // time.per_day) for n, t in charged))
+    months = [(n, d, m) for n, d in days for m in np.flatnonzero(time.horizon.months[d]).tolist()]
+    block.daily_peak = pyo.Var(days, bounds=lambda _, n, day: (0, most[n]))
+    block.peak = pyo.Var(
+        sorted({(n, month) for n, _, month in months}), bounds=lambda _, n, month: (0, most[n])
+    )
+    block.peak_of_day = pyo.Constraint(
+        charged,
+        rule=lambda b, n, t: (
+            float(rates[n][t]) * b.imported[t] <= b.daily_peak[n, t // time.per_day]
+        ),
+    )
+    block.peak_of_month = pyo.Constraint(
+        months, rule=lambda b, n, day, month: b.daily_peak[n, day] <= b.peak[n, month]
+    )
+    ledger.annual_cost += block.peak.values()
+
+
+def demand_rates(horizon: Horizon) -> dict[int, np.ndarray]:
+    prefix = "grid.demand_rate."
+    return {
+        int(name.removeprefix(prefix)): rate.ravel()
+        for name, rate in horizon.series.items()
+        if name.startswith(prefix) and rate.any()
+    }

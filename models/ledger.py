@@ -12,6 +12,7 @@ import pyomo.environ as pyo
 if TYPE_CHECKING:
     from .curves import CurveLink
     from .exclusive import ExclusivePair
+    from .sizing import PowerLaw
     from .switching import Commitment
 
 
@@ -40,10 +41,11 @@ class Ledger:
     columns: dict[tuple[str, str], list[Term]] = field(default_factory=lambda: defaultdict(list))
     """The dispatch table: (owner, carrier or other quantity) -> terms."""
     capital: list[Any] = field(default_factory=list)
-    """Paid once."""
+    """At today's value."""
     annual_cost: list[Any] = field(default_factory=list)
     annual_emissions: list[Any] = field(default_factory=list)
     curves: list[CurveLink] = field(default_factory=list)
+    power_laws: list[PowerLaw] = field(default_factory=list)
     commitments: list[Commitment] = field(default_factory=list)
     exclusive_pairs: list[ExclusivePair] = field(default_factory=list)
 

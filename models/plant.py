@@ -17,6 +17,9 @@ Formulation = Literal["exact", "literal", "envelope", "core"]
 """`exact` and `literal` are the same MINLP; `envelope` is its linear relaxation. `core` leaves the
 ledger's curves, on/off products and either/or pairs for a solver to handle in its own way."""
 
+UNMET = ""
+"""The owner of the columns of unmet demand. No unit can have this name."""
+
 
 @dataclass(frozen=True, eq=False)
 class Plant:
@@ -43,14 +46,16 @@ def build_plant(
     for carrier in CARRIERS:
         _add_balance(model.network[carrier], carrier, time, ledger, shortfall)
 
+    model.emissions = pyo.Expression(expr=pyo.quicksum(ledger.annual_emissions))
     if shortfall:
         unmet = (model.network[carrier].unmet.values() for carrier in CARRIERS)
         model.cost = pyo.Expression(expr=time.step_hours * sum(map(pyo.quicksum, unmet)))
     else:
         recovery = recovery_factor(case.finance.interest_rate, case.finance.years)
         capital = recovery * pyo.quicksum(ledger.capital)
-        model.cost = pyo.Expression(expr=capital + pyo.quicksum(ledger.annual_cost))
-    model.emissions = pyo.Expression(expr=pyo.quicksum(ledger.annual_emissions))
+        carbon = case.finance.carbon_price_per_tonne / 1000
+        running = pyo.quicksum(ledger.annual_cost) + (carbon * model.emissions if carbon else 0)
+        model.cost = pyo.Expression(expr=capital + running)
     render(ledger, formulation)
     return Plant(case, time, model, ledger)
 
@@ -69,6 +74,11 @@ def render(ledger: Ledger, formulation: Formulation) -> None:
             link.render_envelope()
         else:
             link.render_exact(literal=formulation == "literal")
+    for law in ledger.power_laws:
+        if formulation == "envelope":
+            law.render_envelope()
+        else:
+            law.render_exact()
     for pair in ledger.exclusive_pairs:
         pair.render()
 
@@ -94,7 +104,7 @@ def _add_balance(
     # A demand that nothing can serve still gets its rows, so that solvers call it infeasible.
     if shortfall or (any(demand) and not ledger.flows(carrier)):
         block.unmet = pyo.Var(time.steps, bounds=lambda _, t: (0, demand[t] * shortfall))
-        ledger.columns["unmet", carrier].append(Term(block.unmet))
+        ledger.columns[UNMET, carrier].append(Term(block.unmet))
     if flows := [term.by_step() for term in ledger.flows(carrier)]:
         block.balance = pyo.Constraint(
             time.steps, rule=lambda _, t: pyo.quicksum(flow[t] for flow in flows) == demand[t]

@@ -118,6 +118,6 @@ def _add_ramps(block: pyo.Block, ramp: float, min_load: float, time: Timeline) -
         before = time.previous(step)
         return b.output[before] - b.output[step] <= limit(step, before, rising=False)
 
-    if time.per_day > 1:
-        block.ramp_up = pyo.Constraint(time.steps, rule=ramp_up)
-        block.ramp_down = pyo.Constraint(time.steps, rule=ramp_down)
+    steps = [step for step in time.steps if time.previous(step) != step]
+    block.ramp_up = pyo.Constraint(steps, rule=ramp_up)
+    block.ramp_down = pyo.Constraint(steps, rule=ramp_down)

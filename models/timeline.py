@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from ..cases import Horizon
 
 @dataclass(frozen=True, eq=False)
 class Timeline:
-    """Each day is a cycle: the step before its first is its last."""
+    """Each day is a cycle, unless the horizon says that it follows another."""
 
     horizon: Horizon
 
@@ -42,10 +43,27 @@ class Timeline:
     def of_day(self, day: int) -> range:
         return range(day * self.per_day, (day + 1) * self.per_day)
 
-    def previous(self, step: int, back: int = 1) -> int:
-        return step - step % self.per_day + (step - back) % self.per_day
+    @cached_property
+    def _day_before(self) -> tuple[int, ...]:
+        return self.horizon.day_before
+
+    @cached_property
+    def spells(self) -> list[range]:
+        """The days, grouped into runs that follow one another."""
+        firsts = [
+            day for day, before in enumerate(self._day_before) if before != day - 1 or not day
+        ]
+        return [range(a, b) for a, b in pairwise([*firsts, self.horizon.days])]
+
+    def previous(self, step: int) -> int:
+        day, within = divmod(step, self.per_day)
+        return step - 1 if within else (self._day_before[day] + 1) * self.per_day - 1
 
     def window(self, step: int, hours: float) -> list[int]:
-        """This step and those before it that cover `hours`; at least one, at most a day."""
-        count = min(max(math.ceil(hours / self.step_hours - 1e-9), 1), self.per_day)
-        return [self.previous(step, back) for back in range(count)]
+        """This step and those before it that cover `hours`; at least one, and none twice."""
+        steps = {step: None}
+        for _ in range(1, math.ceil(hours / self.step_hours - 1e-9)):
+            if (step := self.previous(step)) in steps:
+                break
+            steps[step] = None
+        return list(steps)

@@ -16,7 +16,7 @@ from .timeline import Timeline
 def add_unit(block: pyo.Block, name: str, case: Case, time: Timeline, ledger: Ledger) -> None:
     """Every block has `size` and `output`, its main flow into the network."""
     unit = case.units[name]
-    add_size(block, unit, case.largest_size(name), ledger)
+    add_size(block, unit, case.largest_size(name), case.finance, ledger)
     if isinstance(unit, Converter):
         _add_converter(block, name, unit, case, time, ledger)
     elif isinstance(unit, SolarUnit):
@@ -33,6 +33,8 @@ def _add_converter(
     ledger.columns[name, unit.carrier].append(Term(block.output))
     add_operating_limits(block, name, unit, time, ledger)
     intake, *recovered = add_curve(block, name, PartLoadCurve.of(unit), time, ledger)
+    if f"input_factor.{name}" in time.horizon.series:
+        intake = intake.scaled(time.series(f"input_factor.{name}"))
     if isinstance(unit, FuelBurner):
         fuel, hours = case.fuels[unit.fuel], time.hours_a_year
         ledger.columns[name, "fuel"].append(intake)

@@ -3,15 +3,16 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ..cases import Case, Horizon
-from ..cases.schema import Converter, Finance, FuelBurner
+from ..cases.schema import Converter, Finance, FuelBurner, SizedUnit
 
 UNIT_PARTS = ("capital", "fuel", "maintenance", "starts")
-GRID_PARTS = ("import", "export", "demand_charges")
+GRID_PARTS = ("import", "export", "demand_charges", "standing_charges")
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,12 +22,21 @@ class Schedule:
     horizon: Horizon
     dispatch: pd.DataFrame
 
+    @property
+    def has_beginning(self) -> bool:
+        """Whether the first step follows one that the table does not hold."""
+        return self.horizon.day_before[0] < 0
+
     def __getitem__(self, column: str) -> np.ndarray:
         return np.asarray(self.dispatch[column], dtype=float).reshape(self.horizon.days, -1)
 
     def previous(self, values: np.ndarray) -> np.ndarray:
-        """The values one step earlier. Only this method knows that each day is a cycle."""
-        return np.roll(values, 1, axis=1)
+        """The values one step earlier. Only this method knows which day follows which."""
+        earlier = np.roll(values, 1, axis=1)
+        earlier[:, 0] = values[list(self.horizon.day_before), -1]
+        if self.has_beginning:
+            earlier[0, 0] = values[0, 0]
+        return earlier
 
     def on(self, unit: str) -> np.ndarray:
         return self[f"{unit}.on"] > 0.5
@@ -45,7 +55,7 @@ class Accounts:
     """All figures are for one year."""
 
     costs: dict[str, float]
-    """By part: `UNIT_PARTS`, then `GRID_PARTS`. Export revenue is negative, so they add up."""
+    """By part: `UNIT_PARTS`, `GRID_PARTS`, `carbon`. Export is negative, so they add up."""
     unit_costs: dict[str, dict[str, float]]
     """By unit, then by each of `UNIT_PARTS`."""
     emissions: dict[str, float]
@@ -64,13 +74,35 @@ class Accounts:
         return sum(self.emissions.values(), 0.0)
 
 
+class Payment(NamedTuple):
+    kind: Literal["investment", "replacement", "salvage"]
+    year: float
+    amount: float
+
+
 def annual_accounts(
     case: Case, horizon: Horizon, sizes: Mapping[str, float], dispatch: pd.DataFrame
 ) -> Accounts:
     schedule = Schedule(horizon, dispatch)
     unit_costs = {name: _unit_costs(case, schedule, name, sizes[name]) for name in case.units}
     costs = {part: sum((own[part] for own in unit_costs.values()), 0.0) for part in UNIT_PARTS}
-    return Accounts(costs | _grid_costs(case, schedule), unit_costs, _emissions(case, schedule))
+    emissions = _emissions(case, schedule)
+    carbon = case.finance.carbon_price_per_tonne * sum(emissions.values(), 0.0) / 1000
+    return Accounts(costs | _grid_costs(case, schedule) | {"carbon": carbon}, unit_costs, emissions)
+
+
+def capital_payments(unit: SizedUnit, size: float, years: float) -> list[Payment]:
+    """What the unit costs to own over a project's life, at today's prices."""
+    if size <= 0:
+        return []
+    price = unit.capital_cost * float(size) ** unit.capital_exponent + unit.fixed_cost
+    life = unit.lifetime_years or years
+    renewals = np.arange(max(life - unit.age_years, 0), years - 1e-9, life).tolist()
+    payments = [] if unit.existing else [Payment("investment", 0.0, price)]
+    payments += [Payment("replacement", year, unit.replacement_share * price) for year in renewals]
+    if payments and (unused := 1 - (years - payments[-1].year) / life) > 1e-9:
+        payments.append(Payment("salvage", years, -unused * payments[-1].amount))
+    return payments
 
 
 def recovery_factor(finance: Finance) -> float:
@@ -84,9 +116,10 @@ def recovery_factor(finance: Finance) -> float:
 def _unit_costs(case: Case, schedule: Schedule, name: str, size: float) -> dict[str, float]:
     unit, horizon = case.units[name], schedule.horizon
     costs = dict.fromkeys(UNIT_PARTS, 0.0)
-    if size > 0:
-        investment = unit.capital_cost * float(size) + unit.fixed_cost
-        costs["capital"] = investment * recovery_factor(case.finance)
+    growth = 1 + case.finance.interest_rate
+    payments = capital_payments(unit, size, case.finance.years)
+    today = sum(payment.amount / growth**payment.year for payment in payments)
+    costs["capital"] = today * recovery_factor(case.finance)
     output = np.maximum(schedule[f"{name}.{unit.carrier}"], 0)
     costs["maintenance"] = unit.maintenance_cost * horizon.annual(output)
     if isinstance(unit, FuelBurner):
@@ -102,11 +135,18 @@ def _grid_costs(case: Case, schedule: Schedule) -> dict[str, float]:
         return dict.fromkeys(GRID_PARTS, 0.0)
     horizon, flow = schedule.horizon, schedule["grid.electricity"]
     imports = np.maximum(flow, 0)
-    monthly_peaks = np.where(horizon.months, imports.max(axis=1, keepdims=True), 0).max(axis=0)
+    demand_charges = 0.0
+    for name, rate in horizon.series.items():
+        if name.startswith("grid.demand_rate."):
+            daily = (rate * imports).max(axis=1, keepdims=True)
+            demand_charges += float(np.where(horizon.months, daily, 0).max(axis=0).sum())
+    standing = case.grid.standing_charge_per_month * np.count_nonzero(horizon.months.sum(axis=0))
+    standing += case.grid.standing_charge_per_day * horizon.weights.sum()
     return {
         "import": horizon.annual(imports * horizon.series["grid.import_price"]),
         "export": horizon.annual(np.minimum(flow, 0) * horizon.series["grid.export_price"]),
-        "demand_charges": case.grid.demand_charge * float(monthly_peaks.sum()),
+        "demand_charges": demand_charges,
+        "standing_charges": float(standing),
     }
 
 

@@ -11,7 +11,10 @@ from ..cases.schema import CARRIERS, Boiler, Converter, ElectricChiller, SizedUn
 from .accounts import Accounts, annual_accounts
 
 # What the baseline keeps of a unit. Its limits on size, switching and ramps are dropped.
-KEPT_KEYS = {"kind", "fuel", "efficiency", "cop", "capital_cost", "fixed_cost", "maintenance_cost"}
+KEPT_KEYS = {
+    "kind", "fuel", "efficiency", "cop", "capital_cost", "capital_exponent", "fixed_cost",
+    "maintenance_cost", "lifetime_years", "replacement_share",
+}  # fmt: skip
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,42 +35,50 @@ def baseline(case: Case, horizon: Horizon) -> BaselinePlant | None:
         return None
     units: dict[str, Converter] = {}
     sizes: dict[str, float] = {}
+    own_horizon = _with_baseline_tariff(horizon)
     for restated, default in (
         (case.baseline.heat, Boiler),
         (case.baseline.cooling, ElectricChiller),
     ):
-        stated_size = (restated.size or 0.0) if restated else 0.0
+        name = f"baseline.{default.carrier}" if restated else _first(case, default)
+        unit: Any = restated or case.units.get(name)
+        stated_size = (unit.size or 0.0) if unit and (restated or unit.existing) else 0.0
         size = max(float(horizon.demand(default.carrier).max()), stated_size)
         if size == 0:
             continue
-        unit = restated or _first(case, default)
         if unit is None:
             return None
         units[unit.kind], sizes[unit.kind] = _load_follower(unit, size), size
+        if (factor := horizon.series.get(f"input_factor.{name}")) is not None:
+            own_horizon.series[f"input_factor.{unit.kind}"] = factor
 
     grid = grid.model_copy(update={"max_import_kw": None, "max_export_kw": None})
     own_case = case.model_copy(update={"units": units, "grid": grid, "roof": None})
-    own_horizon = _with_baseline_tariff(horizon)
     dispatch = _follow_load(own_horizon, units, sizes)
     accounts = annual_accounts(own_case, own_horizon, sizes, dispatch)
     return BaselinePlant(own_case, own_horizon, sizes, dispatch, accounts)
 
 
-def _first(case: Case, kind: type[SizedUnit]) -> Any:
-    return next((unit for unit in case.units.values() if isinstance(unit, kind)), None)
+def _first(case: Case, kind: type[SizedUnit]) -> str:
+    return next((name for name, unit in case.units.items() if isinstance(unit, kind)), "")
 
 
 def _load_follower(unit: Converter, size: float) -> Converter:
     keys = {key: value for key, value in unit if key in KEPT_KEYS}
     if not isinstance(unit.main_efficiency, int | float):
         keys["min_load"] = unit.min_load  # only to mark where the curve ends
+    if unit.existing and unit.size == size:  # one too small for the peak is bought anew
+        keys |= {"existing": True, "age_years": unit.age_years}
     return type(unit)(size=size, **keys)
 
 
 def _with_baseline_tariff(horizon: Horizon) -> Horizon:
+    """Without the outage, which the baseline does not ride out, or the case's units' series."""
     prefix, series = "baseline.", horizon.series
     own = {key.removeprefix(prefix): series[key] for key in series if key.startswith(prefix)}
-    return replace(horizon, series=series | own)
+    dropped = ("input_factor.", "grid." if own else "grid.available")
+    kept = {key: values for key, values in series.items() if not key.startswith(dropped)}
+    return replace(horizon, series=kept | own)
 
 
 def _follow_load(
@@ -81,6 +92,7 @@ def _follow_load(
         output = horizon.demand(unit.carrier)
         load = np.maximum(output / sizes[name], unit.min_load)
         drawn = output / efficiency_at(unit.main_efficiency, load)
+        drawn = drawn * horizon.series.get(f"input_factor.{name}", 1)
         columns[f"{name}.{unit.carrier}"] = output
         if unit.input_carrier is None:
             columns[f"{name}.fuel"] = drawn

@@ -62,6 +62,8 @@ def write_days(path: Path, horizon: Horizon) -> dict[str, Any]:
         "weights": horizon.weights.tolist(),
         "months": [" ".join(map(str, np.flatnonzero(row) + 1)) for row in horizon.months],
         "notes": list(horizon.notes),
+        "stand_ins": " ".join(map(str, horizon.stand_ins)),
+        "follows": list(horizon.follows),
     }
 
 
@@ -83,4 +85,6 @@ def read_days(path: Path, record: dict[str, Any]) -> Horizon:
         labels=tuple(record["labels"]),
         months=np.array(months, dtype=bool),
         notes=tuple(record["notes"]),
+        stand_ins=tuple(map(int, record["stand_ins"].split())),
+        follows=tuple(map(int, record["follows"])),
     )

@@ -14,7 +14,7 @@ from ..models import PartLoadCurve, Plant
 from ..models.ledger import Term
 from ..models.switching import online
 from .lp import LinearProgram
-from .solution import Goal, Objective
+from .solution import NEGLIGIBLE, Goal, Objective
 
 
 class LinearRows:
@@ -96,6 +96,24 @@ class Switch:
     rivals: list[tuple[np.ndarray, np.ndarray]]
 
 
+@dataclass(frozen=True)
+class Law:
+    """The columns of a `PowerLaw`."""
+
+    size: int
+    priced: int
+    exponent: float
+
+    def chord(self, low: float, high: float) -> tuple[float, float]:
+        """Intercept and slope of the line that lies under the law from `low` to `high`."""
+        rise = high**self.exponent - low**self.exponent
+        slope = rise / (high - low) if high - low > 1e-9 else 0.0
+        return low**self.exponent - slope * low, slope
+
+    def exact(self, x: np.ndarray) -> float:
+        return float(x[self.size]) ** self.exponent if x[self.size] > 1e-9 else 0.0
+
+
 class Problem(LinearRows):
     """A plant in its `core` formulation."""
 
@@ -114,6 +132,10 @@ class Problem(LinearRows):
             for link in ledger.curves
         ]
         self.switches = [self._switch(item.unit, item.block) for item in ledger.commitments]
+        self.laws = [
+            Law(self.column(law.block.size), self.column(law.block.priced_size), law.exponent)
+            for law in ledger.power_laws
+        ]
         pairs = ledger.exclusive_pairs
         self.inward = self.columns(flow for pair in pairs for flow in pair.inward.values())
         self.outward = self.columns(flow for pair in pairs for flow in pair.outward.values())
@@ -132,6 +154,12 @@ class Problem(LinearRows):
     def value(self, objective: Objective, x: np.ndarray) -> float:
         factors, offset = self.objective(objective)
         return float(factors @ x[: len(factors)]) + offset
+
+    def underpricing(self, x: np.ndarray) -> np.ndarray:
+        """For each power law, the share of the annual cost that `x` leaves unpaid."""
+        prices, total = self.objective("cost")[0], max(abs(self.value("cost", x)), NEGLIGIBLE)
+        unpaid = [prices[law.priced] * (law.exact(x) - x[law.priced]) for law in self.laws]
+        return np.array(unpaid) / total
 
     def clashes(self, x: np.ndarray) -> np.ndarray:
         """The either/or pairs that run both ways."""

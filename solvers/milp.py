@@ -1,6 +1,7 @@
 """The relaxation with its integers restored, made finer wherever its answer is not exact."""
 
 import math
+from bisect import insort
 from itertools import pairwise
 
 import numpy as np
@@ -9,7 +10,7 @@ from ..models.envelope import enclose
 from .deadline import Deadline
 from .lp import LinearProgram
 from .limits import useful_limits
-from .matrix import Curve
+from .matrix import Curve, Law
 from .relaxation import Box, Relaxation
 from .solution import Goal
 
@@ -29,6 +30,7 @@ class Milp:
         self.relaxation, self.problem, self.goal = relaxation, relaxation.problem, goal
         self._either_or = np.zeros(len(self.problem.inward), dtype=bool)
         self._breaks: dict[tuple[Curve, int], list[float]] = {}
+        self._size_breaks: dict[Law, list[float]] = {law: [] for law in self.problem.laws}
 
     def solve(
         self, box: Box, gap: float, start: np.ndarray | None, deadline: Deadline, max_nodes: int
@@ -46,7 +48,11 @@ class Milp:
         lp.require_integers(integers)
         self._add_either_or(lp, upper)
         for (curve, step), breaks in self._breaks.items():
-            self._add_pieces(lp, curve, step, breaks, upper[curve.size])
+            self._add_pieces(lp, curve, step, breaks, upper)
+        for law, sizes in self._size_breaks.items():
+            _add_price_pieces(
+                lp, law, [0.0, *(s for s in sizes if s < upper[law.size]), upper[law.size]]
+            )
         lp.set_options(mip_rel_gap=gap, mip_abs_gap=1e-7, mip_max_nodes=max_nodes)
         lp.set_options(**_LEAN)
         if start is not None:
@@ -59,6 +65,13 @@ class Milp:
         clashes = self.problem.clashes(x)
         changed |= not self._either_or[clashes].all()
         self._either_or[clashes] = True
+        for law, unpaid in zip(self.problem.laws, self.problem.underpricing(x), strict=True):
+            if (
+                unpaid > 0.1 * self.relaxation.tolerance
+                and x[law.size] not in self._size_breaks[law]
+            ):
+                insort(self._size_breaks[law], float(x[law.size]))
+                changed = True
         for curve in self.problem.curves:
             loads, errors = curve.loads(x), curve.errors(x)
             for step in np.flatnonzero(errors > 4 * self.relaxation.tolerance).tolist():
@@ -79,7 +92,7 @@ class Milp:
             lp.add_rows([(outward, 1), (supplying, most_out)], upper=most_out)
 
     def _add_pieces(
-        self, lp: LinearProgram, curve: Curve, step: int, breaks: list[float], largest: float
+        self, lp: LinearProgram, curve: Curve, step: int, breaks: list[float], upper: np.ndarray
     ) -> None:
         """One step's load lies in one of several ranges, each with an envelope of its own."""
         count = len(breaks) - 1
@@ -91,7 +104,11 @@ class Milp:
         chosen = lp.add_columns(0, np.ones(count))
         lp.require_integers(chosen)
         lp.add_rows([(column, 1) for column in chosen], 1, 1)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            largest = np.fmin(upper[curve.size], upper[curve.output[step]] / np.array(breaks[:-1]))
         lp.add_rows([(online, 1), (chosen, -largest)], upper=0)
+        if upper[curve.output[step]] < largest[0] * breaks[1]:
+            lp.add_rows([(output[0], 1), (chosen[0], -upper[curve.output[step]])], upper=0)
         lp.add_rows([(output, 1), (online, -np.array(breaks[:-1]))], lower=0)
         lp.add_rows([(output, 1), (online, -np.array(breaks[1:]))], upper=0)
         for piece, (start, end) in enumerate(pairwise(breaks)):
@@ -100,3 +117,17 @@ class Milp:
                 terms = [(f[piece], w) for f, w in zip(flows, hull.weights, strict=True)]
                 terms += [(online[piece], -hull.intercepts[lines])]
                 lp.add_rows([*terms, (output[piece], -hull.slopes[lines])], lower=0)
+
+
+def _add_price_pieces(lp: LinearProgram, law: Law, sizes: list[float]) -> None:
+    """The size lies in one of several ranges, and is priced on that range's chord."""
+    chosen = lp.add_columns(0, np.ones(len(sizes) - 1))
+    part = lp.add_columns(0, sizes[1:])
+    lp.require_integers(chosen)
+    lp.add_rows([(column, 1) for column in chosen], 1, 1)
+    lp.add_rows([(law.size, -1), *((column, 1) for column in part)], 0, 0)
+    lp.add_rows([(part, 1), (chosen, -np.array(sizes[:-1]))], lower=0)
+    lp.add_rows([(part, 1), (chosen, -np.array(sizes[1:]))], upper=0)
+    intercepts, slopes = np.array([law.chord(low, high) for low, high in pairwise(sizes)]).T
+    chords = [*zip(chosen, intercepts, strict=True), *zip(part, slopes, strict=True)]
+    lp.add_rows([(law.priced, -1), *chords], upper=0)

@@ -34,9 +34,11 @@ class Relaxation(GoalProgram):
         """`tolerance` is how far below its envelope a flow may lie, as a share of peak output."""
         super().__init__(problem)
         self.tolerance = tolerance
-        sizes = [switch.size for switch in problem.switches]
+        sizes = dict.fromkeys(
+            [s.size for s in problem.switches] + [law.size for law in problem.laws]
+        )
         self.design = np.array([*sizes, *problem.counts], dtype=int)
-        """The sizes of the units that switch, then the integer columns of the design."""
+        """The sizes of units that switch, those priced by a power law, then integer columns."""
         self.whole_box = Box(problem.lower[self.design], problem.upper[self.design])
         self._box = self.whole_box
         self._products = [self._add_product(switch) for switch in problem.switches]
@@ -48,6 +50,8 @@ class Relaxation(GoalProgram):
         for curve, hull in self._hulls:
             for line in hull.select(_FIRST_LINES_TOLERANCE):
                 add_lines(self.lp, curve, hull, slice(None), line)
+        self._chords = [self.lp.add_rows([(law.priced, 1), (law.size, 1)]) for law in problem.laws]
+        self.restrict(self.whole_box)
         self._shared_pairs = np.zeros(len(problem.inward), dtype=bool)
 
     @contextmanager
@@ -70,7 +74,16 @@ class Relaxation(GoalProgram):
             if low != self._box.lower[index]:
                 self.lp.set_factors(np.concatenate([floor, ceiling]), np.tile(switch.on, 2), -low)
                 self.lp.set_row_bounds(ceiling, -math.inf, -low)
+        for law, row in zip(self.problem.laws, self._chords, strict=True):
+            index = self.place(law.size)
+            intercept, slope = law.chord(box.lower[index], box.upper[index])
+            self.lp.set_factors(row, law.size, -slope)
+            self.lp.set_row_bounds(row, intercept, math.inf)
         self._box = box
+
+    def place(self, column: int) -> int:
+        """Where a design column is in a box."""
+        return int(np.flatnonzero(self.design == column)[0])
 
     def solve(self, deadline: Deadline = NO_DEADLINE, enough: float = math.inf) -> float:
         """Solve and cut until no cut is violated or the bound reaches `enough`."""

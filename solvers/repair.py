@@ -25,6 +25,9 @@ class Repair(GoalProgram):
             self.lp.add_rows([(switch.online, 1), (switch.size, -1)]) for switch in problem.switches
         ]
         self._tangents = [self._add_tangents(curve) for curve in problem.curves]
+        self._prices = [self.lp.add_rows([(law.priced, 1), (law.size, 1)]) for law in problem.laws]
+        for law in problem.laws:
+            self.lp.set_bounds(np.array([law.priced]), 0, math.inf)
 
     def run(
         self, x: np.ndarray, deadline: Deadline, radius: float | None = None
@@ -42,6 +45,8 @@ class Repair(GoalProgram):
                 radius = max(4 * radius, 1e-6)
                 continue
             x = self.lp.x
+            for law in self.problem.laws:
+                x[law.priced] = law.exact(x)
             if self._error(x) <= _EXACT:
                 return x
             radius /= 2.5 if radius > _NEAR_RADIUS else 10
@@ -83,6 +88,12 @@ class Repair(GoalProgram):
         )
 
     def _linearise(self, x: np.ndarray, radius: float) -> None:
+        for law, row in zip(self.problem.laws, self._prices, strict=True):
+            # A tangent never underprices. At size 0 it is vertical, so a steep chord stands in.
+            size, tiny = x[law.size], 1e-7 * self.problem.upper[law.size]
+            share = law.exponent if size > tiny else 1.0
+            self.lp.set_factors(row, law.size, -share * max(size, tiny) ** (law.exponent - 1))
+            self.lp.set_row_bounds(row, (1 - share) * law.exact(x), math.inf)
         for curve, (tangents, floor, ceiling) in zip(
             self.problem.curves, self._tangents, strict=True
         ):

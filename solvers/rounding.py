@@ -1,6 +1,8 @@
 """From the relaxation's fractions to a whole design and legal on/off patterns."""
 
 import math
+from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import pyomo.environ as pyo
@@ -16,12 +18,14 @@ from .relaxation import Relaxation
 _WHOLE = 1e-4
 
 
-class DayPatterns:
-    """The on/off patterns that one unit may follow through a day."""
+class Patterns:
+    """The on/off patterns that one unit may follow through a cycle of days."""
 
-    def __init__(self, unit: Converter, steps: int) -> None:
-        series = {"demand.electricity": np.zeros((1, steps))}
-        time = Timeline(Horizon(series, np.ones(1), ("day",), np.ones((1, 12), dtype=bool)))
+    def __init__(self, unit: Converter, days: int, steps: int) -> None:
+        series = {"demand.electricity": np.zeros((days, steps))}
+        follows = tuple((day - 1) % days for day in range(days))
+        months = np.ones((days, 12), dtype=bool)
+        time = Timeline(Horizon(series, np.ones(days), ("",) * days, months, follows=follows))
         model = pyo.ConcreteModel()
         model.size = pyo.Var(bounds=(1, 1))
         model.online = pyo.Var(time.steps, domain=pyo.Binary)
@@ -47,12 +51,50 @@ class DayPatterns:
         return np.round(pattern)
 
 
+_patterns = lru_cache(maxsize=32)(Patterns)
+
+
+@dataclass(frozen=True, eq=False)
+class _Spell:
+    """One unit over one day, or over several that follow one another."""
+
+    switch: Switch
+    steps: slice
+    patterns: Patterns
+
+    @property
+    def columns(self) -> np.ndarray:
+        return self.switch.on[self.steps]
+
+    def nearest(self, x: np.ndarray) -> np.ndarray:
+        return self.patterns.best(self._share(self.switch.online, x) - 0.5)
+
+    def options(self, x: np.ndarray) -> list[np.ndarray]:
+        running = self._share(self.switch.online, x)
+        if is_whole(running).all():
+            return [self.nearest(x)]
+        needed = np.minimum(self._share(self.switch.output, x) / self.switch.unit.min_load, 1)
+        rewards = (running - 0.5, running - 0.9, needed - 0.5, np.where(running > _WHOLE, 9.0, -1))
+        return list(np.unique([self.patterns.best(reward) for reward in rewards], axis=0))
+
+    def _share(self, columns: np.ndarray, x: np.ndarray) -> np.ndarray:
+        return x[columns[self.steps]] / max(x[self.switch.size], 1e-6)
+
+
 class Rounding:
     def __init__(self, relaxation: Relaxation) -> None:
         self.relaxation, self.problem, self.lp = relaxation, relaxation.problem, relaxation.lp
         time = self.problem.plant.time
-        self._per_day, self._weights = time.per_day, time.horizon.weights
-        self._patterns = [DayPatterns(s.unit, time.per_day) for s in self.problem.switches]
+        heaviest_first = sorted(time.spells, key=lambda days: -time.horizon.weights[days[0]])
+        self._spells = [
+            _Spell(
+                switch,
+                slice(days.start * time.per_day, days.stop * time.per_day),
+                _patterns(switch.unit, len(days), time.per_day),
+            )
+            for days in heaviest_first
+            for switch in self.problem.switches
+        ]
 
     def round(self, x: np.ndarray, deadline: Deadline, carefully: bool) -> np.ndarray | None:
         """From a solution of the relaxation, one with all integers whole."""
@@ -78,43 +120,24 @@ class Rounding:
         return True
 
     def _fix_all_days(self) -> None:
-        for switch, patterns in zip(self.problem.switches, self._patterns, strict=True):
-            running, _ = _shares(switch, self.lp.x, slice(None))
-            on = np.concatenate(
-                [patterns.best(day - 0.5) for day in running.reshape(-1, self._per_day)]
-            )
-            self.lp.set_bounds(switch.on, on, on)
+        for spell in self._spells:
+            pattern = spell.nearest(self.lp.x)
+            self.lp.set_bounds(spell.columns, pattern, pattern)
 
     def _fix_day_by_day(self, deadline: Deadline) -> bool:
         """Solves again after each day, so that later days make up for earlier ones."""
-        pending = [
-            (index, day)
-            for day in np.argsort(-self._weights, kind="stable")
-            for index in range(len(self.problem.switches))
-        ]
+        pending = self._spells
         while pending:
-            options = {item: self._options(*item) for item in pending}
-            pending = [item for item in pending if len(options[item]) > 1]
-            for (index, day), patterns in options.items():
+            options = {spell: spell.options(self.lp.x) for spell in pending}
+            pending = [spell for spell in pending if len(options[spell]) > 1]
+            for spell, patterns in options.items():
                 if len(patterns) == 1:
-                    self.lp.set_bounds(self._columns(index, day), patterns[0], patterns[0])
+                    self.lp.set_bounds(spell.columns, patterns[0], patterns[0])
             if pending:
-                item = pending.pop(0)
-                if not self._fix_best(self._columns(*item), options[item], deadline):
+                spell = pending.pop(0)
+                if not self._fix_best(spell.columns, options[spell], deadline):
                     return False
         return True
-
-    def _columns(self, index: int, day: int) -> np.ndarray:
-        return self.problem.switches[index].on.reshape(-1, self._per_day)[day]
-
-    def _options(self, index: int, day: int) -> list[np.ndarray]:
-        switch = self.problem.switches[index]
-        steps = slice(day * self._per_day, (day + 1) * self._per_day)
-        running, needed = _shares(switch, self.lp.x, steps)
-        if is_whole(running).all():
-            return [self._patterns[index].best(running - 0.5)]
-        rewards = (running - 0.5, running - 0.9, needed - 0.5, np.where(running > _WHOLE, 9.0, -1))
-        return list(np.unique([self._patterns[index].best(r) for r in rewards], axis=0))
 
     def _fix_best(self, columns: np.ndarray, options: list[np.ndarray], deadline: Deadline) -> bool:
         values = []
@@ -126,13 +149,6 @@ class Rounding:
             self.lp.set_bounds(columns, best, best)
             self.lp.solve(deadline)
         return math.isfinite(min(values))
-
-
-def _shares(switch: Switch, x: np.ndarray, steps: slice) -> tuple[np.ndarray, np.ndarray]:
-    """The share of the unit that runs, and its output as a share of its minimum load."""
-    size = max(x[switch.size], 1e-6)
-    needed = np.minimum(x[switch.output[steps]] / (switch.unit.min_load * size), 1)
-    return x[switch.online[steps]] / size, needed
 
 
 def is_whole(values: np.ndarray) -> np.ndarray:

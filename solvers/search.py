@@ -91,7 +91,7 @@ class Search:
     def bound_and_round(self, max_boxes: int = _MAX_BOXES) -> None:
         """LPs only. The first box runs to its end, so that a short limit still leaves a plant."""
         with suppress(OutOfTime):
-            for visit in range(max_boxes):
+            for visit in range(max_boxes * (1 + 2 * len(self.problem.laws))):
                 if self.done or not self._visit_box(self.deadline if visit else NO_DEADLINE):
                     return
 
@@ -128,7 +128,8 @@ class Search:
         self._open[0] = (bound, order, box)
         x = self.relaxation.lp.x
         for carefully in (False, True) if self._dives_left > 0 else (False,):
-            if bound < self.target:
+            # An underpriced box is split whatever rounding finds, so only the first is rounded.
+            if bound < self.target and (self.best is None or not self._is_underpriced(x)):
                 self._dives_left -= carefully
                 self._round(box, x, carefully, deadline if self.best is None else self.deadline)
         parts = [] if bound >= self.target else self._split(box, x)
@@ -146,11 +147,18 @@ class Search:
         if rounded is not None and self.problem.value(self.goal.objective, rounded) < self.value:
             self.offer(self.bench.repair.run(rounded, deadline))
 
+    def _is_underpriced(self, x: np.ndarray) -> bool:
+        cost_matters = self.goal.objective == "cost" or self.goal.cap is not None
+        return cost_matters and self.problem.underpricing(x).sum() > 0.5 * self.gap
+
     def _split(self, box: Box, x: np.ndarray) -> list[Box]:
         values, switches = x[self.relaxation.design], self.problem.switches
-        for index in range(len(switches), len(values)):
+        for index in map(self.relaxation.place, self.problem.counts):
             if not is_whole(values[index]):
                 return list(box.split(index, math.floor(values[index]), math.ceil(values[index])))
+        if self._is_underpriced(x):
+            law = self.problem.laws[int(np.argmax(self.problem.underpricing(x)))]
+            return list(box.split(self.relaxation.place(law.size), x[law.size], x[law.size]))
         # How far `online = size × on` is from holding, in kW over the year.
         weights = self.problem.plant.time.days_a_year
         slack = [weights @ np.abs(x[s.online] - x[s.size] * x[s.on]) for s in switches]

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, StrictBool
 
-from .base import NonNegative, Number, Positive, Table
+from .base import CARRIERS, Carrier, NonNegative, Number, Share, Table
 from .converters import Boiler, ElectricChiller, HeatPump
 from .days import Day, Time
 from .demand import Demand
@@ -17,8 +17,10 @@ from .weather import Weather
 class Finance(Table):
     interest_rate: Annotated[Number, Field(ge=0, lt=1)] = 0.06
     """A year, as a share: 0.06 for 6%."""
-    years: Positive = 10
+    years: Annotated[Number, Field(gt=0, le=200)] = 10
     """Life of the project."""
+    carbon_price_per_tonne: NonNegative = 0
+    """Paid on all CO2, from fuel and from the grid."""
 
 
 class Fuel(Table):
@@ -31,6 +33,19 @@ class Fuel(Table):
 class Roof(Table):
     area_m2: NonNegative
     """Area shared by all PV and solar collectors."""
+
+
+class Outage(Table):
+    """The plant must be able to carry the load without the grid, in the year's worst hours."""
+
+    hours: Annotated[Number, Field(gt=0, le=336)]
+    """How long the grid is away. Fuel still arrives."""
+    load_share: Share = 1
+    """The share of each carrier's demand that must be met."""
+    carriers: tuple[Carrier, ...] = Field(CARRIERS, min_length=1)
+    """The demands that must be met; the others are dropped during the outage."""
+    count_solar: StrictBool = False
+    """Whether to rely on the sun that shone in those hours."""
 
 
 class Baseline(Table):
@@ -61,6 +76,7 @@ class Case(Table):
     time: Time = Time()
     days: tuple[Day, ...] = ()
     grid: Grid | None = None
+    outage: Outage | None = None
     roof: Roof | None = None
     fuels: dict[str, Fuel] = Field(default_factory=dict)
     units: dict[str, Unit] = Field(default_factory=dict)

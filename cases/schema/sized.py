@@ -1,10 +1,10 @@
 """The size and price of any unit."""
 
-from typing import ClassVar, Self
+from typing import Annotated, ClassVar, Self
 
-from pydantic import model_validator
+from pydantic import Field, StrictBool, model_validator
 
-from .base import Carrier, NonNegative, Positive, Table
+from .base import Carrier, NonNegative, Number, Positive, Table
 
 
 class SizedUnit(Table):
@@ -25,10 +25,29 @@ class SizedUnit(Table):
     """The name of a unit whose size this one must match or exceed, number for number."""
     capital_cost: NonNegative = 0
     """Per unit of size."""
+    capital_exponent: Annotated[Number, Field(ge=0.1, le=1)] = 1
+    """Economy of scale: capital is `capital_cost` × size to this power."""
     fixed_cost: NonNegative = 0
     """Capital paid once if the unit is built, whatever its size."""
     maintenance_cost: NonNegative = 0
     """Per kWh of main output; for a store, per kWh discharged."""
+    existing: StrictBool = False
+    """Already installed and paid for, at `size`. Only its replacements cost capital."""
+    age_years: NonNegative = 0
+    """How long an existing unit has served. It brings the first replacement forward."""
+    lifetime_years: Annotated[Number, Field(ge=0.1)] | None = None
+    """Years between replacements; by default the project's life. Life that is left over at the
+    project's end is credited in proportion."""
+    replacement_share: NonNegative = 1
+    """What a replacement costs, as a share of the capital of a new unit."""
+
+    @model_validator(mode="after")
+    def _check_history(self) -> Self:
+        if self.existing and self.size is None:
+            raise ValueError("an existing unit needs its size")
+        if self.age_years and not (self.existing and self.lifetime_years):
+            raise ValueError("age_years needs existing = true and lifetime_years")
+        return self
 
     @model_validator(mode="after")
     def _check_sizes(self) -> Self:

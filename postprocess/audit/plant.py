@@ -62,6 +62,8 @@ def check_grid(findings: Findings, case: Case, schedule: Schedule) -> None:
         findings.limit("max_import", flow - grid.max_import_kw, scale, "imports {} kW too much")
     if grid.max_export_kw is not None:
         findings.limit("max_export", -flow - grid.max_export_kw, scale, "exports {} kW too much")
+    outage = schedule.horizon.series.get("grid.available", 1) == 0
+    findings.limit("outage", np.where(outage, abs(flow), 0), scale, "uses {} kW of a failed grid")
     allowed = (schedule.horizon.series["grid.export_allowed"] > 0) & (grid.export_price is not None)
     findings.limit("no_export", np.where(allowed, 0, -flow), scale, "exports {} kW when it may not")
 

@@ -62,7 +62,8 @@ def _load(run: UnitRun, unit: Converter) -> np.ndarray:
 
 
 def _input_needed(run: UnitRun, unit: Converter) -> np.ndarray:
-    return run[unit.carrier] / efficiency_at(unit.main_efficiency, _load(run, unit))
+    weather = run.schedule.horizon.series.get(f"input_factor.{run.name}", 1)
+    return weather * run[unit.carrier] / efficiency_at(unit.main_efficiency, _load(run, unit))
 
 
 def _check_on_off(run: UnitRun, unit: Converter) -> None:
@@ -144,6 +145,8 @@ def _check_store(run: UnitRun, unit: Store) -> None:
     released = np.where(flow > 0, flow / unit.discharge_efficiency, flow * unit.charge_efficiency)
     kept = run.schedule.previous(content) * (1 - unit.loss_per_hour) ** hours
     error = abs(content - (kept - released * hours))
+    if run.schedule.has_beginning:
+        error[0, 0] = 0
     run.limit("store_dynamics", error, scale, "content is {} kWh off what the flow leaves")
     run.limit("store_level", -content, scale, "content is {} kWh below empty")
     run.limit("store_level", content - run.size, peak(content), "content is {} kWh above the size")

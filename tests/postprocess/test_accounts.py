@@ -24,6 +24,8 @@ def test_each_part_matches_hand_arithmetic():
             "import": 120 * 0.1 * HOURS,
             "export": -20 * 0.05 * HOURS,
             "demand_charges": 12 * 100 * 2,
+            "standing_charges": 0,
+            "carbon": 0,
         }
     )
     assert accounts.unit_costs["fc.1"] == pytest.approx(

@@ -23,6 +23,8 @@ def test_every_figure_matches_hand_arithmetic():
         "cost.capital": 13_200, "cost.fuel": 55_845, "cost.maintenance": 4555.2,
         "cost.starts": 1095, "cost.import": 26_280, "cost.export": -2190,
         "cost.demand_charges": 2400,
+        "cost.standing_charges": 0,
+        "cost.carbon": 0,
     }  # fmt: skip
     assert criteria_of(full_plant()) == pytest.approx(expected)
 
