@@ -5,10 +5,16 @@ POINT ?= recommended
 FORMAT ?= nl
 ARGS ?=
 
+# These reach the shell as variables, unexpanded, so that a path may hold spaces, quotes or $.
+unexport CITY BUILDING
+export TRIGEN_CITY := $(value CITY)
+export TRIGEN_BUILDING := $(value BUILDING)
+SITE_ARGS := --building="$$TRIGEN_BUILDING" -- "$$TRIGEN_CITY"
+
 BIN := .venv/bin
 PACKAGES := cases models solvers postprocess cli
 
-.PHONY: setup case study export test lint
+.PHONY: setup case study export docs test lint
 
 setup: .venv/installed
 
@@ -19,16 +25,20 @@ setup: .venv/installed
 	@touch $@
 
 case: setup
-	@$(BIN)/trigen run "$(CITY)-$(BUILDING)" $(ARGS)
+	@$(BIN)/trigen run $(ARGS) $(SITE_ARGS)
 
 study: setup
 	@$(BIN)/trigen study $(ARGS)
 
 export: setup
-	@test -f "results/$(CITY)-$(BUILDING)/summary.json" || $(BIN)/trigen run "$(CITY)-$(BUILDING)"
-	@mkdir -p results/exports
-	@$(BIN)/trigen export "results/$(CITY)-$(BUILDING)" --point "$(POINT)" --format "$(FORMAT)" \
+	@set -e; folder=$$($(BIN)/trigen run --where $(SITE_ARGS)); \
+	test -f "$$folder/summary.json" || $(BIN)/trigen run $(SITE_ARGS); \
+	mkdir -p results/exports; \
+	$(BIN)/trigen export "$$folder" --point "$(POINT)" --format "$(FORMAT)" \
 		--out results/exports $(ARGS)
+
+docs: setup
+	$(BIN)/python tools/key_reference.py
 
 test: setup
 	$(BIN)/pytest -q -n 2 $(ARGS)

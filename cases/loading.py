@@ -15,6 +15,7 @@ from .files import read_text
 from .layers import Layer, merge, origin_of
 from .messages import dotted, hint, quoted, schema_problems
 from .schema import Case
+from .sites import SiteCase, site_case, site_source
 
 BUILTIN = Path(__file__).resolve().parent / "builtin"
 FORMAT = 1
@@ -27,9 +28,14 @@ def builtin_names() -> list[str]:
     return sorted(path.stem for path in BUILTIN.glob("[!_]*.toml"))
 
 
-def load_case(source: str | Path, overrides: Sequence[str] = ()) -> Case:
-    """Read a built-in case or a file, with its bases and any `KEY=VALUE` overrides."""
-    layers = [layer for _, layer in read_chain(source)]
+def load_case(
+    source: str | Path, overrides: Sequence[str] = (), building: str | None = None
+) -> Case:
+    """Read a built-in case or a file, with its bases and any `KEY=VALUE` overrides.
+
+    With `building`, the source is an EPW file or a built-in climate.
+    """
+    layers = [layer for _, layer in read_chain(source, building)]
     problems: list[str] = []
     for override in overrides:
         try:
@@ -52,9 +58,12 @@ def parse_case(data: dict[str, Any], origin: str = "case") -> Case:
     return _validate(merged, layers, problems)
 
 
-def read_chain(source: str | Path) -> list[tuple[Path, Layer]]:
+def read_chain(source: str | Path, building: str | None = None) -> list[tuple[Path, Layer]]:
     """The files that make up a case, deepest base first."""
     chain: list[tuple[Path, Layer]] = []
+    source = site_source(source, building)
+    if str(source) not in builtin_names() and (site := site_case(source, building)):
+        return _site_chain(source, site)
     path = _locate(source, Path(), "")
     while True:
         origin = f"built-in {path.stem.lstrip('_')}" if path.parent == BUILTIN else str(path)
@@ -69,10 +78,19 @@ def read_chain(source: str | Path) -> list[tuple[Path, Layer]]:
             return chain
         if not isinstance(base, str):
             raise InputError(f"{origin}: base: must be a built-in name or a file, in quotes")
+        if base.lower().endswith(".epw"):
+            raise InputError(f"{origin}: base: a weather file belongs in weather.file")
+        if base not in builtin_names() and (site := site_case(base, None)):
+            return _site_chain(base, site) + chain
         path = _locate(base, path.parent, f"{origin}: base: ")
         if any(path.samefile(earlier) for earlier, _ in chain):
             circle = " -> ".join([*(layer.origin for _, layer in reversed(chain)), str(path)])
             raise InputError(f"{origin}: base: the bases form a circle: {circle}")
+
+
+def _site_chain(source: str | Path, site: SiteCase) -> list[tuple[Path, Layer]]:
+    bases = [link for name in site.bases for link in read_chain(BUILTIN / name)]
+    return [*bases, (Path(source), Layer(str(source), site.data))]
 
 
 def _locate(source: str | Path, folder: Path, place: str) -> Path:

@@ -51,11 +51,33 @@ class WeatherYear:
         return [row_of[day.month, day.day] for day in dates]
 
 
-def read_epw(path: Path) -> WeatherYear:
+def epw_site(path: Path) -> Site:
+    return _site(path, _epw_text(path))
+
+
+def _epw_text(path: Path) -> str:
     # Only numbers are used, so a place name in another encoding does no harm.
-    text = read_text(path, errors="replace")
+    return read_text(path, errors="replace")
+
+
+def _site(path: Path, text: str) -> Site:
     if not text.upper().startswith("LOCATION,"):
         raise InputError(f"{path}: line 1: not an EPW file, which starts with LOCATION")
+    try:
+        latitude, longitude, zone = map(float, text.partition("\n")[0].split(",")[6:9])
+    except ValueError:
+        raise InputError(
+            f"{path}: line 1: not a valid EPW file: cells 7 to 9 must be latitude, longitude and "
+            "time zone"
+        ) from None
+    if not (abs(latitude) <= 90 and abs(longitude) <= 180 and abs(zone) <= 14):
+        raise InputError(f"{path}: line 1: latitude, longitude or time zone is out of range")
+    return Site(latitude, longitude, zone)
+
+
+def read_epw(path: Path) -> WeatherYear:
+    text = _epw_text(path)
+    site = _site(path, text)
     _check_calendar(path, text.rstrip().splitlines()[_EPW_HEADER_LINES:])
 
     import pandas as pd
@@ -63,15 +85,10 @@ def read_epw(path: Path) -> WeatherYear:
 
     try:
         # A leap year suits every date, whichever year each month was taken from.
-        table, header = iotools.read_epw(io.StringIO(text.rstrip(), None), coerce_year=2016)
+        table, _ = iotools.read_epw(io.StringIO(text.rstrip(), None), coerce_year=2016)
     except (ValueError, LookupError, TypeError, OverflowError) as error:
         cause = str(error).strip().partition("\n")[0]
         raise InputError(f"{path}: not a valid EPW file: {cause}") from None
-    site = Site(header["latitude"], header["longitude"], header["TZ"])
-    if not (abs(site.latitude) <= 90 and abs(site.longitude) <= 180):
-        raise InputError(f"{path}: line 1: latitude or longitude is out of range")
-    if not abs(site.utc_offset) <= 14:
-        raise InputError(f"{path}: line 1: the time zone is out of range")
     wanted = table[["ghi", "temp_air", "dhi"]]
     columns = wanted.apply(pd.to_numeric, errors="coerce").to_numpy(float)
     irradiance, sun_notes = _filled(path, "global irradiance", columns[:, 0], 0, 2000)

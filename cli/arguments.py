@@ -35,6 +35,13 @@ def add_overrides(parser: argparse.ArgumentParser) -> None:
     )  # fmt: skip
 
 
+def add_building(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--building", metavar="NAME",
+        help="hotel, hospital, office or apartment; CASE is then an EPW file or a built-in climate",
+    )  # fmt: skip
+
+
 def add_solving(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add(

@@ -4,7 +4,7 @@ import argparse
 import shlex
 from pathlib import Path
 
-from .arguments import CASE_HELP
+from .arguments import CASE_HELP, add_building
 from .exits import DONE
 
 
@@ -14,12 +14,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--from", dest="source", default="beijing-hotel", metavar="CASE",
         help=f"{CASE_HELP} (beijing-hotel)",
     )  # fmt: skip
+    add_building(parser)
 
 
 def run(options: argparse.Namespace) -> int:
     from ..cases import InputError, case_template
 
-    path, text = options.file, case_template(options.source, name=options.file.stem)
+    path = options.file
+    text = case_template(options.source, path.stem, options.building)
     if path.exists():
         raise InputError(f"{path}: already exists and is left as it is; give another name")
     try:

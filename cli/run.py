@@ -3,27 +3,32 @@
 import argparse
 from pathlib import Path
 
-from .arguments import CASE_HELP, add_solving, open_pool, run_options
+from .arguments import CASE_HELP, add_building, add_solving, open_pool, run_options
 from .exits import DONE, FAILED
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("case", metavar="CASE", help=CASE_HELP)
+    add_building(parser)
     parser.add_argument("--objective", choices=("cost", "emissions"), help="solve only this end")
     add_solving(parser)
     parser.add_argument("--out", type=Path, metavar="DIR", help="result folder (results/NAME)")
+    parser.add_argument("--where", action="store_true", help="only print the result folder")
 
 
 def run(options: argparse.Namespace) -> int:
     from ..cases import load_case
 
-    case = load_case(options.case, options.overrides)
+    case = load_case(options.case, options.overrides, options.building)
 
     from ..postprocess.runner import run_cases
     from ..postprocess.safe_files import file_name
     from .display import progress_bar, show_notes, show_result
 
     out = options.out or Path("results", file_name(case.name))
+    if options.where:
+        print(out)
+        return DONE
     how = run_options(options)
     with open_pool(options) as pool, progress_bar(case.name) as on_progress:
         (outcome,) = run_cases([(case, out)], how, pool, on_progress)
