@@ -125,4 +125,5 @@ def _follow(location: Place) -> tuple[Place, type[BaseModel]]:
 def _tag(table: type[BaseModel]) -> str | None:
     if "kind" in table.model_fields:
         return get_args(table.model_fields["kind"].annotation)[0]
-    return {"PointsCurve": "<points>", "PolynomialCurve": "<polynomial>"}.get(table.__name__)
+    tags = {"PointsCurve": "<points>", "PolynomialCurve": "<polynomial>", "SeriesFile": "<file>"}
+    return tags.get(table.__name__)

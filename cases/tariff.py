@@ -1,4 +1,4 @@
-"""A grid's prices and export hours, step by step."""
+"""A grid's prices, emission factors, export hours and demand rates, step by step."""
 
 import math
 from collections.abc import Sequence
@@ -7,8 +7,23 @@ from itertools import groupby
 
 import numpy as np
 
-from .schema import Case, Grid, Period
-from .schema.grid import MINUTES_PER_DAY, Price, span_minutes
+from .errors import InputError
+from .profiles import (
+    RATE_KEYS,
+    DayKind,
+    alike_kinds,
+    day_kinds,
+    grid_profiles,
+    rate_profile,
+    resampled,
+)
+from .reading import read_series
+from .schema import Case, Day, Grid
+from .schema.grid import EmissionFactor, Price
+from .schema.meter import SeriesFile
+from .schema.times import MINUTES_PER_DAY, MONTHS, WEEKDAYS, month_indices, weekday_indices
+
+SUNDAY = 6
 
 
 def grids(case: Case) -> dict[str, Grid]:
@@ -17,90 +32,111 @@ def grids(case: Case) -> dict[str, Grid]:
     return {prefix: grid for prefix, grid in stated.items() if grid is not None}
 
 
-def year_tariff_series(case: Case, dates: Sequence[date], steps: int) -> dict[str, np.ndarray]:
-    return _series(case, len(dates), steps)
+def series_files(case: Case) -> dict[str, SeriesFile]:
+    """By the name of their series."""
+    return {
+        f"{prefix}.{key}": source
+        for prefix, grid in grids(case).items()
+        for key in RATE_KEYS
+        if isinstance(source := getattr(grid, key), SeriesFile)
+    }
+
+
+def year_tariff_series(
+    case: Case, dates: Sequence[date], steps: int
+) -> tuple[dict[str, np.ndarray], tuple[str, ...]]:
+    """The series, and notes for the user."""
+    series: dict[str, np.ndarray] = {}
+    notes: list[str] = []
+    for prefix, grid in grids(case).items():
+        series |= _prefixed(prefix, grid_series(grid, _kinds_of_dates(grid, dates), steps))
+        outside = {day for day in grid.holidays if day.count("-") == 2} - set(map(str, dates))
+        if outside:
+            notes.append(
+                f"{prefix}.holidays: {len(outside)} of the dates, such as {min(outside)}, are not "
+                f"in the year from {dates[0]} to {dates[-1]} and have no effect"
+            )
+    problems: list[str] = []
+    for name, source in series_files(case).items():
+        try:
+            series[name], repairs = read_series(source, dates, steps)
+        except InputError as error:
+            problems += error.problems
+            continue
+        notes += repairs
+        if name.endswith("emission_factor") and series[name].min() < 0:
+            day = dates[int(series[name].min(axis=1).argmin())]
+            problems.append(f"{source.file}: {day}: an emission factor must not be negative")
+    if problems:
+        raise InputError(*dict.fromkeys(problems))
+    return series, tuple(dict.fromkeys(notes))
 
 
 def typed_tariff_series(case: Case, steps: int) -> dict[str, np.ndarray]:
-    return _series(case, len(case.days), steps)
+    # The checks have made sure that all the kinds of one day have the same tariff.
+    kinds = [kinds_of_day(day)[0] for day in case.days]
+    series: dict[str, np.ndarray] = {}
+    for prefix, grid in grids(case).items():
+        series |= _prefixed(prefix, grid_series(grid, kinds, steps))
+    return series
 
 
-def _series(case: Case, days: int, steps: int) -> dict[str, np.ndarray]:
-    return {
-        f"{prefix}.{name}": values
-        for prefix, grid in grids(case).items()
-        for name, values in grid_series(grid, days, steps).items()
+def kinds_of_day(day: Day) -> list[DayKind]:
+    return day_kinds(month_indices(day.months), weekday_indices(day.weekday))
+
+
+def grid_series(grid: Grid, kinds: Sequence[DayKind], steps: int) -> dict[str, np.ndarray]:
+    """Days × steps, for all that does not come from a file."""
+    profiles = grid_profiles(grid)
+    rows = {
+        kind: {name: resampled(name, day, steps) for name, day in profiles[kind].items()}
+        for kind in set(kinds)
     }
-
-
-def grid_series(grid: Grid, days: int, steps: int) -> dict[str, np.ndarray]:
-    """Days × steps. A step has its time-weighted price, and export only if allowed throughout."""
-    import_price, export_price, allowed = (_by_step(p, steps) for p in _profiles(grid))
-    day = {
-        "import_price": _mean(import_price),
-        "export_price": _mean(export_price),
-        "emission_factor": np.full(steps, grid.emission_factor),
-        "export_allowed": allowed.min(axis=1),
-    }
-    if grid.demand_charge:
-        day["demand_rate.0"] = np.full(steps, grid.demand_charge)
-    return {name: np.tile(values.astype(float), (days, 1)) for name, values in day.items()}
+    return {name: np.array([rows[kind][name] for kind in kinds]) for name in rows[kinds[0]]}
 
 
 def tariff_steps(grid: Grid) -> int:
     """The fewest equal steps in a day that blur nothing in the tariff."""
-    return math.lcm(*(len(profile) for profile in _profiles(grid)))
+    return math.lcm(*(len(p) for day in grid_profiles(grid).values() for p in day.values()))
 
 
-def uncovered_hours(price: Price) -> list[str]:
-    """The spans of the day that no period gives a price for."""
-    profile = _price_profile(price)
-    spans, start = [], 0
-    for missing, run in groupby(np.isnan(profile)):
-        end = start + len(list(run))
-        if missing:
-            first, last = (step * MINUTES_PER_DAY // len(profile) for step in (start, end))
-            spans.append(f"{first // 60}:{first % 60:02}-{last // 60}:{last % 60:02}")
-        start = end
-    return spans
+def uncovered_hours(rate: Price | EmissionFactor) -> list[str]:
+    """The times that no period covers, such as `0:00-7:00 on sat-sun in jun-sep`."""
+    if not isinstance(rate, tuple):
+        return []
+    alike = alike_kinds(rate)
+    gaps_of = {kind: _gaps(rate_profile(rate, kind)) for kind in set(alike.values())}
+    months_with: dict[tuple[str, str], list[int]] = {}
+    for month in range(12):
+        gaps = [gaps_of[alike[kind]] for kind in day_kinds([month])]
+        for gap in filter(None, dict.fromkeys(gaps)):
+            weekdays = [weekday for weekday, own in enumerate(gaps) if own == gap]
+            months_with.setdefault((gap, _ranges(" on ", weekdays, WEEKDAYS)), []).append(month)
+    return [gap + on + _ranges(" in ", months, MONTHS) for (gap, on), months in months_with.items()]
 
 
-def _profiles(grid: Grid) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Import price, export price and leave to export, each in equal steps of its own."""
-    if grid.export_price is None:
-        return _price_profile(grid.import_price), np.zeros(1), np.zeros(1)
-    allowed = _coarsest(~_minutes_in(grid.no_export_hours))
-    return _price_profile(grid.import_price), _price_profile(grid.export_price), allowed
+def _kinds_of_dates(grid: Grid, dates: Sequence[date]) -> list[DayKind]:
+    holidays = set(grid.holidays)
+    return [
+        DayKind(day.month - 1, SUNDAY if {str(day), f"{day:%m-%d}"} & holidays else day.weekday())
+        for day in dates
+    ]
 
 
-def _price_profile(price: Price) -> np.ndarray:
-    periods = [p for p in price if isinstance(p, Period)] if isinstance(price, tuple) else []
-    if not periods:
-        return np.atleast_1d(np.array(price, dtype=float))
-    by_minute = np.full(MINUTES_PER_DAY, np.nan)
-    for period in reversed(periods):
-        by_minute[_minutes_in(period.hours)] = period.price
-    return _coarsest(by_minute)
+def _prefixed(prefix: str, series: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+    return {f"{prefix}.{name}": values for name, values in series.items()}
 
 
-def _minutes_in(spans: tuple[str, ...]) -> np.ndarray:
-    inside = np.zeros(MINUTES_PER_DAY, dtype=bool)
-    for start, end in map(span_minutes, spans):
-        stop = end if end > start else end + MINUTES_PER_DAY
-        inside[np.arange(start, stop) % MINUTES_PER_DAY] = True
-    return inside
+def _gaps(profile: np.ndarray) -> str:
+    edges = np.flatnonzero(np.diff(np.isnan(profile), prepend=False, append=False))
+    minutes = (edges * MINUTES_PER_DAY // len(profile)).reshape(-1, 2)
+    return ", ".join("-".join(f"{m // 60}:{m % 60:02}" for m in span) for span in minutes)
 
 
-def _coarsest(by_minute: np.ndarray) -> np.ndarray:
-    changes = np.flatnonzero(by_minute[1:] != by_minute[:-1]) + 1
-    return by_minute[:: math.gcd(MINUTES_PER_DAY, *changes.tolist())]
-
-
-def _by_step(profile: np.ndarray, steps: int) -> np.ndarray:
-    """One row a step, holding the equal parts of the profile that fall in it."""
-    return np.repeat(profile, math.lcm(len(profile), steps) // len(profile)).reshape(steps, -1)
-
-
-def _mean(parts: np.ndarray) -> np.ndarray:
-    # Measured from the first part, so that a constant price comes through without rounding.
-    return parts[:, 0] + (parts - parts[:, :1]).mean(axis=1)
+def _ranges(lead: str, members: list[int], names: tuple[str, ...]) -> str:
+    """Nothing if every name is a member."""
+    if len(members) == len(names):
+        return ""
+    runs = (list(run) for inside, run in groupby(range(len(names)), members.__contains__) if inside)
+    ends = (dict.fromkeys((names[run[0]][:3], names[run[-1]][:3])) for run in runs)
+    return lead + " and ".join("-".join(pair) for pair in ends)

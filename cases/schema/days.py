@@ -1,13 +1,34 @@
 """How a year is reduced, or the days typed in its place."""
 
-from typing import Literal
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from .base import DayValues, NonNegativeDayValues, Positive, Table
+from .times import MINUTES_PER_DAY, Dates, Months, Weekdays
+
+
+def _checked_typical_days(value: Any) -> Any:
+    if value in ("seasons", "all") or (type(value) is int and value >= 1):
+        return value
+    raise ValueError(f'must be a whole number from 1 up, "seasons" or "all", not {value!r:.60}')
+
+
+def _checked_step(minutes: int) -> int:
+    if MINUTES_PER_DAY % minutes:
+        raise ValueError(f"must divide the day into equal steps, as 15, 30 or 60 do, not {minutes}")
+    return minutes
 
 
 class Time(Table):
-    typical_days: Literal["seasons", "all"] = "seasons"
-    """`"seasons"` (three mean days and each carrier's peak day) or `"all"`."""
+    typical_days: Annotated[
+        int | Literal["seasons", "all"], BeforeValidator(_checked_typical_days)
+    ] = "seasons"
+    """A number of clusters, `"seasons"` (three mean days) or `"all"`. Peak days come on top."""
+    extra_days: Dates = ()
+    """Dates that are kept as real days, such as `["2017-01-05"]`."""
+    step_minutes: Annotated[int, Field(strict=True, ge=1), AfterValidator(_checked_step)] = 60
+    """The step of the optimised days. It is never finer than the data."""
 
 
 class Day(Table):
@@ -17,6 +38,10 @@ class Day(Table):
     """Days a year that this day stands for."""
     name: str | None = None
     """A label for tables and messages."""
+    weekday: Weekdays = ("mon-sun",)
+    """Such as `"sat"` or `"mon-fri"`; needed if the tariff depends on it."""
+    months: Months = ("jan-dec",)
+    """The months in which it occurs, such as `"jun-sep"`; needed if the tariff depends on them."""
     electricity: NonNegativeDayValues = 0.0
     """kW."""
     heat: NonNegativeDayValues = 0.0

@@ -1,60 +1,79 @@
 """The grid connection and its tariff."""
 
-import re
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, StrictBool, Tag
+from pydantic import Discriminator, Field, StrictBool, Tag
 
 from .base import NonNegative, Number, Table
-
-MINUTES_PER_DAY = 1440
-_SPAN = re.compile(r"\s*(\d{1,2})(?::([0-5]\d))?\s*[-–]\s*(\d{1,2})(?::([0-5]\d))?\s*")
-
-
-def span_minutes(span: str) -> tuple[int, int]:
-    """Start and end of a span such as "8:30-11:30" or "23-7", in minutes after midnight."""
-    if match := _SPAN.fullmatch(span):
-        start_hour, start_minute, end_hour, end_minute = (int(part or 0) for part in match.groups())
-        start, end = 60 * start_hour + start_minute, 60 * end_hour + end_minute
-        if start < MINUTES_PER_DAY and end <= MINUTES_PER_DAY and start != end:
-            return start, end
-    raise ValueError(f'{span!r} is not a span of the day such as "8:30-11:30", "23-7" or "0-24"')
+from .meter import SeriesFile
+from .times import Holidays, Hours, Months, Weekdays
 
 
-def _checked_span(span: str) -> str:
-    span_minutes(span)
-    return span
+class Window(Table):
+    """The times that meet all three keys."""
+
+    hours: Hours = ("0-24",)
+    """Spans of the day, such as `["8:30-11:30", "23-7"]`."""
+    weekdays: Weekdays = ("mon-sun",)
+    """Names or ranges, such as `"mon-fri"` or `"weekend"`. A day ends at midnight."""
+    months: Months = ("jan-dec",)
+    """Numbers, names or ranges, such as `[6, 7]` or `"nov-mar"`."""
 
 
-def _listed(value: Any) -> Any:
-    return (value,) if isinstance(value, str) else value
-
-
-Hours = Annotated[
-    tuple[Annotated[str, AfterValidator(_checked_span)], ...], BeforeValidator(_listed)
-]
-
-
-class Period(Table):
+class Period(Window):
     """One period of a tariff. Where periods overlap, the first in the list holds."""
 
     price: Number
     """Per kWh."""
-    hours: Hours = ("0-24",)
-    """Spans of the day, such as `["8:30-11:30", "23-7"]`."""
+
+    @property
+    def value(self) -> float:
+        return self.price
 
 
-def _price_form(value: Any) -> str:
+class EmissionPeriod(Window):
+    """Where periods overlap, the first in the list holds."""
+
+    value: NonNegative
+    """kg CO2 per kWh."""
+
+
+class DemandCharge(Window):
+    """Paid each month on the highest import at these times. Charges add up."""
+
+    price: NonNegative
+    """Per kW."""
+
+
+def _rate_form(value: Any) -> str:
+    if isinstance(value, dict | SeriesFile):
+        return "<file>"
     if not isinstance(value, list | tuple):
         return "<number>"
-    return "<periods>" if any(isinstance(item, dict | Period) for item in value) else "<list>"
+    return "<periods>" if any(isinstance(item, dict | Window) for item in value) else "<list>"
+
+
+def _charge_form(value: Any) -> str:
+    return "<periods>" if isinstance(value, list | tuple) else "<number>"
 
 
 Price = Annotated[
     Annotated[Number, Tag("<number>")]
     | Annotated[tuple[Number, ...], Field(min_length=1), Tag("<list>")]
-    | Annotated[tuple[Period, ...], Tag("<periods>")],
-    Discriminator(_price_form),
+    | Annotated[tuple[Period, ...], Tag("<periods>")]
+    | Annotated[SeriesFile, Tag("<file>")],
+    Discriminator(_rate_form),
+]
+EmissionFactor = Annotated[
+    Annotated[NonNegative, Tag("<number>")]
+    | Annotated[tuple[NonNegative, ...], Field(min_length=1), Tag("<list>")]
+    | Annotated[tuple[EmissionPeriod, ...], Tag("<periods>")]
+    | Annotated[SeriesFile, Tag("<file>")],
+    Discriminator(_rate_form),
+]
+DemandCharges = Annotated[
+    Annotated[NonNegative, Tag("<number>")] | Annotated[tuple[DemandCharge, ...], Tag("<periods>")],
+    Discriminator(_charge_form),
 ]
 
 
@@ -62,22 +81,30 @@ class Grid(Table):
     """Leave the table out for an island."""
 
     import_price: Price = 0.0
-    """Per kWh: a number, a list of equal steps across the day, or a list of periods."""
+    """Per kWh: a number, a list of equal steps across the day, a list of periods, or a file."""
     export_price: Price | None = None
     """Per kWh, in the same forms. Leave it out for no export."""
     no_export_hours: Hours = ()
     """Spans of the day in which nothing may be exported."""
-    emission_factor: NonNegative = 0
-    """kg CO2 per kWh imported."""
+    holidays: Holidays = ()
+    """Dates that count as Sundays, such as `"2017-04-14"`, or `"12-25"` for every year."""
+    emission_factor: EmissionFactor = 0.0
+    """kg CO2 per kWh imported, in the forms of a price."""
     credit_exports: StrictBool = False
     """Whether exports earn the emission factor back."""
     max_import_kw: NonNegative | None = None
     """Capacity of the connection for import."""
     max_export_kw: NonNegative | None = None
     """Capacity of the connection for export."""
-    demand_charge: NonNegative = 0
-    """Per kW of each month's highest import."""
+    demand_charge: DemandCharges = 0.0
+    """Per kW of each month's highest import, or a list of charges with their own times."""
     standing_charge_per_month: NonNegative = 0
     """Paid for each month, whatever is imported."""
     standing_charge_per_day: NonNegative = 0
     """Paid for each day, whatever is imported."""
+
+    @property
+    def demand_charges(self) -> tuple[DemandCharge, ...]:
+        if isinstance(self.demand_charge, tuple):
+            return self.demand_charge
+        return (DemandCharge(price=self.demand_charge),) if self.demand_charge else ()

@@ -6,8 +6,9 @@ import pytest
 from pytest import approx
 
 from trigen.cases import Horizon, build_horizon, build_year, load_case, parse_case
-from trigen.cases.schema import CARRIERS, Grid
-from trigen.cases.seasons import seasonal_days
+from trigen.cases.profiles import DayKind
+from trigen.cases.reduction import reduce_year
+from trigen.cases.schema import CARRIERS, Case, Grid
 from trigen.cases.solar import Site, air_mass, cos_zenith
 from trigen.cases.tariff import grid_series
 
@@ -42,7 +43,7 @@ def test_a_boundary_inside_an_hour_is_weighted_by_time():
         export_price=[1, 2, 3, 4, 5],
         no_export_hours="8:59-9",
     )
-    series = grid_series(grid, 2, 24)
+    series = grid_series(grid, [DayKind(0, 0)] * 2, 24)
     assert series["import_price"][1, 7:11].tolist() == [0, 1, 4, 0]
     assert series["export_price"][1, 4] == approx(0.8 * 1 + 0.2 * 2)  # the step is at 4:48
     assert np.flatnonzero(series["export_allowed"][1] == 0).tolist() == [8]
@@ -97,7 +98,7 @@ def year_of(days, start="2023-01-01", **loads):
 def test_seasons_keep_energy_peaks_and_days(days):
     random = np.random.default_rng(days)
     year = year_of(days, "2024-05-20", **{c: random.gamma(2, 50, (days, 24)) for c in CARRIERS})
-    reduced = seasonal_days(year)
+    reduced = reduce_year(Case(), year)
     assert reduced.weights.sum() == days and reduced.weights.min() >= 1 and reduced.days <= 6
     assert (reduced.months.any(axis=0) == year.months.any(axis=0)).all()
     for carrier in CARRIERS:
@@ -107,7 +108,7 @@ def test_seasons_keep_energy_peaks_and_days(days):
 
 def test_a_southern_winter_is_in_july_and_a_shared_peak_day_comes_once():
     heat = np.tile(200 - np.abs(np.arange(365.0) - 181)[:, None], 24)
-    reduced = seasonal_days(year_of(365, heat=heat, electricity=np.ones((365, 24))))
+    reduced = reduce_year(Case(), year_of(365, heat=heat, electricity=np.ones((365, 24))))
     assert reduced.labels[3:] == ("electricity and heat peak (2023-07-01)",)
     assert reduced.labels[0] == "winter"
     assert (np.flatnonzero(reduced.months[0]) + 1).tolist() == [5, 6, 7, 8]
