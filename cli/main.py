@@ -12,7 +12,18 @@ from importlib.metadata import version
 from .exits import INTERRUPTED, report_error
 
 # Each is a module with `add_arguments` and `run`, which imports what it needs only when run.
-COMMANDS = ("run", "study", "rank", "choose", "check", "init", "export", "import_", "solvers")
+COMMANDS = (
+    "run",
+    "study",
+    "rank",
+    "choose",
+    "check",
+    "replay",
+    "init",
+    "export",
+    "import_",
+    "solvers",
+)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

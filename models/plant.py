@@ -31,9 +31,16 @@ class Plant:
 
 
 def build_plant(
-    case: Case, horizon: Horizon, formulation: Formulation = "exact", shortfall: bool = False
+    case: Case,
+    horizon: Horizon,
+    formulation: Formulation = "exact",
+    shortfall: bool = False,
+    elastic: bool = False,
 ) -> Plant:
-    """With `shortfall`, demand may go unmet and `cost` is the kWh unmet instead of money."""
+    """With `shortfall`, demand may go unmet and `cost` is the kWh unmet instead of money.
+
+    With `elastic`, demand may go unmet for nothing: the caller must put a price on it.
+    """
     model, time, ledger = pyo.ConcreteModel(name="trigen"), Timeline(horizon), Ledger()
     model.unit = pyo.Block(list(case.units))
     for name in case.units:
@@ -44,7 +51,7 @@ def build_plant(
         add_grid(model.grid, case.grid, time, ledger)
     model.network = pyo.Block(CARRIERS)
     for carrier in CARRIERS:
-        _add_balance(model.network[carrier], carrier, time, ledger, shortfall)
+        _add_balance(model.network[carrier], carrier, time, ledger, shortfall or elastic)
 
     model.emissions = pyo.Expression(expr=pyo.quicksum(ledger.annual_emissions))
     if shortfall:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from datetime import timedelta
 from pathlib import Path
 
-from ..cases import Case, InputError, build_horizon, build_year
+from ..cases import Case, Horizon, InputError, build_horizon, build_year
 from ..solvers.pool import Task
 from ..solvers.solution import Goal, NoFeasiblePlant, Objective, Point, Settings
 from ..solvers.sweep import Sweep
@@ -16,7 +16,7 @@ from .result import Result
 from .result_files import read_result, write_result
 
 # Made from a result, so wrong for the one that replaces it.
-_DERIVED = ("year.csv",)
+_DERIVED = ("year.csv", "replay")
 
 
 class RunFailed(RuntimeError):
@@ -32,9 +32,11 @@ class RunOptions:
 
 
 class CaseRun:
-    def __init__(self, case: Case, out: Path, options: RunOptions) -> None:
+    def __init__(
+        self, case: Case, out: Path, options: RunOptions, year: Horizon | None = None
+    ) -> None:
         self.case, self.settings = case, options.settings
-        self.year = build_year(case)
+        self.year = year or build_year(case)
         self.horizon = build_horizon(case, self.year)
         self.sweep = Sweep(options.points, options.objective)
         self.folder = OutputFolder(out)

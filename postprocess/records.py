@@ -24,6 +24,7 @@ def point_record(point: Point) -> dict[str, Any]:
         "method": point.method,
         "seconds": round(point.seconds, 3),
         "message": point.message,
+        "shadow_price": point.shadow_price,
     }
     if plant := point.solution:
         return record | {
@@ -49,6 +50,7 @@ def point_from(record: dict[str, Any], dispatch: pd.DataFrame | None = None) -> 
         record["method"],
         record["seconds"],
         record["message"],
+        record["shadow_price"],
     )
 
 

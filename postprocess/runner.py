@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ..cases import Case, InputError
+from ..cases import Case, Horizon, InputError
 from ..solvers.pool import Pool, open_pool
 from ..solvers.solution import Goal, NoFeasiblePlant, Point
 from .case_run import CaseRun, RunFailed, RunOptions
@@ -23,6 +23,8 @@ class Outcome:
 
     case: Case
     out: Path
+    year: Horizon | None = None
+    """The case's year, if it is not to be read from the case's files."""
     result: Result | None = None
     error: Exception | None = None
     notes: list[str] = field(default_factory=list)
@@ -45,13 +47,13 @@ def run_case(
 
 
 def run_cases(
-    cases: Sequence[tuple[Case, Path]],
+    cases: Sequence[tuple[Case, Path] | tuple[Case, Path, Horizon | None]],
     options: RunOptions,
     pool: Pool,
     on_progress: OnProgress | None = None,
 ) -> list[Outcome]:
     """One case's error does not stop the others."""
-    outcomes = [Outcome(case, out) for case, out in cases]
+    outcomes = [Outcome(*entry) for entry in cases]
     scheduler = _Scheduler(outcomes, options, pool)
     try:
         while scheduler.advance():
@@ -113,7 +115,7 @@ class _Scheduler:
             return False
         outcome = self.waiting.popleft()
         try:
-            run = CaseRun(outcome.case, outcome.out, self.options)
+            run = CaseRun(outcome.case, outcome.out, self.options, outcome.year)
             run.start()
         except (InputError, OSError) as error:
             outcome.error = error

@@ -39,6 +39,7 @@ class LinearRows:
             (np.ones(len(used)), (np.arange(len(used)), used)), shape=(len(used), len(variables))
         )
         self.rows = sparse.csr_array(form.A @ spread)
+        self._row_position = {id(row.constraint): index for index, row in enumerate(form.rows)}
         sense = np.array([row.bound_type for row in form.rows])
         self.row_lower = np.where(sense <= 0, form.rhs, -np.inf)
         self.row_upper = np.where(sense >= 0, form.rhs, np.inf)
@@ -50,6 +51,16 @@ class LinearRows:
 
     def column(self, variable: pyo.Var) -> int:
         return self._position[id(variable)]
+
+    def row_numbers(self, constraints: Iterable[pyo.Constraint]) -> np.ndarray:
+        return np.array([self._row_position[id(row)] for row in constraints], dtype=int)
+
+    def keep_rows_with(self, columns: np.ndarray) -> None:
+        """Drop every row that has none of these columns."""
+        kept = np.diff(self.rows[:, columns].indptr) > 0
+        self.rows, self.row_lower = self.rows[kept], self.row_lower[kept]
+        self.row_upper, numbers = self.row_upper[kept], np.cumsum(kept) - 1
+        self._row_position = {key: numbers[n] for key, n in self._row_position.items() if kept[n]}
 
     def program(self) -> LinearProgram:
         program = LinearProgram()
@@ -196,3 +207,9 @@ class GoalProgram:
                 row = sparse.csr_array(factors[np.newaxis])
                 self._cap_rows[goal.capped] = self.lp.add_matrix(row, -np.inf, np.inf)
             self.lp.set_row_bounds(self._cap_rows[goal.capped], -np.inf, goal.cap - offset)
+
+    def shadow_price(self, goal: Goal) -> float | None:
+        """By how much the last optimum would rise for each unit off the goal's cap."""
+        if goal.cap is None:
+            return None
+        return max(0.0, -self.lp.highs.getSolution().row_dual[self._cap_rows[goal.capped][0]])

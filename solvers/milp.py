@@ -8,8 +8,8 @@ import numpy as np
 
 from ..models.envelope import enclose
 from .deadline import Deadline
-from .lp import LinearProgram
 from .limits import useful_limits
+from .lp import LinearProgram
 from .matrix import Curve, Law
 from .relaxation import Box, Relaxation
 from .solution import Goal

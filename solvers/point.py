@@ -34,8 +34,8 @@ class PointSolver:
         self, case: Case, horizon: Horizon, settings: Settings, shortfall: bool = False
     ) -> None:
         self.case, self.horizon, self.settings, self.shortfall = case, horizon, settings, shortfall
+        check_fits(settings.solver, case)
         self.problem = Problem(build_plant(case, horizon, "core", shortfall))
-        check_fits(settings.solver, case.name, [c.name for c in self.problem.plant.ledger.curves])
         self.bench = Workbench(self.problem, settings.gap)
 
     def solve(self, goal: Goal, break_ties: bool = True) -> Point:
@@ -54,7 +54,8 @@ class PointSolver:
         bound = min(search.bound, value)
         status = self._status(value, bound, deadline)
         seconds = time.perf_counter() - started
-        return Point(goal, status, solution, bound, tie_bound, search.method, seconds, message)
+        how = (search.method, seconds, message, search.shadow_price)
+        return Point(goal, status, solution, bound, tie_bound, *how)
 
     def _close_gap(self, search: Search) -> None:
         if self.settings.solver == "highs":
@@ -73,6 +74,9 @@ class PointSolver:
             seconds, before = _POLISH_SHARE * search.deadline.seconds_left(), search.value
             x = polish(self.case, self.horizon, search.goal, start, seconds, self.shortfall)
             if x is not None:
+                # Its loads are a local optimum, so the first try leaves them where they are.
+                search.offer(self.bench.repair.run(x, NO_DEADLINE, radius=0))
+            if x is not None and not search.done:
                 search.offer_repaired(x)
             if search.value < before:
                 search.method += "+nlp"

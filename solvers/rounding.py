@@ -12,18 +12,21 @@ from ..cases.schema import Converter
 from ..models.switching import add_switching_rules
 from ..models.timeline import Timeline
 from .deadline import NO_DEADLINE, Deadline
-from .matrix import LinearRows, Switch
+from .matrix import LinearRows, Problem, Switch
 from .relaxation import Relaxation
 
 _WHOLE = 1e-4
 
 
 class Patterns:
-    """The on/off patterns that one unit may follow through a cycle of days."""
+    """The on/off patterns that one unit may follow through a cycle of days.
 
-    def __init__(self, unit: Converter, days: int, steps: int) -> None:
+    With `past` steps, the days are no cycle: they begin with those steps, given by `after`.
+    """
+
+    def __init__(self, unit: Converter, days: int, steps: int, past: int = 0) -> None:
         series = {"demand.electricity": np.zeros((days, steps))}
-        follows = tuple((day - 1) % days for day in range(days))
+        follows = (0 if past else days - 1, *range(days - 1))
         months = np.ones((days, 12), dtype=bool)
         time = Timeline(Horizon(series, np.ones(days), ("",) * days, months, follows=follows))
         model = pyo.ConcreteModel()
@@ -31,15 +34,22 @@ class Patterns:
         model.online = pyo.Var(time.steps, domain=pyo.Binary)
         add_switching_rules(model, unit, time)
         rows = LinearRows(model, [model.size])
-        self._on = rows.columns(model.online.values())
+        state = np.array([rows.columns(v.values()) for v in (model.online, model.started)])
+        self._past, self._on = state[:, :past].ravel(), state[0, past:]
+        rows.keep_rows_with(state[:, past:].ravel())
         self._lp = rows.program()
         self._mip = rows.program()
         self._mip.require_integers(self._on)
         self._factors = np.zeros(len(rows.lower))
 
+    def after(self, on: np.ndarray, started: np.ndarray) -> None:
+        state = np.round(np.concatenate([on, started]))
+        for program in (self._lp, self._mip):
+            program.set_bounds(self._past, state, state)
+
     def best(self, reward: np.ndarray) -> np.ndarray:
         """The legal pattern with the greatest sum of `reward` over its on steps."""
-        if np.all(reward >= 0) or np.all(reward <= 0):
+        if not len(self._past) and (np.all(reward >= 0) or np.all(reward <= 0)):
             return np.full(len(reward), float(reward.max() > 0))
         self._factors[self._on] = -reward
         for program in (self._lp, self._mip):
@@ -55,7 +65,7 @@ _patterns = lru_cache(maxsize=32)(Patterns)
 
 
 @dataclass(frozen=True, eq=False)
-class _Spell:
+class Spell:
     """One unit over one day, or over several that follow one another."""
 
     switch: Switch
@@ -82,19 +92,9 @@ class _Spell:
 
 
 class Rounding:
-    def __init__(self, relaxation: Relaxation) -> None:
+    def __init__(self, relaxation: Relaxation, spells: list[Spell] | None = None) -> None:
         self.relaxation, self.problem, self.lp = relaxation, relaxation.problem, relaxation.lp
-        time = self.problem.plant.time
-        heaviest_first = sorted(time.spells, key=lambda days: -time.horizon.weights[days[0]])
-        self._spells = [
-            _Spell(
-                switch,
-                slice(days.start * time.per_day, days.stop * time.per_day),
-                _patterns(switch.unit, len(days), time.per_day),
-            )
-            for days in heaviest_first
-            for switch in self.problem.switches
-        ]
+        self.spells = _heaviest_spells_first(self.problem) if spells is None else spells
 
     def round(self, x: np.ndarray, deadline: Deadline, carefully: bool) -> np.ndarray | None:
         """From a solution of the relaxation, one with all integers whole."""
@@ -120,13 +120,13 @@ class Rounding:
         return True
 
     def _fix_all_days(self) -> None:
-        for spell in self._spells:
+        for spell in self.spells:
             pattern = spell.nearest(self.lp.x)
             self.lp.set_bounds(spell.columns, pattern, pattern)
 
     def _fix_day_by_day(self, deadline: Deadline) -> bool:
         """Solves again after each day, so that later days make up for earlier ones."""
-        pending = self._spells
+        pending = self.spells
         while pending:
             options = {spell: spell.options(self.lp.x) for spell in pending}
             pending = [spell for spell in pending if len(options[spell]) > 1]
@@ -149,6 +149,19 @@ class Rounding:
             self.lp.set_bounds(columns, best, best)
             self.lp.solve(deadline)
         return math.isfinite(min(values))
+
+
+def _heaviest_spells_first(problem: Problem) -> list[Spell]:
+    time = problem.plant.time
+    return [
+        Spell(
+            switch,
+            slice(days.start * time.per_day, days.stop * time.per_day),
+            _patterns(switch.unit, len(days), time.per_day),
+        )
+        for days in sorted(time.spells, key=lambda days: -time.horizon.weights[days[0]])
+        for switch in problem.switches
+    ]
 
 
 def is_whole(values: np.ndarray) -> np.ndarray:

@@ -12,7 +12,7 @@ from .matrix import Problem
 from .milp import Milp
 from .relaxation import Box, Relaxation
 from .repair import RADII, Repair
-from .rounding import Rounding, is_whole
+from .rounding import Rounding, Spell, is_whole
 from .solution import NEGLIGIBLE, Goal
 
 _MAX_BOXES = 24
@@ -25,10 +25,10 @@ _SOLVER_TOLERANCE = 1e-5
 class Workbench:
     """The LPs of one problem. They stay alive from goal to goal, with their cuts and bases."""
 
-    def __init__(self, problem: Problem, gap: float) -> None:
+    def __init__(self, problem: Problem, gap: float, spells: list[Spell] | None = None) -> None:
         self.problem = problem
         self.relaxation = Relaxation(problem, tolerance=min(max(gap / 10, 1e-6), 1e-3))
-        self.rounding = Rounding(self.relaxation)
+        self.rounding = Rounding(self.relaxation, spells)
         self.repair = Repair(problem)
 
 
@@ -41,6 +41,7 @@ class Search:
         self.candidate: np.ndarray | None = None
         """The last solution that was dear to find, before its repair."""
         self.method = "lp"
+        self.shadow_price: float | None = None
         self._dives_left = _MAX_DIVES
         self._order = count()
         self._open = [(-math.inf, next(self._order), self.relaxation.whole_box)]
@@ -127,6 +128,8 @@ class Search:
         bound = max(self.relaxation.solve(deadline, enough=self.target), inherited)
         self._open[0] = (bound, order, box)
         x = self.relaxation.lp.x
+        if self.shadow_price is None and math.isfinite(bound):
+            self.shadow_price = self.relaxation.shadow_price(self.goal)
         for carefully in (False, True) if self._dives_left > 0 else (False,):
             # An underpriced box is split whatever rounding finds, so only the first is rounded.
             if bound < self.target and (self.best is None or not self._is_underpriced(x)):
@@ -159,9 +162,8 @@ class Search:
         if self._is_underpriced(x):
             law = self.problem.laws[int(np.argmax(self.problem.underpricing(x)))]
             return list(box.split(self.relaxation.place(law.size), x[law.size], x[law.size]))
-        # How far `online = size × on` is from holding, in kW over the year.
-        weights = self.problem.plant.time.days_a_year
-        slack = [weights @ np.abs(x[s.online] - x[s.size] * x[s.on]) for s in switches]
+        # How far `online = size × on` is from holding.
+        slack = [np.abs(x[s.online] - x[s.size] * x[s.on]).sum() for s in switches]
         if not slack or max(slack) <= 1e-6:
             return []
         index = int(np.argmax(slack))

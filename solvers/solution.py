@@ -65,6 +65,8 @@ class Point:
     method: str = ""
     seconds: float = 0.0
     message: str = ""
+    shadow_price: float | None = None
+    """What a kg less under the cap would cost, by the relaxation."""
 
     @property
     def gap(self) -> float:

@@ -1,0 +1,86 @@
+"""Run a chosen plant through the real year, and compare that with its typical days."""
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from .arguments import POINT_HELP, ranged
+from .exits import DONE, FAILED
+
+if TYPE_CHECKING:
+    from ..postprocess import Result
+    from ..postprocess.replay import Replay
+
+_MOST_ROUNDS = 6
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("folder", type=Path, metavar="DIR")
+    parser.add_argument("--point", metavar="P", help=POINT_HELP)
+    parser.add_argument(
+        "--resize", action="store_true",
+        help="add the days with unmet demand and solve the front again, until none is left",
+    )  # fmt: skip
+    parser.add_argument("--jobs", type=ranged(int, 1, 1024), metavar="N", help="for --resize")
+
+
+def run(options: argparse.Namespace) -> int:
+    from ..postprocess import read_result
+    from ..postprocess.resize import days_to_add, resized
+    from ..solvers.pool import open_pool
+    from .display import progress_bar
+
+    folder = options.folder
+    result = read_result(folder)
+    year = _replay(folder, result, options.point)
+    for _ in range(_MOST_ROUNDS if options.resize else 0):
+        if not (days := days_to_add(result, year)):
+            break
+        print(f"\nSizing again with {', '.join(days)}.")
+        with open_pool(options.jobs) as pool, progress_bar(result.case.name) as on_progress:
+            result = resized(result, days, folder, pool, on_progress)
+        year = _replay(folder, result, options.point)
+    if options.resize and result.case.time.extra_days:
+        kept = ", ".join(f'"{day}"' for day in result.case.time.extra_days)
+        print(f"To keep these days, put in the case's [time] table: extra_days = [{kept}]")
+    if year.short_days() and not options.resize:
+        print("Add --resize to size the plant again with the short days.")
+    return FAILED if options.resize and year.short_days() else DONE
+
+
+def _replay(folder: Path, result: "Result", point: str | None) -> "Replay":
+    from ..postprocess.folder import OutputFolder
+    from ..postprocess.replay import replay, replay_folder, write_replay
+
+    with OutputFolder(folder) as output:
+        year = replay(result, point)
+        write_replay(year, folder)
+        output.log(f"replayed point {year.point}")
+    _show(year, result.case.currency)
+    print(f"Files: {replay_folder(folder, year.point)}/ (replay.json, dispatch.csv)")
+    return year
+
+
+def _show(year: "Replay", currency: str) -> None:
+    from .display import amount, percent, show_table
+
+    figures = year.summary()
+    print(f"Point {year.point} through {year.year.days} days in order; it passes the audit.\n")
+    costs = (amount(figures[key]) for key in ("estimated_cost", "cost"))
+    tonnes = (amount(figures[key] / 1000) for key in ("estimated_emissions_kg", "emissions_kg"))
+    rows = [
+        (f"{currency}/year", *costs, percent(figures["cost_error"], 2)),
+        ("t CO2/year", *tonnes, percent(figures["emissions_error"], 2)),
+    ]
+    show_table(("", "Typical days", "Real year", "Error"), rows, left=(0,))
+    print()
+    for carrier, unmet in figures["unmet"].items():
+        if unmet["hours"]:
+            print(
+                f"Unmet {carrier}: {amount(unmet['kwh'])} kWh in {unmet['hours']:g} hours, "
+                f"by up to {amount(unmet['peak_kw'])} kW."
+            )
+    if days := figures["short_days"]:
+        print(f"Short days: {len(days)}, the worst being {', '.join(days[:3])}.")
+    else:
+        print("All demand is met.")

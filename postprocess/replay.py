@@ -1,0 +1,148 @@
+"""How a plant that was sized on typical days fares in the real year."""
+
+import math
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..cases import Case, Horizon, InputError
+from ..cases.schema import CARRIERS, FuelBurner
+from ..solvers.lp import SolverError
+from ..solvers.rolling import Plan, run_year
+from ..solvers.solution import Solution
+from .accounts import Accounts, Schedule, annual_accounts
+from .audit import audit
+from .case_run import RunFailed
+from .result import Result
+from .safe_files import write_csv, write_json
+
+# Of a carrier's peak. Less is the solver's rounding, and is within the audit's tolerance.
+_UNMET_NOISE = 1e-7
+
+
+@dataclass(frozen=True, eq=False)
+class Replay:
+    point: int
+    year: Horizon
+    estimate: Solution
+    """The plant on its typical days."""
+    dispatch: pd.DataFrame
+    """Of the built units. Its `demand.*` columns hold the demand that was met."""
+    unmet: dict[str, np.ndarray]
+    """kW of each carrier, days × steps."""
+    accounts: Accounts
+
+    def short_days(self) -> list[str]:
+        """The dates with unmet demand: each carrier's worst first, then its next worst."""
+        worst = (np.argsort(-kw.max(axis=1))[: kw.any(axis=1).sum()] for kw in self.unmet.values())
+        ranked = sorted((rank, day) for days in worst for rank, day in enumerate(days.tolist()))
+        return list(dict.fromkeys(self.year.labels[day] for _, day in ranked))
+
+    def summary(self) -> dict[str, Any]:
+        cost, kg = self.accounts.cost, self.accounts.emissions_kg
+        return {
+            "point": self.point,
+            "cost": cost,
+            "emissions_kg": kg,
+            "estimated_cost": self.estimate.cost,
+            "estimated_emissions_kg": self.estimate.emissions_kg,
+            "cost_error": _error(self.estimate.cost, cost),
+            "emissions_error": _error(self.estimate.emissions_kg, kg),
+            "costs": self.accounts.costs,
+            "unmet": {
+                carrier: {
+                    "kwh": self.year.annual(kw),
+                    "hours": self.year.annual(kw > 0),
+                    "peak_kw": float(kw.max()),
+                }
+                for carrier, kw in self.unmet.items()
+            },
+            "short_days": self.short_days(),
+        }
+
+
+def replay(result: Result, point: int | str | None = None) -> Replay:
+    """Audited like any other answer, but as one run of days rather than as daily cycles."""
+    number = result.point_number(point)
+    if result.year is None:
+        raise InputError(f"{result.case.name}: a case of [[days]] has no real year to replay")
+    year, estimate = result.year, result.solutions[number]
+    case = _as_built(result.case, estimate.sizes)
+    try:
+        dispatch, unmet = run_year(case, year, _plan(result, number))
+    except SolverError as error:
+        raise RunFailed(f"{case.name}: the replay stopped: {error}") from None
+    met = {}
+    for carrier in CARRIERS:
+        unmet[carrier][unmet[carrier] <= _UNMET_NOISE * year.demand(carrier).max()] = 0
+        met[f"demand.{carrier}"] = year.demand(carrier) - unmet[carrier]
+        dispatch[f"demand.{carrier}"] = 0 - met[f"demand.{carrier}"].ravel()
+    in_order = replace(year, series=year.series | met, follows=tuple(range(-1, year.days - 1)))
+    sizes = {name: estimate.sizes[name] for name in case.units}
+    accounts = annual_accounts(case, in_order, sizes, dispatch)
+    solution = Solution(sizes, dispatch, accounts.cost, accounts.emissions_kg)
+    if violations := audit(case, in_order, solution):
+        raise RunFailed("\n  ".join(["the replay failed its audit:", *map(str, violations)]))
+    return Replay(number, year, estimate, dispatch, unmet, accounts)
+
+
+def replay_folder(folder: Path, number: int) -> Path:
+    return folder / "replay" / str(number)
+
+
+def write_replay(run: Replay, folder: Path) -> None:
+    table = run.dispatch.assign(**{f"unmet_{c}_kw": kw.ravel() for c, kw in run.unmet.items()})
+    table.insert(0, "date", np.repeat(run.year.labels, run.year.steps_per_day))
+    write_csv(replay_folder(folder, run.point) / "dispatch.csv", table)
+    write_json(replay_folder(folder, run.point) / "replay.json", run.summary())
+
+
+def _error(estimate: float, real: float) -> float | None:
+    return (estimate - real) / abs(real) if real else None
+
+
+def _as_built(case: Case, sizes: dict[str, float]) -> Case:
+    fixed = {"max_size": None, "min_size": 0, "module_size": None, "at_least_size_of": None}
+    units = {
+        name: unit.model_copy(update=fixed | {"size": sizes[name]})
+        for name, unit in case.units.items()
+        if sizes[name] > 0
+    }
+    return case.model_copy(update={"units": units, "roof": None})
+
+
+def _plan(result: Result, number: int) -> Plan:
+    case, horizon = result.case, result.horizon
+    assert result.year is not None
+    schedule = Schedule(horizon, result.solutions[number].dispatch)
+    kg, peaks = np.zeros((horizon.days, horizon.steps_per_day)), {}
+    for name, unit in case.units.items():
+        if isinstance(unit, FuelBurner):
+            kg += schedule[f"{name}.fuel"] * case.fuels[unit.fuel].emission_factor
+    if case.grid:
+        flow = schedule["grid.electricity"]
+        counted = flow if case.grid.credit_exports else np.maximum(flow, 0)
+        kg += counted * horizon.series["grid.emission_factor"]
+        for name, rate in horizon.series.items():
+            if name.startswith("grid.demand_rate."):
+                daily = np.maximum(rate * flow, 0).max(axis=1, keepdims=True)
+                peaks[int(name.rpartition(".")[2])] = (daily * horizon.months).max(axis=0)
+    stand_ins = list(horizon.stand_ins or range(result.year.days))
+    return Plan(
+        _carbon_price(result, number), kg.sum(axis=1)[stand_ins] * horizon.step_hours, peaks
+    )
+
+
+def _carbon_price(result: Result, number: int) -> float:
+    """The price on CO2 at which the point's own dispatch is the cheapest."""
+    point = result.points[number]
+    if point.goal.cap is None:
+        return math.inf if point.goal.objective == "emissions" else 0.0
+    if point.shadow_price is not None:
+        return point.shadow_price
+    cheaper, *_, cleaner = result.solutions[max(number - 1, 0) : number + 2] * 2
+    avoided = cheaper.emissions_kg - cleaner.emissions_kg
+    return (cleaner.cost - cheaper.cost) / avoided if avoided > 0 else 0.0

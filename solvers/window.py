@@ -1,0 +1,204 @@
+"""A plant of fixed sizes over a few days that follow a known past.
+
+The Pyomo model is built once, on the year's extremes, so that its bounds hold on any day. Moving
+the window then only changes numbers in the LPs.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pyomo.environ as pyo
+
+from ..cases import Case, Horizon
+from ..cases.schema import CARRIERS, Converter
+from ..models import build_plant
+from ..models.grid import demand_rates
+from .deadline import Deadline
+from .extraction import tidied
+from .lp import SolverError
+from .matrix import Problem
+from .rounding import Patterns, Spell
+from .search import Search, Workbench
+from .solution import Goal, relative_gap
+
+_GAP, _GAP_FOR_MILP, _MILP_NODES, _MILP_ROUNDS, _MILP_SECONDS = 0.002, 0.01, 100, 5, 10
+_UNMET_PRICE = 1000  # times the dearest kWh or start
+
+
+class Window:
+    def __init__(self, case: Case, year: Horizon, days: int) -> None:
+        """Every unit of the case has a fixed size above 0. The window is `days` long."""
+        self.case, self.year, self.days = case, year, days
+        converters = [unit for unit in case.units.values() if isinstance(unit, Converter)]
+        memory = max((max(u.min_up_hours, u.min_down_hours) for u in converters), default=0)
+        past_days = max(math.ceil(min(memory, 24 * 7) / 24), 1)
+        self.past = past_days * year.steps_per_day
+        self.template = _template(year, past_days + days)
+        self.problem = problem = Problem(build_plant(case, self.template, "core", elastic=True))
+        self._by_step = self._step_columns()
+        self._forget_past()
+        self._own_factors = problem.factors.copy()
+        self._spells = [
+            Spell(s, slice(None), Patterns(s.unit, past_days + days, year.steps_per_day, self.past))
+            for s in problem.switches
+        ]
+        self._bench = Workbench(problem, _GAP, self._spells)
+        self._programs = (self._bench.relaxation.lp, self._bench.repair.lp)
+        self._found: dict[int, np.ndarray] = {}
+        self.advance(np.zeros(len(problem.lower)), 0)
+
+    def solve(self, days: np.ndarray, carbon_price: float, paid: dict[int, float]) -> np.ndarray:
+        """Least cost plus priced CO2. `paid` is what each demand charge stands at this month."""
+        series = {name: values[days].ravel() for name, values in self.year.series.items()}
+        self.problem.factors = self._own_factors.copy()
+        self._load_units(series)
+        if self.case.grid:
+            self._load_grid(series)
+            self._load_demand_charges(series, days, paid)
+        self._load_demand_and_objective(series, carbon_price)
+        search = Search(self._bench, Goal(), _GAP, Deadline(_MILP_SECONDS))
+        search.bound_and_round(max_boxes=1)
+        if relative_gap(search.value, search.bound) > _GAP_FOR_MILP:
+            search.branch_and_refine(_MILP_NODES, _MILP_ROUNDS)
+        if search.best is None:
+            raise SolverError(f"no way to run the plant on {self.year.labels[days[0]]} was found")
+        return tidied(self.problem, search.best)
+
+    def advance(self, x: np.ndarray, days: int) -> None:
+        """Make the first `days` of this solution the past of the next."""
+        shift = days * self.year.steps_per_day
+        values = x[self._by_step[:, shift : shift + self.past]].ravel()
+        for program in self._programs:
+            program.set_bounds(self._by_step[:, : self.past].ravel(), values, values)
+        for commitment, spell in zip(
+            self.problem.plant.ledger.commitments, self._spells, strict=True
+        ):
+            block, then = commitment.block, slice(shift, shift + self.past)
+            on, started = (
+                x[self.problem.columns(v.values())][then] for v in (block.on, block.started)
+            )
+            spell.patterns.after(on, started / block.size.ub)
+
+    def first_day_kg(self, x: np.ndarray) -> float:
+        columns = self._by_step[:, self.past : self.past + self.year.steps_per_day]
+        return float((self.problem.factors[1, columns] * x[columns]).sum())
+
+    def carbon_scale(self) -> float:
+        """A price per kg at which CO2 matters about as much as money does."""
+        kg = [fuel.emission_factor for fuel in self.case.fuels.values()]
+        money = [abs(fuel.price) for fuel in self.case.fuels.values()]
+        if self.case.grid:
+            kg.append(self.year.series["grid.emission_factor"].max())
+            money.append(np.abs(self.year.series["grid.import_price"]).mean())
+        return (max(money, default=0) or 1) / (max(kg, default=0) or 1)
+
+    def _step_columns(self) -> np.ndarray:
+        """One row for each variable that runs over the steps."""
+        problem, steps = self.problem, list(self.problem.plant.time.steps)
+        variables = problem.plant.model.component_objects(pyo.Var)
+        return np.array([problem.columns(v.values()) for v in variables if list(v) == steps])
+
+    def _forget_past(self) -> None:
+        """The past's columns only feed the window's rows. It starts off, with empty stores."""
+        problem, now = self.problem, slice(self.past, None)
+        past = self._by_step[:, : self.past].ravel()
+        grid = getattr(problem.plant.model, "grid", None)
+        peaks = problem.columns(getattr(grid, "peak", {}).values())
+        problem.keep_rows_with(np.concatenate([self._by_step[:, now].ravel(), peaks]))
+        problem.factors[:, past] = problem.offsets[:] = 0
+        problem.integer[past] = False
+        problem.curves = [
+            replace(c, online=c.online[now], output=c.output[now], flows=c.flows[:, now])
+            for c in problem.curves
+        ]
+        problem.switches = [
+            replace(s, on=s.on[now], online=s.online[now], output=s.output[now])
+            for s in problem.switches
+        ]
+        # A cut that rests on one day's demand would be wrong on the next.
+        problem.switches = [
+            replace(s, demand=0 * s.demand[now], rivals=[]) for s in problem.switches
+        ]
+        problem.on, problem.inward, problem.outward = (
+            columns[~np.isin(columns, past)]
+            for columns in (problem.on, problem.inward, problem.outward)
+        )
+
+    def _now(self, component: pyo.Component) -> np.ndarray:
+        """The window's columns of a variable, or its rows of a constraint."""
+        if id(component) not in self._found:
+            find = self.problem.columns if component.ctype is pyo.Var else self.problem.row_numbers
+            self._found[id(component)] = find(list(component.values())[self.past :])
+        return self._found[id(component)]
+
+    def _limit(self, variable: pyo.Var, upper: np.ndarray) -> None:
+        columns = self._now(variable)
+        self.problem.upper[columns] = upper
+        for program in self._programs:
+            program.set_bounds(columns, 0, upper)
+
+    def _load_units(self, series: dict[str, np.ndarray]) -> None:
+        plant = self.problem.plant
+        for name, block in plant.model.unit.items():
+            if (key := f"yield.{name}") in series:
+                for program in self._programs:
+                    program.set_bounds(self._now(block.output), 0, series[key] * block.size.ub)
+            if (key := f"input_factor.{name}") in series:
+                (term,) = plant.ledger.columns[name, "electricity"]
+                factors = term.factor[0] * series[key] / self.template.series[key].max()
+                rows = self._now(plant.model.network["electricity"].balance)
+                for program in self._programs:
+                    program.set_factors(rows, self._now(term.variable), factors)
+
+    def _load_grid(self, series: dict[str, np.ndarray]) -> None:
+        assert self.case.grid is not None
+        block, hours = self.problem.plant.model.grid, self.year.step_hours
+        kg = hours * series["grid.emission_factor"]
+        tax = self.case.finance.carbon_price_per_tonne / 1000
+        imported = (hours * series["grid.import_price"] + tax * kg, kg)
+        self.problem.factors[:, self._now(block.imported)] = imported
+        if hasattr(block, "exported"):
+            credit = kg * self.case.grid.credit_exports
+            exported = (-hours * series["grid.export_price"] - tax * credit, -credit)
+            self.problem.factors[:, self._now(block.exported)] = exported
+            self._limit(block.exported, block.exported[0].ub * series["grid.export_allowed"])
+
+    def _load_demand_charges(
+        self, series: dict[str, np.ndarray], days: np.ndarray, paid: dict[int, float]
+    ) -> None:
+        block, months = self.problem.plant.model.grid, self.year.months[days].argmax(axis=1)
+        this_month = np.repeat(months == months[0], self.year.steps_per_day)
+        for charge in demand_rates(self.template):
+            steps = self.problem.plant.time.steps[self.past :]
+            rows = self.problem.row_numbers(block.peak_of_day[charge, step] for step in steps)
+            counted = this_month & (series[f"grid.demand_rate.{charge}"] > 0)
+            # What is paid already leaves room for imports at no further charge.
+            room = np.where(counted, paid[charge], math.inf)
+            for program in self._programs:
+                program.set_row_bounds(rows, -math.inf, room)
+
+    def _load_demand_and_objective(
+        self, series: dict[str, np.ndarray], carbon_price: float
+    ) -> None:
+        problem, factors = self.problem, self.problem.factors
+        factors[0] += carbon_price * factors[1]
+        price = _UNMET_PRICE * (np.abs(factors[0]).max() or 1)
+        for carrier in CARRIERS:
+            block, demand = problem.plant.model.network[carrier], series[f"demand.{carrier}"]
+            # A little dearer early on, so that a shortfall is put off until it is certain.
+            factors[0, self._now(block.unmet)] = price * np.linspace(1, 0.9, len(demand))
+            self._limit(block.unmet, demand)
+            for program in self._programs:
+                program.set_row_bounds(self._now(block.balance), demand, demand)
+
+
+def _template(year: Horizon, days: int) -> Horizon:
+    shape = (days, year.steps_per_day)
+    series = {name: np.full(shape, values.max()) for name, values in year.series.items()}
+    if "grid.import_price" in series:
+        series["grid.import_price"][:] = year.series["grid.import_price"].min()
+        # The greatest demand bounds imports, and the least bounds exports: step 0 gives that.
+        series["demand.electricity"][0, 0] = 0
+    months = np.tile(np.arange(12) == 0, (days, 1))
+    return Horizon(series, np.ones(days), ("",) * days, months, follows=(0, *range(days - 1)))
