@@ -20,8 +20,8 @@ PAGE = Path(__file__).resolve().parents[1] / "docs" / "keys.md"
 INTRODUCTION = """\
 # Keys of a case file
 
-`make docs` writes this page from the schema in `cases/schema/`. [Case files](case-files.md) explains
-how the tables work together. A dash means that the key may be left out.
+`make docs` writes this page from the schema in `cases/schema/`. [Case files](case-files.md)
+explains how the tables work together. A dash means that the key may be left out.
 """
 # Read before the schema is applied, so it is in no table.
 BASE_ROW = "| `base` | text | – | A built-in case or a file that this one is laid over. |"
@@ -35,7 +35,7 @@ def title(table: Table) -> str:
     if table is Case:
         return "Top level"
     words = re.sub(r"(?<!^)(?=[A-Z])", " ", table.__name__).capitalize()
-    return "PV" if words == "Pv" else words
+    return re.sub(r"\b(Pv|Cop)\b", lambda match: match[0].upper(), words)
 
 
 def link(table: Table) -> str:
