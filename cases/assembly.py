@@ -10,6 +10,7 @@ from .demand_file import DemandFile, read_demand
 from .errors import InputError
 from .horizon import Horizon
 from .messages import dotted
+from .notes import case_notes
 from .outage import with_outages
 from .reduction import reduce_year
 from .schema import CARRIERS, Case, Converter
@@ -35,15 +36,17 @@ def every_day(case: Case, year: Horizon) -> Horizon:
     return reduce_year(case.model_copy(update={"time": time}), year)
 
 
-def build_year(case: Case) -> Horizon | None:
-    """Every day of the case's year, with weight 1; None for a case of `[[days]]`."""
+def build_year(case: Case, measured: DemandFile | None = None) -> Horizon | None:
+    """Every day of the case's year, with weight 1; None for a case of `[[days]]`.
+
+    The year keeps the step of its demand files. Pass `measured` if they have been read already.
+    """
     if case.demand is None:
         return None
-    measured, weather = _read_inputs(case)
-    dates = measured.dates if measured else COMMON_YEAR
-    series, tariff_notes = year_tariff_series(case, dates, 24)
-    if weather:
-        series |= year_weather_series(case, weather, dates, 24)
+    measured, weather = _read_inputs(case, measured)
+    dates, steps = (measured.dates, measured.steps) if measured else (COMMON_YEAR, 24)
+    series, tariff_notes = year_tariff_series(case, dates, steps)
+    series |= year_weather_series(case, weather, dates, steps)
     if measured:
         loads = measured.loads
     else:
@@ -59,12 +62,14 @@ def build_year(case: Case) -> Horizon | None:
     )
 
 
-def _read_inputs(case: Case) -> tuple[DemandFile | None, WeatherYear | None]:
-    measured, weather = None, None
+def _read_inputs(
+    case: Case, measured: DemandFile | None
+) -> tuple[DemandFile | None, WeatherYear | None]:
+    weather = None
     problems: list[str] = []
     try:
-        if case.demand and case.demand.file:
-            measured = read_demand(Path(case.demand.file))
+        if case.demand and not case.demand.building:
+            measured = measured or read_demand(case.demand)
     except InputError as error:
         problems += error.problems
     try:
@@ -110,4 +115,4 @@ def _warnings(case: Case, series: dict[str, np.ndarray], days: float) -> tuple[s
         )
     if not any(series[f"demand.{carrier}"].any() for carrier in CARRIERS):
         notes.append("every demand is zero")
-    return tuple(notes)
+    return (*case_notes(case, series), *notes)

@@ -11,9 +11,10 @@ from typing import Any, TypeVar
 from pydantic import TypeAdapter, ValidationError
 
 from .messages import Place, Problem, hint, quoted
-from .schema import Day, Grid
+from .schema import CARRIERS, Day, Grid
 from .schema.grid import Price
 from .tariff import uncovered_hours
+from .tariff_checks import calendar_problems
 from .typed_days import MAX_STEPS_PER_DAY, steps_needed
 
 _RESERVED_NAMES = ("grid", "demand")
@@ -31,9 +32,15 @@ def cross_problems(data: dict[str, Any]) -> Iterator[Problem]:
         yield from _name_problems(str(name))
         if isinstance(unit, dict):
             yield from _unit_problems(name, unit, data)
+    for carrier in ("heat", "cooling"):
+        yield from _cop_problems(("baseline", carrier), _table(baseline.get(carrier)), data)
     yield from _fuel_problems(("baseline", "heat"), _table(baseline.get("heat")), data)
-    grids = {("grid",): data.get("grid"), ("baseline", "grid"): baseline.get("grid")}
+    grids: dict[Place, Any] = {
+        ("grid",): data.get("grid"),
+        ("baseline", "grid"): baseline.get("grid"),
+    }
     price_problems = [p for place, grid in grids.items() for p in _price_problems(place, grid)]
+    yield from calendar_problems(grids, _days(data))
     yield from price_problems or _step_problems(_days(data), list(grids.values()))
 
 
@@ -66,7 +73,7 @@ def _source_problems(data: dict[str, Any]) -> Iterator[Problem]:
             yield Problem((name,), f"cannot be used with [[days]], which state their own {name}")
         elif "file" in table and other in table:
             yield Problem((name,), f"give file or {other}, not both")
-        elif "file" not in table and other not in table:
+        elif not {"file", other, *(CARRIERS if name == "demand" else ())} & table.keys():
             yield Problem((name,), f"give file or {other}")
         elif isinstance(file, str) and (not file or "\0" in file):
             yield Problem((name, "file"), f"{quoted(file)} is not a file name")
@@ -76,11 +83,17 @@ def _demand_problems(data: dict[str, Any]) -> Iterator[Problem]:
     demand = _table(data.get("demand"))
     if "building" not in demand:
         for key in ("annual_mwh", "peak_kw"):
-            if "file" in demand and demand.get(key):
+            if {"file", *CARRIERS} & demand.keys() and demand.get(key):
                 yield Problem(("demand", key), "goes with building; a file is used as it is")
+        for carrier in CARRIERS:
+            own = _table(demand.get(carrier))
+            needs_file = isinstance(demand.get(carrier), dict) and own.get("scale") != 0
+            if needs_file and "file" not in own and "file" not in demand:
+                yield Problem(("demand", carrier), "needs file, or a file in [demand]")
         return
-    if not demand.get("annual_mwh"):
-        yield Problem(("demand", "annual_mwh"), "is required with building")
+    for carrier in CARRIERS:
+        if carrier in demand:
+            yield Problem(("demand", carrier), "reads a file, and cannot be used with building")
     if data.get("weather") is None and not data.get("days"):
         yield Problem(("demand", "building"), "follows the weather, so the case needs [weather]")
 
@@ -97,6 +110,7 @@ def _name_problems(name: str) -> Iterator[Problem]:
 def _unit_problems(name: str, unit: dict[str, Any], data: dict[str, Any]) -> Iterator[Problem]:
     place, unit = ("units", name), _table(unit)
     yield from _fuel_problems(place, unit, data)
+    yield from _cop_problems(place, unit, data)
     target, others = unit.get("at_least_size_of"), [n for n in data["units"] if n != name]
     if isinstance(target, str) and target not in others:
         cause = f"no other unit is called {quoted(target)}{hint(target, others)}"
@@ -109,6 +123,17 @@ def _unit_problems(name: str, unit: dict[str, Any], data: dict[str, Any]) -> Ite
             yield Problem(place, "needs sun: give irradiance in [[days]], or remove the unit")
     elif solar and data.get("weather") is None:
         yield Problem(place, "needs sun: give [weather], or remove the unit")
+
+
+def _cop_problems(place: Place, unit: dict[str, Any], data: dict[str, Any]) -> Iterator[Problem]:
+    if "ground_temperature" in unit or not {"cop_by_temperature", "carnot_fraction"} & unit.keys():
+        return
+    other = ", or ground_temperature" if unit.get("source") == "ground" else ""
+    if _days(data):
+        if any(_table(day).get("temperature") is None for day in _days(data)):
+            yield Problem(place, f"its COP needs a temperature in each of [[days]]{other}")
+    elif data.get("weather") is None:
+        yield Problem(place, f"its COP needs a temperature: give [weather]{other}")
 
 
 def _fuel_problems(place: Place, unit: dict[str, Any], data: dict[str, Any]) -> Iterator[Problem]:

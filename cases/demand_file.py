@@ -1,127 +1,183 @@
-"""The reader of a clean hourly demand file."""
+"""A year of demand from one file, or from a file for each carrier."""
 
-import csv
-import io
 import math
-from datetime import date, datetime, time, timedelta
-from difflib import get_close_matches
+from collections.abc import Iterator
+from datetime import date, timedelta
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from .errors import InputError
-from .files import read_text
 from .messages import quoted
-from .schema import CARRIERS, Carrier
+from .reading import Reading
+from .reading.carriers import carrier_column
+from .reading.days import MAX_MISSING_DAYS, Days, at_steps, match_days, take_days
+from .reading.layout import Records, read_records
+from .reading.meters import Column, read_kilowatts
+from .reading.numbers import is_blank
+from .reading.source import Source, count
+from .reading.stamps import DAY
+from .reading.timeline import Timeline, build_timeline
+from .schema import CARRIERS, Carrier, Demand
+from .schema.demand import Meter, MeterOptions
+from .schema.meter import ReadingOptions
 
-_HOUR = timedelta(hours=1)
-_PROBLEMS_SHOWN = 10
-_MAX_KW = 1e9
-
-Row = tuple[int, list[str]]
+# The keys of [demand] that describe the site, and not the demand file.
+_SITE_KEYS = {"timezone", "year", "max_gap_hours"}
+_SHORTEST_STEP = 5
 
 
 class DemandFile(NamedTuple):
     dates: list[date]
     loads: dict[Carrier, np.ndarray]
-    """kW, days × 24."""
+    """kW, days × steps."""
     notes: tuple[str, ...]
+    readings: dict[Carrier, Reading]
+
+    @property
+    def steps(self) -> int:
+        return self.loads["electricity"].shape[1]
 
 
-def read_demand(path: Path) -> DemandFile:
-    (header_line, header), *rows = _rows(path)
-    names = [name.strip().lower() for name in header]
-    notes = _check_header(f"{path}: line {header_line}", names)
-    problems: list[tuple[int, str]] = []
-    stamps: list[datetime | None] = []
-    loads = {carrier: np.zeros(len(rows)) for carrier in CARRIERS}
-    for index, (line, cells) in enumerate(rows):
-        if len(cells) != len(names):
-            problems.append((line, f"has {len(cells)} cells, but the header has {len(names)}"))
-            stamps.append(None)
+def read_demand(demand: Demand | Path) -> DemandFile:
+    if isinstance(demand, Path):
+        demand = Demand(file=str(demand))
+    notes: list[str] = []
+    columns = _columns(demand, notes)
+    timelines: dict[Source, Timeline] = {}
+    read: dict[Carrier, tuple[Days, str]] = {}
+    for column in columns:
+        if (source := column.records.source) not in timelines:
+            timelines[source] = build_timeline(column.records)
+        read[column.carrier] = read_kilowatts(column, timelines[source])
+    dated = [read[column.carrier][0] for column in columns if column.records.stamps]
+    dates = _dates(demand, dated or [days for days, _ in read.values()], notes)
+    if not dated and not any(source.options.year for source in timelines):
+        notes.append(f"the demand has no dates, so weekdays are {dates[0].year}'s; see demand.year")
+
+    readings = {}
+    for column in columns:
+        (days, meaning), records = read[column.carrier], column.records
+        _check_cover(demand, days, dates)
+        values, repairs = take_days(days, dates, conserve=True, dated=records.stamps is not None)
+        readings[column.carrier] = Reading(
+            records.source.path, records.sheet.form, column.header, meaning, days.step,
+            days.first, days.last, values, (*records.notes, *repairs),
+        )  # fmt: skip
+    step = math.gcd(*(reading.step for reading in readings.values()))
+    if step % _SHORTEST_STEP:
+        step = _SHORTEST_STEP
+        notes.append(f"the demand is averaged into steps of {step} minutes")
+    loads = {carrier: np.zeros((len(dates), DAY // step)) for carrier in CARRIERS}
+    loads |= {carrier: at_steps(r.values, DAY // step) for carrier, r in readings.items()}
+    notes = [*(note for reading in readings.values() for note in reading.notes), *notes]
+    return DemandFile(dates, loads, tuple(dict.fromkeys(notes)), readings)
+
+
+def _meters(demand: Demand) -> Iterator[tuple[Carrier, Meter, Source, str | None]]:
+    """Each carrier's own keys laid over those of [demand], its file, and the shared unit."""
+    for carrier in CARRIERS:
+        own = demand.meters.get(carrier, Meter())
+        if not (file := own.file or demand.file) or own.scale == 0:
             continue
-        row = dict(zip(names, cells, strict=True))
-        stamps.append(_stamp(row["time"]))
-        if stamps[-1] is None:
-            problems.append((line, f"time {quoted(row['time'])} is not like 2023-01-31 14:00"))
-        for carrier in CARRIERS:
-            try:
-                loads[carrier][index] = _kilowatts(row.get(carrier, "0"))
-            except ValueError as error:
-                problems.append((line, f"{carrier} {error}"))
-    problems += _time_problems([line for line, _ in rows], stamps)
-    if problems:
-        shown = [f"{path}: line {n}: {cause}" for n, cause in sorted(problems)[:_PROBLEMS_SHOWN]]
-        more = len(problems) - len(shown)
-        raise InputError(*shown, *([f"{path}: and {more} more problems"] if more else []))
-    dates = [stamp.date() for stamp in stamps[::24] if stamp]
-    return DemandFile(dates, {c: load.reshape(-1, 24) for c, load in loads.items()}, notes)
+        keys = _SITE_KEYS if own.file and demand.file else set(MeterOptions.model_fields)
+        shared = demand.model_dump(include=keys)
+        unit = shared.pop("unit", None)
+        meter = Meter(**shared | own.model_dump(exclude_defaults=True))
+        options = ReadingOptions(**meter.model_dump(include=set(ReadingOptions.model_fields)))
+        table = f"demand.{carrier}" if own.file else "demand"
+        yield carrier, meter, Source(Path(file), options, table), unit
 
 
-def _rows(path: Path) -> list[Row]:
-    reader = csv.reader(io.StringIO(read_text(path), newline=""))
-    try:
-        rows = [(reader.line_num, cells) for cells in reader if "".join(cells).strip()]
-    except csv.Error as error:
-        raise InputError(f"{path}: line {reader.line_num}: not valid CSV: {error}") from None
-    if len(rows) < 2:
-        raise InputError(f"{path}: needs a header and a row for each hour")
-    return rows
-
-
-def _check_header(place: str, names: list[str]) -> tuple[str, ...]:
-    """Refuses a header that would lose a demand, and returns notes on columns left unused."""
-    if "time" not in names or not set(CARRIERS) & set(names):
-        raise InputError(
-            f"{place}: the header needs time and at least one of {', '.join(CARRIERS)}, "
-            f"separated by commas, but is {quoted(','.join(names))}"
+def _columns(demand: Demand, notes: list[str]) -> list[Column]:
+    records_of, meters = cache(read_records), list(_meters(demand))
+    stated = {c: records_of(source).find(m.column) for c, m, source, _ in meters if m.column}
+    columns = []
+    for carrier, meter, source, unit in meters:
+        records, required = records_of(source), carrier in demand.meters
+        taken = [
+            stated[c] for c, _, other, _ in meters if c in stated and other.path == source.path
+        ]
+        index = (
+            stated[carrier] if meter.column else carrier_column(records, carrier, required, taken)
         )
-    known = ("time", *CARRIERS)
-    problems = [f"{place}: column {name} appears twice" for name in known if names.count(name) > 1]
-    unused = [name for name in names if name and name not in known]
-    absent = [carrier for carrier in CARRIERS if carrier not in names]
-    for name in unused:
-        if meant := [c for c in absent if c in name] or get_close_matches(name, absent, 1, 0.7):
-            problems.append(f'{place}: unknown column {quoted(name)}; did you mean "{meant[0]}"?')
-    if problems:
-        raise InputError(*problems)
-    return tuple(f"{place}: column {quoted(name)} is not used" for name in unused)
-
-
-def _stamp(cell: str) -> datetime | None:
-    try:
-        # Tariffs and weather go by the clock on the wall.
-        return datetime.fromisoformat(cell.strip()).replace(tzinfo=None)
-    except ValueError:
-        return None
-
-
-def _kilowatts(cell: str) -> float:
-    try:
-        value = float(cell)
-    except ValueError:
-        value = math.nan
-    if math.isnan(value):
-        raise ValueError(f"{quoted(cell)} is not a number" if cell.strip() else "is empty")
-    if not 0 <= value <= _MAX_KW:
-        raise ValueError(f"{value:g} is {'negative' if value < 0 else 'too large for kW'}")
-    return value
-
-
-def _time_problems(lines: list[int], stamps: list[datetime | None]) -> list[tuple[int, str]]:
-    problems = []
-    if stamps[0] and stamps[0].time() != time(0):
-        problems.append((lines[0], f"the first hour must start at 00:00, not {stamps[0]:%H:%M}"))
-    for line, before, stamp in zip(lines[1:], stamps, stamps[1:], strict=False):
-        if not before or not stamp or stamp - before == _HOUR:
+        if index is None:
             continue
-        if stamp == before:
-            cause = "appears twice"
+        if not required and all(map(is_blank, records.columns[index])):
+            name = quoted(records.names[index])
+            notes.append(source.about(f"{name} is empty, so there is no {carrier} demand"))
         else:
-            cause = f"follows {before:%Y-%m-%d %H:%M}; "
-            cause += "hours are missing" if stamp - before > _HOUR else "rows must rise by one hour"
-        problems.append((line, f"{stamp:%Y-%m-%d %H:%M} {cause}"))
-    if stamps[-1] and stamps[-1].time() != time(23):
-        problems.append((lines[-1], f"the last hour must start at 23:00, not {stamps[-1]:%H:%M}"))
-    return problems
+            columns.append(Column(carrier, records, index, meter, unit))
+    for _, meter, source, _ in meters:
+        if not meter.file:
+            notes += _unused(records_of(source), columns)
+    if not demand.file:
+        notes += [
+            f"no file is given for {c}, so that demand is 0"
+            for c in CARRIERS
+            if c not in demand.meters
+        ]
+    if not columns:
+        raise InputError("demand: every carrier is left out")
+    return columns
+
+
+def _unused(records: Records, columns: list[Column]) -> list[str]:
+    source = records.source
+    used = {column.header for column in columns if column.records.source.path == source.path}
+    unused = [quoted(records.names[n]) for n in records.numeric if records.names[n] not in used]
+    listed = ", ".join(unused[:10]) + (", ..." if len(unused) > 10 else "")
+    if used:
+        return [source.about(f"not used: {listed}")] if unused else []
+    if not unused:
+        raise source.error("has no column of numbers")
+    doubt = f"; the file {records.sheet.doubt}" if records.sheet.doubt else ""
+    raise source.error(
+        "no header names electricity, heat or cooling; set demand.electricity.column, or that of "
+        f"heat or cooling, to one of {listed}{doubt}"
+    )
+
+
+def _year_on(day: date, years: int = 1) -> date:
+    return date(day.year + years, day.month, 1) + timedelta(day.day - 1)
+
+
+def _dates(demand: Demand, spans: list[Days], notes: list[str]) -> list[date]:
+    """A year that all files share, or else one of the longest file's."""
+    first, last = max(days.first for days in spans), min(days.last for days in spans)
+    keep_part = demand.part_year == "keep"
+    if (last - first).days + 1 < (1 if keep_part else 365 - MAX_MISSING_DAYS):
+        longest = max(spans, key=lambda days: min(len(days.values), 365))
+        first, last = longest.first, longest.last
+    end = last + timedelta(1)
+    if demand.start:
+        start = demand.start
+        if not first - timedelta(MAX_MISSING_DAYS) <= start <= last:
+            raise spans[0].source.error(f"covers {first} to {last}, but demand.start is {start}")
+    elif _year_on(first) <= end:
+        # Whole months, where they fit, give each monthly charge one month.
+        months = _year_on(end.replace(day=1), -1)
+        start = months if months >= first else first
+    else:
+        start = first.replace(day=1) if _year_on(first.replace(day=1)) >= end else first
+    stop = _year_on(start)
+    if keep_part:
+        start, stop = max(start, first), min(stop, end)
+    if not demand.start and (start > first or stop < end):
+        notes.append(
+            f"the demand covers {first} to {last}; the year from {start} is used, and "
+            "demand.start chooses another"
+        )
+    return [start + timedelta(day) for day in range((stop - start).days)]
+
+
+def _check_cover(demand: Demand, days: Days, dates: list[date]) -> None:
+    missing = match_days(days, dates).count(None)
+    if missing > MAX_MISSING_DAYS and demand.part_year != "repeat":
+        raise days.source.error(
+            f"{days.name} covers {days.first} to {days.last}, {count(missing, 'day')} short of a "
+            'year; set demand.part_year = "repeat" to make up the year from the nearest days, or '
+            '"keep" to count running costs for these days only'
+        )

@@ -1,5 +1,6 @@
 """Reading the user's text files and the package's own data."""
 
+import codecs
 import csv
 from pathlib import Path
 
@@ -8,20 +9,54 @@ from .errors import InputError
 DATA = Path(__file__).parent / "data"
 MAX_FILE_MB = 50
 
+# UTF-32's little-endian mark starts with UTF-16's, so it comes first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
 
-def read_text(path: Path, errors: str = "strict") -> str:
-    """A UTF-8 file, with or without a byte-order mark."""
+
+def read_bytes(path: Path) -> bytes:
     try:
         if not path.is_file():
             raise InputError(f"{path}: {'not a file' if path.exists() else 'no such file'}")
         if path.stat().st_size > MAX_FILE_MB * 1e6:
             raise InputError(f"{path}: larger than the limit of {MAX_FILE_MB} MB")
-        return path.read_bytes().decode("utf-8-sig", errors)
+        return path.read_bytes()
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
-    except UnicodeDecodeError as error:
-        line = error.object[: error.start].count(b"\n") + 1
-        raise InputError(f"{path}: line {line}: not UTF-8 text; save the file as UTF-8") from None
+
+
+def marked_encoding(data: bytes) -> str | None:
+    """What a byte-order mark shows, or the zero bytes of UTF-16 without one."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[:2000:2].count(0), data[1:2000:2].count(0)
+    if abs(even - odd) > len(data[:2000]) / 8:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def decode(path: Path, data: bytes, encoding: str, errors: str = "strict") -> str:
+    """The text without its byte-order mark, and with every line ending in a line feed."""
+    try:
+        text = data.decode(encoding, errors)
+    except UnicodeError as error:
+        line = data[: getattr(error, "start", 0)].count(b"\n") + 1
+        raise InputError(
+            f"{path}: line {line}: not {encoding.upper()} text; save the file as UTF-8"
+        ) from None
+    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def read_text(path: Path, errors: str = "strict") -> str:
+    """A UTF-8 or UTF-16 file, with or without a byte-order mark."""
+    data = read_bytes(path)
+    return decode(path, data, marked_encoding(data) or "utf-8", errors)
 
 
 def data_table(name: str) -> list[dict[str, str]]:

@@ -6,19 +6,21 @@ from copy import deepcopy
 from typing import Any, NamedTuple
 
 from .messages import Place, Problem, dotted, hint
+from .schema import CARRIERS
+from .schema.demand import BUILDING_KEYS, FILE_KEYS
 
 # Tables that merge key by key. Anything else, such as a curve or a price, is replaced whole.
 _MERGED = {
     "finance", "demand", "demand.annual_mwh", "demand.peak_kw", "weather", "time", "grid", "roof",
     "fuels", "fuels.*", "units", "units.*", "baseline", "baseline.heat", "baseline.cooling",
-    "baseline.grid", "outage",
+    "baseline.grid", "outage", "demand.electricity", "demand.heat", "demand.cooling",
 }  # fmt: skip
 
 _SIZES = {"size": ("max_size", "min_size"), "max_size": ("size",), "min_size": ("size",)}
 # For each table: stating this key takes those keys out of the base.
 _DISPLACES: dict[str, dict[str, tuple[str, ...]]] = {
     "": {"days": ("demand", "weather", "time"), "demand": ("days",)},
-    "demand": {"file": ("building", "annual_mwh", "peak_kw"), "building": ("file",)},
+    "demand": dict.fromkeys(("file", *CARRIERS), BUILDING_KEYS) | {"building": FILE_KEYS},
     "weather": {"file": ("climate",), "climate": ("file",)},
     "units.*": _SIZES,
     "baseline.heat": _SIZES,

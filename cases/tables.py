@@ -1,19 +1,21 @@
 """A user's table of labels and numbers."""
 
-import csv
-import io
-import math
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import dropwhile
 from pathlib import Path
+from statistics import median_low
 
 from .errors import InputError
-from .files import read_text
 from .messages import quoted
+from .reading.numbers import decimal_mark, is_blank, is_number, parse_number
+from .reading.sheets import read_sheet
+from .reading.source import Source
+from .schema.meter import ReadingOptions
 
-_BLANKS = {"", "-", "–", "—", "na", "n/a", "#n/a", "nan", "none", "null"}
-_NUMBER = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*([%％]?)")
+# Fewer words than in a meter file: "Max" or "Average" may well name an entry.
+_TOTAL = re.compile(r"(?:(?:grand )?totals?|sum|summe|gesamt|合计|总计)\s*[:：]?", re.IGNORECASE)
 # The apostrophe that keeps a spreadsheet from running a cell is not part of its text.
 _FORMULA_GUARD = re.compile(r"^'(?=[=+\-@'])")
 
@@ -27,68 +29,97 @@ class Table:
     """Each as long as the header."""
     lines: list[int]
     """Where each row is in the file."""
+    options: ReadingOptions = field(default_factory=ReadingOptions)
+    separator: str = ","
+    notes: tuple[str, ...] = ()
 
     def texts(self, column: str) -> list[str]:
         index = self.header.index(column)
         return [row[index] for row in self.rows]
 
-    def number(self, text: str) -> float | None:
-        """None if it is not a finite number. 24% is 0.24."""
-        if not (match := _NUMBER.fullmatch(text.replace("−", "-"))):
-            return None
-        value = float(match[1]) / (100 if match[2] else 1)
-        return value if math.isfinite(value) else None
-
     def holds_numbers(self, column: str) -> bool:
         """Half is enough, so that a typing slip is reported and does not make a label."""
-        filled = [text for text in self.texts(column) if text.lower() not in _BLANKS]
-        return 2 * sum(self.number(text) is not None for text in filled) >= len(filled) > 0
+        filled = [text for text in self.texts(column) if not is_blank(text)]
+        return 2 * sum(is_number(_figure(text)) for text in filled) >= len(filled) > 0
 
     def numbers(self, column: str) -> list[float | None]:
-        """None for a blank cell. Any other text is an error."""
+        """None for a blank cell. Any other text is an error. 24% is 0.24."""
         texts = self.texts(column)
-        values = [self.number(text) for text in texts]
+        figures = [_figure(text) for text in texts]
+        others = (list(map(_figure, self.texts(n))) for n in self.header if self.holds_numbers(n))
+        source = Source(self.path, self.options, table=None)
+        mark = decimal_mark(source, figures, self.lines, others, self.separator)
+        values = [
+            value / 100 if (value := parse_number(figure, mark)) and figure != text else value
+            for figure, text in zip(figures, texts, strict=True)
+        ]
         percentages = any(text.endswith(("%", "％")) for text in texts)
         for line, text, value in zip(self.lines, texts, values, strict=True):
             place = f"{self.path}: line {line}, column {quoted(column)}: {quoted(text)}"
-            if value is None and text.lower() not in _BLANKS:
+            if value is None and not is_blank(text):
                 raise InputError(f"{place} is not a number")
             if percentages and abs(value or 0) > 1 and not text.endswith(("%", "％")):
                 raise InputError(f"{place} has no % sign, but other cells of the column do")
         return values
 
 
-def read_table(path: Path) -> Table:
-    """A CSV file. Empty rows and columns, and `# ` lines above the header, are skipped."""
-    records = _records(path)
+def read_table(path: Path, options: ReadingOptions | None = None) -> Table:
+    """CSV, TSV or xlsx. Titles, `# ` lines, empty rows and columns and totals are skipped."""
+    source = Source(path, options or ReadingOptions(), table=None)
+    sheet = read_sheet(source)
+    if sheet.doubt:
+        raise source.error(sheet.doubt)
+    records = [
+        (line, [_FORMULA_GUARD.sub("", cell) for cell in cells])
+        for line, cells in zip(sheet.lines, sheet.rows, strict=True)
+    ]
+    records = list(dropwhile(lambda record: record[1][0].startswith("# "), records))
+    records = records[_title_rows([cells for _, cells in records[:200]]) :]
+    notes = []
+    while len(records) > 2 and _is_footer(records[-1][1], records[0][1]):
+        notes.append(source.about("left out, as a total or a remark", records.pop()[0]))
     if len(records) < 2:
-        raise InputError(f"{path}: needs a header and at least one row")
+        raise source.error("needs a header and at least one row")
     (first, header), *body = records
+    source.check_size(0, len(header) * len(body))
     for line, cells in body:
         if any(cells[len(header) :]):
-            raise InputError(
-                f"{path}: line {line}: {len(cells)} cells, but the header has {len(header)}; "
-                "separate cells with commas and write decimals with a point"
+            raise source.error(
+                f"{len(cells)} cells, but the header has {len(header)}; put a cell that holds "
+                "the separator in quotation marks",
+                line,
             )
         cells += [""] * (len(header) - len(cells))
     kept = [i for i, name in enumerate(header) if name or any(cells[i] for _, cells in body)]
-    names = [header[i] or f"column {i + 1}" for i in kept]
+    names = [" ".join(header[i].split()) or f"column {i + 1}" for i in kept]
     for name, count in Counter(name.casefold() for name in names).items():
         if count > 1:
-            raise InputError(f"{path}: line {first}: {count} columns are called {quoted(name)}")
+            raise source.error(f"{count} columns are called {quoted(name)}", first)
     rows = [[cells[i] for i in kept] for _, cells in body]
-    return Table(path, names, rows, [line for line, _ in body])
+    lines = [line for line, _ in body]
+    return Table(path, names, rows, lines, source.options, sheet.separator, tuple(notes))
 
 
-def _records(path: Path) -> list[tuple[int, list[str]]]:
-    lines = io.StringIO(read_text(path), newline="").readlines()
-    start = next((i for i, line in enumerate(lines) if line.strip() and line[:2] != "# "), 0)
-    reader = csv.reader(lines[start:], skipinitialspace=True)
-    try:
-        return [
-            (start + reader.line_num, [_FORMULA_GUARD.sub("", cell.strip()) for cell in cells])
-            for cells in reader
-            if any(cell.strip() for cell in cells)
-        ]
-    except csv.Error as error:
-        raise InputError(f"{path}: line {start + reader.line_num}: not CSV: {error}") from None
+def _filled(cells: list[str]) -> int:
+    return sum(map(bool, cells))
+
+
+def _title_rows(rows: list[list[str]]) -> int:
+    """The header is the fullest row above the first full row with a number."""
+    usual = median_low(map(_filled, rows[len(rows) // 2 :])) if rows else 0
+    for start, cells in enumerate(rows):
+        if _filled(cells) >= usual and any(is_number(_figure(cell)) for cell in cells):
+            header = max(range(start), key=lambda row: _filled(rows[row]), default=0)
+            only_titles = _filled(rows[header]) == 1 < usual and bool(rows[header][0])
+            return start if only_titles and start + 1 < len(rows) else header
+    return 0
+
+
+def _is_footer(cells: list[str], header: list[str]) -> bool:
+    first = next(cell for cell in cells if cell)
+    remark = _filled(cells) == 1 < _filled(header) and len(first.split()) > 2
+    return remark or first.startswith("# ") or bool(_TOTAL.fullmatch(first))
+
+
+def _figure(text: str) -> str:
+    return text.rstrip("%％ \xa0\u202f")

@@ -22,7 +22,7 @@ def case_template(source: str | Path, name: str | None = None, building: str | N
     if paths[0].parent != BUILTIN or paths[0].stem not in builtin_names():
         return "\n".join(_table_lines(case, "")).lstrip() + "\n"
     # The files of a built-in case share no table, so they join with their comments intact.
-    texts = [re.sub(r"(?m)^base = .*\n", "", read_text(p).replace("\r\n", "\n")) for p in paths]
+    texts = [re.sub(r"(?m)^base = .*\n", "", read_text(p)) for p in paths]
     texts[0] = re.sub(r"(?m)^name = .*", lambda _: f"name = {inline(case.name)}", texts[0], count=1)
     return "\n\n".join(text.strip() for text in texts) + "\n"
 
@@ -41,7 +41,7 @@ def _table_lines(table: BaseModel, path: str) -> Iterator[str]:
             yield from ("notes = [", *(f"    {inline(note)}," for note in value), "]")
         elif key in ("units", "fuels"):
             inner += [(f"[{key}.{_key(name)}]", f"{key}.", item) for name, item in value.items()]
-        elif isinstance(value, BaseModel) and path in ("", "baseline."):
+        elif isinstance(value, BaseModel) and path in ("", "baseline.", "demand."):
             inner.append((f"[{path}{key}]", f"{path}{key}.", value))
         else:
             yield from _comment(fields[key].description)

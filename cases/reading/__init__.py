@@ -1,5 +1,10 @@
-"""Tables and time series as people save them."""
+"""Tables and time series as people save them.
 
-from .series import read_series
+`sheets` turns bytes into cells, `layout` finds the header and times, `timeline` puts the rows in
+true time, and `days` lays a column out on the building's clock and repairs it.
+"""
 
-__all__ = ["read_series"]
+from .report import Reading
+from .series import read_series, series_reading
+
+__all__ = ["Reading", "read_series", "series_reading"]

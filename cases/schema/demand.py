@@ -1,18 +1,66 @@
 """Where the demand comes from."""
 
-from typing import Literal
+from datetime import date
+from typing import Annotated, Literal
 
-from .base import Carrier, NonNegative, Positive, Table
+from pydantic import AfterValidator, Field, StrictBool
+
+from ..energy_units import unit_named
+from .base import CARRIERS, Carrier, NonNegative, Positive
+from .meter import FileName, ReadingOptions
 
 
-class Demand(Table):
-    """Give `file` or `building`."""
+def _unit(name: str) -> str:
+    if unit_named(name) is None:
+        raise ValueError(
+            "is not a unit such as kW, MW, kWh, MWh, GJ, MMBtu, therm, ton or ton-hour; "
+            'for a volume of fuel, give "kWh" and its heating value as scale'
+        )
+    return name
+
+
+class MeterOptions(ReadingOptions):
+    unit: Annotated[str, AfterValidator(_unit)] | None = None
+    """A power, such as `"kW"` or `"ton"`, or an energy per step, such as `"kWh"` or `"MMBtu"`."""
+    cumulative: StrictBool | None = None
+    """Whether the values are a meter's running total."""
+
+
+class Meter(MeterOptions):
+    """One carrier's column, in the demand file or in a file of its own."""
+
+    file: FileName | None = None
+    """By default the demand file."""
+    column: str | None = None
+    """The header of the values; needed if no header names the carrier."""
+    scale: NonNegative = 1
+    """Multiplies the values, as 0.85 turns a boiler's gas into heat. 0 leaves the carrier out."""
+
+
+class Demand(MeterOptions):
+    """Give `file`, a file for each carrier, or `building`."""
 
     file: str | None = None
-    """CSV with the columns time, electricity, heat and cooling: mean kW from each stamp on."""
+    """CSV or xlsx. The columns time, electricity, heat and cooling mean kW from each stamp on."""
+    electricity: Meter | None = None
+    heat: Meter | None = None
+    cooling: Meter | None = None
+    start: Annotated[date, Field(ge=date(1900, 1, 1), le=date(2200, 1, 1))] | None = None
+    """The first day of the year to take from the files; by default the latest whole year."""
+    part_year: Literal["refuse", "repeat", "keep"] = "refuse"
+    """If over 14 days of a year are missing: `"repeat"` the nearest days, or `"keep"` the part."""
     building: Literal["hotel", "hospital", "office", "apartment"] | None = None
     """A built-in shape that responds to the weather."""
     annual_mwh: dict[Carrier, NonNegative] = {}  # noqa: RUF012 (pydantic copies defaults)
     """With `building`: each carrier's demand in a year."""
     peak_kw: dict[Carrier, Positive] = {}  # noqa: RUF012
     """With `building`: each carrier's peak. The shape is sharpened or flattened to have it."""
+
+    @property
+    def meters(self) -> dict[Carrier, Meter]:
+        """The carriers that have a table."""
+        return {carrier: meter for carrier in CARRIERS if (meter := getattr(self, carrier))}
+
+
+BUILDING_KEYS = ("building", "annual_mwh", "peak_kw")
+FILE_KEYS = tuple(key for key in Demand.model_fields if key not in BUILDING_KEYS)

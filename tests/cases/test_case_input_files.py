@@ -8,7 +8,6 @@ import pytest
 from pytest import approx
 
 from trigen.cases import InputError, build_horizon, build_year, load_case, parse_case
-from trigen.cases.demand_file import read_demand
 from trigen.cases.weather import read_epw
 
 SHARED = Path(__file__).parents[3] / "shared" / "data"
@@ -16,7 +15,7 @@ SHARED = Path(__file__).parents[3] / "shared" / "data"
 
 def demand_lines(hours=48, start="2024-01-01"):
     stamps = pd.date_range(start, periods=hours, freq="h").strftime("%Y-%m-%d %H:%M")
-    return ["Time,Heat", *(f"{stamp},{n}" for n, stamp in enumerate(stamps))]
+    return ["Time,Heat", *(f"{stamp},{n % 10}" for n, stamp in enumerate(stamps))]
 
 
 def epw_lines(year=2023, temperature=lambda stamp: stamp.month + stamp.day / 100):
@@ -39,7 +38,7 @@ def test_a_leap_year_of_demand_meets_a_common_year_of_weather(tmp_path):
         parse_case({"demand": {"file": str(demand)}, "weather": {"file": str(weather)}})
     )
     assert year.days == 366 and year.notes == ()
-    assert year.demand("heat").ravel().tolist() == list(range(8784))
+    assert year.demand("heat").ravel().tolist() == [n % 10 for n in range(8784)]
     assert not year.demand("electricity").any()
     temperature = dict(zip(year.labels, year.series["temperature"][:, 0], strict=True))
     days = ("2023-07-01", "2024-02-29", "2024-03-01")
@@ -48,37 +47,9 @@ def test_a_leap_year_of_demand_meets_a_common_year_of_weather(tmp_path):
 
 
 def test_a_part_year_warns(tmp_path):
-    case = parse_case({"demand": {"file": str(saved(tmp_path / "a.csv", demand_lines()))}})
+    file = str(saved(tmp_path / "a.csv", demand_lines()))
+    case = parse_case({"demand": {"file": file, "part_year": "keep"}})
     assert "covers 2 days" in build_horizon(case).notes[0]
-
-
-@pytest.mark.parametrize(
-    ("line", "text", "expected"),
-    [
-        (4, "2024-01-01 02:00,abc", 'line 4: heat "abc" is not a number'),
-        (4, "2024-01-01 02:00,nan", 'line 4: heat "nan" is not a number'),
-        (4, "2024-01-01 02:00,inf", "line 4: heat inf is too large"),
-        (4, "2024-01-01 02:00,", "line 4: heat is empty"),
-        (4, "2024-01-01 02:00,-3", "line 4: heat -3 is negative"),
-        (4, "2024-01-01 02:00,1,5", "line 4: has 3 cells"),
-        (4, "1/1/24 2:00,1", 'line 4: time "1/1/24 2:00" is not like'),
-        (4, "", "line 5: 2024-01-01 03:00 follows 2024-01-01 01:00; hours are missing"),
-        (4, "2024-01-01 01:00,1", "line 4: 2024-01-01 01:00 appears twice"),
-        (4, "2024-01-01 01:15,1", "rows must rise by one hour"),
-        (2, "", "line 3: the first hour must start at 00:00"),
-        (49, "", "line 48: the last hour must start at 23:00"),
-        (1, "time;heat", "line 1: the header needs time"),
-        (1, "time,heat,heat", "column heat appears twice"),
-        (1, "time,heat,colling", 'did you mean "cooling"?'),
-    ],
-)
-def test_a_bad_demand_file_is_refused_by_line(tmp_path, line, text, expected):
-    lines = demand_lines()
-    lines[line - 1] = text
-    with pytest.raises(InputError) as caught:
-        read_demand(saved(tmp_path / "a.csv", lines))
-    assert caught.value.problems[0].startswith(str(tmp_path / "a.csv"))
-    assert expected in caught.value.problems[0]
 
 
 def test_both_missing_files_are_named():

@@ -1,0 +1,53 @@
+"""Cumulative meter readings."""
+
+import numpy as np
+
+from .source import count
+from .timeline import Timeline
+
+
+def rises_and_falls(values: np.ndarray) -> tuple[int, int]:
+    changes = np.diff(values[~np.isnan(values)])
+    return int((changes > 0).sum()), int((changes < 0).sum())
+
+
+def increments(timeline: Timeline, readings: np.ndarray, name: str) -> tuple[np.ndarray, list[str]]:
+    """What was used from each stamp to the next; NaN over a reset or a long gap."""
+    source = timeline.source
+    rises, falls = rises_and_falls(readings)
+    if falls > max(3, rises / 10):
+        advice = source.setting("cumulative", "false")
+        raise source.error(f"{name} falls {falls:,} times, so it is no running total; {advice}")
+    longest = int(source.options.max_gap_hours * 60 / timeline.step)
+    slots = _sound_slots(readings, longest)
+    lengths = np.diff(slots)
+    rates = np.diff(readings[slots]) / lengths
+    lines = timeline.starts(len(readings), at_end=False)[1]
+    notes = []
+    if (resets := np.flatnonzero(rates < 0)).size:
+        note = f"{name}: {count(resets.size, 'meter reset')}, treated as missing values"
+        notes.append(source.about(note, lines[slots[resets[0] + 1]]))
+    if (gaps := np.flatnonzero((lengths > 1) & (lengths <= longest + 1) & (rates >= 0))).size:
+        missing = count(int((lengths[gaps] - 1).sum()), "reading")
+        note = f"{name}: {missing} missing or out of line; the use is spread evenly over each gap"
+        notes.append(source.about(note, lines[slots[gaps[0]] + 1]))
+    rates[(rates < 0) | (lengths > longest + 1)] = np.nan
+    used = np.full(len(readings) - 1, np.nan)
+    used[slots[0] : slots[-1]] = np.repeat(rates, lengths)
+    return used, notes
+
+
+def _sound_slots(readings: np.ndarray, longest: int) -> np.ndarray:
+    """Without dropouts and spikes, after which the meter goes on from where it was."""
+    slots = np.flatnonzero(~np.isnan(readings))
+    values, sound = readings[slots], np.ones(len(slots), dtype=bool)
+    for at in np.flatnonzero(np.diff(values) < 0):
+        if at and values[at + 1] >= values[at - 1] > 0:
+            sound[at] = False
+            continue
+        # A dropout to zero may last any time; counted as a reset, it would end in a huge step.
+        later = values[at + 1 :] if values[at + 1] == 0 else values[at + 1 : at + longest + 2]
+        back = int((later != 0 if values[at + 1] == 0 else later >= values[at]).argmax())
+        if later[back] >= values[at]:
+            sound[at + 1 : at + 1 + back] = False
+    return slots[sound]

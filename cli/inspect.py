@@ -1,0 +1,118 @@
+"""Show what is read from a case's files, and the days that will be optimised."""
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from .arguments import CASE_HELP, add_overrides
+from .exits import DONE
+
+if TYPE_CHECKING:
+    from ..cases import Case, Horizon
+    from ..cases.reading import Reading
+
+_DAYS_SHOWN = 40
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("case", metavar="CASE", help=CASE_HELP)
+    add_overrides(parser)
+
+
+def run(options: argparse.Namespace) -> int:
+    from ..cases import build_horizon, build_year, load_case
+    from ..cases.demand_file import read_demand
+    from ..cases.reading import series_reading
+    from ..cases.tariff import series_files
+    from ..cases.weather import COMMON_YEAR
+
+    case = load_case(options.case, options.overrides)
+    measured = read_demand(case.demand) if case.demand and not case.demand.building else None
+    year = build_year(case, measured)
+    horizon = build_horizon(case, year)
+
+    readings: dict[str, Reading] = {}
+    if measured:
+        readings |= {f"demand.{name}": reading for name, reading in measured.readings.items()}
+    dates = measured.dates if measured else COMMON_YEAR
+    readings |= {name: series_reading(file, dates) for name, file in series_files(case).items()}
+    print(f"Case: {case.name}")
+    _show_sources(case)
+    repairs = _show_files(readings)
+    _show_demand(year, horizon)
+    _show_days(horizon)
+    if notes := [note for note in dict.fromkeys(horizon.notes) if note not in repairs]:
+        print("\nNotes:", *notes, sep="\n  ")
+    return DONE
+
+
+def _show_sources(case: "Case") -> None:
+    if case.days:
+        print("Demand: typed in [[days]]")
+    if case.demand and case.demand.building:
+        print(f"Demand: the built-in {case.demand.building}")
+    if case.weather:
+        print(f"Weather: {case.weather.file or f'the built-in {case.weather.climate}'}")
+
+
+def _show_files(readings: "dict[str, Reading]") -> set[str]:
+    """Returns the repairs that it showed."""
+    from ..cases.messages import quoted
+
+    files: dict[tuple[Path, str], dict[str, Reading]] = {}
+    for name, reading in readings.items():
+        files.setdefault((reading.path, reading.form), {})[name] = reading
+    for (path, form), columns in files.items():
+        print(f"\n{path} ({form})")
+        for name, reading in columns.items():
+            print(f"  {name}: column {quoted(reading.column)}; {reading.meaning}")
+            print(f"    {reading.first} to {reading.last} in steps of {reading.step} minutes")
+            print(f"    {_figures(name, reading)}")
+        notes = dict.fromkeys(note for reading in columns.values() for note in reading.notes)
+        repairs = [note.removeprefix(f"{path}: ") for note in notes]
+        print("  Repairs:" if repairs else "  No repairs.", *repairs, sep="\n    ")
+    return {note for reading in readings.values() for note in reading.notes}
+
+
+def _figures(name: str, reading: "Reading") -> str:
+    from .display import amount
+
+    values = reading.values
+    if name.startswith("demand."):
+        energy = values.sum() * reading.step / 60
+        return f"{amount(energy)} kWh in the year, peak {amount(values.max())} kW"
+    return f"per kWh: mean {values.mean():.4g}, from {values.min():.4g} to {values.max():.4g}"
+
+
+def _show_demand(year: "Horizon | None", horizon: "Horizon") -> None:
+    from ..cases.schema import CARRIERS
+    from .display import amount, show_table
+
+    whole = year or horizon
+    span = f", {year.labels[0]} to {year.labels[-1]}" if year else ""
+    print(f"\nDemand over {whole.weights.sum():g} days{span}:")
+    rows = []
+    for carrier in CARRIERS:
+        load, kept = whole.demand(carrier), horizon.demand(carrier)
+        day, step = divmod(int(load.argmax()), whole.steps_per_day)
+        hour, minute = divmod(round(60 * step * whole.step_hours), 60)
+        when = f"{whole.labels[day]} {hour:02}:{minute:02}" if load.any() else ""
+        own = (amount(whole.annual(load) / 1000), amount(load.max()), when)
+        rows.append((carrier, *own, amount(horizon.annual(kept) / 1000), amount(kept.max())))
+    headers = ("Carrier", "MWh", "Peak kW", "At", "Optimised MWh", "Optimised peak kW")
+    show_table(headers, rows, left=(0, 3))
+
+
+def _show_days(horizon: "Horizon") -> None:
+    from ..cases.schema import CARRIERS
+    from .display import amount, show_table
+
+    print(f"\nDays to optimise: {horizon.days}, in steps of {60 * horizon.step_hours:g} minutes")
+    rows = [
+        (label, f"{weight:.4g}", *(amount(horizon.demand(c)[day].max()) for c in CARRIERS))
+        for day, (label, weight) in enumerate(zip(horizon.labels, horizon.weights, strict=True))
+    ]
+    headers = ("Day", "Weight", *(f"Peak {carrier} kW" for carrier in CARRIERS))
+    show_table(headers, rows[:_DAYS_SHOWN], left=(0,))
+    if len(rows) > _DAYS_SHOWN:
+        print(f"and {len(rows) - _DAYS_SHOWN} more")
