@@ -8,10 +8,11 @@ from pathlib import Path
 import numpy as np
 
 from ..cases import InputError
-from ..models import Formulation
+from ..models import Formulation, build_plant
 from ..solvers.extraction import extract
 from ..solvers.instance import Instance
 from ..solvers.instance_files import nl_text
+from ..solvers.matrix import Problem
 from ..solvers.solution import Solution
 from ..solvers.solution_files import SolverAnswer, read_answer
 from .accounts import annual_accounts
@@ -50,7 +51,7 @@ def import_solution(
     x = np.array([values.get(instance.names(variable), 0.0) for variable in problem.variables])
     violations = _misstated_objective(path, answer.objective, instance, values, x)
 
-    plant = extract(problem, x)
+    plant = extract(Problem(build_plant(result.case, result.horizon, "core")), x)
     # Under the other objective, a solver may leave a peak or a start count higher than it is.
     accounts = annual_accounts(result.case, result.horizon, plant.sizes, plant.dispatch)
     plant = replace(plant, cost=accounts.cost, emissions_kg=accounts.emissions_kg)

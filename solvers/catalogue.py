@@ -10,7 +10,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
 
-from ..cases import InputError
+import pyomo.environ as pyo
+
+from ..cases import Case, InputError
+from ..cases.schema import Converter
+from ..models import PartLoadCurve
 
 Kind = Literal["global", "local", "linear", "continuous"]
 """`global` and `local` take a MINLP, `linear` a MILP, and `continuous` a model with no integers."""
@@ -73,7 +77,7 @@ _FAMILIES: dict[str, Kind] = {
 
 def entry_for(name: str) -> Entry:
     kinds = [_FAMILIES[word] for word in name.split("_") if word in _FAMILIES]
-    return CATALOGUE.get(name) or Entry(name, *kinds[:1])
+    return CATALOGUE.get(name) or (Entry(name, kinds[0]) if kinds else Entry(name))
 
 
 def idaes_folder() -> Path:
@@ -98,8 +102,6 @@ def nlp_solver_name() -> str:
 @contextmanager
 def open_solver(name: str) -> Iterator[Any]:
     """Pyomo's interface to a solver, or None if the solver is not installed."""
-    import pyomo.environ as pyo
-
     if name == "pounce":
         import pyomo_pounce  # noqa: F401 (registers itself)
     own = shutil.which(name, path=idaes_folder())
@@ -128,7 +130,7 @@ def check_installed(name: str) -> None:
     )
 
 
-def check_fits(name: str, case_name: str, curved_units: list[str]) -> None:
+def check_fits(name: str, case: Case) -> None:
     if name in BUILT_IN:
         return
     kind = entry_for(name).kind
@@ -137,9 +139,14 @@ def check_fits(name: str, case_name: str, curved_units: list[str]) -> None:
             f"--solver {name}: it cannot keep on/off and build-or-not choices whole, so it serves "
             "only the NLP step. Choose highs or scip."
         )
+    curved_units = [
+        label
+        for label, unit in case.units.items()
+        if isinstance(unit, Converter) and not PartLoadCurve.of(unit).is_proportional
+    ]
     if kind == "linear" and curved_units:
         raise InputError(
-            f"--solver {name}: it solves only linear models, but {case_name} has part-load curves "
+            f"--solver {name}: it solves only linear models, but {case.name} has part-load curves "
             f"in {', '.join(map(repr, curved_units))}. Choose highs or scip, or give it the linear "
             "relaxation from `trigen export --format lp`."
         )

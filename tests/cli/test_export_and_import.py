@@ -37,7 +37,8 @@ def curved(tmp_path_factory):
         size=100, min_load=0.2, capital_cost=2, fixed_cost=500,
         electric_efficiency={"polynomial": [0.2, 0.3]},
     )  # fmt: skip
-    units = {"燃料 电池": cell, "inf": boiler(max_size=10, capital_cost=1)}
+    unbuilt = boiler(max_size=10, capital_cost=1, efficiency={"polynomial": [0.7, 0.2]})
+    units = {"燃料 电池": cell, "inf": unbuilt}
     case = small_case(units, electricity=[30, 80], name='酒店 "A"\nend\n$call %x%' + "长" * 300)
     folder = tmp_path_factory.mktemp("curved")
     write_result(Result(case, build_horizon(case), [solve_point(case)]), folder)

@@ -69,7 +69,9 @@ def test_the_nlp_step_mends_what_repeated_lps_cannot(bare_machine, monkeypatch):
 
     monkeypatch.setattr(point, "polish", polish)
     monkeypatch.setattr(point, "solve_directly", None)
-    monkeypatch.setattr(solver.bench.repair, "run", lambda *a: repair(*a) if polished else None)
+    monkeypatch.setattr(
+        solver.bench.repair, "run", lambda *a, **k: repair(*a, **k) if polished else None
+    )
     answer = solver.solve(Goal(), break_ties=False)
     assert_audited(CURVED, answer)
     assert (answer.status, answer.method) == ("optimal", "milp+nlp")
