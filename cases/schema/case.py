@@ -70,6 +70,9 @@ class Case(Table):
     """By default the file's name."""
     currency: str = "USD"
     """A label for all sums of money."""
+    notes: tuple[str, ...] = ()
+    """Shown with every run and kept in the result. A key in braces, such as `{fuels.gas.price}`
+    or `{units.*.capital_cost}`, is replaced by the value in use."""
     finance: Finance = Finance()
     demand: Demand | None = None
     weather: Weather | None = None
