@@ -52,7 +52,8 @@ class Demand(MeterOptions):
     building: Literal["hotel", "hospital", "office", "apartment"] | None = None
     """A built-in shape that responds to the weather."""
     annual_mwh: dict[Carrier, NonNegative] = {}  # noqa: RUF012 (pydantic copies defaults)
-    """With `building`: each carrier's demand in a year."""
+    """With `building`: each carrier's demand in a year; one that is left out has none. Without
+    the table, what the reference building needs in the case's weather."""
     peak_kw: dict[Carrier, Positive] = {}  # noqa: RUF012
     """With `building`: each carrier's peak. The shape is sharpened or flattened to have it."""
 

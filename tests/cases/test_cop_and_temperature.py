@@ -7,6 +7,7 @@ from weather_files import write_epw
 
 from trigen.cases import InputError, build_horizon, build_year, parse_case
 from trigen.cases.cop import ground_temperature
+from trigen.cases.weather import COMMON_YEAR
 
 POINTS = {"cop_by_temperature": {"temperature": [-10, 10], "value": [2, 4]}}
 CARNOT = {"carnot_fraction": 0.5, "supply_temperature": 46.85}  # COP = 160 / lift
@@ -70,11 +71,11 @@ def test_a_year_has_a_factor_for_each_source(tmp_path):
 
 
 def test_a_constant_ground_needs_no_weather(tmp_path):
-    rows = [f"2023-01-0{day} {hour:02}:00,5" for day in (1, 2) for hour in range(24)]
+    rows = [f"{day} {hour:02}:00,5" for day in COMMON_YEAR for hour in range(24)]
     (path := tmp_path / "a.csv").write_text("\n".join(["time,heat", *rows]))
     units = {"u": unit(source="ground", ground_temperature=0, **POINTS)}
     year = build_year(parse_case({"demand": {"file": str(path)}, "units": units}))
-    assert year.series["input_factor.u"] == approx(np.full((2, 24), 4 / 3))
+    assert year.series["input_factor.u"] == approx(np.full((365, 24), 4 / 3))
 
 
 @pytest.mark.parametrize(
