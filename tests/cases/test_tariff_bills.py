@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from trigen.cases import InputError, build_horizon, build_year, parse_case
+from trigen.cases import Case, InputError, build_horizon, build_year, parse_case
 from trigen.postprocess.baseline import baseline
 
 # Counted on a calendar. 2023 starts on a Sunday and 2024, a leap year, on a Monday.
@@ -42,6 +42,12 @@ def files(tmp_path_factory):
     return write
 
 
+@cache
+def year_of(file, grid):
+    """Read once for the three reductions."""
+    return build_year(Case(demand={"file": file}, grid=grid))
+
+
 @pytest.fixture(params=[(y, n) for y in DAYS for n in ("all", 12, "seasons")], ids=str)
 def site(request, files):
     year, typical_days = request.param
@@ -49,7 +55,7 @@ def site(request, files):
     def accounts(load="plain", **grid):
         demand, time = {"file": files(year, load)}, {"typical_days": typical_days}
         case = parse_case({"demand": demand, "time": time, "grid": grid})
-        return baseline(case, build_horizon(case)).accounts
+        return baseline(case, build_horizon(case, year_of(demand["file"], case.grid))).accounts
 
     return year, accounts
 
