@@ -64,7 +64,7 @@ def percent(share: float | None, digits: int = 1) -> str:
 def show_result(result: Result, folder: Path) -> None:
     money = f"{result.case.currency}/year"
     picks = result.picks if len(result.points) > 1 else {}
-    rows = [
+    rows: list[tuple[str, ...]] = [
         (
             str(number),
             amount(plant.cost),

@@ -62,7 +62,7 @@ class CurveLink:
 
     def render_envelope(self) -> None:
         lines = [
-            (hull.weights.tolist(), float(hull.intercepts[line]), float(hull.slopes[line]))
+            (hull.weights.tolist(), _rounded(hull.intercepts[line]), _rounded(hull.slopes[line]))
             for hull in enclose(self.curve, self.curve.min_load, 1.0)
             for line in hull.select(ENVELOPE_TOLERANCE)
         ]
@@ -88,6 +88,11 @@ def add_curve(
         block.add_component(label, flows[-1])
     ledger.curves.append(CurveLink(name, curve, block, tuple(flows)))
     return [Term(flow) for flow in flows]
+
+
+def _rounded(factor: float) -> float:
+    """Solvers warn of factors that are only rounding noise."""
+    return float(factor) if abs(factor) > 1e-12 else 0.0
 
 
 def _greatest_flows(curve: PartLoadCurve) -> list[float]:

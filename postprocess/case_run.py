@@ -6,6 +6,7 @@ from datetime import timedelta
 from pathlib import Path
 
 from ..cases import Case, Horizon, InputError, build_horizon, build_year
+from ..solvers.catalogue import check_fits
 from ..solvers.pool import Task
 from ..solvers.solution import Goal, NoFeasiblePlant, Objective, Point, Settings
 from ..solvers.sweep import Sweep
@@ -35,6 +36,7 @@ class CaseRun:
     def __init__(
         self, case: Case, out: Path, options: RunOptions, year: Horizon | None = None
     ) -> None:
+        check_fits(options.settings.solver, case)
         self.case, self.settings = case, options.settings
         self.year = year or build_year(case)
         self.horizon = build_horizon(case, self.year)

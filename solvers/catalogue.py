@@ -142,11 +142,12 @@ def check_fits(name: str, case: Case) -> None:
     curved_units = [
         label
         for label, unit in case.units.items()
-        if isinstance(unit, Converter) and not PartLoadCurve.of(unit).is_proportional
+        if (isinstance(unit, Converter) and not PartLoadCurve.of(unit).is_proportional)
+        or (unit.capital_exponent != 1 and unit.size is None)
     ]
     if kind == "linear" and curved_units:
         raise InputError(
-            f"--solver {name}: it solves only linear models, but {case.name} has part-load curves "
+            f"--solver {name}: it solves only linear models, but {case.name} has part-load or cost curves "
             f"in {', '.join(map(repr, curved_units))}. Choose highs or scip, or give it the linear "
             "relaxation from `trigen export --format lp`."
         )

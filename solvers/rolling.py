@@ -39,7 +39,7 @@ def run_year(case: Case, year: Horizon, plan: Plan) -> tuple[pd.DataFrame, dict[
     price = min(max(plan.carbon_price, scale / _FIRST_BY_FAR**2), scale * _FIRST_BY_FAR)
     paid = {charge: peaks.copy() for charge, peaks in plan.monthly_peaks.items()}
     rates = {n: rate.reshape(year.days, -1) for n, rate in demand_rates(year).items()}
-    imported = problem.columns(problem.plant.model.grid.imported.values())[today] if rates else []
+    imported = problem.columns(problem.plant.model.grid.imported.values() if rates else ())[today]
     excess_kg, solutions = 0.0, []
     # The year's last day is run first, from rest, to give the first day a state to start from.
     for day in range(-1, year.days):
@@ -59,5 +59,5 @@ def run_year(case: Case, year: Horizon, plan: Plan) -> tuple[pd.DataFrame, dict[
     for name in case.units:
         if (factor := year.series.get(f"input_factor.{name}")) is not None:
             columns[f"{name}.electricity"] = columns[f"{name}.electricity"] * factor / factor.max()
-    unmet = {carrier: columns.pop(f"{UNMET}.{carrier}") for carrier in CARRIERS}
+    unmet: dict[str, np.ndarray] = {carrier: columns.pop(f"{UNMET}.{carrier}") for carrier in CARRIERS}
     return dispatch_table(year, {name: v.ravel() for name, v in columns.items()}), unmet

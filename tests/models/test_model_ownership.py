@@ -3,13 +3,14 @@
 import numpy as np
 import pytest
 
-from plants import TIGHT, boiler, cheapest, fuel_cell, small_case, solve_point, unit
 from trigen.cases import InputError, build_horizon
 from trigen.postprocess.audit import audit
 from trigen.postprocess.baseline import baseline
 from trigen.solvers import Goal
 from trigen.solvers.child import Child
 from trigen.solvers.direct import solve_here
+
+from plants import TIGHT, boiler, cheapest, fuel_cell, small_case, solve_point, unit
 
 TEN_YEARS = {"interest_rate": 0, "years": 10}
 

@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from plants import boiler, fuel_cell, unit
 from trigen.cases import InputError, build_horizon, build_year, load_case, parse_case
 from trigen.cases.files import read_text
 from trigen.postprocess import Result, read_result
 from trigen.postprocess.replay import replay
 from trigen.solvers import solve_front
+
+from plants import boiler, fuel_cell, unit
 
 
 def replayed(case, horizon, year, points=1, point=0):
@@ -83,7 +84,8 @@ def test_each_point_keeps_its_own_trade_off():
     front = solve_front(case, year, points=3)
     result = Result(case, year, front.points, year=year)
     emitted = [replay(result, point).accounts.emissions_kg / 9600 for point in range(3)]
-    assert emitted == pytest.approx([4, 3, 2], abs=0.03)
+    # In the middle, whole days go one way or the other, and one of the 40 is worth 2/40.
+    assert emitted == pytest.approx([4, 3, 2], abs=2 / 40 + 1e-9)
 
 
 def test_curves_exports_and_a_weather_led_cop_pass_the_audit():
