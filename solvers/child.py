@@ -36,7 +36,12 @@ class Child:
         requests, replies = self._process.stdin, self._process.stdout
         assert requests is not None and replies is not None
         late = threading.Event()
-        timer = threading.Timer(min(seconds, 1e6), lambda: (late.set(), self._process.kill()))
+
+        def end() -> None:
+            late.set()
+            self._process.kill()
+
+        timer = threading.Timer(min(seconds, 1e6), end)
         timer.daemon = True
         timer.start()
         try:

@@ -20,6 +20,18 @@ from .solution import Goal
 
 # For starting the child, building the model and reading the answer.
 _GRACE_SECONDS = 30
+# On whole days, one call of SCIP's NLP solver can outlast the time limit. Repair does its job.
+_OPTIONS = {"nlp/disable": True}
+# On a few steps, branching is done before these heuristics and cuts have left the root.
+_SMALL_MODEL_STEPS = 12
+_SMALL_MODEL_OPTIONS = {
+    **{
+        f"heuristics/{name}/freq": -1
+        for name in ("multistart", "mpec", "nlpdiving", "undercover", "alns", "rens", "rins")
+    },
+    "presolving/maxrestarts": 0,
+    "separating/aggregation/freq": -1,
+}
 
 
 def solve_directly(
@@ -53,6 +65,7 @@ def solve_here(
     variables = Problem(plant).variables
     render(plant.ledger, formulation)
     set_goal(plant.model, goal)
+    options = _SMALL_MODEL_OPTIONS if len(plant.time.steps) <= _SMALL_MODEL_STEPS else _OPTIONS
     with tempfile.TemporaryDirectory() as folder:
         # The wheel's default MUMPS ordering corrupts the heap on larger models.
         ipopt_options = Path(folder, "ipopt.opt")
@@ -63,7 +76,7 @@ def solve_here(
             time_limit=min(seconds, 1e9),
             load_solutions=False,
             raise_exception_on_nonoptimal_result=False,
-            solver_options={"nlpi/ipopt/optfile": str(ipopt_options)},
+            solver_options={"nlpi/ipopt/optfile": str(ipopt_options), **options},
         )
     if results.termination_condition == TerminationCondition.provenInfeasible:
         return math.inf, None

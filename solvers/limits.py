@@ -29,6 +29,7 @@ def useful_limits(
     groups = [problem.columns([block.size]) for block in problem.plant.model.unit.values()]
     for pair in problem.plant.ledger.exclusive_pairs:
         groups += [problem.columns(flow.values()) for flow in (pair.inward, pair.outward)]
+    groups += [part.output for part in problem.curves] + [part.output for part in problem.switches]
     groups = [group for group in groups if upper[group].max() > _GENEROUS * peak]
     if not groups:
         return upper
@@ -47,4 +48,9 @@ def useful_limits(
             continue
         if math.isfinite(most):
             upper[group] = np.minimum(upper[group], _MARGIN * most + 0.01 * peak)
+    for index, switch in enumerate(problem.switches):
+        # A unit too large ever to reach its minimum load is no better than none.
+        if not switch.unit.at_least_size_of:
+            usable = max(upper[switch.output].max() / switch.unit.min_load, box.lower[index])
+            upper[switch.size] = min(upper[switch.size], usable)
     return upper

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..cases import Case, Horizon
 from ..cases.schema import CARRIERS
+from ..models.plant import UNMET
 from .point import PointSolver
 from .solution import Goal, NoFeasiblePlant, Settings
 
@@ -24,7 +25,7 @@ def explain_shortfall(case: Case, horizon: Horizon, settings: Settings) -> NoFea
         ]
     for carrier in CARRIERS if point.solution else ():
         assert point.solution is not None
-        unmet = point.solution.dispatch[f"unmet.{carrier}"].to_numpy()
+        unmet = point.solution.dispatch[f"{UNMET}.{carrier}"].to_numpy()
         if unmet.max() > _SHOWN:
             day, step = divmod(int(np.argmax(unmet > unmet.max() - _SHOWN)), horizon.steps_per_day)
             hour, minute = divmod(round(step * horizon.step_hours * 60), 60)

@@ -51,7 +51,10 @@ class Sweep:
         solves = {key: self.solves[key] for key in self.goals() if key in self.solves}
         own = list(solves.values())
         kept: list[tuple[Point, Solution]] = []
-        for point in (_with_best_known(point, own, gap) for point in own):
+        improved = [_with_best_known(point, own, gap) for point in own]
+        # Of equal plants the first is kept: an end, or else one that is proven optimal.
+        improved.sort(key=lambda p: (p.goal.cap is not None, p.status != "optimal"))
+        for point in improved:
             plant = point.solution
             if plant and not any(_covers(other, plant) for _, other in kept):
                 kept = [(p, other) for p, other in kept if not _covers(plant, other)]

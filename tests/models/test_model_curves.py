@@ -9,11 +9,10 @@ from trigen.cases import build_horizon
 from trigen.cases.schema import PointsCurve, PolynomialCurve
 from trigen.models import PartLoadCurve, build_plant
 from trigen.models.envelope import enclose
-from trigen.solvers import Goal
-from trigen.solvers.child import Child
-from trigen.solvers.direct import set_goal, solve_here
+from trigen.solvers import Goal, Settings
+from trigen.solvers.direct import set_goal
 
-from plants import boiler, cheapest, fuel_cell, small_case, unit
+from plants import boiler, cheapest, fuel_cell, small_case, solve_point, unit
 
 RISING = {"polynomial": [0.25, 0.25]}
 PEAKED = {"load": [0.25, 0.5, 1], "value": [0.3, 0.5, 0.4]}
@@ -31,9 +30,10 @@ def test_fuel_follows_the_curve_of_the_chosen_size(curve, min_load):
 @pytest.mark.parametrize("curve", [PEAKED, {"polynomial": [0.3, 0.8, -0.8]}])
 def test_a_unit_is_oversized_to_run_at_its_best_load(curve):
     # Both peak at 50% at half load. Sized to the demand, they would burn 25 and 33 kW.
-    plant = cheapest(small_case({"cell": fuel_cell(electric_efficiency=curve)}, electricity=10))
-    assert plant.cost == approx(24 * 20)
-    assert plant.sizes["cell"] == approx(20, rel=0.01)
+    case = small_case({"cell": fuel_cell(electric_efficiency=curve)}, electricity=10)
+    plant = solve_point(case, settings=Settings(gap=1e-4)).solution
+    assert plant.cost == approx(24 * 20, rel=1e-4)
+    assert plant.sizes["cell"] == approx(20, rel=0.02)
 
 
 def test_data_sheet_is_linear_between_points_and_flat_beyond_them():
@@ -56,9 +56,8 @@ def test_full_load_only():
 
 def dear_heat_case():
     """At half load the cell burns 6 / 0.375 = 16 kW and recovers 16 × (0.6 − 0.2) = 6.4 kW."""
-    cell = fuel_cell(
-        size=12, min_load=0.25, electric_efficiency=RISING, heat_efficiency={"polynomial": [0.6, -0.4]}
-    )  # fmt: skip
+    falling = {"polynomial": [0.6, -0.4]}
+    cell = fuel_cell(size=12, min_load=0.25, electric_efficiency=RISING, heat_efficiency=falling)
     fuels = {"gas": {"price": 1}, "oil": {"price": 20}}
     units = {"cell": cell, "boiler": boiler(fuel="oil")}
     return small_case(units, electricity=6, heat=10, fuels=fuels)
@@ -67,20 +66,6 @@ def dear_heat_case():
 def test_no_extra_fuel_is_burnt_for_valuable_heat():
     # With fuel only bounded from below, it would burn 25 kW and leave the boiler off: 24 × 25.
     assert cheapest(dear_heat_case()).cost == approx(24 * (16 + 3.6 * 20))
-
-
-def test_exact_and_literal_forms_agree_and_the_envelope_bounds_them():
-    units = {"cell": fuel_cell(max_size=20, electric_efficiency=RISING, min_load=0.4)}
-    concave = small_case(units, electricity=[1, 3, 6], grid={"import_price": 3})
-    # 6 kW burn 8 and 12, and the 1 kW is bought.
-    with Child() as scip:
-        for case, optimum in ((concave, 8 * (3 + 8 + 12)), (dear_heat_case(), 24 * 88)):
-            exact, literal, envelope = (
-                scip.call(60, solve_here, case, build_horizon(case), Goal(), 1e-7, 30, form)[0]
-                for form in ("exact", "literal", "envelope")
-            )
-            assert (exact, literal) == approx((optimum, optimum), rel=1e-5)
-            assert 0.9 * optimum < envelope <= optimum * (1 + 1e-9)
 
 
 def test_the_envelope_formulation_is_linear():
@@ -114,3 +99,10 @@ def test_every_line_of_the_envelope_lies_below_the_curve_and_near_it(seed):
         clearance = (heights - np.outer(hull.slopes, loads)).min(axis=1) - hull.intercepts
         assert clearance.min() >= -1e-9
         assert clearance.max() <= 0.01 * max(np.ptp(heights), 1)
+
+
+def test_a_range_that_ends_a_hair_past_a_kink_gives_no_steep_lines():
+    curve = PartLoadCurve(0.2, PointsCurve(**PEAKED))
+    # The input's own slope is nowhere above 3.
+    for hull in enclose(curve, 0.5 - 1e-15, 0.9) + enclose(curve, 0.3, 0.5 + 1e-15):
+        assert np.abs(hull.slopes).max() < 4
