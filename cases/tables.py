@@ -1,6 +1,7 @@
 """A user's table of labels and numbers."""
 
 import re
+import unicodedata
 from collections import Counter
 from dataclasses import dataclass, field
 from itertools import dropwhile
@@ -70,12 +71,14 @@ def read_table(path: Path, options: ReadingOptions | None = None) -> Table:
     if sheet.doubt:
         raise source.error(sheet.doubt)
     records = [
-        (line, [_FORMULA_GUARD.sub("", cell) for cell in cells])
+        (line, [_FORMULA_GUARD.sub("", _composed(cell)) for cell in cells])
         for line, cells in zip(sheet.lines, sheet.rows, strict=True)
     ]
     records = list(dropwhile(lambda record: record[1][0].startswith("# "), records))
     records = records[_title_rows([cells for _, cells in records[:200]]) :]
     notes = []
+    if len(records) > 2 and _is_units(records[1][1]):
+        notes.append(source.about("left out, as a row of units", records.pop(1)[0]))
     while len(records) > 2 and _is_footer(records[-1][1], records[0][1]):
         notes.append(source.about("left out, as a total or a remark", records.pop()[0]))
     if len(records) < 2:
@@ -100,6 +103,11 @@ def read_table(path: Path, options: ReadingOptions | None = None) -> Table:
     return Table(path, names, rows, lines, source.options, sheet.separator, tuple(notes))
 
 
+def _composed(text: str) -> str:
+    """So that names that look the same are the same."""
+    return unicodedata.normalize("NFC", text).replace("\xa0", " ")
+
+
 def _filled(cells: list[str]) -> int:
     return sum(map(bool, cells))
 
@@ -113,6 +121,11 @@ def _title_rows(rows: list[list[str]]) -> int:
             only_titles = _filled(rows[header]) == 1 < usual and bool(rows[header][0])
             return start if only_titles and start + 1 < len(rows) else header
     return 0
+
+
+def _is_units(cells: list[str]) -> bool:
+    figures = any(is_number(_figure(cell)) for cell in cells)
+    return is_blank(cells[0]) and not figures and max(map(len, cells)) < 12
 
 
 def _is_footer(cells: list[str], header: list[str]) -> bool:

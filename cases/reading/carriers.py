@@ -20,7 +20,8 @@ def carrier_column(
     if len(sure) == 1:
         return sure[0]
     numeric = [n for n in records.numeric if n in names]
-    if required and len(numeric) == 1:
+    own_file = records.source.table == f"demand.{carrier}"
+    if required and len(numeric) == 1 and (own_file or not carriers_named(names[numeric[0]])):
         return numeric[0]
     misspelled = [
         n

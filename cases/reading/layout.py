@@ -125,7 +125,7 @@ def _first_data_row(source: Source, top: list[list[str]]) -> int:
     # Rows with a blank or mistyped cell may come first.
     while start and (
         _has_stamp(row := top[start - 1])
-        or all(map(is_blank, row))
+        or (all(map(is_blank, row)) and not _has_stamp(top[start]))
         or (start > 1 and any(map(is_number, row)) and len(row) == len(top[start]) > 1)
     ):
         start -= 1
@@ -137,6 +137,9 @@ def _header(rows: list[list[str]]) -> tuple[list[str], int]:
     last = [" ".join(cell.split()) for cell in rows[-1]]
     units = [n for n, cell in enumerate(last) if unit_named(cell.strip("()[]（）"))]
     above = rows[-2] if len(rows) > 1 else []
+    if is_blank(last[0]):  # nothing under the name of the time, so the rest are units of any kind
+        units = [0, *(n for n, cell in enumerate(last) if cell)]
+        last = ["" if is_blank(cell) else cell for cell in last]
     if units and all(n < len(above) and above[n] and not is_number(above[n]) for n in units):
         last += [""] * (len(above) - len(last))
         above = above + [""] * (len(last) - len(above))

@@ -98,14 +98,14 @@ def _assumed_unit(column: Column, step: int, cumulative: bool, notes: list[str])
     source, header = column.records.source, column.header
     if headers.is_plain(header) and not cumulative:
         return KILOWATT
-    if step == 60 and not cumulative and not headers.has_brackets(header):
+    hinted = headers.has_brackets(header) or any(
+        map(headers.has_foreign_unit, column.records.titles)
+    )
+    if step == 60 and not cumulative and not hinted:
         notes.append(source.about(f"{quoted(header)} names no unit, and is read as kW"))
         return KILOWATT
     choices = '"kWh" or another energy' if cumulative else '"kW", "kWh" (a step) or another unit'
-    raise source.error(
-        f"{quoted(header)} names no known unit, and its step is {step} minutes; "
-        + column.setting("unit", choices)
-    )
+    raise source.error(f"{quoted(header)} names no known unit; {column.setting('unit', choices)}")
 
 
 def _is_cumulative(

@@ -41,13 +41,15 @@ def _sound_slots(readings: np.ndarray, longest: int) -> np.ndarray:
     """Without dropouts and spikes, after which the meter goes on from where it was."""
     slots = np.flatnonzero(~np.isnan(readings))
     values, sound = readings[slots], np.ones(len(slots), dtype=bool)
+    running = np.append(np.flatnonzero(values), len(values) - 1)
     for at in np.flatnonzero(np.diff(values) < 0):
         if at and values[at + 1] >= values[at - 1] > 0:
             sound[at] = False
             continue
-        # A dropout to zero may last any time; counted as a reset, it would end in a huge step.
-        later = values[at + 1 :] if values[at + 1] == 0 else values[at + 1 : at + longest + 2]
-        back = int((later != 0 if values[at + 1] == 0 else later >= values[at]).argmax())
-        if later[back] >= values[at]:
-            sound[at + 1 : at + 1 + back] = False
+        if values[at + 1] == 0:  # this may last any time; as a reset, it would end in a huge step
+            back = running[np.searchsorted(running, at + 1)]
+        else:
+            back = at + 1 + (values[at + 1 : at + longest + 2] >= values[at]).argmax()
+        if values[back] >= values[at]:
+            sound[at + 1 : back] = False
     return slots[sound]

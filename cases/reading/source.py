@@ -28,7 +28,9 @@ class Source:
         """The end of a message: the key that settles it, or what to do where there are no keys."""
         if self.table is None:
             return otherwise
-        return f"set {self.table}.{key} = {values}" if self.table else f"set {key} = {values}"
+        if self.table:
+            return f"set {self.table}.{key} = {values}"
+        return f"beside its file key, set {key} = {values}"
 
     def check_size(self, rows: int, cells: int) -> None:
         if rows > MAX_ROWS:

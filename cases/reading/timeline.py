@@ -104,9 +104,10 @@ def build_timeline(records: Records) -> Timeline:
         instants = written - stamps.offsets[rows]
         offsets = _building_offsets(source, instants, stamps.offsets[rows])
     order = np.argsort(instants, kind="stable")
-    timeline = Timeline(
-        source, step, *(array[order] for array in (rows, instants, offsets, written, lines)), side
+    rows, instants, offsets, written, lines = (
+        array[order] for array in (rows, instants, offsets, written, lines)
     )
+    timeline = Timeline(source, step, rows, instants, offsets, written, lines, side)
     _check_steps(timeline)
     return timeline
 

@@ -87,6 +87,7 @@ FORMS = {
     "day numbers": ["time,heat", *(f"{44927 + n / 24:.5f},{v}" for n, v in enumerate(WAVE))],
     "last minute": ["time,Heat (kW)", *rows(start="2023-01-01 00:59")],
     "row of units": ["time,Heat", ",Wh", *rows([1000 * v for v in WAVE])],
+    "row of dashes": ["time,Heat", ",-", *rows()],
     "unit in the title": ["Values in MW", "time,Heat", *rows([v / 1000 for v in WAVE])],
     "column of units": ["time,Heat,Unit", *rows([f"{1000 * v},Wh" for v in WAVE])],
     "repeats and totals": ["time,heat", *rows()[:30], "Total,9", "time,heat", *rows()[24:], ",99"],
@@ -111,6 +112,7 @@ RISING = np.cumsum([100, *WAVE]).tolist()
          "date_order", "dmy", 10),
         (["time,Heat use", *rows(step=30)], "unit", "kWh", 20),
         (["time,Heat (m3)", *rows()], "heat", {"unit": "kWh", "scale": 9}, 90),
+        (["Gas in m3", "time,Heat use", *rows()], "heat", {"unit": "kWh", "scale": 9}, 90),
         (["time,Heat (kW)", *rows([*WAVE, 1])], "stamps", "end", 11),
         (["time,Heat use", *rows(RISING)], "heat", {"cumulative": True, "unit": "kWh"}, 10),
         (["time,heat", *rows(start="2022-12-31 16:00", form="%Y-%m-%dT%H:%MZ")],
@@ -150,6 +152,11 @@ def test_a_bad_file_is_refused_by_line(read, tmp_path, line, text, expected):
     with pytest.raises(InputError) as caught:
         read(lines)
     assert str(caught.value).startswith(str(tmp_path / "a.csv")) and expected in str(caught.value)
+
+
+def test_a_carrier_never_takes_anothers_column(read):
+    with pytest.raises(InputError, match="not clear which column holds heat"):
+        read(["time,electricity", *rows()], heat={"scale": 0.8})
 
 
 def test_a_change_of_step_is_not_taken_for_gaps(read):

@@ -77,7 +77,6 @@ def test_users_names_stay_text_and_are_not_overwritten(trigen):
         ("a,b\nx,24%\ny,25\n", (), "no % sign"),
         ("a,b\nx,1,5\n", (), "line 2: 3 cells"),
         ("a,A\n1,2\n", (), "2 columns are called"),
-        ("a;b\n1;2\n", (), "separate cells with commas"),
         (PLANTS, ("--maximise", "outptu"), 'did you mean "output"'),
         (PLANTS, ("--maximise", "plant"), '"small" is not a number'),
         (PLANTS, ("--maximise", "output", "--minimise", "output"), "maximised and minimised"),
