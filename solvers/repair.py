@@ -103,5 +103,12 @@ class Repair(GoalProgram):
             ):
                 self.lp.set_factors(rows, curve.output, slope)
                 self.lp.set_factors(rows, curve.online, height - slope * loads)
-            self.lp.set_factors(floor, curve.online, radius - loads)
-            self.lp.set_factors(ceiling, curve.online, -radius - loads)
+            lowest, highest = loads - radius, loads + radius
+            if radius <= _NEAR_RADIUS:
+                # A tangent is wrong beyond a kink, and the load would hop to and fro across it.
+                kinks = np.array([-1, *(piece.start for piece in curve.shape.pieces[1:]), 2])
+                piece = np.searchsorted(kinks, loads, side="right")
+                lowest = np.maximum(lowest, kinks[piece - 1])
+                highest = np.minimum(highest, kinks[piece])
+            self.lp.set_factors(floor, curve.online, -lowest)
+            self.lp.set_factors(ceiling, curve.online, -highest)

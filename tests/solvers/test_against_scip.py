@@ -43,6 +43,11 @@ def test_scip_s_optimum_lies_between_our_bound_and_our_plant(scip, seed):
         assert_agreement(case, comparison)
 
 
+def test_repair_settles_on_a_kink_under_a_tight_cap():
+    # This plant's boiler is best at a point of its data sheet.
+    assert solve_point(random_case(95), Goal("cost", 650147), Settings()).method == "milp"
+
+
 def rising_cell_case(curve):
     """The 1 kW is below the minimum load and is bought at 3; 6 kW of cell burn 8 and 12."""
     cell = fuel_cell(max_size=20, electric_efficiency=curve, heat_efficiency=0.3, min_load=0.4)
