@@ -14,6 +14,7 @@ from .exits import INTERRUPTED, report_error
 # Each is a module with `add_arguments` and `run`, which imports what it needs only when run.
 COMMANDS = (
     "run",
+    "inspect",
     "study",
     "rank",
     "choose",

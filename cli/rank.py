@@ -32,6 +32,9 @@ def add_table(parser: argparse.ArgumentParser, metavar: str) -> None:
         (("--criteria",), "compare these columns only, in this order"),
     ):
         parser.add_argument(*flags, action="append", default=[], metavar="NAMES", help=text)
+    parser.add_argument("--sheet", help="the worksheet to read")
+    parser.add_argument("--encoding", help="the code page, such as gbk, if it is unclear")
+    parser.add_argument("--decimal", choices=(".", ","), help="the decimal mark, if it is unclear")
     parser.add_argument("--out", type=Path, metavar="FILE.csv", help="write the scores here")
 
 
@@ -74,11 +77,19 @@ def run(options: argparse.Namespace) -> int:
 
 def read_columns(options: argparse.Namespace, for_front: bool = False) -> "tuple[Table, Columns]":
     from ..cases import InputError
+    from ..cases.schema.meter import ReadingOptions
     from ..cases.tables import read_table
     from ..postprocess.ranking import pick_columns
     from .display import show_notes
 
-    table = read_table(options.table)
+    try:
+        how = ReadingOptions(
+            sheet=options.sheet, encoding=options.encoding, decimal=options.decimal
+        )
+    except ValueError:
+        raise InputError(f"--encoding {options.encoding}: no such encoding") from None
+    table = read_table(options.table, how)
+    show_notes(table.notes)
     if (out := options.out) and out.exists():
         if not out.is_file():
             raise InputError(f"{out}: not a file; give --out a name such as scores.csv")

@@ -36,10 +36,12 @@ def add_grid(block: pyo.Block, grid: Grid, time: Timeline, ledger: Ledger) -> No
             _add_no_resale(block, [term for term in flows if np.all(term.factor > 0)], time)
     if demand_rates(time.horizon):
         _add_demand_charges(block, time, ledger)
-    ledger.annual_cost += [
-        grid.standing_charge_per_month * int(time.horizon.months.any(axis=0).sum()),
-        grid.standing_charge_per_day * float(time.horizon.weights.sum()),
-    ]
+    ledger.annual_cost.append(standing_charges(grid, time.horizon))
+
+
+def standing_charges(grid: Grid, horizon: Horizon) -> float:
+    months, days = int(horizon.months.any(axis=0).sum()), float(horizon.weights.sum())
+    return grid.standing_charge_per_month * months + grid.standing_charge_per_day * days
 
 
 def _add_no_resale(block: pyo.Block, supplies: list[Term], time: Timeline) -> None:

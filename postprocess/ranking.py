@@ -167,10 +167,7 @@ def pick_columns(
     if not chosen:
         named = [n for n in table.header if n in named or (n in usual and not (higher and lower))]
     if not named:
-        raise InputError(
-            f"{table.path}: no column holds numbers to compare; separate cells with commas and "
-            "write plain numbers such as 1200.5 or 24%"
-        )
+        raise InputError(f"{table.path}: no column holds numbers to compare, such as 1200.5 or 24%")
     otherwise = bool(lower) if higher or lower else not for_front
     directions = {
         name: name in higher or (name not in lower and _is_higher_better(name, otherwise))

@@ -50,7 +50,7 @@ class Milp:
         for (curve, step), breaks in self._breaks.items():
             self._add_pieces(lp, curve, step, breaks, upper)
         for law, sizes in self._size_breaks.items():
-            _add_price_pieces(
+            add_price_pieces(
                 lp, law, [0.0, *(s for s in sizes if s < upper[law.size]), upper[law.size]]
             )
         lp.set_options(mip_rel_gap=gap, mip_abs_gap=1e-7, mip_max_nodes=max_nodes)
@@ -119,7 +119,7 @@ class Milp:
                 lp.add_rows([*terms, (output[piece], -hull.slopes[lines])], lower=0)
 
 
-def _add_price_pieces(lp: LinearProgram, law: Law, sizes: list[float]) -> None:
+def add_price_pieces(lp: LinearProgram, law: Law, sizes: list[float]) -> None:
     """The size lies in one of several ranges, and is priced on that range's chord."""
     chosen = lp.add_columns(0, np.ones(len(sizes) - 1))
     part = lp.add_columns(0, sizes[1:])

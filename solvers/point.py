@@ -18,7 +18,7 @@ from .lp import SolverError
 from .matrix import Problem
 from .nlp import polish
 from .search import Search, Workbench
-from .solution import Goal, Point, Settings, Status, relative_gap
+from .solution import Goal, Point, Settings, relative_gap, status_of
 
 # A tie-break gets bounded effort: its gap is reported, but does not decide the point's status.
 _TIE_BOXES, _TIE_NODES, _TIE_ROUNDS, _TIE_GAP = 3, 200, 4, 0.01
@@ -52,7 +52,7 @@ class PointSolver:
         solution = None if best is None else extract(self.problem, best)
         value = math.inf if solution is None else solution.value(goal.objective)
         bound = min(search.bound, value)
-        status = self._status(value, bound, deadline)
+        status = status_of(value, bound, self.settings.gap, deadline.passed)
         seconds = time.perf_counter() - started
         how = (search.method, seconds, message, search.shadow_price)
         return Point(goal, status, solution, bound, tie_bound, *how)
@@ -155,12 +155,3 @@ class PointSolver:
             with suppress(SolverError):
                 tie.branch_and_refine(_TIE_NODES, _TIE_ROUNDS)
         return tie
-
-    def _status(self, value: float, bound: float, deadline: Deadline) -> Status:
-        if bound == math.inf:
-            return "infeasible"
-        if relative_gap(value, bound) <= self.settings.gap:
-            return "optimal"
-        if deadline.passed:
-            return "time_limit"
-        return "gap_open" if math.isfinite(value) else "failed"

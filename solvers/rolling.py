@@ -59,5 +59,7 @@ def run_year(case: Case, year: Horizon, plan: Plan) -> tuple[pd.DataFrame, dict[
     for name in case.units:
         if (factor := year.series.get(f"input_factor.{name}")) is not None:
             columns[f"{name}.electricity"] = columns[f"{name}.electricity"] * factor / factor.max()
-    unmet: dict[str, np.ndarray] = {carrier: columns.pop(f"{UNMET}.{carrier}") for carrier in CARRIERS}
+    unmet: dict[str, np.ndarray] = {
+        carrier: columns.pop(f"{UNMET}.{carrier}") for carrier in CARRIERS
+    }
     return dispatch_table(year, {name: v.ravel() for name, v in columns.items()}), unmet

@@ -33,7 +33,11 @@ class Workbench:
 
 
 class Search:
-    def __init__(self, bench: Workbench, goal: Goal, gap: float, deadline: Deadline) -> None:
+    def __init__(
+        self, bench: Workbench, goal: Goal, gap: float, deadline: Deadline, allowance: float = 0.0
+    ) -> None:
+        """It is done within the relative `gap` or the absolute `allowance`."""
+        self.allowance = max(allowance, NEGLIGIBLE / 2)
         self.bench, self.problem, self.relaxation = bench, bench.problem, bench.relaxation
         self.goal, self.gap, self.deadline = goal, gap, deadline
         self.best: np.ndarray | None = None
@@ -58,7 +62,7 @@ class Search:
         """The bound that would prove the best plant good enough."""
         if self.best is None:
             return math.inf
-        return self.value - max(0.999 * self.gap * abs(self.value), NEGLIGIBLE / 2)
+        return self.value - max(0.999 * self.gap * abs(self.value), self.allowance)
 
     @property
     def done(self) -> bool:

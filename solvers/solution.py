@@ -81,3 +81,13 @@ def relative_gap(value: float, bound: float) -> float:
     if value - bound <= NEGLIGIBLE:
         return 0.0
     return (value - bound) / max(abs(value), NEGLIGIBLE)
+
+
+def status_of(value: float, bound: float, gap: float, out_of_time: bool) -> Status:
+    if bound == math.inf:
+        return "infeasible"
+    if relative_gap(value, bound) <= gap:
+        return "optimal"
+    if out_of_time:
+        return "time_limit"
+    return "gap_open" if math.isfinite(value) else "failed"

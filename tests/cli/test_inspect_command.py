@@ -1,15 +1,14 @@
 import subprocess
 import sys
-from argparse import Namespace
 from pathlib import Path
 
-from trigen.cli import inspect
+from trigen.cli import main
 
 EXAMPLES = Path(__file__).parents[2] / "docs" / "examples"
 
 
 def shown(capsys, case, *overrides):
-    assert inspect.run(Namespace(case=str(case), overrides=overrides)) == 0
+    assert main(["inspect", str(case), *(f"--set={override}" for override in overrides)]) == 0
     return " ".join(capsys.readouterr().out.split())
 
 
