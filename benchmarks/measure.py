@@ -1,9 +1,16 @@
-"""Time and memory of a command, its child processes included."""
+"""What the benchmarks share: running trials, and measuring time and memory."""
 
+import multiprocessing
+import os
+import resource
 import subprocess
+import sys
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
+from functools import partial
+from typing import Any
 
 import psutil
 
@@ -20,6 +27,36 @@ def measure(command: Sequence[str]) -> tuple[float, float]:
     if process.returncode:
         raise subprocess.CalledProcessError(process.returncode, command)
     return time.perf_counter() - started, peak / 1e6
+
+
+def in_processes(trial: Callable[[Any], Any], inputs: Iterable[Any]) -> Iterator[Any]:
+    """Each trial in a fresh process with one core to itself, as many at once as there are cores."""
+    context = multiprocessing.get_context("spawn")
+    cores = context.Manager().Queue()
+    can_pin = hasattr(os, "sched_getaffinity")
+    for core in os.sched_getaffinity(0) if can_pin else [None]:
+        cores.put(core)
+    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+    with ProcessPoolExecutor(cores.qsize(), context, max_tasks_per_child=1) as pool:
+        yield from pool.map(partial(_on_one_core, cores, trial), inputs)
+
+
+def _on_one_core(cores: Any, trial: Callable[[Any], Any], given: Any) -> Any:
+    if (core := cores.get()) is not None:
+        os.sched_setaffinity(0, {core})
+    try:
+        return trial(given)
+    finally:
+        cores.put(core)
+
+
+def peak_megabytes() -> float:
+    """Of this process, or of the largest child that it has waited for."""
+    most = max(
+        resource.getrusage(who).ru_maxrss
+        for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
+    )
+    return most / (1e6 if sys.platform == "darwin" else 1e3)
 
 
 def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -55,9 +55,8 @@ def add_solving(parser: argparse.ArgumentParser) -> None:
     add(
         "--time-limit",
         type=ranged(float, 0),
-        default=120.0,
         metavar="S",
-        help="seconds a point (120)",
+        help="seconds a point (30; more for a long horizon or another solver)",
     )
     add(
         "--solver",

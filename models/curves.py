@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from ..cases.schema import Efficiency, PointsCurve, PolynomialCurve, efficiency_at, efficiency_range
 from .envelope import enclose

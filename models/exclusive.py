@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """The grid connection and its bill."""
 
 import numpy as np
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from ..cases import Horizon
 from ..cases.schema import Grid

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import Polynomial
+from numpy.polynomial.polynomial import polyval
 
 from ..cases.schema import (
     Converter,
@@ -54,13 +55,18 @@ class PartLoadCurve:
         slopes = np.zeros((len(self.pieces[0].numerators), len(load)))
         index = np.searchsorted([piece.start for piece in self.pieces[1:]], load, side="right")
         for number in np.unique(index):
-            piece, here = self.pieces[number], index == number
-            below, rise = piece.denominator(load[here]), piece.denominator.deriv()(load[here])
-            for flow, above in enumerate(piece.numerators):
-                slopes[flow, here] = (
-                    above.deriv()(load[here]) * below - above(load[here]) * rise
-                ) / below**2
+            here, (below, numerators) = index == number, self._derivatives[number]
+            for flow, above in enumerate(numerators):
+                slopes[flow, here] = polyval(load[here], above) / polyval(load[here], below) ** 2
         return slopes
+
+    @cached_property
+    def _derivatives(self) -> list[tuple[np.ndarray, list[np.ndarray]]]:
+        """For each piece, the denominator and the numerators of the quotient rule."""
+        return [
+            (below.coef, [(above.deriv() * below - above * below.deriv()).coef for above in tops])
+            for _, _, tops, below in self.pieces
+        ]
 
     @cached_property
     def pieces(self) -> list[Piece]:

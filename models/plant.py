@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from ..cases import Case, Horizon
 from ..cases.schema import CARRIERS, Carrier, SolarUnit

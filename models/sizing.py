@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from ..cases.schema import Finance, SizedUnit
 from .ledger import Ledger

@@ -7,7 +7,7 @@ variable size, and keeps the relaxation tight however large `max_size` is.
 from dataclasses import dataclass
 from typing import Any
 
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from ..cases.schema import Converter
 from .ledger import Ledger, Term

@@ -1,6 +1,6 @@
 """One Pyomo block for each family of units."""
 
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from ..cases import Case
 from ..cases.schema import Converter, FuelBurner, FuelCell, SolarUnit, Store

@@ -1,20 +1,6 @@
 """Using answers: the audit, criteria, choice of a point, and result folders."""
 
-from .case_run import RunFailed, RunOptions
-from .check import check_result
-from .choice import choose
-from .result import Result
-from .result_files import read_result
-from .runner import run_case
-from .study_files import read_study
+import lazy_loader
 
-__all__ = [
-    "Result",
-    "RunFailed",
-    "RunOptions",
-    "check_result",
-    "choose",
-    "read_result",
-    "read_study",
-    "run_case",
-]
+# The names are in __init__.pyi. Each loads on first use, so a command imports only what it needs.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -37,9 +37,10 @@ class CaseRun:
         self, case: Case, out: Path, options: RunOptions, year: Horizon | None = None
     ) -> None:
         check_fits(options.settings.solver, case)
-        self.case, self.settings = case, options.settings
+        self.case = case
         self.year = year or build_year(case)
         self.horizon = build_horizon(case, self.year)
+        self.settings = options.settings.for_horizon(self.horizon)
         self.sweep = Sweep(options.points, options.objective)
         self.folder = OutputFolder(out)
         self.checkpoints = Checkpoints(self.folder.private, case, self.horizon, self.settings)

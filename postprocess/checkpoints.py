@@ -55,7 +55,7 @@ class Checkpoints:
             record = json.loads(self._path(goal).read_bytes())
             point = point_from(record, pd.DataFrame(record["dispatch"]))
             assert point.solution is not None
-            had_its_time = not point.message and record["time_limit"] >= self.settings.time_limit
+            had_its_time = not point.message and record["time_limit"] >= self.settings.seconds
             settled = point.status == "optimal" or had_its_time
             if settled and not audit(self.case, self.horizon, point.solution, goal.cap):
                 return point if point.goal == goal else None

@@ -1,11 +1,6 @@
 """Finding answers: bound-and-repair, global solvers and the ε-constraint sweep."""
 
-from .front import solve_front
-from .point import PointSolver
-from .solution import Goal, NoFeasiblePlant, Point, Settings, Solution
-from .sweep import Front
+import lazy_loader
 
-__all__ = [
-    "Front", "Goal", "NoFeasiblePlant", "Point", "PointSolver", "Settings", "Solution",
-    "solve_front",
-]  # fmt: skip
+# The names are in __init__.pyi. Each loads on first use, so a command imports only what it needs.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

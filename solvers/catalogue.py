@@ -10,11 +10,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
 
-import pyomo.environ as pyo
-
 from ..cases import Case, InputError
 from ..cases.schema import Converter
-from ..models import PartLoadCurve
 
 Kind = Literal["global", "local", "linear", "continuous"]
 """`global` and `local` take a MINLP, `linear` a MILP, and `continuous` a model with no integers."""
@@ -102,6 +99,8 @@ def nlp_solver_name() -> str:
 @contextmanager
 def open_solver(name: str) -> Iterator[Any]:
     """Pyomo's interface to a solver, or None if the solver is not installed."""
+    import pyomo.environ as pyo
+
     if name == "pounce":
         import pyomo_pounce  # noqa: F401 (registers itself)
     own = shutil.which(name, path=idaes_folder())
@@ -133,6 +132,8 @@ def check_installed(name: str) -> None:
 def check_fits(name: str, case: Case) -> None:
     if name in BUILT_IN:
         return
+    from ..models import PartLoadCurve
+
     kind = entry_for(name).kind
     if kind == "continuous":
         raise InputError(
@@ -147,9 +148,9 @@ def check_fits(name: str, case: Case) -> None:
     ]
     if kind == "linear" and curved_units:
         raise InputError(
-            f"--solver {name}: it solves only linear models, but {case.name} has part-load or cost curves "
-            f"in {', '.join(map(repr, curved_units))}. Choose highs or scip, or give it the linear "
-            "relaxation from `trigen export --format lp`."
+            f"--solver {name}: it solves only linear models, but {case.name} has part-load or "
+            f"cost curves in {', '.join(map(repr, curved_units))}. Choose highs or scip, or give "
+            "it the linear relaxation from `trigen export --format lp`."
         )
 
 

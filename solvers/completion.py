@@ -15,6 +15,7 @@ from scipy.sparse.csgraph import connected_components
 from .deadline import NO_DEADLINE
 from .lp import LinearProgram, SolverError
 from .matrix import Problem
+from .rows import Rows
 from .solution import Solution
 
 # Branching on all the steps at once would be slow, and so would one solve for each.
@@ -84,7 +85,8 @@ def _solve_for(unknown: list[pyo.Var], model: pyo.Block) -> None:
         columns, rows = np.flatnonzero(batch == number), np.flatnonzero(row_batch == number)
         lp = LinearProgram()
         lp.add_columns(lower[columns], upper[columns])
-        lp.add_matrix(matrix[rows][:, columns], row_lower[rows], row_upper[rows])
+        part = matrix[rows][:, columns]
+        lp.add_matrix(Rows(part.indptr, part.indices, part.data), row_lower[rows], row_upper[rows])
         lp.require_integers(np.flatnonzero(integer[columns]))
         _loosen(lp)
         for column, value in zip(columns, _optimum(lp).tolist(), strict=False):

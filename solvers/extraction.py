@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from ..cases import Horizon
 from ..cases.schema import CARRIERS, Converter
@@ -61,7 +61,7 @@ def dispatch_table(horizon: Horizon, columns: dict[str, np.ndarray]) -> pd.DataF
 def _on(problem: Problem, name: str, unit: Converter, x: np.ndarray) -> np.ndarray:
     block = problem.plant.model.unit[name]
     if unit.min_load > 0:
-        return x[..., problem.columns(block.on.values())]
-    output = x[..., problem.columns(block.output.values())]
+        return x[..., problem.over_steps(block.on)]
+    output = x[..., problem.over_steps(block.output)]
     built = x[..., [problem.column(block.size)]] > 0
     return (output > 0) | (built & unit.has_switching_rules)

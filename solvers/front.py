@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from ..cases import Case, Horizon
-from .point import PointSolver
+from .method import solver_for
 from .shortfall import explain_shortfall
 from .solution import Objective, Point, Settings
 from .sweep import Front, Sweep
@@ -19,12 +19,12 @@ def solve_front(
 ) -> Front:
     """The cost/CO2 front, or only one end of it. Raises NoFeasiblePlant with the reason."""
     settings = settings or Settings()
-    solver, sweep = PointSolver(case, horizon, settings), Sweep(points, objective)
+    solver, sweep = solver_for(case, horizon, settings), Sweep(points, objective)
     while pending := sweep.pending():
         key, goal = next(iter(pending.items()))
         sweep.solves[key] = point = solver.solve(goal)
         if point.status == "infeasible" and goal.cap is None:
-            raise explain_shortfall(case, horizon, settings)
+            raise explain_shortfall(case, horizon, settings, solver.suspect_days)
         if on_point:
             on_point(point)
     return sweep.front(settings.gap)

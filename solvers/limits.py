@@ -6,12 +6,12 @@ A solver takes 1e-6 for "off". Times a limit of 1e9, that lets 1000 kW through f
 import math
 
 import numpy as np
-from scipy import sparse
 
 from ..cases.schema import CARRIERS
 from .deadline import Deadline
 from .lp import SolverError
 from .relaxation import Box, Relaxation
+from .rows import Rows
 from .solution import Goal
 
 _GENEROUS = 100  # times the peak demand
@@ -38,7 +38,7 @@ def useful_limits(
     if best is not None:
         factors, _ = problem.objective(goal.objective)
         value = factors @ best[: len(factors)]
-        lp.add_matrix(sparse.csr_array(factors[np.newaxis]), -math.inf, value + 1e-4 * abs(value))
+        lp.add_matrix(Rows.of(factors), -math.inf, value + 1e-4 * abs(value))
     for group in groups:
         # No column is negative, so the greatest sum of a group bounds each of its members.
         lp.set_objective(-np.isin(np.arange(len(upper)), group).astype(float))

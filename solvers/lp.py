@@ -7,9 +7,9 @@ from typing import Any
 import highspy
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import sparse
 
 from .deadline import NO_DEADLINE, Deadline, OutOfTime
+from .rows import Rows
 
 RowTerms = Sequence[tuple[ArrayLike, ArrayLike]]
 """(columns, factors) pairs. Row i sums `factors[i] × x[columns[i]]` over the pairs."""
@@ -44,13 +44,11 @@ class LinearProgram:
         self.highs.addVars(lower.size, lower.astype(float), upper.astype(float))
         return np.arange(first, first + lower.size)
 
-    def add_matrix(
-        self, matrix: sparse.csr_array, lower: ArrayLike, upper: ArrayLike
-    ) -> np.ndarray:
-        first, count = self.highs.getNumRow(), matrix.shape[0]
+    def add_matrix(self, matrix: Rows, lower: ArrayLike, upper: ArrayLike) -> np.ndarray:
+        first, count = self.highs.getNumRow(), len(matrix.indptr) - 1
         status = self.highs.addRows(
             count, _spread(lower, count), _spread(upper, count),
-            matrix.nnz, matrix.indptr, matrix.indices, matrix.data,
+            len(matrix.data), matrix.indptr, matrix.indices, matrix.data,
         )  # fmt: skip
         if status == highspy.HighsStatus.kError:
             raise SolverError("HiGHS refused the model: a size, price or demand is too large")
@@ -59,14 +57,11 @@ class LinearProgram:
     def add_rows(
         self, terms: RowTerms, lower: ArrayLike = -math.inf, upper: ArrayLike = math.inf
     ) -> np.ndarray:
-        parts = np.broadcast_arrays(*(np.atleast_1d(part) for term in terms for part in term))
-        count = len(parts[0])
-        rows = np.tile(np.arange(count), len(terms))
-        matrix = sparse.csr_array(
-            (np.concatenate(parts[1::2]).astype(float), (rows, np.concatenate(parts[::2]))),
-            shape=(count, self.highs.getNumCol()),
-        )
-        return self.add_matrix(matrix, lower, upper)
+        count = np.broadcast_shapes((1,), *(np.shape(part) for term in terms for part in term))[0]
+        columns, factors = np.empty((count, len(terms)), int), np.empty((count, len(terms)))
+        for place, term in enumerate(terms):
+            columns[:, place], factors[:, place] = term
+        return self.add_matrix(Rows.of(factors, columns), lower, upper)
 
     def set_bounds(self, columns: np.ndarray, lower: ArrayLike, upper: ArrayLike) -> None:
         count = len(columns)
@@ -133,4 +128,6 @@ class LinearProgram:
 
 
 def _spread(values: ArrayLike, count: int) -> np.ndarray:
-    return np.ascontiguousarray(np.broadcast_to(values, count), dtype=float)
+    spread = np.empty(count)
+    spread[:] = values
+    return spread

@@ -5,15 +5,15 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pyomo.environ as pyo
-from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
-from scipy import sparse
+import pyomo.core as pyo
+from pyomo.repn.standard_repn import generate_standard_repn
 
 from ..cases.schema import Converter
 from ..models import PartLoadCurve, Plant
 from ..models.ledger import Term
 from ..models.switching import online
 from .lp import LinearProgram
+from .rows import Rows
 from .solution import NEGLIGIBLE, Goal, Objective
 
 
@@ -27,24 +27,31 @@ class LinearRows:
         self.upper = np.array([variable.ub for variable in variables], dtype=float)
         self.integer = np.array([variable.is_integer() for variable in variables], dtype=bool)
 
-        model.compiled = pyo.ObjectiveList()
-        for expression in expressions:
-            model.compiled.add(expression)
-        form = LinearStandardFormCompiler().write(model, mixed_form=True, set_sense=None)
-        model.del_component(model.compiled)
+        constraints = list(model.component_data_objects(pyo.Constraint, active=True))
+        self._row_position = {id(row): index for index, row in enumerate(constraints)}
+        parts = [row.to_bounded_expression() for row in constraints]
+        self.rows, constants = self._compile(body for _, body, _ in parts)
+        lower = [-np.inf if low is None else pyo.value(low) for low, _, _ in parts]
+        upper = [np.inf if high is None else pyo.value(high) for _, _, high in parts]
+        self.row_lower, self.row_upper = np.array(lower) - constants, np.array(upper) - constants
 
-        # The compiler drops unused variables and orders the rest its own way.
-        used = self.columns(form.columns)
-        spread = sparse.csr_array(
-            (np.ones(len(used)), (np.arange(len(used)), used)), shape=(len(used), len(variables))
-        )
-        self.rows = sparse.csr_array(form.A @ spread)
-        self._row_position = {id(row.constraint): index for index, row in enumerate(form.rows)}
-        sense = np.array([row.bound_type for row in form.rows])
-        self.row_lower = np.where(sense <= 0, form.rhs, -np.inf)
-        self.row_upper = np.where(sense >= 0, form.rhs, np.inf)
-        self.factors = (form.c @ spread).toarray()
-        self.offsets = np.array(form.c_offset, dtype=float)
+        totals, self.offsets = self._compile(expressions)
+        self.factors = np.zeros((len(self.offsets), len(variables)))
+        owners = np.repeat(np.arange(len(self.offsets)), np.diff(totals.indptr))
+        self.factors[owners, totals.indices] = totals.data
+
+    def _compile(self, expressions: Iterable[Any]) -> tuple[Rows, np.ndarray]:
+        starts, columns, factors, constants = [0], [], [], []
+        for expression in expressions:
+            form = generate_standard_repn(expression, quadratic=False)
+            if not form.is_linear():
+                raise ValueError(f"{expression} is not linear")
+            columns += [self._position[id(variable)] for variable in form.linear_vars]
+            factors += form.linear_coefs
+            starts.append(len(columns))
+            constants.append(form.constant)
+        rows = Rows(np.array(starts), np.array(columns, dtype=int), np.array(factors, dtype=float))
+        return rows, np.array(constants, dtype=float)
 
     def columns(self, variables: Iterable[pyo.Var]) -> np.ndarray:
         return np.array([self._position[id(variable)] for variable in variables], dtype=int)
@@ -57,8 +64,8 @@ class LinearRows:
 
     def keep_rows_with(self, columns: np.ndarray) -> None:
         """Drop every row that has none of these columns."""
-        kept = np.diff(self.rows[:, columns].indptr) > 0
-        self.rows, self.row_lower = self.rows[kept], self.row_lower[kept]
+        kept = self.rows.touching(columns)
+        self.rows, self.row_lower = self.rows.select(kept), self.row_lower[kept]
         self.row_upper, numbers = self.row_upper[kept], np.cumsum(kept) - 1
         self._row_position = {key: numbers[n] for key, n in self._row_position.items() if kept[n]}
 
@@ -155,8 +162,13 @@ class Problem(LinearRows):
         """The integer columns of the design: built or not, and numbers of modules."""
 
     def term(self, term: Term) -> tuple[np.ndarray, np.ndarray]:
-        columns = self.columns(term.variable.values())
-        return columns, np.broadcast_to(term.factor, len(columns))
+        columns = self.over_steps(term.variable)
+        return columns, term.factor * np.ones(len(columns))
+
+    def over_steps(self, variable: pyo.Var) -> np.ndarray:
+        """The columns of an indexed variable, which are side by side."""
+        first = self.column(next(iter(variable.values())))
+        return np.arange(first, first + len(variable))
 
     def objective(self, objective: Objective) -> tuple[np.ndarray, float]:
         index = ("cost", "emissions").index(objective)
@@ -204,7 +216,7 @@ class GoalProgram:
         if goal.cap is not None:
             factors, offset = self.problem.objective(goal.capped)
             if goal.capped not in self._cap_rows:
-                row = sparse.csr_array(factors[np.newaxis])
+                row = Rows.of(factors)
                 self._cap_rows[goal.capped] = self.lp.add_matrix(row, -np.inf, np.inf)
             self.lp.set_row_bounds(self._cap_rows[goal.capped], -np.inf, goal.cap - offset)
 

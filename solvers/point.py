@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Collection
 from contextlib import suppress
 
 import numpy as np
@@ -11,14 +12,11 @@ from ..models import build_plant
 from .catalogue import BUILT_IN, check_fits
 from .child import ChildError
 from .deadline import NO_DEADLINE, Deadline, OutOfTime
-from .direct import solve_directly
-from .external import solve_externally
 from .extraction import extract
 from .lp import SolverError
 from .matrix import Problem
-from .nlp import polish
 from .search import Search, Workbench
-from .solution import Goal, Point, Settings, relative_gap, status_of
+from .solution import Goal, Point, Settings, Solution, relative_gap, status_of
 
 # A tie-break gets bounded effort: its gap is reported, but does not decide the point's status.
 _TIE_BOXES, _TIE_NODES, _TIE_ROUNDS, _TIE_GAP = 3, 200, 4, 0.01
@@ -30,16 +28,20 @@ _STEEP = 50  # per cent of cost for each per cent of CO2
 class PointSolver:
     """Holds a case's models, so that each goal starts from what earlier ones learnt."""
 
+    suspect_days: Collection[int] = ()
+    """Days known to be enough to make the case infeasible."""
+
     def __init__(
         self, case: Case, horizon: Horizon, settings: Settings, shortfall: bool = False
     ) -> None:
-        self.case, self.horizon, self.settings, self.shortfall = case, horizon, settings, shortfall
+        self.case, self.horizon, self.shortfall = case, horizon, shortfall
+        self.settings = settings.for_horizon(horizon)
         check_fits(settings.solver, case)
         self.problem = Problem(build_plant(case, horizon, "core", shortfall))
         self.bench = Workbench(self.problem, settings.gap)
 
     def solve(self, goal: Goal, break_ties: bool = True) -> Point:
-        started, deadline = time.perf_counter(), Deadline(self.settings.time_limit)
+        started, deadline = time.perf_counter(), Deadline(self.settings.seconds)
         search, message = Search(self.bench, goal, self.settings.gap, deadline), ""
         try:
             self._close_gap(search)
@@ -57,6 +59,18 @@ class PointSolver:
         how = (search.method, seconds, message, search.shadow_price)
         return Point(goal, status, solution, bound, tie_bound, *how)
 
+    def improve(
+        self, goal: Goal, value: float, bound: float, deadline: Deadline
+    ) -> tuple[Solution | None, float]:
+        """Go on from another method's value and bound: a better plant, if found, and a bound."""
+        search = Search(self.bench, goal, self.settings.gap, deadline)
+        search.value = value
+        search.raise_bound(bound)
+        with suppress(SolverError):
+            search.bound_and_round(max_boxes=1)
+            search.branch_and_refine()
+        return None if search.best is None else extract(self.problem, search.best), search.bound
+
     def _close_gap(self, search: Search) -> None:
         if self.settings.solver == "highs":
             search.bound_and_round()
@@ -70,6 +84,8 @@ class PointSolver:
         start = search.best if search.candidate is None else search.candidate
         if search.done or start is None or not self.problem.curves:
             return
+        from .nlp import polish
+
         with suppress(OutOfTime, SolverError, ChildError):
             seconds, before = _POLISH_SHARE * search.deadline.seconds_left(), search.value
             x = polish(self.case, self.horizon, search.goal, start, seconds, self.shortfall)
@@ -82,6 +98,8 @@ class PointSolver:
                 search.method += "+nlp"
 
     def _ask_named_solver(self, search: Search) -> None:
+        from .external import solve_externally
+
         name = search.method = self.settings.solver
         with suppress(OutOfTime):
             seconds, gap = search.deadline.seconds_left(), 0.9 * search.gap
@@ -105,6 +123,8 @@ class PointSolver:
         if self.settings.solver not in BUILT_IN:
             self._ask_named_solver(search)
             return
+        from .direct import solve_directly
+
         with suppress(OutOfTime):
             seconds, gap = search.deadline.seconds_left(), 0.9 * search.gap
             search.method = "scip"
@@ -123,7 +143,7 @@ class PointSolver:
         per cent and that cost cannot be bounded. There the plant may use a tenth of the gap.
         """
         assert first.best is not None
-        gap, deadline = self.settings.gap, Deadline(self.settings.time_limit)
+        gap, deadline = self.settings.gap, Deadline(self.settings.seconds)
         strict = self._hold(first, first.value + 1e-10 * abs(first.value), first.best, deadline)
         room = min(0.1 * gap * abs(first.value), first.bound - first.target)
         if first.goal.objective == "emissions" and room > 0 and strict.best is not None:

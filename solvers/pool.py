@@ -13,6 +13,7 @@ from .child import Child, ChildError
 from .solution import Goal, Point, Settings
 
 if TYPE_CHECKING:
+    from .by_days import DecomposedSolver
     from .point import PointSolver
 
 _ATTEMPTS = 2
@@ -37,7 +38,7 @@ class Task:
         An end of the front is up to three solves, and the first LP of each ignores the limit.
         """
         steps = self.horizon.days * self.horizon.steps_per_day
-        return 3 * self.settings.time_limit + 20 + 0.1 * steps
+        return 3 * self.settings.for_horizon(self.horizon).seconds + 20 + 0.1 * steps
 
 
 class Pool(Protocol):
@@ -111,22 +112,25 @@ class Guard:
             return self._children[thread]
 
 
-_solvers: "OrderedDict[tuple[str, Settings], PointSolver]" = OrderedDict()
+_solvers: "OrderedDict[tuple[str, Settings], PointSolver | DecomposedSolver]" = OrderedDict()
 
 
 def solve_task(task: Task) -> Point:
-    from .point import PointSolver
+    from .method import solver_for
     from .shortfall import explain_shortfall
 
     key = (task.fingerprint, task.settings)
-    solver = _solvers.pop(key, None) or PointSolver(task.case, task.horizon, task.settings)
+    solver = _solvers.pop(key, None) or solver_for(task.case, task.horizon, task.settings)
     point = solver.solve(task.goal)
     _solvers[key] = solver
     if len(_solvers) > _KEPT_MODELS:
         _solvers.popitem(last=False)
     if point.status == "infeasible" and task.goal.cap is None:
         return replace(
-            point, message=str(explain_shortfall(task.case, task.horizon, task.settings))
+            point,
+            message=str(
+                explain_shortfall(task.case, task.horizon, task.settings, solver.suspect_days)
+            ),
         )
     return point
 

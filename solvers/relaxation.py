@@ -28,6 +28,20 @@ class Box:
         upper[index], lower[index] = below, above
         return Box(self.lower, upper), Box(lower, self.upper)
 
+    def split_around(self, index: int, size: float) -> tuple["Box", "Box"]:
+        """Cuts off what lies well above a promising size, then well below it, then halves."""
+        low, high, margin = self.lower[index], self.upper[index], 0.1 * size
+        if low <= size and high - size > 2 * margin > 0:
+            middle = size + margin
+        elif size <= high and size - low > 2 * margin:
+            middle = size - margin
+        else:
+            middle = math.sqrt(low * high) if low else high / 2
+        return self.split(index, middle, middle)
+
+    def holds(self, other: "Box") -> bool:
+        return bool(np.all(self.lower <= other.lower) and np.all(other.upper <= self.upper))
+
 
 class Relaxation(GoalProgram):
     def __init__(self, problem: Problem, tolerance: float) -> None:
@@ -42,14 +56,17 @@ class Relaxation(GoalProgram):
         self.whole_box = Box(problem.lower[self.design], problem.upper[self.design])
         self._box = self.whole_box
         self._products = [self._add_product(switch) for switch in problem.switches]
+        self._floors: dict[int, tuple[np.ndarray, np.ndarray]] = {}
         self._hulls = [
             (curve, hull)
             for curve in problem.curves
             for hull in enclose(curve.shape, curve.shape.min_load, 1.0)
         ]
         for curve, hull in self._hulls:
-            for line in hull.select(_FIRST_LINES_TOLERANCE):
-                add_lines(self.lp, curve, hull, slice(None), line)
+            lines, steps = np.meshgrid(
+                hull.select(_FIRST_LINES_TOLERANCE), range(len(curve.output))
+            )
+            add_lines(self.lp, curve, hull, steps.ravel(), lines.ravel())
         self._chords = [self.lp.add_rows([(law.priced, 1), (law.size, 1)]) for law in problem.laws]
         self.restrict(self.whole_box)
         self._shared_pairs = np.zeros(len(problem.inward), dtype=bool)
@@ -66,14 +83,13 @@ class Relaxation(GoalProgram):
         """Narrow the design. The narrower a size's range, the tighter `online = size × on` is."""
         self.lp.set_bounds(self.design, box.lower, box.upper)
         for index, switch in enumerate(self.problem.switches):
-            if_off, if_on, floor, ceiling = self._products[index]
-            low, high = box.lower[index], box.upper[index]
-            if high != self._box.upper[index]:
-                self.lp.set_factors(np.concatenate([if_off, if_on]), np.tile(switch.on, 2), -high)
+            if box.upper[index] != self._box.upper[index]:
+                if_off, if_on = self._products[index]
+                rows, high = np.concatenate([if_off, if_on]), box.upper[index]
+                self.lp.set_factors(rows, np.tile(switch.on, 2), -high)
                 self.lp.set_row_bounds(if_on, -high, math.inf)
-            if low != self._box.lower[index]:
-                self.lp.set_factors(np.concatenate([floor, ceiling]), np.tile(switch.on, 2), -low)
-                self.lp.set_row_bounds(ceiling, -math.inf, -low)
+            if box.lower[index] != self._box.lower[index]:
+                self._set_floor(index, switch, box.lower[index])
         for law, row in zip(self.problem.laws, self._chords, strict=True):
             index = self.place(law.size)
             intercept, slope = law.chord(box.lower[index], box.upper[index])
@@ -99,16 +115,23 @@ class Relaxation(GoalProgram):
         added += sum(self._cut_cover(switch, x) for switch in self.problem.switches)
         return added + self._cut_clashes(x)
 
-    def _add_product(self, switch: Switch) -> list[np.ndarray]:
-        """McCormick's four rows for `online = size × on`."""
-        low, high = self.problem.lower[switch.size], self.problem.upper[switch.size]
-        running, size, add_rows = (switch.online, 1), (switch.size, -1), self.lp.add_rows
-        return [
-            add_rows([running, (switch.on, -high)], upper=0),
-            add_rows([running, size, (switch.on, -high)], lower=-high),
-            add_rows([running, (switch.on, -low)], lower=0),
-            add_rows([running, size, (switch.on, -low)], upper=-low),
-        ]
+    def _add_product(self, switch: Switch) -> tuple[np.ndarray, np.ndarray]:
+        """Two of McCormick's rows for `online = size × on`. They are exact for a whole `on`."""
+        running, limit = (switch.online, 1), self.problem.upper[switch.size]
+        return (
+            self.lp.add_rows([running, (switch.on, -limit)], upper=0),
+            self.lp.add_rows([running, (switch.size, -1), (switch.on, -limit)], lower=-limit),
+        )
+
+    def _set_floor(self, index: int, switch: Switch, low: float) -> None:
+        """The other two, which say nothing until the size has a lower limit."""
+        if index not in self._floors:
+            running, on = (switch.online, 1), (switch.on, 1)
+            floor = self.lp.add_rows([running, on], lower=0)
+            self._floors[index] = floor, self.lp.add_rows([running, (switch.size, -1), on])
+        floor, ceiling = self._floors[index]
+        self.lp.set_factors(np.concatenate([floor, ceiling]), np.tile(switch.on, 2), -low)
+        self.lp.set_row_bounds(ceiling, -math.inf, -low)
 
     def _cut_curve(self, curve: Curve, hull: Hull, x: np.ndarray) -> int:
         lines = hull.best_line(curve.loads(x))
@@ -148,7 +171,7 @@ class Relaxation(GoalProgram):
 
 
 def add_lines(
-    lp: LinearProgram, curve: Curve, hull: Hull, steps: np.ndarray | slice, lines: np.ndarray | int
+    lp: LinearProgram, curve: Curve, hull: Hull, steps: np.ndarray, lines: np.ndarray
 ) -> None:
     flows = zip(curve.flows[:, steps], hull.weights, strict=True)
     running = (curve.online[steps], -hull.intercepts[lines])

@@ -36,7 +36,7 @@ class Repair(GoalProgram):
         self._fix_integers(x)
         start = x
         if radius is None:
-            radius = _FAR_RADIUS if self._error(x) > 1e-3 else _NEAR_RADIUS
+            radius = _NEAR_RADIUS if self.is_near(x) else _FAR_RADIUS
         for _ in range(_MAX_STEPS):
             self._linearise(x, radius)
             if not self._solve_one_way(start, deadline):
@@ -51,6 +51,9 @@ class Repair(GoalProgram):
                 return x
             radius /= 2.5 if radius > _NEAR_RADIUS else 10
         return None
+
+    def is_near(self, x: np.ndarray) -> bool:
+        return self._error(x) <= 1e-3
 
     def _error(self, x: np.ndarray) -> float:
         return max((curve.errors(x).max() for curve in self.problem.curves), default=0.0)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from ..cases import Horizon
 from ..cases.schema import Converter
@@ -98,6 +98,8 @@ class Rounding:
 
     def round(self, x: np.ndarray, deadline: Deadline, carefully: bool) -> np.ndarray | None:
         """From a solution of the relaxation, one with all integers whole."""
+        if not carefully and (whole := self._already_whole(x)) is not None:
+            return whole
         self.lp.x = x
         try:
             if not self._fix_design(deadline):
@@ -109,6 +111,18 @@ class Rounding:
             return self.lp.x if math.isfinite(self.relaxation.solve(deadline)) else None
         finally:
             self.lp.set_bounds(self.problem.on, 0, 1)
+
+    def _already_whole(self, x: np.ndarray) -> np.ndarray | None:
+        """`on` may be a fraction although the whole unit runs, or none of it. That needs no LP."""
+        if len(self.problem.counts):
+            return None
+        whole = x.copy()
+        for switch in self.problem.switches:
+            running = x[switch.online] / max(x[switch.size], 1e-6)
+            if not is_whole(running).all():
+                return None
+            whole[switch.on] = np.round(running)
+        return whole
 
     def _fix_design(self, deadline: Deadline) -> bool:
         for column in self.problem.counts:

@@ -60,7 +60,7 @@ class Search:
     @property
     def target(self) -> float:
         """The bound that would prove the best plant good enough."""
-        if self.best is None:
+        if self.value == math.inf:
             return math.inf
         return self.value - max(0.999 * self.gap * abs(self.value), self.allowance)
 
@@ -97,7 +97,9 @@ class Search:
         """LPs only. The first box runs to its end, so that a short limit still leaves a plant."""
         with suppress(OutOfTime):
             for visit in range(max_boxes * (1 + 2 * len(self.problem.laws))):
-                if self.done or not self._visit_box(self.deadline if visit else NO_DEADLINE):
+                if self.done or not self._visit_box(
+                    self.deadline if visit or self.value < math.inf else NO_DEADLINE
+                ):
                     return
 
     def branch_and_refine(
@@ -138,7 +140,9 @@ class Search:
             # An underpriced box is split whatever rounding finds, so only the first is rounded.
             if bound < self.target and (self.best is None or not self._is_underpriced(x)):
                 self._dives_left -= carefully
-                self._round(box, x, carefully, deadline if self.best is None else self.deadline)
+                self._round(
+                    box, x, carefully, deadline if self.value == math.inf else self.deadline
+                )
         parts = [] if bound >= self.target else self._split(box, x)
         if parts or bound >= self.target:
             del self._open[0]
@@ -152,7 +156,11 @@ class Search:
         self.relaxation.restrict(box)
         rounded = self.bench.rounding.round(x, deadline, carefully)
         if rounded is not None and self.problem.value(self.goal.objective, rounded) < self.value:
-            self.offer(self.bench.repair.run(rounded, deadline))
+            if self.problem.curves and self.bench.repair.is_near(rounded):
+                # Holding every load where it is takes one LP, and is usually good enough.
+                self.offer(self.bench.repair.run(rounded, deadline, radius=0))
+            if self._open[0][0] < self.target:
+                self.offer(self.bench.repair.run(rounded, deadline))
 
     def _is_underpriced(self, x: np.ndarray) -> bool:
         cost_matters = self.goal.objective == "cost" or self.goal.cap is not None
@@ -171,17 +179,9 @@ class Search:
         if not slack or max(slack) <= 1e-6:
             return []
         index = int(np.argmax(slack))
-        low, size, high = box.lower[index], values[index], box.upper[index]
-        if high - low <= 0.02 * high:
+        if box.upper[index] - box.lower[index] <= 0.02 * box.upper[index]:
             return []
-        margin = 0.1 * size
-        if high - size > 2 * margin > 0:
-            middle = size + margin
-        elif size - low > 2 * margin:
-            middle = size - margin
-        else:
-            middle = (low + high) / 2
-        return list(box.split(index, middle, middle))
+        return list(box.split_around(index, values[index]))
 
     def _merge_open_boxes(self) -> Box:
         """Close the boxes that cannot beat the target, and wrap the rest in one."""

@@ -1,5 +1,6 @@
 """Say why a case has no feasible plant."""
 
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
@@ -11,11 +12,16 @@ from .point import PointSolver
 from .solution import Goal, NoFeasiblePlant, Settings
 
 _SHOWN = 1e-6  # kW
+_MOST_STEPS = 600
 
 
-def explain_shortfall(case: Case, horizon: Horizon, settings: Settings) -> NoFeasiblePlant:
+def explain_shortfall(
+    case: Case, horizon: Horizon, settings: Settings, suspects: Collection[int] = ()
+) -> NoFeasiblePlant:
     """Finds the plant that leaves the least demand unmet, and describes what it leaves."""
-    quick = replace(settings, solver="highs", gap=0.01, time_limit=min(settings.time_limit, 20))
+    quick = replace(settings, solver="highs", gap=0.01, time_limit=20)
+    days = _hardest_days(horizon, suspects)
+    extent, horizon = "in all" if len(days) == horizon.days else "at least", horizon.select(days)
     point = PointSolver(case, horizon, quick, shortfall=True).solve(Goal(), break_ties=False)
     lines = [f"{case.name}: no plant within the case's limits meets the demand."]
     if point.status == "infeasible":
@@ -31,11 +37,18 @@ def explain_shortfall(case: Case, horizon: Horizon, settings: Settings) -> NoFea
             hour, minute = divmod(round(step * horizon.step_hours * 60), 60)
             lines.append(
                 f"  {carrier} is short by {unmet.max():.6g} kW at {hour:02}:{minute:02} on day "
-                f"{day} ({horizon.labels[day]}), where the demand is "
-                f"{horizon.demand(carrier)[day, step]:.6g} kW; in all, "
+                f"{days[day]} ({horizon.labels[day]}), where the demand is "
+                f"{horizon.demand(carrier)[day, step]:.6g} kW; {extent}, "
                 f"{horizon.annual(unmet):,.0f} kWh in {horizon.annual(unmet > _SHOWN):,.0f} hours "
                 "a year"
             )
     if len(lines) > 1:
         lines.append("Raise a max_size or the grid's limit, lower a min_load, or add a unit.")
     return NoFeasiblePlant("\n".join(lines))
+
+
+def _hardest_days(horizon: Horizon, suspects: Collection[int]) -> list[int]:
+    """All the days; or, of a long horizon, those that proved it infeasible."""
+    if not suspects or horizon.days * horizon.steps_per_day <= _MOST_STEPS:
+        return list(range(horizon.days))
+    return sorted(suspects)

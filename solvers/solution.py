@@ -1,10 +1,12 @@
 """What is asked of a solver and what comes back."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import pandas as pd
+
+from ..cases import Horizon
 
 Objective = Literal["cost", "emissions"]
 Status = Literal["optimal", "time_limit", "gap_open", "infeasible", "failed"]
@@ -21,10 +23,22 @@ class NoFeasiblePlant(Exception):
 class Settings:
     gap: float = 0.001
     """The relative gap at which a point counts as optimal."""
-    time_limit: float = 120.0
-    """Seconds for each point."""
+    time_limit: float | None = None
+    """Seconds for each point; by default 30, or more for a long horizon or another solver."""
     solver: str = "highs"
     """`highs` is bound-and-repair; any other solver gets the exact MINLP."""
+
+    def for_horizon(self, horizon: Horizon) -> "Settings":
+        """With the time limit settled."""
+        if self.time_limit is not None:
+            return self
+        least = 30 if self.solver == "highs" else 120
+        return replace(self, time_limit=max(least, horizon.days * horizon.steps_per_day / 60))
+
+    @property
+    def seconds(self) -> float:
+        assert self.time_limit is not None
+        return self.time_limit
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import math
 from dataclasses import replace
 
 import numpy as np
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from ..cases import Case, Horizon
 from ..cases.schema import CARRIERS, Converter
@@ -22,7 +22,8 @@ from .rounding import Patterns, Spell
 from .search import Search, Workbench
 from .solution import Goal, relative_gap
 
-_GAP, _GAP_FOR_MILP, _MILP_NODES, _MILP_ROUNDS, _MILP_SECONDS = 0.002, 0.01, 100, 5, 10
+_GAP, _GAP_FOR_MILP, _MILP_NODES, _MILP_ROUNDS, _MILP_SECONDS = 0.005, 0.02, 100, 5, 10
+_ENVELOPE_TOLERANCE = 3e-3  # coarse: the answer is made exact anyway, and needs no tight bound
 _UNMET_PRICE = 1000  # times the dearest kWh or start
 
 
@@ -44,6 +45,7 @@ class Window:
             for s in problem.switches
         ]
         self._bench = Workbench(problem, _GAP, self._spells)
+        self._bench.relaxation.tolerance = _ENVELOPE_TOLERANCE
         self._programs = (self._bench.relaxation.lp, self._bench.repair.lp)
         self._found: dict[int, np.ndarray] = {}
         self.advance(np.zeros(len(problem.lower)), 0)

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Self
 
 import numpy as np
 from numpy.polynomial import Polynomial
+from numpy.polynomial.polynomial import polyval
 from pydantic import Discriminator, Field, Tag, model_validator
 
 from .base import Number, Share, Table
@@ -48,7 +49,7 @@ Efficiency = Annotated[
 
 def efficiency_at(efficiency: Efficiency, load: np.ndarray) -> np.ndarray:
     if isinstance(efficiency, PolynomialCurve):
-        return Polynomial(efficiency.polynomial)(load)
+        return polyval(load, efficiency.polynomial)
     if isinstance(efficiency, PointsCurve):
         return np.interp(load, efficiency.load, efficiency.value)
     return np.full(np.shape(load), efficiency)

@@ -35,8 +35,8 @@ def bare_machine(tmp_path, monkeypatch):
 @pytest.fixture
 def unguarded(monkeypatch):
     """Saves starting a child for each solve."""
-    monkeypatch.setattr(point, "solve_externally", external._solve_here)
-    monkeypatch.setattr(point, "polish", nlp.polish_here)
+    monkeypatch.setattr(external, "solve_externally", external._solve_here)
+    monkeypatch.setattr(nlp, "polish", nlp.polish_here)
 
 
 def stand_in(folder, name):
@@ -63,12 +63,12 @@ def test_the_nlp_step_mends_what_repeated_lps_cannot(bare_machine, monkeypatch):
     solver = PointSolver(CURVED, build_horizon(CURVED), Settings(gap=1e-4))
     repair, polished = solver.bench.repair.run, []
 
-    def polish(*arguments):
-        polished.append(nlp.polish(*arguments))
+    def polish(*arguments, real=nlp.polish):
+        polished.append(real(*arguments))
         return polished[-1]
 
-    monkeypatch.setattr(point, "polish", polish)
-    monkeypatch.setattr(point, "solve_directly", None)
+    monkeypatch.setattr(nlp, "polish", polish)
+    monkeypatch.setattr("trigen.solvers.direct.solve_directly", None)
     monkeypatch.setattr(
         solver.bench.repair, "run", lambda *a, **k: repair(*a, **k) if polished else None
     )
@@ -80,7 +80,7 @@ def test_the_nlp_step_mends_what_repeated_lps_cannot(bare_machine, monkeypatch):
 
 
 def test_the_fast_path_has_no_nlp_step(monkeypatch):
-    monkeypatch.setattr(point, "polish", None)
+    monkeypatch.setattr(nlp, "polish", None)
     assert solve(CURVED).status == "optimal"
 
 

@@ -1,0 +1,9 @@
+from .case_run import RunFailed as RunFailed
+from .case_run import RunOptions as RunOptions
+from .check import check_result as check_result
+from .choice import choose as choose
+from .replay import Replay as Replay
+from .result import Result as Result
+from .result_files import read_result as read_result
+from .runner import run_case as run_case
+from .study_files import read_study as read_study

@@ -1,0 +1,80 @@
+"""The days that decide whether a plant is feasible, and the nearest plant that serves them."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...cases import Case, Horizon
+from ...cases.schema import CARRIERS
+from ...models import build_plant
+from ...models.timeline import Timeline
+from ..deadline import Deadline
+from ..extraction import extract
+from ..matrix import Problem
+from ..search import Search, Workbench
+from ..solution import Goal, Solution
+
+_SECONDS = 60
+
+
+class HardDays:
+    def __init__(self, case: Case, horizon: Horizon) -> None:
+        self.case, self.horizon = case, horizon
+        self._spells = Timeline(horizon).spells
+        self.days: set[int] = set()
+        self.impossible = False
+        """Whether no plant at all can serve these days."""
+        self._problem: Problem | None = None
+        loads = [horizon.demand(carrier) for carrier in CARRIERS]
+        peak_days = [int(load.max(axis=1).argmax()) for load in loads if load.any()]
+        self.add([0] * (not peak_days) + peak_days + np.flatnonzero(horizon.weights == 0).tolist())
+
+    def add(self, days: list[int]) -> bool:
+        """False if they were all here already."""
+        before = len(self.days)
+        self.days.update(
+            d for spell in self._spells if any(day in spell for day in days) for d in spell
+        )
+        if len(self.days) > before:
+            self._problem = None
+        return len(self.days) > before
+
+    def selection(self) -> Horizon:
+        return self.horizon.select(sorted(self.days))
+
+    def problem(self) -> Problem:
+        """The days have no weight and no month, so its cost is the plant's capital alone."""
+        if self._problem is None:
+            days = self.selection()
+            free = replace(days, weights=0 * days.weights, months=np.zeros_like(days.months))
+            self._problem = Problem(build_plant(self.case, free, "core"))
+        return self._problem
+
+    def nearest_plant(self, sizes: np.ndarray) -> Solution | None:
+        """Enlarges units; failing that, shrinks those that a minimum load holds back."""
+        problem = self.problem()
+        columns = problem.columns(block.size for block in problem.plant.model.unit.values())
+        switching = np.isin(columns, [switch.size for switch in problem.switches])
+        lower, upper, factors = problem.lower.copy(), problem.upper.copy(), problem.factors.copy()
+        for attempt in ("enlarge", "shrink", "anything"):
+            # Even a free unit is not enlarged for nothing.
+            problem.factors[0, columns] += 1e-3 * (factors[0].max() or 1)
+            if attempt != "anything":
+                problem.lower[columns] = np.maximum(sizes * (1 - 1e-9), lower[columns])
+            if attempt == "shrink":
+                held = columns[switching]
+                problem.lower[held], problem.upper[held] = lower[held], sizes[switching]
+                problem.factors[0, held] = -100 * problem.factors[0].max()
+            search = Search(Workbench(problem, 1e-4), Goal(), 1e-4, Deadline(_SECONDS))
+            search.bound_and_round()
+            if search.best is None:
+                search.branch_and_refine()
+            problem.lower, problem.upper, problem.factors = (
+                lower.copy(),
+                upper.copy(),
+                factors.copy(),
+            )
+            if search.best is not None:
+                return extract(problem, search.best)
+        self.impossible = search.bound == np.inf
+        return None

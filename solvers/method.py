@@ -1,0 +1,16 @@
+"""Pick the method from the size of the problem."""
+
+from ..cases import Case, Horizon
+from .by_days import DecomposedSolver
+from .point import PointSolver
+from .solution import Settings
+
+# The simplex method's time grows with the square of the steps; decomposition's grows in line.
+_MOST_STEPS_UNDIVIDED = 200
+
+
+def solver_for(case: Case, horizon: Horizon, settings: Settings) -> PointSolver | DecomposedSolver:
+    long = horizon.days > 2 and horizon.days * horizon.steps_per_day > _MOST_STEPS_UNDIVIDED
+    if long and settings.solver == "highs" and case.units:
+        return DecomposedSolver(case, horizon, settings)
+    return PointSolver(case, horizon, settings)

@@ -1,0 +1,38 @@
+"""A sparse matrix, row by row.
+
+SciPy has one, but importing it beside Pyomo loads all of `scipy.stats`: a third of start-up.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+
+class Rows(NamedTuple):
+    """The fields are those of SciPy's CSR format."""
+
+    indptr: np.ndarray
+    indices: np.ndarray
+    data: np.ndarray
+
+    @classmethod
+    def of(cls, factors: np.ndarray, columns: np.ndarray | None = None) -> "Rows":
+        """From a table of factors and one of their columns; without that, a dense matrix."""
+        factors = np.atleast_2d(factors)
+        columns = np.indices(factors.shape)[1] if columns is None else columns
+        kept = factors != 0
+        return cls(_starts(kept.sum(axis=1)), columns[kept], factors[kept].astype(float))
+
+    def touching(self, columns: np.ndarray) -> np.ndarray:
+        """Whether each row has any of the columns."""
+        seen = np.concatenate([[0], np.cumsum(np.isin(self.indices, columns))])
+        return np.diff(seen[self.indptr]) > 0
+
+    def select(self, kept: np.ndarray) -> "Rows":
+        lengths = np.diff(self.indptr)
+        entries = np.repeat(kept, lengths)
+        return Rows(_starts(lengths[kept]), self.indices[entries], self.data[entries])
+
+
+def _starts(lengths: np.ndarray) -> np.ndarray:
+    return np.concatenate([[0], np.cumsum(lengths)])
