@@ -1,0 +1,36 @@
+"""Trigen beside SCIP and oemof.solph, and against the number of days. Prints Markdown tables."""
+
+import argparse
+import platform
+import time
+
+import against_oemof
+import against_scip
+import fronts
+
+PARTS = {
+    "scip": against_scip.report,
+    "oemof": against_oemof.report,
+    "growth": fronts.report_growth,
+    "cases": fronts.report_cases,
+    "start": fronts.report_start_up,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}")
+    parser.add_argument("--case", default="beijing-hotel", help="for scip, oemof and growth")
+    options = parser.parse_args()
+    if unknown := set(options.parts) - set(PARTS):
+        parser.error(f"no such part: {', '.join(unknown)}")
+    for name in options.parts or PARTS:
+        started = time.perf_counter()
+        sum(number * number for number in range(10**7))
+        speed = f"summing 10^7 squares takes {time.perf_counter() - started:.1f} s"
+        print(f"\n## {name} ({platform.machine()}, Python {platform.python_version()}, {speed})")
+        PARTS[name](options.case)
+
+
+if __name__ == "__main__":
+    main()
