@@ -1,6 +1,6 @@
 """The real days that size a plant or set a demand charge. Each comes with its reason."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import numpy as np
 
@@ -25,6 +25,7 @@ STRETCH_HOURS = (2, 4, 8, 16, 24)
 # A day this close to the hardest serves in its place, which saves days.
 STRESS_TOLERANCE = 0.002
 HEAT_PUMP_TOLERANCE = 0.05
+_DULL = ", little sun"
 
 
 def peak_days(year: Horizon) -> Reasons:
@@ -51,15 +52,44 @@ def with_billing_days(case: Case, year: Horizon, kept: Reasons) -> Reasons:
     return _covering(kept, needs)
 
 
-def with_stress_days(case: Case, year: Horizon, kept: Reasons) -> Reasons:
-    """Adds the days that are hardest for the units on offer: long, dull or coincident loads."""
+def with_stress_days(
+    case: Case, year: Horizon, kept: Reasons, covered: Collection[str] = ()
+) -> Reasons:
+    """Adds the days that are hardest for the units on offer: long, dull or coincident loads.
+
+    `covered` names loads that need none, as they have a design day.
+    """
     needs = []
     for name, load, stored in _stresses(case, year):
+        if name.removesuffix(_DULL) in covered:
+            continue
         for hours in (0, *STRETCH_HOURS) if stored else (0,):
             scores = _heaviest(load, max(1, round(hours / year.step_hours)))
             if scores.max() > 0:
                 needs.append((f"heavy {name}", _near_top(scores, STRESS_TOLERANCE)))
     return _covering(kept, needs)
+
+
+def design_days(case: Case, year: Horizon) -> dict[str, Horizon]:
+    """For each thermal load that a store may serve: a day of weight 0, made of the worst hours.
+
+    A plant that just gets through each hard day as a cycle still falls short when two come in a
+    row. One that can repeat this day can follow any run of days.
+    """
+    steps, days, seen = np.arange(year.steps_per_day), {}, set()
+    for name, load, stored in _stresses(case, year) if case.time.design_days else ():
+        if not stored or not load.any() or name.startswith("electricity") or name.endswith(_DULL):
+            continue
+        worst = load.argmax(axis=0)
+        series = {key: values[worst, steps][np.newaxis] for key, values in year.series.items()}
+        for unit_name, unit in case.units.items():
+            if isinstance(unit, SolarUnit) and unit.carrier == "heat":
+                key = f"yield.{unit_name}"
+                series[key] = year.series[key].min(axis=0, keepdims=True)
+        day = Horizon(series, np.zeros(1), (f"design day for {name}",), np.zeros((1, 12), bool))
+        days[name] = day.select([] if worst.tobytes() in seen else [0])
+        seen.add(worst.tobytes())
+    return days
 
 
 def billed_peaks(case: Case, year: Horizon) -> Iterator[tuple[float, np.ndarray]]:
@@ -113,7 +143,7 @@ def _stresses(case: Case, year: Horizon) -> Iterator[tuple[str, np.ndarray, bool
                 sun = year.series[f"yield.{unit_name}"]
                 # Beyond the size that matches the load's energy, more panels pick the same days.
                 size = min(case.largest_size(unit_name), load.sum() / (sun.sum() or 1))
-                yield f"{name}, little sun", load - size * sun, carrier in stored
+                yield name + _DULL, load - size * sun, carrier in stored
 
 
 def _heaviest(load: np.ndarray, steps: int) -> np.ndarray:

@@ -1,7 +1,7 @@
 """Weighted days with every series that the model, the audit and the criteria read."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -69,6 +69,17 @@ class Horizon:
             follows=tuple(place.get(before[day], n) for n, day in enumerate(rows))
             if self.follows
             else (),
+        )
+
+    def joined(self, other: "Horizon") -> "Horizon":
+        follows = (*self.day_before, *(self.days + day for day in other.day_before))
+        return replace(
+            self,
+            series={name: np.vstack([v, other.series[name]]) for name, v in self.series.items()},
+            weights=np.concatenate([self.weights, other.weights]),
+            labels=self.labels + other.labels,
+            months=np.vstack([self.months, other.months]),
+            follows=follows if self.follows or other.follows else (),
         )
 
     def demand(self, carrier: Carrier) -> np.ndarray:

@@ -27,7 +27,7 @@ def with_outages(case: Case, horizon: Horizon, real_days: Horizon) -> Horizon:
     spells = _spells(real_days, days, in_order=not case.days)
     for first_day, start in _worst_starts(outage, real_days, spells, length):
         scenario = _scenario(outage, real_days.select(spells[first_day]), start, length)
-        horizon = _joined(horizon, scenario)
+        horizon = horizon.joined(scenario)
     return horizon
 
 
@@ -77,14 +77,3 @@ def _scenario(outage: Outage, spell: Horizon, start: int, length: int) -> Horizo
     labels = tuple(f"{label}, day {day + 1}" if days > 1 else label for day in range(days))
     follows = tuple((day - 1) % days for day in range(days))
     return Horizon(series, np.zeros(days), labels, np.zeros((days, 12), bool), follows=follows)
-
-
-def _joined(first: Horizon, second: Horizon) -> Horizon:
-    return replace(
-        first,
-        series={name: np.vstack([v, second.series[name]]) for name, v in first.series.items()},
-        weights=np.concatenate([first.weights, second.weights]),
-        labels=first.labels + second.labels,
-        months=np.vstack([first.months, second.months]),
-        follows=(*first.day_before, *(first.days + day for day in second.day_before)),
-    )

@@ -2,13 +2,21 @@
 
 import math
 from dataclasses import replace
+from functools import reduce
 
 import numpy as np
 
 from .clustering import cluster_days
 from .coarsening import coarsened
 from .errors import InputError
-from .extremes import Reasons, billed_peaks, peak_days, with_billing_days, with_stress_days
+from .extremes import (
+    Reasons,
+    billed_peaks,
+    design_days,
+    peak_days,
+    with_billing_days,
+    with_stress_days,
+)
 from .horizon import Horizon
 from .representation import typical_day
 from .schema import Case
@@ -27,14 +35,15 @@ def reduce_year(case: Case, year: Horizon) -> Horizon:
     kept = with_billing_days(case, year, peak_days(year))
     extremes = with_stress_days(case, year, kept)
     extra = _extra_days(case, year)
-    fine_steps = year.steps_per_day
+    fine = year
     year = coarsened(year, case.time.step_minutes, extremes | extra, patterns)
-    year = _noted(year, _blurring_notes(case, fine_steps, year.steps_per_day))
+    year = _noted(year, _blurring_notes(case, fine.steps_per_day, year.steps_per_day))
     if count == "all" or (isinstance(count, int) and count >= year.days):
         return year
 
+    designs = {} if count == "seasons" else design_days(case, year)
     if count != "seasons":
-        kept = extremes
+        kept = with_stress_days(case, fine, kept, covered=designs)
     kept = kept | {day: why for day, why in extra.items() if day not in kept}
     ordinary = np.setdiff1d(np.arange(year.days), list(kept))
     if count == "seasons":
@@ -48,7 +57,8 @@ def reduce_year(case: Case, year: Horizon) -> Horizon:
             )
             year = _noted(year, [note])
     groups |= {f"{why} ({year.labels[day]})": np.array([day]) for day, why in kept.items()}
-    return _without_false_peaks(case, year, _represented(case, year, groups))
+    typical = _without_false_peaks(case, year, _represented(case, year, groups))
+    return reduce(Horizon.joined, designs.values(), typical)
 
 
 def _calendar(case: Case, year: Horizon) -> np.ndarray:

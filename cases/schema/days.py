@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field, StrictBool
 
 from .base import DayValues, NonNegativeDayValues, Positive, Table
 from .times import MINUTES_PER_DAY, Dates, Months, Weekdays
@@ -27,6 +27,9 @@ class Time(Table):
     """A number of clusters, `"seasons"` (three mean days) or `"all"`. Peak days come on top."""
     extra_days: Dates = ()
     """Dates that are kept as real days, such as `["2017-01-05"]`."""
+    design_days: StrictBool = True
+    """With a number of typical days and a thermal store: size the plant for a day made of the
+    year's worst hours too. False uses the hardest real days instead."""
     step_minutes: Annotated[int, Field(strict=True, ge=1), AfterValidator(_checked_step)] = 60
     """The step of the optimised days. It is never finer than the data."""
 

@@ -121,13 +121,21 @@ class Block:
         )
 
     def run(
-        self, goal: Goal, sizes: np.ndarray, peaks: np.ndarray, overshoot_price: float,
+        self, goal: Goal, sizes: np.ndarray, peaks: np.ndarray, prices: tuple[float, float],
         allowance: float,
     ) -> Run:  # fmt: skip
-        """`allowance` is how far above its optimum the dispatch may be left."""
+        """`prices` are for a kg under the budget and a kg over it.
+
+        `allowance` is how far above its optimum the dispatch may be left.
+        """
         problem, relaxation = self.problem, self._bench.relaxation
         usual = problem.factors.copy()
-        problem.factors[0, self._overshoot] = overshoot_price
+        problem.factors[0] += prices[0] * self._true_factors[1]
+        problem.factors[0, self._overshoot] = prices[1] - prices[0]
+        if not self.horizon.weights.any():
+            # With nothing to pay, the relaxation would stray far from the curves.
+            for curve in problem.curves:
+                problem.factors[("cost", "emissions").index(goal.objective), curve.flows[0]] += 1e-4
         # The other objective breaks ties.
         price = self.penalties.overshoot / OVERSHOOT_RATIO
         weight = _TIE_WEIGHT * (price if goal.objective == "cost" else 1 / price)

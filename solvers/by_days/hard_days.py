@@ -14,7 +14,7 @@ from ..matrix import Problem
 from ..search import Search, Workbench
 from ..solution import Goal, Solution
 
-_SECONDS = 60
+_GAP, _SECONDS = 0.002, 60
 
 
 class HardDays:
@@ -65,8 +65,8 @@ class HardDays:
                 held = columns[switching]
                 problem.lower[held], problem.upper[held] = lower[held], sizes[switching]
                 problem.factors[0, held] = -100 * problem.factors[0].max()
-            search = Search(Workbench(problem, 1e-4), Goal(), 1e-4, Deadline(_SECONDS))
-            search.bound_and_round()
+            search = Search(Workbench(problem, _GAP), Goal(), _GAP, Deadline(_SECONDS))
+            search.bound_and_round(max_boxes=1)
             if search.best is None:
                 search.branch_and_refine()
             problem.lower, problem.upper, problem.factors = (

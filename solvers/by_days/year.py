@@ -10,7 +10,9 @@ from ..solution import Goal, Solution
 from .block import Block, Run, own_goal
 from .master import Master, Proposal
 
-_SWEEPS = 4
+# For each sweep, what a kg under and a kg over a block's budget count, in shadow prices. The first
+# lets each block round to its best pattern; later ones use up or win back what that leaves.
+_PRICES = ((0.9, 1.1), (0.5, 1.5), (0, 4), (0, 30))
 
 
 @dataclass
@@ -25,28 +27,45 @@ class ExactYear:
 
     def run(self, goal: Goal, allowance: float) -> int | None:
         """The first day found on which demand goes unmet."""
-        sizes, peaks = np.array(list(self.design.sizes.values())), self.proposal.peaks.copy()
+        self._sizes, self._peaks = (
+            np.array(list(self.design.sizes.values())),
+            self.proposal.peaks.copy(),
+        )
         self._kg = kg = self.proposal.budgets.copy()
         self._runs: dict[int, Run] = {}
-        price = 1.3 * self.proposal.shadow_price + 3e-8 * self.blocks[0].penalties.overshoot
+        price = self.proposal.shadow_price
+        least = 3e-8 * self.blocks[0].penalties.overshoot
         # Heavy blocks round most coarsely, so light ones come after them to make up.
         order = np.argsort([-block.horizon.weights.max() for block in self.blocks], kind="stable")
-        for sweep in range(_SWEEPS):
+        for sweep, (saved, spent) in enumerate(_PRICES if goal.cap is not None else [(0, 0)]):
+            prices = (saved * price, spent * (price + least))
             for index in order.tolist():
                 spare = 0.0 if goal.cap is None else goal.cap - kg.sum()
-                if sweep and spare >= 0:
+                if sweep and spare >= 0 and (price * spare <= 0.2 * allowance or sweep > 1):
                     return None
-                budget, own = kg[index] + spare - 1e-9 * abs(kg[index]), self.master.peaks_of[index]
+                if sweep and not self.blocks[index].horizon.weights.any():
+                    continue
+                budget = kg[index] + spare - 1e-9 * abs(kg[index])
                 run = self.blocks[index].run(
-                    own_goal(goal, budget), sizes, peaks[own], price,
-                    allowance / len(self.blocks),
+                    own_goal(goal, budget), self._sizes, self._peaks[self.master.peaks_of[index]],
+                    prices, allowance / len(self.blocks),
                 )  # fmt: skip
-                if run.short_day is not None:
+                if run.short_day is not None and not sweep:
                     return run.short_day
-                self._runs[index], kg[index] = run, run.emissions_kg
-                peaks[own] = np.maximum(peaks[own], run.peaks)
-            price *= 3
+                if not sweep or self._is_better(index, run, budget, prices[1]):
+                    self._keep(index, run)
         return None
+
+    def _is_better(self, index: int, run: Run, budget: float, price: float) -> bool:
+        def worth(own: Run) -> float:
+            return own.cost + price * max(own.emissions_kg - budget, 0)
+
+        return run.short_day is None and worth(run) < worth(self._runs[index])
+
+    def _keep(self, index: int, run: Run) -> None:
+        own = self.master.peaks_of[index]
+        self._runs[index], self._kg[index] = run, run.emissions_kg
+        self._peaks[own] = np.maximum(self._peaks[own], run.peaks)
 
     def solution(self, horizon: Horizon) -> Solution:
         runs = [self._runs[index] for index in range(len(self.blocks))]
