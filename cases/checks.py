@@ -26,6 +26,7 @@ T = TypeVar("T", Day, Grid)
 
 def cross_problems(data: dict[str, Any]) -> Iterator[Problem]:
     yield from _source_problems(data)
+    yield from _credit_problems(data)
     yield from _demand_problems(data)
     baseline = _table(data.get("baseline"))
     for name, unit in _table(data.get("units")).items():
@@ -59,6 +60,14 @@ def _valid(table: type[T], values: list[Any]) -> Iterator[T]:
             yield table.model_validate(value)
         except ValidationError:
             continue
+
+
+def _credit_problems(data: dict[str, Any]) -> Iterator[Problem]:
+    names, units = _table(data.get("finance")).get("credit_units"), _table(data.get("units"))
+    for name in names if isinstance(names, list) else ():
+        if isinstance(name, str) and name not in units:
+            cause = f"{quoted(name)} is not a unit{hint(name, units)}"
+            yield Problem(("finance", "credit_units"), cause)
 
 
 def _source_problems(data: dict[str, Any]) -> Iterator[Problem]:

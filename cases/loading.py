@@ -143,12 +143,17 @@ def _anchor_paths(data: dict[str, Any], folder: Path) -> None:
                 item["file"] = os.path.realpath(folder / os.path.expanduser(file))  # noqa: PTH111
 
 
+def split_key(key: str) -> list[str]:
+    """At the dots outside quotes."""
+    return [part.strip().strip('"') for part in re.findall(r'"[^"]*"|[^."]+', key)]
+
+
 def _override_layer(override: str) -> Layer:
     origin = f"--set {override if override.isprintable() else quoted(override)}"
     key, equals, text = (part.strip() for part in override.partition("="))
     if not equals or not text or not re.fullmatch(r'("[^"]*"|[^."]+)(\.("[^"]*"|[^."]+))*', key):
         raise InputError(f"{origin}: write KEY=VALUE, such as units.sofc.capital_cost=2000")
-    keys = [part.strip().strip('"') for part in re.findall(r'"[^"]*"|[^."]+', key)]
+    keys = split_key(key)
     if keys[0] == "base":
         raise InputError(f"{origin}: base: only a case file can have a base")
     if re.match(r"days[.\[]", key):

@@ -42,6 +42,10 @@ def add_building(parser: argparse.ArgumentParser) -> None:
     )  # fmt: skip
 
 
+def add_workbook(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--xlsx", action="store_true", help="also write the tables as report.xlsx")
+
+
 def add_solving(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add(

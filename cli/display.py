@@ -10,6 +10,7 @@ from rich.console import Console
 from rich.table import Table
 
 from ..postprocess import Result
+from ..postprocess.figures import amount, difference, percent
 from ..postprocess.runner import OnProgress
 
 
@@ -20,12 +21,12 @@ def _console(stderr: bool = False) -> Console:
 
 
 @contextmanager
-def progress_bar(title: str) -> Iterator[OnProgress]:
+def progress_bar(title: str, things: str = "points") -> Iterator[OnProgress]:
     columns = (
         progress.TextColumn("{task.description}", markup=False),
         progress.BarColumn(30),
         progress.MofNCompleteColumn(),
-        progress.TextColumn("points"),
+        progress.TextColumn(things),
         progress.TimeElapsedColumn(),
         progress.TextColumn("left"),
         progress.TimeRemainingColumn(),
@@ -53,14 +54,6 @@ def show_notes(notes: Iterable[str]) -> None:
         print(f"note: {note}", file=sys.stderr)
 
 
-def amount(value: float) -> str:
-    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
-
-
-def percent(share: float | None, digits: int = 1) -> str:
-    return "-" if share is None else f"{round(100 * share, digits) + 0:.{digits}f}%"
-
-
 def show_result(result: Result, folder: Path) -> None:
     money = f"{result.case.currency}/year"
     picks = result.picks if len(result.points) > 1 else {}
@@ -86,7 +79,7 @@ def show_result(result: Result, folder: Path) -> None:
         if point.status != "optimal":
             cause = point.message or f"its gap is {percent(point.gap, 3)}"
             print(f"warning: goal {key} ended as {point.status}: {cause}", file=sys.stderr)
-    print(f"\nFiles: {folder}/ (front.csv, summary.json, points/N/dispatch.csv)")
+    print(f"\nFiles: {folder}/ (report.html, front.csv, summary.json, points/N/dispatch.csv)")
 
 
 def _show_recommendation(result: Result) -> None:
@@ -103,7 +96,7 @@ def _show_recommendation(result: Result) -> None:
     else:
         print("Build nothing.")
     if result.baseline:
-        saving = result.baseline.accounts.cost - plant.cost
+        saving = difference(result.baseline.accounts.cost, plant.cost)
         print(
             f"Against the baseline: {amount(abs(saving))} {result.case.currency} a year "
             f"{'cheaper' if saving >= 0 else 'dearer'}; running-cost saving "

@@ -20,6 +20,8 @@ COMMANDS = (
     "choose",
     "check",
     "replay",
+    "report",
+    "sensitivity",
     "init",
     "export",
     "import_",

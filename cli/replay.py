@@ -51,10 +51,12 @@ def run(options: argparse.Namespace) -> int:
 def _replay(folder: Path, result: "Result", point: str | None) -> "Replay":
     from ..postprocess.folder import OutputFolder
     from ..postprocess.replay import replay, replay_folder, write_replay
+    from ..postprocess.report import write_report
 
     with OutputFolder(folder) as output:
         year = replay(result, point)
         write_replay(year, folder)
+        write_report(result, folder)
         output.log(f"replayed point {year.point}")
     _show(year, result.case.currency)
     print(f"Files: {replay_folder(folder, year.point)}/ (replay.json, dispatch.csv)")

@@ -3,8 +3,9 @@
 import argparse
 from pathlib import Path
 
-from .arguments import CASE_HELP, add_building, add_solving, open_pool, run_options
+from .arguments import CASE_HELP, add_building, add_solving, add_workbook, open_pool, run_options
 from .exits import DONE, FAILED
+from .report import rebuild
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -12,6 +13,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_building(parser)
     parser.add_argument("--objective", choices=("cost", "emissions"), help="solve only this end")
     add_solving(parser)
+    add_workbook(parser)
     parser.add_argument("--out", type=Path, metavar="DIR", help="result folder (results/NAME)")
     parser.add_argument("--where", action="store_true", help="only print the result folder")
 
@@ -33,8 +35,7 @@ def run(options: argparse.Namespace) -> int:
     with open_pool(options) as pool, progress_bar(case.name) as on_progress:
         (outcome,) = run_cases([(case, out)], how, pool, on_progress)
     show_notes(outcome.notes)
-    if outcome.error:
-        raise outcome.error
-    assert outcome.result is not None
-    show_result(outcome.result, out)
-    return FAILED if outcome.result.failures else DONE
+    show_result(result := outcome.finished(), out)
+    if options.xlsx:
+        rebuild(out, xlsx=True)
+    return FAILED if result.failures else DONE

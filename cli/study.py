@@ -4,9 +4,10 @@ import argparse
 import sys
 from pathlib import Path
 
-from .arguments import CASE_HELP, add_solving, open_pool, run_options
+from .arguments import CASE_HELP, add_solving, add_workbook, open_pool, run_options
 from .exits import BAD_INPUT, DONE, FAILED, INFEASIBLE
 from .rank import add_weighting, show_ranking
+from .report import rebuild
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -18,6 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )  # fmt: skip
     add_weighting(parser)
     add_solving(parser)
+    add_workbook(parser)
     add(
         "--out", type=Path, default=Path("results", "study"), metavar="DIR",
         help="study folder (results/study)",
@@ -42,7 +44,9 @@ def run(options: argparse.Namespace) -> int:
     if study.ranking:
         print()
         show_ranking(study.ranking, DEFAULT_CRITERIA, hide=("climate", "building"))
-        print(f"\nFiles: {options.out}/ (ranking.csv, study.json, cases/NAME/)")
+        print(f"\nFiles: {options.out}/ (report.html, ranking.csv, study.json, cases/NAME/)")
+        if options.xlsx:
+            rebuild(options.out, xlsx=True)
     for failure in study.failures:
         title = " ".join([failure.name, *map("=".join, failure.varied.items())])
         print(f"error: {title}: {failure.message.removeprefix(f'{title}: ')}", file=sys.stderr)

@@ -12,12 +12,13 @@ from ..solvers.solution import Goal, NoFeasiblePlant, Objective, Point, Settings
 from ..solvers.sweep import Sweep
 from .audit import audit
 from .checkpoints import Checkpoints
-from .folder import OutputFolder
+from .folder import SUMMARY, OutputFolder
+from .report import write_report
 from .result import Result
 from .result_files import read_result, write_result
 
 # Made from a result, so wrong for the one that replaces it.
-_DERIVED = ("year.csv", "replay")
+_DERIVED = ("year.csv", "replay", "sensitivity.json", "sensitivity.csv", "report.xlsx")
 
 
 class RunFailed(RuntimeError):
@@ -98,8 +99,13 @@ class CaseRun:
         if causes and self._holds_whole_result():
             kept = f"{self.folder.path}: some goals failed, so the earlier result here is kept."
             raise RunFailed("\n".join([kept, *causes, "The same command tries them again."]))
-        with self.folder.replacing(_DERIVED) as draft:
+        stale = list(_DERIVED)
+        with self.folder.replacing(stale) as draft:
             write_result(result, draft)
+            old = self.folder.path / SUMMARY
+            if is_same := old.is_file() and old.read_bytes() == (draft / SUMMARY).read_bytes():
+                stale.clear()
+            write_report(result, draft, extras_from=self.folder.path if is_same else draft)
         self.checkpoints.discard_others()
         self.folder.log(f"finished with {len(result.points)} points")
         return result

@@ -11,6 +11,7 @@ from ..cases import InputError
 
 # Relative differences below this are rounding, not information.
 ROUNDING = 1e-12
+_SOLVER_NOISE = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,9 +37,10 @@ def choose(values: ArrayLike, maximise: Sequence[bool] | None = None) -> Choice:
     weights = entropy_weights(scaled)
     weighted = scaled @ weights
     picks = {"linmap": _least(to_ideal), "topsis": _least(deviation), "entropy": _least(weighted)}
-    rows = sorted(picks.values())
+    # On a straight front every point has the same index, and the middle is the compromise.
+    rows = sorted(picks.values(), key=lambda row: (to_ideal[row], row))
     scores = {"linmap": to_ideal, "topsis": 1 - deviation, "entropy": weighted}
-    return Choice(picks, rows[_least(deviation[rows])], deviation, scores, weights)
+    return Choice(picks, rows[_least(deviation[rows], _SOLVER_NOISE)], deviation, scores, weights)
 
 
 def min_max_scale(values: ArrayLike, maximise: Sequence[bool] | None = None) -> np.ndarray:
@@ -126,5 +128,5 @@ def _divide(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
     return np.divide(top, bottom, out=np.zeros_like(top), where=bottom > 0)
 
 
-def _least(scores: np.ndarray) -> int:
-    return int(np.argmax(scores <= scores.min() + ROUNDING))
+def _least(scores: np.ndarray, tie: float = ROUNDING) -> int:
+    return int(np.argmax(scores <= scores.min() + tie))

@@ -6,7 +6,7 @@ are its files moved over the old ones. Whoever opens the folder next finishes an
 
 import json
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
@@ -55,7 +55,7 @@ class OutputFolder:
         self.close()
 
     @contextmanager
-    def replacing(self, stale: tuple[str, ...] = ()) -> Iterator[Path]:
+    def replacing(self, stale: Sequence[str] = ()) -> Iterator[Path]:
         """A folder to write a result in. `stale` names old files that go even if not rewritten."""
         draft = self.private / "draft"
         shutil.rmtree(draft, ignore_errors=True)

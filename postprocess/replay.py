@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..cases import Case, Horizon, InputError
+from ..cases import Horizon, InputError
 from ..cases.schema import CARRIERS, FuelBurner
 from ..solvers.lp import SolverError
 from ..solvers.rolling import Plan, run_year
@@ -70,7 +70,7 @@ def replay(result: Result, point: int | str | None = None) -> Replay:
     if result.year is None:
         raise InputError(f"{result.case.name}: a case of [[days]] has no real year to replay")
     year, estimate = result.year, result.solutions[number]
-    case = _as_built(result.case, estimate.sizes)
+    case = result.case.with_sizes({name: s for name, s in estimate.sizes.items() if s > 0})
     try:
         dispatch, unmet = run_year(case, year, _plan(result, number))
     except SolverError as error:
@@ -102,16 +102,6 @@ def write_replay(run: Replay, folder: Path) -> None:
 
 def _error(estimate: float, real: float) -> float | None:
     return (estimate - real) / abs(real) if real else None
-
-
-def _as_built(case: Case, sizes: dict[str, float]) -> Case:
-    fixed = {"max_size": None, "min_size": 0, "module_size": None, "at_least_size_of": None}
-    units = {
-        name: unit.model_copy(update=fixed | {"size": sizes[name]})
-        for name, unit in case.units.items()
-        if sizes[name] > 0
-    }
-    return case.model_copy(update={"units": units, "roof": None})
 
 
 def _plan(result: Result, number: int) -> Plan:

@@ -27,7 +27,4 @@ def resized(
     only = goals[0].objective if len(goals) == 1 else None
     options = RunOptions(len(goals), only, result.settings)
     (outcome,) = run_cases([(case, folder, result.year)], options, pool, on_progress)
-    if outcome.error:
-        raise outcome.error
-    assert outcome.result is not None
-    return outcome.result
+    return outcome.finished()

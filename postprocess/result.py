@@ -7,9 +7,11 @@ import pandas as pd
 
 from ..cases import Case, Horizon, InputError
 from ..solvers.solution import Point, Settings, Solution
+from .accounts import Accounts, annual_accounts
 from .baseline import BaselinePlant, baseline
 from .choice import Choice, FrontFit, choose, fit_front
 from .criteria import criteria
+from .finance import Investment, investment
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +37,20 @@ class Result:
     @cached_property
     def criteria(self) -> list[dict[str, float | None]]:
         return [criteria(self.case, self.horizon, s, self.baseline) for s in self.solutions]
+
+    @cached_property
+    def accounts(self) -> list[Accounts]:
+        return [
+            annual_accounts(self.case, self.horizon, s.sizes, s.dispatch) for s in self.solutions
+        ]
+
+    @cached_property
+    def investments(self) -> list[Investment]:
+        """Each point against the baseline; empty where there is none."""
+        if self.baseline is None:
+            return []
+        plants = zip(self.solutions, self.accounts, strict=True)
+        return [investment(self.case, s.sizes, accounts, self.baseline) for s, accounts in plants]
 
     @cached_property
     def choice(self) -> Choice:
@@ -83,6 +99,7 @@ class Result:
                 "emission_cap_kg": point.goal.cap,
                 "bound": point.bound,
                 **self.criteria[number],
+                **(self.investments[number].figures() if self.investments else {}),
                 "deviation": self.choice.deviation[number],
             }
             for number, (point, solution) in enumerate(

@@ -25,6 +25,9 @@ def write_result(result: Result, folder: Path) -> None:
     write_csv(folder / "front.csv", result.table())
     for number, solution in enumerate(result.solutions):
         write_csv(dispatch_path(folder, number), solution.dispatch)
+    for number, investment in enumerate(result.investments):
+        flows = investment.table().reset_index()
+        write_csv(dispatch_path(folder, number).with_name("cash_flows.csv"), flows)
     days = {
         "days": write_days(folder / "days.csv", result.horizon),
         "year": write_days(folder / "year.csv", result.year) if result.year else None,
@@ -89,6 +92,7 @@ def _summary(result: Result) -> dict[str, Any]:
             "scores": {method: scores.tolist() for method, scores in choice.scores.items()},
         },
         "criteria": result.criteria,
+        "finance": [investment.figures() for investment in result.investments],
         "bounds": [finite_or_none(point.bound) for point in result.points],
         "points": [point_record(point) for point in result.points],
         "solves": {key: point_record(point) for key, point in result.solves.items()},

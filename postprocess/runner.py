@@ -29,6 +29,13 @@ class Outcome:
     error: Exception | None = None
     notes: list[str] = field(default_factory=list)
 
+    def finished(self) -> Result:
+        """The result, or else the error is raised."""
+        if self.error:
+            raise self.error
+        assert self.result is not None
+        return self.result
+
 
 def run_case(
     case: Case,
@@ -40,10 +47,7 @@ def run_case(
     """What `trigen run` does. Raises InputError, NoFeasiblePlant, RunFailed or OSError."""
     with open_pool(jobs, scheduler) as pool:
         (outcome,) = run_cases([(case, Path(out))], options or RunOptions(), pool)
-    if outcome.error:
-        raise outcome.error
-    assert outcome.result is not None
-    return outcome.result
+    return outcome.finished()
 
 
 def run_cases(

@@ -12,6 +12,7 @@ from .ahp import DEFAULT_CRITERIA, Weighting, weigh
 from .case_run import RunOptions
 from .folder import OutputFolder
 from .ranking import Ranking, rank
+from .report import write_study_report
 from .result import Result
 from .runner import OnProgress, Outcome, run_cases
 from .study_files import RANKING, STUDY, Failure, Study, StudyCase, front_digest, write_study
@@ -55,8 +56,9 @@ def run_study(
             folder.log(f"failed: {failure.name} {failure.varied or ''}: {failure.message}")
         # A study in which nothing was solved is no replacement for a finished one.
         if solved or not (out / RANKING).exists():
-            with folder.replacing() as draft:
+            with folder.replacing(["report.xlsx"]) as draft:
                 write_study(study, draft)
+                write_study_report(study, [result for _, result in solved], draft)
         folder.log(f"finished with {len(solved)} of {len(runs)} cases solved")
     errors = [*(run.error for run in runs), *(outcome.error for outcome in outcomes)]
     return study, [error for error in errors if error]

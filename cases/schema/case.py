@@ -1,6 +1,7 @@
 """The top level of a case file."""
 
-from typing import Annotated, Literal
+from collections.abc import Mapping
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, StrictBool
 
@@ -8,19 +9,11 @@ from .base import CARRIERS, Carrier, NonNegative, Number, Share, Table
 from .converters import Boiler, ElectricChiller, HeatPump
 from .days import Day, Time
 from .demand import Demand
+from .finance import Finance
 from .grid import Grid
 from .solar import SolarUnit
 from .units import Unit
 from .weather import Weather
-
-
-class Finance(Table):
-    interest_rate: Annotated[Number, Field(ge=0, lt=1)] = 0.06
-    """A year, as a share: 0.06 for 6%."""
-    years: Annotated[Number, Field(gt=0, le=200)] = 10
-    """Life of the project."""
-    carbon_price_per_tonne: NonNegative = 0
-    """Paid on all CO2, from fuel and from the grid."""
 
 
 class Fuel(Table):
@@ -73,6 +66,8 @@ class Case(Table):
     notes: tuple[str, ...] = ()
     """Shown with every run and kept in the result. A key in braces, such as `{fuels.gas.price}`
     or `{units.*.capital_cost}`, is replaced by the value in use."""
+    assumptions: tuple[str, ...] = ()
+    """Where the figures come from, for the report. `{key}` is filled in, as in `notes`."""
     finance: Finance = Finance()
     demand: Demand | None = None
     weather: Weather | None = None
@@ -94,3 +89,9 @@ class Case(Table):
         if isinstance(unit, SolarUnit) and self.roof is not None:
             return min(largest, self.roof.area_m2 / unit.area_per_size)
         return largest
+
+    def with_sizes(self, sizes: Mapping[str, float]) -> Self:
+        """Only these units, at these sizes, whatever the limits on choosing them were."""
+        free = {"max_size": None, "min_size": 0, "module_size": None, "at_least_size_of": None}
+        units = {n: self.units[n].model_copy(update=free | {"size": s}) for n, s in sizes.items()}
+        return self.model_copy(update={"units": units, "roof": None})

@@ -1,0 +1,18 @@
+"""Numbers as people read them."""
+
+
+def amount(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value + 0:.3g}"
+
+
+def percent(share: float | None, digits: int = 1) -> str:
+    return "-" if share is None else f"{round(100 * share, digits) + 0:.{digits}f}%"
+
+
+def years(span: float | None) -> str:
+    return "never" if span is None else f"{span:.1f}"
+
+
+def difference(value: float, other: float) -> float:
+    """Zero where the two differ only by a solver's rounding."""
+    return 0.0 if abs(value - other) <= 1e-7 * abs(other) else value - other

@@ -1,0 +1,60 @@
+"use strict";
+
+const data = JSON.parse(document.getElementById("data").textContent);
+const INK = "#1c2128", GREY = "#9aa0a6", LOW = "#0072B2", HIGH = "#E69F00";
+const element = (id) => document.getElementById(id);
+
+// Plotly reads a little HTML in labels, and users' names must stay text.
+const plain = (text) => text.replace(/&/g, "&amp;").replace(/</g, "&lt;").replace(/>/g, "&gt;");
+const shortened = (text, most) => (text.length > most ? text.slice(0, most - 1) + "…" : text);
+const money = plain(data.currency);
+const axis = (title, more = {}) => ({
+  title: { text: title, standoff: 8 }, automargin: true, gridcolor: "#eceff2", zerolinecolor: GREY,
+  exponentformat: "none", separatethousands: true, ...more,
+});
+
+// Draws a chart, or hides its figure if there is nothing to show.
+function draw(id, traces, layout) {
+  const chart = element(id);
+  if (!chart) return;
+  chart.parentElement.hidden = !traces.length;
+  if (!traces.length) return;
+  const shared = {
+    font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: INK },
+    margin: { l: 10, r: 14, t: 10, b: 10 }, showlegend: true, dragmode: false,
+    legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom", traceorder: "normal" },
+    hoverlabel: { namelength: -1 },
+  };
+  Plotly.react(chart, traces, { ...shared, ...layout }, { displayModeBar: false, responsive: true });
+}
+
+// Horizontal bars, one row a label, with the first at the top.
+function drawRows(id, labels, traces, xaxis, layout = {}) {
+  if (!element(id)) return;
+  element(id).style.height = `${110 + 26 * labels.length}px`;
+  const rows = labels.map((_, row) => row);
+  const yaxis = {
+    tickvals: rows, ticktext: labels.map((label) => plain(shortened(label, 40))),
+    range: [labels.length - 0.5, -0.5], automargin: true, showgrid: false, zeroline: false,
+    ticklabelstandoff: 4,
+  };
+  const bars = traces.map((trace) => ({ type: "bar", orientation: "h", y: rows, hoverinfo: "x+name", ...trace }));
+  draw(id, bars, { xaxis, yaxis, ...layout });
+}
+
+for (const button of document.querySelectorAll("[data-save]")) {
+  button.addEventListener("click", () => {
+    const chart = element(button.dataset.save);
+    const size = { width: chart.clientWidth, height: chart.clientHeight };
+    Plotly.downloadImage(chart, { format: "svg", filename: button.dataset.save, ...size });
+  });
+}
+
+// Printing does not wait for a resize, so the charts take the paper's width beforehand.
+function setWidths(width) {
+  for (const chart of document.querySelectorAll(".js-plotly-plot")) {
+    if (!chart.parentElement.hidden) Plotly.relayout(chart, { width, autosize: !width });
+  }
+}
+addEventListener("beforeprint", () => setWidths(680));
+addEventListener("afterprint", () => setWidths(null));

@@ -1,0 +1,162 @@
+
+const PARTS = {
+  capital: "Capital", fuel: "Fuel", maintenance: "Maintenance", starts: "Starts", import: "Import",
+  export: "Export", demand_charges: "Demand charges", standing_charges: "Standing charges",
+  carbon: "Carbon price",
+};
+const numbers = data.points.map((_, number) => number);
+let chosen = data.recommended;
+
+function dayOf(packed) {
+  packed.decoded ??= new DataView(Uint8Array.from(atob(packed.values), (c) => c.charCodeAt(0)).buffer);
+  const steps = data.days.steps, first = Number(element("day").value) * steps;
+  return Array.from({ length: steps }, (_, n) => packed.scale * packed.decoded.getInt16(2 * (first + n), true));
+}
+
+function drawFront() {
+  const at = (points) => ({ x: points.map((p) => p.tonnes), y: points.map((p) => p.cost) });
+  const picked = data.points.filter((point) => point.picks);
+  const traces = [
+    {
+      ...at(data.points), name: "Plants", mode: "lines+markers+text", text: numbers.map(String),
+      textposition: "bottom left", line: { color: "#332288" }, marker: { size: 10 }, cliponaxis: false,
+      hovertemplate: "Point %{text}<br>%{y:,.6r} a year<br>%{x:,.4r} t<extra></extra>",
+    },
+    {
+      ...at([data.points[chosen]]), name: "Shown below", mode: "markers", hoverinfo: "skip",
+      marker: { size: 22, symbol: "circle-open", color: HIGH, line: { width: 3 } },
+    },
+  ];
+  if (data.baseline) {
+    traces.push({
+      ...at([data.baseline]), name: "Conventional plant", mode: "markers", hoverinfo: "x+y+name",
+      marker: { size: 13, symbol: "diamond", color: INK },
+    });
+  }
+  const annotations = picked.map((point) => ({
+    x: point.tonnes, y: point.cost, text: point.picks, ax: 22, ay: -34, xanchor: "left",
+    arrowhead: 0, arrowwidth: 1, arrowcolor: GREY, standoff: 7, font: { size: 11 },
+  }));
+  draw("front", traces, { xaxis: axis("CO₂, t a year"), yaxis: axis(`Cost, ${money} a year`), annotations });
+}
+
+function drawCosts(point) {
+  const plants = [[`Point ${chosen}`, point, "#4d5560"]];
+  if (data.baseline) plants.push(["Conventional plant", data.baseline, "#c3c8cf"]);
+  const parts = Object.keys(PARTS).filter((part) => plants.some(([, plant]) => Math.abs(plant.costs[part]) > 1e-6));
+  const traces = plants.map(([name, plant, color]) => ({ name, x: parts.map((part) => plant.costs[part]), marker: { color } }));
+  drawRows("costs", parts.map((part) => PARTS[part]), traces, axis(`${money} a year`));
+}
+
+function drawDay() {
+  const steps = data.days.steps, hours = 24 / steps;
+  const edges = Array.from({ length: steps + 1 }, (_, n) => n * hours);
+  const xaxis = axis("Hour of the day, h", { range: [0, 24], dtick: 4, showgrid: false });
+  const shown = (quantity) => data.points[chosen].series
+    .filter((series) => series.quantity === quantity)
+    .map((series) => ({ ...(data.units[series.unit] ?? { name: "Grid", colour: GREY }), y: dayOf(series) }));
+  for (const carrier of ["electricity", "heat", "cooling"]) {
+    const traces = shown(carrier).map(({ name, colour, y }) => ({
+      type: "bar", name: plain(name), x: edges.slice(0, -1), y, offset: 0, width: hours, marker: { color: colour },
+    }));
+    if (data.demand[carrier]) {
+      const y = dayOf(data.demand[carrier]);
+      traces.push({ name: "Demand", x: edges, y: [...y, y.at(-1)], mode: "lines", line: { color: INK, shape: "hv", width: 2 } });
+    }
+    draw(carrier, traces, { barmode: "relative", xaxis: { ...xaxis }, yaxis: axis("kW", { hoverformat: ",.4r" }), hovermode: "x unified" });
+  }
+  const levels = shown("stored_kwh").map(({ name, colour, y }) => ({
+    name: plain(name), x: edges.slice(1), y, mode: "lines+markers", line: { color: colour }, marker: { size: 4 }, cliponaxis: false,
+  }));
+  draw("stored_kwh", levels, { xaxis, yaxis: axis("kWh", { rangemode: "tozero", hoverformat: ",.4r" }) });
+}
+
+function drawSankey({ nodes, links }) {
+  const colourOf = ([role, name]) => (role === "unit" ? data.units.find((unit) => unit.name === name).colour : GREY);
+  const total = (node, end) => links.reduce((sum, link) => sum + (link[end] === node ? link[2] : 0), 0);
+  const label = ([, name], node) => {
+    const mwh = Math.max(total(node, 0), total(node, 1));
+    return `${plain(shortened(name, 24))} ${mwh.toLocaleString("en", mwh < 100 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: 0 })}`;
+  };
+  const trace = {
+    type: "sankey", valuesuffix: " MWh", valueformat: ",.4r", arrangement: "fixed",
+    node: { label: nodes.map(label), color: nodes.map(colourOf), pad: 22, thickness: 14, line: { width: 0 } },
+    link: {
+      source: links.map((link) => link[0]), target: links.map((link) => link[1]), value: links.map((link) => link[2]),
+      color: links.map(([from, to]) => colourOf(nodes[nodes[from][0] === "unit" ? from : to]) + "55"),
+    },
+  };
+  draw("sankey", links.length ? [trace] : [], { margin: { l: 4, r: 4, t: 12, b: 16 } });
+}
+
+function drawCash(cash) {
+  if (!cash) return;
+  draw("cash", [
+    { type: "bar", name: "In the year", y: cash.net, marker: { color: "#c3c8cf" } },
+    { name: "Running total", y: cash.cumulative, mode: "lines+markers", line: { color: LOW } },
+    { name: "Running total, discounted", y: cash.cumulative_discounted, mode: "lines+markers", line: { color: HIGH, dash: "dash" } },
+  ], { xaxis: axis("Years after building", { dtick: Math.ceil(cash.net.length / 13) }), yaxis: axis(money, { hoverformat: ",.0f" }) });
+}
+
+function drawAlongFront() {
+  const xaxis = () => axis("Point, from cheapest to cleanest", { dtick: Math.ceil(numbers.length / 12) });
+  for (const [id, measures] of [["power-sizes", ["kW", "kWp"]], ["store-sizes", ["kWh"]], ["area-sizes", ["m²"]]]) {
+    const traces = data.units
+      .map((unit, place) => ({ unit, y: data.points.map((point) => point.sizes[place]) }))
+      .filter(({ unit, y }) => measures.includes(unit.measure) && y.some(Boolean))
+      .map(({ unit, y }) => ({ name: plain(unit.name), x: numbers, y, mode: "lines+markers", line: { color: unit.colour } }));
+    draw(id, traces, { xaxis: xaxis(), yaxis: axis(measures[0], { rangemode: "tozero", hoverformat: ",.4r" }) });
+  }
+  const bars = {
+    type: "bar", x: numbers.slice(1), y: data.abatement, marker: { color: "#4d5560" }, hoverinfo: "x+y",
+    texttemplate: "%{y:,.3r}", textposition: "outside", cliponaxis: false,
+  };
+  draw("abatement", [bars], {
+    xaxis: axis("Point, from the one before", { dtick: 1 }), yaxis: axis(`${money} per t`), showlegend: false,
+    margin: { l: 10, r: 14, t: 24, b: 10 },
+  });
+}
+
+function drawTornadoes({ keys, stated }) {
+  const change = (key, how, end) => (key[how][end].cost === null ? null : key[how][end].cost - stated[how].cost);
+  const all = keys.flatMap((key) => ["fixed", "resized"].flatMap((how) => ["low", "high"].map((end) => change(key, how, end))));
+  const reach = 1.05 * Math.max(1e-9, ...all.map(Math.abs));
+  for (const how of ["fixed", "resized"]) {
+    const traces = [["low", "Input low", LOW], ["high", "Input high", HIGH]].map(([end, name, color]) => ({
+      name, x: keys.map((key) => change(key, how, end)), marker: { color },
+    }));
+    const xaxis = axis(`Change, ${money} a year`, { range: [-reach, reach], nticks: 5, tickangle: 0, hoverformat: ",.0f" });
+    drawRows(`tornado-${how}`, keys.map((key) => key.key.replace(/^units\./, "")), traces, xaxis, { barmode: "relative" });
+  }
+}
+
+function choose(number) {
+  chosen = number;
+  element("chosen").textContent = number;
+  for (const row of document.querySelectorAll("[data-point]")) row.classList.toggle("chosen", Number(row.dataset.point) === number);
+  for (const table of document.querySelectorAll("[data-sizes]")) table.hidden = Number(table.dataset.sizes) !== number;
+  const point = data.points[number];
+  drawFront();
+  drawCosts(point);
+  drawDay();
+  drawSankey(point.flows);
+  drawCash(point.cash);
+}
+
+choose(chosen);
+drawAlongFront();
+if (data.sensitivity) drawTornadoes(data.sensitivity);
+
+element("front").on("plotly_click", ({ points: [clicked] }) => clicked.curveNumber === 0 && choose(clicked.pointNumber));
+for (const row of document.querySelectorAll("[data-point]")) {
+  row.addEventListener("click", () => choose(Number(row.dataset.point)));
+  row.addEventListener("keydown", (event) => event.key === "Enter" && row.click());
+}
+element("day").addEventListener("change", drawDay);
+for (const button of document.querySelectorAll("[data-step]")) {
+  button.addEventListener("click", () => {
+    const days = data.days.labels.length;
+    element("day").value = (Number(element("day").value) + Number(button.dataset.step) + days) % days;
+    drawDay();
+  });
+}

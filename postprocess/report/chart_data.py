@@ -1,0 +1,122 @@
+"""The numbers that the page's charts are drawn from."""
+
+import base64
+from collections.abc import Sequence
+from itertools import cycle, pairwise
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ...cases import Case
+from ...cases.schema import CARRIERS
+from ...solvers.solution import Solution
+from ..result import Result
+from . import words
+from .energy_flows import energy_flows
+from .extras import Extras
+
+if TYPE_CHECKING:
+    from ..study_files import Study
+
+# Paul Tol's "muted" scheme, then three of Okabe and Ito's; both are made for colour-blind readers.
+_BY_KIND = {
+    "fuel_cell": "#332288", "boiler": "#CC6677", "absorption_chiller": "#44AA99",
+    "electric_chiller": "#88CCEE", "heat_pump": "#AA4499", "pv": "#DDCC77",
+    "solar_thermal": "#999933", "battery": "#117733", "heat_storage": "#882255",
+    "cold_storage": "#0072B2",
+}  # fmt: skip
+_PALETTE = (*_BY_KIND.values(), "#E69F00", "#D55E00")
+
+
+def unit_colours(case: Case) -> dict[str, str]:
+    """The first unit of a kind has that kind's colour; others take those that are left."""
+    firsts = {unit.kind: name for name, unit in reversed(case.units.items())}
+    own = {name: _BY_KIND[kind] for kind, name in firsts.items() if kind in _BY_KIND}
+    spare = cycle([colour for colour in reversed(_PALETTE) if colour not in own.values()])
+    return {name: own.get(name) or next(spare) for name in case.units}
+
+
+def result_data(result: Result, extras: Extras) -> dict[str, Any]:
+    case, horizon, usual = result.case, result.horizon, result.baseline
+    colours = unit_colours(case)
+    return {
+        "currency": case.currency,
+        "recommended": result.recommended,
+        "units": [
+            {"name": name, "measure": unit.size_unit, "colour": colours[name]}
+            for name, unit in case.units.items()
+        ],
+        "days": {"labels": horizon.labels, "steps": horizon.steps_per_day},
+        "demand": {c: _packed(horizon.demand(c)) for c in CARRIERS if horizon.demand(c).any()},
+        "baseline": usual
+        and _totals(usual.accounts.cost, usual.accounts.emissions_kg)
+        | {"costs": usual.accounts.costs},
+        "points": [_point(result, number) for number in range(len(result.points))],
+        "abatement": [
+            (cleaner.cost - cheaper.cost) / (cheaper.emissions_kg - cleaner.emissions_kg) * 1000
+            for cheaper, cleaner in pairwise(result.solutions)
+        ],
+        "sensitivity": extras.sensitivity,
+    }
+
+
+def study_data(study: "Study", results: Sequence[Result]) -> dict[str, Any]:
+    fronts = [
+        {
+            "name": words.title(case),
+            "colour": colour,
+            "recommended": result.recommended,
+            "points": [_totals(plant.cost, plant.emissions_kg) for plant in result.solutions],
+            "baseline": (usual := result.baseline)
+            and _totals(usual.accounts.cost, usual.accounts.emissions_kg),
+        }
+        for case, result, colour in zip(study.cases, results, cycle(_PALETTE))
+    ]
+    colours = {front["name"]: front["colour"] for front in fronts}
+    entries = []
+    for row in study.ranking.table.to_dict("records") if study.ranking else ():
+        name = " ".join([row["case"], *(f"{key}={row[key]}" for key in study.cases[0].varied)])
+        scores = {key: row[key] for key in ("rank", "grade", "share_first", "share_top_three")}
+        entries.append(
+            {"name": f"{name}, {words.pick(row['scenario'])}", "colour": colours[name], **scores}
+        )
+    currencies = dict.fromkeys(result.case.currency for result in results)
+    return {"currency": " or ".join(currencies), "fronts": fronts, "entries": entries}
+
+
+def _totals(cost: float, kg: float) -> dict[str, Any]:
+    return {"cost": cost, "tonnes": kg / 1000}
+
+
+def _point(result: Result, number: int) -> dict[str, Any]:
+    plant = result.solutions[number]
+    cash = result.investments[number].table() if result.investments else None
+    return _totals(plant.cost, plant.emissions_kg) | {
+        "picks": words.picks_of(result, number),
+        "sizes": list(plant.sizes.values()),
+        "costs": result.accounts[number].costs,
+        "series": _series(result.case, plant),
+        "flows": energy_flows(result.case, result.horizon, plant),
+        "cash": None
+        if cash is None
+        else cash[["net", "cumulative", "cumulative_discounted"]].to_dict("list"),
+    }
+
+
+def _series(case: Case, plant: Solution) -> list[dict[str, Any]]:
+    """`unit` is a place in the list of units, or None for the grid."""
+    owners = [(None, "grid"), *enumerate(case.units)]
+    return [
+        {"unit": place, "quantity": quantity, **_packed(plant.dispatch[column].to_numpy())}
+        for place, name in owners
+        for quantity in (*CARRIERS, "stored_kwh")
+        if (column := f"{name}.{quantity}") in plant.dispatch
+        and plant.dispatch[column].abs().max() > 1e-6
+    ]
+
+
+def _packed(values: np.ndarray) -> dict[str, Any]:
+    """Two bytes a value, decoded only when shown, so that a whole year opens at once."""
+    scale = float(np.abs(values).max()) / 32767
+    whole = np.round(values / scale).astype("<i2")
+    return {"scale": scale, "values": base64.b64encode(whole.tobytes()).decode()}

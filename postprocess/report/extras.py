@@ -1,0 +1,33 @@
+"""What later commands have added to a result folder."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Self
+
+from ...cases import InputError
+from ..safe_files import read_json
+
+
+@dataclass(frozen=True)
+class Extras:
+    replays: list[dict[str, Any]]
+    sensitivity: dict[str, Any] | None
+
+    @classmethod
+    def read(cls, folder: Path) -> Self:
+        replays = [_record(path, "unmet") for path in folder.glob("replay/*/replay.json")]
+        study = folder / "sensitivity.json"
+        return cls(
+            sorted(replays, key=lambda replay: replay["point"]),
+            _record(study, "entry_prices") if study.exists() else None,
+        )
+
+    def replay_of(self, point: int) -> dict[str, Any] | None:
+        return next((replay for replay in self.replays if replay["point"] == point), None)
+
+
+def _record(path: Path, key: str) -> dict[str, Any]:
+    record = read_json(path)
+    if not isinstance(record, dict) or not {"point", key} <= record.keys():
+        raise InputError(f"{path}: damaged; delete it, or run its command again")
+    return record

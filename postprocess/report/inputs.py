@@ -1,0 +1,51 @@
+"""A case's keys as rows to read."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+from pydantic import BaseModel
+
+from ...cases import Case
+from ...cases.template import inline
+
+_TABLES = ("finance", "demand", "weather", "time", "grid", "outage", "roof", "baseline")
+# Shown even at their defaults, as every answer rests on them.
+_ALWAYS = ("interest_rate", "years", "typical_days", "emission_factor", "price", "capital_cost")
+
+
+class Entry(NamedTuple):
+    key: str
+    value: str
+    meaning: str
+
+
+def input_tables(case: Case) -> dict[str, list[Entry]]:
+    tables = {name: getattr(case, name) for name in _TABLES if not (case.days and name == "time")}
+    tables |= {f"fuels.{name}": fuel for name, fuel in case.fuels.items()}
+    tables |= {f"units.{name}": unit for name, unit in case.units.items()}
+    return {name: rows for name, table in tables.items() if table and (rows := _entries(table))}
+
+
+def _entries(table: BaseModel) -> list[Entry]:
+    stated = table.model_dump(mode="json", exclude_defaults=True, exclude_none=True)
+    stated |= {key: value for key, value in table if key in _ALWAYS and key not in stated}
+    fields = type(table).model_fields
+    return [
+        Entry(
+            key,
+            _text(stated[key], key),
+            " ".join((field.description or "").replace("`", "").split()),
+        )
+        for key, field in fields.items()
+        if key in stated
+    ]
+
+
+def _text(value: object, key: str = "") -> str:
+    if isinstance(value, dict):
+        return ", ".join(f"{name}: {_text(item, name)}" for name, item in value.items())
+    if isinstance(value, list):
+        return ("; " if any(isinstance(v, dict) for v in value) else ", ").join(map(_text, value))
+    if isinstance(value, str):
+        return Path(value).name if key == "file" else value  # the client needs no folder names
+    return f"{value:.6g}" if isinstance(value, float) else inline(value)

@@ -1,0 +1,77 @@
+"""Fill the templates. The charts are drawn in the browser, from data in the page."""
+
+from collections.abc import Sequence
+from functools import cache
+from importlib.metadata import distribution, version
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import jinja2
+from markupsafe import Markup
+
+from ..audit import audit
+from ..figures import amount, percent, years
+from ..result import Result
+from ..safe_files import write_atomically
+from . import words
+from .chart_data import result_data, study_data
+from .extras import Extras
+from .inputs import input_tables
+
+if TYPE_CHECKING:
+    from ..study_files import Study
+
+REPORT = "report.html"
+_ASSETS = Path(__file__).parent / "assets"
+
+
+def write_report(result: Result, folder: Path, extras_from: Path | None = None) -> Path:
+    """With any replays and sensitivity study that are saved in the folder."""
+    extras = Extras.read(extras_from or folder)
+    faults = [
+        [str(fault) for fault in audit(result.case, result.horizon, plant, point.goal.cap)]
+        for point, plant in zip(result.points, result.solutions, strict=True)
+    ]
+    return _write(
+        folder,
+        "result",
+        result=result,
+        case=result.case,
+        extras=extras,
+        faults=faults,
+        inputs=input_tables(result.case),
+        data=result_data(result, extras),
+    )
+
+
+def write_study_report(study: "Study", results: Sequence[Result], folder: Path) -> Path:
+    cases = list(zip(study.cases, results, strict=True))
+    return _write(folder, "study", study=study, cases=cases, data=study_data(study, results))
+
+
+def _write(folder: Path, kind: str, **values: Any) -> Path:
+    page = _templates().get_template(f"{kind}.html").render(script=f"{kind}.js", **values)
+    write_atomically(folder / REPORT, page)
+    return folder / REPORT
+
+
+@cache
+def _templates() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(_ASSETS),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    environment.filters.update(amount=amount, percent=percent, years=years)
+    # Found without importing Plotly, which is slow.
+    plotly = Path(str(distribution("plotly").locate_file("plotly/package_data/plotly.min.js")))
+    environment.globals.update(
+        words=words,
+        version=version("trigen"),
+        plotly=Markup(plotly.read_text(encoding="utf-8")),
+        asset=lambda name: Markup((_ASSETS / name).read_text(encoding="utf-8")),
+    )
+    return environment

@@ -1,0 +1,139 @@
+"""The findings in plain sentences."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+from ...cases import Case
+from ...cases.notes import filled_in
+from ..figures import amount, difference, percent
+from ..result import Result
+from .extras import Extras
+
+if TYPE_CHECKING:
+    from ..study_files import StudyCase
+
+_PICKS = {
+    "min_cost": "least cost", "min_emissions": "least CO₂", "compromise": "compromise",
+    "linmap": "LINMAP", "topsis": "TOPSIS", "entropy": "entropy",
+}  # fmt: skip
+
+
+def pick(name: str) -> str:
+    return _PICKS.get(name, name)
+
+
+def picks_of(result: Result, number: int) -> str:
+    picks = result.picks if len(result.points) > 1 else {}
+    return ", ".join(pick(name) for name, picked in picks.items() if picked == number)
+
+
+def kind(case: Case, name: str) -> str:
+    return {"pv": "PV"}.get(own := case.units[name].kind, own.replace("_", " "))
+
+
+def title(case: "StudyCase") -> str:
+    return " ".join([case.name, *map("=".join, case.varied.items())])
+
+
+def assumptions(result: Result) -> list[str]:
+    return [
+        *(filled_in(text, result.case) for text in result.case.assumptions),
+        *result.horizon.notes,
+    ]
+
+
+def recommendation(result: Result, extras: Extras) -> Iterator[str]:
+    number, money = result.recommended, result.case.currency
+    plant = result.solutions[number]
+    yield (
+        f"With its capital spread over {result.case.finance.years:g} years, it costs "
+        f"{amount(plant.cost)} {money} a year and emits "
+        f"{amount(plant.emissions_kg / 1000)} t of CO₂."
+    )
+    if result.baseline:
+        yield _savings(result)
+        yield _payback(result)
+    else:
+        yield "The case has no conventional plant to compare with, so no saving is given."
+    yield _proof(result)
+    if replay := extras.replay_of(number):
+        unmet = sum(carrier["kwh"] for carrier in replay["unmet"].values())
+        met = f"leaves {amount(unmet)} kWh of demand unmet" if unmet else "meets all demand"
+        yield f"Run through the real year, it costs {amount(replay['cost'])} {money} and {met}."
+
+
+def _savings(result: Result) -> str:
+    assert result.baseline is not None
+    usual, plant = result.baseline.accounts, result.solutions[result.recommended]
+    money = difference(usual.cost, plant.cost)
+    tonnes = difference(usual.emissions_kg, plant.emissions_kg) / 1000
+    share = result.criteria[result.recommended]["ces"]
+    return (
+        f"Against the conventional plant it {'saves' if money >= 0 else 'costs an extra'} "
+        f"{amount(abs(money))} {result.case.currency} a year, and "
+        f"{'avoids' if tonnes >= 0 else 'adds'} {amount(abs(tonnes))} t of CO₂ a year"
+        + ("." if share is None else f" ({percent(abs(share), 0)}).")
+    )
+
+
+def _payback(result: Result) -> str:
+    figures: dict[str, Any] = result.investments[result.recommended].figures()
+    money, span = result.case.currency, figures["payback_years"]
+    if span is None:
+        verdict = f"does not pay back within its {result.case.finance.years:g} years"
+    elif span == 0:
+        verdict = "is never out of pocket against the conventional plant"
+    else:
+        verdict = f"pays back in {span:.1f} years"
+    rate = "" if figures["irr"] is None else f", and its rate of return {percent(figures['irr'])}"
+    return (
+        f"It costs {amount(figures['investment'])} {money} to build and {verdict}. Its net present "
+        f"value is {amount(figures['npv'])} {money}{rate}."
+    )
+
+
+def _proof(result: Result) -> str:
+    point = result.points[result.recommended]
+    margin = f"more than {percent(max(point.gap, 1e-5), 3)}"
+    if point.goal.objective == "emissions":
+        claim = f"no plant can emit {margin} less"
+    else:
+        claim = f"no plant{'' if point.goal.cap is None else ' as clean'} can be {margin} cheaper"
+    return f"On the days and prices modelled, it is proven that {claim}."
+
+
+def sensitivity_rows(study: dict[str, Any]) -> list[tuple[str, ...]]:
+    """A header, then each key's changes to the annual cost."""
+
+    def value(key: dict[str, Any], number: float | None) -> str:
+        if number is None:
+            return "-"
+        return f"×{number:.3g}" if key["is_factor"] else amount(number)
+
+    def change(key: dict[str, Any], how: str, end: str) -> str:
+        if (cost := key[how][end]["cost"]) is None:
+            return key[how][end]["status"]
+        rise = difference(cost, study["stated"][how]["cost"])
+        return "+" * (rise > 0) + amount(rise)
+
+    places = [(how, end) for how in ("fixed", "resized") for end in ("low", "high")]
+    rows = [
+        (key["key"], *(value(key, key[end]) for end in ("low", "high")),
+         *(change(key, *place) for place in places), value(key, key["break_even"]))
+        for key in study["keys"]
+    ]  # fmt: skip
+    changes = (f"{how.capitalize()}, {end}" for how, end in places)
+    return [("Key", "Low", "High", *changes, "Break-even"), *rows]
+
+
+def entry_price_sentences(study: dict[str, Any], case: Case) -> Iterator[str]:
+    yield "At a break-even value, the plant held fixed costs as much as the conventional plant."
+    for entry in study["entry_prices"]:
+        name, per = entry["unit"], f"{case.currency}/{case.units[entry['unit']].size_unit}"
+        yield {
+            "below": f"Building {name} starts to pay below {amount(entry['price'] or 0)} {per}; "
+            f"the case has {amount(entry['stated'])}.",
+            "never": f"Building {name} does not pay, even if it is all but free.",
+            "needed": f"The demand cannot be met without {name}, at any price.",
+            "failed": f"The price at which {name} starts to pay could not be found.",
+        }[entry["verdict"]]

@@ -1,0 +1,137 @@
+"""The report, driven in a real browser."""
+
+import shutil
+from contextlib import contextmanager
+
+import openpyxl
+import pytest
+
+from trigen.cases import build_horizon
+from trigen.postprocess import Result
+from trigen.postprocess.report import write_report
+from trigen.postprocess.report.energy_flows import energy_flows
+from trigen.postprocess.report.workbook import write_workbook
+from trigen.solvers import solve_front
+
+from plants import boiler, fuel_cell, small_case, unit
+
+HOSTILE = '=1+1</script><b id="hacked">燃料电池 &amp; %{y}'
+QUIET = [
+    "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking",
+    "--disable-component-update", "--disable-sync",
+]  # fmt: skip
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not (program := shutil.which("chromium") or shutil.which("chromium-browser")):
+        pytest.skip("Chromium is not installed")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program, args=QUIET)
+
+
+@contextmanager
+def opened(browser, path, width=1100):
+    page, problems = browser.new_page(viewport={"width": width, "height": 900}), []
+    page.on("console", lambda message: message.type == "error" and problems.append(message.text))
+    page.on("pageerror", lambda error: problems.append(error))
+    page.on("request", lambda request: problems.append(request.url))
+    page.goto(path.as_uri(), timeout=120_000)
+    yield page
+    page.close()
+    assert [p for p in problems if p != path.as_uri() and not str(p).startswith("blob:")] == []
+
+
+def traces(page, chart):
+    return {t["name"]: t["y"] for t in page.evaluate(f"document.getElementById('{chart}').data")}
+
+
+@pytest.fixture(scope="module")
+def named_result():
+    units = {
+        HOSTILE: fuel_cell(size=10, heat_efficiency=0.3),
+        "boiler": boiler(efficiency=0.8),
+        "tank": unit("heat_storage", size=5),
+    }
+    case = small_case(units, name=HOSTILE, currency="<i>元", electricity=10, heat=[8, 12])
+    horizon = build_horizon(case)
+    return Result(case, horizon, solve_front(case, horizon, points=1).points)
+
+
+def test_clicking_a_point_changes_the_dispatch(browser, solar_result):
+    with opened(browser, solar_result / "report.html") as page:
+        summary = page.inner_text("#recommendation")
+        assert "115,700 USD a year" in summary and "does not pay back" in summary
+        assert "extra 28,100 USD" in summary and "avoids 219 t" in summary
+        assert traces(page, "electricity")["pv"] == pytest.approx([0, 50], abs=0.01)
+
+        marker = page.locator("#front .scatterlayer .trace").first.locator(".point").nth(2)
+        marker.scroll_into_view_if_needed()
+        box = marker.bounding_box()
+        page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, delay=100)
+        page.locator("#chosen", has_text="2").wait_for()
+        assert traces(page, "electricity")["pv"] == pytest.approx([0, 100], abs=0.01)
+        assert "1,000" in page.inner_text("[data-sizes]:visible")
+
+        page.click("tr[data-point='0']")
+        assert "pv" not in traces(page, "electricity")
+        assert page.evaluate("document.getElementById('abatement').data[0].y") == pytest.approx(
+            [28_100 / 219] * 2
+        )
+        with page.expect_download() as saving:
+            page.click("[data-save=front]")
+        assert saving.value.path().read_text(encoding="utf-8").startswith("<svg")
+
+
+def test_names_stay_text_and_a_phone_needs_no_sideways_scrolling(browser, named_result, tmp_path):
+    with opened(browser, write_report(named_result, tmp_path), width=380) as page:
+        assert page.inner_text("h1") == HOSTILE and not page.locator("#hacked").count()
+        assert HOSTILE in page.locator("#electricity .legendtext").all_text_contents()
+        assert "no conventional plant" in page.inner_text("#recommendation")
+        assert page.evaluate("document.documentElement.scrollWidth") <= 380
+
+
+def test_a_study_shows_every_front_and_the_ranking(browser, trigen, solar_case, tmp_path):
+    vary = ("--vary", "grid.import_price=0.1,0.15", "--points", 2, "--jobs", 1)
+    assert trigen("study", solar_case, *vary, "--xlsx", "--out", "out")[0] == 0
+    with opened(browser, tmp_path / "out/report.html") as page:
+        assert len(page.locator("#fronts .legendtext").all()) == 2
+        assert page.locator("#ranking tbody tr").count() == 6
+        link = page.locator("#recommendation a").evaluate("a => decodeURIComponent(a.pathname)")
+    assert (tmp_path / link).is_file()
+    assert openpyxl.load_workbook(tmp_path / "out/report.xlsx")["Fronts"].max_row == 5
+
+
+def test_the_sankey_diagram_balances(named_result):
+    flows = energy_flows(named_result.case, named_result.horizon, named_result.solutions[0])
+    names = [name for _, name in flows["nodes"]]
+    kwh = {(names[a], names[b]): 1000 * mwh for a, b, mwh in flows["links"]}
+    # 240 kWh of electricity burns 480 and gives 144 of heat; the boiler adds 96 from 120.
+    assert kwh == pytest.approx(
+        {
+            ("gas", HOSTILE): 480, (HOSTILE, "Electricity"): 240, (HOSTILE, "Heat"): 144,
+            (HOSTILE, "Losses"): 96, ("gas", "boiler"): 120, ("boiler", "Heat"): 96,
+            ("boiler", "Losses"): 24, ("Electricity", "Electricity demand"): 240,
+            ("Heat", "Heat demand"): 240,
+        }
+    )  # fmt: skip
+
+
+def test_the_workbook_holds_no_formula(named_result, tmp_path):
+    book = openpyxl.load_workbook(write_workbook(named_result, tmp_path))
+    assert book["Summary"]["A1"].value == HOSTILE and book["Front"]["B2"].value == pytest.approx(
+        600
+    )
+    assert all(cell.data_type != "f" for sheet in book for row in sheet for cell in row)
+
+
+def test_the_report_is_rebuilt_from_the_folder(trigen, solar_result, tmp_path):
+    out = shutil.copytree(solar_result, tmp_path / "out")
+    before = (out / "report.html").read_bytes()
+    (out / "report.html").unlink()
+    assert trigen("report", out, "--xlsx")[0] == 0
+    assert (out / "report.html").read_bytes() == before
+    assert openpyxl.load_workbook(out / "report.xlsx")["Cash flows"].max_row == 1 + 3 * 11
+    assert trigen("report", "nowhere")[0] == 2
