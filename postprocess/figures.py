@@ -1,5 +1,7 @@
 """Numbers as people read them."""
 
+import math
+
 
 def amount(value: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 100 else f"{value + 0:.3g}"
@@ -7,6 +9,11 @@ def amount(value: float) -> str:
 
 def percent(share: float | None, digits: int = 1) -> str:
     return "-" if share is None else f"{round(100 * share, digits) + 0:.{digits}f}%"
+
+
+def at_most(share: float) -> str:
+    """Rounded up, so that a claim made with it stays true."""
+    return percent(max(math.ceil(share * 1e5), 1) / 1e5, 3) if math.isfinite(share) else "100%"
 
 
 def years(span: float | None) -> str:

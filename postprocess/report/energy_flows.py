@@ -42,7 +42,7 @@ def _links(case: Case, horizon: Horizon, plant: Solution) -> Iterator[tuple[Node
     for name, unit in case.units.items():
         node, totals = ("unit", name), {carrier: total(f"{name}.{carrier}") for carrier in CARRIERS}
         if isinstance(unit, Store):
-            yield network[unit.carrier], _LOSSES, -totals[unit.carrier]
+            yield network[unit.carrier], ("other", "Store losses"), -totals[unit.carrier]
             continue
         for carrier, kwh in totals.items():
             yield (node, network[carrier], kwh) if kwh > 0 else (network[carrier], node, -kwh)

@@ -10,7 +10,7 @@ import jinja2
 from markupsafe import Markup
 
 from ..audit import audit
-from ..figures import amount, percent, years
+from ..figures import amount, at_most, percent, years
 from ..result import Result
 from ..safe_files import write_atomically
 from . import words
@@ -65,7 +65,7 @@ def _templates() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    environment.filters.update(amount=amount, percent=percent, years=years)
+    environment.filters.update(amount=amount, at_most=at_most, percent=percent, years=years)
     # Found without importing Plotly, which is slow.
     plotly = Path(str(distribution("plotly").locate_file("plotly/package_data/plotly.min.js")))
     environment.globals.update(

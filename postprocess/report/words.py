@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from ...cases import Case
 from ...cases.notes import filled_in
-from ..figures import amount, difference, percent
+from ..figures import amount, at_most, difference, percent
 from ..result import Result
 from .extras import Extras
 
@@ -94,7 +94,7 @@ def _payback(result: Result) -> str:
 
 def _proof(result: Result) -> str:
     point = result.points[result.recommended]
-    margin = f"more than {percent(max(point.gap, 1e-5), 3)}"
+    margin = f"more than {at_most(point.gap)}"
     if point.goal.objective == "emissions":
         claim = f"no plant can emit {margin} less"
     else:

@@ -107,9 +107,15 @@ def test_long_and_dull_days_are_kept_only_for_units_that_feel_them():
     tank = {"tank": {"kind": "heat_storage", "max_size": 100}}
     tubes = {"tubes": {"kind": "solar_thermal", "max_size": 5}}
     for units, expected in (({}, [3]), (tank, [3, 9]), (tank | tubes, [3, 9, 20])):
-        case = case_of(units=units, typical_days=1)
+        case = case_of(units=units, typical_days=1, design_days=False)
         reduced = reduce_year(case, year_of(case, {"demand.heat": heat, "yield.tubes": sun}))
         assert sorted(reduced.demand("heat")[1:].tolist()) == sorted(heat[expected].tolist())
+
+    case = case_of(units=tank | tubes, typical_days=1)
+    reduced = reduce_year(case, year_of(case, {"demand.heat": heat, "yield.tubes": sun}))
+    assert reduced.weights.tolist() == [29, 1, 0] and not reduced.months[2].any()
+    assert reduced.demand("heat")[2].tolist() == [10] * 6 + [90] * 6 + [100] + [90] * 5 + [10] * 6
+    assert not reduced.series["yield.tubes"][2].any()
 
 
 @pytest.mark.parametrize("count", [4, "seasons"])

@@ -24,7 +24,7 @@ function drawFront() {
     },
     {
       ...at([data.points[chosen]]), name: "Shown below", mode: "markers", hoverinfo: "skip",
-      marker: { size: 22, symbol: "circle-open", color: HIGH, line: { width: 3 } },
+      marker: { size: 17, symbol: "circle-open", color: HIGH, line: { width: 3 } },
     },
   ];
   if (data.baseline) {
@@ -54,14 +54,17 @@ function drawDay() {
   const xaxis = axis("Hour of the day, h", { range: [0, 24], dtick: 4, showgrid: false });
   const shown = (quantity) => data.points[chosen].series
     .filter((series) => series.quantity === quantity)
-    .map((series) => ({ ...(data.units[series.unit] ?? { name: "Grid", colour: GREY }), y: dayOf(series) }));
+    .map((series) => ({ ...(data.units[series.unit] ?? { name: "Grid", colour: GREY }), y: dayOf(series) }))
+    .filter(({ y }) => y.some(Boolean));
   for (const carrier of ["electricity", "heat", "cooling"]) {
     const traces = shown(carrier).map(({ name, colour, y }) => ({
       type: "bar", name: plain(name), x: edges.slice(0, -1), y, offset: 0, width: hours, marker: { color: colour },
     }));
     if (data.demand[carrier]) {
       const y = dayOf(data.demand[carrier]);
-      traces.push({ name: "Demand", x: edges, y: [...y, y.at(-1)], mode: "lines", line: { color: INK, shape: "hv", width: 2 } });
+      const demand = (color, width) => ({ x: edges, y: [...y, y.at(-1)], mode: "lines", line: { color, width, shape: "hv" } });
+      // A white edge keeps the line visible on dark bars.
+      traces.push({ ...demand("#fff", 5), name: "", showlegend: false, hoverinfo: "skip" }, { ...demand(INK, 2), name: "Demand" });
     }
     draw(carrier, traces, { barmode: "relative", xaxis: { ...xaxis }, yaxis: axis("kW", { hoverformat: ",.4r" }), hovermode: "x unified" });
   }
@@ -80,7 +83,7 @@ function drawSankey({ nodes, links }) {
   };
   const trace = {
     type: "sankey", valuesuffix: " MWh", valueformat: ",.4r", arrangement: "fixed",
-    node: { label: nodes.map(label), color: nodes.map(colourOf), pad: 22, thickness: 14, line: { width: 0 } },
+    node: { label: nodes.map(label), color: nodes.map(colourOf), align: "left", pad: 26, thickness: 14, line: { width: 0 } },
     link: {
       source: links.map((link) => link[0]), target: links.map((link) => link[1]), value: links.map((link) => link[2]),
       color: links.map(([from, to]) => colourOf(nodes[nodes[from][0] === "unit" ? from : to]) + "55"),
