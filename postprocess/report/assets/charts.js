@@ -22,7 +22,7 @@ function draw(id, traces, layout) {
   const shared = {
     font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: INK },
     margin: { l: 10, r: 14, t: 10, b: 10 }, showlegend: true, dragmode: false,
-    legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom", traceorder: "normal" },
+    legend: { orientation: "h", xref: "container", x: 0, y: 1.02, yanchor: "bottom", traceorder: "normal", font: { size: 11 } },
     hoverlabel: { namelength: -1 },
   };
   Plotly.react(chart, traces, { ...shared, ...layout }, { displayModeBar: false, responsive: true });

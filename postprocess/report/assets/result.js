@@ -128,7 +128,7 @@ function drawTornadoes({ keys, stated }) {
     const traces = [["low", "Input low", LOW], ["high", "Input high", HIGH]].map(([end, name, color]) => ({
       name, x: keys.map((key) => change(key, how, end)), marker: { color },
     }));
-    const xaxis = axis(`Change, ${money} a year`, { range: [-reach, reach], nticks: 5, tickangle: 0, hoverformat: ",.0f" });
+    const xaxis = axis(`Change, ${money} a year`, { range: [-reach, reach], nticks: 4, tickangle: 0, tickformat: "~s", hoverformat: ",.0f" });
     drawRows(`tornado-${how}`, keys.map((key) => key.key.replace(/^units\./, "")), traces, xaxis, { barmode: "relative" });
   }
 }
