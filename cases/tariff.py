@@ -17,7 +17,6 @@ from .profiles import (
     rate_profile,
     resampled,
 )
-from .reading import read_series
 from .schema import Case, Day, Grid
 from .schema.grid import EmissionFactor, Price
 from .schema.meter import SeriesFile
@@ -59,6 +58,8 @@ def year_tariff_series(
     problems: list[str] = []
     for name, source in series_files(case).items():
         try:
+            from .reading import read_series
+
             series[name], repairs = read_series(source, dates, steps)
         except InputError as error:
             problems += error.problems

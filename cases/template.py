@@ -11,6 +11,7 @@ from pydantic import BaseModel
 
 from .files import read_text
 from .loading import BUILTIN, builtin_names, load_case, read_chain
+from .schema.meanings import meanings
 
 
 def case_template(source: str | Path, name: str | None = None, building: str | None = None) -> str:
@@ -37,14 +38,14 @@ def _table_lines(table: BaseModel, path: str) -> Iterator[str]:
         if key == "days":
             inner += [("[[days]]", "days.", day) for day in value]
         elif key == "notes":
-            yield from _comment(fields[key].description)
+            yield from _comment(meanings(type(table)).get(key))
             yield from ("notes = [", *(f"    {inline(note)}," for note in value), "]")
         elif key in ("units", "fuels"):
             inner += [(f"[{key}.{_key(name)}]", f"{key}.", item) for name, item in value.items()]
         elif isinstance(value, BaseModel) and path in ("", "baseline.", "demand."):
             inner.append((f"[{path}{key}]", f"{path}{key}.", value))
         else:
-            yield from _comment(fields[key].description)
+            yield from _comment(meanings(type(table)).get(key))
             yield f"{key} = {inline(value)}"
     for header, inner_path, item in inner:
         yield from ("", header, *_comment(type(item).__doc__))

@@ -10,11 +10,12 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 from filelock import FileLock, Timeout
 
 from ..cases import InputError
+from .safe_files import read_json
 
 GENERATOR = "trigen"
 SUMMARY = "summary.json"
@@ -93,6 +94,23 @@ class OutputFolder:
         with suppress(OSError, ValueError, AttributeError):
             return json.loads((self.path / self._marker).read_bytes()).get("generator") == GENERATOR
         return False
+
+
+def read_marker(folder: Path, marker: str, kind: str, newest_format: int) -> dict[str, Any]:
+    """The JSON file that makes the folder a finished result or study."""
+    finish_publishing(folder)
+    if not (path := folder / marker).is_file():
+        cause = f"it has no {marker}" if folder.is_dir() else "there is no such folder"
+        raise InputError(f"{folder}: not a finished {kind}: {cause}")
+    summary = read_json(path)
+    if not isinstance(summary, dict) or not isinstance(summary.get("format"), int):
+        raise InputError(f"{path}: not the summary of a Trigen {kind}")
+    if summary["format"] > newest_format:
+        raise InputError(
+            f"{path}: format {summary['format']} is newer than this Trigen, which reads format "
+            f"{newest_format}; upgrade Trigen"
+        )
+    return summary
 
 
 def finish_publishing(path: Path) -> None:

@@ -8,10 +8,10 @@ from typing import Any
 
 from ..cases import InputError, parse_case
 from ..solvers.solution import Settings
-from .folder import GENERATOR, SUMMARY, finish_publishing
+from .folder import GENERATOR, SUMMARY, read_marker
 from .records import point_from, point_record, read_days, write_days
 from .result import Result
-from .safe_files import finite_or_none, read_csv, read_json, write_csv, write_json
+from .safe_files import finite_or_none, read_csv, write_csv, write_json
 
 FORMAT = 1
 _LIBRARIES = ("trigen", "pyomo", "highspy", "pyscipopt", "numpy")
@@ -61,20 +61,7 @@ def read_result(folder: str | Path) -> Result:
 
 
 def read_summary(folder: Path) -> dict[str, Any]:
-    finish_publishing(folder)
-    path = folder / SUMMARY
-    if not path.is_file():
-        cause = f"it has no {SUMMARY}" if folder.is_dir() else "there is no such folder"
-        raise InputError(f"{folder}: not a finished result: {cause}")
-    summary = read_json(path)
-    if not isinstance(summary, dict) or not isinstance(summary.get("format"), int):
-        raise InputError(f"{path}: not the summary of a Trigen result")
-    if summary["format"] > FORMAT:
-        raise InputError(
-            f"{path}: format {summary['format']} is newer than this Trigen, which reads format "
-            f"{FORMAT}; upgrade Trigen"
-        )
-    return summary
+    return read_marker(folder, SUMMARY, "result", FORMAT)
 
 
 def _summary(result: Result) -> dict[str, Any]:

@@ -8,11 +8,11 @@ import pandas as pd
 
 from ..cases import InputError
 from .ahp import Judge, Weighting
-from .folder import GENERATOR, finish_publishing
+from .folder import GENERATOR, read_marker
 from .ranking import DRAWS, SEED, WEIGHT_FACTOR, Ranking
 from .result import Result
 from .result_files import read_result
-from .safe_files import read_json, write_csv, write_json
+from .safe_files import write_csv, write_json
 
 FORMAT = 1
 STUDY = "study.json"
@@ -89,18 +89,7 @@ def write_study(study: Study, folder: Path) -> None:
 
 def read_study(folder: str | Path) -> Study:
     folder = Path(folder)
-    finish_publishing(folder)
-    if not (path := folder / STUDY).is_file():
-        cause = f"it has no {STUDY}" if folder.is_dir() else "there is no such folder"
-        raise InputError(f"{folder}: not a finished study: {cause}")
-    summary = read_json(path)
-    if not isinstance(summary, dict) or not isinstance(summary.get("format"), int):
-        raise InputError(f"{path}: not the summary of a Trigen study")
-    if summary["format"] > FORMAT:
-        raise InputError(
-            f"{path}: format {summary['format']} is newer than this Trigen, which reads format "
-            f"{FORMAT}; upgrade Trigen"
-        )
+    path, summary = folder / STUDY, read_marker(folder, STUDY, "study", FORMAT)
     try:
         cases = [StudyCase(**case) for case in summary["cases"]]
         for case in cases:

@@ -14,6 +14,7 @@ from pydantic.fields import FieldInfo
 
 from trigen.cases.messages import tables_in
 from trigen.cases.schema import Case
+from trigen.cases.schema.meanings import meanings
 from trigen.cases.template import inline
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "keys.md"
@@ -93,9 +94,10 @@ def one_line(text: str | None) -> str:
     return " ".join((text or "").split())
 
 
-def row(key: str, field: FieldInfo) -> str:
+def row(key: str, table: Table) -> str:
+    field = table.model_fields[key]
     kind = "; ".join(forms(field.annotation, field.metadata))
-    meaning = one_line(field.description).replace("|", r"\|")
+    meaning = meanings(table).get(key, "").replace("|", r"\|")
     return f"| `{key}` | {kind} | {default(field)} | {meaning} |"
 
 
@@ -126,7 +128,7 @@ def section(table: Table, at: list[str]) -> Iterator[str]:
     if text := " ".join(filter(None, parts)):
         yield f"{text}\n"
     if keys := own_keys(table):
-        rows = [row(key, table.model_fields[key]) for key in keys]
+        rows = [row(key, table) for key in keys]
         rows = [BASE_ROW, *rows] if table is Case else rows
         yield "\n".join(["| Key | Type | Default | Meaning |", "|---|---|---|---|", *rows, ""])
 

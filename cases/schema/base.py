@@ -18,13 +18,7 @@ PositiveShare = Annotated[float, Field(strict=True, gt=0, le=1)]
 class Table(BaseModel):
     """A frozen TOML table. The text under each key is its line in the key reference."""
 
-    model_config = ConfigDict(
-        defer_build=True,
-        frozen=True,
-        extra="forbid",
-        allow_inf_nan=False,
-        use_attribute_docstrings=True,
-    )
+    model_config = ConfigDict(defer_build=True, frozen=True, extra="forbid", allow_inf_nan=False)
 
 
 def _number_or_list(value: Any) -> str:

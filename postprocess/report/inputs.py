@@ -6,6 +6,7 @@ from typing import NamedTuple
 from pydantic import BaseModel
 
 from ...cases import Case
+from ...cases.schema.meanings import meanings
 from ...cases.template import inline
 
 _TABLES = ("finance", "demand", "weather", "time", "grid", "outage", "roof", "baseline")
@@ -29,14 +30,10 @@ def input_tables(case: Case) -> dict[str, list[Entry]]:
 def _entries(table: BaseModel) -> list[Entry]:
     stated = table.model_dump(mode="json", exclude_defaults=True, exclude_none=True)
     stated |= {key: value for key, value in table if key in _ALWAYS and key not in stated}
-    fields = type(table).model_fields
+    texts = meanings(type(table))
     return [
-        Entry(
-            key,
-            _text(stated[key], key),
-            " ".join((field.description or "").replace("`", "").split()),
-        )
-        for key, field in fields.items()
+        Entry(key, _text(stated[key], key), texts.get(key, "").replace("`", ""))
+        for key in type(table).model_fields
         if key in stated
     ]
 
