@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
+from .appliances import plugged_series
 from .buildings import building_demand
 from .climate import climate_year
 from .demand_file import DemandFile, read_demand
@@ -47,6 +48,7 @@ def build_year(case: Case, measured: DemandFile | None = None) -> Horizon | None
     dates, steps = (measured.dates, measured.steps) if measured else (COMMON_YEAR, 24)
     series, tariff_notes = year_tariff_series(case, dates, steps)
     series |= year_weather_series(case, weather, dates, steps)
+    series |= plugged_series(case, len(dates), steps)
     if measured:
         loads = measured.loads
     else:
@@ -90,6 +92,7 @@ def _typed_horizon(case: Case) -> Horizon:
     series = {f"demand.{carrier}": day_values(days, carrier, steps) for carrier in CARRIERS}
     sun, air = (day_values(days, key, steps) for key in ("irradiance", "temperature"))
     series |= typed_weather_series(case, sun, air)
+    series |= plugged_series(case, len(days), steps)
     series |= typed_tariff_series(case, steps)
     weights = np.array([day.weight for day in days], dtype=float)
     return Horizon(

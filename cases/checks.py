@@ -27,6 +27,7 @@ T = TypeVar("T", Day, Grid)
 def cross_problems(data: dict[str, Any]) -> Iterator[Problem]:
     yield from _source_problems(data)
     yield from _credit_problems(data)
+    yield from _one_of_problems(data)
     yield from _demand_problems(data)
     baseline = _table(data.get("baseline"))
     for name, unit in _table(data.get("units")).items():
@@ -60,6 +61,21 @@ def _valid(table: type[T], values: list[Any]) -> Iterator[T]:
             yield table.model_validate(value)
         except ValidationError:
             continue
+
+
+def _one_of_problems(data: dict[str, Any]) -> Iterator[Problem]:
+    groups, units = data.get("one_of"), _table(data.get("units"))
+    for group in (g for g in groups if isinstance(g, list)) if isinstance(groups, list) else ():
+        names = [name for name in group if isinstance(name, str)]
+        if not names or len(set(names)) < len(names):
+            yield Problem(("one_of",), "each group must name some units, each of them once")
+        for name in names:
+            if name not in units:
+                yield Problem(("one_of",), f"{quoted(name)} is not a unit{hint(name, units)}")
+            elif not _table(units[name]).get("min_size") or "size" in _table(units[name]):
+                yield Problem(
+                    ("units", name), "is in one_of, so it needs min_size and no fixed size"
+                )
 
 
 def _credit_problems(data: dict[str, Any]) -> Iterator[Problem]:

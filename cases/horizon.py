@@ -19,6 +19,7 @@ class Horizon:
     - `yield.<unit>`: kW available per unit of size, for each solar unit
     - `input_factor.<unit>`: what a converter's input is multiplied by, where its COP follows the
       weather
+    - `plugged.<unit>`: the share of the step in which a car is plugged in
     - `grid.demand_rate.<n>`: the price per kW of demand charge n, and 0 outside its window
     - `grid.available`: 0 during an outage
     - with a grid: `grid.import_price`, `grid.export_price`, `grid.emission_factor`, and
@@ -39,7 +40,7 @@ class Horizon:
     """For typical days: which of them stands for each day of the year."""
     follows: tuple[int, ...] = ()
     """For each day, the day whose last step comes before its first. By default, itself;
-    -1 where the first day follows one that is not here."""
+    -1 where a day follows one that is not here."""
 
     @property
     def days(self) -> int:

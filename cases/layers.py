@@ -13,16 +13,19 @@ from .schema.demand import BUILDING_KEYS, FILE_KEYS
 _MERGED = {
     "finance", "demand", "demand.annual_mwh", "demand.peak_kw", "weather", "time", "grid", "roof",
     "fuels", "fuels.*", "units", "units.*", "baseline", "baseline.heat", "baseline.cooling",
-    "baseline.grid", "outage", "demand.electricity", "demand.heat", "demand.cooling",
+    "baseline.grid", "outage", "compare", "demand.electricity", "demand.heat", "demand.cooling",
 }  # fmt: skip
 
+_CURVES = ("electric_efficiency", "heat_efficiency", "cop", "cop_by_temperature", "derived_from")
 _SIZES = {"size": ("max_size", "min_size"), "max_size": ("size",), "min_size": ("size",)}
 # For each table: stating this key takes those keys out of the base.
 _DISPLACES: dict[str, dict[str, tuple[str, ...]]] = {
     "": {"days": ("demand", "weather", "time"), "demand": ("days",)},
     "demand": dict.fromkeys(("file", *CARRIERS), BUILDING_KEYS) | {"building": FILE_KEYS},
     "weather": {"file": ("climate",), "climate": ("file",)},
-    "units.*": _SIZES,
+    "units.*": _SIZES
+    | {"device": _CURVES}
+    | dict.fromkeys(_CURVES[:-1], ("device", "derived_from")),
     "baseline.heat": _SIZES,
     "baseline.cooling": _SIZES,
 }

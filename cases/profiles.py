@@ -9,7 +9,7 @@ import numpy as np
 
 from .schema.grid import EmissionFactor, EmissionPeriod, Grid, Period, Price, Window
 from .schema.meter import SeriesFile
-from .schema.times import MINUTES_PER_DAY, month_indices, span_minutes, weekday_indices
+from .schema.times import MINUTES_PER_DAY, minutes_in, month_indices, weekday_indices
 
 RATE_KEYS = ("import_price", "export_price", "emission_factor")
 
@@ -51,9 +51,9 @@ def _day_profiles(grid: Grid, kind: DayKind) -> dict[str, np.ndarray]:
         if not isinstance(rate, SeriesFile)
     }
     banned = ("0-24",) if grid.export_price is None else grid.no_export_hours
-    profiles["export_allowed"] = _coarsest(1.0 - _minutes_in(banned))
+    profiles["export_allowed"] = _coarsest(1.0 - minutes_in(banned))
     for number, charge in enumerate(grid.demand_charges):
-        inside = _minutes_in(charge.hours if kind in _kinds_in(charge) else ())
+        inside = minutes_in(charge.hours if kind in _kinds_in(charge) else ())
         profiles[f"demand_rate.{number}"] = _coarsest(charge.price * inside)
     return profiles
 
@@ -67,7 +67,7 @@ def rate_profile(rate: Price | EmissionFactor, kind: DayKind) -> np.ndarray:
     by_minute = np.full(MINUTES_PER_DAY, np.nan)
     for period in reversed(periods):
         if kind in _kinds_in(period):
-            by_minute[_minutes_in(period.hours)] = period.value
+            by_minute[minutes_in(period.hours)] = period.value
     return _coarsest(by_minute)
 
 
@@ -92,16 +92,6 @@ def resampled(name: str, values: np.ndarray, steps: int) -> np.ndarray:
 @lru_cache(maxsize=1024)
 def _kinds_in(window: Window) -> frozenset[DayKind]:
     return frozenset(day_kinds(month_indices(window.months), weekday_indices(window.weekdays)))
-
-
-def _minutes_in(spans: tuple[str, ...]) -> np.ndarray:
-    inside = np.zeros(MINUTES_PER_DAY, dtype=bool)
-    for start, end in map(span_minutes, spans):
-        if start < end:
-            inside[start:end] = True
-        else:
-            inside[start:] = inside[:end] = True
-    return inside
 
 
 def _coarsest(by_minute: np.ndarray) -> np.ndarray:

@@ -73,6 +73,10 @@ def solar_yield(
         loss = unit.linear_loss * rise + unit.quadratic_loss * rise**2
         return np.maximum(unit.optical_efficiency * irradiance - loss, 0) / 1000
     assert isinstance(unit, Pv)
+    if unit.device:
+        from .devices.single_diode import relative_power
+
+        return unit.performance_ratio * relative_power(unit.device, irradiance, temperature)
     suns = irradiance / 1000
     if not isinstance(unit.efficiency, DurischModel):
         return suns * unit.performance_ratio

@@ -11,7 +11,9 @@ if TYPE_CHECKING:
     from ..solvers.pool import Pool
 
 CASE_HELP = "a built-in case, such as beijing-hotel, or a case file"
-POINT_HELP = "a number, min_cost, min_emissions, linmap, topsis or entropy (default: recommended)"
+POINT_HELP = (
+    "a number, min_cost, min_emissions, linmap, topsis, entropy or gra (default: recommended)"
+)
 
 
 def ranged(kind: type, low: float, high: float = math.inf) -> Callable[[str], float]:

@@ -56,12 +56,18 @@ def show_notes(notes: Iterable[str]) -> None:
 
 def show_result(result: Result, folder: Path) -> None:
     money = f"{result.case.currency}/year"
+    shows_primary = "primary_energy" in result.case.objectives
+
+    def primary(kwh: float) -> list[str]:
+        return [amount(kwh / 1000)] * shows_primary
+
     picks = result.picks if len(result.points) > 1 else {}
     rows: list[tuple[str, ...]] = [
         (
             str(number),
             amount(plant.cost),
             amount(plant.emissions_kg / 1000),
+            *primary(plant.value("primary_energy")),
             percent(point.gap, 3),
             point.status,
             " ".join(name for name, picked in picks.items() if picked == number),
@@ -71,12 +77,21 @@ def show_result(result: Result, folder: Path) -> None:
     if result.baseline:
         accounts = result.baseline.accounts
         totals = (amount(accounts.cost), amount(accounts.emissions_kg / 1000))
-        rows.append(("", *totals, "", "", "baseline"))
+        rows.append(("", *totals, *primary(accounts.primary_energy_kwh), "", "", "baseline"))
     print()
-    show_table(("Point", money, "t CO2/year", "Gap", "Status", "Pick"), rows, left=(4, 5))
+    headers = (
+        "Point",
+        money,
+        "t CO2/year",
+        *["Primary MWh"] * shows_primary,
+        "Gap",
+        "Status",
+        "Pick",
+    )
+    show_table(headers, rows, left=(len(headers) - 2, len(headers) - 1))
     _show_recommendation(result)
     for key, point in result.solves.items():
-        if point.status != "optimal":
+        if point.status not in ("optimal", "infeasible"):
             cause = point.message or f"its gap is {percent(point.gap, 3)}"
             print(f"warning: goal {key} ended as {point.status}: {cause}", file=sys.stderr)
     print(f"\nFiles: {folder}/ (report.html, front.csv, summary.json, points/N/dispatch.csv)")

@@ -64,7 +64,7 @@ def _show_figures(result: "Result", answer: "OutsideAnswer") -> None:
         )
         for label, own, other in figures
     ]
-    own_faults = audit(result.case, result.horizon, ours, result.points[answer.number].goal.cap)
+    own_faults = audit(result.case, result.horizon, ours, *result.points[answer.number].goal.limits)
     rules = [str(len({fault.rule for fault in found})) for found in (own_faults, answer.violations)]
     show_table(("", "Trigen", "Imported", "Change"), [*rows, ("Rules broken", *rules, "")], (0,))
 

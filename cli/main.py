@@ -22,6 +22,8 @@ COMMANDS = (
     "replay",
     "report",
     "sensitivity",
+    "compare",
+    "curve",
     "init",
     "export",
     "import_",

@@ -4,8 +4,9 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .arguments import CASE_HELP, POINT_HELP, add_solving, open_pool, ranged, run_options
+from .arguments import CASE_HELP, POINT_HELP, add_solving, open_pool, ranged
 from .exits import DONE, FAILED
+from .run import solve_into
 
 if TYPE_CHECKING:
     from ..cases import Case
@@ -35,17 +36,11 @@ def run(options: argparse.Namespace) -> int:
 
     from ..postprocess.folder import OutputFolder
     from ..postprocess.report import write_report
-    from ..postprocess.runner import run_cases
-    from ..postprocess.safe_files import file_name
     from ..postprocess.sensitivity import Sensitivity, write_sensitivity
-    from .display import progress_bar, show_notes
+    from .display import progress_bar
 
-    out = options.out or Path("results", file_name(case.name))
     with open_pool(options) as pool:
-        with progress_bar(case.name) as on_progress:
-            (outcome,) = run_cases([(case, out)], run_options(options), pool, on_progress)
-        show_notes(outcome.notes)
-        result = outcome.finished()
+        result, out = solve_into(case, options, pool)
         with OutputFolder(out), progress_bar("sensitivity", "keys") as on_progress:
             study = Sensitivity(result, options.point, pool).run(variations, on_progress)
             write_sensitivity(study, out)

@@ -23,14 +23,17 @@ def add_grid(block: pyo.Block, grid: Grid, time: Timeline, ledger: Ledger) -> No
 
     hours = time.hours_a_year
     kg = time.series("grid.emission_factor") * hours
+    primary, credit = grid.primary_energy_factor * hours, grid.credit_exports
     block.imported = pyo.Var(time.steps, bounds=lambda _, t: (0, most_in[t]))
     ledger.columns["grid", "electricity"].append(Term(block.imported))
-    ledger.charge(Term(block.imported), time.series("grid.import_price") * hours, kg)
+    ledger.charge(Term(block.imported), time.series("grid.import_price") * hours, kg, primary)
     if any(most_out):
         block.exported = pyo.Var(time.steps, bounds=lambda _, t: (0, most_out[t]))
         export = Term(block.exported, -1.0)
         ledger.columns["grid", "electricity"].append(export)
-        ledger.charge(export, time.series("grid.export_price") * hours, kg * grid.credit_exports)
+        ledger.charge(
+            export, time.series("grid.export_price") * hours, kg * credit, primary * credit
+        )
         ledger.exclusive_pairs.append(ExclusivePair(block, block.imported, block.exported))
         if np.any(allowed * (time.series("grid.export_price") > time.series("grid.import_price"))):
             _add_no_resale(block, [term for term in flows if np.all(term.factor > 0)], time)

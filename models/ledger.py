@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from .sizing import PowerLaw
     from .switching import Commitment
 
+Rate = float | np.ndarray
+
 
 class Term(NamedTuple):
     """A variable over the steps, times a factor that may vary by step."""
@@ -44,6 +46,9 @@ class Ledger:
     """At today's value."""
     annual_cost: list[Any] = field(default_factory=list)
     annual_emissions: list[Any] = field(default_factory=list)
+    annual_primary_energy: list[Any] = field(default_factory=list)
+    draws: dict[str, list[Term]] = field(default_factory=lambda: defaultdict(list))
+    """By carrier, what appliances take on top of the demand."""
     curves: list[CurveLink] = field(default_factory=list)
     power_laws: list[PowerLaw] = field(default_factory=list)
     commitments: list[Commitment] = field(default_factory=list)
@@ -58,9 +63,9 @@ class Ledger:
             for term in terms
         ]
 
-    def charge(self, term: Term, cost: float | np.ndarray, kg: float | np.ndarray = 0.0) -> None:
-        """Book the yearly cost and emissions that one unit of the term brings in each step."""
-        if np.any(cost):
-            self.annual_cost += term.scaled(cost).by_step()
-        if np.any(kg):
-            self.annual_emissions += term.scaled(kg).by_step()
+    def charge(self, term: Term, cost: Rate, kg: Rate = 0.0, primary_kwh: Rate = 0.0) -> None:
+        """Book what one unit of the term in each step adds to the year's three totals."""
+        totals = (self.annual_cost, self.annual_emissions, self.annual_primary_energy)
+        for total, rate in zip(totals, (cost, kg, primary_kwh), strict=True):
+            if np.any(rate):
+                total += term.scaled(rate).by_step()

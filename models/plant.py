@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
 import pyomo.core as pyo
 
 from ..cases import Case, Horizon
@@ -26,7 +27,7 @@ class Plant:
     case: Case
     time: Timeline
     model: pyo.ConcreteModel
-    """Has `unit[name]` blocks and the expressions `cost` and `emissions`, but no objective."""
+    """Has `unit[name]` blocks and an expression for each objective, but minimises none."""
     ledger: Ledger
 
 
@@ -54,6 +55,7 @@ def build_plant(
         _add_balance(model.network[carrier], carrier, time, ledger, shortfall or elastic)
 
     model.emissions = pyo.Expression(expr=pyo.quicksum(ledger.annual_emissions))
+    model.primary_energy = pyo.Expression(expr=pyo.quicksum(ledger.annual_primary_energy))
     if shortfall:
         unmet = (model.network[carrier].unmet.values() for carrier in CARRIERS)
         model.cost = pyo.Expression(expr=time.step_hours * sum(map(pyo.quicksum, unmet)))
@@ -98,6 +100,12 @@ def _add_size_links(model: pyo.ConcreteModel, case: Case) -> None:
     ]
     if case.roof and areas:
         model.roof = pyo.Constraint(expr=sum(areas) <= case.roof.area_m2)
+    if case.one_of:
+        model.one_of = pyo.ConstraintList()
+    for group in case.one_of:
+        blocks = [model.unit[name] for name in group]
+        # A unit with no room to be built has no `built`; its size is 0 and stands in.
+        model.one_of.add(sum(getattr(block, "built", block.size) for block in blocks) == 1)
     for name, unit in case.units.items():
         if unit.at_least_size_of:
             block, other = model.unit[name], model.unit[unit.at_least_size_of]
@@ -110,7 +118,11 @@ def _add_balance(
     demand = time.series(f"demand.{carrier}").tolist()
     # A demand that nothing can serve still gets its rows, so that solvers call it infeasible.
     if shortfall or (any(demand) and not ledger.flows(carrier)):
-        block.unmet = pyo.Var(time.steps, bounds=lambda _, t: (0, demand[t] * shortfall))
+        most = (
+            sum((term.upper_bounds() for term in ledger.draws[carrier]), np.array(demand))
+            * shortfall
+        )
+        block.unmet = pyo.Var(time.steps, bounds=lambda _, t: (0, float(most[t])))
         ledger.columns[UNMET, carrier].append(Term(block.unmet))
     if flows := [term.by_step() for term in ledger.flows(carrier)]:
         block.balance = pyo.Constraint(

@@ -26,7 +26,12 @@ class PowerLaw:
 
 
 def add_size(
-    block: pyo.Block, unit: SizedUnit, largest: float, finance: Finance, ledger: Ledger
+    block: pyo.Block,
+    unit: SizedUnit,
+    largest: float,
+    finance: Finance,
+    ledger: Ledger,
+    is_option: bool = False,
 ) -> None:
     block.size = pyo.Var(bounds=(unit.size or 0.0, largest))
     purchases = present_purchases(unit, finance)
@@ -43,7 +48,7 @@ def add_size(
         most = math.floor(largest / unit.module_size + 1e-9)
         block.modules = pyo.Var(domain=pyo.Integers, bounds=(0, most))
         block.whole_modules = pyo.Constraint(expr=block.size == unit.module_size * block.modules)
-    if unit.fixed_cost or unit.min_size:
+    if unit.fixed_cost or unit.min_size or is_option:
         block.built = pyo.Var(domain=pyo.Binary)
         block.size_if_built = pyo.Constraint(expr=block.size <= largest * block.built)
         block.min_size = pyo.Constraint(expr=block.size >= unit.min_size * block.built)

@@ -1,22 +1,36 @@
 """One Pyomo block for each family of units."""
 
+import numpy as np
 import pyomo.core as pyo
 
 from ..cases import Case
-from ..cases.schema import Converter, FuelBurner, FuelCell, SolarUnit, Store
+from ..cases.schema import (
+    Appliance,
+    Converter,
+    ElectricCar,
+    Freezer,
+    FuelBurner,
+    FuelCell,
+    SolarUnit,
+    Store,
+)
 from .curves import add_curve
 from .exclusive import ExclusivePair
 from .ledger import Ledger, Term
 from .part_load import PartLoadCurve
 from .sizing import add_size
-from .switching import add_operating_limits
+from .switching import add_operating_limits, online
 from .timeline import Timeline
 
 
 def add_unit(block: pyo.Block, name: str, case: Case, time: Timeline, ledger: Ledger) -> None:
-    """Every block has `size` and `output`, its main flow into the network."""
+    """Every block has `size`, and all but appliances have `output`, their main flow."""
     unit = case.units[name]
-    add_size(block, unit, case.largest_size(name), case.finance, ledger)
+    is_option = any(name in group for group in case.one_of)
+    add_size(block, unit, case.largest_size(name), case.finance, ledger, is_option)
+    if isinstance(unit, Appliance):
+        _add_appliance(block, name, unit, time, ledger)
+        return
     if isinstance(unit, Converter):
         _add_converter(block, name, unit, case, time, ledger)
     elif isinstance(unit, SolarUnit):
@@ -38,14 +52,29 @@ def _add_converter(
     if isinstance(unit, FuelBurner):
         fuel, hours = case.fuels[unit.fuel], time.hours_a_year
         ledger.columns[name, "fuel"].append(intake)
-        ledger.charge(intake, fuel.price * hours, fuel.emission_factor * hours)
+        ledger.charge(
+            intake,
+            fuel.price * hours,
+            fuel.emission_factor * hours,
+            fuel.primary_energy_factor * hours,
+        )
     elif unit.input_carrier:
         ledger.columns[name, unit.input_carrier].append(intake.scaled(-1))
     if isinstance(unit, FuelCell):
+        _add_stack_wear(block, unit, time, ledger)
         ledger.columns[name, "heat"] += recovered
         ledger.columns[name, "vented_heat"] = []
         if recovered and unit.vent_heat:
             _add_vent(block, name, recovered[0], time, ledger)
+
+
+def _add_stack_wear(block: pyo.Block, unit: FuelCell, time: Timeline, ledger: Ledger) -> None:
+    if ageing := unit.ageing:
+        per_uv = time.hours_a_year * ageing.replacement_cost / (1000 * ageing.allowed_drop_mv)
+        rise = ageing.full_uv_per_hour - ageing.idle_uv_per_hour
+        ledger.charge(Term(block.output), per_uv * rise)
+        idle = (per_uv * ageing.idle_uv_per_hour).tolist()
+        ledger.annual_cost += [idle[step] * online(block, step) for step in time.steps]
 
 
 def _add_vent(block: pyo.Block, name: str, recovered: Term, time: Timeline, ledger: Ledger) -> None:
@@ -86,10 +115,42 @@ def _add_store(block: pyo.Block, name: str, unit: Store, time: Timeline, ledger:
             - hours / unit.discharge_efficiency * b.output[t]
         ),
     )
-    block.capacity = pyo.Constraint(time.steps, rule=lambda b, t: b.stored[t] <= b.size)
+    block.capacity = pyo.Constraint(
+        time.steps, rule=lambda b, t: b.stored[t] <= unit.max_level * b.size
+    )
+    if unit.min_level:
+        block.reserve = pyo.Constraint(
+            time.steps, rule=lambda b, t: b.stored[t] >= unit.min_level * b.size
+        )
+    if unit.ageing:
+        per_kwh = unit.ageing.replacement_cost / unit.ageing.cycles
+        ledger.charge(Term(block.output), per_kwh * time.hours_a_year)
     block.power = pyo.Constraint(
         time.steps, rule=lambda b, t: b.charge[t] + b.output[t] <= unit.power_ratio * b.size
     )
     ledger.exclusive_pairs.append(ExclusivePair(block, block.output, block.charge))
     ledger.columns[name, unit.carrier] += [Term(block.output), Term(block.charge, -1.0)]
     ledger.columns[name, "stored_kwh"].append(Term(block.stored))
+
+
+def _add_appliance(
+    block: pyo.Block, name: str, unit: Appliance, time: Timeline, ledger: Ledger
+) -> None:
+    if isinstance(unit, ElectricCar):
+        plugged = time.series(f"plugged.{name}")
+        most = plugged * (block.size.ub if unit.flexible else unit.daily_kwh / unit.plugged_hours)
+        least = most * (not unit.flexible)
+    else:
+        assert isinstance(unit, Freezer)
+        least = most = np.full(len(time.steps), block.size.ub / unit.cop)
+    block.drawn = pyo.Var(time.steps, bounds=lambda _, t: (float(least[t]), float(most[t])))
+    if isinstance(unit, ElectricCar) and unit.flexible:
+        block.daily_charge = pyo.Constraint(
+            range(time.horizon.days),
+            rule=lambda b, day: (
+                time.step_hours * sum(b.drawn[t] for t in time.of_day(day)) == unit.daily_kwh
+            ),
+        )
+    ledger.columns[name, unit.carrier].append(Term(block.drawn, -1.0))
+    ledger.draws[unit.carrier].append(Term(block.drawn))
+    ledger.charge(Term(block.drawn), unit.maintenance_cost * time.hours_a_year)

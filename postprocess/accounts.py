@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from ..cases import Case, Horizon
-from ..cases.schema import Converter, Finance, FuelBurner, SizedUnit
+from ..cases.schema import Appliance, Converter, Finance, FuelBurner, FuelCell, SizedUnit, Store
 
-UNIT_PARTS = ("capital", "fuel", "maintenance", "starts")
+UNIT_PARTS = ("capital", "fuel", "maintenance", "starts", "wear")
 GRID_PARTS = ("import", "export", "demand_charges", "standing_charges")
 
 
@@ -23,9 +23,9 @@ class Schedule:
     dispatch: pd.DataFrame
 
     @property
-    def has_beginning(self) -> bool:
-        """Whether the first step follows one that the table does not hold."""
-        return self.horizon.day_before[0] < 0
+    def beginnings(self) -> np.ndarray:
+        """The days whose first step follows one that the table does not hold."""
+        return np.array(self.horizon.day_before) < 0
 
     def __getitem__(self, column: str) -> np.ndarray:
         return np.asarray(self.dispatch[column], dtype=float).reshape(self.horizon.days, -1)
@@ -34,8 +34,7 @@ class Schedule:
         """The values one step earlier. Only this method knows which day follows which."""
         earlier = np.roll(values, 1, axis=1)
         earlier[:, 0] = values[list(self.horizon.day_before), -1]
-        if self.has_beginning:
-            earlier[0, 0] = values[0, 0]
+        earlier[self.beginnings, 0] = values[self.beginnings, 0]
         return earlier
 
     def on(self, unit: str) -> np.ndarray:
@@ -60,6 +59,7 @@ class Accounts:
     """By unit, then by each of `UNIT_PARTS`."""
     emissions: dict[str, float]
     """kg by source: `fuel.<name>`, `grid.import` and `grid.export` (a credit, so negative)."""
+    primary_energy_kwh: float = 0.0
 
     @property
     def cost(self) -> float:
@@ -88,7 +88,12 @@ def annual_accounts(
     costs = {part: sum((own[part] for own in unit_costs.values()), 0.0) for part in UNIT_PARTS}
     emissions = _emissions(case, schedule)
     carbon = case.finance.carbon_price_per_tonne * sum(emissions.values(), 0.0) / 1000
-    return Accounts(costs | _grid_costs(case, schedule) | {"carbon": carbon}, unit_costs, emissions)
+    return Accounts(
+        costs | _grid_costs(case, schedule) | {"carbon": carbon},
+        unit_costs,
+        emissions,
+        _primary_energy(case, schedule),
+    )
 
 
 def capital_payments(unit: SizedUnit, size: float, years: float) -> list[Payment]:
@@ -120,7 +125,10 @@ def _unit_costs(case: Case, schedule: Schedule, name: str, size: float) -> dict[
     payments = capital_payments(unit, size, case.finance.years)
     today = sum(payment.amount / growth**payment.year for payment in payments)
     costs["capital"] = today * recovery_factor(case.finance)
-    output = np.maximum(schedule[f"{name}.{unit.carrier}"], 0)
+    flow = schedule[f"{name}.{unit.carrier}"]
+    output = np.maximum(-flow if isinstance(unit, Appliance) else flow, 0)
+    if isinstance(unit, FuelCell | Store) and unit.ageing:
+        costs["wear"] = unit.ageing.replacement_cost * size * lives_used(case, schedule, name, size)
     costs["maintenance"] = unit.maintenance_cost * horizon.annual(output)
     if isinstance(unit, FuelBurner):
         costs["fuel"] = case.fuels[unit.fuel].price * horizon.annual(schedule[f"{name}.fuel"])
@@ -128,6 +136,30 @@ def _unit_costs(case: Case, schedule: Schedule, name: str, size: float) -> dict[
         starts = float(horizon.weights @ schedule.starts(name).sum(axis=1))
         costs["starts"] = unit.start_cost * starts
     return costs
+
+
+def lives_used(case: Case, schedule: Schedule, name: str, size: float) -> float:
+    """The share of its life that a stack or a store uses up in a year."""
+    unit, annual = case.units[name], schedule.horizon.annual
+    if size <= 0 or not isinstance(unit, FuelCell | Store) or unit.ageing is None:
+        return 0.0
+    load = np.maximum(schedule[f"{name}.{unit.carrier}"], 0) / size
+    if isinstance(unit, Store):
+        return annual(load) / unit.ageing.cycles
+    idle, full = unit.ageing.idle_uv_per_hour, unit.ageing.full_uv_per_hour
+    running = schedule.on(name) | (unit.min_load == 0)
+    return annual(running * (idle + (full - idle) * load)) / (1000 * unit.ageing.allowed_drop_mv)
+
+
+def _primary_energy(case: Case, schedule: Schedule) -> float:
+    rate = np.zeros((schedule.horizon.days, schedule.horizon.steps_per_day))
+    for name, unit in case.units.items():
+        if isinstance(unit, FuelBurner):
+            rate += schedule[f"{name}.fuel"] * case.fuels[unit.fuel].primary_energy_factor
+    if grid := case.grid:
+        flow = schedule["grid.electricity"]
+        rate += grid.primary_energy_factor * (flow if grid.credit_exports else np.maximum(flow, 0))
+    return schedule.horizon.annual(rate)
 
 
 def _grid_costs(case: Case, schedule: Schedule) -> dict[str, float]:

@@ -7,7 +7,16 @@ import numpy as np
 import pandas as pd
 
 from ..cases import Case, Horizon
-from ..cases.schema import CARRIERS, Boiler, Converter, ElectricChiller, SizedUnit, efficiency_at
+from ..cases.schema import (
+    CARRIERS,
+    Boiler,
+    Converter,
+    ElectricCar,
+    ElectricChiller,
+    Freezer,
+    SizedUnit,
+    efficiency_at,
+)
 from .accounts import Accounts, annual_accounts
 
 # What the baseline keeps of a unit. Its limits on size, switching and ramps are dropped.
@@ -36,6 +45,9 @@ def baseline(case: Case, horizon: Horizon) -> BaselinePlant | None:
     units: dict[str, Converter] = {}
     sizes: dict[str, float] = {}
     own_horizon = _with_baseline_tariff(horizon)
+    own_horizon.series["demand.electricity"] = horizon.demand("electricity") + _appliances(
+        case, horizon
+    )
     for restated, default in (
         (case.baseline.heat, Boiler),
         (case.baseline.cooling, ElectricChiller),
@@ -53,10 +65,21 @@ def baseline(case: Case, horizon: Horizon) -> BaselinePlant | None:
             own_horizon.series[f"input_factor.{unit.kind}"] = factor
 
     grid = grid.model_copy(update={"max_import_kw": None, "max_export_kw": None})
-    own_case = case.model_copy(update={"units": units, "grid": grid, "roof": None})
+    own_case = case.model_copy(update={"units": units, "grid": grid, "roof": None, "one_of": ()})
     dispatch = _follow_load(own_horizon, units, sizes)
     accounts = annual_accounts(own_case, own_horizon, sizes, dispatch)
     return BaselinePlant(own_case, own_horizon, sizes, dispatch, accounts)
+
+
+def _appliances(case: Case, horizon: Horizon) -> np.ndarray | float:
+    """kW of cars charged evenly, and of electric freezers in place of those driven by heat."""
+    drawn: np.ndarray | float = 0.0
+    for name, unit in case.units.items():
+        if isinstance(unit, ElectricCar):
+            drawn = drawn + horizon.series[f"plugged.{name}"] * unit.daily_kwh / unit.plugged_hours
+        elif isinstance(unit, Freezer):
+            drawn = drawn + (unit.size or 0) / unit.electric_cop
+    return drawn
 
 
 def _first(case: Case, kind: type[SizedUnit]) -> str:

@@ -18,7 +18,7 @@ from .result import Result
 from .result_files import read_result, write_result
 
 # Made from a result, so wrong for the one that replaces it.
-_DERIVED = ("year.csv", "replay", "sensitivity.json", "sensitivity.csv", "report.xlsx")
+_DERIVED = ("year.csv", "replay", "sensitivity.json", "sensitivity.csv", "report.xlsx", "compare")
 
 
 class RunFailed(RuntimeError):
@@ -42,7 +42,7 @@ class CaseRun:
         self.year = year or build_year(case)
         self.horizon = build_horizon(case, self.year)
         self.settings = options.settings.for_horizon(self.horizon)
-        self.sweep = Sweep(options.points, options.objective)
+        self.sweep = Sweep(options.points, options.objective, case.objectives)
         self.folder = OutputFolder(out)
         self.checkpoints = Checkpoints(self.folder.private, case, self.horizon, self.settings)
         self.notes = list(self.horizon.notes)
@@ -77,7 +77,7 @@ class CaseRun:
         return key, Task(fingerprint, self.case, self.horizon, self.settings, goals[key])
 
     def record(self, key: str, point: Point) -> None:
-        if point.status == "infeasible" and point.goal.cap is None:
+        if point.status == "infeasible" and not point.goal.caps:
             raise NoFeasiblePlant(point.message)
         point = self._audited(point)
         if point.solution:
@@ -124,10 +124,12 @@ class CaseRun:
         )
 
     def _audited(self, point: Point) -> Point:
+        if point.status == "infeasible" and len(point.goal.caps) == 2:
+            return point  # two caps that can each be met may exclude one another
         if point.solution is None:
             cause = point.message or f"no plant within the time limit ({point.status})"
             return replace(point, status="failed", message=cause)
-        if violations := audit(self.case, self.horizon, point.solution, point.goal.cap):
+        if violations := audit(self.case, self.horizon, point.solution, *point.goal.limits):
             cause = "the audit failed: " + "; ".join(map(str, violations[:3]))
             return Point(point.goal, "failed", seconds=point.seconds, message=cause)
         return point

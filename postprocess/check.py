@@ -1,7 +1,6 @@
 """Audit a saved result again, from its folder alone."""
 
 from collections.abc import Iterator
-from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -26,7 +25,7 @@ def check_result(folder: str | Path) -> list[str]:
             for number, (point, plant) in enumerate(
                 zip(result.points, result.solutions, strict=True)
             )
-            for violation in audit(result.case, result.horizon, plant, point.goal.cap)
+            for violation in audit(result.case, result.horizon, plant, *point.goal.limits)
         ]
     except KeyError as error:
         raise InputError(f"{folder / 'days.csv'}: the column {error} is missing") from None
@@ -44,9 +43,12 @@ def _claims(result: Result, summary: dict) -> Iterator[str]:
             yield f"point {number}: its lower bound is above its {point.goal.objective}"
         if point.status == "optimal" and point.gap > result.settings.gap:
             yield f"point {number}: called optimal with a gap of {point.gap:.3%}"
-    for number, (cheaper, cleaner) in enumerate(pairwise(result.solutions)):
-        if cheaper.cost >= cleaner.cost or cheaper.emissions_kg <= cleaner.emissions_kg:
-            yield f"points {number} and {number + 1}: one dominates the other"
+    values = np.array(
+        [[s.value(name) for name in result.case.objectives] for s in result.solutions]
+    )
+    for better, worse in np.argwhere((values[:, np.newaxis] <= values).all(axis=2)):
+        if better != worse:
+            yield f"point {better} dominates point {worse}"
     saved = summary.get("picks")
     for name, number in result.picks.items():
         if isinstance(saved, dict) and saved.get(name, number) != number:

@@ -57,10 +57,10 @@ class Checkpoints:
             assert point.solution is not None
             had_its_time = not point.message and record["time_limit"] >= self.settings.seconds
             settled = point.status == "optimal" or had_its_time
-            if settled and not audit(self.case, self.horizon, point.solution, goal.cap):
+            if settled and not audit(self.case, self.horizon, point.solution, *goal.limits):
                 return point if point.goal == goal else None
         return None
 
     def _path(self, goal: Goal) -> Path:
-        cap = "" if goal.cap is None else f"-{goal.cap!r}"
-        return self._folder / f"{goal.objective}{cap}.json"
+        caps = "".join(f"-{name}-{cap!r}" for name, cap in goal.caps.items())
+        return self._folder / f"{goal.objective}{caps}.json"

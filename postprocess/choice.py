@@ -8,6 +8,7 @@ from numpy.polynomial import polynomial
 from numpy.typing import ArrayLike
 
 from ..cases import InputError
+from ..solvers.grey import grey_grades
 
 # Relative differences below this are rounding, not information.
 ROUNDING = 1e-12
@@ -17,13 +18,13 @@ _SOLVER_NOISE = 1e-6
 @dataclass(frozen=True, eq=False)
 class Choice:
     picks: dict[str, int]
-    """The row chosen by `linmap`, `topsis` and `entropy`. Ties go to the first row."""
+    """The row chosen by `linmap`, `topsis`, `entropy` and `gra`; the first of a tie."""
     recommended: int
     """The row, among the picks, with the least deviation index."""
     deviation: np.ndarray
     """For each row: 0 at the ideal point, 1 at the non-ideal one."""
     scores: dict[str, np.ndarray]
-    """By method, for each row. The highest wins for `topsis`, the lowest for the others."""
+    """By method, for each row. The highest wins for `topsis` and `gra`, else the lowest."""
     entropy_weights: np.ndarray
     """For each criterion; they add up to 1."""
 
@@ -37,9 +38,11 @@ def choose(values: ArrayLike, maximise: Sequence[bool] | None = None) -> Choice:
     weights = entropy_weights(scaled)
     weighted = scaled @ weights
     picks = {"linmap": _least(to_ideal), "topsis": _least(deviation), "entropy": _least(weighted)}
+    grades = grey_grades(scaled)
+    picks["gra"] = _least(-grades)
     # On a straight front every point has the same index, and the middle is the compromise.
     rows = sorted(picks.values(), key=lambda row: (to_ideal[row], row))
-    scores = {"linmap": to_ideal, "topsis": 1 - deviation, "entropy": weighted}
+    scores = {"linmap": to_ideal, "topsis": 1 - deviation, "entropy": weighted, "gra": grades}
     return Choice(picks, rows[_least(deviation[rows], _SOLVER_NOISE)], deviation, scores, weights)
 
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..cases import Case, Horizon
-from ..cases.schema import CARRIERS, Carrier, Converter, FuelCell, SolarUnit
+from ..cases.schema import CARRIERS, Appliance, Carrier, Converter, FuelCell, SolarUnit
 from ..solvers.solution import NEGLIGIBLE, Solution
-from .accounts import Schedule, annual_accounts
+from .accounts import Schedule, annual_accounts, lives_used
 from .baseline import BaselinePlant
 
 ON_SITE_CARRIERS: tuple[Carrier, ...] = ("electricity", "heat")
@@ -31,7 +31,18 @@ def criteria(
     """None where a figure is undefined. Without a baseline, `opexs` and `ces` are left out."""
     accounts = annual_accounts(case, horizon, solution.sizes, solution.dispatch)
     demand = sum(horizon.annual(horizon.demand(carrier)) for carrier in CARRIERS)
+    demand += horizon.weights.sum() * sum(
+        u.daily_service_kwh for u in case.units.values() if isinstance(u, Appliance)
+    )
     figures = {"opex": accounts.opex, "lcoe": _ratio(accounts.cost, demand)}
+    primary = accounts.primary_energy_kwh
+    figures |= {"primary_energy_kwh": primary, "efficiency": _ratio(demand, primary)}
+    for name, unit in case.units.items():
+        if getattr(unit, "ageing", None):
+            used = lives_used(
+                case, Schedule(horizon, solution.dispatch), name, solution.sizes[name]
+            )
+            figures[f"lifetime.{name}"] = _ratio(1, used)
     if baseline is not None:
         figures["opexs"] = _saving(accounts.opex, baseline.accounts.opex)
         figures["ces"] = _saving(accounts.emissions_kg, baseline.accounts.emissions_kg)

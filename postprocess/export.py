@@ -84,7 +84,7 @@ def _solved_instance(
 ) -> Instance:
     goal, plant = result.points[number].goal, result.solutions[number]
     try:
-        if violations := audit(result.case, result.horizon, plant, goal.cap):
+        if violations := audit(result.case, result.horizon, plant, *goal.limits):
             raise RunFailed(f"{folder}: point {number} fails its audit: {violations[0]}")
         instance = Instance(result.case, result.horizon, goal, formulation)
     except KeyError as error:

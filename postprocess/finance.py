@@ -103,7 +103,7 @@ def _running(finance: Finance, accounts: Accounts, year: np.ndarray) -> dict[str
     first_year = {
         "electricity": (sum(costs[part] for part in GRID_PARTS), finance.electricity_escalation),
         "fuel": (costs["fuel"], finance.fuel_escalation),
-        "upkeep": (costs["maintenance"] + costs["starts"] + costs["carbon"], None),
+        "upkeep": (costs["maintenance"] + costs["starts"] + costs["wear"] + costs["carbon"], None),
     }
     return {
         name: -cost

@@ -56,7 +56,7 @@ def import_solution(
     accounts = annual_accounts(result.case, result.horizon, plant.sizes, plant.dispatch)
     plant = replace(plant, cost=accounts.cost, emissions_kg=accounts.emissions_kg)
     violations += _out_of_domain(instance, x)
-    violations += audit(result.case, result.horizon, plant, instance.goal.cap)
+    violations += audit(result.case, result.horizon, plant, *instance.goal.limits)
     relaxed = instance.formulation == "envelope" and bool(problem.curves)
     return OutsideAnswer(number, answer.layout, plant, violations, relaxed)
 

@@ -17,6 +17,8 @@ def point_record(point: Point) -> dict[str, Any]:
     record = {
         "objective": point.goal.objective,
         "emission_cap_kg": point.goal.cap,
+        "primary_energy_cap_kwh": point.goal.primary_cap,
+        "tie_objective": point.goal.then,
         "status": point.status,
         "bound": finite_or_none(point.bound),
         "gap": finite_or_none(point.gap),
@@ -30,6 +32,7 @@ def point_record(point: Point) -> dict[str, Any]:
         return record | {
             "cost": plant.cost,
             "emissions_kg": plant.emissions_kg,
+            "primary_energy_kwh": plant.primary_energy_kwh,
             "sizes": plant.sizes,
         }
     return record
@@ -39,10 +42,21 @@ def point_from(record: dict[str, Any], dispatch: pd.DataFrame | None = None) -> 
     solution = None
     if dispatch is not None:
         sizes = {name: float(size) for name, size in record["sizes"].items()}
-        solution = Solution(sizes, dispatch, float(record["cost"]), float(record["emissions_kg"]))
+        solution = Solution(
+            sizes,
+            dispatch,
+            float(record["cost"]),
+            float(record["emissions_kg"]),
+            record.get("primary_energy_kwh"),
+        )
     cap = record["emission_cap_kg"]
     return Point(
-        Goal(record["objective"], None if cap is None else float(cap)),
+        Goal(
+            record["objective"],
+            None if cap is None else float(cap),
+            record.get("primary_energy_cap_kwh"),
+            record.get("tie_objective"),
+        ),
         record["status"],
         solution,
         -math.inf if record["bound"] is None else float(record["bound"]),

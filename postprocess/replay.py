@@ -130,7 +130,7 @@ def _carbon_price(result: Result, number: int) -> float:
     """The price on CO2 at which the point's own dispatch is the cheapest."""
     point = result.points[number]
     if point.goal.cap is None:
-        return math.inf if point.goal.objective == "emissions" else 0.0
+        return 0.0 if point.goal.objective == "cost" else math.inf
     if point.shadow_price is not None:
         return point.shadow_price
     cheaper, *_, cleaner = result.solutions[max(number - 1, 0) : number + 2] * 2

@@ -6,6 +6,7 @@ from functools import cached_property
 import pandas as pd
 
 from ..cases import Case, Horizon, InputError
+from ..cases.schema.base import OBJECTIVES
 from ..solvers.solution import Point, Settings, Solution
 from .accounts import Accounts, annual_accounts
 from .baseline import BaselinePlant, baseline
@@ -54,7 +55,7 @@ class Result:
 
     @cached_property
     def choice(self) -> Choice:
-        return choose([(solution.cost, solution.emissions_kg) for solution in self.solutions])
+        return choose([[s.value(name) for name in self.case.objectives] for s in self.solutions])
 
     @cached_property
     def fit(self) -> FrontFit | None:
@@ -62,7 +63,11 @@ class Result:
 
     @property
     def picks(self) -> dict[str, int]:
-        return {"min_cost": 0, "min_emissions": len(self.points) - 1, **self.choice.picks}
+        ends: dict[str, int] = {}
+        for name in dict.fromkeys((*OBJECTIVES[:2], *self.case.objectives)):
+            values = [solution.value(name) for solution in self.solutions]
+            ends[f"min_{name}"] = values.index(min(values))
+        return ends | self.choice.picks
 
     @property
     def recommended(self) -> int:
@@ -71,7 +76,7 @@ class Result:
     @property
     def failures(self) -> dict[str, Point]:
         """The goals that ended with no plant."""
-        return {key: p for key, p in self.solves.items() if p.status in ("failed", "infeasible")}
+        return {key: p for key, p in self.solves.items() if p.status == "failed"}
 
     def point_number(self, point: int | str | None = None) -> int:
         """The row of a number or a pick's name; the recommended one by default."""
@@ -97,6 +102,7 @@ class Result:
                 **{f"size.{name}": size for name, size in solution.sizes.items()},
                 "objective": point.goal.objective,
                 "emission_cap_kg": point.goal.cap,
+                "primary_energy_cap_kwh": point.goal.primary_cap,
                 "bound": point.bound,
                 **self.criteria[number],
                 **(self.investments[number].figures() if self.investments else {}),

@@ -58,11 +58,12 @@ class Sensitivity:
     def __init__(self, result: Result, point: int | str | None, pool: Pool) -> None:
         self.case, self.settings, self.pool = result.case, result.settings, pool
         self.point = result.point_number(point)
-        plant, kg = result.solutions[self.point], result.solutions[self.point].emissions_kg
-        self.sizes = plant.sizes
-        # A plant held fixed has no room under its own cap, so the cap gets a little.
-        capped = result.points[self.point].goal != Goal()
-        self.goal = Goal("cost", kg + 0.1 * self.settings.gap * abs(kg) + 1e-6 if capped else None)
+        plant, room = result.solutions[self.point], 0.1 * self.settings.gap
+        self.sizes, own = plant.sizes, result.points[self.point].goal
+        held = {*own.caps, own.objective} - {"cost"}
+        # A plant held fixed has no room under its own caps, so they get a little.
+        caps = {name: plant.value(name) + room * abs(plant.value(name)) + 1e-6 for name in held}
+        self.goal = Goal.within("cost", caps)
 
     def run(
         self, variations: Sequence[Variation], on_progress: OnProgress | None = None
@@ -111,7 +112,7 @@ class Sensitivity:
         point = self.pool.submit(task).result()
         if (plant := point.solution) is None:
             return Answer(point.status)
-        if audit(case, horizon, plant, goal.cap):
+        if audit(case, horizon, plant, *goal.limits):
             return Answer("failed")
         costs = annual_accounts(case, horizon, plant.sizes, plant.dispatch).unit_costs
         capital = {name: parts["capital"] for name, parts in costs.items()}

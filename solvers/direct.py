@@ -15,6 +15,7 @@ from ..cases import Case, Horizon
 from ..models import Formulation, build_plant
 from ..models.plant import render
 from .child import Child
+from .instance import add_caps
 from .matrix import Problem
 from .solution import Goal
 
@@ -89,5 +90,4 @@ def solve_here(
 
 def set_goal(model: pyo.ConcreteModel, goal: Goal) -> None:
     model.objective = pyo.Objective(expr=model.component(goal.objective))
-    if goal.cap is not None:
-        model.epsilon = pyo.Constraint(expr=model.component(goal.capped) <= goal.cap)
+    add_caps(model, goal)

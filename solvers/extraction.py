@@ -6,6 +6,7 @@ import pyomo.core as pyo
 
 from ..cases import Horizon
 from ..cases.schema import CARRIERS, Converter
+from ..cases.schema.base import OBJECTIVES
 from ..models.plant import UNMET
 from .matrix import Problem
 from .solution import Solution
@@ -27,7 +28,7 @@ def extract(problem: Problem, x: np.ndarray) -> Solution:
             x[problem.columns(block.component_data_objects(pyo.Var))] = 0
     sizes = {name: float(x[problem.column(b.size)]) for name, b in plant.model.unit.items()}
     dispatch = dispatch_table(horizon, plant_columns(problem, x))
-    return Solution(sizes, dispatch, problem.value("cost", x), problem.value("emissions", x))
+    return Solution(sizes, dispatch, *(problem.value(name, x) for name in OBJECTIVES))
 
 
 def tidied(problem: Problem, x: np.ndarray) -> np.ndarray:

@@ -19,11 +19,11 @@ def solve_front(
 ) -> Front:
     """The cost/CO2 front, or only one end of it. Raises NoFeasiblePlant with the reason."""
     settings = settings or Settings()
-    solver, sweep = solver_for(case, horizon, settings), Sweep(points, objective)
+    solver, sweep = solver_for(case, horizon, settings), Sweep(points, objective, case.objectives)
     while pending := sweep.pending():
         key, goal = next(iter(pending.items()))
         sweep.solves[key] = point = solver.solve(goal)
-        if point.status == "infeasible" and goal.cap is None:
+        if point.status == "infeasible" and not goal.caps:
             raise explain_shortfall(case, horizon, settings, solver.suspect_days)
         if on_point:
             on_point(point)

@@ -37,8 +37,7 @@ class Instance:
         model.objective = pyo.Objective(expr=total + constant * model.one)
         # A row keeps the variable in every file, where a solution that lacks it shows up as cut.
         model.one_is_one = pyo.Constraint(expr=model.one == 1)
-        if goal.cap is not None:
-            model.epsilon = pyo.Constraint(expr=model.component(goal.capped) <= goal.cap)
+        add_caps(model, goal)
 
     @cached_property
     def names(self) -> Names:
@@ -54,3 +53,10 @@ class Instance:
 
     def start_from(self, solution: Solution) -> None:
         assign_values(self.problem, core_values(self.problem, solution))
+
+
+def add_caps(model: pyo.ConcreteModel, goal: Goal) -> None:
+    if goal.cap is not None:
+        model.epsilon = pyo.Constraint(expr=model.component(goal.capped) <= goal.cap)
+    if goal.primary_cap is not None:
+        model.primary_epsilon = pyo.Constraint(expr=model.primary_energy <= goal.primary_cap)

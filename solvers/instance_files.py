@@ -82,12 +82,20 @@ def cbc_start_text(instance: Instance, columns: list[str]) -> str:
     return _lines([f"Feasible - objective value {instance.objective_value!r}", *values])
 
 
+_TOTALS = {
+    "cost": "annual cost", "emissions": "CO2 in kg a year",
+    "primary_energy": "primary energy in kWh a year",
+}  # fmt: skip
+
+
 def describe(instance: Instance) -> list[str]:
     """What the model is, for the screen and for the head of the file."""
     goal = instance.goal
-    aim = "Minimises annual cost" if goal.objective == "cost" else "Minimises CO2 in kg a year"
+    aim = f"Minimises {_TOTALS[goal.objective]}"
     if goal.cap is not None:
         aim += f", with {goal.capped} at most {goal.cap:.10g} (row plant_epsilon)"
+    if goal.primary_cap is not None:
+        aim += f", with primary energy at most {goal.primary_cap:.10g} (row plant_primary_epsilon)"
     if instance.formulation != "envelope":
         return [f"The {instance.formulation} MINLP.", f"{aim}."]
     if instance.problem.curves:

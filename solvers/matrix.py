@@ -9,6 +9,7 @@ import pyomo.core as pyo
 from pyomo.repn.standard_repn import generate_standard_repn
 
 from ..cases.schema import Converter
+from ..cases.schema.base import OBJECTIVES
 from ..models import PartLoadCurve, Plant
 from ..models.ledger import Term
 from ..models.switching import online
@@ -136,7 +137,9 @@ class Problem(LinearRows):
     """A plant in its `core` formulation."""
 
     def __init__(self, plant: Plant) -> None:
-        super().__init__(plant.model, [plant.model.cost, plant.model.emissions])
+        super().__init__(plant.model, [plant.model.component(name) for name in OBJECTIVES])
+        self._primary_energy = self.factors[2]
+        self.factors, self.offsets = self.factors[:2], self.offsets[:2]
         self.plant = plant
         ledger, steps = plant.ledger, plant.time.steps
         self.curves = [
@@ -171,6 +174,8 @@ class Problem(LinearRows):
         return np.arange(first, first + len(variable))
 
     def objective(self, objective: Objective) -> tuple[np.ndarray, float]:
+        if objective == "primary_energy":
+            return self._primary_energy, 0.0
         index = ("cost", "emissions").index(objective)
         return self.factors[index], float(self.offsets[index])
 
@@ -213,12 +218,11 @@ class GoalProgram:
         self.lp.set_objective(*self.problem.objective(goal.objective))
         for row in self._cap_rows.values():
             self.lp.set_row_bounds(row, -np.inf, np.inf)
-        if goal.cap is not None:
-            factors, offset = self.problem.objective(goal.capped)
-            if goal.capped not in self._cap_rows:
-                row = Rows.of(factors)
-                self._cap_rows[goal.capped] = self.lp.add_matrix(row, -np.inf, np.inf)
-            self.lp.set_row_bounds(self._cap_rows[goal.capped], -np.inf, goal.cap - offset)
+        for name, cap in goal.caps.items():
+            factors, offset = self.problem.objective(name)
+            if name not in self._cap_rows:
+                self._cap_rows[name] = self.lp.add_matrix(Rows.of(factors), -np.inf, np.inf)
+            self.lp.set_row_bounds(self._cap_rows[name], -np.inf, cap - offset)
 
     def shadow_price(self, goal: Goal) -> float | None:
         """By how much the last optimum would rise for each unit off the goal's cap."""

@@ -20,7 +20,7 @@ from .solution import Goal, Point, Settings, Solution, relative_gap, status_of
 
 # A tie-break gets bounded effort: its gap is reported, but does not decide the point's status.
 _TIE_BOXES, _TIE_NODES, _TIE_ROUNDS, _TIE_GAP = 3, 200, 4, 0.01
-_TIE_BINARIES = 48
+_TIE_BINARIES, _TIE_SECONDS = 48, 3
 _POLISH_SHARE = 0.25  # of the time left
 _STEEP = 50  # per cent of cost for each per cent of CO2
 
@@ -48,7 +48,7 @@ class PointSolver:
         except (SolverError, ChildError) as error:
             message = str(error)
         best, tie_bound = search.best, None
-        if best is not None and goal.cap is None and break_ties:
+        if best is not None and goal.has_ties and break_ties:
             tie = self._break_tie(search)
             best, tie_bound = tie.best, tie.bound
         solution = None if best is None else extract(self.problem, best)
@@ -146,14 +146,14 @@ class PointSolver:
         gap, deadline = self.settings.gap, Deadline(self.settings.seconds)
         strict = self._hold(first, first.value + 1e-10 * abs(first.value), first.best, deadline)
         room = min(0.1 * gap * abs(first.value), first.bound - first.target)
-        if first.goal.objective == "emissions" and room > 0 and strict.best is not None:
+        if first.goal.objective != "cost" and room > 0 and strict.best is not None:
             eased = self._hold(first, first.value + room, strict.best, deadline)
             if relative_gap(strict.value, eased.value) > _STEEP * 0.1 * gap:
                 return self._finish(eased)
         return self._finish(strict)
 
     def _hold(self, first: Search, cap: float, start: np.ndarray, deadline: Deadline) -> Search:
-        tie = Search(self.bench, Goal(first.goal.capped, cap), self.settings.gap, deadline)
+        tie = Search(self.bench, first.goal.holding(cap), self.settings.gap, deadline)
         tie.offer(start)
         with suppress(SolverError, ChildError), self.bench.relaxation.at_finest():
             tie.offer(self.bench.repair.run(start, NO_DEADLINE, radius=0))
@@ -172,6 +172,7 @@ class PointSolver:
             and small
             and relative_gap(tie.value, tie.bound) > _TIE_GAP
         ):
+            tie.deadline = Deadline(min(self.settings.seconds, _TIE_SECONDS))
             with suppress(SolverError):
                 tie.branch_and_refine(_TIE_NODES, _TIE_ROUNDS)
         return tie

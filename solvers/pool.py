@@ -125,7 +125,7 @@ def solve_task(task: Task) -> Point:
     _solvers[key] = solver
     if len(_solvers) > _KEPT_MODELS:
         _solvers.popitem(last=False)
-    if point.status == "infeasible" and task.goal.cap is None:
+    if point.status == "infeasible" and not task.goal.caps:
         return replace(
             point,
             message=str(

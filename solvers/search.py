@@ -72,10 +72,12 @@ class Search:
         """Keep an exact solution if it meets the cap and is the best so far."""
         if x is None:
             return
-        cap = math.inf if self.goal.cap is None else self.goal.cap
         value = self.problem.value(self.goal.objective, x)
-        within_cap = self.problem.value(self.goal.capped, x) <= cap + 1e-8 * abs(cap) + 1e-7
-        if within_cap and value < self.value:
+        within_caps = all(
+            self.problem.value(name, x) <= cap + 1e-8 * abs(cap) + 1e-7
+            for name, cap in self.goal.caps.items()
+        )
+        if within_caps and value < self.value:
             self.best, self.value = x, value
 
     def offer_repaired(self, x: np.ndarray) -> None:

@@ -1,14 +1,15 @@
 """What is asked of a solver and what comes back."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Literal
 
 import pandas as pd
 
 from ..cases import Horizon
+from ..cases.schema.base import Objective
 
-Objective = Literal["cost", "emissions"]
 Status = Literal["optimal", "time_limit", "gap_open", "infeasible", "failed"]
 
 # In currency or kg a year: keeps the relative gap meaningful when the optimum is zero.
@@ -43,14 +44,44 @@ class Settings:
 
 @dataclass(frozen=True)
 class Goal:
-    """Minimise one objective with a cap on the other. With no cap, the other breaks ties."""
+    """Minimise one objective within caps on the others."""
 
     objective: Objective = "cost"
     cap: float | None = None
+    """On emissions if the objective is cost, and otherwise on cost."""
+    primary_cap: float | None = None
+    then: Objective | None = None
+    """What breaks ties, if not `capped`."""
 
     @property
     def capped(self) -> Objective:
         return "emissions" if self.objective == "cost" else "cost"
+
+    @property
+    def caps(self) -> dict[Objective, float]:
+        caps: dict[Objective, float | None] = {
+            self.capped: self.cap,
+            "primary_energy": self.primary_cap,
+        }
+        return {name: cap for name, cap in caps.items() if cap is not None}
+
+    @property
+    def limits(self) -> tuple[float | None, float | None]:
+        """The caps on emissions and on primary energy, as the audit takes them."""
+        return self.caps.get("emissions"), self.primary_cap
+
+    @property
+    def has_ties(self) -> bool:
+        """At an end of the front, or where no cost holds the sizes down."""
+        return not self.caps or (self.objective != "cost" and self.cap is None)
+
+    @classmethod
+    def within(cls, objective: Objective, caps: Mapping[Objective, float]) -> "Goal":
+        return cls(objective, caps.get(cls(objective).capped), caps.get("primary_energy"))
+
+    def holding(self, value: float) -> "Goal":
+        """The tie-break: the next objective, with this one held to a value."""
+        return Goal.within(self.then or self.capped, self.caps | {self.objective: value})
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,9 +92,12 @@ class Solution:
     dispatch: pd.DataFrame
     cost: float
     emissions_kg: float
+    primary_energy_kwh: float | None = None
 
     def value(self, objective: Objective) -> float:
-        return self.cost if objective == "cost" else self.emissions_kg
+        if objective != "primary_energy":
+            return self.cost if objective == "cost" else self.emissions_kg
+        return math.inf if self.primary_energy_kwh is None else self.primary_energy_kwh
 
 
 @dataclass(frozen=True, eq=False)

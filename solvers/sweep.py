@@ -1,7 +1,9 @@
 """The ε-constraint sweep: which goals to solve, and the front that their answers make."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import combinations_with_replacement
 
 import numpy as np
 
@@ -21,21 +23,37 @@ class Front:
 class Sweep:
     """Hands out goals as they become known, whoever solves them and in whatever order."""
 
-    def __init__(self, points: int = 11, objective: Objective | None = None) -> None:
-        self._ends: list[Objective] = [objective] if objective else ["cost", "emissions"]
-        self._ends = self._ends[:points]
-        self._inner = 0 if objective else max(points - 2, 0)
+    def __init__(
+        self,
+        points: int = 11,
+        objective: Objective | None = None,
+        objectives: Sequence[Objective] = ("cost", "emissions"),
+    ) -> None:
+        self._objectives = objectives
+        self._ends = [objective] if objective else list(objectives[:points])
+        self._mixes = _mixes(len(objectives), points) if len(self._ends) == len(objectives) else []
         self.solves: dict[str, Point] = {}
 
     def goals(self) -> dict[str, Goal]:
-        """The ends, and once both have a plant, the even emission caps between them."""
-        goals: dict[str, Goal] = {end: Goal(end) for end in self._ends}
-        ends = [self.solves[end].solution for end in self._ends if end in self.solves]
-        if len(ends) == 2 and ends[0] and ends[1]:
-            most, least = ends[0].emissions_kg, ends[1].emissions_kg
-            if _less(least, most) and _less(ends[0].cost, ends[1].cost):
-                caps = np.linspace(most, least, self._inner + 2)[1:-1].tolist()
-                goals |= {f"cap-{n}": Goal("cost", cap) for n, cap in enumerate(caps, 1)}
+        """The ends, and once all have a plant, even caps between them."""
+        then = self._objectives[1] if self._objectives[1] != "emissions" else None
+        goals: dict[str, Goal] = {
+            e: Goal(e, then=then if e == "cost" else None) for e in self._ends
+        }
+        ends = [
+            plant
+            for end in self._ends
+            if end in self.solves and (plant := self.solves[end].solution)
+        ]
+        if len(ends) < len(self._objectives):
+            return goals
+        if any(all(self._covers(end, other) for other in ends) for end in ends):
+            return goals
+        first, *capped = self._objectives
+        values = np.array([[plant.value(name) for name in capped] for plant in ends])
+        for number, mix in enumerate(self._mixes, 1):
+            caps = dict(zip(capped, (mix @ values).tolist(), strict=True))
+            goals[f"cap-{number}"] = Goal.within(first, caps)
         return goals
 
     def pending(self) -> dict[str, Goal]:
@@ -45,51 +63,58 @@ class Sweep:
     def total(self) -> int:
         """How many goals the sweep expects to solve."""
         ends_known = all(end in self.solves for end in self._ends)
-        return len(self.goals()) if ends_known else len(self._ends) + self._inner
+        return len(self.goals()) if ends_known else len(self._ends) + len(self._mixes)
 
     def front(self, gap: float) -> Front:
         solves = {key: self.solves[key] for key in self.goals() if key in self.solves}
         own = list(solves.values())
         kept: list[tuple[Point, Solution]] = []
-        improved = [_with_best_known(point, own, gap) for point in own]
+        improved = [self._with_best_known(point, own, gap) for point in own]
         # Of equal plants the first is kept: an end, or else one that is proven optimal.
-        improved.sort(key=lambda p: (p.goal.cap is not None, p.status != "optimal"))
+        improved.sort(key=lambda p: (bool(p.goal.caps), p.status != "optimal"))
         for point in improved:
             plant = point.solution
-            if plant and not any(_covers(other, plant) for _, other in kept):
-                kept = [(p, other) for p, other in kept if not _covers(plant, other)]
+            if plant and not any(self._covers(other, plant) for _, other in kept):
+                kept = [(p, other) for p, other in kept if not self._covers(plant, other)]
                 kept.append((point, plant))
         kept.sort(key=lambda entry: entry[1].cost)
         return Front([point for point, _ in kept], solves)
 
+    def _with_best_known(self, point: Point, others: list[Point], gap: float) -> Point:
+        """A plant found for another goal may beat this goal's own, and looser caps' bound holds."""
+        goal, best, bound = point.goal, point.solution, point.bound
+        if best is None:
+            return point
+        for other in others:
+            plant = other.solution
+            if plant and all(plant.value(name) <= cap for name, cap in goal.caps.items()):
+                dominates = self._covers(plant, best) and not self._covers(best, plant)
+                if dominates or _less(plant.value(goal.objective), best.value(goal.objective)):
+                    best = plant
+            looser = all(
+                cap >= goal.caps.get(name, math.inf) for name, cap in other.goal.caps.items()
+            )
+            if other.goal.objective == goal.objective and looser:
+                bound = max(bound, other.bound)
+        value = best.value(goal.objective)
+        status = "optimal" if relative_gap(value, bound) <= gap else point.status
+        return replace(point, solution=best, bound=min(bound, value), status=status)
 
-def _with_best_known(point: Point, others: list[Point], gap: float) -> Point:
-    """A plant found for another goal may beat this goal's own, and a looser cap's bound holds."""
-    goal, best = point.goal, point.solution
-    if best is None:
-        return point
-    cap, bound = _cap(goal), point.bound
-    for other in others:
-        plant = other.solution
-        if plant and plant.value(goal.capped) <= cap:
-            dominates = _covers(plant, best) and not _covers(best, plant)
-            if dominates or _less(plant.value(goal.objective), best.value(goal.objective)):
-                best = plant
-        if other.goal.objective == goal.objective and _cap(other.goal) >= cap:
-            bound = max(bound, other.bound)
-    value = best.value(goal.objective)
-    status = "optimal" if relative_gap(value, bound) <= gap else point.status
-    return replace(point, solution=best, bound=min(bound, value), status=status)
+    def _covers(self, plant: Solution, other: Solution) -> bool:
+        """Whether `plant` is at least as good on every count."""
+        return not any(_less(other.value(name), plant.value(name)) for name in self._objectives)
 
 
-def _cap(goal: Goal) -> float:
-    return math.inf if goal.cap is None else goal.cap
+def _mixes(ends: int, points: int) -> list[np.ndarray]:
+    """Shares of the ends for each inner point: the finest even lattice within `points` in all."""
+    parts = max(
+        n for n in range(1, points + 1) if n == 1 or math.comb(n + ends - 1, ends - 1) <= points
+    )
+    choices = combinations_with_replacement(range(ends), parts)
+    return [
+        np.bincount(choice, minlength=ends) / parts for choice in choices if len(set(choice)) > 1
+    ]
 
 
 def _less(value: float, other: float) -> bool:
     return value < other - _SAME * abs(other) - NEGLIGIBLE
-
-
-def _covers(plant: Solution, other: Solution) -> bool:
-    """Whether `plant` is at least as good on both counts."""
-    return not _less(other.cost, plant.cost) and not _less(other.emissions_kg, plant.emissions_kg)

@@ -11,7 +11,7 @@ import numpy as np
 import pyomo.core as pyo
 
 from ..cases import Case, Horizon
-from ..cases.schema import CARRIERS, Converter
+from ..cases.schema import CARRIERS, Converter, Store
 from ..models import build_plant
 from ..models.grid import demand_rates
 from .deadline import Deadline
@@ -48,7 +48,11 @@ class Window:
         self._bench.relaxation.tolerance = _ENVELOPE_TOLERANCE
         self._programs = (self._bench.relaxation.lp, self._bench.repair.lp)
         self._found: dict[int, np.ndarray] = {}
-        self.advance(np.zeros(len(problem.lower)), 0)
+        rest = np.zeros(len(problem.lower))
+        for name, block in problem.plant.model.unit.items():
+            if isinstance(unit := case.units[name], Store):
+                rest[problem.over_steps(block.stored)] = unit.min_level * block.size.ub
+        self.advance(rest, 0)
 
     def solve(self, days: np.ndarray, carbon_price: float, paid: dict[int, float]) -> np.ndarray:
         """Least cost plus priced CO2. `paid` is what each demand charge stands at this month."""
@@ -198,6 +202,9 @@ class Window:
 def _template(year: Horizon, days: int) -> Horizon:
     shape = (days, year.steps_per_day)
     series = {name: np.full(shape, values.max()) for name, values in year.series.items()}
+    for name in series:
+        if name.startswith("plugged."):
+            series[name][:] = year.series[name][0]
     if "grid.import_price" in series:
         series["grid.import_price"][:] = year.series["grid.import_price"].min()
         # The greatest demand bounds imports, and the least bounds exports: step 0 gives that.

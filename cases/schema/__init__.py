@@ -1,5 +1,6 @@
 """The tables and keys of a case file."""
 
+from .appliances import Appliance, ElectricCar, Freezer
 from .base import CARRIERS, Carrier
 from .case import Baseline, Case, Finance, Fuel, Roof
 from .converters import (
@@ -22,9 +23,42 @@ from .units import Unit
 from .weather import Weather
 
 __all__ = [
-    "CARRIERS", "AbsorptionChiller", "Baseline", "Battery", "Boiler", "Carrier", "Case",
-    "ColdStorage", "Converter", "Day", "Demand", "DurischModel", "Efficiency", "ElectricChiller",
-    "Finance", "Fuel", "FuelBurner", "FuelCell", "Grid", "HeatPump", "HeatStorage", "Period",
-    "PointsCurve", "PolynomialCurve", "Pv", "Roof", "SizedUnit", "SolarThermal", "SolarUnit",
-    "Store", "Time", "Unit", "Weather", "efficiency_at", "efficiency_range",
+    "CARRIERS",
+    "AbsorptionChiller",
+    "Appliance",
+    "Baseline",
+    "Battery",
+    "Boiler",
+    "Carrier",
+    "Case",
+    "ColdStorage",
+    "Converter",
+    "Day",
+    "Demand",
+    "DurischModel",
+    "Efficiency",
+    "ElectricCar",
+    "ElectricChiller",
+    "Finance",
+    "Freezer",
+    "Fuel",
+    "FuelBurner",
+    "FuelCell",
+    "Grid",
+    "HeatPump",
+    "HeatStorage",
+    "Period",
+    "PointsCurve",
+    "PolynomialCurve",
+    "Pv",
+    "Roof",
+    "SizedUnit",
+    "SolarThermal",
+    "SolarUnit",
+    "Store",
+    "Time",
+    "Unit",
+    "Weather",
+    "efficiency_at",
+    "efficiency_range",
 ]  # fmt: skip

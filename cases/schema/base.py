@@ -7,6 +7,9 @@ from pydantic import BaseModel, ConfigDict, Discriminator, Field, Tag
 Carrier = Literal["electricity", "heat", "cooling"]
 CARRIERS: tuple[Carrier, ...] = get_args(Carrier)
 
+Objective = Literal["cost", "emissions", "primary_energy"]
+OBJECTIVES: tuple[Objective, ...] = get_args(Objective)
+
 # Strict, so that `true` or "5" is not taken for a number.
 Number = Annotated[float, Field(strict=True)]
 NonNegative = Annotated[float, Field(strict=True, ge=0)]

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, StrictBool
+from pydantic import Field, StrictBool, field_validator
 
-from .base import CARRIERS, Carrier, NonNegative, Number, Share, Table
+from .base import CARRIERS, OBJECTIVES, Carrier, NonNegative, Number, Objective, Share, Table
 from .converters import Boiler, ElectricChiller, HeatPump
 from .days import Day, Time
 from .demand import Demand
@@ -15,12 +15,16 @@ from .solar import SolarUnit
 from .units import Unit
 from .weather import Weather
 
+Method = Literal["soc_rule", "mopso", "mopso_gra", "sunflower"]
+
 
 class Fuel(Table):
     price: Number = 0
     """Per kWh, lower heating value."""
     emission_factor: NonNegative = 0
     """kg CO2 per kWh, lower heating value."""
+    primary_energy_factor: NonNegative = 1
+    """kWh of primary energy per kWh."""
 
 
 class Roof(Table):
@@ -54,6 +58,15 @@ class Baseline(Table):
     """The tariff; by default the case's own."""
 
 
+class Compare(Table):
+    """What `trigen compare` sets beside the optimum."""
+
+    methods: tuple[Method, ...] = ("soc_rule", "mopso", "mopso_gra")
+    """The rules and swarms to run."""
+    seeds: Annotated[int, Field(strict=True, ge=1, le=100)] = 5
+    """How many times each swarm is run, with the seeds 0, 1, 2 and so on."""
+
+
 class Case(Table):
     """A building, its prices and the units that may be built."""
 
@@ -68,6 +81,10 @@ class Case(Table):
     or `{units.*.capital_cost}`, is replaced by the value in use."""
     assumptions: tuple[str, ...] = ()
     """Where the figures come from, for the report. `{key}` is filled in, as in `notes`."""
+    objectives: tuple[Objective, ...] = ("cost", "emissions")
+    """The two or three objectives that the front trades against each other."""
+    one_of: tuple[tuple[str, ...], ...] = ()
+    """Groups of units of which exactly one is built. Each needs `min_size` and `max_size`."""
     finance: Finance = Finance()
     demand: Demand | None = None
     weather: Weather | None = None
@@ -79,6 +96,14 @@ class Case(Table):
     fuels: dict[str, Fuel] = Field(default_factory=dict)
     units: dict[str, Unit] = Field(default_factory=dict)
     baseline: Baseline = Baseline()
+    compare: Compare = Compare()
+
+    @field_validator("objectives")
+    @classmethod
+    def _two_or_three(cls, objectives: tuple[Objective, ...]) -> tuple[Objective, ...]:
+        if len(set(objectives)) < 2:
+            raise ValueError("name two or three different objectives; for one end, use --objective")
+        return tuple(name for name in OBJECTIVES if name in objectives)
 
     def largest_size(self, name: str) -> float:
         """The most that the unit's own keys and the roof allow; infinite if nothing limits it."""
@@ -94,4 +119,4 @@ class Case(Table):
         """Only these units, at these sizes, whatever the limits on choosing them were."""
         free = {"max_size": None, "min_size": 0, "module_size": None, "at_least_size_of": None}
         units = {n: self.units[n].model_copy(update=free | {"size": s}) for n, s in sizes.items()}
-        return self.model_copy(update={"units": units, "roof": None})
+        return self.model_copy(update={"units": units, "roof": None, "one_of": ()})

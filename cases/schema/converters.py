@@ -1,12 +1,14 @@
 """Units that turn fuel or one carrier into another."""
 
 from itertools import pairwise
-from typing import Annotated, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import Field, StrictBool, StrictInt, model_validator
 
+from .ageing import StackAgeing
 from .base import Carrier, NonNegative, Number, Positive, Share, Table
+from .devices import CellDevice, HeaterDevice
 from .efficiency import Efficiency, efficiency_at, efficiency_range
 from .sized import SizedUnit
 
@@ -69,7 +71,23 @@ class FuelBurner(Converter):
         return self
 
 
-class FuelCell(FuelBurner):
+class DeviceUnit(Table):
+    """A unit whose curves may come from a `device` instead of being typed."""
+
+    derived_from: str | None = None
+    """Written by Trigen beside derived curves. They are derived again when it no longer fits."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _derive_curves(cls, keys: Any) -> Any:
+        if not isinstance(keys, dict) or keys.get("device") is None:
+            return keys
+        from ..devices.curves import with_derived_curves
+
+        return with_derived_curves(keys, cls.model_fields["device"])
+
+
+class FuelCell(DeviceUnit, FuelBurner):
     """Size in kW of electricity."""
 
     carrier = "electricity"
@@ -82,6 +100,9 @@ class FuelCell(FuelBurner):
     """Recovered heat / fuel."""
     vent_heat: StrictBool = True
     """Whether recovered heat may be thrown away."""
+    device: CellDevice | None = None
+    """Derives both efficiencies."""
+    ageing: StackAgeing | None = None
 
     @model_validator(mode="after")
     def _check_heat(self) -> Self:
@@ -176,12 +197,14 @@ class CompressionUnit(CopConverter):
         return self
 
 
-class HeatPump(CompressionUnit):
+class HeatPump(DeviceUnit, CompressionUnit):
     """Size in kW of heat."""
 
     carrier = "heat"
 
     kind: Literal["heat_pump"]
+    device: HeaterDevice | None = None
+    """Derives the COP."""
 
 
 class ElectricChiller(CompressionUnit):

@@ -90,8 +90,10 @@ class Grid(Table):
     """Dates that count as Sundays, such as `"2017-04-14"`, or `"12-25"` for every year."""
     emission_factor: EmissionFactor = 0.0
     """kg CO2 per kWh imported, in the forms of a price."""
+    primary_energy_factor: NonNegative = 2.5
+    """kWh of primary energy per kWh imported."""
     credit_exports: StrictBool = False
-    """Whether exports earn the emission factor back."""
+    """Whether exports earn the emission and primary energy factors back."""
     max_import_kw: NonNegative | None = None
     """Capacity of the connection for import."""
     max_export_kw: NonNegative | None = None

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Discriminator, Field, Tag, model_validator
 
 from .base import NonNegative, Number, PositiveShare, Share, Table
+from .devices import SingleDiodeDevice
 from .sized import SizedUnit
 
 
@@ -59,6 +60,8 @@ class Pv(SolarUnit):
     ] = 0.2
     """Module efficiency, which sets the roof area of a kW peak; `{ durisch = [...] }` makes it
     follow irradiance, air temperature and air mass."""
+    device: SingleDiodeDevice | None = None
+    """Makes the output follow irradiance and temperature. `efficiency` then sets only the area."""
     performance_ratio: PositiveShare = 1
     """Share of the modules' output that is left after inverter, wiring and dirt."""
 

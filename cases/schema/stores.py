@@ -1,8 +1,11 @@
 """Batteries and tanks."""
 
-from typing import Literal
+from typing import Literal, Self
 
-from .base import Positive, PositiveShare, Share
+from pydantic import model_validator
+
+from .ageing import StoreAgeing
+from .base import Number, Positive, PositiveShare, Share
 from .sized import SizedUnit
 
 
@@ -19,6 +22,17 @@ class Store(SizedUnit):
     """Share of the content lost in an hour."""
     power_ratio: Positive = 1
     """Greatest charge or discharge, in kW at the network per kWh of size."""
+    min_level: Share = 0
+    """The least state of charge, as a share of size."""
+    max_level: Share = 1
+    """The greatest state of charge."""
+    ageing: StoreAgeing | None = None
+
+    @model_validator(mode="after")
+    def _check_levels(self) -> Self:
+        if self.min_level >= self.max_level:
+            raise ValueError("min_level must be below max_level")
+        return self
 
 
 class Battery(Store):
@@ -31,6 +45,8 @@ class HeatStorage(Store):
     carrier = "heat"
 
     kind: Literal["heat_storage"]
+    temperatures: tuple[Number, Number] | None = None
+    """Of the tank when empty and when full, °C. They only label its level in comparisons."""
 
 
 class ColdStorage(Store):

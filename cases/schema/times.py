@@ -4,6 +4,7 @@ import re
 from datetime import date
 from typing import Annotated, Any
 
+import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field
 
 MINUTES_PER_DAY = 1440
@@ -112,3 +113,13 @@ Months = Annotated[
 ]
 Dates = Annotated[tuple[Annotated[str, BeforeValidator(_iso_date)], ...], _ONE_OR_A_LIST]
 Holidays = Annotated[tuple[Annotated[str, BeforeValidator(_holiday)], ...], _ONE_OR_A_LIST]
+
+
+def minutes_in(spans: tuple[str, ...]) -> np.ndarray:
+    inside = np.zeros(MINUTES_PER_DAY, dtype=bool)
+    for start, end in map(span_minutes, spans):
+        if start < end:
+            inside[start:end] = True
+        else:
+            inside[start:] = inside[:end] = True
+    return inside

@@ -4,6 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
+from .appliances import ElectricCar, Freezer
 from .converters import AbsorptionChiller, Boiler, ElectricChiller, FuelCell, HeatPump
 from .solar import Pv, SolarThermal
 from .stores import Battery, ColdStorage, HeatStorage
@@ -18,6 +19,8 @@ Unit = Annotated[
     | SolarThermal
     | Battery
     | HeatStorage
-    | ColdStorage,
+    | ColdStorage
+    | ElectricCar
+    | Freezer,
     Field(discriminator="kind"),
 ]

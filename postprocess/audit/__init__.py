@@ -14,7 +14,11 @@ __all__ = ["Violation", "audit"]
 
 
 def audit(
-    case: Case, horizon: Horizon, solution: Solution, emission_cap: float | None = None
+    case: Case,
+    horizon: Horizon,
+    solution: Solution,
+    emission_cap: float | None = None,
+    primary_cap: float | None = None,
 ) -> list[Violation]:
     """The worst few breaches of each rule; empty if the solution is valid.
 
@@ -37,5 +41,5 @@ def audit(
         check_grid(findings, case, schedule)
         for name, unit in case.units.items():
             check_unit(findings, schedule, name, unit, solution.sizes[name])
-        check_totals(findings, case, schedule, solution, emission_cap)
+        check_totals(findings, case, schedule, solution, emission_cap, primary_cap)
     return findings.violations

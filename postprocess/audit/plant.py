@@ -17,6 +17,9 @@ def check_sizes(findings: Findings, case: Case, sizes: Mapping[str, float]) -> N
     for name, unit in case.units.items():
         for rule, excess, text in _size_rules(unit, sizes[name], sizes):
             findings.limit(rule, excess, sizes[name], f"size is {{}} {unit.size_unit} {text}", name)
+    for group in case.one_of:
+        if (built := sum(sizes[name] > 0 for name in group)) != 1:
+            findings.add("one_of", f"{built} of {', '.join(map(repr, group))} are built, not 1")
     if case.roof is not None:
         area = sum(
             sizes[name] * unit.area_per_size
@@ -74,6 +77,7 @@ def check_totals(
     schedule: Schedule,
     solution: Solution,
     emission_cap: float | None,
+    primary_cap: float | None,
 ) -> None:
     accounts = annual_accounts(case, schedule.horizon, solution.sizes, schedule.dispatch)
     cost_scale = sum(map(abs, accounts.costs.values()))
@@ -90,3 +94,10 @@ def check_totals(
     if emission_cap is not None:
         excess = accounts.emissions_kg - emission_cap
         findings.limit("emission_cap", excess, emission_scale, "emissions are {} kg above the cap")
+    primary = accounts.primary_energy_kwh
+    if solution.primary_energy_kwh is not None:
+        error = abs(solution.primary_energy_kwh - primary)
+        findings.limit("primary_energy", error, abs(primary), "the stated total is off by {} kWh")
+    if primary_cap is not None:
+        text = "primary energy is {} kWh above the cap"
+        findings.limit("primary_energy_cap", primary - primary_cap, abs(primary), text)

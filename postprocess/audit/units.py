@@ -9,6 +9,8 @@ import numpy as np
 
 from ...cases.schema import (
     Converter,
+    ElectricCar,
+    Freezer,
     FuelCell,
     SizedUnit,
     SolarUnit,
@@ -145,13 +147,36 @@ def _check_store(run: UnitRun, unit: Store) -> None:
     released = np.where(flow > 0, flow / unit.discharge_efficiency, flow * unit.charge_efficiency)
     kept = run.schedule.previous(content) * (1 - unit.loss_per_hour) ** hours
     error = abs(content - (kept - released * hours))
-    if run.schedule.has_beginning:
-        error[0, 0] = 0
+    error[run.schedule.beginnings, 0] = 0
     run.limit("store_dynamics", error, scale, "content is {} kWh off what the flow leaves")
-    run.limit("store_level", -content, scale, "content is {} kWh below empty")
-    run.limit("store_level", content - run.size, peak(content), "content is {} kWh above the size")
+    run.limit(
+        "store_level", unit.min_level * run.size - content, scale, "content is {} kWh below empty"
+    )
+    run.limit(
+        "store_level",
+        content - unit.max_level * run.size,
+        peak(content),
+        "content is {} kWh above the size",
+    )
     excess = abs(flow) - unit.power_ratio * run.size
     run.limit("store_power", excess, peak(flow), "flow is {} kW above the power limit")
+
+
+def _check_car(run: UnitRun, unit: ElectricCar) -> None:
+    horizon, drawn = run.schedule.horizon, -run["electricity"]
+    plugged, scale = horizon.series[f"plugged.{run.name}"], peak(drawn)
+    run.limit("sign", -drawn, scale, "gives back {} kW")
+    run.limit("charging", drawn - run.size * plugged, scale, "draws {} kW more than it can")
+    error = abs(drawn.sum(axis=1) * horizon.step_hours - unit.daily_kwh)
+    run.limit("charging", error, unit.daily_kwh, "the day's charge is off by {} kWh")
+    if not unit.flexible:
+        even = drawn.sum(axis=1, keepdims=True) * plugged / plugged.sum(axis=1, keepdims=True)
+        run.limit("charging", abs(drawn - even), scale, "is {} kW off its schedule")
+
+
+def _check_freezer(run: UnitRun, unit: Freezer) -> None:
+    error = abs(-run["heat"] * unit.cop - run.size)
+    run.limit("freezer", error, run.size, "its cooling is off by {} kW")
 
 
 @dataclass(frozen=True)
@@ -168,6 +193,8 @@ FAMILIES = (
     Family(FuelCell, _check_fuel_cell, lambda _: ("heat", "vented_heat")),
     Family(SolarUnit, _check_solar, lambda _: ()),
     Family(Store, _check_store, lambda _: ("stored_kwh",)),
+    Family(ElectricCar, _check_car, lambda _: ()),
+    Family(Freezer, _check_freezer, lambda _: ()),
 )
 
 

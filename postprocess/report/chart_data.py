@@ -10,6 +10,7 @@ import numpy as np
 from ...cases import Case
 from ...cases.schema import CARRIERS
 from ...solvers.solution import Solution
+from ..accounts import Accounts
 from ..result import Result
 from . import words
 from .energy_flows import energy_flows
@@ -42,19 +43,19 @@ def result_data(result: Result, extras: Extras) -> dict[str, Any]:
     return {
         "currency": case.currency,
         "recommended": result.recommended,
+        "objectives": case.objectives,
         "units": [
             {"name": name, "measure": unit.size_unit, "colour": colours[name]}
             for name, unit in case.units.items()
         ],
         "days": {"labels": horizon.labels, "steps": horizon.steps_per_day},
         "demand": {c: _packed(horizon.demand(c)) for c in CARRIERS if horizon.demand(c).any()},
-        "baseline": usual
-        and _totals(usual.accounts.cost, usual.accounts.emissions_kg)
-        | {"costs": usual.accounts.costs},
+        "baseline": usual and _totals(usual.accounts) | {"costs": usual.accounts.costs},
         "points": [_point(result, number) for number in range(len(result.points))],
         "abatement": [
             (cleaner.cost - cheaper.cost) / (cheaper.emissions_kg - cleaner.emissions_kg) * 1000
             for cheaper, cleaner in pairwise(result.solutions)
+            if case.objectives == ("cost", "emissions")
         ],
         "sensitivity": extras.sensitivity,
     }
@@ -66,9 +67,8 @@ def study_data(study: "Study", results: Sequence[Result]) -> dict[str, Any]:
             "name": words.title(case),
             "colour": colour,
             "recommended": result.recommended,
-            "points": [_totals(plant.cost, plant.emissions_kg) for plant in result.solutions],
-            "baseline": (usual := result.baseline)
-            and _totals(usual.accounts.cost, usual.accounts.emissions_kg),
+            "points": [_totals(accounts) for accounts in result.accounts],
+            "baseline": (usual := result.baseline) and _totals(usual.accounts),
         }
         for case, result, colour in zip(study.cases, results, cycle(_PALETTE))
     ]
@@ -84,14 +84,15 @@ def study_data(study: "Study", results: Sequence[Result]) -> dict[str, Any]:
     return {"currency": " or ".join(currencies), "fronts": fronts, "entries": entries}
 
 
-def _totals(cost: float, kg: float) -> dict[str, Any]:
-    return {"cost": cost, "tonnes": kg / 1000}
+def _totals(accounts: Accounts) -> dict[str, Any]:
+    tonnes, mwh = accounts.emissions_kg / 1000, accounts.primary_energy_kwh / 1000
+    return {"cost": accounts.cost, "emissions": tonnes, "primary_energy": mwh}
 
 
 def _point(result: Result, number: int) -> dict[str, Any]:
     plant = result.solutions[number]
     cash = result.investments[number].table() if result.investments else None
-    return _totals(plant.cost, plant.emissions_kg) | {
+    return _totals(result.accounts[number]) | {
         "picks": words.picks_of(result, number),
         "sizes": list(plant.sizes.values()),
         "costs": result.accounts[number].costs,

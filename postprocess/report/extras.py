@@ -12,14 +12,16 @@ from ..safe_files import read_json
 class Extras:
     replays: list[dict[str, Any]]
     sensitivity: dict[str, Any] | None
+    comparison: dict[str, Any] | None
 
     @classmethod
     def read(cls, folder: Path) -> Self:
         replays = [_record(path, "unmet") for path in folder.glob("replay/*/replay.json")]
-        study = folder / "sensitivity.json"
+        study, methods = folder / "sensitivity.json", folder / "compare" / "comparison.json"
         return cls(
             sorted(replays, key=lambda replay: replay["point"]),
             _record(study, "entry_prices") if study.exists() else None,
+            _record(methods, "runs") if methods.exists() else None,
         )
 
     def replay_of(self, point: int) -> dict[str, Any] | None:

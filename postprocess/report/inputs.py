@@ -28,7 +28,9 @@ def input_tables(case: Case) -> dict[str, list[Entry]]:
 
 
 def _entries(table: BaseModel) -> list[Entry]:
-    stated = table.model_dump(mode="json", exclude_defaults=True, exclude_none=True)
+    stated = table.model_dump(
+        mode="json", exclude_defaults=True, exclude_none=True, exclude={"derived_from"}
+    )
     stated |= {key: value for key, value in table if key in _ALWAYS and key not in stated}
     texts = meanings(type(table))
     return [

@@ -29,7 +29,7 @@ def write_report(result: Result, folder: Path, extras_from: Path | None = None) 
     """With any replays and sensitivity study that are saved in the folder."""
     extras = Extras.read(extras_from or folder)
     faults = [
-        [str(fault) for fault in audit(result.case, result.horizon, plant, point.goal.cap)]
+        [str(fault) for fault in audit(result.case, result.horizon, plant, *point.goal.limits)]
         for point, plant in zip(result.points, result.solutions, strict=True)
     ]
     return _write(

@@ -1,6 +1,7 @@
 """The findings in plain sentences."""
 
 from collections.abc import Iterator
+from statistics import median
 from typing import TYPE_CHECKING, Any
 
 from ...cases import Case
@@ -12,14 +13,21 @@ from .extras import Extras
 if TYPE_CHECKING:
     from ..study_files import StudyCase
 
+_OBJECTIVES = {"cost": "cost", "emissions": "CO₂", "primary_energy": "primary energy"}
 _PICKS = {
     "min_cost": "least cost", "min_emissions": "least CO₂", "compromise": "compromise",
+    "min_primary_energy": "least primary energy", "gra": "GRA",
     "linmap": "LINMAP", "topsis": "TOPSIS", "entropy": "entropy",
 }  # fmt: skip
 
 
 def pick(name: str) -> str:
     return _PICKS.get(name, name)
+
+
+def objectives(case: Case) -> str:
+    *first, last = (_OBJECTIVES[name] for name in case.objectives)
+    return f"{', '.join(first)} and {last}"
 
 
 def picks_of(result: Result, number: int) -> str:
@@ -95,10 +103,13 @@ def _payback(result: Result) -> str:
 def _proof(result: Result) -> str:
     point = result.points[result.recommended]
     margin = f"more than {at_most(point.gap)}"
-    if point.goal.objective == "emissions":
-        claim = f"no plant can emit {margin} less"
-    else:
-        claim = f"no plant{'' if point.goal.cap is None else ' as clean'} can be {margin} cheaper"
+    limits = " and ".join(_OBJECTIVES[name] for name in point.goal.caps)
+    rival = f"no plant with as little {limits}" if limits else "no plant"
+    claim = {
+        "cost": f"{rival} can be {margin} cheaper",
+        "emissions": f"{rival} can emit {margin} less",
+        "primary_energy": f"{rival} can use {margin} less primary energy",
+    }[point.goal.objective]
     return f"On the days and prices modelled, it is proven that {claim}."
 
 
@@ -137,3 +148,36 @@ def entry_price_sentences(study: dict[str, Any], case: Case) -> Iterator[str]:
             "needed": f"The demand cannot be met without {name}, at any price.",
             "failed": f"The price at which {name} starts to pay could not be found.",
         }[entry["verdict"]]
+
+
+def comparison_rows(comparison: dict[str, Any], case: Case) -> list[tuple[str, ...]]:
+    """A header, then a row for each method: the median of its runs, and their range."""
+    runs: dict[str, list[dict[str, Any]]] = {}
+    for run in comparison["runs"]:
+        runs.setdefault(run["method"], []).append(run)
+    totals = (f"{case.currency}/year", "t CO2/year", "Primary MWh", "From stores, kWh")
+    rows = [("Method", "Passed audit", *totals, "Above optimum")]
+    for method, own in runs.items():
+        passed = [run for run in own if not run["violations"]]
+        scales = {"cost": 1, "emissions_kg": 1000, "primary_energy_kwh": 1000, "taken_kwh": 1}
+        cells = [
+            amount(median(run[key] for run in passed) / scale) if passed else "-"
+            for key, scale in scales.items()
+        ]
+        excess = sorted(run["excess"] for run in passed if run["excess"] is not None)
+        spread = f" ({percent(excess[0])} to {percent(excess[-1])})" if len(excess) > 1 else ""
+        above = percent(median(excess)) + spread if excess else "-"
+        rows.append((method, f"{len(passed)} of {len(own)}", *cells, above))
+    return rows
+
+
+def comparison_sentences(comparison: dict[str, Any]) -> Iterator[str]:
+    yield (
+        "Figures are medians of the runs that passed the audit, with the energy taken from stores "
+        "charged for. Above optimum is the cost over that of the best way to run the same plant "
+        "with no more of the other objectives; for sunflower, over that of the best plant."
+    )
+    faults = {
+        run["method"]: run["violations"][0] for run in comparison["runs"] if run["violations"]
+    }
+    yield from (f"{method} fails the audit: {fault}" for method, fault in faults.items())

@@ -201,4 +201,4 @@ def _running_costs_only(case: Case) -> Case:
     }
     no_standing = {"standing_charge_per_month": 0.0, "standing_charge_per_day": 0.0}
     grid = case.grid and case.grid.model_copy(update=no_standing)
-    return case.model_copy(update={"units": units, "grid": grid, "roof": None})
+    return case.model_copy(update={"units": units, "grid": grid, "roof": None, "one_of": ()})

@@ -3,6 +3,7 @@
 import math
 import time
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -51,13 +52,18 @@ class DecomposedSolver:
         self.hard_days = HardDays(case, horizon)
         self.relaxed = RelaxedDays(case, horizon, self.hard_days.problem(), settings.gap)
         self._master = self.relaxed.master
-        self._whole: PointSolver | None = None
+
+    @cached_property
+    def _whole(self) -> PointSolver:
+        return PointSolver(self.case, self.horizon, self.settings)
 
     @property
     def suspect_days(self) -> set[int]:
         return self.hard_days.days
 
     def solve(self, goal: Goal, break_ties: bool = True) -> Point:
+        if goal.objective == "primary_energy" or goal.primary_cap is not None:
+            return self._whole.solve(goal, break_ties)
         started, gap = time.perf_counter(), self.settings.gap
         progress, method, message = (
             _Progress(goal, gap, Deadline(self.settings.seconds)),
@@ -83,7 +89,6 @@ class DecomposedSolver:
         is_clean_end = progress.goal.objective == "emissions" and progress.best is not None
         if steps > _MOST_STEPS_IN_ONE_PIECE or progress.deadline.passed or is_clean_end:
             return ""
-        self._whole = self._whole or PointSolver(self.case, self.horizon, self.settings)
         plant, progress.bound = self._whole.improve(
             progress.goal, progress.value, progress.bound, progress.deadline
         )

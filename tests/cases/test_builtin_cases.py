@@ -20,7 +20,7 @@ TABLE_6 = {row.pop("case"): row for row in data_table("jing_table6.csv")}
 
 
 def test_the_papers_tables_cover_the_six_cases():
-    assert builtin_names() == sorted(TABLE_6) and len(TABLE_6) == 6
+    assert set(builtin_names()) >= set(TABLE_6) and len(TABLE_6) == 6
     assert sorted(row["case"] for row in data_table("jing_table5.csv")) == sorted([*TABLE_6] * 5)
     for row in TABLE_6.values():
         parts = sum(int(row[key]) for key in ("heating", "electricity", "cooling", "maintenance"))

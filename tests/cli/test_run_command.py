@@ -4,9 +4,10 @@ import shutil
 import pandas as pd
 import pytest
 
-from trigen.cases import builtin_names, load_case
+from trigen.cases import load_case
 from trigen.postprocess import RunOptions, read_result, run_case
 from trigen.postprocess.case_run import CaseRun
+from trigen.postprocess.study_plan import DEFAULT_CASES
 from trigen.solvers import Goal, PointSolver, Settings
 
 
@@ -17,7 +18,14 @@ def test_result_files_hold_the_hand_solved_front(solar_result):
     assert list(front["emissions_kg"]) == pytest.approx([876_000, 657_000, 438_000])
     assert list(front["ces"]) == pytest.approx([0, 0.25, 0.5], abs=1e-9)
     summary = json.loads((solar_result / "summary.json").read_text())
-    assert summary["picks"].keys() == {"min_cost", "min_emissions", "linmap", "topsis", "entropy"}
+    assert summary["picks"].keys() == {
+        "min_cost",
+        "min_emissions",
+        "linmap",
+        "topsis",
+        "entropy",
+        "gra",
+    }
     assert summary["picks"]["linmap"] == 1
     assert summary["baseline"]["cost"] == pytest.approx(87_600)
     assert summary["bounds"] == pytest.approx([87_600, 115_700, 438_000])
@@ -114,7 +122,7 @@ def test_names_stay_text(trigen, solar_case, tmp_path):
     assert trigen("check", folder)[0] == 0
 
 
-@pytest.mark.parametrize("name", builtin_names())
+@pytest.mark.parametrize("name", DEFAULT_CASES)
 def test_builtin_cases_give_certified_fronts(name, tmp_path):
     result = run_case(load_case(name), tmp_path, jobs=1)
     assert len(result.points) == 11

@@ -26,6 +26,7 @@ def test_each_part_matches_hand_arithmetic():
             "demand_charges": 12 * 100 * 2,
             "standing_charges": 0,
             "carbon": 0,
+            "wear": 0,
         }
     )
     assert accounts.unit_costs["fc.1"] == pytest.approx(

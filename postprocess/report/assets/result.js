@@ -1,6 +1,7 @@
 
 const PARTS = {
-  capital: "Capital", fuel: "Fuel", maintenance: "Maintenance", starts: "Starts", import: "Import",
+  capital: "Capital", fuel: "Fuel", maintenance: "Maintenance", starts: "Starts", wear: "Wear",
+  import: "Import",
   export: "Export", demand_charges: "Demand charges", standing_charges: "Standing charges",
   carbon: "Carbon price",
 };
@@ -14,13 +15,15 @@ function dayOf(packed) {
 }
 
 function drawFront() {
-  const at = (points) => ({ x: points.map((p) => p.tonnes), y: points.map((p) => p.cost) });
+  const titles = { cost: `Cost, ${money} a year`, emissions: "CO₂, t a year", primary_energy: "Primary energy, MWh a year" };
+  const [up, across] = data.objectives, joined = data.objectives.length === 2 ? "lines+" : "";
+  const at = (points) => ({ x: points.map((p) => p[across]), y: points.map((p) => p[up]) });
   const picked = data.points.filter((point) => point.picks);
   const traces = [
     {
-      ...at(data.points), name: "Plants", mode: "lines+markers+text", text: numbers.map(String),
-      textposition: "bottom left", line: { color: "#332288" }, marker: { size: 10 }, cliponaxis: false,
-      hovertemplate: "Point %{text}<br>%{y:,.6r} a year<br>%{x:,.4r} t<extra></extra>",
+      ...at(data.points), name: "Plants", mode: `${joined}markers+text`, text: numbers.map(String),
+      textposition: "bottom left", line: { color: "#332288" }, marker: { size: 10, color: "#332288" }, cliponaxis: false,
+      hovertemplate: "Point %{text}<br>%{x:,.4r}, %{y:,.6r}<extra></extra>",
     },
     {
       ...at([data.points[chosen]]), name: "Shown below", mode: "markers", hoverinfo: "skip",
@@ -34,10 +37,10 @@ function drawFront() {
     });
   }
   const annotations = picked.map((point) => ({
-    x: point.tonnes, y: point.cost, text: point.picks, ax: 22, ay: -34, xanchor: "left",
+    x: point[across], y: point[up], text: point.picks, ax: 22, ay: -34, xanchor: "left",
     arrowhead: 0, arrowwidth: 1, arrowcolor: GREY, standoff: 7, font: { size: 11 },
   }));
-  draw("front", traces, { xaxis: axis("CO₂, t a year"), yaxis: axis(`Cost, ${money} a year`), annotations });
+  draw("front", traces, { xaxis: axis(titles[across]), yaxis: axis(titles[up]), annotations });
 }
 
 function drawCosts(point) {
@@ -102,7 +105,7 @@ function drawCash(cash) {
 }
 
 function drawAlongFront() {
-  const xaxis = () => axis("Point, from cheapest to cleanest", { dtick: Math.ceil(numbers.length / 12) });
+  const xaxis = () => axis("Point, from the cheapest", { dtick: Math.ceil(numbers.length / 12) });
   for (const [id, measures] of [["power-sizes", ["kW", "kWp"]], ["store-sizes", ["kWh"]], ["area-sizes", ["m²"]]]) {
     const traces = data.units
       .map((unit, place) => ({ unit, y: data.points.map((point) => point.sizes[place]) }))
@@ -114,7 +117,7 @@ function drawAlongFront() {
     type: "bar", x: numbers.slice(1), y: data.abatement, marker: { color: "#4d5560" }, hoverinfo: "x+y",
     texttemplate: "%{y:,.3r}", textposition: "outside", cliponaxis: false,
   };
-  draw("abatement", [bars], {
+  draw("abatement", data.abatement.length ? [bars] : [], {
     xaxis: axis("Point, from the one before", { dtick: 1 }), yaxis: axis(`${money} per t`), showlegend: false,
     margin: { l: 10, r: 14, t: 24, b: 10 },
   });

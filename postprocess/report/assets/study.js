@@ -4,7 +4,7 @@ const MOST_ROWS = 30;
 function drawFronts() {
   const traces = data.fronts.flatMap(({ name, colour, points, recommended, baseline }) => {
     const trace = (shown, more) => ({
-      x: shown.map((point) => point.tonnes), y: shown.map((point) => point.cost),
+      x: shown.map((point) => point.emissions), y: shown.map((point) => point.cost),
       name: plain(name), legendgroup: name, showlegend: false, mode: "markers", ...more,
     });
     return [

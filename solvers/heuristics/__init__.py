@@ -1,0 +1,1 @@
+"""Rules and swarms from the literature. They prove nothing; `trigen compare` measures them."""

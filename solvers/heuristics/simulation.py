@@ -1,0 +1,105 @@
+"""Run a controller through the days. Each starts afresh, and ends wherever it gets to."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ...cases import Case, Horizon
+from ...cases.schema import Converter, FuelBurner, efficiency_range
+from ..extraction import dispatch_table
+from .site import Site, Step, Values
+
+Controller = Callable[[Site, tuple[int, int], Values, Values], Step]
+"""From the day and step, the stores' contents and each fuel cell's range of output."""
+
+
+@dataclass(frozen=True, eq=False)
+class Simulation:
+    site: Site
+    steps: list[Step]
+    taken: Values
+    """By store: the kWh a year by which the days end lower than they began."""
+
+    def annual(self, of: Callable[[Step], np.ndarray]) -> np.ndarray:
+        horizon = self.site.horizon
+        hours = np.repeat(horizon.weights, horizon.steps_per_day) * horizon.step_hours
+        return sum(
+            (weight * of(step) for weight, step in zip(hours, self.steps, strict=True)),
+            np.zeros(()),
+        )
+
+    def store_charge(self) -> np.ndarray:
+        """The cost, kg and primary kWh of putting back what was taken, as three rows."""
+        site, charge = self.site, np.zeros((3, 1))
+        for name, store in site.stores.items():
+            rates = refill_rates(site.case, site.horizon, store.carrier) / store.charge_efficiency
+            charge = charge + np.outer(rates, self.taken[name])
+        return charge
+
+    def dispatch(self) -> pd.DataFrame:
+        """Of a single trial."""
+        names = self.steps[0].columns
+        columns = {
+            n: np.array([np.ravel(step.columns[n])[0] for step in self.steps]) for n in names
+        }
+        numbers = {n: v.astype(int if v.dtype == bool else float) for n, v in columns.items()}
+        return dispatch_table(self.site.horizon, numbers)
+
+
+def simulate(site: Site, controller: Controller) -> Simulation:
+    horizon, steps, taken = site.horizon, [], dict.fromkeys(site.stores, 0.0)
+    for day in range(horizon.days):
+        stored, last = site.first_contents(), None
+        for number in range(horizon.steps_per_day):
+            last = controller(site, (day, number), stored, _output_ranges(site, last))
+            steps.append(last)
+            stored = last.stored
+        for name, first in site.first_contents().items():
+            taken[name] = taken[name] + horizon.weights[day] * np.maximum(first - stored[name], 0)
+    return Simulation(site, steps, taken)
+
+
+def _output_ranges(site: Site, last: Step | None) -> Values:
+    ranges = {}
+    for name, cell in site.cells.items():
+        least, most = cell.min_load * site.sizes[name], site.sizes[name]
+        if last is not None and cell.ramp_per_hour is not None:
+            move, before = (
+                cell.ramp_per_hour * site.horizon.step_hours * most,
+                last.columns[f"{name}.electricity"],
+            )
+            least, most = np.maximum(least, before - move), np.clip(before + move, least, most)
+        ranges[name] = least, most
+    return ranges
+
+
+def refill_rates(case: Case, horizon: Horizon, carrier: str) -> np.ndarray:
+    """Per kWh of a carrier, from the dearest source on each count, so that no method gains."""
+    rates = [np.zeros(3)]
+    if case.grid and carrier == "electricity":
+        prices = (
+            horizon.series[f"grid.{key}"].max() for key in ("import_price", "emission_factor")
+        )
+        rates.append(np.array([*prices, case.grid.primary_energy_factor]))
+    for name, unit in case.units.items():
+        if isinstance(unit, Converter) and unit.carrier == carrier:
+            factor = np.max(horizon.series.get(f"input_factor.{name}", 1))
+            intake = factor / efficiency_range(unit.main_efficiency, unit.min_load)[0]
+            if isinstance(unit, FuelBurner):
+                fuel = case.fuels[unit.fuel]
+                source = np.array([fuel.price, fuel.emission_factor, fuel.primary_energy_factor])
+            else:
+                source = refill_rates(case, horizon, str(unit.input_carrier))
+            rates.append(intake * source + [unit.maintenance_cost + _wear(unit), 0, 0])
+    return np.max(rates, axis=0)
+
+
+def _wear(unit: Converter) -> float:
+    ageing = getattr(unit, "ageing", None)
+    return (
+        ageing.replacement_cost * ageing.full_uv_per_hour / 1000 / ageing.allowed_drop_mv
+        if ageing
+        else 0
+    )

@@ -1,0 +1,217 @@
+"""One step of a plant, for many trial decisions at once.
+
+A method decides what the fuel cells, batteries and heaters do. The other units make up the rest,
+each kind in the case's order, and what cannot be balanced is reported as the step's `fault`.
+"""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ...cases import Case, Horizon
+from ...cases.schema import (
+    CARRIERS,
+    Appliance,
+    Converter,
+    ElectricCar,
+    FuelBurner,
+    FuelCell,
+    SolarUnit,
+    Store,
+    efficiency_at,
+)
+
+Values = dict[str, Any]
+"""By unit or column: a number, or an array with one for each trial."""
+
+
+@dataclass
+class Step:
+    columns: Values = field(default_factory=dict)
+    stored: Values = field(default_factory=dict)
+    rates: Any = None
+    """Running cost, kg and primary kWh an hour, as three rows."""
+    short: Values = field(default_factory=dict)
+    """By carrier, the kW that are missing; negative where there are too many."""
+
+    @property
+    def fault(self) -> Any:
+        return sum(abs(kw) for kw in self.short.values())
+
+
+class Site:
+    def __init__(self, case: Case, horizon: Horizon, sizes: Values) -> None:
+        self.case, self.horizon, self.sizes = case, horizon, sizes
+        self.cells: dict[str, FuelCell] = self.of_kind(FuelCell)
+        self.stores: dict[str, Store] = self.of_kind(Store)
+        self.batteries = [name for name, u in self.stores.items() if u.carrier == "electricity"]
+
+    def of_kind(self, kind: Any, carrier: str | None = None) -> dict[str, Any]:
+        units = self.case.units.items()
+        return {n: u for n, u in units if isinstance(u, kind) and carrier in (None, u.carrier)}
+
+    def first_contents(self) -> Values:
+        """Each day starts with every store half way between its limits."""
+        return {n: (u.min_level + u.max_level) / 2 * self.sizes[n] for n, u in self.stores.items()}
+
+    def fullness(self, carrier: str, stored: Values) -> Any:
+        """Of a carrier's stores together: 0 at their lower limits, 1 at their upper ones."""
+        stores = self.of_kind(Store, carrier).items()
+        held = sum(stored[name] - unit.min_level * self.sizes[name] for name, unit in stores)
+        room = sum((unit.max_level - unit.min_level) * self.sizes[name] for name, unit in stores)
+        return np.where(room > 0, held / np.maximum(room, 1e-12), 0.5)
+
+    def step(self, at: tuple[int, int], stored: Values, orders: Values) -> Step:
+        """`orders` are kW of main output. A fuel cell needs one; other units may have one."""
+        return _Balance(self, at, stored, orders).run()
+
+
+class _Balance:
+    def __init__(self, site: Site, at: tuple[int, int], stored: Values, orders: Values) -> None:
+        self.site, self.sizes, self.before, self.orders = site, site.sizes, stored, orders
+        self.now = {name: values[at] for name, values in site.horizon.series.items()}
+        self.need: Values = {carrier: self.now[f"demand.{carrier}"] for carrier in CARRIERS}
+        self.step = Step()
+        self._rates: list[Any] = [0.0, 0.0, 0.0]
+
+    def run(self) -> Step:
+        for name, unit in self.site.of_kind(Appliance).items():
+            self._flow(name, unit.carrier, -self._draw(name, unit))
+            self._rates[0] = self._rates[0] + unit.maintenance_cost * self._draw(name, unit)
+        for name, cell in self.site.cells.items():
+            self._convert(name, cell, self.orders[name])
+        for carrier in ("cooling", "heat", "electricity"):  # each may draw on the next
+            self._settle(carrier)
+        tax = self.site.case.finance.carbon_price_per_tonne / 1000
+        self._rates[0] = self._rates[0] + tax * self._rates[1]
+        self.step.rates = np.array(np.broadcast_arrays(*self._rates))
+        return self.step
+
+    def _settle(self, carrier: str) -> None:
+        solar = self.site.of_kind(SolarUnit, carrier)
+        for name in solar:
+            self._flow(name, carrier, self.sizes[name] * self.now[f"yield.{name}"])
+        converters = {
+            name: unit
+            for name, unit in self.site.of_kind(Converter, carrier).items()
+            if not isinstance(unit, FuelCell)
+        }
+        stores = self.site.of_kind(Store, carrier)
+        outputs = self._plan_converters(carrier, converters, stores)
+        for name, unit in converters.items():
+            self._convert(name, unit, outputs[name])
+        for name, store in stores.items():
+            wanted = self.orders.get(name, self.need[carrier])
+            self._use_store(name, store, np.clip(wanted, *self._store_range(name, store)))
+        if carrier == "electricity" and self.site.case.grid:
+            self._use_grid()
+        self._spill(carrier, solar)
+        self.step.short[carrier] = self.need[carrier]
+
+    def _plan_converters(self, carrier: str, converters: Values, stores: Values) -> Values:
+        """They cover what the stores cannot, and follow their orders as far as stores have room."""
+        ranges = [self._store_range(name, store) for name, store in stores.items()]
+        least = self.need[carrier] - sum(most for _, most in ranges)
+        most = self.need[carrier] - sum(lowest for lowest, _ in ranges)
+        outputs = {}
+        # Heat pumps and electric chillers come before units that burn fuel or heat.
+        for name in sorted(converters, key=lambda n: converters[n].input_carrier != "electricity"):
+            floor = converters[name].min_load * self.sizes[name]
+            wanted = np.clip(self.orders.get(name, 0.0), least, np.maximum(most, least))
+            output = np.minimum(np.maximum(wanted, floor), self.sizes[name])
+            outputs[name] = np.where((wanted > 1e-12) & (output <= most + 1e-12), output, 0.0)
+            least, most = least - outputs[name], most - outputs[name]
+        return outputs
+
+    def _flow(self, name: str, carrier: str, kw: Any) -> None:
+        column = f"{name}.{carrier}"
+        self.step.columns[column] = self.step.columns.get(column, 0.0) + kw
+        self.need[carrier] = self.need[carrier] - kw
+
+    def _add_rates(self, kw: Any, *each: Any) -> None:
+        self._rates = [total + kw * rate for total, rate in zip(self._rates, each, strict=True)]
+
+    def _draw(self, name: str, unit: Any) -> Any:
+        if isinstance(unit, ElectricCar):
+            return self.now[f"plugged.{name}"] * unit.daily_kwh / unit.plugged_hours
+        return unit.size / unit.cop
+
+    def _convert(self, name: str, unit: Converter, output: Any) -> None:
+        size, columns = self.sizes[name], self.step.columns
+        load = np.clip(output / np.maximum(size, 1e-12), unit.min_load, 1)
+        intake = output / efficiency_at(unit.main_efficiency, load)
+        idling = unit.min_load == 0 and unit.has_switching_rules
+        columns[f"{name}.on"] = (output > 0) | (idling & (np.asarray(size) > 0))
+        self._flow(name, unit.carrier, output)
+        self._add_rates(output, unit.maintenance_cost, 0, 0)
+        if isinstance(unit, FuelBurner):
+            fuel, columns[f"{name}.fuel"] = self.site.case.fuels[unit.fuel], intake
+            self._add_rates(intake, fuel.price, fuel.emission_factor, fuel.primary_energy_factor)
+        elif unit.input_carrier:
+            self._flow(name, unit.input_carrier, -intake * self.now.get(f"input_factor.{name}", 1))
+        if isinstance(unit, FuelCell):
+            self._flow(name, "heat", intake * efficiency_at(unit.heat_efficiency, load))
+            columns[f"{name}.vented_heat"] = 0.0
+        if isinstance(unit, FuelCell) and (ageing := unit.ageing):
+            rise = ageing.full_uv_per_hour - ageing.idle_uv_per_hour
+            microvolts = ageing.idle_uv_per_hour * size * (output > 0) + rise * output
+            self._add_rates(
+                microvolts / 1000, ageing.replacement_cost / ageing.allowed_drop_mv, 0, 0
+            )
+
+    def _kept(self, name: str, store: Store) -> Any:
+        return self.before[name] * (1 - store.loss_per_hour) ** self.site.horizon.step_hours
+
+    def _store_range(self, name: str, store: Store) -> tuple[Any, Any]:
+        """The least and greatest flow into the network that keep the store within its limits."""
+        size, kept, hours = self.sizes[name], self._kept(name, store), self.site.horizon.step_hours
+        spare = (kept - store.min_level * size) / hours
+        most = np.where(
+            spare > 0, spare * store.discharge_efficiency, spare / store.charge_efficiency
+        )
+        least = (kept - store.max_level * size) / hours / store.charge_efficiency
+        return np.maximum(least, -store.power_ratio * size), np.minimum(
+            most, store.power_ratio * size
+        )
+
+    def _use_store(self, name: str, store: Store, flow: Any) -> None:
+        released = np.where(
+            flow > 0, flow / store.discharge_efficiency, flow * store.charge_efficiency
+        )
+        content = self._kept(name, store) - released * self.site.horizon.step_hours
+        self.step.stored[name] = self.step.columns[f"{name}.stored_kwh"] = content
+        self._flow(name, store.carrier, flow)
+        wear = store.ageing.replacement_cost / store.ageing.cycles if store.ageing else 0
+        self._add_rates(np.maximum(flow, 0), store.maintenance_cost + wear, 0, 0)
+
+    def _use_grid(self) -> None:
+        grid, now = self.site.case.grid, self.now
+        assert grid is not None
+        limits = (np.inf if kw is None else kw for kw in (grid.max_export_kw, grid.max_import_kw))
+        most_out, most_in = limits if now.get("grid.available", 1) else (0, 0)
+        flow = np.clip(
+            self.need["electricity"], -most_out if now["grid.export_allowed"] else 0, most_in
+        )
+        self._flow("grid", "electricity", flow)
+        kg, primary, credit = (
+            now["grid.emission_factor"],
+            grid.primary_energy_factor,
+            grid.credit_exports,
+        )
+        self._add_rates(np.maximum(flow, 0), now["grid.import_price"], kg, primary)
+        self._add_rates(
+            np.minimum(flow, 0), now["grid.export_price"], kg * credit, primary * credit
+        )
+
+    def _spill(self, carrier: str, solar: Values) -> None:
+        venting = [n for n, cell in self.site.cells.items() if cell.vent_heat and carrier == "heat"]
+        for name in (*solar, *venting):
+            spilt = np.clip(-self.need[carrier], 0, self.step.columns[f"{name}.{carrier}"])
+            self._flow(name, carrier, -spilt)
+            if name in venting:
+                self.step.columns[f"{name}.vented_heat"] = spilt
+            else:
+                self._add_rates(
+                    self.step.columns[f"{name}.{carrier}"], solar[name].maintenance_cost, 0, 0
+                )
