@@ -14,7 +14,7 @@ SITE_ARGS := --building="$$TRIGEN_BUILDING" -- "$$TRIGEN_CITY"
 BIN := .venv/bin
 PACKAGES := cases models solvers postprocess cli
 
-.PHONY: setup case study export bench docs test lint
+.PHONY: setup case study export paper bench docs test lint
 
 setup: .venv/installed
 
@@ -36,6 +36,9 @@ export: setup
 	mkdir -p results/exports; \
 	$(BIN)/trigen export "$$folder" --point "$(POINT)" --format "$(FORMAT)" \
 		--out results/exports $(ARGS)
+
+paper: setup
+	@$(BIN)/python papers/reproduce.py "$(NAME)"
 
 bench: setup
 	@$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[bench]'
