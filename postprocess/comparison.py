@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..cases import Case, Horizon
 from ..cases.schema import HeatStorage, Store
-from ..cases.schema.base import OBJECTIVES
+from ..cases.schema.base import OBJECTIVES, Objective
 from ..solvers.heuristics.particles import Swarm
 from ..solvers.heuristics.rules import soc_rule
 from ..solvers.heuristics.simulation import simulate
@@ -92,7 +92,9 @@ def compare(result: Result, number: int, on_progress: OnProgress | None = None) 
         if not run.violations:
             solver = any_plant if method == "sunflower" and any_plant else same_plant
             totals = dict(zip(OBJECTIVES, run.totals, strict=True))
-            caps = {name: totals[name] * (1 + 1e-9) for name in case.objectives if name != "cost"}
+            caps: dict[Objective, float] = {
+                name: totals[name] * (1 + 1e-9) for name in case.objectives if name != "cost"
+            }
             if best := solver.solve(Goal.within("cost", caps)).solution:
                 run = replace(
                     run, excess=(totals["cost"] - best.cost) / max(abs(best.cost), NEGLIGIBLE)

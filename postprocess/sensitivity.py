@@ -116,7 +116,9 @@ class Sensitivity:
             return Answer("failed")
         costs = annual_accounts(case, horizon, plant.sizes, plant.dispatch).unit_costs
         capital = {name: parts["capital"] for name, parts in costs.items()}
-        return Answer(point.status, plant, point.gap, usual and usual.accounts.cost, capital)
+        return Answer(
+            point.status, plant, point.gap, usual.accounts.cost if usual else None, capital
+        )
 
     def _vary(self, variation: Variation, stated: Answer) -> dict[str, Any]:
         values = {"low": variation.low, "high": variation.high}

@@ -34,8 +34,9 @@ class Samples:
 def with_derived_curves(keys: dict[str, Any], field: FieldInfo) -> dict[str, Any]:
     """A unit's raw keys with its curves filled in. Saved ones are kept, so results never drift."""
     curves = _CURVES[keys["kind"]]
+    tables: Any = field.annotation
     try:
-        device = TypeAdapter(field.annotation).validate_python(keys["device"])
+        device = TypeAdapter(tables).validate_python(keys["device"])
         min_load = min(max(float(keys.get("min_load", 0)), 0), 1)
     except (ValidationError, TypeError, ValueError):
         return {curves[0]: 0.5} | keys  # the fields' own checks report what is wrong

@@ -156,7 +156,7 @@ def comparison_rows(comparison: dict[str, Any], case: Case) -> list[tuple[str, .
     for run in comparison["runs"]:
         runs.setdefault(run["method"], []).append(run)
     totals = (f"{case.currency}/year", "t CO2/year", "Primary MWh", "From stores, kWh")
-    rows = [("Method", "Passed audit", *totals, "Above optimum")]
+    rows: list[tuple[str, ...]] = [("Method", "Passed audit", *totals, "Above optimum")]
     for method, own in runs.items():
         passed = [run for run in own if not run["violations"]]
         scales = {"cost": 1, "emissions_kg": 1000, "primary_energy_kwh": 1000, "taken_kwh": 1}

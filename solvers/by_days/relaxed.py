@@ -62,7 +62,8 @@ class RelaxedDays:
             if settled and trial is proposal and master.is_convex:
                 break
             step = _STEP if added and master.is_convex else 1.0
-        return bound, best and best._replace(shadow_price=proposal.shadow_price)
+        assert best is not None and proposal is not None
+        return bound, best._replace(shadow_price=proposal.shadow_price)
 
 
 def _block_days(horizon: Horizon) -> list[range]:

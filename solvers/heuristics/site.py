@@ -102,7 +102,7 @@ class _Balance:
         for name, unit in converters.items():
             self._convert(name, unit, outputs[name])
         for name, store in stores.items():
-            wanted = self.orders.get(name, self.need[carrier])
+            wanted: Any = self.orders.get(name, self.need[carrier])
             self._use_store(name, store, np.clip(wanted, *self._store_range(name, store)))
         if carrier == "electricity" and self.site.case.grid:
             self._use_grid()

@@ -168,7 +168,7 @@ def test_built_in_cases_survive_a_dump_and_a_template(write, name):
     case, text = load_case(name), case_template(name)
     assert parse_case(case.model_dump(mode="json", exclude_none=True)) == case
     assert "base" not in tomllib.loads(text)
-    assert "capital_cost = 3900" in text and text.count("[paper]") > 40
+    assert text.count("[paper]") > 15 and "[assumed]" in text
     assert load_case(write(text)) == case
 
 

@@ -30,7 +30,7 @@ def test_each_part_matches_hand_arithmetic():
         }
     )
     assert accounts.unit_costs["fc.1"] == pytest.approx(
-        {"capital": 10_500, "fuel": 49_275, "maintenance": 4380, "starts": 1095}
+        {"capital": 10_500, "fuel": 49_275, "maintenance": 4380, "starts": 1095, "wear": 0}
     )
     assert accounts.unit_costs["spare"]["capital"] == 0
     assert accounts.emissions == pytest.approx(

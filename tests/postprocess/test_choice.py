@@ -22,7 +22,8 @@ def test_hand_figures():
     # Entropies of (3/13, 10/13) and (5/7, 2/7) in base 3: 0.49171 and 0.54457.
     assert choice.entropy_weights == pytest.approx([0.52742, 0.47258], abs=1e-5)
     assert choice.scores["entropy"] == pytest.approx([0.47258, 0.34726, 0.52742], abs=1e-5)
-    assert choice.picks == {"linmap": 1, "topsis": 1, "entropy": 1}
+    # Grey grades: 2/3, (0.5/0.8 + 0.5/0.9)/2 = 0.59, and 2/3.
+    assert choice.picks == {"linmap": 1, "topsis": 1, "entropy": 1, "gra": 0}
 
 
 def test_the_least_deviation_settles_a_disagreement():

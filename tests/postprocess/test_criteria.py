@@ -14,7 +14,9 @@ def test_every_figure_matches_hand_arithmetic():
     # Electricity: 270 available, 10 curtailed, 20 exported, 120 imported.
     # Heat: 194 available, 20 vented, 78 from the boiler and the heat pump.
     oef, oem = (240 + 174) / (360 + 252), (240 + 174) / (270 + 194)
+    primary = 55_845 / 0.05 + 2.5 * 120 * HOURS
     expected = {
+        "primary_energy_kwh": primary, "efficiency": (329 + 232 + 70) * HOURS / primary,
         "opex": 87_985.2, "lcoe": 101_185.2 / ((329 + 232 + 70) * HOURS),
         "opexs": 1 - 87_985.2 / 150_306, "ces": 1 - 354_780 / 506_437.5,
         "oef": oef, "oem": oem, "oep": (oef + oem) / 2,
@@ -25,6 +27,7 @@ def test_every_figure_matches_hand_arithmetic():
         "cost.demand_charges": 2400,
         "cost.standing_charges": 0,
         "cost.carbon": 0,
+        "cost.wear": 0,
     }  # fmt: skip
     assert criteria_of(full_plant()) == pytest.approx(expected)
 
@@ -38,7 +41,9 @@ def test_ratios_of_nothing_are_none():
     case = {"grid": {}, "days": [{"weight": 365, "electricity": [0, 0]}]}
     figures = criteria_of(Plant(case, {}, {"grid.electricity": [0, 0]}))
     defined = {name for name, value in figures.items() if value is not None}
-    assert defined == {"opex"} | {name for name in figures if name.startswith("cost.")}
+    assert defined == {"opex", "primary_energy_kwh"} | {
+        name for name in figures if name.startswith("cost.")
+    }
 
 
 def test_solar_exported_through_a_battery_is_not_used_on_site():

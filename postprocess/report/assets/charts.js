@@ -22,7 +22,7 @@ function draw(id, traces, layout) {
   const shared = {
     font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: INK },
     margin: { l: 10, r: 14, t: 10, b: 10 }, showlegend: true, dragmode: false,
-    legend: { orientation: "h", xref: "container", x: 0, y: 1.02, yanchor: "bottom", traceorder: "normal", font: { size: 11 } },
+    legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom", traceorder: "normal", font: { size: 11 } },
     hoverlabel: { namelength: -1 },
   };
   Plotly.react(chart, traces, { ...shared, ...layout }, { displayModeBar: false, responsive: true });
@@ -53,7 +53,9 @@ for (const button of document.querySelectorAll("[data-save]")) {
 // Printing does not wait for a resize, so the charts take the paper's width beforehand.
 function setWidths(width) {
   for (const chart of document.querySelectorAll(".js-plotly-plot")) {
-    if (!chart.parentElement.hidden) Plotly.relayout(chart, { width, autosize: !width });
+    // A Sankey diagram moves to a new size too slowly for the printer, so it is scaled instead.
+    if (chart.id === "sankey") chart.style.zoom = width ? width / chart._fullLayout.width : "";
+    else if (!chart.parentElement.hidden) Plotly.relayout(chart, { width, autosize: !width });
   }
 }
 addEventListener("beforeprint", () => setWidths(680));

@@ -36,8 +36,8 @@ function drawFront() {
       marker: { size: 13, symbol: "diamond", color: INK },
     });
   }
-  const annotations = picked.map((point) => ({
-    x: point[across], y: point[up], text: point.picks, ax: 22, ay: -34, xanchor: "left",
+  const annotations = picked.map((point, place) => ({
+    x: point[across], y: point[up], text: point.picks, ax: 22, ay: -22 - 16 * (place % 3), xanchor: "left",
     arrowhead: 0, arrowwidth: 1, arrowcolor: GREY, standoff: 7, font: { size: 11 },
   }));
   draw("front", traces, { xaxis: axis(titles[across]), yaxis: axis(titles[up]), annotations });
@@ -80,7 +80,8 @@ function drawDay() {
 function drawSankey({ nodes, links }) {
   const colourOf = ([role, name]) => (role === "unit" ? data.units.find((unit) => unit.name === name).colour : GREY);
   const total = (node, end) => links.reduce((sum, link) => sum + (link[end] === node ? link[2] : 0), 0);
-  const label = ([, name], node) => {
+  const label = ([role, name], node) => {
+    if (role === "carrier" && name === "Cooling") return ""; // its demand's label, next to it, says the same
     const mwh = Math.max(total(node, 0), total(node, 1));
     return `${plain(shortened(name, 24))} ${mwh.toLocaleString("en", mwh < 100 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: 0 })}`;
   };
