@@ -73,6 +73,7 @@ def run(trial: Trial) -> dict[str, Any]:
         from trigen.postprocess import Result
         from trigen.postprocess.audit import audit
         from trigen.postprocess.replay import replay
+        from trigen.postprocess.report import write_report
         from trigen.postprocess.result_files import write_result
         from trigen.solvers import Settings, solve_front
 
@@ -88,6 +89,7 @@ def run(trial: Trial) -> dict[str, Any]:
     result = Result(case, horizon, front.points, settings, year, front.solves)
     with clock.phase("writing"), tempfile.TemporaryDirectory() as out:
         write_result(result, Path(out))
+        write_report(result, Path(out))
     figures = {"days": horizon.days, "seconds": time.perf_counter() - started, **clock.seconds}
     figures |= {"megabytes": peak_megabytes(), "gaps": [p.gap for p in front.solves.values()]}
     if trial.replay:
