@@ -152,13 +152,13 @@ def report_cases(name: str) -> None:
     twelve = "time.typical_days=12"
     with tempfile.TemporaryDirectory() as folder:
         file = _quarter_hours(name, Path(folder, "loads.csv"))
-        trials = {
+        trials = {case: Trial(case, [twelve], replay=True) for case in DEFAULT_CASES}
+        trials |= {
             label: Trial(
                 name, [twelve, *(key.replace("{quarter_hours}", str(file)) for key in keys)]
             )
             for label, keys in HARD.items()
         }
-        trials |= {case: Trial(case, [twelve], replay=True) for case in DEFAULT_CASES}
         done = zip(trials, in_processes(run, trials.values()), strict=True)
         rows = (
             (label, *_cells(f), f"{f['replay']:.0f}" if "replay" in f else "") for label, f in done
