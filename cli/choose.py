@@ -1,4 +1,4 @@
-"""Choose one row of a front by LINMAP, TOPSIS and Shannon entropy."""
+"""Choose one row of a front by LINMAP, TOPSIS, Shannon entropy and GRA."""
 
 import argparse
 from typing import TYPE_CHECKING
