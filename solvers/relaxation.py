@@ -110,6 +110,13 @@ class Relaxation(GoalProgram):
             bound = self.lp.solve(deadline)
         return bound
 
+    def prove(self, deadline: Deadline = NO_DEADLINE, enough: float = math.inf) -> float:
+        """`solve`, for a bound. From an old basis HiGHS can call a feasible LP infeasible."""
+        if math.isfinite(bound := self.solve(deadline, enough)):
+            return bound
+        self.lp.highs.clearSolver()
+        return self.solve(deadline, enough)
+
     def add_cuts(self, x: np.ndarray) -> int:
         added = sum(self._cut_curve(curve, hull, x) for curve, hull in self._hulls)
         added += sum(self._cut_cover(switch, x) for switch in self.problem.switches)

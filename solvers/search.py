@@ -133,7 +133,7 @@ class Search:
         """Bound the most promising box, round in it and split it. False if it cannot be split."""
         inherited, order, box = self._open[0]
         self.relaxation.restrict(box)
-        bound = max(self.relaxation.solve(deadline, enough=self.target), inherited)
+        bound = max(self.relaxation.prove(deadline, enough=self.target), inherited)
         self._open[0] = (bound, order, box)
         x = self.relaxation.lp.x
         if self.shadow_price is None and math.isfinite(bound):

@@ -94,7 +94,7 @@ class Sweep:
             looser = all(
                 cap >= goal.caps.get(name, math.inf) for name, cap in other.goal.caps.items()
             )
-            if other.goal.objective == goal.objective and looser:
+            if plant and other.goal.objective == goal.objective and looser:
                 bound = max(bound, other.bound)
         value = best.value(goal.objective)
         status = "optimal" if relative_gap(value, bound) <= gap else point.status

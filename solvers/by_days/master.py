@@ -95,7 +95,7 @@ class Master:
             factors[self._budgets] = 1
         self.lp.set_objective(factors, offset)
         self.lp.set_row_bounds(self._cap, -math.inf, math.inf if goal.cap is None else goal.cap)
-        if not math.isfinite(bound := self.relaxation.solve()):
+        if not math.isfinite(bound := self.relaxation.prove()):
             return bound, None
         price = max(0.0, -self.lp.highs.getSolution().row_dual[self._cap[0]])
         x: np.ndarray | None = self.lp.x

@@ -4,9 +4,18 @@ import numpy as np
 import pytest
 
 from trigen.cases import build_horizon
-from trigen.solvers import Goal, NoFeasiblePlant, PointSolver, Settings, solve_front
+from trigen.solvers import (
+    Goal,
+    NoFeasiblePlant,
+    Point,
+    PointSolver,
+    Settings,
+    Solution,
+    solve_front,
+)
 from trigen.solvers.by_days import DecomposedSolver, relaxed, solver
 from trigen.solvers.method import solver_for
+from trigen.solvers.sweep import Sweep
 
 from plants import assert_audited, boiler, fuel_cell, small_case, unit
 
@@ -101,3 +110,16 @@ def test_a_long_horizon_is_decomposed_and_its_shortfall_explained():
     assert isinstance(solver_for(case, horizon.select(range(6)), SETTINGS), PointSolver)
     with pytest.raises(NoFeasiblePlant, match="heat is short by 5 kW at 23:00 on day 17"):
         solve_front(case, horizon, points=1)
+
+
+def test_a_goal_that_is_wrongly_called_infeasible_proves_nothing_for_the_others():
+    def answer(goal, cost, kg, bound):
+        return Point(goal, "gap_open", Solution({}, None, cost, kg), bound)
+
+    sweep = Sweep(points=4)
+    sweep.solves["cost"] = answer(Goal(), 10, 90, 9)
+    sweep.solves["emissions"] = answer(Goal("emissions"), 40, 30, 29)
+    goals = sweep.pending()
+    sweep.solves["cap-1"] = Point(goals["cap-1"], "infeasible", bound=np.inf)
+    sweep.solves["cap-2"] = answer(goals["cap-2"], 20, 50, 15)
+    assert sweep.front(0.001).points[1].gap == pytest.approx(0.25)
