@@ -14,6 +14,9 @@ from typing import IO, Any, Self, TypeVar
 
 T = TypeVar("T")
 
+# For starting the child, building the model and reading the answer.
+_GRACE_SECONDS = 30
+
 
 class ChildError(RuntimeError):
     """The child crashed, or passed its deadline and was ended."""
@@ -76,6 +79,12 @@ class Child:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+
+def solve_in_child(time_limit: float, solve: Callable[..., T], *arguments: Any) -> T:
+    """One call in a child of its own, which is ended if it runs well past the solver's limit."""
+    with Child() as child:
+        return child.call(1.2 * time_limit + _GRACE_SECONDS, solve, *arguments)
 
 
 def serve() -> None:

@@ -14,13 +14,11 @@ from pyomo.contrib.solver.common.results import SolutionStatus, TerminationCondi
 from ..cases import Case, Horizon
 from ..models import Formulation, build_plant
 from ..models.plant import render
-from .child import Child
+from .child import solve_in_child
 from .instance import add_caps
 from .matrix import Problem
 from .solution import Goal
 
-# For starting the child, building the model and reading the answer.
-_GRACE_SECONDS = 30
 # On whole days, one call of SCIP's NLP solver can outlast the time limit. Repair does its job.
 _OPTIONS = {"nlp/disable": True}
 # On a few steps, branching is done before these heuristics and cuts have left the root.
@@ -45,9 +43,8 @@ def solve_directly(
     shortfall: bool = False,
 ) -> tuple[float, np.ndarray | None]:
     """SCIP's lower bound and its best solution, in the columns of the case's `Problem`."""
-    with Child() as child:
-        arguments = (case, horizon, goal, gap, seconds, formulation, shortfall)
-        return child.call(1.2 * seconds + _GRACE_SECONDS, solve_here, *arguments)
+    arguments = (case, horizon, goal, gap, seconds, formulation, shortfall)
+    return solve_in_child(seconds, solve_here, *arguments)
 
 
 def solve_here(
@@ -63,7 +60,7 @@ def solve_here(
     # SCIP holds the interpreter lock, so a pipe that captured its log would fill and block it.
     tee.OVERRIDE_CAPTURE_OUTPUT = CaptureOutputMode.DISABLE
     plant = build_plant(case, horizon, "core", shortfall)
-    variables = Problem(plant).variables
+    problem = Problem(plant)
     render(plant.ledger, formulation)
     set_goal(plant.model, goal)
     options = _SMALL_MODEL_OPTIONS if len(plant.time.steps) <= _SMALL_MODEL_STEPS else _OPTIONS
@@ -85,7 +82,7 @@ def solve_here(
     if results.solution_status not in (SolutionStatus.feasible, SolutionStatus.optimal):
         return bound, None
     results.solution_loader.load_vars()
-    return bound, np.array([v.lb if v.value is None else v.value for v in variables], dtype=float)
+    return bound, problem.column_values()
 
 
 def set_goal(model: pyo.ConcreteModel, goal: Goal) -> None:

@@ -12,13 +12,10 @@ from pyomo.opt import SolutionStatus, TerminationCondition
 
 from ..cases import Case, Horizon
 from .catalogue import Entry, entry_for, open_solver
-from .child import Child
+from .child import solve_in_child
 from .instance import Instance
 from .lp import SolverError
 from .solution import Goal
-
-GRACE_SECONDS = 30
-"""For starting a child, building the model and reading the answer."""
 
 _SOLVED = (TerminationCondition.optimal, TerminationCondition.globallyOptimal)
 _NO_VALUES = (SolutionStatus.infeasible, SolutionStatus.unbounded, SolutionStatus.error)
@@ -28,9 +25,8 @@ def solve_externally(
     name: str, case: Case, horizon: Horizon, goal: Goal, gap: float, seconds: float
 ) -> tuple[float, np.ndarray | None]:
     """A proven lower bound, and a solution of the exact model in the columns of its `Problem`."""
-    with Child() as child:
-        arguments = (name, case, horizon, goal, gap, seconds)
-        return child.call(1.2 * seconds + GRACE_SECONDS, _solve_here, *arguments)
+    arguments = (name, case, horizon, goal, gap, seconds)
+    return solve_in_child(seconds, _solve_here, *arguments)
 
 
 def _solve_here(
@@ -38,12 +34,7 @@ def _solve_here(
 ) -> tuple[float, np.ndarray | None]:
     instance = Instance(case, horizon, goal)
     bound, found = run_solver(name, instance.model, gap, seconds)
-    return bound, column_values(instance) if found else None
-
-
-def column_values(instance: Instance) -> np.ndarray:
-    variables = instance.problem.variables
-    return np.array([v.lb if v.value is None else v.value for v in variables], dtype=float)
+    return bound, instance.problem.column_values() if found else None
 
 
 def run_solver(

@@ -60,6 +60,10 @@ class LinearRows:
     def column(self, variable: pyo.Var) -> int:
         return self._position[id(variable)]
 
+    def column_values(self) -> np.ndarray:
+        """The Pyomo variables' values, or the lower bound of any that a solver left unset."""
+        return np.array([v.lb if v.value is None else v.value for v in self.variables], dtype=float)
+
     def row_numbers(self, constraints: Iterable[pyo.Constraint]) -> np.ndarray:
         return np.array([self._row_position[id(row)] for row in constraints], dtype=int)
 

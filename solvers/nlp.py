@@ -6,9 +6,9 @@ from pyomo.core.expr import identify_variables
 
 from ..cases import Case, Horizon
 from .catalogue import nlp_solver_name
-from .child import Child
+from .child import solve_in_child
 from .completion import assign_values
-from .external import GRACE_SECONDS, column_values, run_solver
+from .external import run_solver
 from .instance import Instance
 from .solution import Goal
 
@@ -19,9 +19,8 @@ def polish(
     case: Case, horizon: Horizon, goal: Goal, x: np.ndarray, seconds: float, shortfall: bool = False
 ) -> np.ndarray | None:
     """The answer is only within the NLP solver's tolerances of the curves: `Repair` it."""
-    with Child() as child:
-        arguments = (case, horizon, goal, x, seconds, shortfall)
-        return child.call(1.2 * seconds + GRACE_SECONDS, polish_here, *arguments)
+    arguments = (case, horizon, goal, x, seconds, shortfall)
+    return solve_in_child(seconds, polish_here, *arguments)
 
 
 def polish_here(
@@ -47,7 +46,7 @@ def polish_here(
         if next(identify_variables(row.body, include_fixed=False), None) is None:
             row.deactivate()
     _, found = run_solver(nlp_solver_name(), model, 0.0, seconds, **_OPTIONS)
-    return column_values(instance) if found else None
+    return problem.column_values() if found else None
 
 
 def _fix_stopped_steps(instance: Instance) -> None:
