@@ -13,7 +13,7 @@ from .milp import Milp
 from .relaxation import Box, Relaxation
 from .repair import RADII, Repair
 from .rounding import Rounding, Spell, is_whole
-from .solution import NEGLIGIBLE, Goal
+from .solution import Goal, target_bound
 
 _MAX_BOXES = 24
 _MAX_DIVES = 3
@@ -37,7 +37,7 @@ class Search:
         self, bench: Workbench, goal: Goal, gap: float, deadline: Deadline, allowance: float = 0.0
     ) -> None:
         """It is done within the relative `gap` or the absolute `allowance`."""
-        self.allowance = max(allowance, NEGLIGIBLE / 2)
+        self.allowance = allowance
         self.bench, self.problem, self.relaxation = bench, bench.problem, bench.relaxation
         self.goal, self.gap, self.deadline = goal, gap, deadline
         self.best: np.ndarray | None = None
@@ -60,9 +60,7 @@ class Search:
     @property
     def target(self) -> float:
         """The bound that would prove the best plant good enough."""
-        if self.value == math.inf:
-            return math.inf
-        return self.value - max(0.999 * self.gap * abs(self.value), self.allowance)
+        return target_bound(self.value, self.gap, self.allowance)
 
     @property
     def done(self) -> bool:

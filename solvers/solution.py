@@ -131,6 +131,13 @@ def relative_gap(value: float, bound: float) -> float:
     return (value - bound) / max(abs(value), NEGLIGIBLE)
 
 
+def target_bound(value: float, gap: float, allowance: float = 0.0) -> float:
+    """The bound that proves `value` to be within the relative `gap` or the absolute `allowance`."""
+    if value == math.inf:
+        return math.inf
+    return value - max(0.999 * gap * abs(value), allowance, NEGLIGIBLE / 2)
+
+
 def status_of(value: float, bound: float, gap: float, out_of_time: bool) -> Status:
     if bound == math.inf:
         return "infeasible"

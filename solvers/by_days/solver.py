@@ -13,7 +13,16 @@ from ..extraction import extract
 from ..lp import SolverError
 from ..point import PointSolver
 from ..relaxation import Box
-from ..solution import NEGLIGIBLE, Goal, Point, Settings, Solution, relative_gap, status_of
+from ..solution import (
+    NEGLIGIBLE,
+    Goal,
+    Point,
+    Settings,
+    Solution,
+    relative_gap,
+    status_of,
+    target_bound,
+)
 from .hard_days import HardDays
 from .master import Proposal
 from .relaxed import RelaxedDays
@@ -39,9 +48,7 @@ class _Progress:
 
     @property
     def target(self) -> float:
-        if self.best is None:
-            return math.inf
-        return self.value - max(0.999 * self.gap * abs(self.value), NEGLIGIBLE / 2)
+        return target_bound(self.value, self.gap)
 
 
 class DecomposedSolver:
@@ -107,7 +114,7 @@ class DecomposedSolver:
             bound = max(bound, inherited)
             if not visit:
                 progress.bound = bound
-            if proposal and self._is_worth_building(progress, proposal, box, visit):
+            if proposal and self._is_worth_building(progress, box, visit):
                 if goal.objective == "emissions" and break_ties:
                     proposal = self._cheapest_as_clean(progress, proposal, box, bound)
                 self._build_within_cap(progress, proposal, box, 0.3 * progress.gap * abs(bound))
@@ -134,9 +141,7 @@ class DecomposedSolver:
         deadline = Deadline(self.settings.seconds)
         return self.relaxed.converge(goal, box, max(progress.gap, _TIE_GAP), deadline)[1] or clean
 
-    def _is_worth_building(
-        self, progress: _Progress, proposal: Proposal, box: Box, visit: int
-    ) -> bool:
+    def _is_worth_building(self, progress: _Progress, box: Box, visit: int) -> bool:
         """Building costs several rounds of cuts, and a wide box's sizes are rarely the best."""
         narrow = np.all(box.upper - box.lower <= 0.25 * box.upper)
         return progress.best is None or visit <= 1 or bool(narrow and visit % 2)
