@@ -24,6 +24,7 @@ COMMANDS = (
     "sensitivity",
     "compare",
     "curve",
+    "flowsheet",
     "init",
     "export",
     "import_",

@@ -10,6 +10,7 @@ from pydantic import TypeAdapter, ValidationError
 from pydantic.fields import FieldInfo
 
 from ..schema.devices import CompressionDevice, PeltierDevice, PemDevice, SofcDevice
+from ..schema.sofc_plant import SofcPlantDevice
 from . import heaters, pem
 
 # Below this load a curve is not fitted; a unit that may go lower should have a `min_load`.
@@ -57,6 +58,8 @@ def sample(device: Any, min_load: float) -> Samples:
     loads = np.linspace(min(max(min_load, LEAST_LOAD), 0.9), 1, 25)
     if isinstance(device, SofcDevice | PemDevice):
         return _sample_cell(device, loads)
+    if isinstance(device, SofcPlantDevice):
+        return _sample_plant(device, loads[0])
     if isinstance(device, PeltierDevice):
         loads = np.geomspace(loads[0], 1, 25)  # the COP bends most at low load
         return Samples("load", loads, {"cop": heaters.peltier_cop(device, loads)})
@@ -66,6 +69,13 @@ def sample(device: Any, min_load: float) -> Samples:
         cops = np.array([heaters.compression_cop(device, source) for source in sources])
         return Samples("temperature", sources, {"cop_by_temperature": cops})
     return Samples("load", loads, {"cop": np.ones(len(loads))})
+
+
+def _sample_plant(plant: SofcPlantDevice, lowest: float) -> Samples:
+    from .sofc_plant.samples import efficiencies
+
+    loads, electric, heat = np.array(efficiencies(plant, lowest)[::-1]).T
+    return Samples("load", loads, {"electric_efficiency": electric, "heat_efficiency": heat})
 
 
 def _sample_cell(cell: SofcDevice | PemDevice, loads: np.ndarray) -> Samples:

@@ -7,8 +7,10 @@ from functools import cache
 import cantera
 
 from ..schema.devices import SofcDevice
+from .electrochemistry import FARADAY, cell_volts, nernst_volts
+from .electrochemistry import GAS_CONSTANT as GAS_CONSTANT
 
-FARADAY, GAS_CONSTANT, AMBIENT_K = 96485.33, 8.314463, 298.15
+AMBIENT_K = 298.15
 SPECIES = ("H2", "CH4", "CO", "CO2", "H2O", "N2", "O2")
 EXCHANGE_CURRENTS = (5300.0, 2000.0)  # A/m², anode and cathode
 LIMITING_CURRENT = 9000.0  # A/m²
@@ -109,13 +111,10 @@ def _voltage(
     oxygen = sum(stream.share("O2") for stream in cathode) / 2
     gas = _gas_at(anode[1])
     gibbs = dict(zip(gas.species_names, gas.standard_gibbs_RT, strict=True))
-    thermal = GAS_CONSTANT * kelvin / (2 * FARADAY)
     standard = gibbs["H2"] + gibbs["O2"] / 2 - gibbs["H2O"]
-    nernst = thermal * (standard + math.log(hydrogen * math.sqrt(oxygen) / steam))
-    activation = 2 * thermal * sum(math.asinh(current / (2 * own)) for own in EXCHANGE_CURRENTS)
-    ohmic = current * sum(a * math.exp(b / kelvin) * thickness for a, b, thickness in LAYERS)
-    concentration = -thermal * math.log(1 - current / LIMITING_CURRENT)
-    return nernst - activation - ohmic - concentration
+    nernst = nernst_volts(kelvin, standard, hydrogen, steam, oxygen)
+    ohm_m2 = sum(a * math.exp(b / kelvin) * thickness for a, b, thickness in LAYERS)
+    return cell_volts(nernst, kelvin, current, EXCHANGE_CURRENTS, ohm_m2, LIMITING_CURRENT)
 
 
 def _after_recovery(cell: SofcDevice, exhaust: Stream, flow_share: float) -> Stream:

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field, StrictInt
 
 from .base import NonNegative, Number, Positive, PositiveShare, Share, Table
+from .sofc_plant import SofcPlantDevice
 
 Celsius = Annotated[Number, Field(ge=-60, le=150)]
 
@@ -120,7 +121,7 @@ class SingleDiodeDevice(Table):
     """The cells' temperature at 800 W/m² in air at 20 °C."""
 
 
-CellDevice = Annotated[SofcDevice | PemDevice, Field(discriminator="model")]
+CellDevice = Annotated[SofcDevice | SofcPlantDevice | PemDevice, Field(discriminator="model")]
 HeaterDevice = Annotated[
     CompressionDevice | PeltierDevice | ResistanceDevice, Field(discriminator="model")
 ]

@@ -1,0 +1,19 @@
+"""A whole SOFC plant as an IDAES flowsheet. IDAES is imported only when a plant is solved."""
+
+from ...errors import InputError
+from ...schema.sofc_plant import SofcPlantDevice
+from .state import PlantState, Stream
+
+__all__ = ["PlantState", "Stream", "operate"]
+
+
+def operate(device: SofcPlantDevice, load: float = 1.0) -> PlantState:
+    """The plant at a share of its net design output. Raises InputError if it cannot run there."""
+    try:
+        import idaes  # noqa: F401 (it makes a folder in the home directory)
+    except (OSError, KeyError, TypeError) as error:
+        cause = f"IDAES cannot make its folder ({error}); set IDAES_DATA to a writable one"
+        raise InputError(cause) from None
+    from .solving import plant_for
+
+    return plant_for(device).at(load)
