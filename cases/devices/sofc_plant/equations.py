@@ -162,7 +162,7 @@ def _link_heat_recovery(sheet: Any, node: dict[int, Any]) -> None:
     add(sheet.boiler_jacket.heat_duty[0] == enthalpy(node[26]) - enthalpy(node[27]))
 
     flue, steam = node[22], flows(node[22])["H2O"]
-    saturated = min(saturation_pa(flue) / flue.pressure.value, 0.99)
+    saturated = min(saturation_pa(flue, flue.temperature) / flue.pressure.value, 0.99)
     surplus = (steam - saturated * flue.flow_mol) / (1 - saturated)
     sheet.condensed = pyo.Expression(expr=smooth_max(surplus, 0, 1e-6))
     _carry_flows(sheet, sheet.drain, {"H2O": -sheet.condensed})

@@ -1,6 +1,10 @@
 """What the equations allow but a real plant does not."""
 
+from typing import Any
+
 from ...errors import InputError
+from .layout import inlet, outlet
+from .properties import saturation_pa
 from .state import PlantState
 
 _BALANCE_TOLERANCE = 1e-6
@@ -14,9 +18,21 @@ _EXCHANGERS = {
 }
 
 
-def check_state(state: PlantState, where: str) -> None:
-    if cause := _fault(state):
+def check_state(sheet: Any, state: PlantState, where: str) -> None:
+    if cause := _fault(state) or _condenser_fault(sheet, state):
         raise InputError(f"{where}, {cause}")
+
+
+def _condenser_fault(sheet: Any, state: PlantState) -> str | None:
+    """Latent heat cannot warm the water past the flue gas's dew point."""
+    flue = state.streams[22]
+    saturated = saturation_pa(inlet(sheet.drain), outlet(sheet.condenser).temperature)
+    if state.streams[24].flow and saturated > flue.fractions["H2O"] * flue.pascals:
+        return (
+            "the water is too warm to condense so much of the flue gas; raise "
+            "exhaust_temperature, or lower return_temperature or supply_temperature"
+        )
+    return None
 
 
 def _fault(state: PlantState) -> str | None:
@@ -33,8 +49,8 @@ def _fault(state: PlantState) -> str | None:
             "the blower takes more than the stack gives; lower cathode_inlet_temperature, "
             "exhaust_pressure_pa or rated_current_density"
         )
-    if streams[11].kelvin >= streams[12].kelvin:
-        return "the blower overheats the air; raise machine_efficiency or cathode_inlet_temperature"
+    if streams[11].kelvin >= streams[12].kelvin or streams[5].kelvin >= streams[6].kelvin:
+        return "compression overheats a feed; raise machine_efficiency or lower exhaust_pressure_pa"
     for name, (*ends, key) in _EXCHANGERS.items():
         for hot, cold in ((streams[end[0]].kelvin, streams[end[1]].kelvin) for end in ends):
             if hot <= cold:

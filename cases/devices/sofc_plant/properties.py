@@ -57,10 +57,10 @@ def standard_gibbs(state: Any, species: str) -> float:
     return value(NIST.enth_mol_ig_comp.return_expression(*at) - state.temperature * entropy)
 
 
-def saturation_pa(state: Any) -> float:
-    """Of water, at the state's present temperature."""
-    water = state.params.get_component("H2O")
-    return value(NIST.pressure_sat_comp.return_expression(state, water, state.temperature))
+def saturation_pa(gas: Any, temperature: Any) -> float:
+    """Of the water in a gas, at the present value of a temperature variable."""
+    water = gas.params.get_component("H2O")
+    return value(NIST.pressure_sat_comp.return_expression(gas, water, temperature))
 
 
 def _gas(species: tuple[str, ...]) -> dict[str, Any]:

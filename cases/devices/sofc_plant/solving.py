@@ -73,7 +73,7 @@ class Plant:
                 )
             self._model.solutions.load_from(results)
         state = read_state(self._sheet, self._device, self._name)
-        check_state(state, where)
+        check_state(self._sheet, state, where)
         return state
 
 
