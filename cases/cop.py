@@ -5,9 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from .schema import Case, efficiency_at
-from .schema.converters import CompressionUnit
+from .schema.converters import ZERO_CELSIUS, CompressionUnit
 
-ZERO_CELSIUS = 273.15
 # Assumed: a compressor works across at least this many kelvin, however mild the source.
 MIN_LIFT = 10.0
 MAX_LIFT = 300.0
@@ -34,10 +33,9 @@ def input_factors(
 def full_load_cop(unit: CompressionUnit, source: np.ndarray) -> np.ndarray:
     if curve := unit.cop_by_temperature:
         return np.interp(source, curve.temperature, curve.value)
-    assert unit.carnot_fraction is not None and unit.supply_temperature is not None
-    supply = unit.supply_temperature
-    lift = supply - source if unit.carrier == "heat" else source - supply
-    return unit.carnot_fraction * (supply + ZERO_CELSIUS) / np.clip(lift, MIN_LIFT, MAX_LIFT)
+    share, supply = unit.exergy_efficiency, unit.supply_temperature
+    assert share is not None and supply is not None
+    return share * (supply + ZERO_CELSIUS) / np.clip(unit.lift(source, supply), MIN_LIFT, MAX_LIFT)
 
 
 def ground_temperature(air: np.ndarray, depth_m: float, diffusivity: float) -> np.ndarray:

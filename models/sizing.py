@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import pyomo.core as pyo
 
@@ -11,18 +12,26 @@ from .ledger import Ledger
 
 @dataclass(frozen=True)
 class PowerLaw:
-    """`priced_size = size ** exponent` in one unit's block. It is concave."""
+    """`priced = size ** exponent` in one unit's block. It is concave."""
 
     block: pyo.Block
     exponent: float
+    suffix: str = ""
+    """Tells apart the names of a unit's several laws."""
+
+    @property
+    def priced(self) -> pyo.Var:
+        return self.block.component(f"priced_size{self.suffix}")
 
     def render_exact(self) -> None:
-        block = self.block
-        block.power_law = pyo.Constraint(expr=block.priced_size >= block.size**self.exponent)
+        self._at_least(self.block.size**self.exponent)
 
     def render_envelope(self) -> None:
-        block, chord = self.block, self.block.size.ub ** (self.exponent - 1)
-        block.power_law = pyo.Constraint(expr=block.priced_size >= chord * block.size)
+        self._at_least(self.block.size.ub ** (self.exponent - 1) * self.block.size)
+
+    def _at_least(self, value: Any) -> None:
+        row = pyo.Constraint(expr=self.priced >= value)
+        self.block.add_component(f"power_law{self.suffix}", row)
 
 
 def add_size(
@@ -34,16 +43,45 @@ def add_size(
     is_option: bool = False,
 ) -> None:
     block.size = pyo.Var(bounds=(unit.size or 0.0, largest))
-    purchases = present_purchases(unit, finance)
     if unit.size is not None or largest == 0:
-        price = unit.capital_cost * largest**unit.capital_exponent + unit.fixed_cost
-        ledger.capital.append(purchases * price if largest else 0.0)
-        return
-    priced = block.size
-    if unit.capital_exponent != 1:
-        block.priced_size = priced = pyo.Var(bounds=(0, largest**unit.capital_exponent))
-        ledger.power_laws.append(PowerLaw(block, unit.capital_exponent))
-    ledger.capital.append(purchases * unit.capital_cost * priced)
+        price, upkeep = price_and_upkeep(unit, largest)
+    else:
+        powers = _add_powers(block, unit, ledger)
+        price, upkeep = _priced(unit, powers, _add_choices(block, unit, is_option))
+    ledger.capital.append(present_purchases(unit, finance) * price)
+    ledger.annual_cost.append(upkeep)
+
+
+def price_and_upkeep(unit: SizedUnit, size: Any) -> tuple[Any, Any]:
+    """Of a new unit, at one size or an array of them. Upkeep is for a year, however it runs."""
+    powers = {part.capital_exponent: size**part.capital_exponent for part in unit.parts}
+    return _priced(unit, powers | {1: size}, size > 0)
+
+
+def _priced(unit: SizedUnit, powers: dict[float, Any], built: Any) -> tuple[Any, Any]:
+    price = unit.fixed_cost * built
+    upkeep = unit.maintenance_share * price + unit.maintenance_per_size * powers[1]
+    for part in unit.parts:
+        own = part.capital_cost * powers[part.capital_exponent]
+        price, upkeep = price + own, upkeep + part.maintenance_share * own
+    return price, upkeep
+
+
+def _add_powers(block: pyo.Block, unit: SizedUnit, ledger: Ledger) -> dict[float, pyo.Var]:
+    """By exponent, the size to that power."""
+    powers: dict[float, pyo.Var] = {1: block.size}
+    for exponent in (part.capital_exponent for part in unit.parts):
+        if exponent not in powers:
+            law = PowerLaw(block, exponent, f"_{len(powers)}" * (len(powers) > 1))
+            powers[exponent] = pyo.Var(bounds=(0, block.size.ub**exponent))
+            block.add_component(f"priced_size{law.suffix}", powers[exponent])
+            ledger.power_laws.append(law)
+    return powers
+
+
+def _add_choices(block: pyo.Block, unit: SizedUnit, is_option: bool) -> Any:
+    """Returns whether the unit is built, or 0 where nothing depends on that."""
+    largest = block.size.ub
     if unit.module_size:
         most = math.floor(largest / unit.module_size + 1e-9)
         block.modules = pyo.Var(domain=pyo.Integers, bounds=(0, most))
@@ -52,7 +90,7 @@ def add_size(
         block.built = pyo.Var(domain=pyo.Binary)
         block.size_if_built = pyo.Constraint(expr=block.size <= largest * block.built)
         block.min_size = pyo.Constraint(expr=block.size >= unit.min_size * block.built)
-        ledger.capital.append(purchases * unit.fixed_cost * block.built)
+    return getattr(block, "built", 0)
 
 
 def present_purchases(unit: SizedUnit, finance: Finance) -> float:

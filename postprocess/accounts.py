@@ -96,12 +96,21 @@ def annual_accounts(
     )
 
 
+def new_price(unit: SizedUnit, size: float) -> float:
+    return sum(_part_prices(unit, size))
+
+
+def _part_prices(unit: SizedUnit, size: float) -> list[float]:
+    prices = [part.capital_cost * max(size, 0.0) ** part.capital_exponent for part in unit.parts]
+    prices[0] += unit.fixed_cost * (size > 0)
+    return prices
+
+
 def capital_payments(unit: SizedUnit, size: float, years: float) -> list[Payment]:
     """What the unit costs to own over a project's life, at today's prices."""
     if size <= 0:
         return []
-    price = unit.capital_cost * float(size) ** unit.capital_exponent + unit.fixed_cost
-    life = unit.lifetime_years or years
+    price, life = new_price(unit, size), unit.lifetime_years or years
     renewals = np.arange(max(life - unit.age_years, 0), years - 1e-9, life).tolist()
     payments = [] if unit.existing else [Payment("investment", 0.0, price)]
     payments += [Payment("replacement", year, unit.replacement_share * price) for year in renewals]
@@ -129,7 +138,9 @@ def _unit_costs(case: Case, schedule: Schedule, name: str, size: float) -> dict[
     output = np.maximum(-flow if isinstance(unit, Appliance) else flow, 0)
     if isinstance(unit, FuelCell | Store) and unit.ageing:
         costs["wear"] = unit.ageing.replacement_cost * size * lives_used(case, schedule, name, size)
-    costs["maintenance"] = unit.maintenance_cost * horizon.annual(output)
+    shares = [part.maintenance_share for part in unit.parts]
+    yearly = float(np.dot(shares, _part_prices(unit, size))) + unit.maintenance_per_size * size
+    costs["maintenance"] = yearly + unit.maintenance_cost * horizon.annual(output)
     if isinstance(unit, FuelBurner):
         costs["fuel"] = case.fuels[unit.fuel].price * horizon.annual(schedule[f"{name}.fuel"])
     if isinstance(unit, Converter):

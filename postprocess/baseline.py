@@ -22,7 +22,8 @@ from .accounts import Accounts, annual_accounts
 # What the baseline keeps of a unit. Its limits on size, switching and ramps are dropped.
 KEPT_KEYS = {
     "kind", "fuel", "efficiency", "cop", "capital_cost", "capital_exponent", "fixed_cost",
-    "maintenance_cost", "lifetime_years", "replacement_share",
+    "maintenance_cost", "lifetime_years", "replacement_share", "components", "maintenance_share",
+    "maintenance_per_size", "degradation",
 }  # fmt: skip
 
 

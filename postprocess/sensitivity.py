@@ -15,7 +15,7 @@ from ..cases.loading import split_key
 from ..cases.schema import FuelCell
 from ..solvers.pool import Pool, Task
 from ..solvers.solution import Goal, Solution
-from .accounts import annual_accounts
+from .accounts import annual_accounts, new_price
 from .audit import audit
 from .baseline import baseline
 from .case_run import RunFailed
@@ -180,9 +180,9 @@ class Sensitivity:
                 return record | {"price": None, "verdict": "failed"}
             size, saving = answer.plant.sizes[name], without.plant.cost - answer.plant.cost
             if size > 0 and saving > 1e-6 * abs(without.plant.cost):
-                scale = size**unit.capital_exponent
-                yearly = answer.capital[name] / (price * scale + unit.fixed_cost) * scale
-                found = price = price + saving / yearly
+                whole = new_price(unit.model_copy(update={"capital_cost": price}), size)
+                yearly = answer.capital[name] / whole + unit.maintenance_share
+                found = price = price + saving / (yearly * size**unit.capital_exponent)
             elif found is None and price > 1e-3 * variation.stated:
                 price = 1e-3 * variation.stated
             else:

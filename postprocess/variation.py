@@ -73,6 +73,9 @@ def default_keys(case: Case) -> Iterator[str]:
     for name, unit in case.units.items():
         if unit.capital_cost and not unit.existing:
             yield dotted(("units", name, "capital_cost"))
+        for label, part in unit.components.items():
+            if part.capital_cost and not unit.existing:
+                yield dotted(("units", name, "components", label, "capital_cost"))
     if case.finance.interest_rate:
         yield "finance.interest_rate"
 

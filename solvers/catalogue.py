@@ -144,7 +144,7 @@ def check_fits(name: str, case: Case) -> None:
         label
         for label, unit in case.units.items()
         if (isinstance(unit, Converter) and not PartLoadCurve.of(unit).is_proportional)
-        or (unit.capital_exponent != 1 and unit.size is None)
+        or (any(part.capital_exponent != 1 for part in unit.parts) and unit.size is None)
     ]
     if kind == "linear" and curved_units:
         raise InputError(

@@ -28,9 +28,8 @@ def core_values(problem: Problem, solution: Solution) -> np.ndarray:
     for name, size in solution.sizes.items():
         block = problem.plant.model.unit[name]
         lp.set_bounds(problem.columns([block.size]), size, size)
-        if hasattr(block, "priced_size"):
-            priced = size ** problem.plant.case.units[name].capital_exponent
-            lp.set_bounds(problem.columns([block.priced_size]), priced, priced)
+        for law in (law for law in ledger.power_laws if law.block is block):
+            lp.set_bounds(problem.columns([law.priced]), size**law.exponent, size**law.exponent)
         if hasattr(block, "built"):  # under a vast max_size, nearly 0 would pass for 0
             lp.set_bounds(problem.columns([block.built]), size > 0, size > 0)
     for commitment, switch in zip(ledger.commitments, problem.switches, strict=True):

@@ -158,7 +158,7 @@ class Problem(LinearRows):
         ]
         self.switches = [self._switch(item.unit, item.block) for item in ledger.commitments]
         self.laws = [
-            Law(self.column(law.block.size), self.column(law.block.priced_size), law.exponent)
+            Law(self.column(law.block.size), self.column(law.priced), law.exponent)
             for law in ledger.power_laws
         ]
         pairs = ledger.exclusive_pairs

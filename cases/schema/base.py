@@ -23,6 +23,10 @@ class Table(BaseModel):
 
     model_config = ConfigDict(defer_build=True, frozen=True, extra="forbid", allow_inf_nan=False)
 
+    def __hash__(self) -> int:
+        """Tables of names, such as a unit's components, cannot be hashed and are left out."""
+        return hash(tuple(value for value in vars(self).values() if not isinstance(value, dict)))
+
 
 def _number_or_list(value: Any) -> str:
     return "<list>" if isinstance(value, list | tuple) else "<number>"

@@ -9,11 +9,13 @@ from pydantic import Field, StrictBool, StrictInt, model_validator
 from .ageing import StackAgeing
 from .base import Carrier, NonNegative, Number, Positive, Share, Table
 from .devices import CellDevice, HeaterDevice
-from .efficiency import Efficiency, efficiency_at, efficiency_range
+from .efficiency import Efficiency, PolynomialCurve, efficiency_at, efficiency_range
 from .sized import SizedUnit
 
 # Fuel is counted at its lower heating value, so condensing plant passes 1: hydrogen reaches 1.18.
 MAX_FUEL_EFFICIENCY = 1.2
+ZERO_CELSIUS = 273.15
+TEMPERATURE_KEYS = ("cop_by_temperature", "carnot_fraction", "rated_at")
 
 
 class Converter(SizedUnit):
@@ -155,9 +157,17 @@ class TemperatureCurve(Table):
         return self
 
 
+class RatingPoint(Table):
+    source: Annotated[Number, Field(ge=-60, le=100)]
+    """Temperature of the air or the ground, °C."""
+    supply: Annotated[Number, Field(ge=-60, le=200)]
+    """Temperature of the hot or chilled water, °C."""
+
+
 class CompressionUnit(CopConverter):
     """With `cop_by_temperature` or `carnot_fraction`, the full-load COP follows the temperature
-    of the source, and `cop` gives only the shape of the part-load curve."""
+    of the source, and `cop` gives only the shape of the part-load curve. With `rated_at`, it
+    follows from `cop` at the same exergy efficiency."""
 
     input_carrier = "electricity"
 
@@ -165,8 +175,12 @@ class CompressionUnit(CopConverter):
     """Data-sheet points of the COP against the temperature of the source."""
     carnot_fraction: Annotated[Number, Field(ge=0.01, le=1)] | None = None
     """The COP as a share of the ideal one between the source and `supply_temperature`."""
+    rated_at: RatingPoint | None = None
+    """The temperatures at which `cop` holds, as `{ source = 10, supply = 35 }` for W10/W35."""
     supply_temperature: Annotated[Number, Field(ge=-60, le=200)] | None = None
-    """With `carnot_fraction`: the hot or chilled water delivered, °C."""
+    """With `carnot_fraction` or `rated_at`: the hot or chilled water delivered, °C."""
+    degradation: Annotated[Number, Field(ge=0, le=0.9)] = 0
+    """EN 14825's Cd, 0.25 if not measured. At load x the COP is `cop` × (1 − Cd × (1 − x))."""
     source: Literal["air", "ground"] = "air"
     """Where a heat pump takes its heat from, or a chiller sends it."""
     ground_temperature: Annotated[Number, Field(ge=-60, le=100)] | None = None
@@ -178,18 +192,46 @@ class CompressionUnit(CopConverter):
 
     @property
     def follows_temperature(self) -> bool:
-        return self.cop_by_temperature is not None or self.carnot_fraction is not None
+        return any(getattr(self, key) is not None for key in TEMPERATURE_KEYS)
+
+    @property
+    def main_efficiency(self) -> Efficiency:
+        if not self.degradation or not isinstance(self.cop, int | float):
+            return self.cop
+        lost = self.degradation * self.cop
+        return PolynomialCurve(polynomial=(self.cop - lost, lost))
+
+    @property
+    def exergy_efficiency(self) -> float | None:
+        """The COP as a share of the ideal one, where that is held constant."""
+        if self.rated_at is None:
+            return self.carnot_fraction
+        lift = self.lift(self.rated_at.source, self.rated_at.supply)
+        rated = float(efficiency_at(self.cop, np.ones(1))[0])
+        return rated * lift / (self.rated_at.supply + ZERO_CELSIUS)
+
+    def lift(self, source: Any, supply: float) -> Any:
+        """The kelvin that the compressor works across."""
+        return supply - source if self.carrier == "heat" else source - supply
 
     @model_validator(mode="after")
     def _check_source(self) -> Self:
-        if self.cop_by_temperature is not None and self.carnot_fraction is not None:
+        stated = [key for key in TEMPERATURE_KEYS if getattr(self, key) is not None]
+        if len(stated) > 1:
+            raise ValueError(f"give {stated[0]} or {stated[1]}, not both (false removes a base's)")
+        if (self.exergy_efficiency is None) != (self.supply_temperature is None):
+            key = "rated_at" if self.rated_at else "carnot_fraction"
+            raise ValueError(f"{key} and supply_temperature go together")
+        if self.rated_at and not 0 < (share := self.exergy_efficiency or 0) <= 1:
             raise ValueError(
-                "give cop_by_temperature or carnot_fraction, not both (false removes a base's)"
+                f"rated_at makes cop {share:.3g} times the ideal COP; check its source and supply"
             )
-        if (self.carnot_fraction is None) != (self.supply_temperature is None):
-            raise ValueError("carnot_fraction and supply_temperature go together")
-        if self.source == "ground" and not self.follows_temperature:
-            raise ValueError("source has no effect without cop_by_temperature or carnot_fraction")
+        if self.degradation and not isinstance(self.cop, int | float):
+            raise ValueError("degradation makes the part-load curve, so cop must be a number")
+        if self.source == "ground" and not stated:
+            raise ValueError(
+                "source has no effect without cop_by_temperature, carnot_fraction or rated_at"
+            )
         fields = type(self).model_fields
         for key in ("ground_temperature", "ground_depth_m", "ground_diffusivity"):
             if self.source != "ground" and getattr(self, key) != fields[key].default:

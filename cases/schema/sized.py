@@ -4,7 +4,20 @@ from typing import Annotated, ClassVar, Self
 
 from pydantic import Field, StrictBool, model_validator
 
-from .base import Carrier, NonNegative, Number, Positive, Table
+from .base import Carrier, NonNegative, Number, Positive, Share, Table
+
+Exponent = Annotated[Number, Field(ge=0.1, le=1)]
+
+
+class Component(Table):
+    """A part that is bought with its unit and has a cost law of its own."""
+
+    capital_cost: NonNegative
+    """Per unit of the whole unit's size."""
+    capital_exponent: Exponent = 1
+    """The part costs `capital_cost` × size to this power."""
+    maintenance_share: Share = 0
+    """Paid each year, as a share of the part's capital."""
 
 
 class SizedUnit(Table):
@@ -25,12 +38,18 @@ class SizedUnit(Table):
     """The name of a unit whose size this one must match or exceed, number for number."""
     capital_cost: NonNegative = 0
     """Per unit of size."""
-    capital_exponent: Annotated[Number, Field(ge=0.1, le=1)] = 1
+    capital_exponent: Exponent = 1
     """Economy of scale: capital is `capital_cost` × size to this power."""
+    components: dict[str, Component] = Field(default_factory=dict)
+    """Parts by any name, such as a ground loop or an inverter. Their capital adds to the unit's."""
     fixed_cost: NonNegative = 0
     """Capital paid once if the unit is built, whatever its size."""
     maintenance_cost: NonNegative = 0
     """Per kWh of main output; for a store, per kWh discharged."""
+    maintenance_share: Share = 0
+    """Paid each year, as a share of the capital of a new unit without its components."""
+    maintenance_per_size: NonNegative = 0
+    """Paid each year, per unit of size."""
     existing: StrictBool = False
     """Already installed and paid for, at `size`. Only its replacements cost capital."""
     age_years: NonNegative = 0
@@ -40,6 +59,11 @@ class SizedUnit(Table):
     project's end is credited in proportion."""
     replacement_share: NonNegative = 1
     """What a replacement costs, as a share of the capital of a new unit."""
+
+    @property
+    def parts(self) -> tuple["SizedUnit | Component", ...]:
+        """All that has a cost law: the unit itself, then its components."""
+        return (self, *self.components.values())
 
     @model_validator(mode="after")
     def _check_history(self) -> Self:

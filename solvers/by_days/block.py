@@ -191,9 +191,10 @@ def own_goal(goal: Goal, budget: float) -> Goal:
 
 
 def _running_costs_only(case: Case) -> Case:
-    free = {
+    free: dict[str, object] = {
         "capital_cost": 0.0, "fixed_cost": 0.0, "capital_exponent": 1.0, "min_size": 0.0,
-        "module_size": None, "at_least_size_of": None,
+        "module_size": None, "at_least_size_of": None, "components": {},
+        "maintenance_per_size": 0.0,
     }  # fmt: skip
     units = {
         name: unit.model_copy(update=free | {"max_size": case.largest_size(name)})

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...cases import Case, Horizon
 from ...cases.schema import SolarUnit
-from ...models.sizing import present_purchases, recovery_factor
+from ...models.sizing import present_purchases, price_and_upkeep, recovery_factor
 from .rules import soc_rule
 from .simulation import simulate
 from .site import Site, Values
@@ -81,13 +81,13 @@ def _sizes_at(case: Case, positions: np.ndarray) -> Values:
 
 
 def _capital(case: Case, sizes: Values) -> np.ndarray:
-    today = np.zeros(())
+    """A year's share, with the upkeep that does not depend on use."""
+    today, upkeep = np.zeros(()), np.zeros(())
     for name, unit in case.units.items():
-        price = unit.capital_cost * sizes[name] ** unit.capital_exponent + unit.fixed_cost * (
-            sizes[name] > 0
-        )
+        price, yearly = price_and_upkeep(unit, sizes[name])
         today = today + present_purchases(unit, case.finance) * price
-    return today * recovery_factor(case.finance.interest_rate, case.finance.years)
+        upkeep = upkeep + yearly
+    return today * recovery_factor(case.finance.interest_rate, case.finance.years) + upkeep
 
 
 def _broken_size_rules(case: Case, sizes: Values) -> np.ndarray:
