@@ -28,7 +28,7 @@ class _OnSite:
 def criteria(
     case: Case, horizon: Horizon, solution: Solution, baseline: BaselinePlant | None
 ) -> dict[str, float | None]:
-    """None where a figure is undefined. Without a baseline, `opexs` and `ces` are left out."""
+    """None where a figure is undefined. Without a baseline, the three savings are left out."""
     accounts = annual_accounts(case, horizon, solution.sizes, solution.dispatch)
     demand = sum(horizon.annual(horizon.demand(carrier)) for carrier in CARRIERS)
     demand += horizon.weights.sum() * sum(
@@ -46,6 +46,7 @@ def criteria(
     if baseline is not None:
         figures["opexs"] = _saving(accounts.opex, baseline.accounts.opex)
         figures["ces"] = _saving(accounts.emissions_kg, baseline.accounts.emissions_kg)
+        figures["pes"] = _saving(primary, baseline.accounts.primary_energy_kwh)
     figures |= _matching(case, Schedule(horizon, solution.dispatch), solution.sizes)
     figures |= {f"cost.{part}": value for part, value in accounts.costs.items()}
     return {

@@ -21,7 +21,7 @@ _GRADES_AT_ONCE = 2_000_000
 _FRONT = ("point", "cost", "emissions_kg", "gap", "status")
 _IDENTIFIERS = {"point", "rank", "id", "no", "no.", "#", "index", "name", "case", "column 1"}
 _HIGHER_IS_BETTER = {
-    **dict.fromkeys(("opexs", "ces", "oep", "oef", "oem", "efficiency", "npv", "irr"), True),
+    **dict.fromkeys(("opexs", "ces", "pes", "oep", "oef", "oem", "efficiency", "npv", "irr"), True),
     **dict.fromkeys(("cost", "price", "opex", "capex", "lcoe", "payback"), False),
     **dict.fromkeys(("emissions", "emission", "co2"), False),
 }

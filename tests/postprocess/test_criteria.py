@@ -19,6 +19,7 @@ def test_every_figure_matches_hand_arithmetic():
         "primary_energy_kwh": primary, "efficiency": (329 + 232 + 70) * HOURS / primary,
         "opex": 87_985.2, "lcoe": 101_185.2 / ((329 + 232 + 70) * HOURS),
         "opexs": 1 - 87_985.2 / 150_306, "ces": 1 - 354_780 / 506_437.5,
+        "pes": 1 - primary / ((232 / 0.8 + 2.5 * (329 + 70 / 4)) * HOURS),
         "oef": oef, "oem": oem, "oep": (oef + oem) / 2,
         "oef.electricity": 240 / 360, "oem.electricity": 240 / 270,
         "oef.heat": 174 / 252, "oem.heat": 174 / 194,
@@ -34,7 +35,7 @@ def test_every_figure_matches_hand_arithmetic():
 
 def test_savings_are_left_out_without_a_baseline():
     figures = criteria(*full_plant().inputs(), None)
-    assert figures.keys() == criteria_of(full_plant()).keys() - {"opexs", "ces"}
+    assert figures.keys() == criteria_of(full_plant()).keys() - {"opexs", "ces", "pes"}
 
 
 def test_ratios_of_nothing_are_none():
