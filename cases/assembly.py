@@ -1,5 +1,6 @@
 """From a case to the days that are optimised."""
 
+from datetime import timedelta
 from pathlib import Path
 
 import numpy as np
@@ -14,11 +15,11 @@ from .messages import dotted
 from .notes import case_notes
 from .outage import with_outages
 from .reduction import reduce_year
-from .schema import CARRIERS, Case, Converter
+from .schema import CARRIERS, Carrier, Case, Converter, Demand
 from .tariff import grids, typed_tariff_series, year_tariff_series
 from .typed_days import day_months, day_values, steps_needed
 from .weather import COMMON_YEAR, WeatherYear, read_epw
-from .weather_series import typed_weather_series, year_weather_series
+from .weather_series import in_steps, typed_weather_series, year_weather_series
 
 
 def build_horizon(case: Case, year: Horizon | None = None) -> Horizon:
@@ -49,12 +50,21 @@ def build_year(case: Case, measured: DemandFile | None = None) -> Horizon | None
     series, tariff_notes = year_tariff_series(case, dates, steps)
     series |= year_weather_series(case, weather, dates, steps)
     series |= plugged_series(case, len(dates), steps)
-    if measured:
-        loads = measured.loads
-    else:
-        loads = building_demand(case.demand, dates, series["temperature"], case.name)
-    series |= {f"demand.{carrier}": loads[carrier] for carrier in CARRIERS}
     notes = [note for source in (measured, weather) if source for note in source.notes]
+    loads = dict(measured.loads) if measured else {}
+    if case.demand.building:
+        assert weather is not None
+        # Totals are for a whole year, even where the meters cover only a part.
+        whole = [dates[0] + timedelta(day) for day in range(max(len(dates), 365))]
+        air = weather.temperature[weather.rows(whole)]
+        hourly = building_demand(case.demand, whole, air, case.name)
+        for carrier in _unmetered(case.demand, measured):
+            loads[carrier] = in_steps(hourly[carrier][: len(dates)], steps)
+            if measured and hourly[carrier].any():
+                notes.append(
+                    f"{carrier} has no meter, and is the built-in {case.demand.building}'s"
+                )
+    series |= {f"demand.{carrier}": loads[carrier] for carrier in CARRIERS}
     return Horizon(
         series=series,
         weights=np.ones(len(dates)),
@@ -64,13 +74,18 @@ def build_year(case: Case, measured: DemandFile | None = None) -> Horizon | None
     )
 
 
+def _unmetered(demand: Demand, measured: DemandFile | None) -> list[Carrier]:
+    metered = {*demand.meters, *(measured.readings if measured else ())}
+    return [carrier for carrier in CARRIERS if carrier not in metered]
+
+
 def _read_inputs(
     case: Case, measured: DemandFile | None
 ) -> tuple[DemandFile | None, WeatherYear | None]:
     weather = None
     problems: list[str] = []
     try:
-        if case.demand and not case.demand.building:
+        if case.demand and case.demand.has_files:
             measured = measured or read_demand(case.demand)
     except InputError as error:
         problems += error.problems

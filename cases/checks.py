@@ -12,6 +12,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from .messages import Place, Problem, hint, quoted
 from .schema import CARRIERS, Day, Grid
+from .schema.converters import TEMPERATURE_KEYS
 from .schema.grid import Price
 from .tariff import uncovered_hours
 from .tariff_checks import calendar_problems
@@ -28,6 +29,7 @@ def cross_problems(data: dict[str, Any]) -> Iterator[Problem]:
     yield from _source_problems(data)
     yield from _credit_problems(data)
     yield from _one_of_problems(data)
+    yield from _compare_problems(data)
     yield from _demand_problems(data)
     baseline = _table(data.get("baseline"))
     for name, unit in _table(data.get("units")).items():
@@ -78,6 +80,13 @@ def _one_of_problems(data: dict[str, Any]) -> Iterator[Problem]:
                 )
 
 
+def _compare_problems(data: dict[str, Any]) -> Iterator[Problem]:
+    units = _table(data.get("units"))
+    for name in _table(_table(data.get("compare")).get("sizes")):
+        if name not in units:
+            yield Problem(("compare", "sizes", name), f"is not a unit{hint(name, units)}")
+
+
 def _credit_problems(data: dict[str, Any]) -> Iterator[Problem]:
     names, units = _table(data.get("finance")).get("credit_units"), _table(data.get("units"))
     for name in names if isinstance(names, list) else ():
@@ -96,7 +105,7 @@ def _source_problems(data: dict[str, Any]) -> Iterator[Problem]:
         file = table.get("file")
         if data.get("days"):
             yield Problem((name,), f"cannot be used with [[days]], which state their own {name}")
-        elif "file" in table and other in table:
+        elif "file" in table and other in table and not table.get("fill_unmetered"):
             yield Problem((name,), f"give file or {other}, not both")
         elif not {"file", other, *(CARRIERS if name == "demand" else ())} & table.keys():
             yield Problem((name,), f"give file or {other}")
@@ -106,20 +115,19 @@ def _source_problems(data: dict[str, Any]) -> Iterator[Problem]:
 
 def _demand_problems(data: dict[str, Any]) -> Iterator[Problem]:
     demand = _table(data.get("demand"))
+    for carrier in (carrier for carrier in CARRIERS if carrier in demand):
+        own = _table(demand[carrier])
+        needs_file = isinstance(demand[carrier], dict) and own.get("scale") != 0
+        if "building" in demand and not demand.get("fill_unmetered"):
+            cause = "reads a file, and cannot be used with building unless fill_unmetered is true"
+            yield Problem(("demand", carrier), cause)
+        elif needs_file and "file" not in own and "file" not in demand:
+            yield Problem(("demand", carrier), "needs file, or a file in [demand]")
     if "building" not in demand:
-        for key in ("annual_mwh", "peak_kw"):
+        for key in ("annual_mwh", "peak_kw", "fill_unmetered"):
             if {"file", *CARRIERS} & demand.keys() and demand.get(key):
                 yield Problem(("demand", key), "goes with building; a file is used as it is")
-        for carrier in CARRIERS:
-            own = _table(demand.get(carrier))
-            needs_file = isinstance(demand.get(carrier), dict) and own.get("scale") != 0
-            if needs_file and "file" not in own and "file" not in demand:
-                yield Problem(("demand", carrier), "needs file, or a file in [demand]")
-        return
-    for carrier in CARRIERS:
-        if carrier in demand:
-            yield Problem(("demand", carrier), "reads a file, and cannot be used with building")
-    if data.get("weather") is None and not data.get("days"):
+    elif data.get("weather") is None and not data.get("days"):
         yield Problem(("demand", "building"), "follows the weather, so the case needs [weather]")
 
 
@@ -151,7 +159,7 @@ def _unit_problems(name: str, unit: dict[str, Any], data: dict[str, Any]) -> Ite
 
 
 def _cop_problems(place: Place, unit: dict[str, Any], data: dict[str, Any]) -> Iterator[Problem]:
-    if "ground_temperature" in unit or not {"cop_by_temperature", "carnot_fraction"} & unit.keys():
+    if "ground_temperature" in unit or not unit.keys() & TEMPERATURE_KEYS:
         return
     other = ", or ground_temperature" if unit.get("source") == "ground" else ""
     if _days(data):

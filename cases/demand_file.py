@@ -113,7 +113,7 @@ def _columns(demand: Demand, notes: list[str]) -> list[Column]:
     for _, meter, source, _ in meters:
         if not meter.file:
             notes += _unused(records_of(source), columns)
-    if not demand.file:
+    if not demand.file and not demand.building:
         notes += [
             f"no file is given for {c}, so that demand is 0"
             for c in CARRIERS

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from copy import deepcopy
 from typing import Any, NamedTuple
 
@@ -14,6 +15,7 @@ _MERGED = {
     "finance", "demand", "demand.annual_mwh", "demand.peak_kw", "weather", "time", "grid", "roof",
     "fuels", "fuels.*", "units", "units.*", "baseline", "baseline.heat", "baseline.cooling",
     "baseline.grid", "outage", "compare", "demand.electricity", "demand.heat", "demand.cooling",
+    "compare.sizes", "units.*.components", "units.*.components.*",
 }  # fmt: skip
 
 _CURVES = ("electric_efficiency", "heat_efficiency", "cop", "cop_by_temperature", "derived_from")
@@ -43,6 +45,7 @@ def merge(layers: Sequence[Layer]) -> tuple[dict[str, Any], list[str]]:
     problems: list[str] = []
     for origin, data in layers:
         data = deepcopy(data)
+        _forget_compared_sizes(merged, data)
         if data.get("baseline") is False:
             data["baseline"] = {"enabled": False}
         problems += [f"{origin}: {problem}" for problem in _lay(merged, data, ())]
@@ -78,6 +81,8 @@ def _reach(value: Any, place: Place) -> tuple[int, Any]:
 def _pattern(place: tuple[str, ...]) -> str:
     if len(place) > 1 and place[0] in ("units", "fuels"):
         place = (place[0], "*", *place[2:])
+    if len(place) > 3 and place[2] == "components":
+        place = (*place[:3], "*", *place[4:])
     return ".".join(place)
 
 
@@ -88,14 +93,17 @@ def _lay(base: dict[str, Any], top: dict[str, Any], place: tuple[str, ...]) -> l
         and top.get("kind") not in (None, base["kind"])
     ):
         base.clear()
-    for key, displaced in _DISPLACES.get(_pattern(place), {}).items():
+    side_by_side = place == ("demand",) and (base | top).get("fill_unmetered") is True
+    for key, displaced in ({} if side_by_side else _DISPLACES.get(_pattern(place), {})).items():
         if top.get(key, False) is not False and top[key] != []:
             for other in displaced:
                 base.pop(other, None)
     problems = []
     for key, value in top.items():
         here = (*place, key)
-        is_table = _pattern(here) in _MERGED
+        # A device that names its model is a new one; otherwise its keys change the base's.
+        amends = _pattern(here) == "units.*.device" and isinstance(value, dict)
+        is_table = _pattern(here) in _MERGED or (amends and "model" not in value)
         if value is False and not isinstance(base.get(key, False), bool):
             del base[key]
             if place == ("units",):
@@ -111,6 +119,13 @@ def _lay(base: dict[str, Any], top: dict[str, Any], place: tuple[str, ...]) -> l
         else:
             base[key] = value
     return problems
+
+
+def _forget_compared_sizes(base: dict[str, Any], top: dict[str, Any]) -> None:
+    """Of the units that this layer removes."""
+    with suppress(KeyError, TypeError, AttributeError):  # a malformed table is reported later
+        for name in [name for name, unit in top["units"].items() if unit is False]:
+            base["compare"]["sizes"].pop(name, None)
 
 
 def _forget_unit(units: dict[str, Any], name: str) -> None:

@@ -4,7 +4,7 @@ import json
 import re
 from collections.abc import Iterable, Iterator
 from difflib import get_close_matches
-from typing import Any, NamedTuple, get_args, get_origin
+from typing import Any, Literal, NamedTuple, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 
@@ -64,7 +64,7 @@ def schema_problems(error: ValidationError) -> Iterator[Problem]:
             continue
         place, table = _follow(detail["loc"])
         if detail["type"].startswith("union_tag"):
-            place += ("kind",)
+            place += (detail["ctx"]["discriminator"].strip("'"),)
         yield Problem(place, _cause(dict(detail), place, table))
 
 
@@ -77,7 +77,7 @@ def _cause(detail: dict[str, Any], place: Place, table: type[BaseModel]) -> str:
         return "is required"
     if kind == "union_tag_invalid":
         kinds = re.findall(r"'(\w+)'", context["expected_tags"])
-        return f"unknown kind {quoted(context['tag'])}" + hint(context["tag"], kinds)
+        return f"unknown {place[-1]} {quoted(context['tag'])}" + hint(context["tag"], kinds)
     if kind == "literal_error":
         choices = re.findall(r"'(\w+)'", context["expected"]) or [context["expected"]]
         return f"{quoted(value)} is not known" + hint(value, choices)
@@ -123,7 +123,9 @@ def _follow(location: Place) -> tuple[Place, type[BaseModel]]:
 
 
 def _tag(table: type[BaseModel]) -> str | None:
-    if "kind" in table.model_fields:
-        return get_args(table.model_fields["kind"].annotation)[0]
+    for key in ("kind", "model"):
+        field = table.model_fields.get(key)
+        if field and get_origin(field.annotation) is Literal:
+            return get_args(field.annotation)[0]
     tags = {"PointsCurve": "<points>", "PolynomialCurve": "<polynomial>", "SeriesFile": "<file>"}
     return tags.get(table.__name__)

@@ -6,10 +6,11 @@ from typing import Any, NamedTuple, get_args
 
 from .errors import InputError
 from .messages import hint, quoted
-from .schema import Demand, Weather
+from .schema import Weather
+from .schema.demand import Building
 from .weather import epw_site
 
-BUILDINGS: tuple[str, ...] = get_args(get_args(Demand.model_fields["building"].annotation)[0])
+BUILDINGS: tuple[str, ...] = get_args(Building)
 CLIMATES: tuple[str, ...] = get_args(get_args(Weather.model_fields["climate"].annotation)[0])
 
 

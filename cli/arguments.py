@@ -40,7 +40,8 @@ def add_overrides(parser: argparse.ArgumentParser) -> None:
 def add_building(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--building", metavar="NAME",
-        help="hotel, hospital, office or apartment; CASE is then an EPW file or a built-in climate",
+        help="hotel, small-hotel, hospital, office, apartment or house; CASE is then an EPW file "
+        "or a built-in climate",
     )  # fmt: skip
 
 

@@ -27,7 +27,7 @@ def run(options: argparse.Namespace) -> int:
     from ..cases.weather import COMMON_YEAR
 
     case = load_case(options.case, options.overrides)
-    measured = read_demand(case.demand) if case.demand and not case.demand.building else None
+    measured = read_demand(case.demand) if case.demand and case.demand.has_files else None
     year = build_year(case, measured)
     horizon = build_horizon(case, year)
 

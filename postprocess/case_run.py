@@ -41,7 +41,10 @@ class CaseRun:
         self.case = case
         self.year = year or build_year(case)
         self.horizon = build_horizon(case, self.year)
-        self.settings = options.settings.for_horizon(self.horizon)
+        settings = options.settings
+        if settings.time_limit is None and settings.solver == "highs":
+            settings = replace(settings, time_limit=case.time_limit)
+        self.settings = settings.for_horizon(self.horizon)
         self.sweep = Sweep(options.points, options.objective, case.objectives)
         self.folder = OutputFolder(out)
         self.checkpoints = Checkpoints(self.folder.private, case, self.horizon, self.settings)

@@ -18,7 +18,8 @@ from .safe_files import write_json
 
 def fingerprint(case: Case, horizon: Horizon, settings: Settings) -> str:
     """Input files count by the numbers read from them, not by their path or date."""
-    stated = case.model_dump(mode="json", exclude={"demand", "weather", "name"})
+    left_out = {"demand", "weather", "name", "compare", "time_limit"}
+    stated = case.model_dump(mode="json", exclude=left_out)
     digest = hashlib.sha256(
         json.dumps([version("trigen"), stated, settings.gap, settings.solver]).encode()
     )

@@ -2,12 +2,15 @@
 
     python tools/derive_data.py DATA_FOLDER [--out FOLDER]
 
-DATA_FOLDER holds weather/CHN_*_CSWD.epw, weather/DNK_*.epw and loads/<city>_<building>.csv.
+DATA_FOLDER holds weather/CHN_*_CSWD.epw, weather/DNK_*.epw, weather/larnaca_monthly.csv,
+loads/<city>_<building>.csv, loads/danish_house_heat.csv and loads/HES_lp.csv.
 """
 
 import argparse
+import csv
 from collections.abc import Iterator
 from pathlib import Path
+from statistics import NormalDist
 
 import numpy as np
 from scipy.optimize import nnls
@@ -18,7 +21,8 @@ from trigen.cases.climate import MONTH_OF_DAY, monthly_mean, seasonal_curve, top
 from trigen.cases.demand_file import read_demand
 from trigen.cases.files import DATA
 from trigen.cases.schema import CARRIERS
-from trigen.cases.weather import WeatherYear, read_epw
+from trigen.cases.solar import Site
+from trigen.cases.weather import COMMON_YEAR, WeatherYear, read_epw
 
 WEATHER_FILES = {
     "beijing": "CHN_Beijing.Beijing.545110_CSWD.epw",
@@ -38,9 +42,18 @@ BALTIMORE_MIX = {"beijing": 0.45, "shanghai": 0.35, "copenhagen": 0.2}
 # One city spans fewer temperatures than three.
 BALTIMORE_KNOTS = np.array([-4, 3, 10, 17, 22, 28])
 
+LARNACA = Site(34.88, 33.63, 2)
+# Assumed: the daily means of Los Angeles, °C, are normal with this mean and spread.
+LOS_ANGELES, LOS_ANGELES_KNOTS = NormalDist(17, 3), np.array([12, 14.5, 17, 19.5, 22])
+HOUSE_KNOTS = np.array([-3, 2, 7, 12, 16, 20])
+# Assumed: a house's yearly electricity, and its cooling as a share of the apartment block's.
+HOUSE_KWH, HOUSE_SHARE_OF_BLOCK = 3000, 1 / 31
+SURVEY_END_USES = "012345"  # all but heating, hot water and unknown uses
+
 CLIMATE_HEADER = """\
 # Computed by tools/derive_data.py from the Chinese Standard Weather Data typical years
-# (China Meteorological Bureau and Tsinghua University).
+# (China Meteorological Bureau and Tsinghua University), Climate.OneBuilding.Org's TMYx year for
+# Copenhagen, and ASHRAE's IWEC year for Larnaca.
 # temperature: mean, °C. temperature_sd: of daily means about the seasonal curve, K.
 # temperature_range: of the month's mean day, K. irradiation: global horizontal, kWh/m² a day.
 # clearness_sd: of each day's irradiation as a share of that above the atmosphere.
@@ -48,8 +61,10 @@ climate,latitude,longitude,utc_offset,month,temperature,temperature_sd,temperatu
 irradiation,clearness_sd"""
 BUILDING_HEADER = """\
 # Computed by tools/derive_data.py from the US DOE commercial reference buildings (large hotel and
-# hospital in Chicago, Atlanta and Houston; large office and mid-rise apartments in Baltimore), as
-# distributed with NREL's REopt.jl (Apache-2.0).
+# hospital in Chicago, Atlanta and Houston; large office and mid-rise apartments in Baltimore;
+# small hotel in Los Angeles), as distributed with NREL's REopt.jl (Apache-2.0). The house has the
+# heat of a Danish house (doi:10.1038/s41597-022-01502-3) and the electricity shape of the UK
+# Household Electricity Survey, as extracted by nismod/energy_demand.
 # kW in each hour of a day with this mean outdoor temperature, °C. The first and last temperature
 # of each group are extrapolated.
 building,carrier,day,temperature,""" + ",".join(map(str, range(24)))
@@ -69,23 +84,43 @@ def climate_rows(name: str, year: WeatherYear) -> Iterator[str]:
         )
 
 
+def larnaca_rows(path: Path) -> Iterator[str]:
+    possible = monthly_mean(top_of_atmosphere(LARNACA).sum(axis=1)) / 1000
+    site = ",".join(f"{value:g}" for value in LARNACA)
+    for row, most in zip(csv.DictReader(path.read_text().splitlines()), possible, strict=True):
+        keys = ("month", "mean_c", "daily_mean_sd_k", "daily_range_k", "ghi_kwh_m2_day")
+        spread = float(row["ghi_sd_kwh_m2_day"]) / most
+        yield f"larnaca,{site},{','.join(row[key] for key in keys)},{spread:.3f}"
+
+
+def fitted_rows(
+    name: str, carrier: str, load: np.ndarray, warmth: np.ndarray, types: np.ndarray,
+    knots: np.ndarray, decimals: int,
+) -> Iterator[str]:  # fmt: skip
+    """Each day has a load by the hour, a mean temperature and a day type."""
+    for kind in DAY_TYPES:
+        table = fit_day(warmth[types == kind], load[types == kind], carrier, knots)
+        for knot, hours in zip([OUTER_KNOTS[0], *knots, OUTER_KNOTS[1]], table, strict=True):
+            yield f"{name},{carrier},{kind},{knot:g}," + ",".join(
+                f"{x:.{decimals}f}" for x in hours
+            )
+
+
+def by_rank(need: np.ndarray, temperatures: np.ndarray) -> np.ndarray:
+    """The day that needs the n-th most cooling, net of heat, is taken as the n-th warmest."""
+    return np.sort(temperatures)[need.sum(axis=1).argsort(kind="stable").argsort()]
+
+
 def building_rows(name: str, folder: Path, weather: dict[str, WeatherYear]) -> Iterator[str]:
     files = [read_demand(folder / f"{city}_{BUILDING_FILES[name]}.csv") for city in STAND_INS]
-    temperatures = []
-    for file, climate in zip(files, STAND_INS.values(), strict=True):
-        # The day that needs the n-th most cooling, net of heat, is taken as the n-th warmest.
-        need = (file.loads["cooling"] - file.loads["heat"]).sum(axis=1)
-        rank = need.argsort(kind="stable").argsort()
-        temperatures.append(np.sort(weather[climate].temperature.mean(axis=1))[rank])
-    temperature = np.concatenate(temperatures)
+    temperatures = [
+        by_rank(file.loads["cooling"] - file.loads["heat"], weather[city].temperature.mean(axis=1))
+        for file, city in zip(files, STAND_INS.values(), strict=True)
+    ]
     types = np.array([day_type(day) for file in files for day in file.dates])
-    knots = [OUTER_KNOTS[0], *KNOTS, OUTER_KNOTS[1]]
     for carrier in CARRIERS:
         load = np.concatenate([file.loads[carrier] for file in files])
-        for kind in DAY_TYPES:
-            table = fit_day(temperature[types == kind], load[types == kind], carrier, KNOTS)
-            for knot, hours in zip(knots, table, strict=True):
-                yield f"{name},{carrier},{kind},{knot}," + ",".join(f"{kw:.0f}" for kw in hours)
+        yield from fitted_rows(name, carrier, load, np.concatenate(temperatures), types, KNOTS, 0)
 
 
 def baltimore_rows(name: str, folder: Path, weather: dict[str, WeatherYear]) -> Iterator[str]:
@@ -102,16 +137,45 @@ def baltimore_rows(name: str, folder: Path, weather: dict[str, WeatherYear]) -> 
     holiday = (types == "weekday") & (used < 0.8 * np.median(used[types == "weekday"]))
     types[holiday] = "sunday"
     need = (file.loads["cooling"] - file.loads["heat"]).sum(axis=1)
-    knots = [OUTER_KNOTS[0], *BALTIMORE_KNOTS, OUTER_KNOTS[1]]
+    warmth = np.empty(len(need))
+    for kind in DAY_TYPES:
+        # An empty office needs little in any weather, so days are ranked among their own kind.
+        rank = need[types == kind].argsort(kind="stable").argsort()
+        warmth[types == kind] = np.quantile(ranked, (rank + 0.5) / len(rank))
     for carrier in CARRIERS:
-        for kind in DAY_TYPES:
-            # An empty office needs little in any weather, so days are ranked among their own kind.
-            rank = need[types == kind].argsort(kind="stable").argsort()
-            temperature = np.quantile(ranked, (rank + 0.5) / len(rank))
-            load = file.loads[carrier][types == kind]
-            table = fit_day(temperature, load, carrier, BALTIMORE_KNOTS)
-            for knot, hours in zip(knots, table, strict=True):
-                yield f"{name},{carrier},{kind},{knot}," + ",".join(f"{kw:.1f}" for kw in hours)
+        yield from fitted_rows(
+            name, carrier, file.loads[carrier], warmth, types, BALTIMORE_KNOTS, 1
+        )
+
+
+def small_hotel_rows(folder: Path) -> Iterator[str]:
+    file = read_demand(folder / "los_angeles_small_hotel.csv")
+    quantiles = np.array([LOS_ANGELES.inv_cdf((day + 0.5) / 365) for day in range(365)])
+    warmth = by_rank(file.loads["cooling"] - file.loads["heat"], quantiles)
+    types = np.array([day_type(day) for day in file.dates])
+    for carrier, load in file.loads.items():
+        yield from fitted_rows("small-hotel", carrier, load, warmth, types, LOS_ANGELES_KNOTS, 1)
+
+
+def house_rows(folder: Path, copenhagen: WeatherYear, others: list[str]) -> Iterator[str]:
+    daily = copenhagen.temperature.mean(axis=1)
+    shapes: dict[tuple[int, str], np.ndarray] = {}
+    for month, kind, use, *hours in csv.reader((folder / "HES_lp.csv").read_text().splitlines()):
+        if kind in ("working_day", "holiday") and use in tuple(SURVEY_END_USES):
+            shapes[int(month), kind] = shapes.get((int(month), kind), 0) + np.array(hours, float)
+    used = np.array(
+        [shapes[d.month - 1, "holiday" if d.weekday() > 4 else "working_day"] for d in COMMON_YEAR]
+    )
+    types = np.array([day_type(day) for day in COMMON_YEAR])
+    used *= HOUSE_KWH / used.sum()
+    yield from fitted_rows("house", "electricity", used, daily, types, HOUSE_KNOTS, 3)
+
+    file = read_demand(folder / "danish_house_heat.csv")
+    heat, types = file.loads["heat"], np.array([day_type(day) for day in file.dates])
+    yield from fitted_rows("house", "heat", heat, by_rank(-heat, daily), types, HOUSE_KNOTS, 2)
+    for row in (row.split(",") for row in others if row.startswith("apartment,cooling,")):
+        hours = (f"{HOUSE_SHARE_OF_BLOCK * float(kw):.2f}" for kw in row[4:])
+        yield ",".join(["house", *row[1:4], *hours])
 
 
 def fit_day(
@@ -146,7 +210,13 @@ def main() -> None:
         buildings = [row for name in BUILDING_FILES for row in building_rows(name, loads, weather)]
         weather["copenhagen"] = read_epw(args.data / "weather" / COPENHAGEN_FILE)
         buildings += [row for n in BALTIMORE_FILES for row in baltimore_rows(n, loads, weather)]
-    except InputError as error:
+        buildings += [
+            *small_hotel_rows(loads),
+            *house_rows(loads, weather["copenhagen"], buildings),
+        ]
+        climates += larnaca_rows(args.data / "weather" / "larnaca_monthly.csv")
+        climates += climate_rows("copenhagen", weather["copenhagen"])
+    except (InputError, OSError) as error:
         parser.exit(2, f"{error}\n")
     args.out.mkdir(parents=True, exist_ok=True)
     (args.out / "climates.csv").write_text("\n".join([CLIMATE_HEADER, *climates, ""]), "utf-8")

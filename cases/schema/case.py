@@ -1,7 +1,7 @@
 """The top level of a case file."""
 
 from collections.abc import Mapping
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Field, StrictBool, field_validator
 
@@ -16,6 +16,9 @@ from .units import Unit
 from .weather import Weather
 
 Method = Literal["soc_rule", "mopso", "mopso_gra", "sunflower"]
+Rule = Literal[
+    "follow_electric", "follow_heat", "pv_first", "follow_equivalent", "constant_monthly"
+]
 
 
 class Fuel(Table):
@@ -62,9 +65,15 @@ class Compare(Table):
     """What `trigen compare` sets beside the optimum."""
 
     methods: tuple[Method, ...] = ("soc_rule", "mopso", "mopso_gra")
-    """The rules and swarms to run."""
+    """The state-of-charge rule and the swarms to run on the optimised days."""
     seeds: Annotated[int, Field(strict=True, ge=1, le=100)] = 5
     """How many times each swarm is run, with the seeds 0, 1, 2 and so on."""
+    rules: tuple[Rule, ...] = get_args(Rule)
+    """The operating rules to run through the whole year."""
+    sizes: dict[str, NonNegative] = Field(default_factory=dict)
+    """By unit: the plant that `rules` run, in place of the recommended point's sizes."""
+    max_dumped_share: Annotated[Number, Field(gt=0, lt=1)] | None = None
+    """Also finds, for each rule, the least tank at which this share of all heat is dumped."""
 
 
 class Case(Table):
@@ -85,6 +94,8 @@ class Case(Table):
     """The two or three objectives that the front trades against each other."""
     one_of: tuple[tuple[str, ...], ...] = ()
     """Groups of units of which exactly one is built. Each needs `min_size` and `max_size`."""
+    time_limit: NonNegative | None = None
+    """Seconds for each point, unless `--time-limit` or another solver is given."""
     finance: Finance = Finance()
     demand: Demand | None = None
     weather: Weather | None = None

@@ -9,6 +9,8 @@ from ..energy_units import unit_named
 from .base import CARRIERS, Carrier, NonNegative, Positive
 from .meter import FileName, ReadingOptions
 
+Building = Literal["hotel", "hospital", "office", "apartment", "small-hotel", "house"]
+
 
 def _unit(name: str) -> str:
     if unit_named(name) is None:
@@ -49,8 +51,10 @@ class Demand(MeterOptions):
     """The first day of the year to take from the files; by default the latest whole year."""
     part_year: Literal["refuse", "repeat", "keep"] = "refuse"
     """If over 14 days of a year are missing: `"repeat"` the nearest days, or `"keep"` the part."""
-    building: Literal["hotel", "hospital", "office", "apartment"] | None = None
+    building: Building | None = None
     """A built-in shape that responds to the weather."""
+    fill_unmetered: StrictBool = False
+    """Whether files go together with `building`, which then gives the carriers that they lack."""
     annual_mwh: dict[Carrier, NonNegative] = {}  # noqa: RUF012 (pydantic copies defaults)
     """With `building`: each carrier's demand in a year; one that is left out has none. Without
     the table, what the reference building needs in the case's weather."""
@@ -61,6 +65,10 @@ class Demand(MeterOptions):
     def meters(self) -> dict[Carrier, Meter]:
         """The carriers that have a table."""
         return {carrier: meter for carrier in CARRIERS if (meter := getattr(self, carrier))}
+
+    @property
+    def has_files(self) -> bool:
+        return bool(self.file or self.meters)
 
 
 BUILDING_KEYS = ("building", "annual_mwh", "peak_kw")

@@ -10,5 +10,5 @@ class Weather(Table):
 
     file: str | None = None
     """An EPW file."""
-    climate: Literal["beijing", "shanghai", "xiamen"] | None = None
+    climate: Literal["beijing", "shanghai", "xiamen", "larnaca", "copenhagen"] | None = None
     """A built-in year made from monthly climate figures."""

@@ -37,7 +37,10 @@ def test_the_buildings_own_size_follows_the_climate(building):
     cold, mild, tropical = loads(building, -5, 15), loads(building, 12, 12), loads(building, 28, 1)
     assert cold["heat"].sum() > mild["heat"].sum() > tropical["heat"].sum()
     assert cold["cooling"].sum() < mild["cooling"].sum() < tropical["cooling"].sum()
-    assert cold["electricity"].sum() == approx(tropical["electricity"].sum(), rel=0.15)
+    if building == "house":  # its lights follow the season
+        assert cold["electricity"].sum() > mild["electricity"].sum() > tropical["electricity"].sum()
+    else:
+        assert cold["electricity"].sum() == approx(tropical["electricity"].sum(), rel=0.15)
 
 
 @pytest.mark.parametrize("building", BUILDINGS)
