@@ -96,6 +96,14 @@ class PartLoadCurve:
         flows = self.flows(self.sample_loads)
         return np.allclose(flows, np.outer(flows[:, -1], self.sample_loads), rtol=1e-12, atol=0)
 
+    @cached_property
+    def is_concave(self) -> bool:
+        """Whether the input lies above its chord, so that two extreme loads beat their mean."""
+        loads = self.sample_loads
+        intake = self.flows(loads)[0]
+        above = intake - np.interp(loads, loads[[0, -1]], intake[[0, -1]])
+        return bool(above.min() > -1e-12 and above.max() > 1e-3 * intake[-1])
+
 
 def _polynomial(efficiency: Efficiency, start: float, end: float) -> Polynomial:
     """The efficiency between two loads that have no data-sheet point between them."""

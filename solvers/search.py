@@ -8,6 +8,7 @@ from itertools import count
 import numpy as np
 
 from .deadline import NO_DEADLINE, Deadline, OutOfTime
+from .dither import PHASES, dithered, has_concave_curve
 from .matrix import Problem
 from .milp import Milp
 from .relaxation import Box, Relaxation
@@ -46,7 +47,9 @@ class Search:
         """The last solution that was dear to find, before its repair."""
         self.method = "lp"
         self.shadow_price: float | None = None
-        self._dives_left = _MAX_DIVES
+        self.phases: tuple[float, ...] = PHASES
+        """The tries at dithering. Fewer are quicker."""
+        self._dives_left = _MAX_DIVES if self.problem.switches else 0
         self._order = count()
         self._open = [(-math.inf, next(self._order), self.relaxation.whole_box)]
         self._closed_bound = math.inf
@@ -161,6 +164,10 @@ class Search:
                 self.offer(self.bench.repair.run(rounded, deadline, radius=0))
             if self._open[0][0] < self.target:
                 self.offer(self.bench.repair.run(rounded, deadline))
+            for phase in self.phases if has_concave_curve(self.problem) else ():
+                if self._open[0][0] < self.target:
+                    start = dithered(self.problem, rounded, phase)
+                    self.offer(self.bench.repair.run(start, deadline, radius=1))
 
     def _is_underpriced(self, x: np.ndarray) -> bool:
         cost_matters = self.goal.objective == "cost" or self.goal.cap is not None

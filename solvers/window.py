@@ -15,6 +15,7 @@ from ..cases.schema import CARRIERS, Converter, Store
 from ..models import build_plant
 from ..models.grid import demand_rates
 from .deadline import Deadline
+from .dither import has_concave_curve
 from .extraction import tidied
 from .lp import SolverError
 from .matrix import Problem
@@ -63,13 +64,34 @@ class Window:
             self._load_grid(series)
             self._load_demand_charges(series, days, paid)
         self._load_demand_and_objective(series, carbon_price)
-        search = Search(self._bench, Goal(), _GAP, Deadline(_MILP_SECONDS))
-        search.bound_and_round(max_boxes=1)
-        if relative_gap(search.value, search.bound) > _GAP_FOR_MILP:
-            search.branch_and_refine(_MILP_NODES, _MILP_ROUNDS)
-        if search.best is None:
+        best = self._search()
+        if best is None:
             raise SolverError(f"no way to run the plant on {self.year.labels[days[0]]} was found")
-        return tidied(self.problem, search.best)
+        if self._leaves_unmet(best := tidied(self.problem, best)):
+            # However dear, a sliver of unmet demand can cost less than starting a unit.
+            for network in self.problem.plant.model.network.values():
+                self._limit(network.unmet, np.zeros(len(days) * self.year.steps_per_day))
+            if (met := self._search()) is not None:
+                return tidied(self.problem, met)
+        return best
+
+    def _search(self) -> np.ndarray | None:
+        search = Search(self._bench, Goal(), _GAP, Deadline(_MILP_SECONDS))
+        search.phases = search.phases[:1]
+        search.bound_and_round(max_boxes=1)
+        # Under a concave curve it is the bound that is poor, and a MILP only spends its time.
+        may_gain = (
+            search.best is None
+            or not has_concave_curve(self.problem)
+            or self._leaves_unmet(search.best)
+        )
+        if may_gain and relative_gap(search.value, search.bound) > _GAP_FOR_MILP:
+            search.branch_and_refine(_MILP_NODES, _MILP_ROUNDS)
+        return search.best
+
+    def _leaves_unmet(self, x: np.ndarray) -> bool:
+        networks = self.problem.plant.model.network.values()
+        return any(x[self._now(network.unmet)].max() > 1e-6 for network in networks)
 
     def advance(self, x: np.ndarray, days: int) -> None:
         """Make the first `days` of this solution the past of the next."""
