@@ -1,11 +1,15 @@
-"""Run the rules and swarms that a case names, beside the baseline and the proven optimum."""
+"""Run operating rules through the year, and swarms, beside the baseline and the optimum."""
 
 import argparse
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from .arguments import CASE_HELP, POINT_HELP, add_solving, open_pool
 from .exits import DONE
 from .run import solve_into
+
+if TYPE_CHECKING:
+    from ..postprocess import Result
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -20,21 +24,46 @@ def run(options: argparse.Namespace) -> int:
 
     case = load_case(options.case, options.overrides)
 
-    from ..postprocess.comparison import compare, write_comparison
     from ..postprocess.folder import OutputFolder
     from ..postprocess.report import write_report
-    from ..postprocess.report.words import comparison_rows, comparison_sentences
-    from .display import progress_bar, show_table
 
     with open_pool(options) as pool:
         result, out = solve_into(case, options, pool)
-    number = result.point_number(options.point)
-    with OutputFolder(out), progress_bar("methods", "runs") as on_progress:
-        comparison = write_comparison(case, number, compare(result, number, on_progress), out)
+    number, files = result.point_number(options.point), ["report.html"]
+    with OutputFolder(out):
+        if case.compare.rules:
+            _show_rules(result, options.point, out)
+            files += ["compare/rules.json", "compare/year/RUN.csv"]
+        if case.compare.methods or not case.compare.rules:
+            _show_methods(result, number, out)
+            files += ["compare/comparison.json", "compare/METHOD.csv"]
         write_report(result, out)
+    print(f"\nFiles: {out}/ ({', '.join(files)})")
+    return DONE
+
+
+def _show_rules(result: "Result", point: str | None, out: Path) -> None:
+    from ..postprocess.report.method_words import plant_words, rule_rows, rule_sentences
+    from ..postprocess.rule_comparison import compare_rules, write_rule_comparison
+    from .display import progress_bar, show_table
+
+    with progress_bar("rules", "runs") as on_progress:
+        comparison = write_rule_comparison(compare_rules(result, point, on_progress), out)
+    print(f"\nThrough the year, with {plant_words(comparison['sizes'], result.case)}:\n")
+    headers, *rows = rule_rows(comparison, result.case)
+    show_table(headers, rows, left=(0,))
+    print("", *rule_sentences(comparison, result.case), sep="\n")
+
+
+def _show_methods(result: "Result", number: int, out: Path) -> None:
+    from ..postprocess.comparison import compare, write_comparison
+    from ..postprocess.report.words import comparison_rows, comparison_sentences
+    from .display import progress_bar, show_table
+
+    with progress_bar("methods", "runs") as on_progress:
+        runs = compare(result, number, on_progress)
+    comparison = write_comparison(result.case, number, runs, out)
     print(f"\nThe plant of point {number}:\n")
-    headers, *rows = comparison_rows(comparison, case)
+    headers, *rows = comparison_rows(comparison, result.case)
     show_table(headers, rows, left=(0,))
     print("", *comparison_sentences(comparison), sep="\n")
-    print(f"\nFiles: {out}/ (report.html, compare/comparison.json, compare/METHOD.csv)")
-    return DONE

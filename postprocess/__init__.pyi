@@ -5,5 +5,8 @@ from .choice import choose as choose
 from .replay import Replay as Replay
 from .result import Result as Result
 from .result_files import read_result as read_result
+from .rule_comparison import compare_rules as compare_rules
 from .runner import run_case as run_case
 from .study_files import read_study as read_study
+from .year_runs import least_tank as least_tank
+from .year_runs import run_under_rule as run_under_rule

@@ -1,26 +1,23 @@
 """How a plant that was sized on typical days fares in the real year."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..cases import Horizon, InputError
-from ..cases.schema import CARRIERS, FuelBurner
+from ..cases import Case, Horizon, InputError
+from ..cases.schema import FuelBurner
 from ..solvers.lp import SolverError
 from ..solvers.rolling import Plan, run_year
 from ..solvers.solution import Solution
-from .accounts import Accounts, Schedule, annual_accounts
-from .audit import audit
+from .accounts import Accounts, Schedule
 from .case_run import RunFailed
 from .result import Result
 from .safe_files import write_csv, write_json
-
-# Of a carrier's peak. Less is the solver's rounding, and is within the audit's tolerance.
-_UNMET_NOISE = 1e-7
+from .year_runs import YearRun, audited_run, built, dated_table, in_order
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,23 +67,19 @@ def replay(result: Result, point: int | str | None = None) -> Replay:
     if result.year is None:
         raise InputError(f"{result.case.name}: a case of [[days]] has no real year to replay")
     year, estimate = result.year, result.solutions[number]
-    case = result.case.with_sizes({name: s for name, s in estimate.sizes.items() if s > 0})
+    run = planned_run(built(result.case, estimate.sizes), year, _plan(result, number))
+    return Replay(number, year, estimate, run.dispatch, run.unmet, run.accounts)
+
+
+def planned_run(case: Case, year: Horizon, plan: Plan) -> YearRun:
+    """Of a case whose sizes are all fixed."""
     try:
-        dispatch, unmet = run_year(case, year, _plan(result, number))
+        run = audited_run(case, in_order(year), *run_year(case, year, plan))
     except SolverError as error:
         raise RunFailed(f"{case.name}: the replay stopped: {error}") from None
-    met = {}
-    for carrier in CARRIERS:
-        unmet[carrier][unmet[carrier] <= _UNMET_NOISE * year.demand(carrier).max()] = 0
-        met[f"demand.{carrier}"] = year.demand(carrier) - unmet[carrier]
-        dispatch[f"demand.{carrier}"] = 0 - met[f"demand.{carrier}"].ravel()
-    in_order = replace(year, series=year.series | met, follows=tuple(range(-1, year.days - 1)))
-    sizes = {name: estimate.sizes[name] for name in case.units}
-    accounts = annual_accounts(case, in_order, sizes, dispatch)
-    solution = Solution(sizes, dispatch, accounts.cost, accounts.emissions_kg)
-    if violations := audit(case, in_order, solution):
-        raise RunFailed("\n  ".join(["the replay failed its audit:", *map(str, violations)]))
-    return Replay(number, year, estimate, dispatch, unmet, accounts)
+    if run.violations:
+        raise RunFailed("\n  ".join(["the replay failed its audit:", *run.violations]))
+    return run
 
 
 def replay_folder(folder: Path, number: int) -> Path:
@@ -94,8 +87,7 @@ def replay_folder(folder: Path, number: int) -> Path:
 
 
 def write_replay(run: Replay, folder: Path) -> None:
-    table = run.dispatch.assign(**{f"unmet_{c}_kw": kw.ravel() for c, kw in run.unmet.items()})
-    table.insert(0, "date", np.repeat(run.year.labels, run.year.steps_per_day))
+    table = dated_table(run.year, run.dispatch, run.unmet)
     write_csv(replay_folder(folder, run.point) / "dispatch.csv", table)
     write_json(replay_folder(folder, run.point) / "replay.json", run.summary())
 
@@ -108,7 +100,7 @@ def _plan(result: Result, number: int) -> Plan:
     case, horizon = result.case, result.horizon
     assert result.year is not None
     schedule = Schedule(horizon, result.solutions[number].dispatch)
-    kg, peaks = np.zeros((horizon.days, horizon.steps_per_day)), {}
+    kg = np.zeros((horizon.days, horizon.steps_per_day))
     for name, unit in case.units.items():
         if isinstance(unit, FuelBurner):
             kg += schedule[f"{name}.fuel"] * case.fuels[unit.fuel].emission_factor
@@ -116,14 +108,22 @@ def _plan(result: Result, number: int) -> Plan:
         flow = schedule["grid.electricity"]
         counted = flow if case.grid.credit_exports else np.maximum(flow, 0)
         kg += counted * horizon.series["grid.emission_factor"]
-        for name, rate in horizon.series.items():
-            if name.startswith("grid.demand_rate."):
-                daily = np.maximum(rate * flow, 0).max(axis=1, keepdims=True)
-                peaks[int(name.rpartition(".")[2])] = (daily * horizon.months).max(axis=0)
+    peaks = expected_peaks(horizon, schedule.dispatch)
     stand_ins = list(horizon.stand_ins or range(result.year.days))
     return Plan(
         _carbon_price(result, number), kg.sum(axis=1)[stand_ins] * horizon.step_hours, peaks
     )
+
+
+def expected_peaks(horizon: Horizon, dispatch: pd.DataFrame) -> dict[int, np.ndarray]:
+    """What each demand charge comes to in each month."""
+    peaks = {}
+    for name, rate in horizon.series.items():
+        if name.startswith("grid.demand_rate."):
+            flow = Schedule(horizon, dispatch)["grid.electricity"]
+            daily = np.maximum(rate * flow, 0).max(axis=1, keepdims=True)
+            peaks[int(name.rpartition(".")[2])] = (daily * horizon.months).max(axis=0)
+    return peaks
 
 
 def _carbon_price(result: Result, number: int) -> float:

@@ -13,15 +13,18 @@ class Extras:
     replays: list[dict[str, Any]]
     sensitivity: dict[str, Any] | None
     comparison: dict[str, Any] | None
+    rules: dict[str, Any] | None = None
 
     @classmethod
     def read(cls, folder: Path) -> Self:
         replays = [_record(path, "unmet") for path in folder.glob("replay/*/replay.json")]
         study, methods = folder / "sensitivity.json", folder / "compare" / "comparison.json"
+        rules = methods.with_name("rules.json")
         return cls(
             sorted(replays, key=lambda replay: replay["point"]),
             _record(study, "entry_prices") if study.exists() else None,
             _record(methods, "runs") if methods.exists() else None,
+            _record(rules, "tanks") if rules.exists() else None,
         )
 
     def replay_of(self, point: int) -> dict[str, Any] | None:

@@ -13,7 +13,7 @@ from ..audit import audit
 from ..figures import amount, at_most, percent, years
 from ..result import Result
 from ..safe_files import write_atomically
-from . import words
+from . import method_words, words
 from .chart_data import result_data, study_data
 from .extras import Extras
 from .inputs import input_tables
@@ -70,6 +70,7 @@ def _templates() -> jinja2.Environment:
     plotly = Path(str(distribution("plotly").locate_file("plotly/package_data/plotly.min.js")))
     environment.globals.update(
         words=words,
+        method_words=method_words,
         version=version("trigen"),
         plotly=Markup(plotly.read_text(encoding="utf-8")),
         asset=lambda name: Markup((_ASSETS / name).read_text(encoding="utf-8")),

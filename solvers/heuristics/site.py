@@ -43,13 +43,16 @@ class Step:
 class Site:
     def __init__(self, case: Case, horizon: Horizon, sizes: Values) -> None:
         self.case, self.horizon, self.sizes = case, horizon, sizes
+        self._kinds: dict[tuple[Any, str | None], Values] = {}
         self.cells: dict[str, FuelCell] = self.of_kind(FuelCell)
         self.stores: dict[str, Store] = self.of_kind(Store)
         self.batteries = [name for name, u in self.stores.items() if u.carrier == "electricity"]
 
     def of_kind(self, kind: Any, carrier: str | None = None) -> dict[str, Any]:
-        units = self.case.units.items()
-        return {n: u for n, u in units if isinstance(u, kind) and carrier in (None, u.carrier)}
+        if (kind, carrier) not in self._kinds:
+            units = ((n, u) for n, u in self.case.units.items() if isinstance(u, kind))
+            self._kinds[kind, carrier] = {n: u for n, u in units if carrier in (None, u.carrier)}
+        return self._kinds[kind, carrier]
 
     def first_contents(self) -> Values:
         """Each day starts with every store half way between its limits."""
@@ -64,11 +67,13 @@ class Site:
 
     def step(self, at: tuple[int, int], stored: Values, orders: Values) -> Step:
         """`orders` are kW of main output. A fuel cell needs one; other units may have one."""
-        return _Balance(self, at, stored, orders).run()
+        return Balance(self, at, stored, orders).run()
 
 
-class _Balance:
-    def __init__(self, site: Site, at: tuple[int, int], stored: Values, orders: Values) -> None:
+class Balance:
+    """`at` indexes the days and steps: one step, or several side by side."""
+
+    def __init__(self, site: Site, at: Any, stored: Values, orders: Values) -> None:
         self.site, self.sizes, self.before, self.orders = site, site.sizes, stored, orders
         self.now = {name: values[at] for name, values in site.horizon.series.items()}
         self.need: Values = {carrier: self.now[f"demand.{carrier}"] for carrier in CARRIERS}
@@ -98,7 +103,7 @@ class _Balance:
             if not isinstance(unit, FuelCell)
         }
         stores = self.site.of_kind(Store, carrier)
-        outputs = self._plan_converters(carrier, converters, stores)
+        outputs = self.plan_converters(carrier, converters, stores)
         for name, unit in converters.items():
             self._convert(name, unit, outputs[name])
         for name, store in stores.items():
@@ -109,11 +114,15 @@ class _Balance:
         self._spill(carrier, solar)
         self.step.short[carrier] = self.need[carrier]
 
-    def _plan_converters(self, carrier: str, converters: Values, stores: Values) -> Values:
-        """They cover what the stores cannot, and follow their orders as far as stores have room."""
+    def left_to_converters(self, carrier: str, stores: Values) -> tuple[Any, Any]:
+        """The kW that the stores cannot cover, and the most that demand and stores can take."""
         ranges = [self._store_range(name, store) for name, store in stores.items()]
         least = self.need[carrier] - sum(most for _, most in ranges)
-        most = self.need[carrier] - sum(lowest for lowest, _ in ranges)
+        return least, self.need[carrier] - sum(lowest for lowest, _ in ranges)
+
+    def plan_converters(self, carrier: str, converters: Values, stores: Values) -> Values:
+        """They cover what the stores cannot, and follow their orders as far as stores have room."""
+        least, most = self.left_to_converters(carrier, stores)
         outputs = {}
         # Heat pumps and electric chillers come before units that burn fuel or heat.
         for name in sorted(converters, key=lambda n: converters[n].input_carrier != "electricity"):
@@ -189,10 +198,9 @@ class _Balance:
         grid, now = self.site.case.grid, self.now
         assert grid is not None
         limits = (np.inf if kw is None else kw for kw in (grid.max_export_kw, grid.max_import_kw))
-        most_out, most_in = limits if now.get("grid.available", 1) else (0, 0)
-        flow = np.clip(
-            self.need["electricity"], -most_out if now["grid.export_allowed"] else 0, most_in
-        )
+        most_out, most_in = (np.where(now.get("grid.available", 1), kw, 0) for kw in limits)
+        least = np.where(now["grid.export_allowed"], -most_out, 0)
+        flow = np.clip(self.need["electricity"], least, most_in)
         self._flow("grid", "electricity", flow)
         kg, primary, credit = (
             now["grid.emission_factor"],

@@ -9,10 +9,11 @@ import pytest
 from trigen.cases import InputError, build_horizon, build_year, load_case, parse_case
 from trigen.cases.files import read_text
 from trigen.postprocess import Result, read_result
-from trigen.postprocess.replay import replay
+from trigen.postprocess.replay import planned_run, replay
 from trigen.solvers import solve_front
+from trigen.solvers.rolling import Plan
 
-from plants import boiler, fuel_cell, unit
+from plants import boiler, fuel_cell, small_case, unit
 
 
 def replayed(case, horizon, year, points=1, point=0):
@@ -121,3 +122,12 @@ def test_resize_adds_the_short_day_without_the_input_file(trigen, tmp_path):
     assert read_result("out").solutions[0].sizes["tank"] == pytest.approx(80)
     assert "2023-07-20" in read_text(tmp_path / "out/summary.json")
     assert trigen("check", "out")[0] == 0
+
+
+def test_a_sliver_of_demand_is_met_even_if_that_takes_a_start():
+    # Leaving 0.001 kW unmet for a step would cost less than running the cell at its least.
+    units = {"fc": fuel_cell(size=100, min_load=0.5), "pv": unit("pv", size=60)}
+    day = {"weight": 1, "electricity": [60.001, 60], "irradiance": 1000}
+    case = small_case(units, days=[day] * 2)
+    run = planned_run(case, build_horizon(case), Plan(0, np.zeros(2), {}))
+    assert run.unmet_kwh == 0 and list(run.dispatch["fc.on"]) == [1, 0, 1, 0]

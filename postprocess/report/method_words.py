@@ -1,0 +1,71 @@
+"""The operating rules beside the optimum, as a table and sentences."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from ...cases import Case
+from ..figures import amount, percent
+
+_REFERENCES = ("baseline", "optimal_dispatch", "optimal_plant")
+
+
+def rule_rows(comparison: dict[str, Any], case: Case) -> list[tuple[str, ...]]:
+    """A header, then a row for each run. One that failed its audit has no figures."""
+    header = (
+        "Run", f"{case.currency}/year", "t CO2/year", "Primary saving", "Heat dumped",
+        "Unmet kWh", "Above optimal dispatch", "Above optimal plant",
+    )  # fmt: skip
+    rows: list[tuple[str, ...]] = [header]
+    for run in comparison["runs"]:
+        cells = (
+            amount(run["cost"]), amount(run["emissions_kg"] / 1000), percent(run["pes"]),
+            percent(run["dumped_share"]), amount(run["unmet_kwh"]),
+            percent(None if run["method"] in _REFERENCES else run["above_dispatch"]),
+            percent(None if run["method"] == "optimal_plant" else run["above_plant"]),
+        )  # fmt: skip
+        rows.append((run["method"], *("-" if run["violations"] else cell for cell in cells)))
+    return rows
+
+
+def plant_words(sizes: dict[str, float], case: Case) -> str:
+    built = (f"{n} {amount(size)} {case.units[n].size_unit}" for n, size in sizes.items() if size)
+    return ", ".join(built) or "no units"
+
+
+def rule_sentences(comparison: dict[str, Any], case: Case) -> Iterator[str]:
+    runs = {run["method"]: run for run in comparison["runs"]}
+    rules = [run for name, run in runs.items() if name not in _REFERENCES]
+    if passed := [run for run in rules if not run["violations"]]:
+        yield from _verdict(passed, runs, case)
+    if "optimal_dispatch" not in runs:
+        yield "No dispatch of this plant was found that meets all demand."
+    if any(run["unmet_kwh"] for run in runs.values() if not run["violations"]):
+        yield "Unmet demand is charged at the dearest source's rates, with no capital."
+    if tanks := comparison["tanks"]:
+        listed = ", ".join(
+            f"{rule} {'none within its limit' if kwh is None else f'{amount(kwh)} kWh'}"
+            for rule, kwh in tanks.items()
+        )
+        share = percent(case.compare.max_dumped_share or 0)
+        yield f"The least tank at which at most {share} of the heat is dumped: {listed}."
+    for run in (run for run in rules if run["violations"]):
+        yield f"{run['method']} fails the audit: {run['violations'][0]}"
+
+
+def _verdict(passed: list[Any], runs: dict[str, Any], case: Case) -> Iterator[str]:
+    best = min(passed, key=lambda run: run["cost"])
+
+    def against(name: str) -> str:
+        extra = best["cost"] - runs[name]["cost"]
+        return f"{amount(abs(extra))} {case.currency} a year {'more' if extra >= 0 else 'less'}"
+
+    if "optimal_dispatch" in runs:
+        yield (
+            f"The cheapest rule is {best['method']}. It costs {against('optimal_dispatch')} than "
+            "optimal dispatch of the same plant."
+        )
+    if plant := runs.get("optimal_plant"):
+        yield (
+            f"The optimally sized plant has {plant_words(plant['sizes'], case)}. "
+            f"{best['method']} costs {against('optimal_plant')} than that."
+        )

@@ -1,0 +1,121 @@
+"""Operating rules beside the best dispatch of the same plant, and beside the best plant."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..cases import Horizon
+from ..solvers.method import solver_for
+from ..solvers.rolling import Plan
+from ..solvers.solution import NEGLIGIBLE, Goal, Solution
+from .accounts import annual_accounts
+from .audit import audit
+from .baseline import baseline
+from .replay import expected_peaks, planned_run
+from .result import Result
+from .runner import OnProgress
+from .safe_files import write_csv, write_json
+from .year_runs import YearRun, built, dated_table, least_tank, run_under_rule
+
+BEST_DISPATCH, BEST_PLANT = "optimal_dispatch", "optimal_plant"
+
+
+@dataclass(frozen=True, eq=False)
+class RuleComparison:
+    point: int
+    sizes: dict[str, float]
+    runs: dict[str, YearRun]
+    """By name: the baseline, each rule, `optimal_dispatch` and `optimal_plant`."""
+    tanks: dict[str, float | None] = field(default_factory=dict)
+    """By rule, the least tank for `compare.max_dumped_share`."""
+
+    def record(self) -> dict[str, Any]:
+        runs = [self._run_record(name, run) for name, run in self.runs.items()]
+        return {"point": self.point, "sizes": self.sizes, "runs": runs, "tanks": self.tanks}
+
+    def _run_record(self, name: str, run: YearRun) -> dict[str, Any]:
+        cost, kg, primary = run.totals
+        primary_excess = self._excess(primary, "baseline", 2)
+        return {
+            "method": name,
+            "cost": cost,
+            "emissions_kg": kg,
+            "primary_energy_kwh": primary,
+            "pes": None if primary_excess is None else 0 - primary_excess,
+            "unmet_kwh": run.unmet_kwh,
+            "dumped_share": run.dumped_share,
+            "above_dispatch": self._excess(cost, BEST_DISPATCH, 0),
+            "above_plant": self._excess(cost, BEST_PLANT, 0),
+            "violations": list(run.violations),
+            "sizes": run.sizes,
+        }
+
+    def _excess(self, value: float, reference: str, total: int) -> float | None:
+        theirs = self.runs[reference].totals[total] if reference in self.runs else 0
+        return (value - theirs) / abs(theirs) if abs(theirs) > NEGLIGIBLE else None
+
+
+def compare_rules(
+    result: Result, point: int | str | None = None, on_progress: OnProgress | None = None
+) -> RuleComparison:
+    """On a point's plant; by default the recommended one, with the case's `compare.sizes`."""
+    case, number, year = result.case, result.point_number(point), _year_of(result)
+    sizes = result.solutions[number].sizes | (case.compare.sizes if point is None else {})
+    cheapest = result.solutions[result.picks["min_cost"]].sizes
+    plans: dict[str, Callable[[], YearRun | None]] = {
+        rule: partial(run_under_rule, case, year, sizes, rule) for rule in case.compare.rules
+    }
+    plans[BEST_DISPATCH] = partial(least_cost_run, result, sizes)
+    runs: dict[str, YearRun] = {}
+    plans[BEST_PLANT] = lambda: (
+        runs.get(BEST_DISPATCH) if cheapest == sizes else least_cost_run(result, cheapest)
+    )
+    if usual := baseline(case, year):
+        runs["baseline"] = YearRun(usual.case, usual.horizon, usual.dispatch, usual.accounts)
+    for done, (name, plan) in enumerate(plans.items(), 1):
+        if run := plan():
+            runs[name] = run
+        if on_progress:
+            on_progress(done, len(plans))
+    share = case.compare.max_dumped_share
+    tanks = {r: least_tank(case, year, sizes, r, share) for r in case.compare.rules if share}
+    return RuleComparison(number, sizes, runs, {str(rule): kwh for rule, kwh in tanks.items()})
+
+
+def least_cost_run(result: Result, sizes: Mapping[str, float]) -> YearRun | None:
+    """Through the real year as in a replay. Typed days are solved, and may have no answer."""
+    case, peaks = built(result.case, sizes), {}
+    if result.year is None:
+        if (plant := _solved(result, sizes)) is None:
+            return None
+        accounts = annual_accounts(case, result.horizon, plant.sizes, plant.dispatch)
+        return YearRun(case, result.horizon, plant.dispatch, accounts)
+    if case.grid and case.grid.demand_charges:
+        plant = _solved(result, sizes) or result.solutions[0]
+        peaks = expected_peaks(result.horizon, plant.dispatch)
+    return planned_run(case, result.year, Plan(0.0, np.zeros(result.year.days), peaks))
+
+
+def _solved(result: Result, sizes: Mapping[str, float]) -> Solution | None:
+    case = built(result.case, sizes)
+    point = solver_for(case, result.horizon, result.settings).solve(Goal())
+    is_valid = point.solution and not audit(case, result.horizon, point.solution)
+    return point.solution if is_valid else None
+
+
+def _year_of(result: Result) -> Horizon:
+    """Typed days go without those of an outage, which only size the plant."""
+    return result.year or result.horizon.select(np.flatnonzero(result.horizon.weights).tolist())
+
+
+def write_rule_comparison(comparison: RuleComparison, folder: Path) -> dict[str, Any]:
+    for name, run in comparison.runs.items():
+        table = dated_table(run.year, run.dispatch, run.unmet)
+        write_csv(folder / "compare" / "year" / f"{name}.csv", table)
+    record = comparison.record()
+    write_json(folder / "compare" / "rules.json", record)
+    return record

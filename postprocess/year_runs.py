@@ -1,0 +1,141 @@
+"""A plant's audited run through the year in order: under a rule, or planned ahead."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..cases import Case, Horizon
+from ..cases.schema import CARRIERS, HeatStorage, Store
+from ..cases.schema.case import Rule
+from ..solvers.heuristics.in_order import run_rule
+from ..solvers.heuristics.simulation import refill_rates
+from ..solvers.heuristics.site import Site
+from ..solvers.solution import Solution
+from .accounts import Accounts, annual_accounts
+from .audit import audit
+
+# Of a carrier's peak. Less is the solver's rounding, and is within the audit's tolerance.
+_UNMET_NOISE = 1e-7
+_TANK_PRECISION = 0.01
+
+
+@dataclass(frozen=True, eq=False)
+class YearRun:
+    case: Case
+    """With only the units that are built, at fixed sizes."""
+    year: Horizon
+    dispatch: pd.DataFrame
+    """Its `demand.*` columns hold the demand that was met."""
+    accounts: Accounts
+    unmet: dict[str, np.ndarray] = field(default_factory=dict)
+    """kW of each carrier, days × steps."""
+    taken: dict[str, float] = field(default_factory=dict)
+    """By store: the kWh by which it ends lower than it began."""
+    violations: tuple[str, ...] = ()
+
+    @property
+    def sizes(self) -> dict[str, float]:
+        return {name: unit.size or 0.0 for name, unit in self.case.units.items()}
+
+    @property
+    def totals(self) -> list[float]:
+        """Cost, kg and primary kWh. What was left unmet or taken from stores is charged for, so
+        that no run gains by it."""
+        own = self.accounts
+        totals = np.array([own.cost, own.emissions_kg, own.primary_energy_kwh])
+        for carrier, kw in self.unmet.items():
+            totals += self.year.annual(kw) * refill_rates(self.case, self.year, carrier)
+        for name, kwh in self.taken.items():
+            store: Any = self.case.units[name]
+            rates = refill_rates(self.case, self.year, store.carrier)
+            totals += kwh / store.charge_efficiency * rates
+        return totals.tolist()
+
+    @property
+    def unmet_kwh(self) -> float:
+        return sum((self.year.annual(kw) for kw in self.unmet.values()), 0.0)
+
+    @property
+    def dumped_share(self) -> float:
+        """Vented heat, over all the heat that the units produce."""
+        vented = made = 0.0
+        for name, unit in self.case.units.items():
+            vented += self.kwh(f"{name}.vented_heat")
+            if not isinstance(unit, Store):
+                made += max(self.kwh(f"{name}.heat"), 0)
+        return vented / (made + vented) if vented > 0 else 0.0
+
+    def kwh(self, column: str) -> float:
+        """A year's total; 0 for a unit that is not built."""
+        return self.year.annual(np.asarray(self.dispatch[column])) if column in self.dispatch else 0
+
+
+def dated_table(
+    year: Horizon, dispatch: pd.DataFrame, unmet: Mapping[str, np.ndarray]
+) -> pd.DataFrame:
+    table = dispatch.assign(**{f"unmet_{carrier}_kw": kw.ravel() for carrier, kw in unmet.items()})
+    table.insert(0, "date", np.repeat(year.labels, year.steps_per_day))
+    return table
+
+
+def built(case: Case, sizes: Mapping[str, float]) -> Case:
+    return case.with_sizes({name: size for name, size in sizes.items() if size > 0})
+
+
+def in_order(year: Horizon) -> Horizon:
+    return replace(year, follows=tuple(range(-1, year.days - 1)))
+
+
+def audited_run(
+    case: Case, year: Horizon, dispatch: pd.DataFrame, unmet: Mapping[str, np.ndarray]
+) -> YearRun:
+    """Only a demand can go unmet. If a unit lacked its input, the audit says so."""
+    short: dict[str, np.ndarray] = {}
+    met = {}
+    for carrier in CARRIERS:
+        kw, demand = unmet[carrier], year.demand(carrier)
+        short[carrier] = np.where(kw > _UNMET_NOISE * demand.max(), np.minimum(kw, demand), 0)
+        met[f"demand.{carrier}"] = demand - short[carrier]
+    dispatch = dispatch.assign(**{name: 0 - kw.ravel() for name, kw in met.items()})
+    served = replace(year, series=year.series | met)
+    sizes = {name: unit.size or 0.0 for name, unit in case.units.items()}
+    accounts = annual_accounts(case, served, sizes, dispatch)
+    faults = audit(case, served, Solution(sizes, dispatch, accounts.cost, accounts.emissions_kg))
+    return YearRun(case, year, dispatch, accounts, short, violations=tuple(map(str, faults)))
+
+
+def run_under_rule(case: Case, year: Horizon, sizes: Mapping[str, float], rule: Rule) -> YearRun:
+    """`year` is from `build_year`. Days that are typed in the case each start afresh."""
+    case = built(case, sizes)
+    year = replace(year, follows=(-1,) * year.days) if case.days else in_order(year)
+    run = run_rule(Site(case, year, dict(sizes)), rule)
+    return replace(audited_run(case, year, run.dispatch, run.unmet), taken=run.taken)
+
+
+def tank_of(case: Case) -> str | None:
+    return next((name for name, u in case.units.items() if isinstance(u, HeatStorage)), None)
+
+
+def least_tank(
+    case: Case, year: Horizon, sizes: Mapping[str, float], rule: Rule, share: float = 0.01
+) -> float | None:
+    """The kWh, to within 1%, of the case's first tank at which at most `share` of the heat is
+    dumped. None if the largest that the case allows is too small."""
+    tank = tank_of(case)
+
+    def is_enough(kwh: float) -> bool:
+        own = {**sizes, tank: kwh} if tank else sizes
+        return run_under_rule(case, year, own, rule).dumped_share <= share
+
+    if is_enough(0):
+        return 0.0
+    if tank is None or not is_enough(high := max(case.largest_size(tank), sizes.get(tank, 0))):
+        return None
+    low = 0.0
+    while high - low > _TANK_PRECISION * high:
+        middle = (low + high) / 2
+        low, high = (low, middle) if is_enough(middle) else (middle, high)
+    return high

@@ -1,0 +1,109 @@
+"""One step under a simple controller: the fuel cells do as a rule asks, as far as they can."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ...cases.schema import CARRIERS, AbsorptionChiller, SolarUnit, efficiency_at
+from .limits import Limits, share_out
+from .site import Balance, Site, Step, Values
+
+_HALVINGS = 36
+_NOISE = 1e-8  # of the greatest demand
+_SUPPLIED = ("electricity", "heat")
+
+
+class LimitedBalance(Balance):
+    """Every converter keeps its ramp, up and down times and start limit."""
+
+    def __init__(
+        self, site: Site, at: Any, stored: Values, orders: Values, limits: dict[str, Limits]
+    ) -> None:
+        super().__init__(site, at, stored, orders)
+        self.limits = limits
+
+    def plan_converters(self, carrier: str, converters: Values, stores: Values) -> Values:
+        """Spare heat drives absorption chillers. Stores come next, then electric units, then the
+        others."""
+        needed, room = self.left_to_converters(carrier, stores)
+        limits = {name: self.limits[name] for name in converters}
+        if carrier == "cooling":
+            limits |= self._on_spare_heat(converters, np.minimum(self.need[carrier], room))
+        order = sorted(converters, key=lambda name: converters[name].input_carrier != "electricity")
+        on = {name: limits[name].must_run for name in order}
+        headroom: Any = 0.0  # of the units that come earlier
+        for name in order:
+            own, least = limits[name], sum(on[other] * limits[other].least for other in order)
+            fits = own.may_run & (least + own.least <= room + 1e-12)
+            on[name] = on[name] | (fits & (least + headroom < needed - 1e-12))
+            headroom = headroom + on[name] * (own.most - own.least)
+        return share_out(needed, on, limits)
+
+    def _on_spare_heat(self, converters: Values, wanted: Any) -> dict[str, Limits]:
+        collectors = self.site.of_kind(SolarUnit, "heat")
+        spare = sum(self.sizes[n] * self.now[f"yield.{n}"] for n in collectors) - self.need["heat"]
+        wanted = wanted - sum(self.limits[n].must_run * self.limits[n].least for n in converters)
+        limits = {}
+        for name, unit in converters.items():
+            if isinstance(unit, AbsorptionChiller):
+                own, cop = self.limits[name], efficiency_at(unit.cop, np.ones(1))[0]
+                wanted = wanted + own.must_run * own.least
+                free = np.minimum(np.minimum(spare * cop, wanted), own.most)
+                runs = own.must_run | (own.may_run & (free >= own.least) & (free > 0))
+                least = np.maximum(own.least, free)
+                limits[name] = Limits(runs, own.may_run, least, own.most)
+                spare, wanted = spare - runs * least / cop, wanted - runs * least
+        return limits
+
+
+def governed_step(
+    site: Site, at: Any, stored: Values, limits: dict[str, Limits], wanted: np.ndarray
+) -> Step:
+    """`wanted` is the electricity of all fuel cells together.
+
+    They stay hot at their least, unless that has nowhere to go. They give less than is wanted
+    where the rest has nowhere to go, and more where the other units leave a demand unmet.
+    """
+    on = {name: limits[name].may_run for name in site.cells}
+    noise = _NOISE * max(site.horizon.demand(carrier).max() for carrier in CARRIERS)
+
+    def step_at(total: Any) -> Step:
+        return LimitedBalance(site, at, stored, share_out(total, on, limits), limits).run()
+
+    def is_over(step: Step) -> np.ndarray:
+        return np.any([step.short[carrier] < -noise for carrier in _SUPPLIED], axis=0)
+
+    def is_short(step: Step) -> np.ndarray:
+        return np.any([step.short[carrier] > noise for carrier in _SUPPLIED], axis=0)
+
+    step = step_at(wanted)
+    if not on or not (is_over(step) | is_short(step)).any():
+        return step
+    for name in reversed(on):
+        stops = is_over(step) & is_over(step_at(0.0)) & ~limits[name].must_run
+        on[name] = on[name] & ~stops
+        step = step_at(wanted)
+    over = is_over(step)
+    short = is_short(step) & ~over
+    if not (over | short).any():
+        return step
+
+    def needs_more(total: np.ndarray) -> np.ndarray:
+        trial = step_at(total)
+        return ~is_over(trial) & (over | is_short(trial))
+
+    most = np.maximum(sum(limits[name].most for name in on), wanted)
+    low, _ = bisect(needs_more, np.where(over, 0, wanted), np.where(short, most, wanted))
+    return step_at(low)
+
+
+def bisect(
+    is_too_low: Callable[[np.ndarray], np.ndarray], low: np.ndarray, high: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Both sides of where the answer turns. A root finder would stop anywhere on a flat stretch."""
+    for _ in range(_HALVINGS):
+        middle = (low + high) / 2
+        rises = is_too_low(middle)
+        low, high = np.where(rises, middle, low), np.where(rises, high, middle)
+    return low, high
