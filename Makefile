@@ -14,7 +14,7 @@ SITE_ARGS := --building="$$TRIGEN_BUILDING" -- "$$TRIGEN_CITY"
 BIN := .venv/bin
 PACKAGES := cases models solvers postprocess cli
 
-.PHONY: setup case study export paper bench docs test lint
+.PHONY: setup case study export paper papers bench docs test lint
 
 setup: .venv/installed
 
@@ -38,7 +38,10 @@ export: setup
 		--out results/exports $(ARGS)
 
 paper: setup
-	@$(BIN)/python papers/reproduce.py "$(NAME)"
+	@$(BIN)/python papers/reproduce.py "$(NAME)" $(ARGS)
+
+papers: setup
+	@$(BIN)/python papers/reproduce.py all $(ARGS)
 
 bench: setup
 	@$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[bench]'

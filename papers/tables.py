@@ -7,3 +7,9 @@ def table(title: str, headers: Sequence[str], rows: Iterable[Sequence[object]]) 
     print(f"\n{title}\n\n| {' | '.join(headers)} |\n|{'---|' * len(headers)}")
     for row in rows:
         print(f"| {' | '.join(map(str, row))} |")
+
+
+def beside(ours: float | None, printed: float | None, form: str = ",.0f") -> str:
+    """Our figure, with the paper's in brackets if it has one."""
+    own = "never" if ours is None else format(ours, form)
+    return own if printed is None else f"{own} ({printed:,})"
