@@ -89,8 +89,7 @@ def table_6(case: Case) -> None:
 
 
 def year_of(case: Case, configuration: Configuration) -> YearRun:
-    sizes = {name: unit.size or case.compare.sizes[name] for name, unit in case.units.items()}
-    sizes |= dict.fromkeys(configuration.left_out, 0.0)
+    sizes = case.compare.sizes | dict.fromkeys(configuration.left_out, 0.0)
     if configuration.has_grid:
         case = case.model_copy(update={"grid": case.baseline.grid})
     run = run_under_rule(case, build_year(case), sizes, "pv_first")

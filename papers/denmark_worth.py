@@ -80,7 +80,8 @@ def _sensitivities(runs: dict[str, YearRun]) -> None:
         return f"{as_the_paper(against_baseline(run, True, **finance)).sum():,.0f}"
 
     table(
-        "NPV as the paper counts it, in €, against each unit's purchase cost.",
+        "NPV as the paper counts it, in €, against each unit's purchase cost. The paper only draws "
+        "this: the heat pump matters most, and both plants still pay at twice the SOFC's price.",
         ("Strategy", "Unit", *(f"{factor - 1:+.0%}" for factor in PRICE_FACTORS)),
         (
             (name, unit, *(npv(repriced(run, unit, factor)) for factor in PRICE_FACTORS))
@@ -89,7 +90,8 @@ def _sensitivities(runs: dict[str, YearRun]) -> None:
         ),
     )
     table(
-        "The same against the yearly rise of each energy price.",
+        "The same against the yearly rise of each energy price. In the paper, gas matters more at "
+        "1 kW, and at 2 kW for rises below 4%.",
         ("Strategy", "Price", *(f"{rise:.0%}" for rise in YEARLY_RISES)),
         (
             (name, price, *(npv(run, **{key: rise}) for rise in YEARLY_RISES))

@@ -1,7 +1,7 @@
 """Operating rules beside the best dispatch of the same plant, and beside the best plant."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -9,12 +9,14 @@ from typing import Any
 import numpy as np
 
 from ..cases import Horizon
+from ..cases.schema.case import Rule
 from ..solvers.method import solver_for
 from ..solvers.rolling import Plan
 from ..solvers.solution import NEGLIGIBLE, Goal, Solution
 from .accounts import annual_accounts
 from .audit import audit
 from .baseline import baseline
+from .case_run import RunFailed
 from .replay import expected_peaks, planned_run
 from .result import Result
 from .runner import OnProgress
@@ -30,12 +32,14 @@ class RuleComparison:
     sizes: dict[str, float]
     runs: dict[str, YearRun]
     """By name: the baseline, each rule, `optimal_dispatch` and `optimal_plant`."""
-    tanks: dict[str, float | None] = field(default_factory=dict)
+    tanks: dict[Rule, float | None]
     """By rule, the least tank for `compare.max_dumped_share`."""
+    notes: list[str]
 
     def record(self) -> dict[str, Any]:
         runs = [self._run_record(name, run) for name, run in self.runs.items()]
-        return {"point": self.point, "sizes": self.sizes, "runs": runs, "tanks": self.tanks}
+        own = {"sizes": self.sizes, "runs": runs, "tanks": self.tanks, "notes": self.notes}
+        return {"point": self.point} | own
 
     def _run_record(self, name: str, run: YearRun) -> dict[str, Any]:
         cost, kg, primary = run.totals
@@ -66,32 +70,35 @@ def compare_rules(
     case, number, year = result.case, result.point_number(point), _year_of(result)
     sizes = result.solutions[number].sizes | (case.compare.sizes if point is None else {})
     cheapest = result.solutions[result.picks["min_cost"]].sizes
-    plans: dict[str, Callable[[], YearRun | None]] = {
+    plans: dict[str, Callable[[], YearRun]] = {
         rule: partial(run_under_rule, case, year, sizes, rule) for rule in case.compare.rules
     }
     plans[BEST_DISPATCH] = partial(least_cost_run, result, sizes)
     runs: dict[str, YearRun] = {}
     plans[BEST_PLANT] = lambda: (
-        runs.get(BEST_DISPATCH) if cheapest == sizes else least_cost_run(result, cheapest)
+        (cheapest == sizes and runs.get(BEST_DISPATCH)) or least_cost_run(result, cheapest)
     )
+    notes = []
     if usual := baseline(case, year):
         runs["baseline"] = YearRun(usual.case, usual.horizon, usual.dispatch, usual.accounts)
     for done, (name, plan) in enumerate(plans.items(), 1):
-        if run := plan():
-            runs[name] = run
+        try:
+            runs[name] = plan()
+        except RunFailed as error:
+            notes.append(f"{name} is missing: {error}")
         if on_progress:
             on_progress(done, len(plans))
     share = case.compare.max_dumped_share
     tanks = {r: least_tank(case, year, sizes, r, share) for r in case.compare.rules if share}
-    return RuleComparison(number, sizes, runs, {str(rule): kwh for rule, kwh in tanks.items()})
+    return RuleComparison(number, sizes, runs, tanks, notes)
 
 
-def least_cost_run(result: Result, sizes: Mapping[str, float]) -> YearRun | None:
-    """Through the real year as in a replay. Typed days are solved, and may have no answer."""
+def least_cost_run(result: Result, sizes: Mapping[str, float]) -> YearRun:
+    """Through the real year as in a replay; typed days are solved. Raises RunFailed."""
     case, peaks = built(result.case, sizes), {}
     if result.year is None:
         if (plant := _solved(result, sizes)) is None:
-            return None
+            raise RunFailed("no dispatch of that plant was found that meets all demand")
         accounts = annual_accounts(case, result.horizon, plant.sizes, plant.dispatch)
         return YearRun(case, result.horizon, plant.dispatch, accounts)
     if case.grid and case.grid.demand_charges:

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..cases import Case, Horizon
+from ..cases import Case, Horizon, InputError
+from ..cases.messages import hint, quoted
 from ..cases.schema import CARRIERS, HeatStorage, Store
 from ..cases.schema.case import Rule
 from ..solvers.heuristics.in_order import run_rule
@@ -38,7 +39,7 @@ class YearRun:
 
     @property
     def sizes(self) -> dict[str, float]:
-        return {name: unit.size or 0.0 for name, unit in self.case.units.items()}
+        return sizes_of(self.case)
 
     @property
     def totals(self) -> list[float]:
@@ -82,7 +83,16 @@ def dated_table(
 
 
 def built(case: Case, sizes: Mapping[str, float]) -> Case:
-    return case.with_sizes({name: size for name, size in sizes.items() if size > 0})
+    """A unit that is not named has its fixed size, or is left out."""
+    if unknown := sizes.keys() - case.units.keys():
+        name = min(unknown)
+        raise InputError(f"{case.name}: {quoted(name)} is not a unit{hint(name, case.units)}")
+    chosen = {name: sizes.get(name, unit.size or 0.0) for name, unit in case.units.items()}
+    return case.with_sizes({name: size for name, size in chosen.items() if size > 0})
+
+
+def sizes_of(case: Case) -> dict[str, float]:
+    return {name: unit.size or 0.0 for name, unit in case.units.items()}
 
 
 def in_order(year: Horizon) -> Horizon:
@@ -101,7 +111,7 @@ def audited_run(
         met[f"demand.{carrier}"] = demand - short[carrier]
     dispatch = dispatch.assign(**{name: 0 - kw.ravel() for name, kw in met.items()})
     served = replace(year, series=year.series | met)
-    sizes = {name: unit.size or 0.0 for name, unit in case.units.items()}
+    sizes = sizes_of(case)
     accounts = annual_accounts(case, served, sizes, dispatch)
     faults = audit(case, served, Solution(sizes, dispatch, accounts.cost, accounts.emissions_kg))
     return YearRun(case, year, dispatch, accounts, short, violations=tuple(map(str, faults)))
@@ -111,12 +121,8 @@ def run_under_rule(case: Case, year: Horizon, sizes: Mapping[str, float], rule: 
     """`year` is from `build_year`. Days that are typed in the case each start afresh."""
     case = built(case, sizes)
     year = replace(year, follows=(-1,) * year.days) if case.days else in_order(year)
-    run = run_rule(Site(case, year, dict(sizes)), rule)
+    run = run_rule(Site(case, year, sizes_of(case)), rule)
     return replace(audited_run(case, year, run.dispatch, run.unmet), taken=run.taken)
-
-
-def tank_of(case: Case) -> str | None:
-    return next((name for name, u in case.units.items() if isinstance(u, HeatStorage)), None)
 
 
 def least_tank(
@@ -124,7 +130,7 @@ def least_tank(
 ) -> float | None:
     """The kWh, to within 1%, of the case's first tank at which at most `share` of the heat is
     dumped. None if the largest that the case allows is too small."""
-    tank = tank_of(case)
+    tank = next((name for name, u in case.units.items() if isinstance(u, HeatStorage)), None)
 
     def is_enough(kwh: float) -> bool:
         own = {**sizes, tank: kwh} if tank else sizes

@@ -37,8 +37,7 @@ def rule_sentences(comparison: dict[str, Any], case: Case) -> Iterator[str]:
     rules = [run for name, run in runs.items() if name not in _REFERENCES]
     if passed := [run for run in rules if not run["violations"]]:
         yield from _verdict(passed, runs, case)
-    if "optimal_dispatch" not in runs:
-        yield "No dispatch of this plant was found that meets all demand."
+    yield from comparison["notes"]
     if any(run["unmet_kwh"] for run in runs.values() if not run["violations"]):
         yield "Unmet demand is charged at the dearest source's rates, with no capital."
     if tanks := comparison["tanks"]:

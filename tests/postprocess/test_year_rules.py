@@ -10,7 +10,7 @@ from pytest import approx
 
 from trigen.cases import InputError, build_horizon, load_case
 from trigen.postprocess import least_tank, run_under_rule
-from trigen.postprocess.year_runs import audited_run, in_order
+from trigen.postprocess.year_runs import audited_run, in_order, sizes_of
 from trigen.solvers.heuristics.in_order import run_rule
 from trigen.solvers.heuristics.site import Site
 
@@ -20,12 +20,8 @@ RULES = ("follow_electric", "follow_heat", "pv_first", "follow_equivalent", "con
 GRID = {"import_price": 3, "export_price": 0}
 
 
-def sizes_of(case):
-    return {name: own.size for name, own in case.units.items()}
-
-
 def under(rule, case):
-    run = run_under_rule(case, build_horizon(case), sizes_of(case), rule)
+    run = run_under_rule(case, build_horizon(case), {}, rule)
     assert run.violations == ()
     return run
 
