@@ -157,11 +157,9 @@ class PointSolver:
         tie.offer(start)
         with suppress(SolverError, ChildError), self.bench.relaxation.at_finest():
             tie.offer(self.bench.repair.run(start, NO_DEADLINE, radius=0))
-            if first.deadline.passed:
-                return tie
             if self.settings.solver == "highs":
                 tie.bound_and_round(_TIE_BOXES)
-            else:
+            elif not first.deadline.passed:
                 self._ask_global_solver(tie)
         return tie
 

@@ -51,10 +51,10 @@ def test_the_hotel_is_solved_to_its_gap(tmp_path):
     assert result.points[0].status == "optimal"
 
 
-def test_the_house_takes_its_time_limit_from_the_case(tmp_path):
-    case = load_case("denmark-house", ["time_limit=0.5"])
-    result = run_case(case, tmp_path, RunOptions(1, "cost"), jobs=1)
-    assert result.settings.time_limit == 0.5 and result.points[0].bound > 0
+def test_an_end_that_runs_out_of_the_cases_time_still_gets_its_tie_break(tmp_path):
+    result = run_case(load_case("denmark-house"), tmp_path, RunOptions(1, "emissions"), jobs=1)
+    assert result.settings.time_limit == 2
+    assert result.solutions[0].sizes["heat_pump"] < result.horizon.demand("heat").max()
 
 
 @pytest.mark.parametrize(("name", "price"), [("ELF 2 kW", 19_369), ("ELF 1 kW", 18_501)])
