@@ -50,7 +50,8 @@ def _show_sources(case: "Case") -> None:
     if case.days:
         print("Demand: typed in [[days]]")
     if case.demand and case.demand.building:
-        print(f"Demand: the built-in {case.demand.building}")
+        rest = ", where there is no meter" * case.demand.has_files
+        print(f"Demand: the built-in {case.demand.building}{rest}")
     if case.weather:
         print(f"Weather: {case.weather.file or f'the built-in {case.weather.climate}'}")
 

@@ -18,7 +18,7 @@ Kind = Literal["global", "local", "linear", "continuous"]
 
 BUILT_IN = ("highs", "scip")
 _WITH_TRIGEN = "comes with Trigen; reinstall it"
-_WITH_IDAES = "pip install idaes-pse, then idaes get-extensions"
+_WITH_IDAES = "idaes get-extensions"
 
 
 @dataclass(frozen=True)

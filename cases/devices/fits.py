@@ -29,7 +29,7 @@ def curve_table(unit: SizedUnit) -> CurveTable | None:
 
 
 def _curve_at(unit: Converter, key: str, at: np.ndarray) -> np.ndarray:
-    curve: Any = getattr(unit, key)
+    curve: Any = unit.main_efficiency if key == unit.efficiency_key else getattr(unit, key)
     if key == "cop_by_temperature":
         return np.interp(at, curve.temperature, curve.value)
     return efficiency_at(curve, at)

@@ -5,6 +5,7 @@ import pytest
 from pytest import approx
 
 from trigen.cases import InputError, build_horizon, load_case
+from trigen.cases.devices.fits import curve_table
 from trigen.postprocess.baseline import baseline
 from trigen.solvers import Goal, PointSolver, Settings
 
@@ -92,6 +93,7 @@ def test_part_load_follows_en_14825_in_the_plant_and_the_baseline():
     case = small_case({"hp": pump}, heat=[2, 8], grid={"import_price": 1}, baseline={"heat": pump})
     by_hand = 12 * (2 / (4 * (1 - 0.25 * 0.75)) + 8 / 4)
     assert cheapest(case).cost == approx(by_hand)
+    assert curve_table(case.units["hp"])[0]["cop"][[0, -1]] == approx([3, 4])
     assert baseline(case, build_horizon(case)).accounts.cost == approx(by_hand)
 
 
