@@ -108,7 +108,9 @@ def least_cost_run(result: Result, sizes: Mapping[str, float]) -> YearRun:
 
 
 def _solved(result: Result, sizes: Mapping[str, float]) -> Solution | None:
-    case = built(result.case, sizes)
+    case, cheapest = built(result.case, sizes), result.solutions[result.picks["min_cost"]]
+    if sizes == cheapest.sizes:  # held to the last digit, they may no longer be feasible
+        return cheapest
     point = solver_for(case, result.horizon, result.settings).solve(Goal())
     is_valid = point.solution and not audit(case, result.horizon, point.solution)
     return point.solution if is_valid else None
