@@ -39,7 +39,7 @@ def rule_sentences(comparison: dict[str, Any], case: Case) -> Iterator[str]:
         yield from _verdict(passed, runs, case)
     yield from comparison["notes"]
     if any(run["unmet_kwh"] for run in runs.values() if not run["violations"]):
-        yield "Unmet demand is charged at the dearest source's rates, with no capital."
+        yield "Unmet demand is charged at the dearest source's rates, which flatters the run."
     if tanks := comparison["tanks"]:
         listed = ", ".join(
             f"{rule} {'none within its limit' if kwh is None else f'{amount(kwh)} kWh'}"
@@ -59,9 +59,10 @@ def _verdict(passed: list[Any], runs: dict[str, Any], case: Case) -> Iterator[st
         return f"{amount(abs(extra))} {case.currency} a year {'more' if extra >= 0 else 'less'}"
 
     if "optimal_dispatch" in runs:
+        unmet = f", and leaves {amount(best['unmet_kwh'])} kWh unmet" * (best["unmet_kwh"] > 0)
         yield (
             f"The cheapest rule is {best['method']}. It costs {against('optimal_dispatch')} than "
-            "optimal dispatch of the same plant."
+            f"optimal dispatch of the same plant{unmet}."
         )
     if plant := runs.get("optimal_plant"):
         yield (

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...cases.schema import CARRIERS, AbsorptionChiller, SolarUnit, efficiency_at
+from ...cases.schema import CARRIERS, AbsorptionChiller, Converter, SolarUnit, efficiency_at
 from .limits import Limits, share_out
 from .site import Balance, Site, Step, Values
 
@@ -62,11 +62,42 @@ def governed_step(
 ) -> Step:
     """`wanted` is the electricity of all fuel cells together.
 
-    They stay hot at their least, unless that has nowhere to go. They give less than is wanted
-    where the rest has nowhere to go, and more where the other units leave a demand unmet.
+    Where even their most leaves electricity short, heat pumps give way, and then electric chillers.
     """
-    on = {name: limits[name].may_run for name in site.cells}
     noise = _NOISE * max(site.horizon.demand(carrier).max() for carrier in CARRIERS)
+    step = _with_cells_adjusted(site, at, stored, limits, wanted, noise)
+    short = step.short["electricity"] > noise
+    electric = {
+        n: u for n, u in site.of_kind(Converter).items() if u.input_carrier == "electricity"
+    }
+    if not electric or not short.any():
+        return step
+    orders = {name: step.columns[f"{name}.electricity"] for name in site.cells}
+
+    def held_to(allowance: np.ndarray) -> dict[str, Limits]:
+        """From 2 to 1 the heat pumps go to their least or off, and from 1 to 0 the chillers."""
+        held = dict(limits)
+        for name, unit in electric.items():
+            own = limits[name]
+            most = own.most * np.clip(allowance - (unit.carrier == "heat"), 0, 1)
+            may_run = own.may_run & (most >= own.least)
+            held[name] = own._replace(may_run=may_run, most=np.maximum(most, own.least))
+        return held
+
+    def is_covered(allowance: np.ndarray) -> np.ndarray:
+        trial = LimitedBalance(site, at, stored, orders, held_to(allowance)).run()
+        return trial.short["electricity"] <= noise
+
+    allowance, _ = bisect(is_covered, np.where(short, 0.0, 2.0), np.full(short.shape, 2.0))
+    return _with_cells_adjusted(site, at, stored, held_to(allowance), wanted, noise)
+
+
+def _with_cells_adjusted(
+    site: Site, at: Any, stored: Values, limits: dict[str, Limits], wanted: np.ndarray, noise: float
+) -> Step:
+    """Fuel cells stay hot at their least, unless that has nowhere to go. They give less than is
+    wanted where the rest has nowhere to go, and more where the others leave a demand unmet."""
+    on = {name: limits[name].may_run for name in site.cells}
 
     def step_at(total: Any) -> Step:
         return LimitedBalance(site, at, stored, share_out(total, on, limits), limits).run()

@@ -97,10 +97,22 @@ def test_unmet_demand_is_reported_and_charged_for():
     assert run.totals[0] == approx(2 * 12 * 10)
 
 
-def test_a_unit_without_its_input_fails_the_audit():
-    case = small_case({"hp": unit("heat_pump", size=5, cop=2)}, heat=4)
-    run = run_under_rule(case, build_horizon(case), {"hp": 5}, "follow_heat")
-    assert "electricity is 2 kW short" in run.violations[0]
+def test_heat_pumps_and_then_chillers_give_way_when_electricity_is_short():
+    units = {
+        "fc": fuel_cell(size=10),
+        "hp": unit("heat_pump", size=8, cop=2),
+        "ec": unit("electric_chiller", size=8, cop=4),
+        "b": boiler(size=8),
+    }
+    run = under("pv_first", small_case(units, electricity=[3, 7, 9], heat=8, cooling=8))
+    assert list(run.dispatch["b.heat"]) == approx([0, 6, 8], abs=1e-5)
+    assert list(run.unmet["cooling"][0]) == approx([0, 0, 4], abs=1e-5)
+
+
+def test_an_output_with_nowhere_to_go_fails_the_audit():
+    case = small_case({"b": boiler(size=10, min_load=0.5, min_up_hours=16)}, heat=[0, 6, 1])
+    run = run_under_rule(case, build_horizon(case), {}, "follow_heat")
+    assert "heat is 4 kW over" in run.violations[0]
 
 
 def test_a_store_carries_over_from_day_to_day():
