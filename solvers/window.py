@@ -5,6 +5,7 @@ the window then only changes numbers in the LPs.
 """
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -71,8 +72,9 @@ class Window:
             # However dear, a sliver of unmet demand can cost less than starting a unit.
             for network in self.problem.plant.model.network.values():
                 self._limit(network.unmet, np.zeros(len(days) * self.year.steps_per_day))
-            if (met := self._search()) is not None:
-                return tidied(self.problem, met)
+            with suppress(SolverError):
+                if (met := self._search()) is not None:
+                    return tidied(self.problem, met)
         return best
 
     def _search(self) -> np.ndarray | None:
