@@ -5,7 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from .schema import Case, efficiency_at
-from .schema.converters import ZERO_CELSIUS, CompressionUnit
+from .schema.base import ZERO_CELSIUS
+from .schema.converters import CompressionUnit
 
 # Assumed: a compressor works across at least this many kelvin, however mild the source.
 MIN_LIFT = 10.0

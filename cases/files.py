@@ -1,7 +1,8 @@
-"""Reading the user's text files and the package's own data."""
+"""Reading the user's text files and the package's own data, and writing a file whole."""
 
 import codecs
 import csv
+import os
 from pathlib import Path
 
 from .errors import InputError
@@ -63,3 +64,18 @@ def data_table(name: str) -> list[dict[str, str]]:
     """The rows of a CSV file in `data/`. Its `#` lines hold the credit."""
     lines = read_text(DATA / name).splitlines()
     return list(csv.DictReader(line for line in lines if not line.startswith("#")))
+
+
+def write_atomically(path: Path, content: str | bytes) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
+    try:
+        with partial.open("wb") as file:
+            file.write(content.encode() if isinstance(content, str) else content)
+            file.flush()
+            os.fsync(file.fileno())
+        partial.replace(path)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from None
+    finally:
+        partial.unlink(missing_ok=True)

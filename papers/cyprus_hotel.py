@@ -5,12 +5,11 @@ from typing import NamedTuple
 
 from cyprus_plant import report_plant
 from life_cycle import life_cycle_cost
-from tables import beside, table
+from tables import beside, rules_table, table
 
 from trigen.cases import Case, build_year, load_case
-from trigen.postprocess import compare_rules, run_case, run_under_rule
+from trigen.postprocess import run_case, run_under_rule
 from trigen.postprocess.accounts import capital_payments
-from trigen.postprocess.report.method_words import rule_rows, rule_sentences
 from trigen.postprocess.year_runs import YearRun
 
 NAME = "cyprus-hotel"
@@ -57,10 +56,7 @@ def report(folder: Path) -> None:
     table_4(*(runs[own] for own in CONFIGURATIONS[2:]))
 
     result = run_case(case, folder / "front")
-    record = compare_rules(result).record()
-    headers, *rows = rule_rows(record, case)
-    table("Plant D under each rule, at today's prices and before tax.", headers, rows)
-    print("", *rule_sentences(record, case), sep="\n")
+    rules_table("Plant D under each rule, at today's prices and before tax.", result)
     print(f"The front's worst gap is {max(point.gap for point in result.points):.3%}.")
     report_plant()
 

@@ -6,13 +6,12 @@ from typing import NamedTuple
 
 from denmark_costs import NET_PER_STACK_KW, report_costs
 from denmark_worth import report_worth
-from tables import beside, table
+from tables import beside, rules_table, table
 
 from trigen.cases import Case, Horizon, build_year, load_case
 from trigen.cases.template import inline
-from trigen.postprocess import compare_rules, least_tank, run_case, run_under_rule
+from trigen.postprocess import least_tank, run_case, run_under_rule
 from trigen.postprocess.baseline import baseline
-from trigen.postprocess.report.method_words import rule_rows, rule_sentences
 from trigen.postprocess.year_runs import YearRun
 from trigen.solvers.heuristics.following import rule_output
 from trigen.solvers.heuristics.site import Site
@@ -113,10 +112,7 @@ def flows(
 
 def beside_the_optimum(case: Case, folder: Path) -> None:
     result = run_case(case, folder)
-    record = compare_rules(result).record()
-    headers, *rows = rule_rows(record, case)
-    table("The 2 kW plant under each rule, at today's prices.", headers, rows)
-    print("", *rule_sentences(record, case), sep="\n")
+    rules_table("The 2 kW plant under each rule, at today's prices.", result)
     gaps = [point.gap for point in result.points]
     npv = result.investments[0].figures()["npv"]
     print(f"That plant's NPV is {npv:,.0f} €, as Trigen counts it.")

@@ -1,6 +1,7 @@
 """Arsalis and Georghiou's life-cycle cost, in closed form, with or without its printed faults."""
 
 from trigen.cases.schema import Finance
+from trigen.models.sizing import recovery_factor
 
 PROPERTY_TAX = 0.5 * 0.25  # of the capital, once
 UPKEEP = 0.01  # of the capital, each year
@@ -21,7 +22,7 @@ def life_cycle_cost(
     fuel_bill *= GAS_PRICE_FAULT if printed_faults else 1
 
     def recovery(rate: float) -> float:
-        return rate / (1 - (1 + rate) ** -years) if rate else 1 / years
+        return recovery_factor(rate, years)
 
     borrowed, repaid = finance.loan_share * capital, recovery(real) / recovery(market)
     principal = (recovery(real) - real) / ((1 + real) * recovery(loan))

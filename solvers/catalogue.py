@@ -1,6 +1,5 @@
 """The solvers that Trigen knows: what each can do, how to find it and how to get it."""
 
-import logging
 import os
 import re
 import shutil
@@ -11,6 +10,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from ..cases import Case, InputError
+from ..cases.pyomo_log import quiet_pyomo
 from ..cases.schema import Converter
 
 Kind = Literal["global", "local", "linear", "continuous"]
@@ -104,7 +104,7 @@ def open_solver(name: str) -> Iterator[Any]:
     if name == "pounce":
         import pyomo_pounce  # noqa: F401 (registers itself)
     own = shutil.which(name, path=idaes_folder())
-    with _libraries_beside(own), _quiet_pyomo():
+    with _libraries_beside(own), quiet_pyomo():
         try:
             solver = pyo.SolverFactory(entry_for(name).interface or name, **_executable(own))
             usable = bool(solver.available(exception_flag=False))
@@ -173,15 +173,3 @@ def _libraries_beside(program: str | None) -> Iterator[None]:
                 del os.environ[key]
             else:
                 os.environ[key] = value
-
-
-@contextmanager
-def _quiet_pyomo() -> Iterator[None]:
-    """It logs a traceback for each solver that it does not find."""
-    logger = logging.getLogger("pyomo")
-    level = logger.level
-    logger.setLevel(logging.CRITICAL)
-    try:
-        yield
-    finally:
-        logger.setLevel(level)

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from ..schema.base import ZERO_CELSIUS
 from ..schema.devices import CompressionDevice, PeltierDevice
 
-ZERO_CELSIUS = 273.15
 _MOST_PASCALS = 16e6
 
 

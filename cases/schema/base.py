@@ -4,6 +4,8 @@ from typing import Annotated, Any, Literal, get_args
 
 from pydantic import BaseModel, ConfigDict, Discriminator, Field, Tag
 
+ZERO_CELSIUS = 273.15
+
 Carrier = Literal["electricity", "heat", "cooling"]
 CARRIERS: tuple[Carrier, ...] = get_args(Carrier)
 

@@ -7,14 +7,13 @@ import numpy as np
 from pydantic import Field, StrictBool, StrictInt, model_validator
 
 from .ageing import StackAgeing
-from .base import Carrier, NonNegative, Number, Positive, Share, Table
+from .base import ZERO_CELSIUS, Carrier, NonNegative, Number, Positive, Share, Table
 from .devices import CellDevice, HeaterDevice
 from .efficiency import Efficiency, PolynomialCurve, efficiency_at, efficiency_range
 from .sized import SizedUnit
 
 # Fuel is counted at its lower heating value, so condensing plant passes 1: hydrogen reaches 1.18.
 MAX_FUEL_EFFICIENCY = 1.2
-ZERO_CELSIUS = 273.15
 TEMPERATURE_KEYS = ("cop_by_temperature", "carnot_fraction", "rated_at")
 
 

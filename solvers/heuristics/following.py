@@ -63,8 +63,9 @@ def _balancing_output(site: Site, carrier: str, counted: tuple[type, ...]) -> np
         return LimitedBalance(bare, ..., {}, orders, limits).run().short[carrier]
 
     none = np.zeros(shape)
-    most = np.maximum(missing(none), 0) if carrier == "electricity" else none + capacity
-    return np.where(missing(none) > 0, bisect(lambda total: missing(total) > 0, none, most)[1], 0)
+    load = missing(none)
+    most = np.maximum(load, 0) if carrier == "electricity" else none + capacity
+    return np.where(load > 0, bisect(lambda total: missing(total) > 0, none, most)[1], 0)
 
 
 def within_reach(site: Site, output: np.ndarray) -> np.ndarray:

@@ -10,6 +10,7 @@ from typing import Any
 import pyomo.environ as pyo
 from idaes.core.util.math import smooth_max, smooth_min
 
+from ...schema.base import ZERO_CELSIUS
 from ...schema.sofc_plant import SofcPlantDevice
 from ..electrochemistry import FARADAY, GAS_CONSTANT, cell_volts, nernst_volts
 from .layout import inlet, nodes, outlet
@@ -24,7 +25,6 @@ from .properties import (
     standard_gibbs,
 )
 
-ZERO_CELSIUS = 273.15
 # Pa, from Arsalis and Georghiou's Table 5. The first group moves with the exhaust's pressure.
 _PROCESS_PA = {
     2: 138081, 3: 119800, 5: 128081, 6: 126800, 7: 126800, 8: 121800, 11: 124040, 12: 122800,

@@ -3,7 +3,6 @@
 import hashlib
 import json
 import os
-import tempfile
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -11,7 +10,7 @@ from pathlib import Path
 from platformdirs import user_cache_path
 
 from ...errors import InputError
-from ...files import DATA
+from ...files import DATA, write_atomically
 from ...schema.sofc_plant import SofcPlantDevice
 from . import operate
 
@@ -67,12 +66,8 @@ def cache_folder() -> Path:
 
 def write(path: Path, key: str, rows: list[Row]) -> None:
     """All at once, as other processes may be reading."""
-    path.parent.mkdir(parents=True, exist_ok=True)
     lines = ",\n".join(json.dumps(row) for row in rows)
-    with tempfile.TemporaryDirectory(dir=path.parent) as folder:
-        draft = Path(folder, path.name)
-        draft.write_text(f'{{"key": "{key}", "load, electric, heat": [\n{lines}\n]}}\n', "utf-8")
-        draft.replace(path)
+    write_atomically(path, f'{{"key": "{key}", "load, electric, heat": [\n{lines}\n]}}\n')
 
 
 def _read(path: Path, key: str) -> list[Row]:

@@ -1,10 +1,7 @@
 """Solving the flowsheet at design and at part load."""
 
-import logging
 import shutil
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import lru_cache
 from typing import Any
 
@@ -12,6 +9,7 @@ import idaes
 import pyomo.environ as pyo
 
 from ...errors import InputError
+from ...pyomo_log import quiet_pyomo
 from ...schema.sofc_plant import SofcPlantDevice
 from .equations import specify
 from .layout import build_layout
@@ -57,7 +55,7 @@ class Plant:
 
     def _solve(self, load: float) -> PlantState:
         where = "at full load" if load == 1 else f"at load {load:g}"
-        with _quiet():
+        with quiet_pyomo():
             try:
                 results = self._solver.solve(
                     self._model, load_solutions=False, options=_OPTIONS, timelimit=_SECONDS
@@ -89,15 +87,3 @@ def nlp_solver() -> tuple[str, Any]:
     import pyomo_pounce  # noqa: F401 (registers itself)
 
     return "pounce", pyo.SolverFactory("pounce")
-
-
-@contextmanager
-def _quiet() -> Iterator[None]:
-    """Pyomo logs a failed solver's whole output."""
-    logger = logging.getLogger("pyomo")
-    level = logger.level
-    logger.setLevel(logging.CRITICAL)
-    try:
-        yield
-    finally:
-        logger.setLevel(level)
