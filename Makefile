@@ -57,6 +57,6 @@ test: setup
 lint: setup
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	@mkdir -p build/typecheck/trigen
-	@for package in $(PACKAGES); do ln -sfn ../../../$$package build/typecheck/trigen/$$package; done
+	@rm -rf build/typecheck/trigen && mkdir -p build/typecheck/trigen
+	@for part in api/*.py* api/py.typed $(PACKAGES); do ln -s ../../../$$part build/typecheck/trigen; done
 	cd build/typecheck && MYPYPATH=. ../../$(BIN)/mypy --config-file ../../pyproject.toml -p trigen

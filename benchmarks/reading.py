@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from measure import print_table
 
-from trigen.cases.demand_file import read_demand
+from trigen.cases.demand.metered import read_demand
 
 USUAL_ROWS = 8760
 

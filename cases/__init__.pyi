@@ -1,9 +1,9 @@
-from .assembly import build_horizon as build_horizon
-from .assembly import build_year as build_year
+from .days.assembly import build_horizon as build_horizon
+from .days.assembly import build_year as build_year
 from .errors import InputError as InputError
 from .horizon import Horizon as Horizon
 from .loading import builtin_names as builtin_names
 from .loading import load_case as load_case
 from .loading import parse_case as parse_case
+from .loading.template import case_template as case_template
 from .schema import Case as Case
-from .template import case_template as case_template

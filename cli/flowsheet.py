@@ -24,7 +24,7 @@ def run(options: argparse.Namespace) -> int:
     from ..cases import InputError, load_case
     from ..cases.devices.sofc_plant import operate
     from ..cases.messages import dotted, hint, quoted
-    from ..cases.schema.sofc_plant import SofcPlantDevice
+    from ..cases.schema.units.sofc_plant import SofcPlantDevice
 
     case = load_case(options.case, options.overrides)
     devices = {name: getattr(unit, "device", None) for name, unit in case.units.items()}

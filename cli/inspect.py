@@ -21,10 +21,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     from ..cases import build_horizon, build_year, load_case
-    from ..cases.demand_file import read_demand
+    from ..cases.demand.metered import read_demand
     from ..cases.reading import series_reading
-    from ..cases.tariff import series_files
-    from ..cases.weather import COMMON_YEAR
+    from ..cases.tariffs.rates import series_files
+    from ..cases.weather.hourly import COMMON_YEAR
 
     case = load_case(options.case, options.overrides)
     measured = read_demand(case.demand) if case.demand and case.demand.has_files else None

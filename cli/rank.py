@@ -13,7 +13,7 @@ from .exits import DONE
 if TYPE_CHECKING:
     import pandas as pd
 
-    from ..cases.tables import Table
+    from ..cases.reading.tables import Table
     from ..postprocess.ranking import Columns, Ranking
 
 ROWS_SHOWN = 60
@@ -77,8 +77,8 @@ def run(options: argparse.Namespace) -> int:
 
 def read_columns(options: argparse.Namespace, for_front: bool = False) -> "tuple[Table, Columns]":
     from ..cases import InputError
+    from ..cases.reading.tables import read_table
     from ..cases.schema.meter import ReadingOptions
-    from ..cases.tables import read_table
     from ..postprocess.ranking import pick_columns
     from .display import show_notes
 

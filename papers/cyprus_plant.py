@@ -4,7 +4,7 @@ from tables import table
 
 from trigen.cases.devices.sofc_plant import PlantState, operate
 from trigen.cases.devices.sofc_plant.state import NODES, SPECIES
-from trigen.cases.schema.sofc_plant import SofcPlantDevice
+from trigen.cases.schema.units.sofc_plant import SofcPlantDevice
 
 LOADS = (1.0, 0.75, 0.5, 0.25, 0.1)
 _FLUE = {"CO2": 0.020, "H2O": 0.066, "N2": 0.753, "O2": 0.160}

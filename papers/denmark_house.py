@@ -9,7 +9,7 @@ from denmark_worth import report_worth
 from tables import beside, rules_table, table
 
 from trigen.cases import Case, Horizon, build_year, load_case
-from trigen.cases.template import inline
+from trigen.cases.loading.template import inline
 from trigen.postprocess import least_tank, run_case, run_under_rule
 from trigen.postprocess.baseline import baseline
 from trigen.postprocess.year_runs import YearRun

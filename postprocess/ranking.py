@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..cases import InputError
 from ..cases.messages import quoted
-from ..cases.tables import Table
+from ..cases.reading.tables import Table
 from .ahp import DEFAULT_CRITERIA, Weighting, find_name
 from .choice import ROUNDING, min_max_scale
 

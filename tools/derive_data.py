@@ -16,13 +16,19 @@ import numpy as np
 from scipy.optimize import nnls
 
 from trigen.cases import InputError
-from trigen.cases.buildings import DAY_TYPES, day_type
-from trigen.cases.climate import MONTH_OF_DAY, monthly_mean, seasonal_curve, top_of_atmosphere
-from trigen.cases.demand_file import read_demand
+from trigen.cases.demand.buildings import DAY_TYPES, day_type
+from trigen.cases.demand.metered import read_demand
 from trigen.cases.files import DATA
 from trigen.cases.schema import CARRIERS
-from trigen.cases.solar import Site
-from trigen.cases.weather import COMMON_YEAR, WeatherYear, read_epw
+from trigen.cases.weather.climate import (
+    MONTH_OF_DAY,
+    monthly_mean,
+    seasonal_curve,
+    top_of_atmosphere,
+)
+from trigen.cases.weather.epw import read_epw
+from trigen.cases.weather.hourly import COMMON_YEAR, WeatherYear
+from trigen.cases.weather.solar import Site
 
 WEATHER_FILES = {
     "beijing": "CHN_Beijing.Beijing.545110_CSWD.epw",

@@ -12,10 +12,10 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
+from trigen.cases.loading.template import inline
 from trigen.cases.messages import tables_in
 from trigen.cases.schema import Case
 from trigen.cases.schema.meanings import meanings
-from trigen.cases.template import inline
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "keys.md"
 INTRODUCTION = """\

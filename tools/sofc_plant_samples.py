@@ -4,7 +4,7 @@ python tools/sofc_plant_samples.py
 """
 
 from trigen.cases.devices.sofc_plant import samples
-from trigen.cases.schema.sofc_plant import SofcPlantDevice
+from trigen.cases.schema.units.sofc_plant import SofcPlantDevice
 
 if __name__ == "__main__":
     device = SofcPlantDevice(model="sofc_plant")

@@ -9,8 +9,8 @@ from numpy.polynomial import polynomial
 from pydantic import TypeAdapter, ValidationError
 from pydantic.fields import FieldInfo
 
-from ..schema.devices import CompressionDevice, PeltierDevice, PemDevice, SofcDevice
-from ..schema.sofc_plant import SofcPlantDevice
+from ..schema.units.devices import CompressionDevice, PeltierDevice, PemDevice, SofcDevice
+from ..schema.units.sofc_plant import SofcPlantDevice
 from . import heaters, pem
 
 # Below this load a curve is not fitted; a unit that may go lower should have a `min_load`.

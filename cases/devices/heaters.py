@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..schema.base import ZERO_CELSIUS
-from ..schema.devices import CompressionDevice, PeltierDevice
+from ..schema.units.devices import CompressionDevice, PeltierDevice
 
 _MOST_PASCALS = 16e6
 

@@ -2,7 +2,7 @@
 
 import math
 
-from ..schema.devices import PemDevice
+from ..schema.units.devices import PemDevice
 
 # The voltages at which a cell would turn all of hydrogen's heating value into electricity.
 LOWER_VOLTS, HIGHER_VOLTS = 1.253, 1.482

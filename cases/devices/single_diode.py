@@ -7,7 +7,7 @@ from pvlib import pvsystem
 from pvlib.ivtools import sdm
 
 from ..errors import InputError
-from ..schema.devices import SingleDiodeDevice
+from ..schema.units.devices import SingleDiodeDevice
 
 _KEYS = ("alpha_sc", "a_ref", "I_L_ref", "I_o_ref", "R_sh_ref", "R_s")
 

@@ -6,7 +6,7 @@ from functools import cache
 
 import cantera
 
-from ..schema.devices import SofcDevice
+from ..schema.units.devices import SofcDevice
 from .electrochemistry import FARADAY, cell_volts, nernst_volts
 from .electrochemistry import GAS_CONSTANT as GAS_CONSTANT
 

@@ -1,7 +1,7 @@
 """Tables and time series as people save them.
 
-`sheets` turns bytes into cells, `layout` finds the header and times, `timeline` puts the rows in
-true time, and `days` lays a column out on the building's clock and repairs it.
+`cells/` turns bytes into cells, `layout` finds the header and times, and `times/` puts the rows in
+true time, lays a column out on the building's clock and repairs it.
 """
 
 from .report import Reading

@@ -4,8 +4,8 @@ import re
 import unicodedata
 from collections.abc import Iterator
 
-from ..energy_units import EnergyUnit, unit_named
 from ..schema.base import CARRIERS, Carrier
+from ..schema.energy_units import EnergyUnit, unit_named
 
 _CARRIER_WORDS: dict[Carrier, str] = {
     "electricity": r"\belec|\bstrom|电",

@@ -7,14 +7,14 @@ from functools import cached_property
 
 import numpy as np
 
-from ..energy_units import unit_named
 from ..messages import hint, quoted
+from ..schema.energy_units import unit_named
+from .cells.numbers import decimal_mark, is_blank, is_number, is_totals_label, parse_number
+from .cells.sheets import read_sheet
 from .headers import folded
-from .numbers import decimal_mark, is_blank, is_number, is_totals_label, parse_number
-from .sheets import read_sheet
 from .source import Sheet, Source, count
-from .stamps import DAY, Stamps, clock_minutes, day_numbers, is_clock, is_date, split_stamp
-from .time_columns import read_times, sample
+from .times.columns import read_times, sample
+from .times.stamps import DAY, Stamps, clock_minutes, day_numbers, is_clock, is_date, split_stamp
 
 _ROWS_SEARCHED = 200
 _COLUMNS_SEARCHED = 1500

@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..energy_units import KILOWATT, EnergyUnit, unit_named
 from ..messages import quoted
 from ..schema.base import Carrier
 from ..schema.demand import Meter
+from ..schema.energy_units import KILOWATT, EnergyUnit, unit_named
 from . import headers
-from .days import Days, lay_out
 from .layout import Records
 from .registers import increments, rises_and_falls
-from .timeline import Timeline
+from .times.days import Days, lay_out
+from .times.timeline import Timeline
 
 _MAX_KW = 1e9
 _SAYS_CUMULATIVE = re.compile(r"cumul|running total|register|zählerstand|累计|累积|表底|示数|读数")

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .source import count
-from .timeline import Timeline
+from .times.timeline import Timeline
 
 
 def rises_and_falls(values: np.ndarray) -> tuple[int, int]:

@@ -9,12 +9,12 @@ import numpy as np
 
 from ..messages import quoted
 from ..schema.meter import SeriesFile
-from .days import MAX_MISSING_DAYS, at_steps, lay_out, match_days, take_days
 from .headers import folded
 from .layout import Records, read_records
 from .report import Reading
 from .source import Source, count
-from .timeline import build_timeline
+from .times.days import MAX_MISSING_DAYS, at_steps, lay_out, match_days, take_days
+from .times.timeline import build_timeline
 
 _PER = re.compile(r"(?:/|\bper\b|每) ?(kwh|mwh|gwh|千瓦时|兆瓦时|度)|[a-z$€£] (kwh|mwh)\b")
 _DENOMINATORS = {"mwh": 1e-3, "兆瓦时": 1e-3, "gwh": 1e-6}

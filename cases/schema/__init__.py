@@ -1,9 +1,13 @@
 """The tables and keys of a case file."""
 
-from .appliances import Appliance, ElectricCar, Freezer
 from .base import CARRIERS, Carrier
 from .case import Baseline, Case, Finance, Fuel, Roof
-from .converters import (
+from .days import Day, Time
+from .demand import Demand
+from .grid import Grid, Period
+from .units import Unit
+from .units.appliances import Appliance, ElectricCar, Freezer
+from .units.converters import (
     AbsorptionChiller,
     Boiler,
     Converter,
@@ -12,14 +16,16 @@ from .converters import (
     FuelCell,
     HeatPump,
 )
-from .days import Day, Time
-from .demand import Demand
-from .efficiency import Efficiency, PointsCurve, PolynomialCurve, efficiency_at, efficiency_range
-from .grid import Grid, Period
-from .sized import SizedUnit
-from .solar import DurischModel, Pv, SolarThermal, SolarUnit
-from .stores import Battery, ColdStorage, HeatStorage, Store
-from .units import Unit
+from .units.efficiency import (
+    Efficiency,
+    PointsCurve,
+    PolynomialCurve,
+    efficiency_at,
+    efficiency_range,
+)
+from .units.sized import SizedUnit
+from .units.solar import DurischModel, Pv, SolarThermal, SolarUnit
+from .units.stores import Battery, ColdStorage, HeatStorage, Store
 from .weather import Weather
 
 __all__ = [

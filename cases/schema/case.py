@@ -6,13 +6,13 @@ from typing import Annotated, Literal, Self, get_args
 from pydantic import Field, StrictBool, field_validator
 
 from .base import CARRIERS, OBJECTIVES, Carrier, NonNegative, Number, Objective, Share, Table
-from .converters import Boiler, ElectricChiller, HeatPump
 from .days import Day, Time
 from .demand import Demand
 from .finance import Finance
 from .grid import Grid
-from .solar import SolarUnit
 from .units import Unit
+from .units.converters import Boiler, ElectricChiller, HeatPump
+from .units.solar import SolarUnit
 from .weather import Weather
 
 Method = Literal["soc_rule", "mopso", "mopso_gra", "sunflower"]

@@ -5,8 +5,8 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field, StrictBool
 
-from ..energy_units import unit_named
 from .base import CARRIERS, Carrier, NonNegative, Positive
+from .energy_units import unit_named
 from .meter import FileName, ReadingOptions
 
 Building = Literal["hotel", "hospital", "office", "apartment", "small-hotel", "house"]

@@ -6,8 +6,8 @@ from typing import NamedTuple
 from pydantic import BaseModel
 
 from ...cases import Case
+from ...cases.loading.template import inline
 from ...cases.schema.meanings import meanings
-from ...cases.template import inline
 
 _TABLES = ("finance", "demand", "weather", "time", "grid", "outage", "roof", "baseline")
 # Shown even at their defaults, as every answer rests on them.

@@ -5,7 +5,7 @@ from statistics import median
 from typing import TYPE_CHECKING, Any
 
 from ...cases import Case
-from ...cases.notes import filled_in
+from ...cases.loading.notes import filled_in
 from ..figures import amount, at_most, difference, percent
 from ..result import Result
 from .extras import Extras

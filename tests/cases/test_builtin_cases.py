@@ -10,9 +10,9 @@ import pytest
 from pytest import approx
 
 from trigen.cases import InputError, build_horizon, build_year, builtin_names, load_case
-from trigen.cases.climate import climate_year
 from trigen.cases.files import data_table
 from trigen.cases.schema import CARRIERS, efficiency_at
+from trigen.cases.weather.climate import climate_year
 
 ROOT = Path(__file__).parents[2]
 SHARED = ROOT.parent / "shared" / "data"

@@ -6,11 +6,11 @@ import pytest
 from pytest import approx
 
 from trigen.cases import Horizon, build_horizon, build_year, load_case, parse_case
-from trigen.cases.profiles import DayKind
-from trigen.cases.reduction import reduce_year
+from trigen.cases.days.reduction import reduce_year
 from trigen.cases.schema import CARRIERS, Case, Grid
-from trigen.cases.solar import Site, air_mass, cos_zenith
-from trigen.cases.tariff import grid_series
+from trigen.cases.tariffs.profiles import DayKind
+from trigen.cases.tariffs.rates import grid_series
+from trigen.cases.weather.solar import Site, air_mass, cos_zenith
 
 
 def typed(day, **tables):

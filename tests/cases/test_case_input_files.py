@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 from trigen.cases import InputError, build_horizon, build_year, load_case, parse_case
-from trigen.cases.weather import read_epw
+from trigen.cases.weather.epw import read_epw
 
 SHARED = Path(__file__).parents[3] / "shared" / "data"
 

@@ -6,8 +6,8 @@ from pytest import approx
 from weather_files import write_epw
 
 from trigen.cases import InputError, build_horizon, build_year, parse_case
-from trigen.cases.cop import ground_temperature
-from trigen.cases.weather import COMMON_YEAR
+from trigen.cases.weather.cop import ground_temperature
+from trigen.cases.weather.hourly import COMMON_YEAR
 
 POINTS = {"cop_by_temperature": {"temperature": [-10, 10], "value": [2, 4]}}
 CARNOT = {"carnot_fraction": 0.5, "supply_temperature": 46.85}  # COP = 160 / lift

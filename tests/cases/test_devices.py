@@ -6,7 +6,12 @@ import pytest
 from trigen.cases import InputError, load_case, parse_case
 from trigen.cases.devices import heaters, pem, single_diode, sofc
 from trigen.cases.devices.fits import curve_table
-from trigen.cases.schema.devices import CompressionDevice, PeltierDevice, PemDevice, SofcDevice
+from trigen.cases.schema.units.devices import (
+    CompressionDevice,
+    PeltierDevice,
+    PemDevice,
+    SofcDevice,
+)
 
 from plants import small_case, unit
 

@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pytest
 
-from trigen.cases.demand_file import read_demand
+from trigen.cases.demand.metered import read_demand
 from trigen.cases.schema import Demand
 
 DATES = ["%Y-%m-%d", "%d.%m.%Y", "%m/%d/%Y", "%d/%m/%y", "%d-%b-%Y", "%b %d, %Y", "%Y%m%d"]

@@ -9,11 +9,11 @@ import pytest
 from pytest import approx
 
 from trigen.cases import InputError, build_year, case_template, load_case, parse_case
-from trigen.cases.demand_file import read_demand
+from trigen.cases.demand.metered import read_demand
 from trigen.cases.reading import read_series
+from trigen.cases.reading.tables import read_table
 from trigen.cases.schema import Demand
 from trigen.cases.schema.meter import SeriesFile
-from trigen.cases.tables import read_table
 
 WAVE = [10 + n % 7 for n in range(48)]
 

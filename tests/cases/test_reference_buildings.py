@@ -13,10 +13,10 @@ from pytest import approx
 from weather_files import write_epw
 
 from trigen.cases import InputError, build_horizon, build_year, load_case, parse_case
-from trigen.cases.buildings import building_demand
+from trigen.cases.demand.buildings import building_demand
+from trigen.cases.loading.sites import BUILDINGS
 from trigen.cases.schema import CARRIERS, Demand
-from trigen.cases.sites import BUILDINGS
-from trigen.cases.weather import COMMON_YEAR
+from trigen.cases.weather.hourly import COMMON_YEAR
 
 ROOT = Path(__file__).parents[2]
 AWKWARD = 'my site\'s "$HOME" $(error x) `id` #1.EPW'

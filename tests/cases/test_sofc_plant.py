@@ -15,7 +15,7 @@ import pytest
 from trigen.cases import InputError, parse_case
 from trigen.cases.devices.fits import curve_table
 from trigen.cases.devices.sofc_plant import operate, samples
-from trigen.cases.schema.sofc_plant import SofcPlantDevice
+from trigen.cases.schema.units.sofc_plant import SofcPlantDevice
 
 from plants import small_case, unit
 

@@ -11,11 +11,12 @@ from pytest import approx
 from weather_files import clear_year, write_epw
 
 from trigen.cases import build_horizon, parse_case
-from trigen.cases.climate import climate_year
-from trigen.cases.solar import Site, irradiance_delay
-from trigen.cases.tilt import plane_irradiance
-from trigen.cases.weather import COMMON_YEAR, read_epw
-from trigen.cases.weather_series import in_steps, year_weather_series
+from trigen.cases.weather.climate import climate_year
+from trigen.cases.weather.epw import read_epw
+from trigen.cases.weather.hourly import COMMON_YEAR
+from trigen.cases.weather.series import in_steps, year_weather_series
+from trigen.cases.weather.solar import Site, irradiance_delay
+from trigen.cases.weather.tilt import plane_irradiance
 
 
 def pv_case(**keys):

@@ -8,9 +8,9 @@ import pytest
 from pytest import approx
 
 from trigen.cases import Horizon, InputError, parse_case
-from trigen.cases.reduction import reduce_year
+from trigen.cases.days.reduction import reduce_year
 from trigen.cases.schema import CARRIERS
-from trigen.cases.tariff import year_tariff_series
+from trigen.cases.tariffs.rates import year_tariff_series
 
 TARIFF = {
     "import_price": [

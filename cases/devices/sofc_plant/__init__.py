@@ -1,7 +1,7 @@
 """A whole SOFC plant as an IDAES flowsheet. IDAES is imported only when a plant is solved."""
 
 from ...errors import InputError
-from ...schema.sofc_plant import SofcPlantDevice
+from ...schema.units.sofc_plant import SofcPlantDevice
 from .state import PlantState, Stream
 
 __all__ = ["PlantState", "Stream", "operate"]

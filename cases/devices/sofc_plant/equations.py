@@ -11,7 +11,7 @@ import pyomo.environ as pyo
 from idaes.core.util.math import smooth_max, smooth_min
 
 from ...schema.base import ZERO_CELSIUS
-from ...schema.sofc_plant import SofcPlantDevice
+from ...schema.units.sofc_plant import SofcPlantDevice
 from ..electrochemistry import FARADAY, GAS_CONSTANT, cell_volts, nernst_volts
 from .layout import inlet, nodes, outlet
 from .properties import (

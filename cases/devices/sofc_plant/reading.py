@@ -4,7 +4,7 @@ from typing import Any
 
 from pyomo.environ import value
 
-from ...schema.sofc_plant import SofcPlantDevice
+from ...schema.units.sofc_plant import SofcPlantDevice
 from ..electrochemistry import FARADAY
 from .equations import machines
 from .layout import nodes

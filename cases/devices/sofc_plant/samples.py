@@ -11,7 +11,7 @@ from platformdirs import user_cache_path
 
 from ...errors import InputError
 from ...files import DATA, write_atomically
-from ...schema.sofc_plant import SofcPlantDevice
+from ...schema.units.sofc_plant import SofcPlantDevice
 from . import operate
 
 # Raise it whenever the same inputs would give other numbers, and run tools/sofc_plant_samples.py.

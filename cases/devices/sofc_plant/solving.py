@@ -10,7 +10,7 @@ import pyomo.environ as pyo
 
 from ...errors import InputError
 from ...pyomo_log import quiet_pyomo
-from ...schema.sofc_plant import SofcPlantDevice
+from ...schema.units.sofc_plant import SofcPlantDevice
 from .equations import specify
 from .layout import build_layout
 from .limits import check_state

@@ -6,7 +6,7 @@ import pyomo.environ as pyo
 from idaes.core import StateBlockData
 from pyomo.network import Arc
 
-from ...schema.sofc_plant import SofcPlantDevice
+from ...schema.units.sofc_plant import SofcPlantDevice
 from .layout import nodes, outlet
 from .properties import flows
 

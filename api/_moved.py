@@ -1,0 +1,74 @@
+"""Modules that have moved still import by the path that they were released under."""
+
+import sys
+from importlib import import_module
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+
+# Old path: new path, both under `trigen`. A module that was split lists each of its parts.
+MOVED = {
+    "cases.layers": "cases.loading.layers",
+    "cases.checks": "cases.loading.checks",
+    "cases.sites": "cases.loading.sites",
+    "cases.template": "cases.loading.template",
+    "cases.notes": "cases.loading.notes",
+    "cases.buildings": "cases.demand.buildings",
+    "cases.demand_file": "cases.demand.metered",
+    "cases.appliances": "cases.demand.appliances",
+    "cases.climate": "cases.weather.climate",
+    "cases.solar": "cases.weather.solar",
+    "cases.tilt": "cases.weather.tilt",
+    "cases.cop": "cases.weather.cop",
+    "cases.weather_series": "cases.weather.series",
+    "cases.tariff": "cases.tariffs.rates",
+    "cases.profiles": "cases.tariffs.profiles",
+    "cases.tariff_checks": "cases.tariffs.checks",
+    "cases.assembly": "cases.days.assembly",
+    "cases.typed_days": "cases.days.typed",
+    "cases.reduction": "cases.days.reduction",
+    "cases.clustering": "cases.days.clustering",
+    "cases.coarsening": "cases.days.coarsening",
+    "cases.representation": "cases.days.representation",
+    "cases.extremes": "cases.days.extremes",
+    "cases.seasons": "cases.days.seasons",
+    "cases.outage": "cases.days.outage",
+    "cases.tables": "cases.reading.tables",
+    "cases.energy_units": "cases.schema.energy_units",
+    "cases.schema.sized": "cases.schema.units.sized",
+    "cases.schema.converters": "cases.schema.units.converters",
+    "cases.schema.solar": "cases.schema.units.solar",
+    "cases.schema.stores": "cases.schema.units.stores",
+    "cases.schema.appliances": "cases.schema.units.appliances",
+    "cases.schema.ageing": "cases.schema.units.ageing",
+    "cases.schema.efficiency": "cases.schema.units.efficiency",
+    "cases.schema.devices": "cases.schema.units.devices",
+    "cases.schema.sofc_plant": "cases.schema.units.sofc_plant",
+    "cases.reading.sheets": "cases.reading.cells.sheets",
+    "cases.reading.workbooks": "cases.reading.cells.workbooks",
+    "cases.reading.numbers": "cases.reading.cells.numbers",
+    "cases.reading.stamps": "cases.reading.times.stamps",
+    "cases.reading.time_columns": "cases.reading.times.columns",
+    "cases.reading.timeline": "cases.reading.times.timeline",
+    "cases.reading.days": "cases.reading.times.days",
+}
+
+
+class MovedModules:
+    """A finder and loader. It comes last in `sys.meta_path`, so a real file always wins."""
+
+    def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
+        top, _, rest = name.partition(".")
+        is_moved = top == __package__ and rest in MOVED
+        return ModuleSpec(name, self) if is_moved else None  # type: ignore[arg-type]
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        return None
+
+    def exec_module(self, module: ModuleType) -> None:
+        paths = MOVED[module.__name__.partition(".")[2]].split()
+        parts = [import_module(f".{path}", __package__) for path in paths]
+        if len(parts) == 1:
+            sys.modules[module.__name__] = parts[0]  # the same object, so its state is shared
+            return
+        for part in parts:
+            vars(module).update({k: v for k, v in vars(part).items() if not k.startswith("__")})

@@ -1,0 +1,137 @@
+"""From a case to the days that are optimised."""
+
+from datetime import timedelta
+from pathlib import Path
+
+import numpy as np
+
+from ..demand.appliances import plugged_series
+from ..demand.buildings import building_demand
+from ..demand.metered import DemandFile, read_demand
+from ..errors import InputError
+from ..horizon import Horizon
+from ..loading.notes import case_notes
+from ..messages import dotted
+from ..schema import CARRIERS, Carrier, Case, Converter, Demand
+from ..tariffs.rates import grids, typed_tariff_series, year_tariff_series
+from ..weather.climate import climate_year
+from ..weather.epw import read_epw
+from ..weather.hourly import COMMON_YEAR, WeatherYear
+from ..weather.series import in_steps, typed_weather_series, year_weather_series
+from .outage import with_outages
+from .reduction import reduce_year
+from .typed import day_months, day_values, steps_needed
+
+
+def build_horizon(case: Case, year: Horizon | None = None) -> Horizon:
+    """The days to optimise. Pass the result of `build_year` to save making it again."""
+    year = year or build_year(case)
+    if year is None:
+        typed = _typed_horizon(case)
+        return with_outages(case, typed, typed)
+    horizon = reduce_year(case, year)
+    return with_outages(case, horizon, every_day(case, year)) if case.outage else horizon
+
+
+def every_day(case: Case, year: Horizon) -> Horizon:
+    """The whole year, in the steps that are optimised."""
+    time = case.time.model_copy(update={"typical_days": "all"})
+    return reduce_year(case.model_copy(update={"time": time}), year)
+
+
+def build_year(case: Case, measured: DemandFile | None = None) -> Horizon | None:
+    """Every day of the case's year, with weight 1; None for a case of `[[days]]`.
+
+    The year keeps the step of its demand files. Pass `measured` if they have been read already.
+    """
+    if case.demand is None:
+        return None
+    measured, weather = _read_inputs(case, measured)
+    dates, steps = (measured.dates, measured.steps) if measured else (COMMON_YEAR, 24)
+    series, tariff_notes = year_tariff_series(case, dates, steps)
+    series |= year_weather_series(case, weather, dates, steps)
+    series |= plugged_series(case, len(dates), steps)
+    notes = [note for source in (measured, weather) if source for note in source.notes]
+    loads = dict(measured.loads) if measured else {}
+    if case.demand.building:
+        assert weather is not None
+        # Totals are for a whole year, even where the meters cover only a part.
+        whole = [dates[0] + timedelta(day) for day in range(max(len(dates), 365))]
+        air = weather.temperature[weather.rows(whole)]
+        hourly = building_demand(case.demand, whole, air, case.name)
+        for carrier in _unmetered(case.demand, measured):
+            loads[carrier] = in_steps(hourly[carrier][: len(dates)], steps)
+            if measured and hourly[carrier].any():
+                notes.append(
+                    f"{carrier} has no meter, and is the built-in {case.demand.building}'s"
+                )
+    series |= {f"demand.{carrier}": loads[carrier] for carrier in CARRIERS}
+    return Horizon(
+        series=series,
+        weights=np.ones(len(dates)),
+        labels=tuple(day.isoformat() for day in dates),
+        months=np.eye(12, dtype=bool)[[day.month - 1 for day in dates]],
+        notes=(*notes, *tariff_notes, *_warnings(case, series, len(dates))),
+    )
+
+
+def _unmetered(demand: Demand, measured: DemandFile | None) -> list[Carrier]:
+    metered = {*demand.meters, *(measured.readings if measured else ())}
+    return [carrier for carrier in CARRIERS if carrier not in metered]
+
+
+def _read_inputs(
+    case: Case, measured: DemandFile | None
+) -> tuple[DemandFile | None, WeatherYear | None]:
+    weather = None
+    problems: list[str] = []
+    try:
+        if case.demand and case.demand.has_files:
+            measured = measured or read_demand(case.demand)
+    except InputError as error:
+        problems += error.problems
+    try:
+        if case.weather and case.weather.file:
+            weather = read_epw(Path(case.weather.file))
+        elif case.weather and case.weather.climate:
+            weather = climate_year(case.weather.climate)
+    except InputError as error:
+        problems += error.problems
+    if problems:
+        raise InputError(*problems)
+    return measured, weather
+
+
+def _typed_horizon(case: Case) -> Horizon:
+    days = case.days
+    steps = steps_needed(days, grids(case).values())
+    series = {f"demand.{carrier}": day_values(days, carrier, steps) for carrier in CARRIERS}
+    sun, air = (day_values(days, key, steps) for key in ("irradiance", "temperature"))
+    series |= typed_weather_series(case, sun, air)
+    series |= plugged_series(case, len(days), steps)
+    series |= typed_tariff_series(case, steps)
+    weights = np.array([day.weight for day in days], dtype=float)
+    return Horizon(
+        series=series,
+        weights=weights,
+        labels=tuple(day.name or f"day {number}" for number, day in enumerate(days, 1)),
+        months=day_months(days),
+        notes=_warnings(case, series, weights.sum()),
+    )
+
+
+def _warnings(case: Case, series: dict[str, np.ndarray], days: float) -> tuple[str, ...]:
+    notes = [
+        f"{dotted(('units', name))}: start and up/down keys have no effect while min_load is 0"
+        for name, unit in case.units.items()
+        if isinstance(unit, Converter) and unit.has_switching_rules and unit.min_load == 0
+    ]
+    if not 364.99 <= days <= 366.01:
+        what = "the weights of [[days]] total" if case.days else "the demand file covers"
+        notes.append(
+            f"{what} {days:g} days, not 365 or 366: running costs and emissions are for those "
+            "days, but capital is for a whole year"
+        )
+    if not any(series[f"demand.{carrier}"].any() for carrier in CARRIERS):
+        notes.append("every demand is zero")
+    return (*case_notes(case, series), *notes)

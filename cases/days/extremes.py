@@ -1,0 +1,167 @@
+"""The real days that size a plant or set a demand charge. Each comes with its reason."""
+
+from collections.abc import Collection, Iterator
+
+import numpy as np
+
+from ..horizon import Horizon
+from ..schema import (
+    CARRIERS,
+    AbsorptionChiller,
+    Carrier,
+    Case,
+    Converter,
+    ElectricChiller,
+    HeatPump,
+    SolarUnit,
+    Store,
+    efficiency_at,
+)
+from ..schema.times import MONTHS
+
+Reasons = dict[int, str]
+
+STRETCH_HOURS = (2, 4, 8, 16, 24)
+# A day this close to the hardest serves in its place, which saves days.
+STRESS_TOLERANCE = 0.002
+HEAT_PUMP_TOLERANCE = 0.05
+_DULL = ", little sun"
+
+
+def peak_days(year: Horizon) -> Reasons:
+    """Where a peak recurs, the day that serves most carriers, and then the busiest."""
+    loads = {carrier: year.demand(carrier) for carrier in CARRIERS if year.demand(carrier).any()}
+    at_peak = {carrier: load.max(axis=1) == load.max() for carrier, load in loads.items()}
+    served = np.sum(list(at_peak.values()), axis=0)
+    peaks: dict[int, list[str]] = {}
+    for carrier, load in loads.items():
+        tied = np.flatnonzero(at_peak[carrier]).tolist()
+        day = max(tied, key=lambda day: (day in peaks, served[day], load[day].sum()))
+        peaks.setdefault(day, []).append(carrier)
+    return {day: f"{' and '.join(carriers)} peak" for day, carriers in peaks.items()}
+
+
+def with_billing_days(case: Case, year: Horizon, kept: Reasons) -> Reasons:
+    """Adds the peak day of each month in each demand window."""
+    needs = []
+    for tolerance, highest in billed_peaks(case, year):
+        for month, name in enumerate(MONTHS):
+            scores = np.where(year.months[:, month], highest, np.nan)
+            if not np.isnan(scores).all():
+                needs.append((f"{name.title()} peak", _near_top(scores, tolerance)))
+    return _covering(kept, needs)
+
+
+def with_stress_days(
+    case: Case, year: Horizon, kept: Reasons, covered: Collection[str] = ()
+) -> Reasons:
+    """Adds the days that are hardest for the units on offer: long, dull or coincident loads.
+
+    `covered` names loads that need none, as they have a design day.
+    """
+    needs = []
+    for name, load, stored in _stresses(case, year):
+        if name.removesuffix(_DULL) in covered:
+            continue
+        for hours in (0, *STRETCH_HOURS) if stored else (0,):
+            scores = _heaviest(load, max(1, round(hours / year.step_hours)))
+            if scores.max() > 0:
+                needs.append((f"heavy {name}", _near_top(scores, STRESS_TOLERANCE)))
+    return _covering(kept, needs)
+
+
+def design_days(case: Case, year: Horizon) -> dict[str, Horizon]:
+    """For each thermal load that a store may serve: a day of weight 0, made of the worst hours.
+
+    A plant that just gets through each hard day as a cycle still falls short when two come in a
+    row. One that can repeat this day can follow any run of days.
+    """
+    steps, days, seen = np.arange(year.steps_per_day), {}, set()
+    for name, load, stored in _stresses(case, year) if case.time.design_days else ():
+        if not stored or not load.any() or name.startswith("electricity") or name.endswith(_DULL):
+            continue
+        worst = load.argmax(axis=0)
+        series = {key: values[worst, steps][np.newaxis] for key, values in year.series.items()}
+        for unit_name, unit in case.units.items():
+            if isinstance(unit, SolarUnit) and unit.carrier == "heat":
+                key = f"yield.{unit_name}"
+                series[key] = year.series[key].min(axis=0, keepdims=True)
+        day = Horizon(series, np.zeros(1), (f"design day for {name}",), np.zeros((1, 12), bool))
+        days[name] = day.select([] if worst.tobytes() in seen else [0])
+        seen.add(worst.tobytes())
+    return days
+
+
+def billed_peaks(case: Case, year: Horizon) -> Iterator[tuple[float, np.ndarray]]:
+    """For each demand window and likely import: a tolerance, and each day's highest rate × kW.
+
+    It is NaN on days without the window.
+    """
+    rates = [rate for name, rate in year.series.items() if "demand_rate." in name]
+    for tolerance, load in _imports(case, year) if rates else ():
+        for rate in rates:
+            yield tolerance, np.where(rate.any(axis=1), (rate * load).max(axis=1), np.nan)
+
+
+def _imports(case: Case, year: Horizon) -> list[tuple[float, np.ndarray]]:
+    """The import with no plant, with electric cooling, and with electric heating too."""
+    units = [case.baseline.cooling, case.baseline.heat, *case.units.values()]
+    chiller = next((unit for unit in units if isinstance(unit, ElectricChiller)), None)
+    heat_pump = next((unit for unit in units if isinstance(unit, HeatPump)), None)
+    imports = [(0.0, year.demand("electricity"))]
+    if chiller:
+        imports.append((0.0, imports[-1][1] + _intake(case, year, chiller)))
+    if heat_pump:
+        tolerance = 0.0 if heat_pump is case.baseline.heat else HEAT_PUMP_TOLERANCE
+        imports.append((tolerance, imports[-1][1] + _intake(case, year, heat_pump)))
+    return imports
+
+
+def _intake(case: Case, year: Horizon, unit: Converter) -> np.ndarray:
+    """What the unit would draw to meet its carrier's whole demand, at its full-load COP."""
+    name = next((name for name, own in case.units.items() if own is unit), None)
+    factor = year.series.get(f"input_factor.{name}", 1.0)
+    return year.demand(unit.carrier) * factor / efficiency_at(unit.main_efficiency, np.ones(1))
+
+
+def _stresses(case: Case, year: Horizon) -> Iterator[tuple[str, np.ndarray, bool]]:
+    """Loads that the plant must carry, and whether a store can help with each."""
+    stored = {unit.carrier for unit in case.units.values() if isinstance(unit, Store)}
+    absorbers = [unit for unit in case.units.values() if isinstance(unit, AbsorptionChiller)]
+    loads: list[tuple[str, Carrier, np.ndarray]] = [
+        (carrier, carrier, year.demand(carrier)) for carrier in ("heat", "cooling")
+    ]
+    if absorbers:
+        both = year.demand("heat") + _intake(case, year, absorbers[0])
+        loads.append(("heat with cooling", "heat", both))
+    if case.grid is None or case.grid.max_import_kw is not None:
+        loads += [("electricity", "electricity", load) for _, load in _imports(case, year)]
+    for name, carrier, load in loads:
+        yield name, load, carrier in stored
+        for unit_name, unit in case.units.items():
+            if isinstance(unit, SolarUnit) and unit.carrier == carrier:
+                sun = year.series[f"yield.{unit_name}"]
+                # Beyond the size that matches the load's energy, more panels pick the same days.
+                size = min(case.largest_size(unit_name), load.sum() / (sun.sum() or 1))
+                yield name + _DULL, load - size * sun, carrier in stored
+
+
+def _heaviest(load: np.ndarray, steps: int) -> np.ndarray:
+    """Each day's greatest sum over this many steps in a row. A day is a cycle."""
+    totals = np.cumsum(np.hstack([np.zeros((len(load), 1)), load, load[:, : steps - 1]]), axis=1)
+    return (totals[:, steps:] - totals[:, :-steps]).max(axis=1)
+
+
+def _near_top(scores: np.ndarray, tolerance: float) -> np.ndarray:
+    """Each day's share of the top score; 0 if it is not within the tolerance."""
+    top = np.nanmax(scores)
+    return np.where(scores >= top * (1 - tolerance), scores / top if top else 1.0, 0.0)
+
+
+def _covering(kept: Reasons, needs: list[tuple[str, np.ndarray]]) -> Reasons:
+    """Adds the day that meets most needs until all are met."""
+    kept = dict(kept)
+    while needs := [(why, fit) for why, fit in needs if not fit[list(kept)].any()]:
+        day = int(np.sum([fit for _, fit in needs], axis=0).argmax())
+        kept[day] = next(why for why, fit in needs if fit[day])
+    return kept

@@ -1,0 +1,1 @@
+"""What the building uses: from its meters, or from a built-in shape."""

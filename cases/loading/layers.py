@@ -1,0 +1,134 @@
+"""Laying a case file over its base, and overrides over both."""
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from copy import deepcopy
+from typing import Any, NamedTuple
+
+from ..messages import Place, Problem, dotted, hint
+from ..schema import CARRIERS
+from ..schema.demand import BUILDING_KEYS, FILE_KEYS
+
+# Tables that merge key by key. Anything else, such as a curve or a price, is replaced whole.
+_MERGED = {
+    "finance", "demand", "demand.annual_mwh", "demand.peak_kw", "weather", "time", "grid", "roof",
+    "fuels", "fuels.*", "units", "units.*", "baseline", "baseline.heat", "baseline.cooling",
+    "baseline.grid", "outage", "compare", "demand.electricity", "demand.heat", "demand.cooling",
+    "compare.sizes", "units.*.components", "units.*.components.*",
+}  # fmt: skip
+
+_CURVES = ("electric_efficiency", "heat_efficiency", "cop", "cop_by_temperature", "derived_from")
+_SIZES = {"size": ("max_size", "min_size"), "max_size": ("size",), "min_size": ("size",)}
+# For each table: stating this key takes those keys out of the base.
+_DISPLACES: dict[str, dict[str, tuple[str, ...]]] = {
+    "": {"days": ("demand", "weather", "time"), "demand": ("days",)},
+    "demand": dict.fromkeys(("file", *CARRIERS), BUILDING_KEYS) | {"building": FILE_KEYS},
+    "weather": {"file": ("climate",), "climate": ("file",)},
+    "units.*": _SIZES
+    | {"device": _CURVES}
+    | dict.fromkeys(_CURVES[:-1], ("device", "derived_from")),
+    "baseline.heat": _SIZES,
+    "baseline.cooling": _SIZES,
+}
+
+
+class Layer(NamedTuple):
+    origin: str
+    """The file or `--set` that messages name."""
+    data: dict[str, Any]
+
+
+def merge(layers: Sequence[Layer]) -> tuple[dict[str, Any], list[str]]:
+    """The layers as one case, base first, and the problems met on the way."""
+    merged: dict[str, Any] = {}
+    problems: list[str] = []
+    for origin, data in layers:
+        data = deepcopy(data)
+        _forget_compared_sizes(merged, data)
+        if data.get("baseline") is False:
+            data["baseline"] = {"enabled": False}
+        problems += [f"{origin}: {problem}" for problem in _lay(merged, data, ())]
+    return merged, problems
+
+
+def origin_of(problem: Problem, layers: Sequence[Layer], merged: dict[str, Any]) -> str:
+    """The layer that states the key, or that is most likely at fault for a whole table."""
+    depth, value = _reach(merged, problem.place)
+    place = problem.place[:depth]
+    reached = [(layer.origin, *_reach(layer.data, place)) for layer in reversed(layers)]
+    stated = [(origin, own) for origin, own_depth, own in reached if own_depth == depth]
+    if isinstance(value, dict) and (not place or _pattern(tuple(map(str, place))) in _MERGED):
+        # Several layers may have written this table: the keys that the message names decide.
+        named = value.keys() & re.findall(r"\w+", problem.cause)
+        for keys in (named, {"kind"}, {"name"}):
+            for origin, own in stated:
+                if isinstance(own, dict) and keys & own.keys():
+                    return origin
+    return stated[0][0] if stated else layers[-1].origin
+
+
+def _reach(value: Any, place: Place) -> tuple[int, Any]:
+    """How many parts of the place exist, and what is there."""
+    for depth, part in enumerate(place):
+        try:
+            value = value[part]
+        except (LookupError, TypeError):
+            return depth, value
+    return len(place), value
+
+
+def _pattern(place: tuple[str, ...]) -> str:
+    if len(place) > 1 and place[0] in ("units", "fuels"):
+        place = (place[0], "*", *place[2:])
+    if len(place) > 3 and place[2] == "components":
+        place = (*place[:3], "*", *place[4:])
+    return ".".join(place)
+
+
+def _lay(base: dict[str, Any], top: dict[str, Any], place: tuple[str, ...]) -> list[str]:
+    if (
+        "kind" in base
+        and _pattern(place) != "units"
+        and top.get("kind") not in (None, base["kind"])
+    ):
+        base.clear()
+    side_by_side = place == ("demand",) and (base | top).get("fill_unmetered") is True
+    for key, displaced in ({} if side_by_side else _DISPLACES.get(_pattern(place), {})).items():
+        if top.get(key, False) is not False and top[key] != []:
+            for other in displaced:
+                base.pop(other, None)
+    problems = []
+    for key, value in top.items():
+        here = (*place, key)
+        # A device that names its model is a new one; otherwise its keys change the base's.
+        amends = _pattern(here) == "units.*.device" and isinstance(value, dict)
+        is_table = _pattern(here) in _MERGED or (amends and "model" not in value)
+        if value is False and not isinstance(base.get(key, False), bool):
+            del base[key]
+            if place == ("units",):
+                _forget_unit(base, key)
+        elif value is False and place in (("units",), ("fuels",)):
+            problems.append(f"{dotted(here)}: there is none to remove{hint(key, base)}")
+        elif value is False and is_table:
+            continue
+        elif is_table and isinstance(value, dict):
+            if not isinstance(base.get(key), dict):
+                base[key] = {}
+            problems += _lay(base[key], value, here)
+        else:
+            base[key] = value
+    return problems
+
+
+def _forget_compared_sizes(base: dict[str, Any], top: dict[str, Any]) -> None:
+    """Of the units that this layer removes."""
+    with suppress(KeyError, TypeError, AttributeError):  # a malformed table is reported later
+        for name in [name for name, unit in top["units"].items() if unit is False]:
+            base["compare"]["sizes"].pop(name, None)
+
+
+def _forget_unit(units: dict[str, Any], name: str) -> None:
+    for unit in units.values():
+        if isinstance(unit, dict) and unit.get("at_least_size_of") == name:
+            del unit["at_least_size_of"]

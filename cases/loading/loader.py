@@ -1,0 +1,187 @@
+"""From a built-in name, a TOML file or a dictionary to a checked `Case`."""
+
+import os
+import re
+import tomllib
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from ..errors import InputError
+from ..files import read_text
+from ..messages import dotted, hint, quoted, schema_problems
+from ..schema import Case
+from .checks import cross_problems
+from .layers import Layer, merge, origin_of
+from .sites import SiteCase, site_case, site_source
+
+BUILTIN = Path(__file__).resolve().parents[1] / "builtin"
+FORMAT = 1
+_TEXT_KEYS = {
+    "name", "currency", "file", "fuel", "at_least_size_of", "column", "time_column", "sheet",
+}  # fmt: skip
+
+
+def builtin_names() -> list[str]:
+    return sorted(path.stem for path in BUILTIN.glob("[!_]*.toml"))
+
+
+def load_case(
+    source: str | Path, overrides: Sequence[str] = (), building: str | None = None
+) -> Case:
+    """Read a built-in case or a file, with its bases and any `KEY=VALUE` overrides.
+
+    With `building`, the source is an EPW file or a built-in climate.
+    """
+    layers = [layer for _, layer in read_chain(source, building)]
+    problems: list[str] = []
+    for override in overrides:
+        try:
+            layers.append(_override_layer(override))
+        except InputError as error:
+            problems += error.problems
+    data, merge_problems = merge(layers)
+    return _validate(data, layers, problems + merge_problems)
+
+
+def parse_case(data: dict[str, Any], origin: str = "case") -> Case:
+    """Check a whole case given as a dictionary. No file is opened, so it can have no base."""
+    if not isinstance(data, dict):
+        raise InputError(f"{origin}: must be a table, not {quoted(data)}")
+    _check_format(data, origin)
+    if "base" in data:
+        raise InputError(f"{origin}: base: only a case file can have a base")
+    layers = [Layer(origin, data)]
+    merged, problems = merge(layers)
+    return _validate(merged, layers, problems)
+
+
+def read_chain(source: str | Path, building: str | None = None) -> list[tuple[Path, Layer]]:
+    """The files that make up a case, deepest base first."""
+    chain: list[tuple[Path, Layer]] = []
+    source = site_source(source, building)
+    if str(source) not in builtin_names() and (site := site_case(source, building)):
+        return _site_chain(source, site)
+    path = _locate(source, Path(), "")
+    while True:
+        origin = f"built-in {path.stem.lstrip('_')}" if path.parent == BUILTIN else str(path)
+        data = _read_toml(path, origin)
+        if chain:
+            data.pop("name", None)
+        else:
+            data.setdefault("name", path.stem)
+        base = data.pop("base", None)
+        chain.insert(0, (path, Layer(origin, data)))
+        if base is None:
+            return chain
+        if not isinstance(base, str):
+            raise InputError(f"{origin}: base: must be a built-in name or a file, in quotes")
+        if base.lower().endswith(".epw"):
+            raise InputError(f"{origin}: base: a weather file belongs in weather.file")
+        if base not in builtin_names() and (site := site_case(base, None)):
+            return _site_chain(base, site) + chain
+        path = _locate(base, path.parent, f"{origin}: base: ")
+        if any(path.samefile(earlier) for earlier, _ in chain):
+            circle = " -> ".join([*(layer.origin for _, layer in reversed(chain)), str(path)])
+            raise InputError(f"{origin}: base: the bases form a circle: {circle}")
+
+
+def _site_chain(source: str | Path, site: SiteCase) -> list[tuple[Path, Layer]]:
+    bases = [link for name in site.bases for link in read_chain(BUILTIN / name)]
+    return [*bases, (Path(source), Layer(str(source), site.data))]
+
+
+def _locate(source: str | Path, folder: Path, place: str) -> Path:
+    if str(source) in builtin_names():
+        return BUILTIN / f"{source}.toml"
+    path = folder / os.path.expanduser(source)  # noqa: PTH111 (Path's raises on an unknown user)
+    if os.path.exists(path):  # noqa: PTH110 (Path's raises on a name that is too long)
+        return path
+    if path.suffix or len(Path(source).parts) > 1:
+        raise InputError(f"{place}{path}: no such file")
+    raise InputError(
+        f"{place}{quoted(str(source))} is neither a file nor a built-in case"
+        + hint(source, builtin_names())
+    )
+
+
+def _read_toml(path: Path, origin: str) -> dict[str, Any]:
+    text = read_text(path)
+    try:
+        data = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        advice = ""
+        if re.search(r'=\s*"[^"\n]*\\', text):
+            advice = "; write a path that holds backslashes in 'single quotes'"
+        raise InputError(f"{origin}: not valid TOML: {error}{advice}") from None
+    _check_format(data, origin)
+    _anchor_paths(data, path.parent)
+    return data
+
+
+def _check_format(data: dict[str, Any], origin: str) -> None:
+    version = data.get("format")
+    if isinstance(version, int) and version > FORMAT:
+        raise InputError(
+            f"{origin}: format: {version} is newer than this Trigen, which reads format {FORMAT}; "
+            "upgrade Trigen"
+        )
+
+
+def _anchor_paths(data: dict[str, Any], folder: Path) -> None:
+    """Makes every `file` key absolute, however deep it is."""
+    waiting: list[Any] = [data]
+    while waiting:
+        item = waiting.pop()
+        if isinstance(item, list):
+            waiting += item
+        elif isinstance(item, dict):
+            waiting += item.values()
+            if isinstance(file := item.get("file"), str) and file and "\0" not in file:
+                item["file"] = os.path.realpath(folder / os.path.expanduser(file))  # noqa: PTH111
+
+
+def split_key(key: str) -> list[str]:
+    """At the dots outside quotes."""
+    return [part.strip().strip('"') for part in re.findall(r'"[^"]*"|[^."]+', key)]
+
+
+def _override_layer(override: str) -> Layer:
+    origin = f"--set {override if override.isprintable() else quoted(override)}"
+    key, equals, text = (part.strip() for part in override.partition("="))
+    if not equals or not text or not re.fullmatch(r'("[^"]*"|[^."]+)(\.("[^"]*"|[^."]+))*', key):
+        raise InputError(f"{origin}: write KEY=VALUE, such as units.sofc.capital_cost=2000")
+    keys = split_key(key)
+    if keys[0] == "base":
+        raise InputError(f"{origin}: base: only a case file can have a base")
+    if re.match(r"days[.\[]", key):
+        raise InputError(f"{origin}: days: a list can only be replaced whole")
+    try:
+        value = tomllib.loads(f"value = {text}")["value"]
+    except (ValueError, RecursionError) as error:
+        if text[0] in "[{" and keys[-1] not in _TEXT_KEYS:
+            raise InputError(f"{origin}: not a valid TOML value: {error}") from None
+        value = text
+    if keys[-1] in _TEXT_KEYS and not isinstance(value, str | bool):
+        value = text
+    for part in reversed(keys):
+        value = {part: value}
+    _check_format(value, origin)
+    _anchor_paths(value, Path())
+    return Layer(origin, value)
+
+
+def _validate(data: dict[str, Any], layers: Sequence[Layer], problems: list[str]) -> Case:
+    found = list(cross_problems(data))
+    try:
+        case = Case.model_validate(data)
+    except ValidationError as error:
+        found = [*schema_problems(error), *found]
+    for problem in found:
+        origin = origin_of(problem, layers, data)
+        problems.append(f"{origin}: {dotted(problem.place)}: {problem.cause}")
+    if problems:
+        raise InputError(*dict.fromkeys(problems))
+    return case

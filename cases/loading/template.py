@@ -1,0 +1,71 @@
+"""A case as one commented file that stands alone."""
+
+import re
+import textwrap
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+from pydantic import BaseModel
+
+from ..files import read_text
+from ..schema.meanings import meanings
+from .loader import BUILTIN, builtin_names, load_case, read_chain
+
+
+def case_template(source: str | Path, name: str | None = None, building: str | None = None) -> str:
+    """The text of a case file that needs no base and works from any folder."""
+    case = load_case(source, building=building)
+    if name:
+        case = case.model_copy(update={"name": name})
+    paths = [path for path, _ in reversed(read_chain(source, building))]
+    if paths[0].parent != BUILTIN or paths[0].stem not in builtin_names():
+        return "\n".join(_table_lines(case, "")).lstrip() + "\n"
+    # The files of a built-in case share no table, so they join with their comments intact.
+    texts = [re.sub(r"(?m)^base = .*\n", "", read_text(p)) for p in paths]
+    texts[0] = re.sub(r"(?m)^name = .*", lambda _: f"name = {inline(case.name)}", texts[0], count=1)
+    return "\n\n".join(text.strip() for text in texts) + "\n"
+
+
+def _table_lines(table: BaseModel, path: str) -> Iterator[str]:
+    """The stated keys, each under its description, and then the tables inside."""
+    fields = type(table).model_fields
+    stated = [key for key in fields if key in table.model_fields_set or key == "format"]
+    inner: list[tuple[str, str, BaseModel]] = []
+    for key in sorted(stated, key=lambda key: key != "kind"):
+        value = getattr(table, key)
+        if key == "days":
+            inner += [("[[days]]", "days.", day) for day in value]
+        elif key == "notes":
+            yield from _comment(meanings(type(table)).get(key))
+            yield from ("notes = [", *(f"    {inline(note)}," for note in value), "]")
+        elif key in ("units", "fuels"):
+            inner += [(f"[{key}.{_key(name)}]", f"{key}.", item) for name, item in value.items()]
+        elif isinstance(value, BaseModel) and path in ("", "baseline.", "demand."):
+            inner.append((f"[{path}{key}]", f"{path}{key}.", value))
+        else:
+            yield from _comment(meanings(type(table)).get(key))
+            yield f"{key} = {inline(value)}"
+    for header, inner_path, item in inner:
+        yield from ("", header, *_comment(type(item).__doc__))
+        yield from _table_lines(item, inner_path)
+
+
+def _comment(text: str | None) -> list[str]:
+    return [f"# {line}" for line in textwrap.wrap(" ".join((text or "").split()), 98)]
+
+
+def _key(name: str) -> str:
+    return tomli_w.dumps({name: 0}).removesuffix(" = 0\n")
+
+
+def inline(value: Any) -> str:
+    """The value as TOML, on one line."""
+    if isinstance(value, BaseModel):
+        value = value.model_dump(exclude_unset=True)
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{_key(k)} = {inline(v)}" for k, v in value.items()) + " }"
+    if isinstance(value, tuple):
+        return "[" + ", ".join(map(inline, value)) + "]"
+    return tomli_w.dumps({"v": value}).removeprefix("v = ").rstrip("\n").removesuffix(".0")

@@ -1,0 +1,1 @@
+"""A grid's prices and charges, step by step."""
