@@ -48,9 +48,9 @@ def _trigen(trial: Trial) -> Timing:
 
 def _scip(trial: Trial) -> Timing:
     from trigen.models import build_plant
-    from trigen.solvers.child import Child, ChildError
-    from trigen.solvers.direct import solve_here
-    from trigen.solvers.matrix import Problem
+    from trigen.solvers.linear.matrix import Problem
+    from trigen.solvers.outside.scip import solve_here
+    from trigen.solvers.processes.child import Child, ChildError
 
     arguments = (trial.case, trial.horizon, trial.goal, GAP)
     with Child() as child:

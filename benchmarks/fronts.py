@@ -102,11 +102,11 @@ def run(trial: Trial) -> dict[str, Any]:
 def _watch_solver(clock: Stopwatch) -> None:
     from trigen.solvers.by_days import DecomposedSolver
     from trigen.solvers.by_days.relaxed import RelaxedDays
-    from trigen.solvers.milp import Milp
-    from trigen.solvers.point import PointSolver
-    from trigen.solvers.relaxation import Relaxation
-    from trigen.solvers.repair import Repair
-    from trigen.solvers.rounding import Rounding
+    from trigen.solvers.certified.milp import Milp
+    from trigen.solvers.certified.point import PointSolver
+    from trigen.solvers.certified.relaxation import Relaxation
+    from trigen.solvers.certified.repair import Repair
+    from trigen.solvers.certified.rounding import Rounding
 
     for name, methods in {
         "building": [(PointSolver, "__init__"), (DecomposedSolver, "__init__")],

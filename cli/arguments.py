@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from ..postprocess import RunOptions
-    from ..solvers.pool import Pool
+    from ..solvers.processes.pool import Pool
 
 CASE_HELP = "a built-in case, such as beijing-hotel, or a case file"
 POINT_HELP = (
@@ -83,7 +83,7 @@ def add_solving(parser: argparse.ArgumentParser) -> None:
 
 
 def open_pool(options: argparse.Namespace) -> "closing[Pool]":
-    from ..solvers import pool
+    from ..solvers.processes import pool
 
     return pool.open_pool(options.jobs, options.scheduler)
 
@@ -91,7 +91,7 @@ def open_pool(options: argparse.Namespace) -> "closing[Pool]":
 def run_options(options: argparse.Namespace) -> "RunOptions":
     from ..postprocess import RunOptions
     from ..solvers import Settings
-    from ..solvers.catalogue import check_installed
+    from ..solvers.outside.catalogue import check_installed
 
     if not options.scheduler:  # on a cluster it is the workers that need it
         check_installed(options.solver)

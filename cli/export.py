@@ -22,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     from ..postprocess.export import export_point
-    from ..solvers.instance_files import describe
+    from ..solvers.exchange.instance_files import describe
 
     export = export_point(
         options.folder, options.point, options.out, options.format, options.formulation,

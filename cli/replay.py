@@ -27,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     from ..postprocess import read_result
     from ..postprocess.resize import days_to_add, resized
-    from ..solvers.pool import open_pool
+    from ..solvers.processes.pool import open_pool
     from .display import progress_bar
 
     folder = options.folder

@@ -11,7 +11,7 @@ from .report import rebuild
 if TYPE_CHECKING:
     from ..cases import Case
     from ..postprocess import Result
-    from ..solvers.pool import Pool
+    from ..solvers.processes.pool import Pool
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

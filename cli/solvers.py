@@ -21,8 +21,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from ..solvers.catalogue import check_installed, nlp_solver_name
-    from ..solvers.self_test import try_solvers
+    from ..solvers.outside.catalogue import check_installed, nlp_solver_name
+    from ..solvers.outside.self_test import try_solvers
     from .display import show_table
 
     for name in options.names:

@@ -6,8 +6,8 @@ from datetime import timedelta
 from pathlib import Path
 
 from ..cases import Case, Horizon, InputError, build_horizon, build_year
-from ..solvers.catalogue import check_fits
-from ..solvers.pool import Task
+from ..solvers.outside.catalogue import check_fits
+from ..solvers.processes.worker import Task
 from ..solvers.solution import Goal, NoFeasiblePlant, Objective, Point, Settings
 from ..solvers.sweep import Sweep
 from .audit import audit

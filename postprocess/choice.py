@@ -8,7 +8,7 @@ from numpy.polynomial import polynomial
 from numpy.typing import ArrayLike
 
 from ..cases import InputError
-from ..solvers.grey import grey_grades
+from ..solvers.heuristics.grey import grey_grades
 
 # Relative differences below this are rounding, not information.
 ROUNDING = 1e-12

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from ..cases import InputError
 from ..models import Formulation
-from ..solvers import instance_files
-from ..solvers.instance import Instance
-from ..solvers.lp import SolverError
+from ..solvers.exchange import instance_files
+from ..solvers.exchange.instance import Instance
+from ..solvers.linear.lp import SolverError
 from .audit import audit
 from .case_run import RunFailed
 from .result import Result

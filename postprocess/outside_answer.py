@@ -9,12 +9,12 @@ import numpy as np
 
 from ..cases import InputError
 from ..models import Formulation, build_plant
-from ..solvers.extraction import extract
-from ..solvers.instance import Instance
-from ..solvers.instance_files import nl_text
-from ..solvers.matrix import Problem
+from ..solvers.exchange.instance import Instance
+from ..solvers.exchange.instance_files import nl_text
+from ..solvers.exchange.solution_files import SolverAnswer, read_answer
+from ..solvers.linear.extraction import extract
+from ..solvers.linear.matrix import Problem
 from ..solvers.solution import Solution
-from ..solvers.solution_files import SolverAnswer, read_answer
 from .accounts import annual_accounts
 from .audit import Violation, audit
 from .audit.findings import WORST_KEPT

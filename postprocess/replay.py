@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..cases import Case, Horizon, InputError
 from ..cases.schema import FuelBurner
-from ..solvers.lp import SolverError
+from ..solvers.linear.lp import SolverError
 from ..solvers.rolling import Plan, run_year
 from ..solvers.solution import Solution
 from .accounts import Accounts, Schedule

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ..solvers.pool import Pool
+from ..solvers.processes.pool import Pool
 from .case_run import RunOptions
 from .replay import Replay
 from .result import Result

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ..cases import Case, Horizon, InputError
-from ..solvers.pool import Pool, open_pool
+from ..solvers.processes.pool import Pool, open_pool
 from ..solvers.solution import Goal, NoFeasiblePlant, Point
 from .case_run import CaseRun, RunFailed, RunOptions
 from .result import Result

@@ -13,7 +13,8 @@ import pandas as pd
 from ..cases import Case, InputError, build_horizon
 from ..cases.loading import split_key
 from ..cases.schema import FuelCell
-from ..solvers.pool import Pool, Task
+from ..solvers.processes.pool import Pool
+from ..solvers.processes.worker import Task
 from ..solvers.solution import Goal, Solution
 from .accounts import annual_accounts, new_price
 from .audit import audit

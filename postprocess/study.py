@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from ..cases import InputError
-from ..solvers.pool import Pool
+from ..solvers.processes.pool import Pool
 from .ahp import DEFAULT_CRITERIA, Weighting, weigh
 from .case_run import RunOptions
 from .folder import OutputFolder

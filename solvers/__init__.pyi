@@ -1,5 +1,5 @@
+from .certified.point import PointSolver as PointSolver
 from .front import solve_front as solve_front
-from .point import PointSolver as PointSolver
 from .solution import Goal as Goal
 from .solution import NoFeasiblePlant as NoFeasiblePlant
 from .solution import Point as Point

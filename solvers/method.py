@@ -2,7 +2,7 @@
 
 from ..cases import Case, Horizon
 from .by_days import DecomposedSolver
-from .point import PointSolver
+from .certified.point import PointSolver
 from .solution import Settings
 
 # The simplex method's time grows with the square of the steps; decomposition's grows in line.

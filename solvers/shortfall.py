@@ -8,7 +8,7 @@ import numpy as np
 from ..cases import Case, Horizon
 from ..cases.schema import CARRIERS
 from ..models.plant import UNMET
-from .point import PointSolver
+from .certified.point import PointSolver
 from .solution import Goal, NoFeasiblePlant, Settings
 
 _SHOWN = 1e-6  # kW

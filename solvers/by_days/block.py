@@ -11,12 +11,12 @@ from ...cases.schema import CARRIERS
 from ...models import build_plant
 from ...models.grid import demand_rates
 from ...models.plant import UNMET
+from ..certified.relaxation import Box
+from ..certified.search import Search, Workbench
 from ..deadline import Deadline
-from ..extraction import plant_columns, tidied
-from ..lp import LinearProgram, SolverError
-from ..matrix import Problem
-from ..relaxation import Box
-from ..search import Search, Workbench
+from ..linear.extraction import plant_columns, tidied
+from ..linear.lp import LinearProgram, SolverError
+from ..linear.matrix import Problem
 from ..solution import Goal, Objective
 
 Peak = tuple[int, int]

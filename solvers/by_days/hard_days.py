@@ -8,10 +8,10 @@ from ...cases import Case, Horizon
 from ...cases.schema import CARRIERS
 from ...models import build_plant
 from ...models.timeline import Timeline
+from ..certified.search import Search, Workbench
 from ..deadline import Deadline
-from ..extraction import extract
-from ..matrix import Problem
-from ..search import Search, Workbench
+from ..linear.extraction import extract
+from ..linear.matrix import Problem
 from ..solution import Goal, Solution
 
 _GAP, _SECONDS = 0.002, 60

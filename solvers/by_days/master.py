@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..certified.milp import add_price_pieces
+from ..certified.relaxation import Box, Relaxation
 from ..deadline import NO_DEADLINE
-from ..matrix import Problem
-from ..milp import add_price_pieces
-from ..relaxation import Box, Relaxation
-from ..rows import Rows
+from ..linear.matrix import Problem
+from ..linear.rows import Rows
 from ..solution import Goal, Objective
 from .block import Block, Cut
 

@@ -7,9 +7,9 @@ import numpy as np
 from ...cases import Case, Horizon
 from ...models.grid import standing_charges
 from ...models.timeline import Timeline
+from ..certified.relaxation import Box
 from ..deadline import Deadline
-from ..matrix import Problem
-from ..relaxation import Box
+from ..linear.matrix import Problem
 from ..solution import Goal, relative_gap
 from .block import OVERSHOOT_RATIO, Block, Penalties, own_goal
 from .master import Master, Proposal

@@ -8,11 +8,11 @@ from functools import cached_property
 import numpy as np
 
 from ...cases import Case, Horizon
+from ..certified.point import PointSolver
+from ..certified.relaxation import Box
 from ..deadline import Deadline
-from ..extraction import extract
-from ..lp import SolverError
-from ..point import PointSolver
-from ..relaxation import Box
+from ..linear.extraction import extract
+from ..linear.lp import SolverError
 from ..solution import (
     NEGLIGIBLE,
     Goal,

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...cases import Horizon
-from ..extraction import dispatch_table
+from ..linear.extraction import dispatch_table
 from ..solution import Goal, Solution
 from .block import Block, Run, own_goal
 from .master import Master, Proposal

@@ -12,7 +12,7 @@ import pandas as pd
 
 from ...cases.schema import CARRIERS, Converter
 from ...cases.schema.case import Rule
-from ..extraction import dispatch_table
+from ..linear.extraction import dispatch_table
 from .following import rule_output, within_reach
 from .governor import governed_step
 from .limits import History, limits_of, longest_hold

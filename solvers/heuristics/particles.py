@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..grey import grey_grades
+from .grey import grey_grades
 from .site import Site, Step, Values
 
 _FAULT = 1e-9  # kW

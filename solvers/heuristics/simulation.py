@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...cases import Case, Horizon
 from ...cases.schema import Converter, FuelBurner, efficiency_range
-from ..extraction import dispatch_table
+from ..linear.extraction import dispatch_table
 from .site import Site, Step, Values
 
 Controller = Callable[[Site, tuple[int, int], Values, Values], Step]

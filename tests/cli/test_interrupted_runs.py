@@ -18,7 +18,8 @@ from trigen.cases import InputError, load_case
 from trigen.postprocess import RunOptions, check_result, read_result, run_case
 from trigen.postprocess.folder import OutputFolder
 from trigen.postprocess.runner import run_cases
-from trigen.solvers.pool import Task, open_pool, solve_task
+from trigen.solvers.processes.pool import open_pool
+from trigen.solvers.processes.worker import Task, solve_task
 
 BIN = Path(sys.executable).parent
 POINTS = 60  # enough for a run to be caught in the middle

@@ -10,7 +10,7 @@ from trigen.cases.schema import PointsCurve, PolynomialCurve
 from trigen.models import PartLoadCurve, build_plant
 from trigen.models.envelope import enclose
 from trigen.solvers import Goal, Settings
-from trigen.solvers.direct import set_goal
+from trigen.solvers.outside.scip import set_goal
 
 from plants import boiler, cheapest, fuel_cell, small_case, solve_point, unit
 

@@ -7,8 +7,8 @@ from trigen.cases import InputError, build_horizon
 from trigen.postprocess.audit import audit
 from trigen.postprocess.baseline import baseline
 from trigen.solvers import Goal
-from trigen.solvers.child import Child
-from trigen.solvers.direct import solve_here
+from trigen.solvers.outside.scip import solve_here
+from trigen.solvers.processes.child import Child
 
 from plants import TIGHT, boiler, cheapest, fuel_cell, small_case, solve_point, unit
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from trigen.cases import Case, build_horizon
 from trigen.solvers import Goal, Point, PointSolver, Settings
-from trigen.solvers.child import Child
-from trigen.solvers.direct import solve_here
+from trigen.solvers.outside.scip import solve_here
+from trigen.solvers.processes.child import Child
 
 from plants import Table, assert_audited, small_case
 

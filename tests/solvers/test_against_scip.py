@@ -6,8 +6,8 @@ from random_plants import assert_agreement, compare_with_scip, random_case
 
 from trigen.cases import build_horizon
 from trigen.solvers import Goal, Settings
-from trigen.solvers.child import Child
-from trigen.solvers.direct import solve_here
+from trigen.solvers.outside.scip import solve_here
+from trigen.solvers.processes.child import Child
 
 from plants import fuel_cell, small_case, solve_point
 

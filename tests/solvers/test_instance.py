@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from trigen.cases import build_horizon
 from trigen.solvers import Goal, PointSolver, Settings
-from trigen.solvers.instance import Instance
-from trigen.solvers.instance_files import gams_text, linear_text, nl_text
+from trigen.solvers.exchange.instance import Instance
+from trigen.solvers.exchange.instance_files import gams_text, linear_text, nl_text
 
 from plants import assert_audited, boiler, fuel_cell, small_case, unit
 

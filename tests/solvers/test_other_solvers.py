@@ -7,8 +7,10 @@ from outside_solvers import needs_cbc
 
 from trigen.cases import InputError, build_horizon
 from trigen.postprocess import read_result
-from trigen.solvers import Goal, PointSolver, Settings, catalogue, external, nlp, point, self_test
-from trigen.solvers.search import Search
+from trigen.solvers import Goal, PointSolver, Settings
+from trigen.solvers.certified import point
+from trigen.solvers.certified.search import Search
+from trigen.solvers.outside import catalogue, nlp, self_test, via_pyomo
 
 from plants import assert_audited, boiler, fuel_cell, small_case, solve_point
 
@@ -35,7 +37,7 @@ def bare_machine(tmp_path, monkeypatch):
 @pytest.fixture
 def unguarded(monkeypatch):
     """Saves starting a child for each solve."""
-    monkeypatch.setattr(external, "solve_externally", external._solve_here)
+    monkeypatch.setattr(via_pyomo, "solve_externally", via_pyomo._solve_here)
     monkeypatch.setattr(nlp, "polish", nlp.polish_here)
 
 
@@ -68,7 +70,7 @@ def test_the_nlp_step_mends_what_repeated_lps_cannot(bare_machine, monkeypatch):
         return polished[-1]
 
     monkeypatch.setattr(nlp, "polish", polish)
-    monkeypatch.setattr("trigen.solvers.direct.solve_directly", None)
+    monkeypatch.setattr("trigen.solvers.outside.scip.solve_directly", None)
     monkeypatch.setattr(
         solver.bench.repair, "run", lambda *a, **k: repair(*a, **k) if polished else None
     )

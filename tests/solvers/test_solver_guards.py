@@ -10,10 +10,10 @@ from pytest import approx
 
 from trigen.cases import build_horizon
 from trigen.solvers import Goal, PointSolver, Settings
-from trigen.solvers.child import Child, ChildError
+from trigen.solvers.certified.search import Search
 from trigen.solvers.deadline import NO_DEADLINE
-from trigen.solvers.lp import LinearProgram
-from trigen.solvers.search import Search
+from trigen.solvers.linear.lp import LinearProgram
+from trigen.solvers.processes.child import Child, ChildError
 
 from plants import assert_audited, fuel_cell, small_case
 
@@ -53,7 +53,7 @@ def crash(*_, **__):
 
 @pytest.mark.parametrize("scip", [crash, lambda *_, **__: (math.inf, None)])
 def test_a_last_resort_that_crashes_or_denies_our_plant_leaves_the_gap_open(monkeypatch, scip):
-    monkeypatch.setattr("trigen.solvers.direct.solve_directly", scip)
+    monkeypatch.setattr("trigen.solvers.outside.scip.solve_directly", scip)
     monkeypatch.setattr(Search, "branch_and_refine", lambda *_, **__: None)
     monkeypatch.setattr(PointSolver, "_polish", lambda *_: None)
     # At half load the cell burns 13.33 kW; the envelope's chord from no load says 10.

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..cases import Case, Horizon
-from ..cases.schema import CARRIERS
-from ..models.grid import demand_rates
-from ..models.plant import UNMET
-from .extraction import dispatch_table, plant_columns
+from ...cases import Case, Horizon
+from ...cases.schema import CARRIERS
+from ...models.grid import demand_rates
+from ...models.plant import UNMET
+from ..linear.extraction import dispatch_table, plant_columns
 from .window import Window
 
 _WINDOW_DAYS = 2

@@ -6,7 +6,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from ..models import Plant
+from ...models import Plant
 
 _LONGEST = 54  # GAMS allows 63, and writers add prefixes and suffixes
 _LONGEST_UNIT = 20

@@ -7,12 +7,12 @@ from functools import lru_cache
 import numpy as np
 import pyomo.core as pyo
 
-from ..cases import Horizon
-from ..cases.schema import Converter
-from ..models.switching import add_switching_rules
-from ..models.timeline import Timeline
-from .deadline import NO_DEADLINE, Deadline
-from .matrix import LinearRows, Problem, Switch
+from ...cases import Horizon
+from ...cases.schema import Converter
+from ...models.switching import add_switching_rules
+from ...models.timeline import Timeline
+from ..deadline import NO_DEADLINE, Deadline
+from ..linear.matrix import LinearRows, Problem, Switch
 from .relaxation import Relaxation
 
 _WHOLE = 1e-4

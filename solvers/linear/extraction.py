@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 import pyomo.core as pyo
 
-from ..cases import Horizon
-from ..cases.schema import CARRIERS, Converter
-from ..cases.schema.base import OBJECTIVES
-from ..models.plant import UNMET
+from ...cases import Horizon
+from ...cases.schema import CARRIERS, Converter
+from ...cases.schema.base import OBJECTIVES
+from ...models.plant import UNMET
+from ..solution import Solution
 from .matrix import Problem
-from .solution import Solution
 
 _NOISE = 1e-9  # kW or kWh
 _SPECK = 1e-7  # of the least peak demand: a size that only rounding has bought

@@ -6,13 +6,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..models.envelope import enclose
-from .deadline import Deadline
+from ...models.envelope import enclose
+from ..deadline import Deadline
+from ..linear.lp import LinearProgram
+from ..linear.matrix import Curve, Law
+from ..solution import Goal
 from .limits import useful_limits
-from .lp import LinearProgram
-from .matrix import Curve, Law
 from .relaxation import Box, Relaxation
-from .solution import Goal
 
 _NARROWEST_PIECE = 1e-3
 # Rounding has found good plants already; on small models these take most of HiGHS's time.

@@ -11,18 +11,18 @@ from dataclasses import replace
 import numpy as np
 import pyomo.core as pyo
 
-from ..cases import Case, Horizon
-from ..cases.schema import CARRIERS, Converter, Store
-from ..models import build_plant
-from ..models.grid import demand_rates
-from .deadline import Deadline
-from .dither import has_concave_curve
-from .extraction import tidied
-from .lp import SolverError
-from .matrix import Problem
-from .rounding import Patterns, Spell
-from .search import Search, Workbench
-from .solution import Goal, relative_gap
+from ...cases import Case, Horizon
+from ...cases.schema import CARRIERS, Converter, Store
+from ...models import build_plant
+from ...models.grid import demand_rates
+from ..certified.dither import has_concave_curve
+from ..certified.rounding import Patterns, Spell
+from ..certified.search import Search, Workbench
+from ..deadline import Deadline
+from ..linear.extraction import tidied
+from ..linear.lp import SolverError
+from ..linear.matrix import Problem
+from ..solution import Goal, relative_gap
 
 _GAP, _GAP_FOR_MILP, _MILP_NODES, _MILP_ROUNDS, _MILP_SECONDS = 0.005, 0.02, 100, 5, 10
 _ENVELOPE_TOLERANCE = 3e-3  # coarse: the answer is made exact anyway, and needs no tight bound

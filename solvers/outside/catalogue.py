@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
 
-from ..cases import Case, InputError
-from ..cases.pyomo_log import quiet_pyomo
-from ..cases.schema import Converter
+from ...cases import Case, InputError
+from ...cases.pyomo_log import quiet_pyomo
+from ...cases.schema import Converter
 
 Kind = Literal["global", "local", "linear", "continuous"]
 """`global` and `local` take a MINLP, `linear` a MILP, and `continuous` a model with no integers."""
@@ -132,7 +132,7 @@ def check_installed(name: str) -> None:
 def check_fits(name: str, case: Case) -> None:
     if name in BUILT_IN:
         return
-    from ..models import PartLoadCurve
+    from ...models import PartLoadCurve
 
     kind = entry_for(name).kind
     if kind == "continuous":

@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ..cases import InputError
-from ..cases.files import read_text
+from ...cases import InputError
+from ...cases.files import read_text
 
 GAMS_STATUS, GAMS_END = "# GAMS model status", "ENDATA"
 

@@ -4,13 +4,13 @@ from functools import cached_property
 
 import pyomo.environ as pyo
 
-from ..cases import Case, Horizon
-from ..models import Formulation, build_plant
-from ..models.plant import render
-from .completion import assign_values, core_values
-from .matrix import Problem
+from ...cases import Case, Horizon
+from ...models import Formulation, build_plant
+from ...models.plant import render
+from ..linear.completion import assign_values, core_values
+from ..linear.matrix import Problem
+from ..solution import Goal, Solution
 from .names import Names
-from .solution import Goal, Solution
 
 
 class Instance:

@@ -6,8 +6,8 @@ ends. A store can make that mix come true, which a repair from the part loads wo
 
 import numpy as np
 
-from ..cases.schema import Store
-from .matrix import Problem
+from ...cases.schema import Store
+from ..linear.matrix import Problem
 
 PHASES = (0.5, 0.35, 0.65)
 """How far each day's first spell is brought forward, in steps at full load."""

@@ -7,12 +7,12 @@ import math
 
 import numpy as np
 
-from ..cases.schema import CARRIERS
-from .deadline import Deadline
-from .lp import SolverError
+from ...cases.schema import CARRIERS
+from ..deadline import Deadline
+from ..linear.lp import SolverError
+from ..linear.rows import Rows
+from ..solution import Goal
 from .relaxation import Box, Relaxation
-from .rows import Rows
-from .solution import Goal
 
 _GENEROUS = 100  # times the peak demand
 _MARGIN = 1.01

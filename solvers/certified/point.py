@@ -7,16 +7,16 @@ from contextlib import suppress
 
 import numpy as np
 
-from ..cases import Case, Horizon
-from ..models import build_plant
-from .catalogue import BUILT_IN, check_fits
-from .child import ChildError
-from .deadline import NO_DEADLINE, Deadline, OutOfTime
-from .extraction import extract
-from .lp import SolverError
-from .matrix import Problem
+from ...cases import Case, Horizon
+from ...models import build_plant
+from ..deadline import NO_DEADLINE, Deadline, OutOfTime
+from ..linear.extraction import extract
+from ..linear.lp import SolverError
+from ..linear.matrix import Problem
+from ..outside.catalogue import BUILT_IN, check_fits
+from ..processes.child import ChildError
+from ..solution import Goal, Point, Settings, Solution, relative_gap, status_of
 from .search import Search, Workbench
-from .solution import Goal, Point, Settings, Solution, relative_gap, status_of
 
 # A tie-break gets bounded effort: its gap is reported, but does not decide the point's status.
 _TIE_BOXES, _TIE_NODES, _TIE_ROUNDS, _TIE_GAP = 3, 200, 4, 0.01
@@ -84,7 +84,7 @@ class PointSolver:
         start = search.best if search.candidate is None else search.candidate
         if search.done or start is None or not self.problem.curves:
             return
-        from .nlp import polish
+        from ..outside.nlp import polish
 
         with suppress(OutOfTime, SolverError, ChildError):
             seconds, before = _POLISH_SHARE * search.deadline.seconds_left(), search.value
@@ -98,7 +98,7 @@ class PointSolver:
                 search.method += "+nlp"
 
     def _ask_named_solver(self, search: Search) -> None:
-        from .external import solve_externally
+        from ..outside.via_pyomo import solve_externally
 
         name = search.method = self.settings.solver
         with suppress(OutOfTime):
@@ -123,7 +123,7 @@ class PointSolver:
         if self.settings.solver not in BUILT_IN:
             self._ask_named_solver(search)
             return
-        from .direct import solve_directly
+        from ..outside.scip import solve_directly
 
         with suppress(OutOfTime):
             seconds, gap = search.deadline.seconds_left(), 0.9 * search.gap

@@ -8,14 +8,14 @@ import numpy as np
 import pyomo.core as pyo
 from pyomo.repn.standard_repn import generate_standard_repn
 
-from ..cases.schema import Converter
-from ..cases.schema.base import OBJECTIVES
-from ..models import PartLoadCurve, Plant
-from ..models.ledger import Term
-from ..models.switching import online
+from ...cases.schema import Converter
+from ...cases.schema.base import OBJECTIVES
+from ...models import PartLoadCurve, Plant
+from ...models.ledger import Term
+from ...models.switching import online
+from ..solution import NEGLIGIBLE, Goal, Objective
 from .lp import LinearProgram
 from .rows import Rows
-from .solution import NEGLIGIBLE, Goal, Objective
 
 
 class LinearRows:

@@ -8,7 +8,7 @@ import highspy
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .deadline import NO_DEADLINE, Deadline, OutOfTime
+from ..deadline import NO_DEADLINE, Deadline, OutOfTime
 from .rows import Rows
 
 RowTerms = Sequence[tuple[ArrayLike, ArrayLike]]

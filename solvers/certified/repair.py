@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from .deadline import Deadline
-from .matrix import Curve, GoalProgram, Problem
+from ..deadline import Deadline
+from ..linear.matrix import Curve, GoalProgram, Problem
 
 _EXACT = 1e-9  # of the greatest output
 _MAX_STEPS = 40

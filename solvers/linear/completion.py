@@ -12,11 +12,11 @@ from pyomo.repn import generate_standard_repn
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from .deadline import NO_DEADLINE
+from ..deadline import NO_DEADLINE
+from ..solution import Solution
 from .lp import LinearProgram, SolverError
 from .matrix import Problem
 from .rows import Rows
-from .solution import Solution
 
 # Branching on all the steps at once would be slow, and so would one solve for each.
 _GROUPS_A_SOLVE = 24

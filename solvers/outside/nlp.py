@@ -4,13 +4,13 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.core.expr import identify_variables
 
-from ..cases import Case, Horizon
+from ...cases import Case, Horizon
+from ..exchange.instance import Instance
+from ..linear.completion import assign_values
+from ..processes.child import solve_in_child
+from ..solution import Goal
 from .catalogue import nlp_solver_name
-from .child import solve_in_child
-from .completion import assign_values
-from .external import run_solver
-from .instance import Instance
-from .solution import Goal
+from .via_pyomo import run_solver
 
 _OPTIONS = {"max_iter": 500, "mu_strategy": "adaptive", "tol": 1e-7}
 

@@ -11,13 +11,13 @@ from pyomo.common.enums import CaptureOutputMode
 from pyomo.contrib.solver.common.factory import SolverFactory
 from pyomo.contrib.solver.common.results import SolutionStatus, TerminationCondition
 
-from ..cases import Case, Horizon
-from ..models import Formulation, build_plant
-from ..models.plant import render
-from .child import solve_in_child
-from .instance import add_caps
-from .matrix import Problem
-from .solution import Goal
+from ...cases import Case, Horizon
+from ...models import Formulation, build_plant
+from ...models.plant import render
+from ..exchange.instance import add_caps
+from ..linear.matrix import Problem
+from ..processes.child import solve_in_child
+from ..solution import Goal
 
 # On whole days, one call of SCIP's NLP solver can outlast the time limit. Repair does its job.
 _OPTIONS = {"nlp/disable": True}

@@ -7,11 +7,11 @@ from importlib.metadata import version
 import numpy as np
 import pyomo.environ as pyo
 
+from ..deadline import Deadline
+from ..linear.lp import LinearProgram
+from ..processes.child import Child, ChildError
 from .catalogue import CATALOGUE, Entry, Kind, entry_for, open_solver
-from .child import Child, ChildError
-from .deadline import Deadline
-from .external import run_solver
-from .lp import LinearProgram
+from .via_pyomo import run_solver
 
 _SECONDS = 20
 _MILP_ANSWER = 28.2

@@ -1,24 +1,20 @@
-"""Solve goals side by side, on local cores or a Dask cluster, each in a guarded child process."""
+"""Solve one goal in a child process, which is replaced if it crashes or hangs."""
 
-import os
 import threading
 from collections import OrderedDict
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import closing
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING
 
-from ..cases import Case, Horizon
+from ...cases import Case, Horizon
+from ..solution import Goal, Point, Settings
 from .child import Child, ChildError
-from .solution import Goal, Point, Settings
 
 if TYPE_CHECKING:
-    from .by_days import DecomposedSolver
-    from .point import PointSolver
+    from ..by_days import DecomposedSolver
+    from ..certified.point import PointSolver
 
 _ATTEMPTS = 2
 _KEPT_MODELS = 2
-_MOST_DEFAULT_JOBS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,43 +35,6 @@ class Task:
         """
         steps = self.horizon.days * self.horizon.steps_per_day
         return 3 * self.settings.for_horizon(self.horizon).seconds + 20 + 0.1 * steps
-
-
-class Pool(Protocol):
-    @property
-    def slots(self) -> int:
-        """How many tasks can run at once."""
-
-    def submit(self, task: Task) -> "Future[Point]": ...
-
-    def close(self) -> None: ...
-
-
-def open_pool(jobs: int | None = None, scheduler: str | None = None) -> closing[Pool]:
-    """Local cores, or the Dask cluster at an address. Use it in a `with` statement."""
-    if scheduler is None:
-        return closing(LocalPool(jobs))
-    from .cluster import ClusterPool
-
-    return closing(ClusterPool(scheduler, jobs))
-
-
-class LocalPool:
-    def __init__(self, jobs: int | None = None) -> None:
-        self._jobs = jobs or min(_usable_cores(), _MOST_DEFAULT_JOBS)
-        self._threads = ThreadPoolExecutor(self._jobs)
-        self._guard = Guard()
-
-    @property
-    def slots(self) -> int:
-        return self._jobs
-
-    def submit(self, task: Task) -> "Future[Point]":
-        return self._threads.submit(self._guard.solve, task)
-
-    def close(self) -> None:
-        self._guard.close()
-        self._threads.shutdown(cancel_futures=True)
 
 
 class Guard:
@@ -116,8 +75,8 @@ _solvers: "OrderedDict[tuple[str, Settings], PointSolver | DecomposedSolver]" = 
 
 
 def solve_task(task: Task) -> Point:
-    from .method import solver_for
-    from .shortfall import explain_shortfall
+    from ..method import solver_for
+    from ..shortfall import explain_shortfall
 
     key = (task.fingerprint, task.settings)
     solver = _solvers.pop(key, None) or solver_for(task.case, task.horizon, task.settings)
@@ -133,7 +92,3 @@ def solve_task(task: Task) -> Point:
             ),
         )
     return point
-
-
-def _usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

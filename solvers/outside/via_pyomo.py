@@ -10,12 +10,12 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.opt import SolutionStatus, TerminationCondition
 
-from ..cases import Case, Horizon
+from ...cases import Case, Horizon
+from ..exchange.instance import Instance
+from ..linear.lp import SolverError
+from ..processes.child import solve_in_child
+from ..solution import Goal
 from .catalogue import Entry, entry_for, open_solver
-from .child import solve_in_child
-from .instance import Instance
-from .lp import SolverError
-from .solution import Goal
 
 _SOLVED = (TerminationCondition.optimal, TerminationCondition.globallyOptimal)
 _NO_VALUES = (SolutionStatus.infeasible, SolutionStatus.unbounded, SolutionStatus.error)

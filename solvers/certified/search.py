@@ -7,14 +7,14 @@ from itertools import count
 
 import numpy as np
 
-from .deadline import NO_DEADLINE, Deadline, OutOfTime
+from ..deadline import NO_DEADLINE, Deadline, OutOfTime
+from ..linear.matrix import Problem
+from ..solution import Goal, target_bound
 from .dither import PHASES, dithered, has_concave_curve
-from .matrix import Problem
 from .milp import Milp
 from .relaxation import Box, Relaxation
 from .repair import RADII, Repair
 from .rounding import Rounding, Spell, is_whole
-from .solution import Goal, target_bound
 
 _MAX_BOXES = 24
 _MAX_DIVES = 3

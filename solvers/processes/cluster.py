@@ -8,9 +8,9 @@ from contextlib import suppress
 from importlib.metadata import version
 from typing import Any
 
-from ..cases import InputError
-from .pool import Guard, Task
-from .solution import Goal, Point
+from ...cases import InputError
+from ..solution import Goal, Point
+from .worker import Guard, Task
 
 _CONNECT_SECONDS = 10
 _RECOUNT_SECONDS = 2

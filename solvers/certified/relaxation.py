@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..models.envelope import Hull, enclose
-from .deadline import NO_DEADLINE, Deadline
-from .lp import LinearProgram
-from .matrix import Curve, GoalProgram, Problem, Switch
+from ...models.envelope import Hull, enclose
+from ..deadline import NO_DEADLINE, Deadline
+from ..linear.lp import LinearProgram
+from ..linear.matrix import Curve, GoalProgram, Problem, Switch
 
 _FIRST_LINES_TOLERANCE = 2e-3
 _MAX_CUT_ROUNDS = 12

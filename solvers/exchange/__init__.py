@@ -1,0 +1,1 @@
+"""Instances written for other solvers, and their solution files read back."""

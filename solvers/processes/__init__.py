@@ -1,0 +1,1 @@
+"""Where goals are solved: guarded child processes, on local cores or a Dask cluster."""

@@ -1,0 +1,52 @@
+"""Solve goals side by side, on local cores or a Dask cluster."""
+
+import os
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import closing
+from typing import Protocol
+
+from ..solution import Point
+from .worker import Guard, Task
+
+_MOST_DEFAULT_JOBS = 8
+
+
+class Pool(Protocol):
+    @property
+    def slots(self) -> int:
+        """How many tasks can run at once."""
+
+    def submit(self, task: Task) -> "Future[Point]": ...
+
+    def close(self) -> None: ...
+
+
+def open_pool(jobs: int | None = None, scheduler: str | None = None) -> closing[Pool]:
+    """Local cores, or the Dask cluster at an address. Use it in a `with` statement."""
+    if scheduler is None:
+        return closing(LocalPool(jobs))
+    from .cluster import ClusterPool
+
+    return closing(ClusterPool(scheduler, jobs))
+
+
+class LocalPool:
+    def __init__(self, jobs: int | None = None) -> None:
+        self._jobs = jobs or min(_usable_cores(), _MOST_DEFAULT_JOBS)
+        self._threads = ThreadPoolExecutor(self._jobs)
+        self._guard = Guard()
+
+    @property
+    def slots(self) -> int:
+        return self._jobs
+
+    def submit(self, task: Task) -> "Future[Point]":
+        return self._threads.submit(self._guard.solve, task)
+
+    def close(self) -> None:
+        self._guard.close()
+        self._threads.shutdown(cancel_futures=True)
+
+
+def _usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
