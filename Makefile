@@ -12,7 +12,7 @@ export TRIGEN_BUILDING := $(value BUILDING)
 SITE_ARGS := --building="$$TRIGEN_BUILDING" -- "$$TRIGEN_CITY"
 
 BIN := .venv/bin
-PACKAGES := cases models solvers postprocess cli
+PACKAGES := cases models solvers postprocess workflows cli
 
 .PHONY: setup case study export paper papers bench docs test lint
 

@@ -72,10 +72,10 @@ def run(trial: Trial) -> dict[str, Any]:
         from trigen.cases import build_horizon, build_year, load_case
         from trigen.postprocess import Result
         from trigen.postprocess.audit import audit
-        from trigen.postprocess.replay import replay
         from trigen.postprocess.report import write_report
-        from trigen.postprocess.result_files import write_result
+        from trigen.postprocess.results.saving import write_result
         from trigen.solvers import Settings, solve_front
+        from trigen.workflows.replay import replay
 
         _watch_solver(clock)
         case = load_case(trial.case, trial.overrides)
@@ -147,7 +147,7 @@ def report_growth(name: str) -> None:
 
 
 def report_cases(name: str) -> None:
-    from trigen.postprocess.study_plan import DEFAULT_CASES
+    from trigen.workflows.study.plan import DEFAULT_CASES
 
     twelve = "time.typical_days=12"
     with tempfile.TemporaryDirectory() as folder:

@@ -11,8 +11,8 @@ from pathlib import Path
 from measure import in_processes, print_table
 
 from trigen.cases import load_case
-from trigen.postprocess import run_case
-from trigen.postprocess.replay import replay
+from trigen.workflows.replay import replay
+from trigen.workflows.run.scheduler import run_case
 
 
 def trial(file: Path) -> tuple[object, ...]:

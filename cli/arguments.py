@@ -7,8 +7,8 @@ from contextlib import closing
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from ..postprocess import RunOptions
     from ..solvers.processes.pool import Pool
+    from ..workflows.run.options import RunOptions
 
 CASE_HELP = "a built-in case, such as beijing-hotel, or a case file"
 POINT_HELP = (
@@ -89,9 +89,9 @@ def open_pool(options: argparse.Namespace) -> "closing[Pool]":
 
 
 def run_options(options: argparse.Namespace) -> "RunOptions":
-    from ..postprocess import RunOptions
     from ..solvers import Settings
     from ..solvers.outside.catalogue import check_installed
+    from ..workflows.run.options import RunOptions
 
     if not options.scheduler:  # on a cluster it is the workers that need it
         check_installed(options.solver)

@@ -9,7 +9,7 @@ from .rank import add_table, direction, free_name, percent_columns, read_columns
 if TYPE_CHECKING:
     import pandas as pd
 
-    from ..postprocess.choice import Choice
+    from ..postprocess.decision.choice import Choice
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

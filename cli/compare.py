@@ -24,8 +24,8 @@ def run(options: argparse.Namespace) -> int:
 
     case = load_case(options.case, options.overrides)
 
-    from ..postprocess.folder import OutputFolder
     from ..postprocess.report import write_report
+    from ..postprocess.results.publishing import OutputFolder
 
     with open_pool(options) as pool:
         result, out = solve_into(case, options, pool)
@@ -44,7 +44,7 @@ def run(options: argparse.Namespace) -> int:
 
 def _show_rules(result: "Result", point: str | None, out: Path) -> None:
     from ..postprocess.report.method_words import plant_words, rule_rows, rule_sentences
-    from ..postprocess.rule_comparison import compare_rules, write_rule_comparison
+    from ..workflows.compare.rules import compare_rules, write_rule_comparison
     from .display import progress_bar, show_table
 
     with progress_bar("rules", "runs") as on_progress:
@@ -56,8 +56,8 @@ def _show_rules(result: "Result", point: str | None, out: Path) -> None:
 
 
 def _show_methods(result: "Result", number: int, out: Path) -> None:
-    from ..postprocess.comparison import compare, write_comparison
     from ..postprocess.report.words import comparison_rows, comparison_sentences
+    from ..workflows.compare.swarms import compare, write_comparison
     from .display import progress_bar, show_table
 
     with progress_bar("methods", "runs") as on_progress:

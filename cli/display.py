@@ -11,7 +11,7 @@ from rich.table import Table
 
 from ..postprocess import Result
 from ..postprocess.figures import amount, difference, percent
-from ..postprocess.runner import OnProgress
+from ..workflows.run.options import OnProgress
 
 
 def _console(stderr: bool = False) -> Console:

@@ -15,8 +15,8 @@ def report_error(error: Exception) -> int:
         place = f"{error.filename}: " if error.filename else ""
         return _say(f"{place}{error.strerror or error}. Put that right and run it again.", FAILED)
 
-    from ..postprocess import RunFailed
     from ..solvers import NoFeasiblePlant
+    from ..workflows.errors import RunFailed
 
     if isinstance(error, NoFeasiblePlant):
         return _say(str(error), INFEASIBLE)

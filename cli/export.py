@@ -21,8 +21,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from ..postprocess.export import export_point
     from ..solvers.exchange.instance_files import describe
+    from ..workflows.export import export_point
 
     export = export_point(
         options.folder, options.point, options.out, options.format, options.formulation,

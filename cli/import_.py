@@ -9,7 +9,7 @@ from .exits import DONE, FAILED
 
 if TYPE_CHECKING:
     from ..postprocess import Result
-    from ..postprocess.outside_answer import OutsideAnswer
+    from ..workflows.import_solution import OutsideAnswer
 
 _MOST_SHOWN = 20
 
@@ -27,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     from ..postprocess import read_result
-    from ..postprocess.outside_answer import import_solution
+    from ..workflows.import_solution import import_solution
 
     result = read_result(options.folder)
     answer = import_solution(result, options.solution, options.point, options.formulation)

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from ..cases.reading.tables import Table
-    from ..postprocess.ranking import Columns, Ranking
+    from ..postprocess.decision.ranking import Columns, Ranking
 
 ROWS_SHOWN = 60
 
@@ -52,8 +52,8 @@ def add_weighting(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from ..postprocess.ahp import weigh
-    from ..postprocess.ranking import SCORES, rank
+    from ..postprocess.decision.ahp import weigh
+    from ..postprocess.decision.ranking import SCORES, rank
 
     table, columns = read_columns(options)
     weighting = weigh(list(columns.maximise), options.ahp, options.weights)
@@ -79,7 +79,7 @@ def read_columns(options: argparse.Namespace, for_front: bool = False) -> "tuple
     from ..cases import InputError
     from ..cases.reading.tables import read_table
     from ..cases.schema.meter import ReadingOptions
-    from ..postprocess.ranking import pick_columns
+    from ..postprocess.decision.ranking import pick_columns
     from .display import show_notes
 
     try:
@@ -118,7 +118,7 @@ def direction(higher: bool) -> str:
 
 
 def save(table: "pd.DataFrame", out: Path | None) -> None:
-    from ..postprocess.safe_files import write_csv
+    from ..postprocess.results.csv_json import write_csv
 
     if out:
         write_csv(out, table)
@@ -126,7 +126,7 @@ def save(table: "pd.DataFrame", out: Path | None) -> None:
 
 
 def show_ranking(ranking: "Ranking", percentages: Sequence[str], hide: Sequence[str] = ()) -> None:
-    from ..postprocess.ranking import SCORES, WEIGHT_FACTOR
+    from ..postprocess.decision.ranking import SCORES, WEIGHT_FACTOR
     from .display import show_notes
 
     weighting = ranking.weighting

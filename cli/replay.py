@@ -9,7 +9,7 @@ from .exits import DONE, FAILED
 
 if TYPE_CHECKING:
     from ..postprocess import Result
-    from ..postprocess.replay import Replay
+    from ..workflows.replay import Replay
 
 _MOST_ROUNDS = 6
 
@@ -26,8 +26,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     from ..postprocess import read_result
-    from ..postprocess.resize import days_to_add, resized
     from ..solvers.processes.pool import open_pool
+    from ..workflows.replay import days_to_add, resized
     from .display import progress_bar
 
     folder = options.folder
@@ -49,9 +49,9 @@ def run(options: argparse.Namespace) -> int:
 
 
 def _replay(folder: Path, result: "Result", point: str | None) -> "Replay":
-    from ..postprocess.folder import OutputFolder
-    from ..postprocess.replay import replay, replay_folder, write_replay
     from ..postprocess.report import write_report
+    from ..postprocess.results.publishing import OutputFolder
+    from ..workflows.replay import replay, replay_folder, write_replay
 
     with OutputFolder(folder) as output:
         year = replay(result, point)

@@ -19,10 +19,10 @@ def run(options: argparse.Namespace) -> int:
 
 def rebuild(folder: Path, xlsx: bool) -> None:
     from ..postprocess import read_result, read_study
-    from ..postprocess.folder import finish_publishing
     from ..postprocess.report import write_report, write_study_report
     from ..postprocess.report.workbook import write_study_workbook, write_workbook
-    from ..postprocess.study_files import STUDY
+    from ..postprocess.results.publishing import finish_publishing
+    from ..postprocess.results.study import STUDY
 
     finish_publishing(folder)
     if (folder / STUDY).exists():

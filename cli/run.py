@@ -45,14 +45,14 @@ def run(options: argparse.Namespace) -> int:
 
 
 def result_folder(case: "Case", options: argparse.Namespace) -> Path:
-    from ..postprocess.safe_files import file_name
+    from ..postprocess.results.csv_json import file_name
 
     return options.out or Path("results", file_name(case.name))
 
 
 def solve_into(case: "Case", options: argparse.Namespace, pool: "Pool") -> tuple["Result", Path]:
     """The case's front, solved or taken from its folder."""
-    from ..postprocess.runner import run_cases
+    from ..workflows.run.scheduler import run_cases
     from .display import progress_bar, show_notes
 
     out, how = result_folder(case, options), run_options(options)

@@ -27,16 +27,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     from ..cases import InputError, load_case
-    from ..postprocess.variation import default_keys, parse_variation
+    from ..workflows.sensitivity.variation import default_keys, parse_variation
 
     case = load_case(options.case, options.overrides)
     keys = dict.fromkeys(options.vary or default_keys(case))
     if not (variations := [parse_variation(case, key, options.by) for key in keys]):
         raise InputError(f"{options.case}: has no price or cost to vary; name a key with --vary")
 
-    from ..postprocess.folder import OutputFolder
     from ..postprocess.report import write_report
-    from ..postprocess.sensitivity import Sensitivity, write_sensitivity
+    from ..postprocess.results.publishing import OutputFolder
+    from ..workflows.sensitivity.analysis import Sensitivity, write_sensitivity
     from .display import progress_bar
 
     with open_pool(options) as pool:

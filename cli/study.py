@@ -27,9 +27,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from ..postprocess.ahp import DEFAULT_CRITERIA, weigh
-    from ..postprocess.study import run_study
-    from ..postprocess.study_plan import plan_study
+    from ..postprocess.decision.ahp import DEFAULT_CRITERIA, weigh
+    from ..workflows.study.plan import plan_study
+    from ..workflows.study.run import run_study
     from .display import progress_bar, show_notes
 
     weighting = weigh(DEFAULT_CRITERIA, options.ahp, options.weights)

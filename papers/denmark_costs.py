@@ -5,7 +5,7 @@ import math
 from tables import beside, table
 
 from trigen.cases import Case
-from trigen.postprocess.accounts import new_price
+from trigen.postprocess.money.accounts import new_price
 
 NET_PER_STACK_KW = 0.985 * 0.92  # auxiliaries and inverter
 # Table 3 adds 123% to a purchase. The rate is 1.286 $ per €, though printed the other way round.

@@ -10,11 +10,12 @@ from tables import beside, rules_table, table
 
 from trigen.cases import Case, Horizon, build_year, load_case
 from trigen.cases.loading.template import inline
-from trigen.postprocess import least_tank, run_case, run_under_rule
-from trigen.postprocess.baseline import baseline
-from trigen.postprocess.year_runs import YearRun
+from trigen.postprocess.money.baseline import baseline
 from trigen.solvers.heuristics.following import rule_output
 from trigen.solvers.heuristics.site import Site
+from trigen.workflows.audited_year import YearRun
+from trigen.workflows.compare.rules import least_tank, run_under_rule
+from trigen.workflows.run.scheduler import run_case
 
 NAME = "denmark-house"
 KWH_PER_LITRE = 4.186 * (95 - 45) / 3600

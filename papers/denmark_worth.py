@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from tables import beside, table
 
-from trigen.postprocess.accounts import annual_accounts
-from trigen.postprocess.baseline import baseline
-from trigen.postprocess.finance import Investment, discounted, investment, payback
-from trigen.postprocess.year_runs import YearRun
+from trigen.postprocess.money.accounts import annual_accounts
+from trigen.postprocess.money.baseline import baseline
+from trigen.postprocess.money.finance import Investment, discounted, investment, payback
+from trigen.workflows.audited_year import YearRun
 
 # Net present value and years to pay back. The paper does not price constant output.
 PRINTED = {"ELF 2 kW": (7300, 15), "ELF 1 kW": (4800, 16)}

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 
-from trigen.postprocess import Result, compare_rules
+from trigen.postprocess import Result
 from trigen.postprocess.report.method_words import rule_rows, rule_sentences
+from trigen.workflows.compare.rules import compare_rules
 
 
 def table(title: str, headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

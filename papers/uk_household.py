@@ -8,9 +8,9 @@ from typing import NamedTuple
 from tables import table
 
 from trigen.cases import Case, build_horizon, load_case
-from trigen.postprocess.baseline import baseline
-from trigen.postprocess.comparison import MethodRun, run_method
+from trigen.postprocess.money.baseline import baseline
 from trigen.solvers import Goal, NoFeasiblePlant, PointSolver, Settings, solve_front
+from trigen.workflows.compare.swarms import MethodRun, run_method
 
 HOURS = 8760
 # Efficiency in %, pence an hour and grams an hour, as printed.

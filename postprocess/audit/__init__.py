@@ -4,7 +4,7 @@ import numpy as np
 
 from ...cases import Case, Horizon
 from ...solvers.solution import Solution
-from ..accounts import Schedule
+from ..money.accounts import Schedule
 from .findings import Findings, Violation
 from .plant import check_balances, check_grid, check_sizes, check_totals
 from .table import check_columns, check_inputs, check_size_names, read_numbers

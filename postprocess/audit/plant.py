@@ -8,7 +8,7 @@ import numpy as np
 from ...cases import Case
 from ...cases.schema import CARRIERS, SizedUnit, SolarUnit
 from ...solvers.solution import Solution
-from ..accounts import Schedule, annual_accounts
+from ..money.accounts import Schedule, annual_accounts
 from .findings import Findings, peak
 from .table import expected_columns, is_number
 

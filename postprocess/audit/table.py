@@ -10,7 +10,7 @@ import pandas as pd
 
 from ...cases import Case
 from ...cases.schema import CARRIERS
-from ..accounts import Schedule
+from ..money.accounts import Schedule
 from .findings import Findings, peak
 from .units import unit_quantities
 

@@ -17,7 +17,7 @@ from ...cases.schema import (
     Store,
     efficiency_at,
 )
-from ..accounts import Schedule
+from ..money.accounts import Schedule
 from .findings import Findings, peak
 
 

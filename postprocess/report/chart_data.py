@@ -10,14 +10,14 @@ import numpy as np
 from ...cases import Case
 from ...cases.schema import CARRIERS
 from ...solvers.solution import Solution
-from ..accounts import Accounts
-from ..result import Result
+from ..money.accounts import Accounts
+from ..results.extras import Extras
+from ..results.result import Result
 from . import words
 from .energy_flows import energy_flows
-from .extras import Extras
 
 if TYPE_CHECKING:
-    from ..study_files import Study
+    from ..results.study import Study
 
 # Paul Tol's "muted" scheme, then three of Okabe and Ito's; both are made for colour-blind readers.
 _BY_KIND = {

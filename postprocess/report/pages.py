@@ -11,15 +11,15 @@ from markupsafe import Markup
 
 from ..audit import audit
 from ..figures import amount, at_most, percent, years
-from ..result import Result
-from ..safe_files import write_atomically
+from ..results.csv_json import write_atomically
+from ..results.extras import Extras
+from ..results.result import Result
 from . import method_words, words
 from .chart_data import result_data, study_data
-from .extras import Extras
 from .inputs import input_tables
 
 if TYPE_CHECKING:
-    from ..study_files import Study
+    from ..results.study import Study
 
 REPORT = "report.html"
 _ASSETS = Path(__file__).parent / "assets"

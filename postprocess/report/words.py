@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 from ...cases import Case
 from ...cases.loading.notes import filled_in
 from ..figures import amount, at_most, difference, percent
-from ..result import Result
-from .extras import Extras
+from ..results.extras import Extras
+from ..results.result import Result
 
 if TYPE_CHECKING:
-    from ..study_files import StudyCase
+    from ..results.study import StudyCase
 
 _OBJECTIVES = {"cost": "cost", "emissions": "CO₂", "primary_energy": "primary energy"}
 _PICKS = {

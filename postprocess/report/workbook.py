@@ -12,12 +12,11 @@ from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
-from ..result import Result
-from ..safe_files import write_atomically
-from ..sensitivity import sensitivity_table
-from ..study_files import Study
+from ..results.csv_json import write_atomically
+from ..results.extras import Extras, sensitivity_table
+from ..results.result import Result
+from ..results.study import Study
 from . import words
-from .extras import Extras
 from .inputs import input_tables
 
 WORKBOOK = "report.xlsx"

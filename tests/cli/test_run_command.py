@@ -5,10 +5,12 @@ import pandas as pd
 import pytest
 
 from trigen.cases import load_case
-from trigen.postprocess import RunOptions, read_result, run_case
-from trigen.postprocess.case_run import CaseRun
-from trigen.postprocess.study_plan import DEFAULT_CASES
+from trigen.postprocess import read_result
 from trigen.solvers import Goal, PointSolver, Settings
+from trigen.workflows.run.options import RunOptions
+from trigen.workflows.run.resumable import CaseRun
+from trigen.workflows.run.scheduler import run_case
+from trigen.workflows.study.plan import DEFAULT_CASES
 
 
 def test_result_files_hold_the_hand_solved_front(solar_result):

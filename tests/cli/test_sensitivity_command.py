@@ -3,7 +3,7 @@ import json
 import pytest
 
 from trigen.cases import InputError, load_case
-from trigen.postprocess.variation import default_keys, parse_variation
+from trigen.workflows.sensitivity.variation import default_keys, parse_variation
 
 # A kW of fuel cell saves (0.2 − 0.05 / 0.5) × 4380 = 438 a year for each half of the day that it
 # runs, and costs a tenth of its price. The first 50 kW run all day, the next 50 for half of it.

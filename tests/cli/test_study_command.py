@@ -6,7 +6,7 @@ import pytest
 
 from trigen.cases import InputError
 from trigen.postprocess import read_study
-from trigen.postprocess.study_plan import parse_vary, plan_study
+from trigen.workflows.study.plan import parse_vary, plan_study
 
 QUICK = ("--points", 3, "--jobs", 1, "--out", "out")
 

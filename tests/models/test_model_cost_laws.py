@@ -6,7 +6,7 @@ from pytest import approx
 
 from trigen.cases import InputError, build_horizon, load_case
 from trigen.cases.devices.fits import curve_table
-from trigen.postprocess.baseline import baseline
+from trigen.postprocess.money.baseline import baseline
 from trigen.solvers import Goal, PointSolver, Settings
 
 from plants import assert_audited, boiler, cheapest, small_case, solve_point, unit

@@ -7,7 +7,7 @@ import pytest
 from trigen.cases import InputError, build_horizon, load_case
 from trigen.postprocess import Result
 from trigen.postprocess.audit import audit
-from trigen.postprocess.baseline import baseline
+from trigen.postprocess.money.baseline import baseline
 from trigen.solvers import Goal, NoFeasiblePlant, solve_front
 
 from plants import TIGHT, boiler, cheapest, fuel_cell, small_case, solve_point, unit

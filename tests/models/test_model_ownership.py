@@ -5,7 +5,7 @@ import pytest
 
 from trigen.cases import InputError, build_horizon
 from trigen.postprocess.audit import audit
-from trigen.postprocess.baseline import baseline
+from trigen.postprocess.money.baseline import baseline
 from trigen.solvers import Goal
 from trigen.solvers.outside.scip import solve_here
 from trigen.solvers.processes.child import Child

@@ -1,0 +1,1 @@
+"""Picking a point of a front, and ranking cases."""

@@ -1,0 +1,103 @@
+"""Economic, environmental and technical figures of one solution."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...cases import Case, Horizon
+from ...cases.schema import CARRIERS, Appliance, Carrier, Converter, FuelCell, SolarUnit
+from ...solvers.solution import NEGLIGIBLE, Solution
+from .accounts import Schedule, annual_accounts, lives_used
+from .baseline import BaselinePlant
+
+ON_SITE_CARRIERS: tuple[Carrier, ...] = ("electricity", "heat")
+
+
+@dataclass(frozen=True)
+class _OnSite:
+    """kWh a year."""
+
+    used: float
+    """From fuel cells and the sun, and not exported, vented or curtailed."""
+    available: float
+    consumed: float
+    """All that the building and the plant use, wherever it comes from."""
+
+
+def criteria(
+    case: Case, horizon: Horizon, solution: Solution, baseline: BaselinePlant | None
+) -> dict[str, float | None]:
+    """None where a figure is undefined. Without a baseline, the three savings are left out."""
+    accounts = annual_accounts(case, horizon, solution.sizes, solution.dispatch)
+    demand = sum(horizon.annual(horizon.demand(carrier)) for carrier in CARRIERS)
+    demand += horizon.weights.sum() * sum(
+        u.daily_service_kwh for u in case.units.values() if isinstance(u, Appliance)
+    )
+    figures = {"opex": accounts.opex, "lcoe": _ratio(accounts.cost, demand)}
+    primary = accounts.primary_energy_kwh
+    figures |= {"primary_energy_kwh": primary, "efficiency": _ratio(demand, primary)}
+    for name, unit in case.units.items():
+        if getattr(unit, "ageing", None):
+            used = lives_used(
+                case, Schedule(horizon, solution.dispatch), name, solution.sizes[name]
+            )
+            figures[f"lifetime.{name}"] = _ratio(1, used)
+    if baseline is not None:
+        figures["opexs"] = _saving(accounts.opex, baseline.accounts.opex)
+        figures["ces"] = _saving(accounts.emissions_kg, baseline.accounts.emissions_kg)
+        figures["pes"] = _saving(primary, baseline.accounts.primary_energy_kwh)
+    figures |= _matching(case, Schedule(horizon, solution.dispatch), solution.sizes)
+    figures |= {f"cost.{part}": value for part, value in accounts.costs.items()}
+    return {
+        name: value if value is not None and math.isfinite(value) else None
+        for name, value in figures.items()
+    }
+
+
+def _ratio(part: float, whole: float) -> float | None:
+    return part / whole if whole > NEGLIGIBLE else None
+
+
+def _saving(value: float, reference: float) -> float | None:
+    return _ratio(reference - value, abs(reference))
+
+
+def _share(part: float, whole: float) -> float | None:
+    return _ratio(min(part, whole), whole)  # rounding must not lift a share above 1
+
+
+def _matching(case: Case, schedule: Schedule, sizes: dict[str, float]) -> dict[str, float | None]:
+    energy = {carrier: _on_site(case, schedule, sizes, carrier) for carrier in ON_SITE_CARRIERS}
+    used = sum(own.used for own in energy.values())
+    oef = _share(used, sum(own.consumed for own in energy.values()))
+    oem = _share(used, sum(own.available for own in energy.values()))
+    figures = {"oef": oef, "oem": oem}
+    figures["oep"] = None if oef is None or oem is None else (oef + oem) / 2
+    for carrier, own in energy.items():
+        figures[f"oef.{carrier}"] = _share(own.used, own.consumed)
+        figures[f"oem.{carrier}"] = _share(own.used, own.available)
+    return figures
+
+
+def _on_site(case: Case, schedule: Schedule, sizes: dict[str, float], carrier: Carrier) -> _OnSite:
+    horizon = schedule.horizon
+    supplied, available, other = np.zeros((3, horizon.days, horizon.steps_per_day))
+    for name, unit in case.units.items():
+        if isinstance(unit, FuelCell):
+            supplied += schedule[f"{name}.{carrier}"]
+            available += schedule[f"{name}.{carrier}"]
+            if carrier == "heat":
+                available += schedule[f"{name}.vented_heat"]
+        elif isinstance(unit, SolarUnit) and unit.carrier == carrier:
+            supplied += schedule[f"{name}.{carrier}"]
+            available += sizes[name] * horizon.series[f"yield.{name}"]
+        elif isinstance(unit, Converter) and unit.carrier == carrier:
+            other += schedule[f"{name}.{carrier}"]
+    kept = supplied
+    if carrier == "electricity" and case.grid is not None:
+        other += schedule["grid.electricity"]
+        kept = supplied + np.minimum(schedule["grid.electricity"], 0)
+    # Netted by day, not by step: a battery may export at night what the sun gave at noon.
+    used = horizon.annual(np.maximum(kept.sum(axis=1), 0))
+    return _OnSite(used, horizon.annual(available), horizon.annual(supplied + other))

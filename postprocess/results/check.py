@@ -1,0 +1,75 @@
+"""Audit a saved result again, from its folder alone."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from ...cases import InputError
+from ...solvers.solution import NEGLIGIBLE
+from ..audit import audit
+from .publishing import SUMMARY
+from .result import Result
+from .saving import dispatch_path, read_result, read_summary
+from .csv_json import read_csv
+
+
+def check_result(folder: str | Path) -> list[str]:
+    """One line for each fault; none if the result is sound."""
+    folder = Path(folder)
+    result = read_result(folder)
+    try:
+        faults = [
+            f"{dispatch_path(folder, number)}: {violation}"
+            for number, (point, plant) in enumerate(
+                zip(result.points, result.solutions, strict=True)
+            )
+            for violation in audit(result.case, result.horizon, plant, *point.goal.limits)
+        ]
+    except KeyError as error:
+        raise InputError(f"{folder / 'days.csv'}: the column {error} is missing") from None
+    if faults:
+        return faults
+    faults += [f"{folder / SUMMARY}: {fault}" for fault in _claims(result, read_summary(folder))]
+    front = folder / "front.csv"
+    return faults + [f"{front}: {fault}" for fault in _differences(read_csv(front), result.table())]
+
+
+def _claims(result: Result, summary: dict) -> Iterator[str]:
+    for number, (point, plant) in enumerate(zip(result.points, result.solutions, strict=True)):
+        value = plant.value(point.goal.objective)
+        if point.bound > value + 1e-7 * abs(value) + NEGLIGIBLE:
+            yield f"point {number}: its lower bound is above its {point.goal.objective}"
+        if point.status == "optimal" and point.gap > result.settings.gap:
+            yield f"point {number}: called optimal with a gap of {point.gap:.3%}"
+    values = np.array(
+        [[s.value(name) for name in result.case.objectives] for s in result.solutions]
+    )
+    for better, worse in np.argwhere((values[:, np.newaxis] <= values).all(axis=2)):
+        if better != worse:
+            yield f"point {better} dominates point {worse}"
+    saved = summary.get("picks")
+    for name, number in result.picks.items():
+        if isinstance(saved, dict) and saved.get(name, number) != number:
+            yield f"picks.{name}: is {saved[name]}, but the front gives {number}"
+
+
+def _differences(saved: pd.DataFrame, expected: pd.DataFrame) -> Iterator[str]:
+    if len(saved) != len(expected):
+        yield f"has {len(saved)} points, but the summary has {len(expected)}"
+        return
+    # Later releases add columns after these, which an older folder need not have.
+    required = expected.columns[: expected.columns.get_loc("objective")]
+    for column in expected:
+        if column not in saved:
+            if column in required:
+                yield f"the column {column} is missing"
+            continue
+        if pd.api.types.is_string_dtype(expected[column]):
+            same = saved[column] == expected[column]
+        else:
+            found = pd.to_numeric(saved[column], errors="coerce")
+            same = np.isclose(found, expected[column].astype(float), 1e-7, 1e-9, equal_nan=True)
+        for row in np.flatnonzero(~np.asarray(same))[:1]:
+            yield f"point {row}: {column} is {saved[column][row]}, not {expected[column][row]}"

@@ -1,0 +1,51 @@
+"""What later commands have added to a result folder."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Self
+
+import pandas as pd
+
+from ...cases import InputError
+from .csv_json import read_json
+
+
+@dataclass(frozen=True)
+class Extras:
+    replays: list[dict[str, Any]]
+    sensitivity: dict[str, Any] | None
+    comparison: dict[str, Any] | None
+    rules: dict[str, Any] | None = None
+
+    @classmethod
+    def read(cls, folder: Path) -> Self:
+        replays = [_record(path, "unmet") for path in folder.glob("replay/*/replay.json")]
+        study, methods = folder / "sensitivity.json", folder / "compare" / "comparison.json"
+        rules = methods.with_name("rules.json")
+        return cls(
+            sorted(replays, key=lambda replay: replay["point"]),
+            _record(study, "entry_prices") if study.exists() else None,
+            _record(methods, "runs") if methods.exists() else None,
+            _record(rules, "tanks") if rules.exists() else None,
+        )
+
+    def replay_of(self, point: int) -> dict[str, Any] | None:
+        return next((replay for replay in self.replays if replay["point"] == point), None)
+
+
+def sensitivity_table(study: dict[str, Any]) -> pd.DataFrame:
+    return pd.DataFrame(
+        {"key": record["key"], "value": record[end], "is_factor": record["is_factor"], "plant": how}
+        | {name: value for name, value in record[how][end].items() if name != "sizes"}
+        | {f"size.{name}": size for name, size in record[how][end].get("sizes", {}).items()}
+        for record in study["keys"]
+        for how in ("fixed", "resized")
+        for end in ("low", "high")
+    )
+
+
+def _record(path: Path, key: str) -> dict[str, Any]:
+    record = read_json(path)
+    if not isinstance(record, dict) or not {"point", key} <= record.keys():
+        raise InputError(f"{path}: damaged; delete it, or run its command again")
+    return record

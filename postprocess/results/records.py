@@ -1,0 +1,106 @@
+"""Points and days as plain JSON and CSV, and back."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...cases import Horizon, InputError
+from ...solvers.solution import Goal, Point, Solution
+from .csv_json import finite_or_none, read_csv, write_csv
+
+
+def point_record(point: Point) -> dict[str, Any]:
+    """All of a point but its dispatch."""
+    record = {
+        "objective": point.goal.objective,
+        "emission_cap_kg": point.goal.cap,
+        "primary_energy_cap_kwh": point.goal.primary_cap,
+        "tie_objective": point.goal.then,
+        "status": point.status,
+        "bound": finite_or_none(point.bound),
+        "gap": finite_or_none(point.gap),
+        "tie_bound": finite_or_none(point.tie_bound),
+        "method": point.method,
+        "seconds": round(point.seconds, 3),
+        "message": point.message,
+        "shadow_price": point.shadow_price,
+    }
+    if plant := point.solution:
+        return record | {
+            "cost": plant.cost,
+            "emissions_kg": plant.emissions_kg,
+            "primary_energy_kwh": plant.primary_energy_kwh,
+            "sizes": plant.sizes,
+        }
+    return record
+
+
+def point_from(record: dict[str, Any], dispatch: pd.DataFrame | None = None) -> Point:
+    solution = None
+    if dispatch is not None:
+        sizes = {name: float(size) for name, size in record["sizes"].items()}
+        solution = Solution(
+            sizes,
+            dispatch,
+            float(record["cost"]),
+            float(record["emissions_kg"]),
+            record.get("primary_energy_kwh"),
+        )
+    cap = record["emission_cap_kg"]
+    return Point(
+        Goal(
+            record["objective"],
+            None if cap is None else float(cap),
+            record.get("primary_energy_cap_kwh"),
+            record.get("tie_objective"),
+        ),
+        record["status"],
+        solution,
+        -math.inf if record["bound"] is None else float(record["bound"]),
+        record["tie_bound"],
+        record["method"],
+        record["seconds"],
+        record["message"],
+        record["shadow_price"],
+    )
+
+
+def write_days(path: Path, horizon: Horizon) -> dict[str, Any]:
+    """Writes the series; returns the rest of the horizon, for the summary."""
+    day, step = np.indices((horizon.days, horizon.steps_per_day)).reshape(2, -1)
+    series = {name: values.ravel() for name, values in horizon.series.items()}
+    write_csv(path, pd.DataFrame({"day": day, "hour": step * horizon.step_hours, **series}))
+    return {
+        "labels": list(horizon.labels),
+        "weights": horizon.weights.tolist(),
+        "months": [" ".join(map(str, np.flatnonzero(row) + 1)) for row in horizon.months],
+        "notes": list(horizon.notes),
+        "stand_ins": " ".join(map(str, horizon.stand_ins)),
+        "follows": list(horizon.follows),
+    }
+
+
+def read_days(path: Path, record: dict[str, Any]) -> Horizon:
+    table, days = (
+        read_csv(path).drop(columns=["day", "hour"], errors="ignore"),
+        len(record["labels"]),
+    )
+    values = table.apply(pd.to_numeric, errors="coerce").to_numpy(dtype=float)
+    if not len(table) or len(table) % days:
+        raise InputError(f"{path}: {len(table)} rows do not make {days} equal days")
+    if not np.isfinite(values).all():
+        row, column = np.argwhere(~np.isfinite(values))[0]
+        raise InputError(f"{path}: line {row + 2}: {table.columns[column]} is not a number")
+    months = [[str(month) in row.split() for month in range(1, 13)] for row in record["months"]]
+    return Horizon(
+        series={name: values[:, n].reshape(days, -1) for n, name in enumerate(table.columns)},
+        weights=np.array(record["weights"], dtype=float),
+        labels=tuple(record["labels"]),
+        months=np.array(months, dtype=bool),
+        notes=tuple(record["notes"]),
+        stand_ins=tuple(map(int, record["stand_ins"].split())),
+        follows=tuple(map(int, record["follows"])),
+    )

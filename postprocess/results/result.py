@@ -1,0 +1,114 @@
+"""A solved case, and the figures that follow from it."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import pandas as pd
+
+from ...cases import Case, Horizon, InputError
+from ...cases.schema.base import OBJECTIVES
+from ...solvers.solution import Point, Settings, Solution
+from ..money.accounts import Accounts, annual_accounts
+from ..money.baseline import BaselinePlant, baseline
+from ..decision.choice import Choice, FrontFit, choose, fit_front
+from ..money.criteria import criteria
+from ..money.finance import Investment, investment
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    case: Case
+    horizon: Horizon
+    points: list[Point]
+    """The front, cheapest first. Each point has a plant."""
+    settings: Settings = field(default_factory=Settings)
+    year: Horizon | None = None
+    """The full year that the days were made from."""
+    solves: dict[str, Point] = field(default_factory=dict)
+    """Every goal of the sweep, including those that failed or repeat another."""
+
+    @cached_property
+    def solutions(self) -> list[Solution]:
+        return [point.solution for point in self.points if point.solution]
+
+    @cached_property
+    def baseline(self) -> BaselinePlant | None:
+        return baseline(self.case, self.horizon)
+
+    @cached_property
+    def criteria(self) -> list[dict[str, float | None]]:
+        return [criteria(self.case, self.horizon, s, self.baseline) for s in self.solutions]
+
+    @cached_property
+    def accounts(self) -> list[Accounts]:
+        return [
+            annual_accounts(self.case, self.horizon, s.sizes, s.dispatch) for s in self.solutions
+        ]
+
+    @cached_property
+    def investments(self) -> list[Investment]:
+        """Each point against the baseline; empty where there is none."""
+        if self.baseline is None:
+            return []
+        plants = zip(self.solutions, self.accounts, strict=True)
+        return [investment(self.case, s.sizes, accounts, self.baseline) for s, accounts in plants]
+
+    @cached_property
+    def choice(self) -> Choice:
+        return choose([[s.value(name) for name in self.case.objectives] for s in self.solutions])
+
+    @cached_property
+    def fit(self) -> FrontFit | None:
+        return fit_front([s.cost for s in self.solutions], [s.emissions_kg for s in self.solutions])
+
+    @property
+    def picks(self) -> dict[str, int]:
+        ends: dict[str, int] = {}
+        for name in dict.fromkeys((*OBJECTIVES[:2], *self.case.objectives)):
+            values = [solution.value(name) for solution in self.solutions]
+            ends[f"min_{name}"] = values.index(min(values))
+        return ends | self.choice.picks
+
+    @property
+    def recommended(self) -> int:
+        return self.choice.recommended
+
+    @property
+    def failures(self) -> dict[str, Point]:
+        """The goals that ended with no plant."""
+        return {key: p for key, p in self.solves.items() if p.status == "failed"}
+
+    def point_number(self, point: int | str | None = None) -> int:
+        """The row of a number or a pick's name; the recommended one by default."""
+        names = self.picks | {"recommended": self.recommended}
+        numbers = {str(number): number for number in range(len(self.points))}
+        number = (names | numbers).get("recommended" if point is None else str(point))
+        if number is None:
+            raise InputError(
+                f"there is no point {point!r}: give a number from 0 to {len(self.points) - 1}, "
+                f"or one of {', '.join(names)}"
+            )
+        return number
+
+    def table(self) -> pd.DataFrame:
+        """The rows of `front.csv`."""
+        return pd.DataFrame(
+            {
+                "point": number,
+                "cost": solution.cost,
+                "emissions_kg": solution.emissions_kg,
+                "gap": point.gap,
+                "status": point.status,
+                **{f"size.{name}": size for name, size in solution.sizes.items()},
+                "objective": point.goal.objective,
+                "emission_cap_kg": point.goal.cap,
+                "primary_energy_cap_kwh": point.goal.primary_cap,
+                "bound": point.bound,
+                **self.criteria[number],
+                **(self.investments[number].figures() if self.investments else {}),
+                "deviation": self.choice.deviation[number],
+            }
+            for number, (point, solution) in enumerate(
+                zip(self.points, self.solutions, strict=True)
+            )
+        )

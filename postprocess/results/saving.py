@@ -1,0 +1,102 @@
+"""The files of a result folder."""
+
+import platform
+from dataclasses import asdict
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from ...cases import InputError, parse_case
+from ...solvers.solution import Settings
+from .publishing import GENERATOR, SUMMARY, read_marker
+from .records import point_from, point_record, read_days, write_days
+from .result import Result
+from .csv_json import finite_or_none, read_csv, write_csv, write_json
+
+FORMAT = 1
+_LIBRARIES = ("trigen", "pyomo", "highspy", "pyscipopt", "numpy")
+
+
+def dispatch_path(folder: Path, number: int) -> Path:
+    return folder / "points" / str(number) / "dispatch.csv"
+
+
+def write_result(result: Result, folder: Path) -> None:
+    write_csv(folder / "front.csv", result.table())
+    for number, solution in enumerate(result.solutions):
+        write_csv(dispatch_path(folder, number), solution.dispatch)
+    for number, investment in enumerate(result.investments):
+        flows = investment.table().reset_index()
+        write_csv(dispatch_path(folder, number).with_name("cash_flows.csv"), flows)
+    days = {
+        "days": write_days(folder / "days.csv", result.horizon),
+        "year": write_days(folder / "year.csv", result.year) if result.year else None,
+    }
+    write_json(folder / SUMMARY, _summary(result) | days)
+
+
+def read_result(folder: str | Path) -> Result:
+    folder = Path(folder)
+    summary = read_summary(folder)
+    try:
+        points = [
+            point_from(record, read_csv(dispatch_path(folder, number)))
+            for number, record in enumerate(summary["points"])
+        ]
+        if not points:
+            raise ValueError("it lists no points")
+        return Result(
+            parse_case(summary["case"], f"{folder / SUMMARY}: case"),
+            read_days(folder / "days.csv", summary["days"]),
+            points,
+            Settings(**summary["settings"]),
+            read_days(folder / "year.csv", summary["year"]) if summary["year"] else None,
+            {key: point_from(record) for key, record in summary["solves"].items()},
+        )
+    except InputError:
+        raise
+    except (KeyError, TypeError, ValueError, AttributeError, ZeroDivisionError) as error:
+        cause = f"{error} is missing" if isinstance(error, KeyError) else error
+        raise InputError(f"{folder / SUMMARY}: damaged: {cause}") from None
+
+
+def read_summary(folder: Path) -> dict[str, Any]:
+    return read_marker(folder, SUMMARY, "result", FORMAT)
+
+
+def _summary(result: Result) -> dict[str, Any]:
+    choice = result.choice
+    return {
+        "format": FORMAT,
+        "generator": GENERATOR,
+        "picks": result.picks,
+        "recommended": result.recommended,
+        "baseline": _baseline(result),
+        "fit": asdict(result.fit) if result.fit else None,
+        "choice": {
+            "deviation": choice.deviation.tolist(),
+            "entropy_weights": choice.entropy_weights.tolist(),
+            "scores": {method: scores.tolist() for method, scores in choice.scores.items()},
+        },
+        "criteria": result.criteria,
+        "finance": [investment.figures() for investment in result.investments],
+        "bounds": [finite_or_none(point.bound) for point in result.points],
+        "points": [point_record(point) for point in result.points],
+        "solves": {key: point_record(point) for key, point in result.solves.items()},
+        "settings": asdict(result.settings),
+        "versions": {"python": platform.python_version(), **{n: version(n) for n in _LIBRARIES}},
+        "case": result.case.model_dump(mode="json", exclude_none=True),
+    }
+
+
+def _baseline(result: Result) -> dict[str, Any] | None:
+    if result.baseline is None:
+        return None
+    accounts = result.baseline.accounts
+    return {
+        "cost": accounts.cost,
+        "opex": accounts.opex,
+        "emissions_kg": accounts.emissions_kg,
+        "sizes": result.baseline.sizes,
+        "costs": accounts.costs,
+    }

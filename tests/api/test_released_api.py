@@ -1,0 +1,50 @@
+"""A program written against a released Trigen keeps working. Never write api-1.json anew."""
+
+import json
+from importlib import import_module
+from pathlib import Path
+
+import pytest
+
+from api_record import record_of
+
+RELEASED = json.loads((Path(__file__).parents[1] / "released" / "api-1.json").read_text())
+
+
+def takes_the_old_calls(old, new):
+    """Old arguments keep their place, name and default, or gain a default. New ones have one."""
+    kept = all(now == was or now.startswith(f"{was}=") for was, now in zip(old, new, strict=False))
+    added = new[len(old) :]
+    return kept and len(new) >= len(old) and all("=" in word or "*" in word for word in added)
+
+
+@pytest.mark.parametrize(
+    ("new", "expected"),
+    [
+        (["a", "b=1"], True),
+        (["a=None", "b=1", "*", "c=2"], True),
+        (["a"], False),
+        (["b=1", "a"], False),
+        (["a", "b=2"], False),
+        (["a", "*", "b=1"], False),
+        (["a", "b=1", "*", "c"], False),
+    ],
+)
+def test_a_break_in_the_arguments_is_seen(new, expected):
+    assert takes_the_old_calls(["a", "b=1"], new) is expected
+
+
+def test_every_released_module_imports():
+    for name in RELEASED["modules"]:
+        module = import_module(name)
+        assert hasattr(module, "__path__") or any(key[0] != "_" for key in vars(module)), name
+
+
+def test_every_released_name_keeps_its_path_members_and_arguments():
+    for place, old in RELEASED["names"].items():
+        module, name = place.split(":")
+        assert name in import_module(module).__all__
+        new = record_of(getattr(import_module(module), name))
+        for member, arguments in old.items():
+            assert member in new, f"{place} lost {member}"
+            assert takes_the_old_calls(arguments or [], new[member] or []), f"{place}: {member}"

@@ -1,0 +1,1 @@
+"""Whatever runs things. Each joins cases, solvers and postprocess for one command."""

@@ -1,0 +1,1 @@
+"""Simple controllers beside the optimum: operating rules, and swarms."""

@@ -1,0 +1,1 @@
+"""From cases to result folders: audited, saved point by point, and resumable."""

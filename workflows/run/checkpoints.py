@@ -1,0 +1,67 @@
+"""Each solved goal, saved as it finishes under a fingerprint of all that it depends on."""
+
+import hashlib
+import json
+import shutil
+from contextlib import suppress
+from importlib.metadata import version
+from pathlib import Path
+
+import pandas as pd
+
+from ...cases import Case, Horizon
+from ...postprocess.audit import audit
+from ...postprocess.results.csv_json import write_json
+from ...postprocess.results.records import point_from, point_record
+from ...solvers.solution import Goal, Point, Settings
+
+
+def fingerprint(case: Case, horizon: Horizon, settings: Settings) -> str:
+    """Input files count by the numbers read from them, not by their path or date."""
+    left_out = {"demand", "weather", "name", "compare", "time_limit"}
+    stated = case.model_dump(mode="json", exclude=left_out)
+    digest = hashlib.sha256(
+        json.dumps([version("trigen"), stated, settings.gap, settings.solver]).encode()
+    )
+    for name, values in [*horizon.series.items(), ("", horizon.weights), ("", horizon.months)]:
+        digest.update(f"{name}{values.shape}".encode() + values.tobytes())
+    return digest.hexdigest()[:24]
+
+
+class Checkpoints:
+    def __init__(self, private: Path, case: Case, horizon: Horizon, settings: Settings) -> None:
+        self.case, self.horizon, self.settings = case, horizon, settings
+        self.fingerprint = fingerprint(case, horizon, settings)
+        self._folder = private / "points" / self.fingerprint
+
+    def others(self) -> list[Path]:
+        """The points of runs on other inputs."""
+        return [path for path in self._folder.parent.glob("*") if path != self._folder]
+
+    def discard_others(self) -> None:
+        for path in self.others():
+            shutil.rmtree(path, ignore_errors=True)
+
+    def save(self, point: Point) -> None:
+        assert point.solution is not None
+        record = point_record(point) | {
+            "time_limit": self.settings.time_limit,
+            "dispatch": point.solution.dispatch.to_dict("list"),
+        }
+        write_json(self._path(point.goal), record, indent=None)
+
+    def load(self, goal: Goal) -> Point | None:
+        """None if it is absent or damaged, or if more time now may do better."""
+        with suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
+            record = json.loads(self._path(goal).read_bytes())
+            point = point_from(record, pd.DataFrame(record["dispatch"]))
+            assert point.solution is not None
+            had_its_time = not point.message and record["time_limit"] >= self.settings.seconds
+            settled = point.status == "optimal" or had_its_time
+            if settled and not audit(self.case, self.horizon, point.solution, *goal.limits):
+                return point if point.goal == goal else None
+        return None
+
+    def _path(self, goal: Goal) -> Path:
+        caps = "".join(f"-{name}-{cap!r}" for name, cap in goal.caps.items())
+        return self._folder / f"{goal.objective}{caps}.json"

@@ -1,0 +1,137 @@
+"""One case's front in its folder: each point is audited and saved, so that a run can go on."""
+
+import time
+from dataclasses import replace
+from datetime import timedelta
+from pathlib import Path
+
+from ...cases import Case, Horizon, InputError, build_horizon, build_year
+from ...postprocess.audit import audit
+from ...postprocess.report import write_report
+from ...postprocess.results.publishing import SUMMARY, OutputFolder
+from ...postprocess.results.result import Result
+from ...postprocess.results.saving import read_result, write_result
+from ...solvers.outside.catalogue import check_fits
+from ...solvers.processes.worker import Task
+from ...solvers.solution import Goal, NoFeasiblePlant, Point
+from ...solvers.sweep import Sweep
+from ..errors import RunFailed
+from .checkpoints import Checkpoints
+from .options import RunOptions
+
+# Made from a result, so wrong for the one that replaces it.
+_DERIVED = ("year.csv", "replay", "sensitivity.json", "sensitivity.csv", "report.xlsx", "compare")
+
+
+class CaseRun:
+    def __init__(
+        self, case: Case, out: Path, options: RunOptions, year: Horizon | None = None
+    ) -> None:
+        check_fits(options.settings.solver, case)
+        self.case = case
+        self.year = year or build_year(case)
+        self.horizon = build_horizon(case, self.year)
+        settings = options.settings
+        if settings.time_limit is None and settings.solver == "highs":
+            settings = replace(settings, time_limit=case.time_limit)
+        self.settings = settings.for_horizon(self.horizon)
+        self.sweep = Sweep(options.points, options.objective, case.objectives)
+        self.folder = OutputFolder(out)
+        self.checkpoints = Checkpoints(self.folder.private, case, self.horizon, self.settings)
+        self.notes = list(self.horizon.notes)
+        self.reused = 0
+        self._handed_out: set[str] = set()
+        self._last_emissions = 0.0
+        self._started = time.monotonic()
+
+    def start(self) -> None:
+        self.folder.open()
+        self.folder.log(f"start {self.case.name!r}, inputs {self.checkpoints.fingerprint}")
+        if self.checkpoints.others():
+            self.notes.append("the inputs have changed, so earlier points here are not used")
+        self._reuse_saved()
+        if self.reused:
+            self.notes.append(f"{self.reused} points were already solved and are used again")
+        for note in self.notes:
+            self.folder.log(note)
+
+    @property
+    def finished(self) -> bool:
+        return not self.sweep.pending()
+
+    def next_task(self) -> tuple[str, Task] | None:
+        """The goal nearest the last one solved, which its idle worker has a warm start for."""
+        goals = {k: g for k, g in self.sweep.pending().items() if k not in self._handed_out}
+        if not goals:
+            return None
+        key = min(goals, key=lambda key: abs((goals[key].cap or 0) - self._last_emissions))
+        self._handed_out.add(key)
+        fingerprint = self.checkpoints.fingerprint
+        return key, Task(fingerprint, self.case, self.horizon, self.settings, goals[key])
+
+    def record(self, key: str, point: Point) -> None:
+        if point.status == "infeasible" and not point.goal.caps:
+            raise NoFeasiblePlant(point.message)
+        point = self._audited(point)
+        if point.solution:
+            self.checkpoints.save(point)
+            self._last_emissions = point.solution.emissions_kg
+        self.sweep.solves[key] = point
+        outcome = f"{point.status}, gap {point.gap:.4%}, {point.seconds:.2f} s"
+        self.folder.log(f"{key}: {outcome}; {self._time_left()}. {point.message}".rstrip())
+        self._reuse_saved()
+
+    def publish(self) -> Result:
+        front = self.sweep.front(self.settings.gap)
+        result = Result(
+            self.case, self.horizon, front.points, self.settings, self.year, front.solves
+        )
+        causes = [f"  {key}: {point.message}" for key, point in result.failures.items()]
+        if not result.points:
+            raise RunFailed("\n".join([f"{self.case.name}: no plant was found.", *causes]))
+        if causes and self._holds_whole_result():
+            kept = f"{self.folder.path}: some goals failed, so the earlier result here is kept."
+            raise RunFailed("\n".join([kept, *causes, "The same command tries them again."]))
+        stale = list(_DERIVED)
+        with self.folder.replacing(stale) as draft:
+            write_result(result, draft)
+            old = self.folder.path / SUMMARY
+            if is_same := old.is_file() and old.read_bytes() == (draft / SUMMARY).read_bytes():
+                stale.clear()
+            write_report(result, draft, extras_from=self.folder.path if is_same else draft)
+        self.checkpoints.discard_others()
+        self.folder.log(f"finished with {len(result.points)} points")
+        return result
+
+    def _holds_whole_result(self) -> bool:
+        try:
+            return not read_result(self.folder.path).failures
+        except InputError:
+            return False
+
+    def _time_left(self) -> str:
+        solved, left = len(self.sweep.solves), self.sweep.total - len(self.sweep.solves)
+        seconds = (time.monotonic() - self._started) * left / max(solved - self.reused, 1)
+        return (
+            f"{solved} of {self.sweep.total} done, about {timedelta(seconds=round(seconds))} left"
+        )
+
+    def _audited(self, point: Point) -> Point:
+        if point.status == "infeasible" and len(point.goal.caps) == 2:
+            return point  # two caps that can each be met may exclude one another
+        if point.solution is None:
+            cause = point.message or f"no plant within the time limit ({point.status})"
+            return replace(point, status="failed", message=cause)
+        if violations := audit(self.case, self.horizon, point.solution, *point.goal.limits):
+            cause = "the audit failed: " + "; ".join(map(str, violations[:3]))
+            return Point(point.goal, "failed", seconds=point.seconds, message=cause)
+        return point
+
+    def _reuse_saved(self) -> None:
+        tried: set[Goal] = set()
+        while goals := {k: g for k, g in self.sweep.pending().items() if g not in tried}:
+            for key, goal in goals.items():
+                tried.add(goal)
+                if key not in self._handed_out and (point := self.checkpoints.load(goal)):
+                    self.sweep.solves[key] = point
+                    self.reused += 1

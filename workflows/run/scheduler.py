@@ -1,0 +1,150 @@
+"""Solve the goals of one case or many on a pool, and keep it busy."""
+
+from collections import deque
+from collections.abc import Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ...cases import Case, Horizon, InputError
+from ...postprocess.results.result import Result
+from ...solvers.processes.pool import Pool, open_pool
+from ...solvers.solution import Goal, NoFeasiblePlant, Point
+from ..errors import RunFailed
+from .options import OnProgress, RunOptions
+from .resumable import CaseRun
+
+
+@dataclass
+class Outcome:
+    """A case, its folder, and in the end either a result or an error."""
+
+    case: Case
+    out: Path
+    year: Horizon | None = None
+    """The case's year, if it is not to be read from the case's files."""
+    result: Result | None = None
+    error: Exception | None = None
+    notes: list[str] = field(default_factory=list)
+
+    def finished(self) -> Result:
+        """The result, or else the error is raised."""
+        if self.error:
+            raise self.error
+        assert self.result is not None
+        return self.result
+
+
+def run_case(
+    case: Case,
+    out: str | Path,
+    options: RunOptions | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+) -> Result:
+    """What `trigen run` does. Raises InputError, NoFeasiblePlant, RunFailed or OSError."""
+    with open_pool(jobs, scheduler) as pool:
+        (outcome,) = run_cases([(case, Path(out))], options or RunOptions(), pool)
+    return outcome.finished()
+
+
+def run_cases(
+    cases: Sequence[tuple[Case, Path] | tuple[Case, Path, Horizon | None]],
+    options: RunOptions,
+    pool: Pool,
+    on_progress: OnProgress | None = None,
+) -> list[Outcome]:
+    """One case's error does not stop the others."""
+    outcomes = [Outcome(*entry) for entry in cases]
+    scheduler = _Scheduler(outcomes, options, pool)
+    try:
+        while scheduler.advance():
+            if on_progress:
+                on_progress(*scheduler.progress())
+            scheduler.collect()
+    finally:
+        for run in scheduler.active:
+            run.folder.log("stopped; the same command goes on from here")
+            run.folder.close()
+    if on_progress:
+        on_progress(*scheduler.progress())
+    return outcomes
+
+
+class _Scheduler:
+    """Keeps the pool busy, opening a case only when earlier ones have nothing to hand out."""
+
+    def __init__(self, outcomes: list[Outcome], options: RunOptions, pool: Pool) -> None:
+        self.waiting, self.options, self.pool = deque(outcomes), options, pool
+        self.active: dict[CaseRun, Outcome] = {}
+        self.running: dict[Future[Point], tuple[CaseRun, str, Goal]] = {}
+        self._goals_closed = 0
+
+    def advance(self) -> bool:
+        """Hand out work and publish what is finished. False when nothing is left."""
+        slots = self.pool.slots
+        while len(self.running) < slots and (self._submit() or self._open_next()):
+            pass
+        for run in [run for run in self.active if run.finished]:
+            with self._contained(run):
+                self.active[run].result = run.publish()
+                self._close(run)
+        return bool(self.active or self.waiting)
+
+    def collect(self) -> None:
+        for future in wait(self.running, timeout=1, return_when=FIRST_COMPLETED).done:
+            run, key, goal = self.running.pop(future)
+            if run in self.active:
+                with self._contained(run):
+                    run.record(key, _answer(future, goal))
+
+    def progress(self) -> tuple[int, int]:
+        each = 1 if self.options.objective else self.options.points
+        done = self._goals_closed + sum(len(run.sweep.solves) for run in self.active)
+        expected = self._goals_closed + sum(run.sweep.total for run in self.active)
+        return done, expected + each * len(self.waiting)
+
+    def _submit(self) -> bool:
+        for run in self.active:
+            if found := run.next_task():
+                key, task = found
+                self.running[self.pool.submit(task)] = (run, key, task.goal)
+                return True
+        return False
+
+    def _open_next(self) -> bool:
+        if not self.waiting or any(run.finished for run in self.active):
+            return False
+        outcome = self.waiting.popleft()
+        try:
+            run = CaseRun(outcome.case, outcome.out, self.options, outcome.year)
+            run.start()
+        except (InputError, OSError) as error:
+            outcome.error = error
+        else:
+            self.active[run], outcome.notes = outcome, run.notes
+        return True
+
+    @contextmanager
+    def _contained(self, run: CaseRun) -> Iterator[None]:
+        try:
+            yield
+        except (InputError, NoFeasiblePlant, RunFailed, OSError) as error:
+            self.active[run].error = error
+            run.folder.log(f"failed: {error}")
+            self._close(run)
+
+    def _close(self, run: CaseRun) -> None:
+        self._goals_closed += run.sweep.total
+        del self.active[run]
+        run.folder.close()
+
+
+def _answer(future: Future[Point], goal: Goal) -> Point:
+    try:
+        return future.result()
+    except InputError:
+        raise
+    except Exception as error:
+        return Point(goal, "failed", message=f"{type(error).__name__}: {error}")

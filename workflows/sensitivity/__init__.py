@@ -1,0 +1,1 @@
+"""How a plant's cost moves with the keys of its case."""

@@ -1,0 +1,1 @@
+"""Several cases solved and ranked."""

@@ -1,0 +1,125 @@
+"""Solve several cases, and rank three scenarios of each."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ...cases import InputError
+from ...postprocess.decision.ahp import DEFAULT_CRITERIA, Weighting, weigh
+from ...postprocess.decision.ranking import Ranking, rank
+from ...postprocess.report import write_study_report
+from ...postprocess.results.publishing import OutputFolder
+from ...postprocess.results.result import Result
+from ...postprocess.results.study import (
+    RANKING,
+    STUDY,
+    Failure,
+    Study,
+    StudyCase,
+    front_digest,
+    write_study,
+)
+from ...solvers.processes.pool import Pool
+from ..run.options import OnProgress, RunOptions
+from ..run.scheduler import Outcome, run_cases
+from .plan import Run
+
+# Further digits are the solver's noise, which must neither break a tie nor make a saving negative.
+_DECIMALS = 6
+
+
+def run_study(
+    runs: Sequence[Run],
+    out: Path,
+    options: RunOptions,
+    pool: Pool,
+    weighting: Weighting | None = None,
+    scaling: str = "ratio",
+    on_progress: OnProgress | None = None,
+) -> tuple[Study, list[Exception]]:
+    """The study of the runs from `plan_study`, and the errors of those that have no result."""
+    if options.objective or options.points < 2:
+        raise InputError("a study compares both ends of each front: --points must be at least 2")
+    weighting = weighting or weigh(DEFAULT_CRITERIA)
+    with OutputFolder(out, marker=STUDY) as folder:
+        folder.log(f"start a study of {len(runs)} cases")
+        cases = [(run.case, out / run.folder) for run in runs if run.case]
+        outcomes = run_cases(cases, options, pool, on_progress)
+        ended = list(zip([run for run in runs if run.case], outcomes, strict=True))
+        solved = [(run, outcome.result) for run, outcome in ended if outcome.result]
+        study = Study(
+            out,
+            [
+                StudyCase(r.name, r.varied, r.folder, front_digest(out / r.folder))
+                for r, _ in solved
+            ],
+            _failures(runs, ended),
+            weighting,
+            _ranking(solved, weighting, scaling) if solved else None,
+            [f"{run.title}: {note}" for run, outcome in ended for note in _notes(outcome)],
+        )
+        for failure in study.failures:
+            folder.log(f"failed: {failure.name} {failure.varied or ''}: {failure.message}")
+        # A study in which nothing was solved is no replacement for a finished one.
+        if solved or not (out / RANKING).exists():
+            with folder.replacing(["report.xlsx"]) as draft:
+                write_study(study, draft)
+                write_study_report(study, [result for _, result in solved], draft)
+        folder.log(f"finished with {len(solved)} of {len(runs)} cases solved")
+    errors = [*(run.error for run in runs), *(outcome.error for outcome in outcomes)]
+    return study, [error for error in errors if error]
+
+
+def _failures(runs: Sequence[Run], ended: list[tuple[Run, Outcome]]) -> list[Failure]:
+    failures = [Failure(run.name, run.varied, "load", str(run.error)) for run in runs if run.error]
+    for run, outcome in ended:
+        if outcome.result is None:
+            failures.append(Failure(run.name, run.varied, "solve", str(outcome.error)))
+            continue
+        for key, point in outcome.result.failures.items():
+            message = f"goal {key}: {point.message}; the case is ranked on its other points"
+            failures.append(Failure(run.name, run.varied, "point", message))
+    return failures
+
+
+def _notes(outcome: Outcome) -> list[str]:
+    solves = outcome.result.solves if outcome.result else {}
+    return outcome.notes + [
+        f"goal {key} ended as {point.status}, with a gap of {point.gap:.3%}"
+        for key, point in solves.items()
+        if point.solution and point.status != "optimal"
+    ]
+
+
+def _ranking(solved: list[tuple[Run, Result]], weighting: Weighting, scaling: str) -> Ranking:
+    entries = pd.DataFrame(entry for run, result in solved for entry in _entries(run, result))
+    entries = entries.astype(dict.fromkeys(DEFAULT_CRITERIA, float))
+    traits = [name for name in ("climate", "building") if name in entries]
+    labels = ["case", "scenario", *solved[0][0].varied, *traits]
+    return rank(entries, dict.fromkeys(DEFAULT_CRITERIA, True), weighting, labels, scaling)
+
+
+def _entries(run: Run, result: Result) -> list[dict[str, Any]]:
+    scenarios = {name: result.picks[name] for name in ("min_cost", "min_emissions")}
+    weather, demand = result.case.weather, result.case.demand
+    traits = {"climate": weather and weather.climate, "building": demand and demand.building}
+    return [
+        {"case": run.name, "scenario": scenario, "point": point}
+        | _criteria(result.criteria[point])
+        | run.varied
+        | {name: value for name, value in traits.items() if value}
+        for scenario, point in (scenarios | {"compromise": result.recommended}).items()
+    ]
+
+
+def _criteria(figures: dict[str, float | None]) -> dict[str, float | None]:
+    criteria = {name: _rounded(figures.get(name)) for name in DEFAULT_CRITERIA}
+    if criteria["oep"] and not _rounded(figures["oef"]):
+        criteria["oep"] = None  # a trace of on-site supply, all used, would score a half
+    return criteria
+
+
+def _rounded(value: float | None) -> float | None:
+    return None if value is None else round(value, _DECIMALS) + 0.0
