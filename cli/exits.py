@@ -3,6 +3,7 @@
 import sys
 
 DONE, FAILED, BAD_INPUT, INFEASIBLE, INTERRUPTED = 0, 1, 2, 3, 130
+PIPE_CLOSED = 141  # as a shell reports SIGPIPE, which Windows lacks
 
 
 def report_error(error: Exception) -> int:

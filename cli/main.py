@@ -3,13 +3,12 @@
 import argparse
 import io
 import os
-import signal
 import sys
 from collections.abc import Sequence
 from importlib import import_module
 from importlib.metadata import version
 
-from .exits import INTERRUPTED, report_error
+from .exits import INTERRUPTED, PIPE_CLOSED, report_error
 
 # Each is a module with `add_arguments` and `run`, which imports what it needs only when run.
 COMMANDS = (
@@ -33,6 +32,11 @@ COMMANDS = (
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command, and return its exit code.
+
+    Args:
+        arguments: The words after `trigen`; those of this process by default.
+    """
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a name must not crash a narrow code page
@@ -44,7 +48,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return INTERRUPTED
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 128 + signal.SIGPIPE
+        return PIPE_CLOSED
     except Exception as error:
         return report_error(error)
 
