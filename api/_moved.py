@@ -92,7 +92,7 @@ MOVED = {
     "postprocess.check": "postprocess.results.check",
     "postprocess.safe_files": "postprocess.results.csv_json",
     "postprocess.report.extras": "postprocess.results.extras",
-    "postprocess.runner": "workflows.run.scheduler",
+    "postprocess.runner": "workflows.run.scheduler workflows.run.one_case",
     "postprocess.case_run": "workflows.run.resumable",
     "postprocess.checkpoints": "workflows.run.checkpoints",
     "postprocess.replay": "workflows.replay",

@@ -24,45 +24,39 @@ def run(options: argparse.Namespace) -> int:
 
     case = load_case(options.case, options.overrides)
 
-    from ..postprocess.report import write_report
-    from ..postprocess.results.publishing import OutputFolder
-
     with open_pool(options) as pool:
         result, out = solve_into(case, options, pool)
     number, files = result.point_number(options.point), ["report.html"]
-    with OutputFolder(out):
-        if case.compare.rules:
-            _show_rules(result, options.point, out)
-            files += ["compare/rules.json", "compare/year/RUN.csv"]
-        if case.compare.methods or not case.compare.rules:
-            _show_methods(result, number, out)
-            files += ["compare/comparison.json", "compare/METHOD.csv"]
-        write_report(result, out)
+    if case.compare.rules:
+        _show_rules(result, options.point)
+        files += ["compare/rules.json", "compare/year/RUN.csv"]
+    if case.compare.methods or not case.compare.rules:
+        _show_methods(result, number)
+        files += ["compare/comparison.json", "compare/METHOD.csv"]
     print(f"\nFiles: {out}/ ({', '.join(files)})")
     return DONE
 
 
-def _show_rules(result: "Result", point: str | None, out: Path) -> None:
+def _show_rules(result: "Result", point: str | None) -> None:
     from ..postprocess.report.method_words import plant_words, rule_rows, rule_sentences
-    from ..workflows.compare.rules import compare_rules, write_rule_comparison
+    from ..workflows.compare.rules import save_rule_comparison
     from .display import progress_bar, show_table
 
     with progress_bar("rules", "runs") as on_progress:
-        comparison = write_rule_comparison(compare_rules(result, point, on_progress), out)
+        comparison = save_rule_comparison(result, point, on_progress)
     print(f"\nThrough the year, with {plant_words(comparison['sizes'], result.case)}:\n")
     headers, *rows = rule_rows(comparison, result.case)
     show_table(headers, rows, left=(0,))
     print("", *rule_sentences(comparison, result.case), sep="\n")
 
 
-def _show_methods(result: "Result", number: int, out: Path) -> None:
+def _show_methods(result: "Result", number: int) -> None:
     from ..postprocess.report.words import comparison_rows, comparison_sentences
-    from ..workflows.compare.swarms import compare, write_comparison
+    from ..workflows.compare.swarms import save_comparison
     from .display import progress_bar, show_table
 
     with progress_bar("methods", "runs") as on_progress:
-        runs = compare(result, number, on_progress)
-    comparison = write_comparison(result.case, number, runs, out)
+        comparison = save_comparison(result, number, on_progress)
     print(f"\nThe plant of point {number}:\n")
     headers, *rows = comparison_rows(comparison, result.case)
     show_table(headers, rows, left=(0,))

@@ -49,15 +49,9 @@ def run(options: argparse.Namespace) -> int:
 
 
 def _replay(folder: Path, result: "Result", point: str | None) -> "Replay":
-    from ..postprocess.report import write_report
-    from ..postprocess.results.publishing import OutputFolder
-    from ..workflows.replay import replay, replay_folder, write_replay
+    from ..workflows.replay import replay_folder, save_replay
 
-    with OutputFolder(folder) as output:
-        year = replay(result, point)
-        write_replay(year, folder)
-        write_report(result, folder)
-        output.log(f"replayed point {year.point}")
+    year = save_replay(result, point)
     _show(year, result.case.currency)
     print(f"Files: {replay_folder(folder, year.point)}/ (replay.json, dispatch.csv)")
     return year

@@ -18,20 +18,6 @@ def run(options: argparse.Namespace) -> int:
 
 
 def rebuild(folder: Path, xlsx: bool) -> None:
-    from ..postprocess import read_result, read_study
-    from ..postprocess.report import write_report, write_study_report
-    from ..postprocess.report.workbook import write_study_workbook, write_workbook
-    from ..postprocess.results.publishing import finish_publishing
-    from ..postprocess.results.study import STUDY
+    from ..workflows.report import rewrite_report
 
-    finish_publishing(folder)
-    if (folder / STUDY).exists():
-        study = read_study(folder)
-        results = [study.result(case) for case in study.cases]
-        written = [write_study_report(study, results, folder)]
-        written += [write_study_workbook(study, results, folder)] if xlsx else []
-    else:
-        result = read_result(folder)
-        written = [write_report(result, folder)]
-        written += [write_workbook(result, folder)] if xlsx else []
-    print(f"Wrote {' and '.join(map(str, written))}")
+    print(f"Wrote {' and '.join(map(str, rewrite_report(folder, xlsx)))}")

@@ -45,9 +45,9 @@ def run(options: argparse.Namespace) -> int:
 
 
 def result_folder(case: "Case", options: argparse.Namespace) -> Path:
-    from ..postprocess.results.csv_json import file_name
+    from ..workflows.run.one_case import default_folder
 
-    return options.out or Path("results", file_name(case.name))
+    return options.out or default_folder(case)
 
 
 def solve_into(case: "Case", options: argparse.Namespace, pool: "Pool") -> tuple["Result", Path]:

@@ -34,17 +34,13 @@ def run(options: argparse.Namespace) -> int:
     if not (variations := [parse_variation(case, key, options.by) for key in keys]):
         raise InputError(f"{options.case}: has no price or cost to vary; name a key with --vary")
 
-    from ..postprocess.report import write_report
-    from ..postprocess.results.publishing import OutputFolder
-    from ..workflows.sensitivity.analysis import Sensitivity, write_sensitivity
+    from ..workflows.sensitivity.analysis import save_sensitivity
     from .display import progress_bar
 
     with open_pool(options) as pool:
         result, out = solve_into(case, options, pool)
-        with OutputFolder(out), progress_bar("sensitivity", "keys") as on_progress:
-            study = Sensitivity(result, options.point, pool).run(variations, on_progress)
-            write_sensitivity(study, out)
-            write_report(result, out)
+        with progress_bar("sensitivity", "keys") as on_progress:
+            study = save_sensitivity(result, variations, options.point, pool, on_progress)
     _show(study, case)
     print(f"\nFiles: {out}/ (report.html with the tornado charts, sensitivity.csv)")
     answers = (

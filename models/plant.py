@@ -38,9 +38,15 @@ def build_plant(
     shortfall: bool = False,
     elastic: bool = False,
 ) -> Plant:
-    """With `shortfall`, demand may go unmet and `cost` is the kWh unmet instead of money.
+    """The Pyomo model of a case.
 
-    With `elastic`, demand may go unmet for nothing: the caller must put a price on it.
+    Args:
+        case: From `load_case`.
+        horizon: Its days, from `build_horizon`.
+        formulation: "exact", "literal" (with size × load × on), their linear "envelope", or
+            the "core" without the curves.
+        shortfall: Demand may go unmet, and `cost` is the kWh unmet instead of money.
+        elastic: Demand may go unmet for nothing: the caller must put a price on it.
     """
     model, time, ledger = pyo.ConcreteModel(name="trigen"), Timeline(horizon), Ledger()
     model.unit = pyo.Block(list(case.units))

@@ -17,7 +17,16 @@ def solve_front(
     objective: Objective | None = None,
     on_point: Callable[[Point], None] | None = None,
 ) -> Front:
-    """The cost/CO2 front, or only one end of it. Raises NoFeasiblePlant with the reason."""
+    """Solve a front in this process, unaudited and unsaved. Raises NoFeasiblePlant.
+
+    Args:
+        case: From `load_case`.
+        horizon: Its days, from `build_horizon`.
+        settings: The gap (a share), the time limit (seconds a point) and the solver.
+        points: How many points the front has at most.
+        objective: "cost", "emissions" or "primary_energy", to solve only that end.
+        on_point: Called with each point as it is solved.
+    """
     settings = settings or Settings()
     solver, sweep = solver_for(case, horizon, settings), Sweep(points, objective, case.objectives)
     while pending := sweep.pending():

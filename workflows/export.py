@@ -33,6 +33,32 @@ class Export:
     replaced: bool
 
 
+def export(
+    result: Result | str | Path,
+    point: int | str | None = None,
+    out: str | Path | None = None,
+    file_format: str | None = None,
+    formulation: Formulation | None = None,
+    force: bool = False,
+) -> Export:
+    """Write a point as a solved instance for another solver, as `trigen export` does.
+
+    Args:
+        result: A saved result, or its folder.
+        point: A row of the front, or a pick such as "min_cost"; the recommended one by default.
+        out: The model file, or a folder that exists; `NAME-POINT.FORMAT` by default.
+        file_format: "nl" or "gms" for the MINLP, "lp" or "mps" for its linear relaxation. By
+            default the ending of `out`, or else "nl".
+        formulation: Of the MINLP: "exact" (the default), or "literal" with size × load × on.
+        force: Replace files that are not from an earlier export.
+
+    Returns:
+        The point's number, and in `files` what each written file holds.
+    """
+    folder = result.require_folder() if isinstance(result, Result) else result
+    return export_point(folder, point, out, file_format, formulation, force)
+
+
 def export_point(
     folder: str | Path,
     point: int | str | None = None,
@@ -41,7 +67,6 @@ def export_point(
     formulation: Formulation | None = None,
     force: bool = False,
 ) -> Export:
-    """What `trigen export` does. By default, the recommended point as the exact model in NL."""
     folder, out = Path(folder), None if out is None else Path(out)
     file_format = _choose_format(out, file_format)
     allowed = FORMULATIONS[file_format]

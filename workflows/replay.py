@@ -13,12 +13,14 @@ from ..cases.schema import FuelBurner
 from ..postprocess.money.accounts import Accounts, Schedule
 from ..postprocess.results.csv_json import write_csv, write_json
 from ..postprocess.results.result import Result
+from ..postprocess.results.saving import read_result
 from ..solvers.linear.lp import SolverError
 from ..solvers.processes.pool import Pool
 from ..solvers.rolling import Plan, run_year
 from ..solvers.solution import Solution
 from .audited_year import YearRun, audited_run, built, dated_table, in_order
 from .errors import RunFailed
+from .report import adding_to
 from .run.options import OnProgress, RunOptions
 from .run.scheduler import run_cases
 
@@ -27,6 +29,8 @@ _DAYS_A_ROUND = 4
 
 @dataclass(frozen=True, eq=False)
 class Replay:
+    """One point of a front through the real year."""
+
     point: int
     year: Horizon
     estimate: Solution
@@ -66,14 +70,34 @@ class Replay:
         }
 
 
-def replay(result: Result, point: int | str | None = None) -> Replay:
-    """Audited like any other answer, but as one run of days rather than as daily cycles."""
+def replay(result: Result | str | Path, point: int | str | None = None) -> Replay:
+    """Run a point's plant through every step of the real year, in order, and audit that.
+
+    Args:
+        result: A result, or its folder. Given the folder, the replay is also saved there and
+            added to the report, as `trigen replay` does.
+        point: A row of the front, or a pick such as "min_cost"; the recommended one by default.
+
+    Returns:
+        The year's dispatch and unmet demand in kW. `summary()` gives its cost (currency a year)
+        and CO2 (kg a year) beside the estimates.
+    """
+    if not isinstance(result, Result):
+        return save_replay(read_result(result), point)
     number = result.point_number(point)
     if result.year is None:
         raise InputError(f"{result.case.name}: a case of [[days]] has no real year to replay")
     year, estimate = result.year, result.solutions[number]
     run = planned_run(built(result.case, estimate.sizes), year, _plan(result, number))
     return Replay(number, year, estimate, run.dispatch, run.unmet, run.accounts)
+
+
+def save_replay(result: Result, point: int | str | None) -> Replay:
+    with adding_to(result) as folder:
+        run = replay(result, point)
+        write_replay(run, folder.path)
+        folder.log(f"replayed point {run.point}")
+    return run
 
 
 def planned_run(case: Case, year: Horizon, plan: Plan) -> YearRun:

@@ -24,7 +24,12 @@ from .typed import day_months, day_values, steps_needed
 
 
 def build_horizon(case: Case, year: Horizon | None = None) -> Horizon:
-    """The days to optimise. Pass the result of `build_year` to save making it again."""
+    """The days to optimise, each with its weight in days a year.
+
+    Args:
+        case: From `load_case`.
+        year: From `build_year`, to save making it again.
+    """
     year = year or build_year(case)
     if year is None:
         typed = _typed_horizon(case)
@@ -40,9 +45,11 @@ def every_day(case: Case, year: Horizon) -> Horizon:
 
 
 def build_year(case: Case, measured: DemandFile | None = None) -> Horizon | None:
-    """Every day of the case's year, with weight 1; None for a case of `[[days]]`.
+    """Every day of the case's year, at the step of its files; None for a case of `[[days]]`.
 
-    The year keeps the step of its demand files. Pass `measured` if they have been read already.
+    Args:
+        case: From `load_case`.
+        measured: Its demand files, if they have been read already.
     """
     if case.demand is None:
         return None

@@ -25,19 +25,24 @@ _TEXT_KEYS = {
 
 
 def builtin_names() -> list[str]:
+    """The cases that come with Trigen."""
     return sorted(path.stem for path in BUILTIN.glob("[!_]*.toml"))
 
 
 def load_case(
     source: str | Path, overrides: Sequence[str] = (), building: str | None = None
 ) -> Case:
-    """Read a built-in case or a file, with its bases and any `KEY=VALUE` overrides.
+    """Read and check a case. Raises InputError, which lists every fault.
 
-    With `building`, the source is an EPW file or a built-in climate.
+    Args:
+        source: A built-in name such as "beijing-hotel", or a case file.
+        overrides: Texts such as "fuels.gas.price=0.06", in the units of each key.
+        building: "hotel", "small-hotel", "hospital", "office", "apartment" or "house". The
+            source is then a weather file or a built-in climate.
     """
     layers = [layer for _, layer in read_chain(source, building)]
     problems: list[str] = []
-    for override in overrides:
+    for override in as_list(overrides):
         try:
             layers.append(_override_layer(override))
         except InputError as error:
@@ -46,8 +51,20 @@ def load_case(
     return _validate(data, layers, problems + merge_problems)
 
 
+def as_list(texts: Sequence[str | Path] | Path) -> list[str]:
+    """One text where a list is wanted is that one entry, not its letters."""
+    if isinstance(texts, str | Path):
+        return [str(texts)] if texts else []
+    return [str(text) for text in texts]
+
+
 def parse_case(data: dict[str, Any], origin: str = "case") -> Case:
-    """Check a whole case given as a dictionary. No file is opened, so it can have no base."""
+    """Check a whole case given as a dictionary. No file is opened, so it can have no base.
+
+    Args:
+        data: The tables and keys of a case file, in the units of each key.
+        origin: What an InputError calls it.
+    """
     if not isinstance(data, dict):
         raise InputError(f"{origin}: must be a table, not {quoted(data)}")
     _check_format(data, origin)

@@ -15,7 +15,13 @@ from .loader import BUILTIN, builtin_names, load_case, read_chain
 
 
 def case_template(source: str | Path, name: str | None = None, building: str | None = None) -> str:
-    """The text of a case file that needs no base and works from any folder."""
+    """The text of a case file that needs no base and works from any folder.
+
+    Args:
+        source: A built-in name or a case file, as for `load_case`.
+        name: The new case's name; the source's by default.
+        building: As for `load_case`.
+    """
     case = load_case(source, building=building)
     if name:
         case = case.model_copy(update={"name": name})

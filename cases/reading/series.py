@@ -29,12 +29,24 @@ _NUMERATORS = {
 def read_series(
     source: SeriesFile, dates: Sequence[date], steps: int
 ) -> tuple[np.ndarray, tuple[str, ...]]:
-    """Days × steps, and notes. Days are matched by date, or else by month and day."""
+    """A file's prices or factors per kWh, as days × steps, and notes on what was repaired.
+
+    Args:
+        source: The file and its reading options, as a case states them.
+        dates: The days wanted. They are matched by date, or else by month and day.
+        steps: Equal steps a day.
+    """
     reading = series_reading(source, dates)
     return at_steps(reading.values, steps), reading.notes
 
 
 def series_reading(stated: SeriesFile, dates: Sequence[date]) -> Reading:
+    """A file's prices or factors per kWh at its own step, with what was understood of it.
+
+    Args:
+        stated: The file and its reading options, as a case states them.
+        dates: The days wanted. They are matched by date, or else by month and day.
+    """
     source = Source(Path(stated.file), stated)
     records = read_records(source)
     index = records.find(stated.column) if stated.column else _only_column(records)

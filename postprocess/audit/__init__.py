@@ -23,6 +23,13 @@ def audit(
     """The worst few breaches of each rule; empty if the solution is valid.
 
     A table that cannot be read is reported as such, and no rule of the plant is tried on it.
+
+    Args:
+        case: From `load_case`.
+        horizon: Its days, from `build_horizon`.
+        solution: The sizes, the dispatch table in kW, and the totals that it claims.
+        emission_cap: kg of CO2 a year that it must keep within.
+        primary_cap: kWh of primary energy a year that it must keep within.
     """
     findings = Findings(horizon)
     check_size_names(findings, case, solution.sizes)

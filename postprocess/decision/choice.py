@@ -30,7 +30,12 @@ class Choice:
 
 
 def choose(values: ArrayLike, maximise: Sequence[bool] | None = None) -> Choice:
-    """`values` is points × criteria. Lower is better unless `maximise` says otherwise."""
+    """Pick a row by LINMAP, TOPSIS, entropy and GRA, and recommend one of those.
+
+    Args:
+        values: Points × criteria, in any units.
+        maximise: For each criterion, whether higher is better; by default lower is.
+    """
     scaled = min_max_scale(values, maximise)
     to_ideal = np.linalg.norm(scaled, axis=1)
     to_worst = np.linalg.norm(scaled.max(axis=0) - scaled, axis=1)

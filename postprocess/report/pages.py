@@ -26,7 +26,14 @@ _ASSETS = Path(__file__).parent / "assets"
 
 
 def write_report(result: Result, folder: Path, extras_from: Path | None = None) -> Path:
-    """With any replays and sensitivity study that are saved in the folder."""
+    """Write `report.html`, and return its path.
+
+    Args:
+        result: From `run_case` or `read_result`.
+        folder: Where the page goes.
+        extras_from: The folder whose replays, comparisons and sensitivity study are shown, if it
+            is another.
+    """
     extras = Extras.read(extras_from or folder)
     faults = [
         [str(fault) for fault in audit(result.case, result.horizon, plant, *point.goal.limits)]
@@ -45,6 +52,13 @@ def write_report(result: Result, folder: Path, extras_from: Path | None = None) 
 
 
 def write_study_report(study: "Study", results: Sequence[Result], folder: Path) -> Path:
+    """Write a study's `report.html`, and return its path.
+
+    Args:
+        study: From `study` or `read_study`.
+        results: One for each of its cases, in order.
+        folder: Where the page goes.
+    """
     cases = list(zip(study.cases, results, strict=True))
     return _write(folder, "study", study=study, cases=cases, data=study_data(study, results))
 

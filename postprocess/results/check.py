@@ -16,7 +16,11 @@ from .csv_json import read_csv
 
 
 def check_result(folder: str | Path) -> list[str]:
-    """One line for each fault; none if the result is sound."""
+    """Audit a saved front again: one line for each fault, and none if it is sound.
+
+    Args:
+        folder: As written by `run_case` or `trigen run`.
+    """
     folder = Path(folder)
     result = read_result(folder)
     try:

@@ -2,12 +2,15 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from html import escape
+from pathlib import Path
 
 import pandas as pd
 
 from ...cases import Case, Horizon, InputError
 from ...cases.schema.base import OBJECTIVES
 from ...solvers.solution import Point, Settings, Solution
+from ..figures import amount, percent
 from ..money.accounts import Accounts, annual_accounts
 from ..money.baseline import BaselinePlant, baseline
 from ..decision.choice import Choice, FrontFit, choose, fit_front
@@ -15,8 +18,10 @@ from ..money.criteria import criteria
 from ..money.finance import Investment, investment
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Result:
+    """A case's front of plants, with the picks among them."""
+
     case: Case
     horizon: Horizon
     points: list[Point]
@@ -26,6 +31,22 @@ class Result:
     """The full year that the days were made from."""
     solves: dict[str, Point] = field(default_factory=dict)
     """Every goal of the sweep, including those that failed or repeat another."""
+    folder: Path | None = None
+    """Where it is saved."""
+
+    @property
+    def front(self) -> pd.DataFrame:
+        """One row a point, cheapest first, with the columns of `front.csv`.
+
+        `cost` is in the case's currency a year, `emissions_kg` in kg of CO2 a year, `gap` a share,
+        and `size.<unit>` in kW, kWh or m² by the kind of unit.
+        """
+        return self.table()
+
+    def require_folder(self) -> Path:
+        if self.folder is None:
+            raise InputError(f"{self.case.name}: this result is not saved in a folder")
+        return self.folder
 
     @cached_property
     def solutions(self) -> list[Solution]:
@@ -111,4 +132,30 @@ class Result:
             for number, (point, solution) in enumerate(
                 zip(self.points, self.solutions, strict=True)
             )
+        )
+
+    def __repr__(self) -> str:
+        return (
+            f"<Result {self.case.name!r}: {len(self.points)} point{'s' * (len(self.points) != 1)}, "
+            f"of which point {self.recommended} is recommended>"
+        )
+
+    def _repr_html_(self) -> str:
+        """For a notebook: the front's totals and sizes."""
+        front, units = self.front, self.case.units
+        shown = pd.DataFrame(
+            {
+                "point": front["point"],
+                f"cost, {self.case.currency}/year": front["cost"].map(amount),
+                "t CO2/year": (front["emissions_kg"] / 1000).map(amount),
+                "gap": front["gap"].map(lambda gap: percent(gap, 3)),
+                "status": front["status"],
+                **{f"{n}, {u.size_unit}": front[f"size.{n}"].map(amount) for n, u in units.items()},
+            }
+        )
+        title = f"<b>{escape(self.case.name)}</b>: point {self.recommended} is recommended."
+        # The classes keep a notebook from reading dollar signs as mathematics.
+        return (
+            f'<div class="tex2jax_ignore mathjax_ignore"><p>{title}</p>'
+            f"{shown.to_html(index=False, border=0)}</div>"
         )

@@ -36,6 +36,11 @@ def write_result(result: Result, folder: Path) -> None:
 
 
 def read_result(folder: str | Path) -> Result:
+    """Open a saved front. Raises InputError if it is missing or damaged.
+
+    Args:
+        folder: As written by `run_case` or `trigen run`. The case's own files are not needed.
+    """
     folder = Path(folder)
     summary = read_summary(folder)
     try:
@@ -52,6 +57,7 @@ def read_result(folder: str | Path) -> Result:
             Settings(**summary["settings"]),
             read_days(folder / "year.csv", summary["year"]) if summary["year"] else None,
             {key: point_from(record) for key, record in summary["solves"].items()},
+            folder,
         )
     except InputError:
         raise

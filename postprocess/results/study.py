@@ -40,6 +40,8 @@ class Failure:
 
 @dataclass(frozen=True, eq=False)
 class Study:
+    """Cases solved and ranked. `ranking.table` holds the rows of `ranking.csv`."""
+
     folder: Path
     cases: list[StudyCase]
     """Those that have a result."""
@@ -88,6 +90,11 @@ def write_study(study: Study, folder: Path) -> None:
 
 
 def read_study(folder: str | Path) -> Study:
+    """Open a saved study. Raises InputError if it is missing or damaged.
+
+    Args:
+        folder: As written by `study` or `trigen study`.
+    """
     folder = Path(folder)
     path, summary = folder / STUDY, read_marker(folder, STUDY, "study", FORMAT)
     try:

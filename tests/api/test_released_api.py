@@ -48,3 +48,12 @@ def test_every_released_name_keeps_its_path_members_and_arguments():
         for member, arguments in old.items():
             assert member in new, f"{place} lost {member}"
             assert takes_the_old_calls(arguments or [], new[member] or []), f"{place}: {member}"
+
+
+def test_an_old_path_is_the_module_itself():
+    from trigen.solvers.processes import cluster, worker
+
+    assert import_module("trigen.solvers.cluster") is cluster
+    assert import_module("trigen.solvers.pool").solve_task is worker.solve_task
+    with pytest.raises(ModuleNotFoundError):
+        import_module("trigen.solvers.never_released")

@@ -24,6 +24,7 @@ from ...solvers.solution import NEGLIGIBLE, Goal, Solution
 from ..audited_year import YearRun, audited_run, built, dated_table, in_order, sizes_of
 from ..errors import RunFailed
 from ..replay import expected_peaks, planned_run
+from ..report import adding_to
 from ..run.options import OnProgress
 
 BEST_DISPATCH, BEST_PLANT = "optimal_dispatch", "optimal_plant"
@@ -68,7 +69,14 @@ class RuleComparison:
 
 
 def run_under_rule(case: Case, year: Horizon, sizes: Mapping[str, float], rule: Rule) -> YearRun:
-    """`year` is from `build_year`. Days that are typed in the case each start afresh."""
+    """Run a plant through the year under an operating rule, and audit that.
+
+    Args:
+        case: From `load_case`.
+        year: From `build_year`. Days that are typed in the case each start afresh.
+        sizes: By unit, in kW, kWh or m². A unit not named has its fixed size, or is left out.
+        rule: One of those that `compare.rules` takes, such as "follow_heat".
+    """
     case = built(case, sizes)
     year = replace(year, follows=(-1,) * year.days) if case.days else in_order(year)
     run = run_rule(Site(case, year, sizes_of(case)), rule)
@@ -78,8 +86,17 @@ def run_under_rule(case: Case, year: Horizon, sizes: Mapping[str, float], rule: 
 def least_tank(
     case: Case, year: Horizon, sizes: Mapping[str, float], rule: Rule, share: float = 0.01
 ) -> float | None:
-    """The kWh, to within 1%, of the case's first tank at which at most `share` of the heat is
-    dumped. None if the largest that the case allows is too small."""
+    """The least size of the case's first tank, in kWh to within 1%, that dumps little heat.
+
+    None if the largest that the case allows is too small.
+
+    Args:
+        case: From `load_case`.
+        year: From `build_year`. Days that are typed in the case each start afresh.
+        sizes: By unit, in kW, kWh or m². A unit not named has its fixed size, or is left out.
+        rule: One of those that `compare.rules` takes, such as "follow_heat".
+        share: The most that may be dumped, of all the heat produced.
+    """
     tank = next((name for name, u in case.units.items() if isinstance(u, HeatStorage)), None)
 
     def is_enough(kwh: float) -> bool:
@@ -100,7 +117,14 @@ def least_tank(
 def compare_rules(
     result: Result, point: int | str | None = None, on_progress: OnProgress | None = None
 ) -> RuleComparison:
-    """On a point's plant; by default the recommended one, with the case's `compare.sizes`."""
+    """Run a plant under each of the case's `compare.rules`, beside its best dispatch.
+
+    Args:
+        result: From `run_case` or `read_result`.
+        point: A row of the front or a pick; by default the recommended one, with the case's
+            `compare.sizes`.
+        on_progress: Called with the runs done and the runs in all.
+    """
     case, number, year = result.case, result.point_number(point), _year_of(result)
     sizes = result.solutions[number].sizes | (case.compare.sizes if point is None else {})
     cheapest = result.solutions[result.picks["min_cost"]].sizes
@@ -153,6 +177,13 @@ def _solved(result: Result, sizes: Mapping[str, float]) -> Solution | None:
 def _year_of(result: Result) -> Horizon:
     """Typed days go without those of an outage, which only size the plant."""
     return result.year or result.horizon.select(np.flatnonzero(result.horizon.weights).tolist())
+
+
+def save_rule_comparison(
+    result: Result, point: int | str | None, on_progress: OnProgress | None = None
+) -> dict[str, Any]:
+    with adding_to(result) as folder:
+        return write_rule_comparison(compare_rules(result, point, on_progress), folder.path)
 
 
 def write_rule_comparison(comparison: RuleComparison, folder: Path) -> dict[str, Any]:

@@ -22,6 +22,7 @@ from ...solvers.heuristics.site import Site
 from ...solvers.heuristics.sunflower import sunflower_sizes
 from ...solvers.method import solver_for
 from ...solvers.solution import NEGLIGIBLE, Goal, Solution
+from ..report import adding_to
 from ..run.options import OnProgress
 
 _REFERENCE_GAP = 0.005  # there is a reference solve for every run, so each must be quick
@@ -126,6 +127,14 @@ def with_levels(case: Case, run: MethodRun) -> pd.DataFrame:
             if isinstance(unit, HeatStorage) and unit.temperatures:
                 levels[f"{name}.temperature"] = np.interp(share, (0, 1), unit.temperatures)
     return run.dispatch.assign(**levels)
+
+
+def save_comparison(
+    result: Result, number: int, on_progress: OnProgress | None = None
+) -> dict[str, Any]:
+    with adding_to(result) as folder:
+        runs = compare(result, number, on_progress)
+        return write_comparison(result.case, number, runs, folder.path)
 
 
 def write_comparison(

@@ -84,7 +84,13 @@ class CaseRun:
     def publish(self) -> Result:
         front = self.sweep.front(self.settings.gap)
         result = Result(
-            self.case, self.horizon, front.points, self.settings, self.year, front.solves
+            self.case,
+            self.horizon,
+            front.points,
+            self.settings,
+            self.year,
+            front.solves,
+            self.folder.path,
         )
         causes = [f"  {key}: {point.message}" for key, point in result.failures.items()]
         if not result.points:

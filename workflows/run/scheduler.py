@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ...cases import Case, Horizon, InputError
 from ...postprocess.results.result import Result
-from ...solvers.processes.pool import Pool, open_pool
+from ...solvers.processes.pool import Pool
 from ...solvers.solution import Goal, NoFeasiblePlant, Point
 from ..errors import RunFailed
 from .options import OnProgress, RunOptions
@@ -34,19 +34,6 @@ class Outcome:
             raise self.error
         assert self.result is not None
         return self.result
-
-
-def run_case(
-    case: Case,
-    out: str | Path,
-    options: RunOptions | None = None,
-    jobs: int | None = None,
-    scheduler: str | None = None,
-) -> Result:
-    """What `trigen run` does. Raises InputError, NoFeasiblePlant, RunFailed or OSError."""
-    with open_pool(jobs, scheduler) as pool:
-        (outcome,) = run_cases([(case, Path(out))], options or RunOptions(), pool)
-    return outcome.finished()
 
 
 def run_cases(

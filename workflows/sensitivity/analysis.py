@@ -21,6 +21,7 @@ from ...solvers.processes.pool import Pool
 from ...solvers.processes.worker import Task
 from ...solvers.solution import Goal, Solution
 from ..errors import RunFailed
+from ..report import adding_to
 from ..run.checkpoints import fingerprint
 from ..run.options import OnProgress
 from .variation import Variation
@@ -194,6 +195,19 @@ def _swing(record: dict[str, Any]) -> float:
     costs = [record[how][end]["cost"] for how in ("fixed", "resized") for end in ("low", "high")]
     known = [cost for cost in costs if cost is not None]
     return max(known) - min(known) if known else 0.0
+
+
+def save_sensitivity(
+    result: Result,
+    variations: Sequence[Variation],
+    point: int | str | None,
+    pool: Pool,
+    on_progress: OnProgress | None = None,
+) -> dict[str, Any]:
+    with adding_to(result) as folder:
+        study = Sensitivity(result, point, pool).run(variations, on_progress)
+        write_sensitivity(study, folder.path)
+    return study
 
 
 def write_sensitivity(study: dict[str, Any], folder: Path) -> None:

@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import pandas as pd
 
 from ...cases import InputError
+from ...cases.loading.loader import as_list
 from ...postprocess.decision.ahp import DEFAULT_CRITERIA, Weighting, weigh
 from ...postprocess.decision.ranking import Ranking, rank
 from ...postprocess.report import write_study_report
@@ -21,13 +22,63 @@ from ...postprocess.results.study import (
     front_digest,
     write_study,
 )
-from ...solvers.processes.pool import Pool
-from ..run.options import OnProgress, RunOptions
+from ...solvers.processes.pool import Pool, open_pool
+from ..run.options import OnProgress, RunOptions, amended
 from ..run.scheduler import Outcome, run_cases
-from .plan import Run
+from .plan import Run, plan_study
+
+DEFAULT_FOLDER = "results/study"
 
 # Further digits are the solver's noise, which must neither break a tie nor make a saving negative.
 _DECIMALS = 6
+
+
+def study(
+    cases: Sequence[str | Path] = (),
+    out: str | Path = DEFAULT_FOLDER,
+    *,
+    vary: Sequence[str] = (),
+    overrides: Sequence[str] = (),
+    ahp: Sequence[str | Path] = (),
+    weights: str | None = None,
+    scaling: Literal["ratio", "minmax"] = "ratio",
+    points: int | None = None,
+    gap: float | None = None,
+    time_limit: float | None = None,
+    solver: str | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+) -> Study:
+    """Solve several cases and rank them by AHP-GRA, as `trigen study` does.
+
+    A case that fails is listed in the study's `failures`. If all do, the first error is raised.
+
+    Args:
+        cases: Built-in names or case files; the six Chinese cases by default.
+        out: The study's folder. Points solved there are used again.
+        vary: Texts such as "fuels.gas.price=0.04,0.06". Each case is solved under every mix.
+        overrides: Texts such as "finance.years=15", for every case.
+        ahp: Pairwise judgements of the criteria, as a file or "1,3,6;1/3,1,2;1/6,1/2,1" for each
+            person.
+        weights: In place of `ahp`, such as "opexs=2,ces=1,oep=1".
+        scaling: Each criterion by its "ratio" to the best, or by its range ("minmax").
+        points: How many points each front has at most; 11 by default.
+        gap: The gap to prove, as a share of the objective; 0.001 by default.
+        time_limit: Seconds for each point; 30 by default, and more for a long horizon.
+        solver: "highs" (bound-and-repair, the default), "scip", or a solver that Pyomo drives.
+        jobs: How many points are solved at once; one a core by default, up to 8.
+        scheduler: The address of a Dask cluster to solve on.
+    """
+    if scaling not in ("ratio", "minmax"):
+        raise InputError(f'scaling: must be "ratio" or "minmax", not {scaling!r}')
+    options = amended(None, points, None, gap, time_limit, solver)
+    weighting = weigh(DEFAULT_CRITERIA, as_list(ahp), weights)
+    runs = plan_study(as_list(cases), as_list(vary), as_list(overrides))
+    with open_pool(jobs, scheduler) as pool:
+        ranked, errors = run_study(runs, Path(out), options, pool, weighting, scaling)
+    if not ranked.cases:
+        raise errors[0]
+    return ranked
 
 
 def run_study(

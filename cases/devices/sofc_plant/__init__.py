@@ -8,7 +8,12 @@ __all__ = ["PlantState", "Stream", "operate"]
 
 
 def operate(device: SofcPlantDevice, load: float = 1.0) -> PlantState:
-    """The plant at a share of its net design output. Raises InputError if it cannot run there."""
+    """Solve the plant's flowsheet. Raises InputError if it cannot run at that load.
+
+    Args:
+        device: A fuel cell's `device`, from a case.
+        load: Net output as a share of that at design.
+    """
     try:
         import idaes  # noqa: F401 (it makes a folder in the home directory)
     except (OSError, KeyError, TypeError) as error:

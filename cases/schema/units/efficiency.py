@@ -48,6 +48,12 @@ Efficiency = Annotated[
 
 
 def efficiency_at(efficiency: Efficiency, load: np.ndarray) -> np.ndarray:
+    """The efficiency or COP at each load.
+
+    Args:
+        efficiency: A number or a curve, as output / input.
+        load: Output as a share of the size.
+    """
     if isinstance(efficiency, PolynomialCurve):
         return polyval(load, efficiency.polynomial)
     if isinstance(efficiency, PointsCurve):
@@ -56,7 +62,12 @@ def efficiency_at(efficiency: Efficiency, load: np.ndarray) -> np.ndarray:
 
 
 def efficiency_range(efficiency: Efficiency, min_load: float) -> tuple[float, float]:
-    """The least and greatest value between `min_load` and full load."""
+    """The least and greatest value up to full load.
+
+    Args:
+        efficiency: A number or a curve, as output / input.
+        min_load: The lowest output, as a share of the size.
+    """
     loads = [min_load, 1.0]
     if isinstance(efficiency, PolynomialCurve):
         loads += list(Polynomial(efficiency.polynomial).deriv().trim().roots().real)

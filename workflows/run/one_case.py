@@ -1,0 +1,56 @@
+"""Solve one case into its folder."""
+
+from pathlib import Path
+
+from ...cases import Case, load_case
+from ...postprocess.results.csv_json import file_name
+from ...postprocess.results.result import Result
+from ...solvers.processes.pool import open_pool
+from ...solvers.solution import Objective
+from .options import RunOptions, amended
+from .scheduler import run_cases
+
+
+def default_folder(case: Case) -> Path:
+    return Path("results", file_name(case.name))
+
+
+def run_case(
+    case: Case | str | Path,
+    out: str | Path | None = None,
+    options: RunOptions | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    *,
+    points: int | None = None,
+    objective: Objective | None = None,
+    gap: float | None = None,
+    time_limit: float | None = None,
+    solver: str | None = None,
+) -> Result:
+    """Solve a case's front, audit it, and save it with its report, as `trigen run` does.
+
+    Args:
+        case: From `load_case`, or a built-in name or case file to load.
+        out: The result folder; `results/NAME` by default. Points solved there are used again.
+        options: `points` to `solver` in one object. Those that are also given below prevail.
+        jobs: How many points are solved at once; one a core by default, up to 8.
+        scheduler: The address of a Dask cluster to solve on.
+        points: How many points the front has at most; 11 by default.
+        objective: "cost", "emissions" or "primary_energy", to solve only that end.
+        gap: The gap to prove, as a share of the objective; 0.001 by default.
+        time_limit: Seconds for each point; 30 by default, and more for a long horizon.
+        solver: "highs" (bound-and-repair, the default), "scip", or a solver that Pyomo drives.
+
+    Raises:
+        InputError: The case, a file or an argument is at fault.
+        NoFeasiblePlant: No plant that the case allows meets its demand.
+        RunFailed: The solver found no plant, or the audit refused it.
+        OSError: The folder could not be written.
+    """
+    case = case if isinstance(case, Case) else load_case(case)
+    options = amended(options, points, objective, gap, time_limit, solver)
+    folder = default_folder(case) if out is None else Path(out)
+    with open_pool(jobs, scheduler) as pool:
+        (outcome,) = run_cases([(case, folder)], options, pool)
+    return outcome.finished()
