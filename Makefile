@@ -14,49 +14,58 @@ SITE_ARGS := --building="$$TRIGEN_BUILDING" -- "$$TRIGEN_CITY"
 BIN := .venv/bin
 PACKAGES := cases models solvers postprocess workflows cli
 
-.PHONY: setup case study export paper papers bench docs test lint
+.PHONY: product setup case study export paper papers bench docs test lint tryout
 
-setup: .venv/installed
+product: .venv/has-product
 
-.venv/installed: pyproject.toml constraints.txt
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Trigen needs Python 3.11 or later: make PYTHON=python3.11")'
-	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[cluster,dev]'
+setup: .venv/has-tools
+
+.venv/has-product: pyproject.toml constraints.txt
+	@$(PYTHON) tools/set_up.py
 	@touch $@
 
-case: setup
+.venv/has-tools: pyproject.toml constraints.txt
+	@$(PYTHON) tools/set_up.py cluster dev
+	@touch .venv/has-product $@
+
+case: product
 	@$(BIN)/trigen run $(ARGS) $(SITE_ARGS)
 
-study: setup
+study: product
 	@$(BIN)/trigen study $(ARGS)
 
-export: setup
+export: product
 	@set -e; folder=$$($(BIN)/trigen run --where $(SITE_ARGS)); \
 	test -f "$$folder/summary.json" || $(BIN)/trigen run $(SITE_ARGS); \
 	mkdir -p results/exports; \
 	$(BIN)/trigen export "$$folder" --point "$(POINT)" --format "$(FORMAT)" \
 		--out results/exports $(ARGS)
 
-paper: setup
+paper: product
 	@$(BIN)/python papers/reproduce.py "$(NAME)" $(ARGS)
 
-papers: setup
+papers: product
 	@$(BIN)/python papers/reproduce.py all $(ARGS)
 
 bench: setup
-	@$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[bench]'
+	@$(PYTHON) tools/set_up.py bench
 	$(BIN)/python benchmarks/bench.py $(ARGS)
 
-docs: setup
+docs: product
 	$(BIN)/python tools/key_reference.py
 
 test: setup
 	$(BIN)/pytest -q -n 2 $(ARGS)
 
 # mypy cannot follow the editable install's folder map, so it reads a folder of links.
+# As win32, it refuses whatever the standard library lacks there.
 lint: setup
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	@rm -rf build/typecheck/trigen && mkdir -p build/typecheck/trigen
 	@for part in api/*.py* api/py.typed $(PACKAGES); do ln -s ../../../$$part build/typecheck/trigen; done
-	cd build/typecheck && MYPYPATH=. ../../$(BIN)/mypy --config-file ../../pyproject.toml -p trigen
+	cd build/typecheck && for system in linux win32; do MYPYPATH=. ../../$(BIN)/mypy -p trigen \
+		--config-file ../../pyproject.toml --platform $$system --cache-dir $$system || exit; done
+
+tryout:
+	$(PYTHON) tools/try_as_user.py $(ARGS)
