@@ -10,9 +10,9 @@ from pathlib import Path
 
 from measure import in_processes, print_table
 
+from trigen import run_case
 from trigen.cases import load_case
 from trigen.workflows.replay import replay
-from trigen.workflows.run.scheduler import run_case
 
 
 def trial(file: Path) -> tuple[object, ...]:

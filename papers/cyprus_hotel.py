@@ -7,11 +7,11 @@ from cyprus_plant import report_plant
 from life_cycle import life_cycle_cost
 from tables import beside, rules_table, table
 
+from trigen import run_case
 from trigen.cases import Case, build_year, load_case
 from trigen.postprocess.money.accounts import capital_payments
 from trigen.workflows.audited_year import YearRun
 from trigen.workflows.compare.rules import run_under_rule
-from trigen.workflows.run.scheduler import run_case
 
 NAME = "cyprus-hotel"
 # Table 4, with the sizes to the digits that Table 6's prices imply.

@@ -8,6 +8,7 @@ from denmark_costs import NET_PER_STACK_KW, report_costs
 from denmark_worth import report_worth
 from tables import beside, rules_table, table
 
+from trigen import run_case
 from trigen.cases import Case, Horizon, build_year, load_case
 from trigen.cases.loading.template import inline
 from trigen.postprocess.money.baseline import baseline
@@ -15,7 +16,6 @@ from trigen.solvers.heuristics.following import rule_output
 from trigen.solvers.heuristics.site import Site
 from trigen.workflows.audited_year import YearRun
 from trigen.workflows.compare.rules import least_tank, run_under_rule
-from trigen.workflows.run.scheduler import run_case
 
 NAME = "denmark-house"
 KWH_PER_LITRE = 4.186 * (95 - 45) / 3600

@@ -4,12 +4,12 @@ from pathlib import Path
 
 from tables import table
 
+from trigen import run_case
 from trigen.cases import load_case
 from trigen.postprocess import Result
 from trigen.postprocess.report.words import comparison_rows
 from trigen.workflows.compare.swarms import compare, run_method, with_levels
 from trigen.workflows.run.options import RunOptions
-from trigen.workflows.run.scheduler import run_case
 
 NAME = "pem-micro-chp"
 (HEATERS,) = load_case(NAME).one_of

@@ -4,12 +4,12 @@ import shutil
 import pandas as pd
 import pytest
 
+from trigen import run_case
 from trigen.cases import load_case
 from trigen.postprocess import read_result
 from trigen.solvers import Goal, PointSolver, Settings
 from trigen.workflows.run.options import RunOptions
 from trigen.workflows.run.resumable import CaseRun
-from trigen.workflows.run.scheduler import run_case
 from trigen.workflows.study.plan import DEFAULT_CASES
 
 

@@ -1,6 +1,7 @@
 """Imports run one way: cli, workflows, postprocess, solvers, models, cases."""
 
 import ast
+import pkgutil
 from collections import Counter
 from graphlib import TopologicalSorter
 from importlib.util import resolve_name
@@ -57,6 +58,15 @@ def test_the_project_itself_uses_no_old_path():
     modules = {name.rpartition(".")[0] for file in files for name in imports_of(file)}
     assert "cases" in modules
     assert not modules & MOVED.keys()
+
+
+def test_what_the_scripts_import_exists():
+    names = {
+        name for file in source_files("papers", "benchmarks", "tools") for name in imports_of(file)
+    }
+    assert "run_case" in names
+    for name in names:
+        pkgutil.resolve_name(f"trigen.{name}")
 
 
 def test_no_folder_becomes_a_heap():

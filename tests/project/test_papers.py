@@ -8,13 +8,13 @@ import pandas as pd
 import pytest
 from pytest import approx
 
+from trigen import run_case
 from trigen.cases import InputError, build_horizon, build_year, load_case
 from trigen.postprocess.money.accounts import new_price
 from trigen.postprocess.money.baseline import baseline
 from trigen.postprocess.money.finance import payback
 from trigen.workflows.compare.rules import run_under_rule
 from trigen.workflows.run.options import RunOptions
-from trigen.workflows.run.scheduler import run_case
 
 
 @pytest.fixture(scope="module")

@@ -134,7 +134,7 @@ def test_notes_are_shown_in_every_run_and_kept(trigen, solar_case):
 def test_make_passes_any_path_on_unchanged(tmp_path):
     (echo := tmp_path / "trigen").write_text('#!/bin/sh\nprintf "%s\\n" "$@"\n')
     echo.chmod(0o755)
-    command = ["make", "-s", "-o", "setup", "case", f"BIN={tmp_path}", f"CITY={AWKWARD}"]
+    command = ["make", "-s", "-o", "product", "case", f"BIN={tmp_path}", f"CITY={AWKWARD}"]
     printed = subprocess.check_output(
         [*command, "BUILDING=office"], cwd=ROOT, text=True, env={"PATH": os.environ["PATH"]}
     )

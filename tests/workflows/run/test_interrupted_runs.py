@@ -14,13 +14,14 @@ import numpy as np
 import psutil
 import pytest
 
+from trigen import run_case
 from trigen.cases import InputError, load_case
 from trigen.postprocess import check_result, read_result
 from trigen.postprocess.results.publishing import OutputFolder
 from trigen.solvers.processes.pool import open_pool
 from trigen.solvers.processes.worker import Task, solve_task
 from trigen.workflows.run.options import RunOptions
-from trigen.workflows.run.scheduler import run_case, run_cases
+from trigen.workflows.run.scheduler import run_cases
 
 BIN = Path(sys.executable).parent
 POINTS = 60  # enough for a run to be caught in the middle
