@@ -9,10 +9,10 @@ import pandas as pd
 from ...cases import InputError
 from ...solvers.solution import NEGLIGIBLE
 from ..audit import audit
+from .csv_json import read_csv
 from .publishing import SUMMARY
 from .result import Result
 from .saving import dispatch_path, read_result, read_summary
-from .csv_json import read_csv
 
 
 def check_result(folder: str | Path) -> list[str]:

@@ -10,10 +10,10 @@ import pandas as pd
 from ...cases import Case, Horizon, InputError
 from ...cases.schema.base import OBJECTIVES
 from ...solvers.solution import Point, Settings, Solution
+from ..decision.choice import Choice, FrontFit, choose, fit_front
 from ..figures import amount, percent
 from ..money.accounts import Accounts, annual_accounts
 from ..money.baseline import BaselinePlant, baseline
-from ..decision.choice import Choice, FrontFit, choose, fit_front
 from ..money.criteria import criteria
 from ..money.finance import Investment, investment
 

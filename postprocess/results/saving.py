@@ -8,10 +8,10 @@ from typing import Any
 
 from ...cases import InputError, parse_case
 from ...solvers.solution import Settings
+from .csv_json import finite_or_none, read_csv, write_csv, write_json
 from .publishing import GENERATOR, SUMMARY, read_marker
 from .records import point_from, point_record, read_days, write_days
 from .result import Result
-from .csv_json import finite_or_none, read_csv, write_csv, write_json
 
 FORMAT = 1
 _LIBRARIES = ("trigen", "pyomo", "highspy", "pyscipopt", "numpy")

@@ -8,11 +8,11 @@ import pandas as pd
 
 from ...cases import InputError
 from ..decision.ahp import Judge, Weighting
-from .publishing import GENERATOR, read_marker
 from ..decision.ranking import DRAWS, SEED, WEIGHT_FACTOR, Ranking
+from .csv_json import write_csv, write_json
+from .publishing import GENERATOR, read_marker
 from .result import Result
 from .saving import read_result
-from .csv_json import write_csv, write_json
 
 FORMAT = 1
 STUDY = "study.json"

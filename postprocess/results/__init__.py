@@ -1,0 +1,1 @@
+"""A result and a study, and the folders that hold them."""
