@@ -106,6 +106,8 @@ MOVED = {
     "postprocess.sensitivity": "workflows.sensitivity.analysis",
     "postprocess.variation": "workflows.sensitivity.variation",
     "postprocess.resize": "workflows.replay",
+    "cases.reading.carriers": "cases.reading.meaning.carriers",
+    "cases.reading.headers": "cases.reading.meaning.headers cases.reading.meaning.units",
 }
 
 

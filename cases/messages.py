@@ -13,6 +13,7 @@ from .schema import Case
 Place = tuple[str | int, ...]
 
 _FORM_TAGS = {"<number>", "<list>", "<periods>", "<points>", "<polynomial>", "<durisch>", "[key]"}
+_WARNING = "warning: "
 _EXPECTED = {
     "float_type": "a number",
     "finite_number": "a finite number",
@@ -36,6 +37,20 @@ def quoted(value: Any) -> str:
     text = json.dumps(value, ensure_ascii=False, default=str)
     text = "".join(c if c.isprintable() else f"\\u{ord(c):04x}" for c in text)
     return text if len(text) <= 60 else f"{text[:57]}..."
+
+
+def warning(note: str) -> str:
+    """A note that casts doubt on the answer. It is shown first, and again beside the answer."""
+    return _WARNING + note
+
+
+def warnings_in(notes: Iterable[str]) -> list[str]:
+    """Without their mark."""
+    return [note.removeprefix(_WARNING) for note in dict.fromkeys(notes) if is_warning(note)]
+
+
+def is_warning(note: str) -> bool:
+    return note.startswith(_WARNING)
 
 
 def dotted(place: Place) -> str:

@@ -35,7 +35,8 @@ def run(options: argparse.Namespace) -> int:
     if measured:
         readings |= {f"demand.{name}": reading for name, reading in measured.readings.items()}
     dates = measured.dates if measured else COMMON_YEAR
-    readings |= {name: series_reading(file, dates) for name, file in series_files(case).items()}
+    zone = case.demand.building_zone if case.demand else None
+    readings |= {name: series_reading(f, dates, zone) for name, f in series_files(case).items()}
     print(f"Case: {case.name}")
     _show_sources(case)
     repairs = _show_files(readings)

@@ -1,31 +1,20 @@
 """A year of demand from one file, or from a file for each carrier."""
 
 import math
-from collections.abc import Iterator
 from datetime import date, timedelta
-from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import InputError
-from ..messages import quoted
 from ..reading import Reading
-from ..reading.carriers import carrier_column
-from ..reading.cells.numbers import is_blank
-from ..reading.layout import Records, read_records
-from ..reading.meters import Column, read_kilowatts
-from ..reading.source import Source, count
+from ..reading.meters import read_kilowatts
+from ..reading.source import count
 from ..reading.times.days import MAX_MISSING_DAYS, Days, at_steps, match_days, take_days
 from ..reading.times.stamps import DAY
-from ..reading.times.timeline import Timeline, build_timeline
 from ..schema import CARRIERS, Carrier, Demand
-from ..schema.demand import Meter, MeterOptions
-from ..schema.meter import ReadingOptions
+from .columns import demand_columns
 
-# The keys of [demand] that describe the site, and not the demand file.
-_SITE_KEYS = {"timezone", "year", "max_gap_hours"}
 _SHORTEST_STEP = 5
 
 
@@ -45,16 +34,11 @@ def read_demand(demand: Demand | Path) -> DemandFile:
     if isinstance(demand, Path):
         demand = Demand(file=str(demand))
     notes: list[str] = []
-    columns = _columns(demand, notes)
-    timelines: dict[Source, Timeline] = {}
-    read: dict[Carrier, tuple[Days, str]] = {}
-    for column in columns:
-        if (source := column.records.source) not in timelines:
-            timelines[source] = build_timeline(column.records)
-        read[column.carrier] = read_kilowatts(column, timelines[source])
+    columns = demand_columns(demand, notes)
+    read = {column.carrier: read_kilowatts(column) for column in columns}
     dated = [read[column.carrier][0] for column in columns if column.records.stamps]
     dates = _dates(demand, dated or [days for days, _ in read.values()], notes)
-    if not dated and not any(source.options.year for source in timelines):
+    if not dated and not any(column.meter.year for column in columns):
         notes.append(f"the demand has no dates, so weekdays are {dates[0].year}'s; see demand.year")
 
     readings = {}
@@ -74,70 +58,6 @@ def read_demand(demand: Demand | Path) -> DemandFile:
     loads |= {carrier: at_steps(r.values, DAY // step) for carrier, r in readings.items()}
     notes = [*(note for reading in readings.values() for note in reading.notes), *notes]
     return DemandFile(dates, loads, tuple(dict.fromkeys(notes)), readings)
-
-
-def _meters(demand: Demand) -> Iterator[tuple[Carrier, Meter, Source, str | None]]:
-    """Each carrier's own keys laid over those of [demand], its file, and the shared unit."""
-    for carrier in CARRIERS:
-        own = demand.meters.get(carrier, Meter())
-        if not (file := own.file or demand.file) or own.scale == 0:
-            continue
-        keys = _SITE_KEYS if own.file and demand.file else set(MeterOptions.model_fields)
-        shared = demand.model_dump(include=keys)
-        unit = shared.pop("unit", None)
-        meter = Meter(**shared | own.model_dump(exclude_defaults=True))
-        options = ReadingOptions(**meter.model_dump(include=set(ReadingOptions.model_fields)))
-        table = f"demand.{carrier}" if own.file else "demand"
-        yield carrier, meter, Source(Path(file), options, table), unit
-
-
-def _columns(demand: Demand, notes: list[str]) -> list[Column]:
-    records_of, meters = cache(read_records), list(_meters(demand))
-    stated = {c: records_of(source).find(m.column) for c, m, source, _ in meters if m.column}
-    columns = []
-    for carrier, meter, source, unit in meters:
-        records, required = records_of(source), carrier in demand.meters
-        taken = [
-            stated[c] for c, _, other, _ in meters if c in stated and other.path == source.path
-        ]
-        index = (
-            stated[carrier] if meter.column else carrier_column(records, carrier, required, taken)
-        )
-        if index is None:
-            continue
-        if not required and all(map(is_blank, records.columns[index])):
-            name = quoted(records.names[index])
-            notes.append(source.about(f"{name} is empty, so there is no {carrier} demand"))
-        else:
-            columns.append(Column(carrier, records, index, meter, unit))
-    for _, meter, source, _ in meters:
-        if not meter.file:
-            notes += _unused(records_of(source), columns)
-    if not demand.file and not demand.building:
-        notes += [
-            f"no file is given for {c}, so that demand is 0"
-            for c in CARRIERS
-            if c not in demand.meters
-        ]
-    if not columns:
-        raise InputError("demand: every carrier is left out")
-    return columns
-
-
-def _unused(records: Records, columns: list[Column]) -> list[str]:
-    source = records.source
-    used = {column.header for column in columns if column.records.source.path == source.path}
-    unused = [quoted(records.names[n]) for n in records.numeric if records.names[n] not in used]
-    listed = ", ".join(unused[:10]) + (", ..." if len(unused) > 10 else "")
-    if used:
-        return [source.about(f"not used: {listed}")] if unused else []
-    if not unused:
-        raise source.error("has no column of numbers")
-    doubt = f"; the file {records.sheet.doubt}" if records.sheet.doubt else ""
-    raise source.error(
-        "no header names electricity, heat or cooling; set demand.electricity.column, or that of "
-        f"heat or cooling, to one of {listed}{doubt}"
-    )
 
 
 def _year_on(day: date, years: int = 1) -> date:

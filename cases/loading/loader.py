@@ -181,7 +181,8 @@ def _override_layer(override: str) -> Layer:
         if text[0] in "[{" and keys[-1] not in _TEXT_KEYS:
             raise InputError(f"{origin}: not a valid TOML value: {error}") from None
         value = text
-    if keys[-1] in _TEXT_KEYS and not isinstance(value, str | bool):
+    is_columns = keys[-1] == "column" and isinstance(value, list) and text[1:].lstrip()[0] in "\"'"
+    if keys[-1] in _TEXT_KEYS and not (is_columns or isinstance(value, str | bool)):
         value = text
     for part in reversed(keys):
         value = {part: value}

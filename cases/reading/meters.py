@@ -1,105 +1,163 @@
-"""One carrier's column as kW."""
+"""One carrier's columns as kW."""
 
-import re
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ..messages import quoted
+from ..messages import quoted, warning
 from ..schema.base import Carrier
 from ..schema.demand import Meter
 from ..schema.energy_units import KILOWATT, EnergyUnit, unit_named
-from . import headers
 from .layout import Records
+from .meaning import units
+from .meaning.headers import carriers_named, is_plain, role_of
+from .meaning.words import says
+from .parts import Part, read_parts
+from .quality import spike_notes, without_false_zeros, without_negatives
 from .registers import increments, rises_and_falls
 from .times.days import Days, lay_out
 from .times.timeline import Timeline
 
 _MAX_KW = 1e9
-_SAYS_CUMULATIVE = re.compile(r"cumul|running total|register|zählerstand|累计|累积|表底|示数|读数")
 
 
 class Column(NamedTuple):
     carrier: Carrier
     records: Records
-    position: int
+    positions: list[int]
+    """Of the columns that are added up."""
     meter: Meter
     shared_unit: str | None
     """`demand.unit`, for columns that name none."""
 
     @property
     def header(self) -> str:
-        return self.records.names[self.position]
+        return " + ".join(self.records.names[position] for position in self.positions)
 
     def setting(self, key: str, values: str) -> str:
         return f"set demand.{self.carrier}.{key} = {values}"
 
 
-def read_kilowatts(column: Column, timeline: Timeline) -> tuple[Days, str]:
+def read_kilowatts(column: Column) -> tuple[Days, str]:
     """The days, and how the values were taken."""
-    records, name = column.records, quoted(column.header)
-    source, numbers = records.source, records.numbers(column.position)
+    source, name, notes = column.records.source, quoted(column.header), _doubts(column)
+    timeline, parts = read_parts(column.records, column.positions, column.carrier, notes)
     if 60 % timeline.step:
         raise source.error(f"its step is {timeline.step:,} minutes; a demand needs 60 or less")
-    _refuse(column, numbers, numbers < 0, "is negative; a demand is what the building uses")
-    values, notes = timeline.spread(numbers)
-    unit = _stated_unit(column, notes)
-    cumulative = _is_cumulative(column, values, unit, notes)
-    unit = unit or _assumed_unit(column, timeline.step, cumulative, notes)
+    read = [_kilowatts(column, timeline, part, notes) for part in parts]
+    if len({cumulative for _, _, cumulative in read}) > 1:
+        advice = column.setting("cumulative", "true or false")
+        raise source.error(f"only some of {name} look like running totals; {advice}")
+    _, unit, cumulative = read[0]
     if cumulative:
-        values, repairs = increments(timeline, values, name)
-        notes, at_end, how = notes + repairs, False, "as a running total"
+        at_end, how = False, "as a running total"
     else:
-        at_end = timeline.marks_ends(headers.is_plain(column.header))
+        at_end = timeline.marks_ends(is_plain(column.header))
         how = "a step" if unit.is_energy else "mean"
         how += f", stamps at the {'end' if at_end else 'start'}"
         if at_end and not (source.options.stamps or timeline.side):
             notes.append(source.about("its span shows that each time marks the end of an interval"))
-    factor = unit.factor * column.meter.scale * (60 / timeline.step if unit.is_energy else 1)
-    if not cumulative:
-        _refuse(column, numbers, numbers > _MAX_KW / factor, "is too large for a building")
-    days = lay_out(timeline, values * factor, at_end, name)
+    kilowatts = without_false_zeros(
+        timeline, _added([values for values, _, _ in read]), name, column.carrier, column.meter,
+        column.setting, notes,
+    )  # fmt: skip
+    days = lay_out(timeline, kilowatts, at_end, name)
+    days = replace(
+        days,
+        notes=tuple(dict.fromkeys((*notes, *days.notes, *spike_notes(days)))),
+        has_invalid=any(part.has_invalid for part in parts),
+    )
     scaled = "" if column.meter.scale == 1 else f", × {column.meter.scale:g}"
-    return replace(days, notes=(*notes, *days.notes, *_spike(days))), f"{unit.name} {how}{scaled}"
+    return days, f"{unit.name} {how}{scaled}"
 
 
-def _refuse(column: Column, numbers: np.ndarray, bad: np.ndarray, cause: str) -> None:
-    if bad.any():
-        at = int(bad.argmax())
-        text = f"{numbers[at]:g} in column {quoted(column.header)} {cause}"
-        raise column.records.source.error(text, column.records.lines[at])
+def _doubts(column: Column) -> list[str]:
+    source, name, notes = column.records.source, quoted(column.header), []
+    if len(column.positions) > 1 and not isinstance(column.meter.column, tuple):
+        advice = column.setting("column", "a list of those wanted")
+        notes.append(source.about(f"{name} are parts of one meter, and are added; or {advice}"))
+    if column.carrier == "heat" and says(column.header, "fuel") and column.meter.scale == 1:
+        advice = column.setting("scale", "the boiler's efficiency")
+        notes.append(warning(source.about(f"{name} looks like fuel, not useful heat; {advice}")))
+    return notes
 
 
-def _stated_unit(column: Column, notes: list[str]) -> EnergyUnit | None:
+def _added(series: list[np.ndarray]) -> np.ndarray:
+    """Where the parts are seldom given together, a blank is a register at rest and not a gap."""
+    given = (~np.isnan(series)).sum(axis=0)
+    if (given == len(series)).sum() > (given > 0).sum() / 2:
+        return np.sum(series, axis=0)
+    return np.where(given, np.nansum(series, axis=0), np.nan)
+
+
+def _kilowatts(
+    column: Column, timeline: Timeline, part: Part, notes: list[str]
+) -> tuple[np.ndarray, EnergyUnit, bool]:
+    """One value a step, their unit, and whether they came from a running total."""
+    numbers = without_negatives(
+        timeline, part.numbers, part.header, column.carrier, column.meter, column.setting, notes
+    )
+    values, repeats = timeline.spread(numbers)
+    notes += repeats
+    unit = _stated_unit(column, part, notes)
+    cumulative = _is_cumulative(column, part.header, values, unit, notes)
+    unit = unit or _assumed_unit(column, part.header, timeline.step, cumulative, notes)
+    factor = unit.factor * column.meter.scale * (60 / timeline.step if unit.is_energy else 1)
+    if (huge := numbers > (1e30 if cumulative else _MAX_KW / factor)).any():
+        row = int(huge.argmax())
+        cause = f"{numbers[row]:g} in column {quoted(part.header)} is too large for a building"
+        raise timeline.source.error(cause, timeline.line_of(row))
+    if cumulative:
+        values, repairs = increments(timeline, values, quoted(part.header))
+        notes += repairs
+    return values * factor, unit, cumulative
+
+
+def _stated_unit(column: Column, part: Part, notes: list[str]) -> EnergyUnit | None:
     """The carrier's key, the header, the shared key, a column of units, a title: in that order."""
-    records, header = column.records, column.header
+    source, header = column.records.source, part.header
     if column.meter.unit:
         return unit_named(column.meter.unit)
-    unit, shared = headers.unit_in(header), unit_named(column.shared_unit or "")
+    unit, shared = units.unit_in(header), unit_named(column.shared_unit or "")
     if unit and shared and unit != shared:
         note = f"{quoted(header)} is read in {unit.name}, as it says, and not in {shared.name}"
-        notes.append(records.source.about(note))
-    foreign = headers.has_foreign_unit(header)
+        notes.append(source.about(note))
+    foreign = units.has_foreign_unit(header)
     if not (unit := unit or shared) and not foreign:
-        said = records.unit_column()
-        unit = headers.unit_in(said) if said else headers.unit_in_titles(records.titles)
-        foreign = bool(said) and not unit
-        if unit and not said and unit != KILOWATT:
-            notes.append(records.source.about(f"{quoted(header)} is in {unit.name}, by the title"))
+        titled = set(filter(None, map(units.unit_in_title, _titles(column))))
+        unit = units.unit_in(part.unit) if part.unit else titled.pop() if len(titled) == 1 else None
+        foreign = bool(part.unit) and not unit
+        if unit and not part.unit and unit != KILOWATT:
+            notes.append(source.about(f"{quoted(header)} is in {unit.name}, by the title"))
     # Tons of heat are steam, and not tons of refrigeration.
     if foreign or (unit and unit.name.startswith("ton") and column.carrier != "cooling"):
         advice = column.setting("unit", '"kWh" or "kW", with the kWh in one unit as its scale')
-        raise records.source.error(f"the unit of {quoted(header)} is not known; {advice}")
+        raise source.error(f"the unit of {quoted(header)} is not known; {advice}")
     return unit
 
 
-def _assumed_unit(column: Column, step: int, cumulative: bool, notes: list[str]) -> EnergyUnit:
-    source, header = column.records.source, column.header
-    if headers.is_plain(header) and not cumulative:
+def _titles(column: Column) -> list[str]:
+    """Those that may be about this demand."""
+    titles = [
+        title
+        for title in units.unit_statements(column.records.titles)
+        if role_of(title) in ("demand", "other")
+    ]
+    own = [title for title in titles if column.carrier in carriers_named(title)]
+    general = [title for title in titles if not carriers_named(title)]
+    return own if any(map(units.unit_in_title, own)) else own + general
+
+
+def _assumed_unit(
+    column: Column, header: str, step: int, cumulative: bool, notes: list[str]
+) -> EnergyUnit:
+    source = column.records.source
+    if is_plain(header) and not cumulative:
         return KILOWATT
-    hinted = headers.has_brackets(header) or any(
-        map(headers.has_foreign_unit, column.records.titles)
+    hinted = units.has_brackets(header) or any(
+        units.has_foreign_unit(title) or (units.unit_in(title) or KILOWATT).factor != 1
+        for title in _titles(column)
     )
     if step == 60 and not cumulative and not hinted:
         notes.append(source.about(f"{quoted(header)} names no unit, and is read as kW"))
@@ -109,9 +167,9 @@ def _assumed_unit(column: Column, step: int, cumulative: bool, notes: list[str])
 
 
 def _is_cumulative(
-    column: Column, values: np.ndarray, unit: EnergyUnit | None, notes: list[str]
+    column: Column, header: str, values: np.ndarray, unit: EnergyUnit | None, notes: list[str]
 ) -> bool:
-    source, name = column.records.source, quoted(column.header)
+    source, name = column.records.source, quoted(header)
     is_power = unit is not None and not unit.is_energy
     if (stated := column.meter.cumulative) is not None:
         if stated and unit and is_power:
@@ -121,9 +179,9 @@ def _is_cumulative(
     rises, falls = rises_and_falls(values)
     # No demand rises 200 times for each fall, but a total that restarts daily is in between.
     surely, perhaps = (rises >= 20 and falls * times <= rises for times in (200, 15))
-    says_so = bool(_SAYS_CUMULATIVE.search(headers.folded(column.header)))
+    says_so = says(header, "cumulative")
     advice = column.setting("cumulative", "true or false")
-    if is_power or (unit is None and headers.is_plain(column.header)):
+    if is_power or (unit is None and is_plain(header)):
         if surely:
             notes.append(source.about(f"{name} is read as power, but rises like a total; {advice}"))
         return False
@@ -133,12 +191,3 @@ def _is_cumulative(
     if perhaps or (says_so and falls * 4 <= rises):
         raise source.error(f"{name} may be a meter's running total, or use a step; {advice}")
     return False
-
-
-def _spike(days: Days) -> list[str]:
-    running = days.values[days.values > 0]
-    if running.size < 200 or running.max() <= 10 * np.quantile(running, 0.99):
-        return []
-    line = int(days.lines.ravel()[np.nanargmax(days.values)])
-    note = f"{days.name} peaks at {running.max():,.0f} kW, over ten times its usual highs"
-    return [days.source.about(f"{note}; the plant is sized for it, so check it", line)]

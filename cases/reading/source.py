@@ -1,9 +1,10 @@
 """A file with its reading options, and the limits on its size."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from ..errors import InputError
+from ..schema.base import Carrier
 from ..schema.meter import ReadingOptions
 
 MAX_ROWS = 1_100_000  # above a full Excel sheet, and ten years of five-minute steps
@@ -17,6 +18,8 @@ class Source:
     options: ReadingOptions
     table: str | None = ""
     """The case's table that holds the options, such as `demand`; None if there is no case."""
+    building_zone: str | None = None
+    """The clock of the demand, for a file that states no `timezone` of its own."""
 
     def about(self, text: str, line: int | None = None) -> str:
         return f"{self.path}: line {line}: {text}" if line else f"{self.path}: {text}"
@@ -50,6 +53,11 @@ class Sheet:
     separator: str = ""
     doubt: str = ""
     """Set if the code page is a guess, so that names may be spelled wrongly."""
+    demands: dict[Carrier, tuple[str, ...]] = field(default_factory=dict)
+    """The headers whose sum is each carrier's demand, where a known format settles that."""
+    zone: str | None = None
+    """The building's clock, where the file gives it."""
+    notes: tuple[str, ...] = ()
 
 
 def count(number: int, noun: str) -> str:

@@ -5,6 +5,8 @@ from typing import Annotated, Any, Literal, get_args
 from pydantic import BaseModel, ConfigDict, Discriminator, Field, Tag
 
 ZERO_CELSIUS = 273.15
+LARGEST = 1e15
+"""No figure of a case is larger. Solvers take 1e20 for infinity."""
 
 Carrier = Literal["electricity", "heat", "cooling"]
 CARRIERS: tuple[Carrier, ...] = get_args(Carrier)

@@ -7,7 +7,7 @@ from pydantic import AfterValidator, Field, StrictBool
 
 from .base import CARRIERS, Carrier, NonNegative, Positive
 from .energy_units import unit_named
-from .meter import FileName, ReadingOptions
+from .meter import FileName, ReadingOptions, Texts
 
 Building = Literal["hotel", "hospital", "office", "apartment", "small-hotel", "house"]
 
@@ -26,6 +26,10 @@ class MeterOptions(ReadingOptions):
     """A power, such as `"kW"` or `"ton"`, or an energy per step, such as `"kWh"` or `"MMBtu"`."""
     cumulative: StrictBool | None = None
     """Whether the values are a meter's running total."""
+    negatives: Literal["zero", "gaps", "reverse"] | None = None
+    """Whether values below 0 are a net meter's export, missing readings, or the use itself."""
+    zeros: Literal["keep", "gaps"] | None = None
+    """Whether a day or more of zeros is true, or a meter that was out of order."""
 
 
 class Meter(MeterOptions):
@@ -33,8 +37,8 @@ class Meter(MeterOptions):
 
     file: FileName | None = None
     """By default the demand file."""
-    column: str | None = None
-    """The header of the values; needed if no header names the carrier."""
+    column: Texts | None = None
+    """The header of the values, or a list of them to add up; needed if none names the carrier."""
     scale: NonNegative = 1
     """Multiplies the values, as 0.85 turns a boiler's gas into heat. 0 leaves the carrier out."""
 
@@ -43,7 +47,7 @@ class Demand(MeterOptions):
     """Give `file`, a file for each carrier, or `building`."""
 
     file: str | None = None
-    """CSV or xlsx. The columns time, electricity, heat and cooling mean kW from each stamp on."""
+    """A meter file. The columns time, electricity, heat and cooling mean kW from each stamp on."""
     electricity: Meter | None = None
     heat: Meter | None = None
     cooling: Meter | None = None
@@ -65,6 +69,10 @@ class Demand(MeterOptions):
     def meters(self) -> dict[Carrier, Meter]:
         """The carriers that have a table."""
         return {carrier: meter for carrier in CARRIERS if (meter := getattr(self, carrier))}
+
+    @property
+    def building_zone(self) -> str | None:
+        return next(filter(None, (table.timezone for table in (self, *self.meters.values()))), None)
 
     @property
     def has_files(self) -> bool:

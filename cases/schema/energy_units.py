@@ -17,12 +17,12 @@ class EnergyUnit(NamedTuple):
 
 # The first spelling is the name.
 _POWERS = {
-    "W watt watts": 1e-3, "kW kilowatt kilowatts 千瓦": 1, "MW megawatt megawatts 兆瓦": 1e3,
+    "W watt watts": 1e-3, "kW kilowatt kilowatts 千瓦 кВт": 1, "MW megawatt megawatts 兆瓦": 1e3,
     "GW": 1e6, "万千瓦 万kW": 1e4, "MBH": 1e3 * _BTU, "Btuh": _BTU,
     "ton tons TR RT USRT 冷吨": 12e3 * _BTU,
 }  # fmt: skip
 _ENERGIES = {
-    "Wh watthour watthours": 1e-3, "kWh kilowatthour kilowatthours kWhr 千瓦时 度": 1,
+    "Wh watthour watthours": 1e-3, "kWh kilowatthour kilowatthours kWhr 千瓦时 度 кВтч": 1,
     "MWh megawatthour megawatthours 兆瓦时": 1e3, "GWh": 1e6, "万千瓦时 万kWh 万度": 1e4,
     "J": 1 / 3.6e6, "kJ": 1 / 3600, "MJ 兆焦": 1 / 3.6, "GJ 吉焦": 1e3 / 3.6,
     "Btu": _BTU, "kBtu": 1e3 * _BTU, "MMBtu Dth dekatherm dekatherms": 1e6 * _BTU,

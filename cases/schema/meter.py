@@ -1,12 +1,16 @@
 """How a file of readings or prices is read. Each key settles what the file itself leaves open."""
 
 import codecs
-from typing import Annotated, Literal
+import re
+from datetime import UTC, datetime
+from typing import Annotated, Any, Literal
 from zoneinfo import ZoneInfo
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from .base import Number, Table
+
+LONGEST_GAP_HOURS = 2208  # a quarter of a year
 
 
 def _file_name(name: str) -> str:
@@ -31,6 +35,23 @@ def _timezone(name: str) -> str:
     return name
 
 
+def _date_format(pattern: str) -> str:
+    try:
+        datetime.strptime(datetime(2023, 1, 31, tzinfo=UTC).strftime(pattern), pattern)
+    except (ValueError, re.error):
+        raise ValueError('is not a pattern of strptime, such as "%d%b%y %H:%M"') from None
+    return pattern
+
+
+def _texts(value: Any) -> Any:
+    """A number may be written without quotes, as a meter's is."""
+    texts = value if isinstance(value, list | tuple) else [value]
+    if not texts or not all(isinstance(text, str) or type(text) is int for text in texts):
+        raise ValueError("must be text in quotes, or a list of such")
+    return tuple(map(str, texts)) if texts is value else str(value)
+
+
+Texts = Annotated[str | tuple[str, ...], BeforeValidator(_texts)]
 FileName = Annotated[str, AfterValidator(_file_name)]
 
 
@@ -45,23 +66,29 @@ class ReadingOptions(Table):
     """The decimal mark; needed if every number looks like 1.234 or 1,234."""
     time_column: str | None = None
     """The header of the column with the dates."""
+    date_format: Annotated[str, Field(max_length=60), AfterValidator(_date_format)] | None = None
+    """How that column is written, such as `"%d%b%y %H:%M"`; needed if it is not understood."""
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
     """The order of day, month and year; needed if the dates fit more than one."""
     stamps: Literal["start", "end"] | None = None
     """Whether a time marks the start or the end of its interval."""
     timezone: Annotated[str, AfterValidator(_timezone)] | None = None
-    """The building's clock, such as `"Europe/Berlin"`. Stamps in UTC are moved to it."""
+    """The building's clock, such as `"Europe/Berlin"`. Stamps in another zone are moved to it.
+    For a price or an emission factor, by default the demand's."""
     year: Annotated[int, Field(strict=True, ge=1900, le=2200)] | None = None
     """The calendar year of a file without dates. It sets the weekdays."""
-    max_gap_hours: Annotated[Number, Field(ge=0, le=744)] = 6
+    max_gap_hours: Annotated[Number, Field(ge=0, le=LONGEST_GAP_HOURS)] = 6
     """The longest gap that is filled."""
+    rows: dict[str, Texts] | None = None
+    """The rows to read, by what a column holds: `{ Register = "Offtake*" }`. A `*` at either end
+    is any text. For a demand, the rows of several such labels are added."""
 
 
 class SeriesFile(ReadingOptions):
     """A price or an emission factor that changes through the year."""
 
     file: FileName
-    """A CSV, TSV or xlsx file with times and values, or a year of bare values."""
+    """A CSV file or workbook with times and values, or a year of bare values."""
     column: str | None = None
     """The header of the values; needed if several columns hold numbers."""
     scale: Number | None = None

@@ -56,11 +56,12 @@ def year_tariff_series(
                 f"in the year from {dates[0]} to {dates[-1]} and have no effect"
             )
     problems: list[str] = []
+    zone = case.demand.building_zone if case.demand else None
     for name, source in series_files(case).items():
         try:
             from ..reading import read_series
 
-            series[name], repairs = read_series(source, dates, steps)
+            series[name], repairs = read_series(source, dates, steps, zone)
         except InputError as error:
             problems += error.problems
             continue

@@ -6,17 +6,13 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 
 from ...messages import quoted
+from ..meaning.words import is_word
 from ..source import Source
 
 _BLANKS = {
     "", "-", "--", "---", "–", "—", "?", "na", "n/a", "n.a.", "#n/a", "#nv", "nan", "none", "null",
     "missing", "no data", "#value!", "#div/0!", "#ref!", "无", "缺失",
 }  # fmt: skip
-_TOTALS = re.compile(
-    r"(?:grand |sub-?|annual |monthly |daily )?(?:totals?|sum|summe|gesamt|average|avg|mean"
-    r"|max(?:imum)?|min(?:imum)?|合计|总计|小计|总和|平均值?|最[大小]值?)\s*(?:\(.*\))?\s*[:：]?",
-    re.IGNORECASE,
-)
 _PLAIN = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _FORMS = {
@@ -35,7 +31,8 @@ def is_blank(text: str) -> bool:
 
 
 def is_totals_label(text: str) -> bool:
-    return bool(_TOTALS.fullmatch(text))
+    label = re.sub(r"\(.*\)", "", text[:_LONGEST])
+    return not re.search(r"\d", label) and is_word(label, "totals")
 
 
 def is_number(text: str) -> bool:

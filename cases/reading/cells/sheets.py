@@ -5,12 +5,14 @@ import io
 import re
 from collections import Counter
 from contextlib import suppress
+from dataclasses import replace
 from itertools import islice
 
 from ...files import decode, marked_encoding, read_bytes
 from ...messages import quoted
 from ..source import Sheet, Source
-from .workbooks import read_workbook
+from .numbers import is_number
+from .workbooks import is_workbook, read_workbook
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", "\0": "one column"}
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff]")
@@ -21,15 +23,36 @@ _CYRILLIC_WORD = re.compile(rb"[\xc0-\xff][\xe0-\xff]{2,}")
 
 
 def read_sheet(source: Source) -> Sheet:
-    data = read_bytes(source.path)
-    if data.startswith(b"PK\x03\x04"):
-        return read_workbook(source, data)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise source.error("is an xls or password-protected workbook; save it as xlsx or CSV")
+    return sheet_of(source, read_bytes(source.path))
+
+
+def sheet_of(source: Source, data: bytes) -> Sheet:
+    sheet = read_workbook(source, data) if is_workbook(data) else _read_text(source, data)
+    return _split_again(source, sheet)
+
+
+def _split_again(source: Source, sheet: Sheet) -> Sheet:
+    """A spreadsheet that expected another separator saves each row whole, in its first cell."""
+    top = sheet.rows[:300]
+    whole = [row[0] for row in top if not any(row[1:]) and not is_number(row[0])]
+    if len(whole) <= 0.9 * len(top):
+        return sheet
+    separator = _separator("\n".join(whole))
+    if sum(separator in row for row in whole) <= len(whole) / 2:
+        return sheet
+    text = "\n".join(" ".join(row).strip().replace("\n", " ") for row in sheet.rows)
+    source.check_size(0, text.count(separator))
+    rows, numbers = _split(source, text, separator)
+    lines = [sheet.lines[number - 1] for number in numbers]
+    form = f"{sheet.form}; each row in one cell, with {_SEPARATORS[separator]}"
+    return replace(sheet, rows=rows, lines=lines, form=form, separator=separator)
+
+
+def _read_text(source: Source, data: bytes) -> Sheet:
     encoding, doubt = _encoding(source, data)
     text = _INVISIBLE.sub("", decode(source.path, data, encoding, "replace" if doubt else "strict"))
     if "\0" in text:
-        raise source.error("is neither text nor an xlsx workbook")
+        raise source.error("is neither text nor a workbook")
     source.check_size(text.count("\n"), 0)
     if stated := re.match(r'"?sep=([\t;|,])"?[^\n]*', text, re.IGNORECASE):
         separator, text = stated[1], text[stated.end() :]

@@ -7,6 +7,7 @@ from datetime import date, timedelta
 
 import numpy as np
 
+from ...schema.meter import LONGEST_GAP_HOURS
 from ..source import Source, count
 from .stamps import DAY
 from .timeline import Timeline, stamp_text
@@ -30,6 +31,8 @@ class Days:
     doubled: np.ndarray
     """The second pass through the hour when clocks go back; NaN elsewhere."""
     notes: tuple[str, ...]
+    has_invalid: bool = False
+    """Whether some of the gaps are readings that the file flags."""
 
     @property
     def last(self) -> date:
@@ -135,7 +138,7 @@ def _filled(days: Days, used: np.ndarray) -> tuple[np.ndarray, list[str]]:
         notes.append(_checked_gaps(days, begins, ends, int(used.sum())))
     for begin, end in zip(begins, ends, strict=True):
         if (end - begin) * days.step > _INTERPOLATED_MINUTES:  # a line would lose the day's shape
-            for shift in (7 * steps * weeks * sign for weeks in range(1, 6) for sign in (-1, 1)):
+            for shift in (7 * steps * weeks * sign for weeks in range(1, 15) for sign in (-1, 1)):
                 slots = begin + np.flatnonzero(np.isnan(flat[begin:end]))
                 slots = slots[(slots + shift >= 0) & (slots + shift < flat.size)]
                 flat[slots] = days.values.ravel()[slots + shift]
@@ -150,14 +153,18 @@ def _checked_gaps(days: Days, begins: np.ndarray, ends: np.ndarray, days_used: i
     worst = int(hours.argmax())
     since = stamp_text(days.first.toordinal() * DAY + begins[worst] * days.step)
     line = int(days.lines.ravel()[begins[worst]])
+    flagged = ", or only ones flagged as invalid," * days.has_invalid
     if hours[worst] > source.options.max_gap_hours:
+        fillable = bool(hours[worst] <= LONGEST_GAP_HOURS)
         advice = source.setting("max_gap_hours", str(math.ceil(hours[worst])))
         raise source.error(
-            f"{days.name} has no values for {hours[worst]:g} hours from {since}; supply them"
-            + (f", or {advice} to fill them from nearby weeks" if hours[worst] <= 744 else ""),
+            f"{days.name} has no values{flagged} for {hours[worst]:g} hours from {since}; supply "
+            f"them{f', or {advice} to fill them from nearby weeks' * fillable}",
             line,
         )
-    if hours.sum() > max(24 * days_used * _MAX_FILLED_SHARE, 24):
+    # One long gap has been allowed by name.
+    unasked = hours.sum() - hours[worst] * (60 * hours[worst] > _INTERPOLATED_MINUTES)
+    if unasked > max(24 * days_used * _MAX_FILLED_SHARE, 24):
         cause = f"lacks {hours.sum():g} hours in all, and at most {_MAX_FILLED_SHARE:.0%} is filled"
         raise source.error(f"{days.name} {cause}", line)
     note = f"{count(len(hours), 'gap')} filled, {hours.sum():g} h in all, the longest from {since}"

@@ -10,13 +10,21 @@ from typing import NamedTuple
 import numpy as np
 
 from ...messages import quoted
+from ..meaning.words import is_weekday, month_number
 from ..source import Source
+from .zones import DAY, ZONE_HOURS, Zone
 
-DAY = 1440
-_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
-_WEEKDAY = re.compile(r"\b(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?:星期|周).")
-_DATE = re.compile(r"(\d{1,4}|[a-z]{3,9})[-/., 年月]+(\d{1,2}|[a-z]{3,9})(?:[-/., 月]+(\d{1,4}))?")
-_COMPACT = re.compile(r"((?:19|20)\d{6})[T _]?(\d\d)(\d\d)?(\d\d)?(Z|[+-]\d{4})?")
+_NAME = r"[^\W\d_年月日]{3,10}"
+_DATE = re.compile(
+    rf"(\d{{1,4}}|{_NAME})[-/., 年月년]+(\d{{1,2}}|{_NAME})(?:[-/., 月월]+(\d{{1,4}}))?"
+)
+_DATE_WITHIN = re.compile(
+    rf"\d{{1,4}}[-/.年]\d\d?[-/.月]\d{{1,4}}|\d\d?\.?[ -]{_NAME}\.?[ -]\d{{4}}"
+    rf"|{_NAME} \d\d?, \d{{4}}"
+)
+_DAY_END = re.compile(r"(?:[T\s,_]|(?<=\d)-|(?<= )(?:kl|klo|à|at|um)\b\.?){1,12}$")
+_HOUR_RANGE = re.compile(r"(?:^|(?<=\s))(\d\d?)\s*[-–]\s*(\d\d?)$")
+_COMPACT = re.compile(r"((?:19|20)\d{6})[T _:]?(\d\d)(\d\d)?(\d\d)?(Z|[+-]\d{4})?")
 _CLOCK_START = re.compile(
     r"(?:[上下]午\s*)?(?<![\d:])\d{1,2}(?:[:：h]\d\d|\s*[AaPp]\.?[Mm]|[时点])"
     r"|(?<= )\d\d?\.\d\d(?:\.00)?$"
@@ -26,12 +34,7 @@ _CLOCK = re.compile(
     r"(?:[:.]?(?P<second>[0-5]\d)(?:[.,]\d+)?秒?)?)?\s*(?:(?P<half>[ap])\.?m\.?)?\s*(?P<rest>.*)"
 )
 _OFFSET = re.compile(r"(?:utc|gmt)?\s*([+-])([01]?\d)(?::?([0-5]\d))?")
-_RANGE_END = re.compile(r"(?:[-–~至]|to)\s*\d.*")
-_ZONES = {
-    "z": 0, "utc": 0, "gmt": 0, "bst": 1, "wet": 0, "west": 1, "cet": 1, "cest": 2, "mez": 1,
-    "mesz": 2, "eet": 2, "eest": 3, "est": -5, "edt": -4, "cdt": -5, "mst": -7, "mdt": -6,
-    "pst": -8, "pdt": -7, "aest": 10, "aedt": 11, "jst": 9,
-}  # fmt: skip
+_RANGE_END = re.compile(r"(?:\(\w{2,5}\)\s*)?(?:[-–~至/]|[a-zà]{1,5}\b)\s*\d.*")
 
 
 class Stamps(NamedTuple):
@@ -41,16 +44,39 @@ class Stamps(NamedTuple):
     """Minutes ahead of UTC, where the file states them."""
     side: str | None = None
     """`start` or `end`, where the file shows which the stamps mark."""
+    zone: Zone | None = None
+    """As a header or a title names it."""
+
+    @property
+    def instants(self) -> np.ndarray:
+        return self.minutes if self.offsets is None else self.minutes - self.offsets
+
+    def take(self, rows: np.ndarray) -> "Stamps":
+        offsets = None if self.offsets is None else self.offsets[rows]
+        return self._replace(minutes=self.minutes[rows], offsets=offsets)
 
 
 def split_stamp(text: str) -> tuple[str, str]:
     """The date and the time of day. Either may be empty."""
-    if clock := _CLOCK_START.search(text):
-        return text[: clock.start()].rstrip("T ,_"), text[clock.start() :]
     if compact := _COMPACT.fullmatch(text):
         day, hour, minute, _, zone = compact.groups("")
         return day, f"{hour}:{minute or '00'}{zone}"
+    clock = _CLOCK_START.search(text[:200])
+    if not clock and (hours := _HOUR_RANGE.search(text[:200])):
+        clock = hours if (int(hours[2]) - int(hours[1])) % 24 == 1 else None
+    if clock:
+        return _DAY_END.sub("", text[: clock.start()]), text[clock.start() :]
     return text, ""
+
+
+def date_within(row: Sequence[str]) -> str:
+    """The first date that a title holds; empty if there is none."""
+    found = (date[0] for cell in row[:12] for date in _DATE_WITHIN.finditer(cell[:200]))
+    return next(filter(is_date, found), "")
+
+
+def is_zone(text: str) -> bool:
+    return len(text) < 12 and (_offset(text.casefold(), set()) is not None or text == "CST")
 
 
 def is_date(text: str) -> bool:
@@ -115,7 +141,7 @@ def _offset(rest: str, others: set[str]) -> int | None:
         return int(f"{match[1]}1") * (60 * int(match[2]) + int(match[3] or 0))
     if rest == "cst" and "cdt" in others:
         return -360
-    return 60 * _ZONES[rest] if rest in _ZONES else None
+    return 60 * ZONE_HOURS[name] if (name := rest.strip("()")) in ZONE_HOURS else None
 
 
 def day_numbers(source: Source, texts: Sequence[str], lines: Sequence[int]) -> np.ndarray:
@@ -151,11 +177,22 @@ def _neighbours(days: list[int]) -> int:
 
 
 def _fields(text: str) -> tuple[str, ...] | None:
-    text = _WEEKDAY.sub("", unicodedata.normalize("NFKC", text).casefold()).strip(" ,.日()'")
+    text = _without_weekday(unicodedata.normalize("NFKC", text[:80]).casefold()).strip(" ,.日일()'")
     if re.fullmatch(r"(?:19|20)\d{6}", text):
         return text[:4], text[4:6], text[6:]
-    match = _DATE.fullmatch(re.sub(r"(?<=\d)(?:st|nd|rd|th)\b", "", text))
+    match = _DATE.fullmatch(re.sub(r"(?<=\d)(?:st|nd|rd|th|er)\b| de\b", "", text))
     return match.groups("") if match else None
+
+
+def _without_weekday(text: str) -> str:
+    """Where a name is a month's too, as "mar" is, it is a weekday only beside a whole date."""
+    text = re.sub(r"(?:星期|周).|\(.\)", "", text)
+    parts = len(re.findall(r"\w+", text))
+    return re.sub(
+        r"^[^\W\d]{2,12}\b|\b[^\W\d]{2,12}(?=\)?$)",
+        lambda m: "" if is_weekday(m[0]) and (parts > 3 or not month_number(m[0])) else m[0],
+        text,
+    )
 
 
 def _dates(fields: tuple[str, ...], default_year: int) -> dict[str, int]:
@@ -167,7 +204,7 @@ def _dates(fields: tuple[str, ...], default_year: int) -> dict[str, int]:
         if len(first) == 4:  # no one writes year, day, month
             year, month, day = fields
         with suppress(ValueError):
-            number = _MONTHS.index(month[:3]) + 1 if month.isalpha() else int(month)
+            number = month_number(month) or 0 if month.isalpha() else int(month)
             full = int(year or default_year) + (2000 if len(year) == 2 else 0)
             if 1900 <= full <= 2200:
                 found[order] = date(full, number, int(day)).toordinal()

@@ -1,20 +1,17 @@
 """From stamps to equal steps of true time, and the building's clock at each."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import UTC, date, datetime, time, timedelta
-from zoneinfo import ZoneInfo
+from datetime import date
 
 import numpy as np
 
-from ..layout import Records
 from ..source import Source, count
-from .columns import UNIX_EPOCH
-from .stamps import DAY, Stamps
+from .stamps import Stamps
+from .zones import DAY, Zone, clock_change, offsets_at, wall_offsets
 
 MAX_STEPS = 4_000_000
-# Without a stated zone, a lost or doubled hour is a clock change if one of these changes that day.
-_COMMON_ZONES = ("Europe/Berlin", "America/New_York", "Australia/Sydney", "Pacific/Auckland")
-_NIGHT_ENDS = 4 * 60
+NIGHT_ENDS = 4 * 60
 
 
 def stamp_text(minutes: int) -> str:
@@ -47,7 +44,7 @@ class Timeline:
             one, two = filled[clash[0]], filled[clash[0] + 1]
             raise self.source.error(
                 f"{stamp_text(self.written[two])} is also on line {self.lines[one]}, with another "
-                "value; keep one row for each time, and one meter in each column",
+                "value; keep one row for each time, or pick rows with the key rows",
                 self.lines[two],
             )
         spread = np.full((self.instants[-1] - self.instants[0]) // self.step + 1, np.nan)
@@ -56,6 +53,10 @@ class Timeline:
             return spread, []
         note = f"{count(again.size, 'repeated row')} left out"
         return spread, [self.source.about(note, self.lines[filled[again[0] + 1]])]
+
+    def line_of(self, row: int) -> int:
+        """Of a row in the file's order."""
+        return int(self.lines[np.argmax(self.rows == row)])
 
     def starts(self, steps: int, at_end: bool) -> tuple[np.ndarray, np.ndarray]:
         """When each step starts on the building's clock, and the line nearest to it."""
@@ -83,26 +84,41 @@ class Timeline:
         )
 
 
-def build_timeline(records: Records) -> Timeline:
-    source = records.source
-    stamps = records.stamps or _bare_stamps(source, len(records.lines))
-    instants = stamps.minutes - (0 if stamps.offsets is None else stamps.offsets)
+def build_timeline(
+    source: Source,
+    stamps: Stamps,
+    file_lines: Sequence[int] | np.ndarray,
+    notes: list[str],
+    file_zone: str | None = None,
+) -> Timeline:
+    """`file_zone` is the building's clock, where the file itself gives it."""
+    building = source.options.timezone or source.building_zone or file_zone
+    instants = stamps.instants
     rows = np.arange(len(instants))
     if np.sign(np.diff(instants)).sum() < 0:
         rows = rows[::-1]
     rows = rows[np.argsort(instants[rows], kind="stable")]
-    lines, written = np.array(records.lines)[rows], stamps.minutes[rows]
+    lines, written = np.array(file_lines)[rows], stamps.minutes[rows]
     step = _step(source, instants[rows], lines)
     # 23:59 and 00:14 are ways to write the end of an interval.
     nudge = (written % step == step - 1) & (step >= 5)
     side = "end" if nudge.mean() > 0.5 else stamps.side
     written = written + nudge
-    if stamps.offsets is None:
-        offsets = _clock_changes(source, written, step)
+    stated = None if stamps.offsets is None else stamps.offsets[rows]
+    if (zone := stamps.zone) and stated is None:
+        if building or (zone.standard == 0 and not zone.place):
+            stated, is_real = _zone_offsets(source, zone, written, step)
+            rows, lines, written, stated = (a[is_real] for a in (rows, lines, written, stated))
+        else:
+            advice = source.setting("timezone", "its own")
+            note = f"its times are in {zone.label}; if the building keeps another time, {advice}"
+            notes.append(source.about(note))
+    if stated is None:
+        offsets = _clock_changes(source, written, step, zone and zone.place)
         instants = written - offsets
     else:
-        instants = written - stamps.offsets[rows]
-        offsets = _building_offsets(source, instants, stamps.offsets[rows])
+        instants = written - stated
+        offsets = _building_offsets(source, building, instants, stated)
     order = np.argsort(instants, kind="stable")
     rows, instants, offsets, written, lines = (
         array[order] for array in (rows, instants, offsets, written, lines)
@@ -112,7 +128,7 @@ def build_timeline(records: Records) -> Timeline:
     return timeline
 
 
-def _bare_stamps(source: Source, rows: int) -> Stamps:
+def bare_stamps(source: Source, rows: int) -> Stamps:
     for days, usual_year in ((365, 2023), (366, 2024)):
         if rows % days == 0 and rows // days in (24, 48, 72, 96, 144, 288):
             year = source.options.year or usual_year
@@ -158,47 +174,55 @@ def _check_steps(timeline: Timeline) -> None:
         )
 
 
-def _building_offsets(source: Source, instants: np.ndarray, stated: np.ndarray) -> np.ndarray:
-    if source.options.timezone is None:
-        if stated.any():
-            return stated
-        advice = source.setting("timezone", 'that clock, such as "Europe/Berlin" or "UTC"')
-        raise source.error(
-            f"its times are in UTC, but tariffs go by the building's clock; {advice}"
-        )
-    zone, epoch = ZoneInfo(source.options.timezone), datetime(1970, 1, 1, tzinfo=UTC)
-    halves, index = np.unique((instants - UNIX_EPOCH) // 30, return_inverse=True)
-    moments = (epoch + timedelta(minutes=30 * half) for half in halves.tolist())
-    return np.array([_offset(moment.astimezone(zone)) for moment in moments])[index]
+def _zone_offsets(
+    source: Source, zone: Zone, written: np.ndarray, step: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each row's minutes ahead of UTC, and whether that clock ever showed its time.
+
+    A file in "CET" is on summer time too if it loses or doubles an hour.
+    """
+    is_real = np.ones(len(written), dtype=bool)
+    if not zone.place or not (
+        zone.has_summer_time or _clock_changes(source, written, step, zone.place).any()
+    ):
+        return np.full(len(written), zone.standard), is_real
+    offsets = wall_offsets(zone.place, written)
+    instants = written - offsets
+    is_lost = (offsets_at(zone.place, instants) > offsets) & np.isin(written + 60, written)
+    return offsets, ~is_lost
 
 
-def _offset(moment: datetime) -> int:
-    return (moment.utcoffset() or timedelta()) // timedelta(minutes=1)
+def _building_offsets(
+    source: Source, building: str | None, instants: np.ndarray, stated: np.ndarray
+) -> np.ndarray:
+    if building:
+        return offsets_at(building, instants)
+    if stated.any():
+        return stated
+    advice = source.setting("timezone", 'that clock, such as "Europe/Berlin" or "UTC"')
+    raise source.error(f"its times are in UTC, but tariffs go by the building's clock; {advice}")
 
 
-def _clock_changes(source: Source, written: np.ndarray, step: int) -> np.ndarray:
+def _clock_changes(source: Source, written: np.ndarray, step: int, place: str | None) -> np.ndarray:
     """The offsets that explain a lost or a doubled hour on a night when clocks change."""
+
+    def shift_on(day: int) -> int:
+        return (clock_change(source, int(day), place) or (0,))[0]
+
     changes = np.zeros(len(written), dtype=int)
     if 60 % step:
         return changes
     jumps, (days, minutes) = np.diff(written), np.divmod(written[1:], DAY)
-    night = minutes <= _NIGHT_ENDS
+    night = minutes <= NIGHT_ENDS
     for at in np.flatnonzero((jumps == step + 60) & night):
-        if 60 in _shifts_on(source, days[at]):
+        if shift_on(days[at]) == 60:
             changes[at + 1] = 60
     second_time = np.zeros(len(written), dtype=int)
     doubled = np.flatnonzero(jumps == 0)
     for same_day in np.split(doubled, np.flatnonzero(np.diff(days[doubled])) + 1):
         if len(same_day) != 60 // step or not night[same_day].all():
             continue
-        if np.ptp(written[same_day]) == 60 - step and -60 in _shifts_on(source, days[same_day[0]]):
+        if np.ptp(written[same_day]) == 60 - step and shift_on(days[same_day[0]]) == -60:
             second_time[same_day[:-1] + 1] = -60
             changes[same_day[-1] + 1] = -60
     return changes.cumsum() + second_time
-
-
-def _shifts_on(source: Source, day: int) -> set[int]:
-    noon = datetime.combine(date.fromordinal(day), time(12))
-    names = [source.options.timezone] if source.options.timezone else _COMMON_ZONES
-    noons = [noon.replace(tzinfo=ZoneInfo(name)) for name in names]
-    return {_offset(moment) - _offset(moment - timedelta(days=1)) for moment in noons}

@@ -1,7 +1,7 @@
 """Meter and price files: each form, repair and refusal on a small example."""
 
 import zipfile
-from datetime import date, datetime, time, timedelta
+from datetime import date, time
 
 import numpy as np
 import openpyxl
@@ -15,33 +15,7 @@ from trigen.cases.reading.tables import read_table
 from trigen.cases.schema import Demand
 from trigen.cases.schema.meter import SeriesFile
 
-WAVE = [10 + n % 7 for n in range(48)]
-
-
-def rows(values=WAVE, start="2023-01-01", step=60, form="%Y-%m-%d %H:%M", separator=","):
-    first = datetime.fromisoformat(start)
-    moments = (first + timedelta(minutes=step * n) for n in range(len(values)))
-    return [f"{moment:{form}}{separator}{v}" for moment, v in zip(moments, values, strict=True)]
-
-
-@pytest.fixture
-def save(tmp_path):
-    def save(lines, name="a.csv", encoding="utf-8"):
-        (tmp_path / name).write_bytes("\n".join(lines).encode(encoding))
-        return str(tmp_path / name)
-
-    return save
-
-
-@pytest.fixture
-def read(save):
-    return lambda lines, **keys: read_demand(
-        Demand(**{"file": save(lines), "part_year": "keep"} | keys)
-    )
-
-
-def heat(demand):
-    return demand.loads["heat"].ravel().tolist()
+from meter_files import WAVE, heat, rows
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,1 @@
+"""Files of a known format, turned into plain tables. Nothing here is guessed."""

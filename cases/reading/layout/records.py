@@ -1,0 +1,142 @@
+"""A file as one row for each interval."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from ...messages import hint, quoted
+from ..cells.numbers import decimal_mark, is_blank, is_number, parse_number
+from ..meaning.words import folded
+from ..source import Sheet, Source
+from ..times.columns import counts_rows, sample
+from ..times.stamps import Stamps
+
+_MOST_LABELS = 500
+_SAME_TOTAL = 0.005
+_DIGITS_OF_AN_ID = 8
+
+
+@dataclass(frozen=True)
+class Records:
+    source: Source
+    sheet: Sheet
+    titles: list[list[str]]
+    """The rows above the header."""
+    names: list[str]
+    columns: list[Sequence[str]]
+    """All but those that hold the time."""
+    lines: list[int]
+    stamps: Stamps | None
+    notes: tuple[str, ...]
+    _numbers: dict[int, np.ndarray] = field(default_factory=dict, init=False)
+
+    @cached_property
+    def numeric(self) -> list[int]:
+        """The columns that hold numbers, other than a count of the rows or a meter's number."""
+        found = [n for n, cells in enumerate(self.columns) if _holds_numbers(sample(cells))]
+        return [n for n in found if not _only_identifies(self.columns[n])] or found
+
+    @cached_property
+    def labels(self) -> list[int]:
+        """The columns that may tell one series from another."""
+        most = min(_MOST_LABELS, len(self.lines) // 20)
+        return [n for n, cells in enumerate(self.columns[:50]) if _holds_labels(cells, most)]
+
+    def is_text(self, index: int) -> bool:
+        return bool(cells := sample(self.columns[index])) and not any(map(is_number, cells))
+
+    def filled(self, index: int) -> np.ndarray:
+        blanks = {cell for cell in set(self.columns[index]) if is_blank(cell)}
+        return np.array([cell not in blanks for cell in self.columns[index]])
+
+    def codes(self, index: int) -> np.ndarray:
+        """A number for each different text."""
+        known: dict[str, int] = {}
+        return np.array([known.setdefault(cell, len(known)) for cell in self.columns[index]])
+
+    def key_of(self, index: int) -> str:
+        """What a case calls the column: a header that appears twice ends in #1 or #2."""
+        name = self.names[index]
+        twins = [n for n, other in enumerate(self.names) if folded(other) == folded(name)]
+        return f"{name} #{twins.index(index) + 1}" if len(twins) > 1 else name
+
+    def find(self, name: str) -> int:
+        """By its whole header, by the header without its unit, or as a message shortened it."""
+        wanted, nth = folded(name), re.fullmatch(r"(.*) #(\d{1,4})", folded(name))
+        own = [folded(header) for header in self.names]
+        found = (
+            [n for n, header in enumerate(own) if header == wanted]
+            or [n for n, header in enumerate(own) if re.split(r" ?[(\[]", header)[0] == wanted]
+            or [n for n, header in enumerate(own) if nth and header == nth[1]][
+                int(nth[2]) - 1 if nth else 0 :
+            ][:1]
+        )
+        if not found:
+            doubt = f"; the file {self.sheet.doubt}" if self.sheet.doubt else ""
+            cause = f"has no column {quoted(name)}{hint(name, self.names[:20])}{doubt}"
+            raise self.source.error(cause)
+        if (index := found[0] if len(found) == 1 else self.finest(found)) is None:
+            keys = " or ".join(quoted(self.key_of(n)) for n in found[:6])
+            cause = f"{len(found)} columns are called {quoted(name)}, and they differ"
+            raise self.source.error(f"{cause}; in its place write {keys}")
+        return index
+
+    def finest(self, twins: list[int]) -> int | None:
+        """Of columns that hold the same use at different steps, the one with most values."""
+        if not set(twins) <= set(self.numeric):
+            return None
+        series = [self.numbers(n) for n in twins]
+        sums, counts = np.nansum(series, axis=1), (~np.isnan(series)).sum(axis=1)
+        if len(set(counts)) == 1:
+            is_same = all(np.array_equal(series[0], other, equal_nan=True) for other in series)
+        else:
+            is_same = np.ptp(sums) <= _SAME_TOTAL * np.abs(sums).max()
+        return twins[counts.argmax()] if is_same else None
+
+    def numbers(self, index: int) -> np.ndarray:
+        """NaN for a blank cell. Any other text is an error."""
+        if index not in self._numbers:
+            self._numbers[index] = self.numbers_in(index, self.columns[index])
+        return self._numbers[index]
+
+    def numbers_in(self, index: int, cells: Sequence[str]) -> np.ndarray:
+        """The same, of the column with some cells blanked."""
+        others = (self.columns[other] for other in self.numeric if other != index)
+        mark = decimal_mark(self.source, cells, self.lines, others, self.sheet.separator)
+        values = {text: parse_number(text, mark) for text in dict.fromkeys(cells)}
+        for text, value in values.items():
+            if value is None and not is_blank(text):
+                cause = f"{quoted(text)} in column {quoted(self.names[index])} is not a number"
+                cause += f" with {quoted(mark)} as its decimal mark" if is_number(text) else ""
+                raise self.source.error(cause, self.lines[cells.index(text)])
+        return np.array([values[text] for text in cells], dtype=float)
+
+    def with_stamps(self, stamps: Stamps | None) -> "Records":
+        """Without the spare rows that a file keeps for the day on which clocks go back."""
+        if stamps is None or (is_real := stamps.minutes > 0).all():
+            return replace(self, stamps=stamps)
+        rows = np.flatnonzero(is_real)
+        columns: list[Sequence[str]] = [
+            [cells[row] for row in rows.tolist()] for cells in self.columns
+        ]
+        lines = [self.lines[row] for row in rows]
+        return replace(self, columns=columns, lines=lines, stamps=stamps.take(rows))
+
+
+def _holds_numbers(cells: list[str]) -> bool:
+    return 2 * sum(map(is_number, cells)) >= len(cells) > 0
+
+
+def _only_identifies(cells: Sequence[str]) -> bool:
+    some = set(sample(cells))
+    is_id = len(some) < 9 and all(c.isdecimal() and len(c) >= _DIGITS_OF_AN_ID for c in some)
+    return is_id or counts_rows(cells)
+
+
+def _holds_labels(cells: Sequence[str], most: int) -> bool:
+    """Text or whole numbers, of a few kinds."""
+    kinds = set(cells)
+    return 1 < len(kinds) <= most and all(c.isdecimal() or not is_number(c) for c in kinds)
