@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from ..workflows.run.options import RunOptions
 
 CASE_HELP = "a built-in case, such as beijing-hotel, or a case file"
+CASE_OR_FOLDER_HELP = "a built-in case, a case file, or a result folder"
 POINT_HELP = (
     "a number, min_cost, min_emissions, linmap, topsis, entropy or gra (default: recommended)"
 )
@@ -40,8 +41,8 @@ def add_overrides(parser: argparse.ArgumentParser) -> None:
 def add_building(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--building", metavar="NAME",
-        help="hotel, small-hotel, hospital, office, apartment or house; CASE is then an EPW file "
-        "or a built-in climate",
+        help="hotel, small-hotel, hospital, office, apartment or house; CASE is then a weather "
+        "file or a built-in climate",
     )  # fmt: skip
 
 
@@ -54,11 +55,10 @@ def add_solving(parser: argparse.ArgumentParser) -> None:
     add(
         "--points",
         type=ranged(int, 1, 1000),
-        default=11,
         metavar="N",
         help="points on the front (11)",
     )
-    add("--gap", type=ranged(float, 0, 0.99), default=0.001, help="relative gap to prove (0.001)")
+    add("--gap", type=ranged(float, 0, 0.99), help="relative gap to prove (0.001)")
     add(
         "--time-limit",
         type=ranged(float, 0),
@@ -68,7 +68,6 @@ def add_solving(parser: argparse.ArgumentParser) -> None:
     add(
         "--solver",
         type=str.lower,
-        default="highs",
         metavar="NAME",
         help="highs (bound-and-repair, the default), scip, or a Pyomo solver; see trigen solvers",
     )
@@ -88,12 +87,15 @@ def open_pool(options: argparse.Namespace) -> "closing[Pool]":
     return pool.open_pool(options.jobs, options.scheduler)
 
 
-def run_options(options: argparse.Namespace) -> "RunOptions":
-    from ..solvers import Settings
+def run_options(options: argparse.Namespace, base: "RunOptions | None" = None) -> "RunOptions":
+    """The flags that were given, laid over `base` or the defaults."""
     from ..solvers.outside.catalogue import check_installed
-    from ..workflows.run.options import RunOptions
+    from ..workflows.run.options import amended
 
+    objective, limit = getattr(options, "objective", None), options.time_limit
+    how = amended(
+        base, options.points, objective, options.gap, limit and min(limit, 1e9), options.solver
+    )
     if not options.scheduler:  # on a cluster it is the workers that need it
-        check_installed(options.solver)
-    settings = Settings(options.gap, options.time_limit, options.solver)
-    return RunOptions(options.points, getattr(options, "objective", None), settings)
+        check_installed(how.settings.solver)
+    return how

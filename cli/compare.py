@@ -4,28 +4,27 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from .arguments import CASE_HELP, POINT_HELP, add_solving, open_pool
+from .arguments import CASE_OR_FOLDER_HELP, POINT_HELP, add_solving, open_pool
 from .exits import DONE
-from .run import solve_into
+from .run import case_of, front_for
 
 if TYPE_CHECKING:
     from ..postprocess import Result
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("case", metavar="CASE", help=CASE_HELP)
+    parser.add_argument("case", metavar="CASE", help=CASE_OR_FOLDER_HELP)
     parser.add_argument("--point", metavar="P", help=f"whose plant is run: {POINT_HELP}")
     add_solving(parser)
     parser.add_argument("--out", type=Path, metavar="DIR", help="result folder (results/NAME)")
 
 
 def run(options: argparse.Namespace) -> int:
-    from ..cases import load_case
 
-    case = load_case(options.case, options.overrides)
+    case = case_of(options)
 
     with open_pool(options) as pool:
-        result, out = solve_into(case, options, pool)
+        result = front_for(case, options, pool)
     number, files = result.point_number(options.point), ["report.html"]
     if case.compare.rules:
         _show_rules(result, options.point)
@@ -33,7 +32,7 @@ def run(options: argparse.Namespace) -> int:
     if case.compare.methods or not case.compare.rules:
         _show_methods(result, number)
         files += ["compare/comparison.json", "compare/METHOD.csv"]
-    print(f"\nFiles: {out}/ ({', '.join(files)})")
+    print(f"\nFiles: {result.folder}/ ({', '.join(files)})")
     return DONE
 
 

@@ -9,6 +9,7 @@ from rich import box, progress
 from rich.console import Console
 from rich.table import Table
 
+from ..cases.messages import is_warning, warning
 from ..postprocess import Result
 from ..postprocess.figures import amount, difference, percent
 from ..workflows.run.options import OnProgress
@@ -51,7 +52,7 @@ def show_table(
 
 def show_notes(notes: Iterable[str]) -> None:
     for note in notes:
-        print(f"note: {note}", file=sys.stderr)
+        print(note if is_warning(note) else f"note: {note}", file=sys.stderr)
 
 
 def show_result(result: Result, folder: Path) -> None:
@@ -90,6 +91,8 @@ def show_result(result: Result, folder: Path) -> None:
     )
     show_table(headers, rows, left=(len(headers) - 2, len(headers) - 1))
     _show_recommendation(result)
+    sys.stdout.flush()
+    show_notes(map(warning, result.warnings))
     for key, point in result.solves.items():
         if point.status not in ("optimal", "infeasible"):
             cause = point.message or f"its gap is {percent(point.gap, 3)}"

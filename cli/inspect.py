@@ -22,6 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     from ..cases import build_horizon, build_year, load_case
     from ..cases.demand.metered import read_demand
+    from ..cases.messages import is_warning
     from ..cases.reading import series_reading
     from ..cases.tariffs.rates import series_files
     from ..cases.weather.hourly import COMMON_YEAR
@@ -42,8 +43,11 @@ def run(options: argparse.Namespace) -> int:
     repairs = _show_files(readings)
     _show_demand(year, horizon)
     _show_days(horizon)
-    if notes := [note for note in dict.fromkeys(horizon.notes) if note not in repairs]:
-        print("\nNotes:", *notes, sep="\n  ")
+    notes = dict.fromkeys(horizon.notes)
+    if plain := [note for note in notes if note not in repairs and not is_warning(note)]:
+        print("\nNotes:", *plain, sep="\n  ")
+    if doubts := list(filter(is_warning, notes)):
+        print("", *doubts, sep="\n")
     return DONE
 
 
@@ -71,7 +75,7 @@ def _show_files(readings: "dict[str, Reading]") -> set[str]:
             print(f"    {reading.first} to {reading.last} in steps of {reading.step} minutes")
             print(f"    {_figures(name, reading)}")
         notes = dict.fromkeys(note for reading in columns.values() for note in reading.notes)
-        repairs = [note.removeprefix(f"{path}: ") for note in notes]
+        repairs = [note.replace(f"{path}: ", "", 1) for note in notes]
         print("  Repairs:" if repairs else "  No repairs.", *repairs, sep="\n    ")
     return {note for reading in readings.values() for note in reading.notes}
 

@@ -1,6 +1,7 @@
 """Solve a case's cost/CO2 front and recommend a plant."""
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -12,6 +13,7 @@ if TYPE_CHECKING:
     from ..cases import Case
     from ..postprocess import Result
     from ..solvers.processes.pool import Pool
+    from ..workflows.run.options import RunOptions
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -37,7 +39,8 @@ def run(options: argparse.Namespace) -> int:
         print(result_folder(case, options))
         return DONE
     with open_pool(options) as pool:
-        result, out = solve_into(case, options, pool)
+        out = result_folder(case, options)
+        result = solve_into(case, out, run_options(options), pool)
     show_result(result, out)
     if options.xlsx:
         rebuild(out, xlsx=True)
@@ -50,13 +53,46 @@ def result_folder(case: "Case", options: argparse.Namespace) -> Path:
     return options.out or default_folder(case)
 
 
-def solve_into(case: "Case", options: argparse.Namespace, pool: "Pool") -> tuple["Result", Path]:
-    """The case's front, solved or taken from its folder."""
+def solve_into(case: "Case", out: Path, how: "RunOptions", pool: "Pool") -> "Result":
     from ..workflows.run.scheduler import run_cases
     from .display import progress_bar, show_notes
 
-    out, how = result_folder(case, options), run_options(options)
+    shown: list[str] = []
+
+    def show_new(notes: list[str]) -> None:
+        show_notes(note for note in notes if note not in shown)
+        shown.extend(notes)
+
     with progress_bar(case.name) as on_progress:
-        (outcome,) = run_cases([(case, out)], how, pool, on_progress)
-    show_notes(outcome.notes)
-    return outcome.finished(), out
+        (outcome,) = run_cases([(case, out)], how, pool, on_progress, show_new)
+    show_new(outcome.notes)
+    return outcome.finished()
+
+
+def case_of(options: argparse.Namespace) -> "Case":
+    """For a command that also takes a result folder, which is then its --out."""
+    from ..cases import InputError, load_case
+
+    if not Path(options.case, "summary.json").is_file():
+        return load_case(options.case, options.overrides)
+    if options.overrides or options.out:
+        raise InputError(f"{options.case}: a result folder goes without --set and --out")
+    from ..postprocess import read_result
+
+    options.out = Path(options.case)
+    return read_result(options.out).case
+
+
+def front_for(case: "Case", options: argparse.Namespace, pool: "Pool") -> "Result":
+    """The folder's own front. It is solved again only for another case or other flags."""
+    from ..cases.messages import warning
+    from ..workflows.run.one_case import saved_result, still_answers
+    from ..workflows.run.options import RunOptions
+    from .display import show_notes
+
+    saved = saved_result(out := result_folder(case, options))
+    how = run_options(options, RunOptions.of(saved) if saved else None)
+    if saved and still_answers(saved, case, how):
+        show_notes(map(warning, saved.warnings))
+        return replace(saved, case=case)
+    return solve_into(case, out, how, pool)

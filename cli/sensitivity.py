@@ -4,9 +4,9 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .arguments import CASE_HELP, POINT_HELP, add_solving, open_pool, ranged
+from .arguments import CASE_OR_FOLDER_HELP, POINT_HELP, add_solving, open_pool, ranged
 from .exits import DONE, FAILED
-from .run import solve_into
+from .run import case_of, front_for
 
 if TYPE_CHECKING:
     from ..cases import Case
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("case", metavar="CASE", help=CASE_HELP)
+    add("case", metavar="CASE", help=CASE_OR_FOLDER_HELP)
     add(
         "--vary", action="append", default=[], metavar="KEY[=LOW,HIGH]",
         help="a key to vary; may be repeated (energy prices, capital costs and the interest rate)",
@@ -26,10 +26,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from ..cases import InputError, load_case
+    from ..cases import InputError
     from ..workflows.sensitivity.variation import default_keys, parse_variation
 
-    case = load_case(options.case, options.overrides)
+    case = case_of(options)
     keys = dict.fromkeys(options.vary or default_keys(case))
     if not (variations := [parse_variation(case, key, options.by) for key in keys]):
         raise InputError(f"{options.case}: has no price or cost to vary; name a key with --vary")
@@ -38,11 +38,11 @@ def run(options: argparse.Namespace) -> int:
     from .display import progress_bar
 
     with open_pool(options) as pool:
-        result, out = solve_into(case, options, pool)
+        result = front_for(case, options, pool)
         with progress_bar("sensitivity", "keys") as on_progress:
             study = save_sensitivity(result, variations, options.point, pool, on_progress)
     _show(study, case)
-    print(f"\nFiles: {out}/ (report.html with the tornado charts, sensitivity.csv)")
+    print(f"\nFiles: {result.folder}/ (report.html with the tornado charts, sensitivity.csv)")
     answers = (
         end for key in study["keys"] for how in ("fixed", "resized") for end in key[how].values()
     )

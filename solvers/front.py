@@ -5,6 +5,7 @@ from collections.abc import Callable
 from ..cases import Case, Horizon
 from .method import solver_for
 from .shortfall import explain_shortfall
+from .slivers import without_slivers
 from .solution import Objective, Point, Settings
 from .sweep import Front, Sweep
 
@@ -31,7 +32,7 @@ def solve_front(
     solver, sweep = solver_for(case, horizon, settings), Sweep(points, objective, case.objectives)
     while pending := sweep.pending():
         key, goal = next(iter(pending.items()))
-        sweep.solves[key] = point = solver.solve(goal)
+        sweep.solves[key] = point = without_slivers(case, horizon, settings, solver.solve(goal))
         if point.status == "infeasible" and not goal.caps:
             raise explain_shortfall(case, horizon, settings, solver.suspect_days)
         if on_point:

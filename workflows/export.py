@@ -108,12 +108,9 @@ def _solved_instance(
     folder: Path, result: Result, number: int, formulation: Formulation
 ) -> Instance:
     goal, plant = result.points[number].goal, result.solutions[number]
-    try:
-        if violations := audit(result.case, result.horizon, plant, *goal.limits):
-            raise RunFailed(f"{folder}: point {number} fails its audit: {violations[0]}")
-        instance = Instance(result.case, result.horizon, goal, formulation)
-    except KeyError as error:
-        raise InputError(f"{folder / 'days.csv'}: the column {error} is missing") from None
+    if violations := audit(result.case, result.horizon, plant, *goal.limits):
+        raise RunFailed(f"{folder}: point {number} fails its audit: {violations[0]}")
+    instance = Instance(result.case, result.horizon, goal, formulation)
     try:
         instance.start_from(plant)
     except SolverError as error:

@@ -133,10 +133,7 @@ def resized(
     time = result.case.time
     keys = time.model_dump(mode="json") | {"extra_days": [*map(str, time.extra_days), *days]}
     case = result.case.model_copy(update={"time": type(time).model_validate(keys)})
-    goals = [point.goal for point in result.solves.values()]
-    only = goals[0].objective if len(goals) == 1 else None
-    options = RunOptions(len(goals), only, result.settings)
-    (outcome,) = run_cases([(case, folder, result.year)], options, pool, on_progress)
+    (outcome,) = run_cases([(case, folder, result.year)], RunOptions.of(result), pool, on_progress)
     return outcome.finished()
 
 

@@ -10,12 +10,14 @@ from ..demand.buildings import building_demand
 from ..demand.metered import DemandFile, read_demand
 from ..errors import InputError
 from ..horizon import Horizon
+from ..loading.idle_keys import idle_key_notes
 from ..loading.notes import case_notes
-from ..messages import dotted
-from ..schema import CARRIERS, Carrier, Case, Converter, Demand
+from ..plausibility import plausibility_warnings
+from ..reading.times.zones import standard_offset
+from ..schema import CARRIERS, Carrier, Case, Demand
 from ..tariffs.rates import grids, typed_tariff_series, year_tariff_series
 from ..weather.climate import climate_year
-from ..weather.epw import read_epw
+from ..weather.formats import read_weather
 from ..weather.hourly import COMMON_YEAR, WeatherYear
 from ..weather.series import in_steps, typed_weather_series, year_weather_series
 from .outage import with_outages
@@ -99,7 +101,7 @@ def _read_inputs(
         problems += error.problems
     try:
         if case.weather and case.weather.file:
-            weather = read_epw(Path(case.weather.file))
+            weather = read_weather(Path(case.weather.file), _utc_offset(case))
         elif case.weather and case.weather.climate:
             weather = climate_year(case.weather.climate)
     except InputError as error:
@@ -107,6 +109,14 @@ def _read_inputs(
     if problems:
         raise InputError(*problems)
     return measured, weather
+
+
+def _utc_offset(case: Case) -> float | None:
+    assert case.weather is not None
+    zone = case.demand.building_zone if case.demand else None
+    if case.weather.utc_offset is None and zone:
+        return standard_offset(zone) / 60
+    return case.weather.utc_offset
 
 
 def _typed_horizon(case: Case) -> Horizon:
@@ -128,11 +138,7 @@ def _typed_horizon(case: Case) -> Horizon:
 
 
 def _warnings(case: Case, series: dict[str, np.ndarray], days: float) -> tuple[str, ...]:
-    notes = [
-        f"{dotted(('units', name))}: start and up/down keys have no effect while min_load is 0"
-        for name, unit in case.units.items()
-        if isinstance(unit, Converter) and unit.has_switching_rules and unit.min_load == 0
-    ]
+    notes = [*idle_key_notes(case), *plausibility_warnings(case, series)]
     if not 364.99 <= days <= 366.01:
         what = "the weights of [[days]] total" if case.days else "the demand file covers"
         notes.append(

@@ -101,9 +101,7 @@ def _lay(base: dict[str, Any], top: dict[str, Any], place: tuple[str, ...]) -> l
     problems = []
     for key, value in top.items():
         here = (*place, key)
-        # A device that names its model is a new one; otherwise its keys change the base's.
-        amends = _pattern(here) == "units.*.device" and isinstance(value, dict)
-        is_table = _pattern(here) in _MERGED or (amends and "model" not in value)
+        is_table = _pattern(here) in _MERGED or _amends(here, base.get(key), value)
         if value is False and not isinstance(base.get(key, False), bool):
             del base[key]
             if place == ("units",):
@@ -119,6 +117,15 @@ def _lay(base: dict[str, Any], top: dict[str, Any], place: tuple[str, ...]) -> l
         else:
             base[key] = value
     return problems
+
+
+def _amends(place: tuple[str, ...], old: Any, new: Any) -> bool:
+    """A device that names its model, or a rate that names its file, is a new one."""
+    if not isinstance(new, dict):
+        return False
+    if _pattern(place) == "units.*.device":
+        return "model" not in new
+    return isinstance(old, dict) and "file" in old and "file" not in new
 
 
 def _forget_compared_sizes(base: dict[str, Any], top: dict[str, Any]) -> None:

@@ -4,6 +4,7 @@ import os
 import re
 import tomllib
 from collections.abc import Sequence
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,9 @@ from ..files import read_text
 from ..messages import dotted, hint, quoted, schema_problems
 from ..schema import Case
 from .checks import cross_problems
+from .idle_keys import fuel_hint, unused_fuels
 from .layers import Layer, merge, origin_of
+from .limits import MAX_DEPTH, MAX_TOML_MB, is_too_deep, shape_problem, value_problems
 from .sites import SiteCase, site_case, site_source
 
 BUILTIN = Path(__file__).resolve().parents[1] / "builtin"
@@ -48,7 +51,13 @@ def load_case(
         except InputError as error:
             problems += error.problems
     data, merge_problems = merge(layers)
-    return _validate(data, layers, problems + merge_problems)
+    case = _validate(data, layers, problems + merge_problems)
+    for name in unused_fuels(case):
+        first = next(layer for layer in layers if name in (layer.data.get("fuels") or ()))
+        if first.origin.startswith("--set"):
+            place = f"{first.origin}: {dotted(('fuels', name))}"
+            raise InputError(f"{place}: no unit burns this fuel{fuel_hint(case, name)}")
+    return case
 
 
 def as_list(texts: Sequence[str | Path] | Path) -> list[str]:
@@ -67,12 +76,21 @@ def parse_case(data: dict[str, Any], origin: str = "case") -> Case:
     """
     if not isinstance(data, dict):
         raise InputError(f"{origin}: must be a table, not {quoted(data)}")
-    _check_format(data, origin)
+    _check_shape(data, origin)
     if "base" in data:
         raise InputError(f"{origin}: base: only a case file can have a base")
     layers = [Layer(origin, data)]
     merged, problems = merge(layers)
     return _validate(merged, layers, problems)
+
+
+def saved_case(data: dict[str, Any], origin: str) -> Case:
+    """The case of a result folder. It was solved, so no limit of a later release refuses it."""
+    if not isinstance(data, dict):
+        raise InputError(f"{origin}: must be a table, not {quoted(data)}")
+    _check_format(data, origin)
+    layers = [Layer(origin, data)]
+    return _validate(merge(layers)[0], layers, [], limited=False)
 
 
 def read_chain(source: str | Path, building: str | None = None) -> list[tuple[Path, Layer]]:
@@ -126,6 +144,10 @@ def _locate(source: str | Path, folder: Path, place: str) -> Path:
 
 def _read_toml(path: Path, origin: str) -> dict[str, Any]:
     text = read_text(path)
+    if len(text) > MAX_TOML_MB * 1e6:
+        raise InputError(f"{origin}: larger than the limit of {MAX_TOML_MB} MB for a case file")
+    if is_too_deep(text):
+        raise InputError(f"{origin}: a key is nested more than {MAX_DEPTH} deep")
     try:
         data = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
@@ -133,9 +155,15 @@ def _read_toml(path: Path, origin: str) -> dict[str, Any]:
         if re.search(r'=\s*"[^"\n]*\\', text):
             advice = "; write a path that holds backslashes in 'single quotes'"
         raise InputError(f"{origin}: not valid TOML: {error}{advice}") from None
-    _check_format(data, origin)
+    _check_shape(data, origin)
     _anchor_paths(data, path.parent)
     return data
+
+
+def _check_shape(data: dict[str, Any], origin: str) -> None:
+    _check_format(data, origin)
+    if cause := shape_problem(data):
+        raise InputError(f"{origin[:200]}: {cause}")
 
 
 def _check_format(data: dict[str, Any], origin: str) -> None:
@@ -186,17 +214,21 @@ def _override_layer(override: str) -> Layer:
         value = text
     for part in reversed(keys):
         value = {part: value}
-    _check_format(value, origin)
+    _check_shape(value, origin)
     _anchor_paths(value, Path())
     return Layer(origin, value)
 
 
-def _validate(data: dict[str, Any], layers: Sequence[Layer], problems: list[str]) -> Case:
-    found = list(cross_problems(data))
-    try:
-        case = Case.model_validate(data)
-    except ValidationError as error:
-        found = [*schema_problems(error), *found]
+def _validate(
+    data: dict[str, Any], layers: Sequence[Layer], problems: list[str], limited: bool = True
+) -> Case:
+    # A figure past the limits would overflow in the checks that follow.
+    if not (found := list(islice(value_problems(data), 20)) if limited else []):
+        found = list(cross_problems(data))
+        try:
+            case = Case.model_validate(data)
+        except ValidationError as error:
+            found = [*schema_problems(error), *found]
     for problem in found:
         origin = origin_of(problem, layers, data)
         problems.append(f"{origin}: {dotted(problem.place)}: {problem.cause}")

@@ -19,6 +19,7 @@ _MOST_EXPORT_SHARE = 0.5
 # Hours of zeros that call for a word. Heat and cooling rest for days in their season.
 _LONG_ZEROS = {"electricity": 24, "heat": 168, "cooling": 168}
 _WEEK_HOURS = 168
+_RUNS_OF_A_HABIT = 40  # nearly every week
 
 
 def without_negatives(
@@ -93,6 +94,11 @@ def without_false_zeros(
         kilowatts = kilowatts.copy()
         for first, end in faults:
             kilowatts[first:end] = np.nan
+    elif (
+        len(long) >= _RUNS_OF_A_HABIT
+        and (long[0][1] - long[0][0]) * timeline.step < 60 * _WEEK_HOURS
+    ):
+        notes.append(zeros_note(timeline, long, name, "taken as days on which it is shut"))
     elif suspect := [run for run in long if run in faults]:
         advice = "if the meter was out, " + setting("zeros", '"gaps", and otherwise "keep"')
         notes.append(warning(zeros_note(timeline, suspect, name, advice)))

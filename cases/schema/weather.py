@@ -1,14 +1,19 @@
 """Where the weather comes from."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
-from .base import Table
+from pydantic import Field
+
+from .base import Number, Table
 
 
 class Weather(Table):
     """Give `file` or `climate`."""
 
     file: str | None = None
-    """An EPW file."""
+    """An EPW, TMY3, NSRDB or PVGIS file."""
     climate: Literal["beijing", "shanghai", "xiamen", "larnaca", "copenhagen"] | None = None
     """A built-in year made from monthly climate figures."""
+    utc_offset: Annotated[Number, Field(ge=-12, le=14)] | None = None
+    """Hours by which the site's winter time is ahead of UTC, for a PVGIS file. By default from the
+    demand's `timezone`, or else from the longitude."""

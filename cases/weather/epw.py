@@ -1,25 +1,26 @@
 """The reader of EPW files."""
 
 import io
-from itertools import groupby
 from pathlib import Path
-
-import numpy as np
 
 from ..errors import InputError
 from ..files import read_text
 from .hourly import COMMON_YEAR, LEAP_YEAR, WeatherYear
-from .solar import Site, irradiance_delay
+from .measured import Columns, checked_site, weather_year
+from .solar import Site
 
-MAX_GAP_HOURS = 6
 _EPW_HEADER_LINES = 8
 
 
+def is_epw(path: Path, text: str) -> bool:
+    return path.suffix.lower() == ".epw" or text[:9].upper() == "LOCATION,"
+
+
 def epw_site(path: Path) -> Site:
-    return _site(path, _epw_text(path))
+    return _site(path, weather_text(path))
 
 
-def _epw_text(path: Path) -> str:
+def weather_text(path: Path) -> str:
     # Only numbers are used, so a place name in another encoding does no harm.
     return read_text(path, errors="replace")
 
@@ -34,13 +35,11 @@ def _site(path: Path, text: str) -> Site:
             f"{path}: line 1: not a valid EPW file: cells 7 to 9 must be latitude, longitude and "
             "time zone"
         ) from None
-    if not (abs(latitude) <= 90 and abs(longitude) <= 180 and abs(zone) <= 14):
-        raise InputError(f"{path}: line 1: latitude, longitude or time zone is out of range")
-    return Site(latitude, longitude, zone)
+    return checked_site(path, latitude, longitude, zone)
 
 
 def read_epw(path: Path) -> WeatherYear:
-    text = _epw_text(path)
+    text = weather_text(path)
     site = _site(path, text)
     _check_calendar(path, text.rstrip().splitlines()[_EPW_HEADER_LINES:])
 
@@ -53,15 +52,11 @@ def read_epw(path: Path) -> WeatherYear:
     except (ValueError, LookupError, TypeError, OverflowError) as error:
         cause = str(error).strip().partition("\n")[0]
         raise InputError(f"{path}: not a valid EPW file: {cause}") from None
-    wanted = table[["ghi", "temp_air", "dhi"]]
+    if len(table) not in (8760, 8784):
+        raise InputError(f"{path}: not a valid EPW file: a quotation mark is left open")
+    wanted = table[["ghi", "dni", "dhi", "temp_air"]]
     columns = wanted.apply(pd.to_numeric, errors="coerce").to_numpy(float)
-    irradiance, sun_notes = _filled(path, "global irradiance", columns[:, 0], 0, 2000)
-    temperature, air_notes = _filled(path, "air temperature", columns[:, 1], -90, 70)
-    # Daylight always has a diffuse part, so 0 is one more way of writing "not known".
-    diffuse = columns[:, 2].reshape(-1, 24)
-    diffuse = np.where((diffuse > 0) & (diffuse <= 2000), diffuse, np.nan)
-    delay = irradiance_delay(site, irradiance)
-    return WeatherYear(site, irradiance, temperature, sun_notes + air_notes, diffuse, delay)
+    return weather_year(path, site, Columns(*columns.T), _EPW_HEADER_LINES + 1, [])
 
 
 def _check_calendar(path: Path, lines: list[str]) -> None:
@@ -76,22 +71,3 @@ def _check_calendar(path: Path, lines: list[str]) -> None:
                 f"{path}: line {row + _EPW_HEADER_LINES + 1}: expected month {day.month}, "
                 f"day {day.day}, hour {hour}"
             )
-
-
-def _filled(
-    path: Path, name: str, values: np.ndarray, least: float, most: float
-) -> tuple[np.ndarray, tuple[str, ...]]:
-    """Days × 24 with short gaps bridged. EPW's codes for a missing value are out of range."""
-    good = (values >= least) & (values <= most)
-    hour = 0
-    for is_good, run in groupby(good.tolist()):
-        length = len(list(run))
-        if not is_good and length > MAX_GAP_HOURS:
-            raise InputError(
-                f"{path}: line {hour + _EPW_HEADER_LINES + 1}: {name} is missing or out of range "
-                f"for {length} hours; at most {MAX_GAP_HOURS} in a row are filled"
-            )
-        hour += length
-    filled = np.interp(np.arange(len(values)), np.flatnonzero(good), values[good])
-    note = f"{path}: {name} is missing for {np.sum(~good)} h, filled from the hours either side"
-    return filled.reshape(-1, 24), () if good.all() else (note,)

@@ -31,14 +31,10 @@ def audit(
         emission_cap: kg of CO2 a year that it must keep within.
         primary_cap: kWh of primary energy a year that it must keep within.
     """
+    if faults := unreadable(case, horizon, solution):
+        return faults
     findings = Findings(horizon)
-    check_size_names(findings, case, solution.sizes)
-    check_columns(findings, case, solution.dispatch)
-    if findings.violations:
-        return findings.violations
     schedule = Schedule(horizon, read_numbers(findings, solution.dispatch))
-    if findings.violations:
-        return findings.violations
 
     # Absurd figures may overflow; the result is then not finite, which counts as a breach.
     with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
@@ -49,4 +45,14 @@ def audit(
         for name, unit in case.units.items():
             check_unit(findings, schedule, name, unit, solution.sizes[name])
         check_totals(findings, case, schedule, solution, emission_cap, primary_cap)
+    return findings.violations
+
+
+def unreadable(case: Case, horizon: Horizon, solution: Solution) -> list[Violation]:
+    """Why no rule of the plant can be tried on it."""
+    findings = Findings(horizon)
+    check_size_names(findings, case, solution.sizes)
+    check_columns(findings, case, solution.dispatch)
+    if not findings.violations:
+        read_numbers(findings, solution.dispatch)
     return findings.violations

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import jinja2
 from markupsafe import Markup
 
+from ...cases.messages import warnings_in
 from ..audit import audit
 from ..figures import amount, at_most, percent, years
 from ..results.csv_json import write_atomically
@@ -20,8 +21,8 @@ from .inputs import input_tables
 
 if TYPE_CHECKING:
     from ..results.study import Study
+from ..results.succession import REPORT
 
-REPORT = "report.html"
 _ASSETS = Path(__file__).parent / "assets"
 
 
@@ -84,6 +85,7 @@ def _templates() -> jinja2.Environment:
     plotly = Path(str(distribution("plotly").locate_file("plotly/package_data/plotly.min.js")))
     environment.globals.update(
         words=words,
+        warnings_in=warnings_in,
         method_words=method_words,
         version=version("trigen"),
         plotly=Markup(plotly.read_text(encoding="utf-8")),

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from ...cases import Case
 from ...cases.loading.notes import filled_in
+from ...cases.messages import is_warning
 from ..figures import amount, at_most, difference, percent
 from ..results.extras import Extras
 from ..results.result import Result
@@ -46,7 +47,7 @@ def title(case: "StudyCase") -> str:
 def assumptions(result: Result) -> list[str]:
     return [
         *(filled_in(text, result.case) for text in result.case.assumptions),
-        *result.horizon.notes,
+        *(note for note in result.horizon.notes if not is_warning(note)),
     ]
 
 

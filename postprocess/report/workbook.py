@@ -16,15 +16,15 @@ from ..results.csv_json import write_atomically
 from ..results.extras import Extras, sensitivity_table
 from ..results.result import Result
 from ..results.study import Study
+from ..results.succession import WORKBOOK
 from . import words
 from .inputs import input_tables
-
-WORKBOOK = "report.xlsx"
 
 
 def write_workbook(result: Result, folder: Path) -> Path:
     extras, number = Extras.read(folder), result.recommended
-    sentences = [f"Recommended: point {number}.", *words.recommendation(result, extras)]
+    sentences = [f"Warning: {text}" for text in result.warnings]
+    sentences += [f"Recommended: point {number}.", *words.recommendation(result, extras)]
     inputs = [(name, *entry) for name, rows in input_tables(result.case).items() for entry in rows]
     sheets = {
         "Summary": pd.DataFrame({result.case.name: [*sentences, *words.assumptions(result)]}),

@@ -12,7 +12,7 @@ from ..audit import audit
 from .csv_json import read_csv
 from .publishing import SUMMARY
 from .result import Result
-from .saving import dispatch_path, read_result, read_summary
+from .saving import dispatch_path, read_summary, read_unchecked
 
 
 def check_result(folder: str | Path) -> list[str]:
@@ -22,7 +22,7 @@ def check_result(folder: str | Path) -> list[str]:
         folder: As written by `run_case` or `trigen run`.
     """
     folder = Path(folder)
-    result = read_result(folder)
+    result = read_unchecked(folder)
     try:
         faults = [
             f"{dispatch_path(folder, number)}: {violation}"

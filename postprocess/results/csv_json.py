@@ -1,5 +1,6 @@
 """Files that are whole or absent, and in which users' text stays text."""
 
+import hashlib
 import json
 import math
 import re
@@ -28,6 +29,10 @@ def read_json(path: Path) -> Any:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: not valid JSON: {error}") from None
+
+
+def file_digest(path: Path) -> str:
+    return hashlib.sha256(path.read_bytes()).hexdigest()[:16]
 
 
 def finite_or_none(value: float | None) -> float | None:

@@ -1,27 +1,46 @@
 """An output folder that one run owns at a time, and whose result is replaced only whole.
 
-A new result is written under `.trigen/draft` and renamed to `.trigen/ready` when whole. Only then
-are its files moved over the old ones. Whoever opens the folder next finishes an interrupted move.
+A new result is written under `.trigen/draft`, with a list of the moves that put it in place, and
+renamed to `.trigen/ready` when whole. If a move fails, as when a spreadsheet holds a file open, all
+are undone. Whoever opens the folder next finishes moves that were interrupted.
 """
 
 import json
 import shutil
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
 from datetime import datetime
+from filecmp import cmp
+from itertools import count, takewhile
 from pathlib import Path
 from typing import Any, Self
 
 from filelock import FileLock, Timeout
 
 from ...cases import InputError
-from .csv_json import read_json
+from .csv_json import read_json, write_json
 
 GENERATOR = "trigen"
 SUMMARY = "summary.json"
 LOG = "trigen.log"
 _PRIVATE = ".trigen"
-_STALE_LIST = ".stale"
+EARLIER = "earlier"
+_PLAN = ".moves.json"
+_REPLACED = ".replaced"
+
+
+@dataclass
+class Draft:
+    """A new result, and what becomes of the old files. Those that it does not name stay."""
+
+    path: Path
+    replaced: set[str] = field(default_factory=set)
+    """Trigen's own files, which may go. All names are relative to the folder."""
+    outdated: set[str] = field(default_factory=set)
+    """Files to set aside. So is any other file that is in the way."""
+    set_aside: list[str] = field(default_factory=list)
+    """Afterwards: where those now are."""
 
 
 class OutputFolder:
@@ -56,18 +75,38 @@ class OutputFolder:
         self.close()
 
     @contextmanager
-    def replacing(self, stale: Sequence[str] = ()) -> Iterator[Path]:
-        """A folder to write a result in. `stale` names old files that go even if not rewritten."""
-        draft = self.private / "draft"
-        shutil.rmtree(draft, ignore_errors=True)
+    def replacing(self) -> Iterator[Draft]:
+        draft = Draft(self.private / "draft")
+        shutil.rmtree(draft.path, ignore_errors=True)
         try:
-            draft.mkdir()
+            draft.path.mkdir()
             yield draft
-            (draft / _STALE_LIST).write_text("\n".join(stale))
-            draft.rename(self.private / "ready")
+            write_json(draft.path / _PLAN, self._outgoing(draft))
+            draft.path.rename(self.private / "ready")
         finally:
-            shutil.rmtree(draft, ignore_errors=True)
+            shutil.rmtree(draft.path, ignore_errors=True)
         _move_into_place(self.path)
+
+    def _outgoing(self, draft: Draft) -> dict[str, str]:
+        """Where each old file goes. One that is the same as its successor is not touched."""
+        new = set(_files_in(draft.path))
+        old = {
+            name for name in new | draft.replaced | draft.outdated if _is_there(self.path / name)
+        }
+        for name in (old & new) - draft.outdated - {self._marker}:
+            if (self.path / name).is_file() and cmp(self.path / name, draft.path / name, False):
+                (draft.path / name).unlink()
+                old.remove(name)
+        aside = next(a for n in count(1) if not _is_there(self.path / (a := f"{EARLIER}/{n}")))
+        moves = {}
+        # The marker goes first and comes last, so that no reader takes a mixture for a result.
+        for name in sorted(old, key=lambda name: (name != self._marker, name)):
+            if name in draft.replaced - draft.outdated and (self.path / name).is_file():
+                moves[name] = f"{_PRIVATE}/ready/{_REPLACED}/{name}"
+            else:
+                moves[name] = f"{aside}/{name}"
+                draft.set_aside.append(moves[name])
+        return moves
 
     def log(self, message: str) -> None:
         # A full disk is reported by the write that matters.
@@ -128,21 +167,44 @@ def _move_into_place(path: Path) -> None:
     ready = path / _PRIVATE / "ready"
     if not ready.is_dir():
         return
-    # Summaries go first and come last, so that no reader takes a mixture for a result.
-    entries = sorted(ready.glob("[!.]*"), key=lambda entry: entry.suffix == ".json")
-    if (stale := ready / _STALE_LIST).exists():
-        for name in [*(entry.name for entry in reversed(entries)), *stale.read_text().split()]:
-            _remove(path / Path(name).name)
-        stale.unlink()
-    for entry in entries:
-        entry.replace(path / entry.name)
-    shutil.rmtree(ready)
+    plan = read_json(ready / _PLAN) if (ready / _PLAN).exists() else {}
+    outgoing = [(path / old, path / new) for old, new in plan.items() if _stays_inside(old, new)]
+    names = sorted(_files_in(ready), key=lambda name: "/" not in name and name.endswith(".json"))
+    done = [(old, new) for old, new in outgoing if _is_there(new)]
+    waiting = [(old, new) for old, new in outgoing if _is_there(old) and not _is_there(new)]
+    try:
+        for old, new in [*waiting, *((ready / name, path / name) for name in names)]:
+            new.parent.mkdir(parents=True, exist_ok=True)
+            old.replace(new)
+            done.append((old, new))
+    except OSError as error:
+        blocked = new if old.is_relative_to(ready) else old
+        for old, new in reversed(done):
+            new.replace(old)
+        _finish(ready, [new for _, new in outgoing], path)
+        cause = f"{error.strerror}; if it is open in a spreadsheet, close it"
+        raise OSError(error.errno, f"{cause}. The earlier result is kept", str(blocked)) from None
+    _finish(ready, [old for old, _ in outgoing], path)
 
 
-def _remove(path: Path) -> None:
-    if path.name in ("", ".."):
-        return
-    if path.is_dir() and not path.is_symlink():
-        shutil.rmtree(path)
-    else:
-        path.unlink(missing_ok=True)
+def _finish(ready: Path, vacated: list[Path], top: Path) -> None:
+    # Renamed first, so that a half-removed folder is never taken for one that is ready.
+    shutil.rmtree(spent := ready.with_name("spent"), ignore_errors=True)
+    shutil.rmtree(ready.rename(spent), ignore_errors=True)
+    for file in vacated:
+        with suppress(OSError):  # a folder that is not empty stays
+            for parent in takewhile(lambda parent: parent != top, file.parents):
+                parent.rmdir()
+
+
+def _files_in(folder: Path) -> list[str]:
+    names = (file.relative_to(folder).as_posix() for file in folder.rglob("*") if file.is_file())
+    return [name for name in names if not name.startswith(".")]
+
+
+def _is_there(path: Path) -> bool:
+    return path.is_symlink() or path.exists()
+
+
+def _stays_inside(*names: str) -> bool:
+    return not any(Path(name).anchor or ".." in Path(name).parts for name in names)

@@ -1,5 +1,6 @@
 """A solved case, and the figures that follow from it."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from html import escape
@@ -8,6 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from ...cases import Case, Horizon, InputError
+from ...cases.messages import warnings_in
 from ...cases.schema.base import OBJECTIVES
 from ...solvers.solution import Point, Settings, Solution
 from ..decision.choice import Choice, FrontFit, choose, fit_front
@@ -16,6 +18,8 @@ from ..money.accounts import Accounts, annual_accounts
 from ..money.baseline import BaselinePlant, baseline
 from ..money.criteria import criteria
 from ..money.finance import Investment, investment
+
+_LEAST_PAYBACK_DAYS = 45
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -95,6 +99,21 @@ class Result:
         return self.choice.recommended
 
     @property
+    def warnings(self) -> list[str]:
+        """Reasons to doubt the inputs, each with its key and likely cure."""
+        return [*warnings_in(self.horizon.notes), *self._too_good()]
+
+    def _too_good(self) -> Iterator[str]:
+        for cheapest in self.investments[:1]:
+            saved = self.baseline.accounts.opex - self.accounts[0].opex if self.baseline else 0
+            if 0 < (days := 365 * cheapest.outlay / max(saved, 1e-9)) < _LEAST_PAYBACK_DAYS:
+                yield (
+                    f"the cheapest plant saves its whole price in {amount(days)} days; check that "
+                    "grid.import_price and grid.export_price are per kWh, and each capital_cost "
+                    "per kW, in one currency"
+                )
+
+    @property
     def failures(self) -> dict[str, Point]:
         """The goals that ended with no plant."""
         return {key: p for key, p in self.solves.items() if p.status == "failed"}
@@ -154,6 +173,7 @@ class Result:
             }
         )
         title = f"<b>{escape(self.case.name)}</b>: point {self.recommended} is recommended."
+        title += "".join(f"<br><b>Warning:</b> {escape(text)}" for text in self.warnings)
         # The classes keep a notebook from reading dollar signs as mathematics.
         return (
             f'<div class="tex2jax_ignore mathjax_ignore"><p>{title}</p>'

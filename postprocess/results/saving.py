@@ -6,9 +6,11 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from ...cases import InputError, parse_case
+from ...cases import InputError
+from ...cases.loading.loader import saved_case
 from ...solvers.solution import Settings
-from .csv_json import finite_or_none, read_csv, write_csv, write_json
+from ..audit import audit, unreadable
+from .csv_json import file_digest, finite_or_none, read_csv, write_csv, write_json
 from .publishing import GENERATOR, SUMMARY, read_marker
 from .records import point_from, point_record, read_days, write_days
 from .result import Result
@@ -32,7 +34,9 @@ def write_result(result: Result, folder: Path) -> None:
         "days": write_days(folder / "days.csv", result.horizon),
         "year": write_days(folder / "year.csv", result.year) if result.year else None,
     }
-    write_json(folder / SUMMARY, _summary(result) | days)
+    tables = sorted([*folder.glob("*.csv"), *folder.glob("points/*/*.csv")])
+    digests = {file.relative_to(folder).as_posix(): file_digest(file) for file in tables}
+    write_json(folder / SUMMARY, _summary(result) | days | {"digests": digests})
 
 
 def read_result(folder: str | Path) -> Result:
@@ -41,7 +45,26 @@ def read_result(folder: str | Path) -> Result:
     Args:
         folder: As written by `run_case` or `trigen run`. The case's own files are not needed.
     """
-    folder = Path(folder)
+    result = read_unchecked(folder := Path(folder))
+    try:
+        for number, plant in enumerate(result.solutions):
+            if faults := unreadable(result.case, result.horizon, plant):
+                raise InputError(
+                    f"{dispatch_path(folder, number)}: is cut short or was saved by another "
+                    f"program ({faults[0].message}); run the case again to write it anew"
+                )
+        audit(result.case, result.horizon, result.solutions[0])
+    except KeyError as error:
+        raise InputError(f"{folder / 'days.csv'}: the column {error} is missing") from None
+    if result.year and (
+        lost := result.horizon.series.keys() - result.year.series.keys() - {"grid.available"}
+    ):
+        raise InputError(f"{folder / 'year.csv'}: the column {min(lost)!r} is missing")
+    return result
+
+
+def read_unchecked(folder: Path) -> Result:
+    """Its dispatch tables may be damaged."""
     summary = read_summary(folder)
     try:
         points = [
@@ -51,7 +74,7 @@ def read_result(folder: str | Path) -> Result:
         if not points:
             raise ValueError("it lists no points")
         return Result(
-            parse_case(summary["case"], f"{folder / SUMMARY}: case"),
+            saved_case(summary["case"], f"{folder / SUMMARY}: case"),
             read_days(folder / "days.csv", summary["days"]),
             points,
             Settings(**summary["settings"]),

@@ -1,6 +1,5 @@
 """A finished study, and the files of its folder."""
 
-import hashlib
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
@@ -9,7 +8,7 @@ import pandas as pd
 from ...cases import InputError
 from ..decision.ahp import Judge, Weighting
 from ..decision.ranking import DRAWS, SEED, WEIGHT_FACTOR, Ranking
-from .csv_json import write_csv, write_json
+from .csv_json import file_digest, write_csv, write_json
 from .publishing import GENERATOR, read_marker
 from .result import Result
 from .saving import read_result
@@ -61,7 +60,7 @@ class Study:
 
 
 def front_digest(folder: Path) -> str:
-    return hashlib.sha256((folder / "front.csv").read_bytes()).hexdigest()[:16]
+    return file_digest(folder / "front.csv")
 
 
 def write_study(study: Study, folder: Path) -> None:

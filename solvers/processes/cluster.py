@@ -1,5 +1,6 @@
 """Solve goals on a Dask cluster. Workers need the same Trigen, but no shared disk."""
 
+import logging
 import sys
 import threading
 import time
@@ -10,7 +11,7 @@ from typing import Any
 
 from ...cases import InputError
 from ..solution import Goal, Point
-from .worker import Guard, Task
+from .worker import Guard, PoolLost, Task
 
 _CONNECT_SECONDS = 10
 _RECOUNT_SECONDS = 2
@@ -28,15 +29,19 @@ class ClusterPool:
             raise InputError(
                 "--scheduler needs Dask: run `pip install '.[cluster]'` in Trigen's source folder"
             ) from None
+        # Dask logs a traceback for each connection that it loses; the run says so in one line.
+        self._address, self._log = address, logging.getLogger("distributed.client")
+        self._was_quiet, self._log.disabled = self._log.disabled, True
         try:
             self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, RuntimeError) as error:
+            self._log.disabled = self._was_quiet
             raise InputError(f"--scheduler {address}: no Dask scheduler answers: {error}") from None
         self._jobs = jobs
         self._threads, self._counted_at = 0, -float(_RECOUNT_SECONDS)
         self._remote: dict[Future[Point], Any] = {}
         self._lock = threading.Lock()
-        if not self._client.nthreads():
+        if not self._count_threads():
             print(f"note: {address} has no workers yet; waiting for one", file=sys.stderr)
 
     @property
@@ -44,26 +49,32 @@ class ClusterPool:
         """Follows the cluster as workers come and go. With none, one goal waits in its queue."""
         if time.monotonic() - self._counted_at > _RECOUNT_SECONDS:
             self._counted_at = time.monotonic()
-            if self._client.status == "running":
-                with suppress(OSError):
-                    self._threads = sum(self._client.nthreads().values())
-            else:
-                self._fail_all("the connection to the scheduler was lost")
+            self._count_threads()
         return max(min(self._threads, self._jobs or self._threads), 1)
 
     def submit(self, task: Task) -> "Future[Point]":
         answer: Future[Point] = Future()
         try:
             remote = self._client.submit(_solve_on_worker, task, version("trigen"), pure=False)
-        except Exception as error:
-            answer.set_exception(ConnectionError(f"the scheduler is out of reach: {error}"))
+        except Exception:
+            answer.set_exception(self._lost())
             return answer
         self._remote[answer] = remote
         remote.add_done_callback(lambda _: self._settle(answer, task.goal))
         return answer
 
     def close(self) -> None:
-        self._client.close()
+        with suppress(Exception):  # there may be nothing left to take leave of
+            self._client.close(timeout=_RECOUNT_SECONDS)
+        self._log.disabled = self._was_quiet
+
+    def _count_threads(self) -> int:
+        if self._client.status == "running":
+            with suppress(Exception):  # a loss shows in the status at the next count
+                self._threads = sum(self._client.nthreads().values())
+        else:
+            self._fail_all()
+        return self._threads
 
     def _settle(self, answer: "Future[Point]", goal: Goal) -> None:
         if (remote := self._remote.get(answer)) is None:
@@ -71,15 +82,20 @@ class ClusterPool:
         try:
             point = remote.result()
         except BaseException as error:  # a cancelled future raises one that is no Exception
+            if remote.cancelled() or self._client.status != "running":
+                self._fail_all()
             point = Point(goal, "failed", message=f"{type(error).__name__}: {error}")
         with self._lock:
             if self._remote.pop(answer, None) is not None:
                 answer.set_result(point)
 
-    def _fail_all(self, reason: str) -> None:
+    def _fail_all(self) -> None:
         with self._lock:
             while self._remote:
-                self._remote.popitem()[0].set_exception(ConnectionError(reason))
+                self._remote.popitem()[0].set_exception(self._lost())
+
+    def _lost(self) -> PoolLost:
+        return PoolLost(f"the Dask scheduler at {self._address} was lost; solved points are kept")
 
 
 def _solve_on_worker(task: Task, client_version: str) -> Point:

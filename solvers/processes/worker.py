@@ -17,6 +17,10 @@ _ATTEMPTS = 2
 _KEPT_MODELS = 2
 
 
+class PoolLost(ConnectionError):
+    """No goal can be solved any more, so the run stops."""
+
+
 @dataclass(frozen=True, eq=False)
 class Task:
     """All that a worker needs: it reads and writes no file."""
@@ -77,10 +81,11 @@ _solvers: "OrderedDict[tuple[str, Settings], PointSolver | DecomposedSolver]" = 
 def solve_task(task: Task) -> Point:
     from ..method import solver_for
     from ..shortfall import explain_shortfall
+    from ..slivers import without_slivers
 
     key = (task.fingerprint, task.settings)
     solver = _solvers.pop(key, None) or solver_for(task.case, task.horizon, task.settings)
-    point = solver.solve(task.goal)
+    point = without_slivers(task.case, task.horizon, task.settings, solver.solve(task.goal))
     _solvers[key] = solver
     if len(_solvers) > _KEPT_MODELS:
         _solvers.popitem(last=False)

@@ -1,12 +1,15 @@
 """Solve one case into its folder."""
 
+import warnings
 from pathlib import Path
 
-from ...cases import Case, load_case
+from ...cases import Case, InputError, build_horizon, load_case
 from ...postprocess.results.csv_json import file_name
 from ...postprocess.results.result import Result
+from ...postprocess.results.saving import read_result
 from ...solvers.processes.pool import open_pool
 from ...solvers.solution import Objective
+from .checkpoints import fingerprint
 from .options import RunOptions, amended
 from .scheduler import run_cases
 
@@ -42,6 +45,8 @@ def run_case(
         time_limit: Seconds for each point; 30 by default, and more for a long horizon.
         solver: "highs" (bound-and-repair, the default), "scip", or a solver that Pyomo drives.
 
+    Each of the result's `warnings` is also raised as a Python warning.
+
     Raises:
         InputError: The case, a file or an argument is at fault.
         NoFeasiblePlant: No plant that the case allows meets its demand.
@@ -53,4 +58,23 @@ def run_case(
     folder = default_folder(case) if out is None else Path(out)
     with open_pool(jobs, scheduler) as pool:
         (outcome,) = run_cases([(case, folder)], options, pool)
-    return outcome.finished()
+    result = outcome.finished()
+    for text in result.warnings:
+        warnings.warn(f"{case.name}: {text}", stacklevel=2)
+    return result
+
+
+def saved_result(folder: Path) -> Result | None:
+    """None if the folder holds none that can be read."""
+    try:
+        return read_result(folder)
+    except InputError:
+        return None
+
+
+def still_answers(result: Result, case: Case, options: RunOptions) -> bool:
+    """Whether solving the case with these options would only give the result again."""
+    if result.failures or options != RunOptions.of(result):
+        return False
+    now = fingerprint(case, build_horizon(case), result.settings)
+    return now == fingerprint(result.case, result.horizon, result.settings)

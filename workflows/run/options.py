@@ -1,15 +1,19 @@
 """How a front is to be solved."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Integral, Real
+from typing import Self
 
 from ...cases import InputError
 from ...cases.schema.base import OBJECTIVES
+from ...postprocess.results.result import Result
 from ...solvers.solution import Objective, Settings
 
 OnProgress = Callable[[int, int], None]
 """Called with the goals done and the goals expected in all."""
+OnNotes = Callable[[list[str]], None]
+"""Called with what a case has to say, before it is solved."""
 
 
 @dataclass(frozen=True)
@@ -21,6 +25,15 @@ class RunOptions:
     objective: Objective | None = None
     """Solve only this end of the front."""
     settings: Settings = field(default_factory=Settings)
+    keep_old: bool = False
+    """Set aside a different result that the folder holds, even if nothing was added to it."""
+
+    @classmethod
+    def of(cls, result: Result) -> Self:
+        """Those that solve the same front again."""
+        goals = [point.goal for point in result.solves.values()]
+        only = goals[0].objective if len(goals) == 1 else None
+        return cls(max(len(goals), 1), only, result.settings, keep_old=True)
 
 
 def amended(
@@ -47,4 +60,5 @@ def amended(
         base.settings.time_limit if time_limit is None else float(time_limit),
         solver.lower() if solver else base.settings.solver,
     )
-    return RunOptions(int(points or base.points), objective or base.objective, settings)
+    only = objective or (None if points and base.keep_old else base.objective)
+    return replace(base, points=int(points or base.points), objective=only, settings=settings)

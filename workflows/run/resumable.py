@@ -8,9 +8,10 @@ from pathlib import Path
 from ...cases import Case, Horizon, InputError, build_horizon, build_year
 from ...postprocess.audit import audit
 from ...postprocess.report import write_report
-from ...postprocess.results.publishing import SUMMARY, OutputFolder
+from ...postprocess.results.publishing import OutputFolder
 from ...postprocess.results.result import Result
 from ...postprocess.results.saving import read_result, write_result
+from ...postprocess.results.succession import succeed, succession_notes
 from ...solvers.outside.catalogue import check_fits
 from ...solvers.processes.worker import Task
 from ...solvers.solution import Goal, NoFeasiblePlant, Point
@@ -19,8 +20,8 @@ from ..errors import RunFailed
 from .checkpoints import Checkpoints
 from .options import RunOptions
 
-# Made from a result, so wrong for the one that replaces it.
-_DERIVED = ("year.csv", "replay", "sensitivity.json", "sensitivity.csv", "report.xlsx", "compare")
+# In steps times units. A large run says how large it is.
+_LARGE, _TOO_LARGE = 10_000, 5_000_000
 
 
 class CaseRun:
@@ -38,7 +39,8 @@ class CaseRun:
         self.sweep = Sweep(options.points, options.objective, case.objectives)
         self.folder = OutputFolder(out)
         self.checkpoints = Checkpoints(self.folder.private, case, self.horizon, self.settings)
-        self.notes = list(self.horizon.notes)
+        self.notes = [*self.horizon.notes, *self._size_notes()]
+        self._keep_old = options.keep_old
         self.reused = 0
         self._handed_out: set[str] = set()
         self._last_emissions = 0.0
@@ -98,16 +100,28 @@ class CaseRun:
         if causes and self._holds_whole_result():
             kept = f"{self.folder.path}: some goals failed, so the earlier result here is kept."
             raise RunFailed("\n".join([kept, *causes, "The same command tries them again."]))
-        stale = list(_DERIVED)
-        with self.folder.replacing(stale) as draft:
-            write_result(result, draft)
-            old = self.folder.path / SUMMARY
-            if is_same := old.is_file() and old.read_bytes() == (draft / SUMMARY).read_bytes():
-                stale.clear()
-            write_report(result, draft, extras_from=self.folder.path if is_same else draft)
+        with self.folder.replacing() as draft:
+            write_result(result, draft.path)
+            succeed(self.folder.path, result, draft, self._keep_old)
+            write_report(result, draft.path)
+        for note in succession_notes(self.folder.path, draft):
+            self.notes.append(note)
+            self.folder.log(note)
         self.checkpoints.discard_others()
         self.folder.log(f"finished with {len(result.points)} points")
         return result
+
+    def _size_notes(self) -> list[str]:
+        days, steps, units = self.horizon.days, self.horizon.steps_per_day, len(self.case.units)
+        size = f"{days:,} days of {steps:,} steps, with {units} units"
+        if days * steps * max(units, 1) > _TOO_LARGE:
+            raise InputError(
+                f"{self.case.name}: {size}, is past the limit of {_TOO_LARGE:,} steps times units; "
+                "lower time.typical_days, or raise time.step_minutes"
+            )
+        longest = timedelta(seconds=round(min(self.settings.seconds * self.sweep.total, 1e9)))
+        note = f"a large solve: {size}. Its time limits add up to {longest} on one core"
+        return [note] * (days * steps * units > _LARGE)
 
     def _holds_whole_result(self) -> bool:
         try:

@@ -10,9 +10,10 @@ from pathlib import Path
 from ...cases import Case, Horizon, InputError
 from ...postprocess.results.result import Result
 from ...solvers.processes.pool import Pool
+from ...solvers.processes.worker import PoolLost
 from ...solvers.solution import Goal, NoFeasiblePlant, Point
 from ..errors import RunFailed
-from .options import OnProgress, RunOptions
+from .options import OnNotes, OnProgress, RunOptions
 from .resumable import CaseRun
 
 
@@ -41,10 +42,11 @@ def run_cases(
     options: RunOptions,
     pool: Pool,
     on_progress: OnProgress | None = None,
+    on_notes: OnNotes | None = None,
 ) -> list[Outcome]:
     """One case's error does not stop the others."""
     outcomes = [Outcome(*entry) for entry in cases]
-    scheduler = _Scheduler(outcomes, options, pool)
+    scheduler = _Scheduler(outcomes, options, pool, on_notes)
     try:
         while scheduler.advance():
             if on_progress:
@@ -62,7 +64,10 @@ def run_cases(
 class _Scheduler:
     """Keeps the pool busy, opening a case only when earlier ones have nothing to hand out."""
 
-    def __init__(self, outcomes: list[Outcome], options: RunOptions, pool: Pool) -> None:
+    def __init__(
+        self, outcomes: list[Outcome], options: RunOptions, pool: Pool, on_notes: OnNotes | None
+    ) -> None:
+        self.on_notes = on_notes
         self.waiting, self.options, self.pool = deque(outcomes), options, pool
         self.active: dict[CaseRun, Outcome] = {}
         self.running: dict[Future[Point], tuple[CaseRun, str, Goal]] = {}
@@ -111,12 +116,16 @@ class _Scheduler:
             outcome.error = error
         else:
             self.active[run], outcome.notes = outcome, run.notes
+            if self.on_notes:
+                self.on_notes(list(run.notes))
         return True
 
     @contextmanager
     def _contained(self, run: CaseRun) -> Iterator[None]:
         try:
             yield
+        except PoolLost:
+            raise
         except (InputError, NoFeasiblePlant, RunFailed, OSError) as error:
             self.active[run].error = error
             run.folder.log(f"failed: {error}")
@@ -131,7 +140,7 @@ class _Scheduler:
 def _answer(future: Future[Point], goal: Goal) -> Point:
     try:
         return future.result()
-    except InputError:
+    except (InputError, PoolLost):
         raise
     except Exception as error:
         return Point(goal, "failed", message=f"{type(error).__name__}: {error}")

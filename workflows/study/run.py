@@ -8,9 +8,11 @@ import pandas as pd
 
 from ...cases import InputError
 from ...cases.loading.loader import as_list
+from ...cases.messages import is_warning, warning, warnings_in
 from ...postprocess.decision.ahp import DEFAULT_CRITERIA, Weighting, weigh
 from ...postprocess.decision.ranking import Ranking, rank
 from ...postprocess.report import write_study_report
+from ...postprocess.results.csv_json import file_digest
 from ...postprocess.results.publishing import OutputFolder
 from ...postprocess.results.result import Result
 from ...postprocess.results.study import (
@@ -22,6 +24,7 @@ from ...postprocess.results.study import (
     front_digest,
     write_study,
 )
+from ...postprocess.results.succession import REPORT, WORKBOOK, succession_notes
 from ...solvers.processes.pool import Pool, open_pool
 from ..run.options import OnProgress, RunOptions, amended
 from ..run.scheduler import Outcome, run_cases
@@ -109,18 +112,27 @@ def run_study(
             _failures(runs, ended),
             weighting,
             _ranking(solved, weighting, scaling) if solved else None,
-            [f"{run.title}: {note}" for run, outcome in ended for note in _notes(outcome)],
+            [note for run, outcome in ended for note in _notes(run, outcome)],
         )
         for failure in study.failures:
             folder.log(f"failed: {failure.name} {failure.varied or ''}: {failure.message}")
         # A study in which nothing was solved is no replacement for a finished one.
         if solved or not (out / RANKING).exists():
-            with folder.replacing(["report.xlsx"]) as draft:
-                write_study(study, draft)
-                write_study_report(study, [result for _, result in solved], draft)
+            _publish(study, [result for _, result in solved], folder)
         folder.log(f"finished with {len(solved)} of {len(runs)} cases solved")
     errors = [*(run.error for run in runs), *(outcome.error for outcome in outcomes)]
     return study, [error for error in errors if error]
+
+
+def _publish(study: Study, results: list[Result], folder: OutputFolder) -> None:
+    with folder.replacing() as draft:
+        write_study(study, draft.path)
+        write_study_report(study, results, draft.path)
+        draft.replaced |= {STUDY, RANKING, REPORT}
+        old, new = folder.path / RANKING, draft.path / RANKING
+        if not (old.is_file() and new.is_file() and file_digest(old) == file_digest(new)):
+            draft.outdated.add(WORKBOOK)
+    study.notes.extend(succession_notes(folder.path, draft))
 
 
 def _failures(runs: Sequence[Run], ended: list[tuple[Run, Outcome]]) -> list[Failure]:
@@ -135,12 +147,16 @@ def _failures(runs: Sequence[Run], ended: list[tuple[Run, Outcome]]) -> list[Fai
     return failures
 
 
-def _notes(outcome: Outcome) -> list[str]:
+def _notes(run: Run, outcome: Outcome) -> list[str]:
     solves = outcome.result.solves if outcome.result else {}
-    return outcome.notes + [
+    doubts = outcome.result.warnings if outcome.result else warnings_in(outcome.notes)
+    notes = [note for note in outcome.notes if not is_warning(note)] + [
         f"goal {key} ended as {point.status}, with a gap of {point.gap:.3%}"
         for key, point in solves.items()
         if point.solution and point.status != "optimal"
+    ]
+    return [warning(f"{run.title}: {text}") for text in doubts] + [
+        f"{run.title}: {n}" for n in notes
     ]
 
 

@@ -219,7 +219,7 @@ def _clock_texts(cells: Sequence[str]) -> list[str]:
     numbers = {cell: parse_number(cell.replace(",", "."), ".") for cell in set(cells)}
     known = {cell: number for cell, number in numbers.items() if number is not None}
     minutes_written = all(cell[-3:-2] == "." and cell[-2] < "6" for cell in known)
-    if len(known) < len(numbers) or minutes_written:
+    if len(known) < len(numbers) or minutes_written or min(known.values()) < 0:
         return [split_stamp(cell)[1] or cell for cell in cells]
     each = DAY if max(known.values()) <= 1 else 60
     texts = {c: "{}:{:02}".format(*divmod(round(min(v, 99) * each), 60)) for c, v in known.items()}

@@ -52,8 +52,7 @@ def zone_named(text: str) -> Zone | None:
     """From a header such as "MTU (CET/CEST)", "HourUTC" or "Time (UTC+10)"."""
     if found := re.search(r"[A-Z][a-z]+/[A-Z][A-Za-z_]+", text):
         try:
-            year = [datetime(2023, month, 1, tzinfo=ZoneInfo(found[0])) for month in (1, 7)]
-            return Zone(found[0], min(map(_offset, year)), found[0], True)
+            return Zone(found[0], standard_offset(found[0]), found[0], True)
         except (KeyError, ValueError, OSError):
             pass
     words = set(spellings(text)[1].split()) - {"west", "wet"}
@@ -72,6 +71,11 @@ def zone_in_titles(titles: Sequence[Sequence[str]]) -> Zone | None:
     texts = (" ".join(row)[:300] for row in titles)
     zones = {zone_named(text) for text in texts if says(text, "zone")} - {None}
     return zones.pop() if len(zones) == 1 else None
+
+
+def standard_offset(place: str) -> int:
+    """Minutes ahead of UTC in winter."""
+    return min(_offset(datetime(2023, month, 1, tzinfo=ZoneInfo(place))) for month in (1, 7))
 
 
 def _offset(moment: datetime) -> int:

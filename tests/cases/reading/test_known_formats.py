@@ -94,24 +94,32 @@ PLUS_DAYS = [(7, 21, [99] * 24), (1, 21, [99] * 24)]
 PLUS_DAYS += [(1, day, WAVE[:24]) for day in range(1, 11)]
 
 
-def test_energyplus_csv_after_its_design_days(read):
+def plus_csv():
     names = ["Heating:Electricity", "Electricity:Facility", "ElectricityNet:Facility"]
     names += ["DistrictHeatingWater:Facility", "DistrictHeatingSteam:Facility"]
     lines = ["Date/Time," + ",".join(f"{name} [J](Hourly)" for name in names)]
     for month, day, values in PLUS_DAYS:
         for hour, v in enumerate(values, 1):
             lines.append(f" {month:02}/{day:02}  {hour:02}:00:00,1,{v * 3.6e6},1,3.6e6,7.2e6")
-    demand = read([*lines, "January,1,1,1,1,1"], cooling={"scale": 0})
+    return [*lines, "January,1,1,1,1,1"]
+
+
+def test_energyplus_csv_after_its_design_days(read):
+    demand = read(plus_csv(), cooling={"scale": 0})
     assert power(demand) == approx(WAVE[:24] * 10) and heat(demand) == approx([3] * 240)
 
 
-def test_energyplus_meter_file(read):
+def plus_eso():
     lines = ["Program Version,EnergyPlus, Version 24.1.0", "2,8,Day of Simulation[],Month[]"]
     lines += ["9,1,Electricity:Facility [J] !Hourly", "End of Data Dictionary", "1,RUN,40,-105"]
     for month, day, values in PLUS_DAYS:
         for hour, v in enumerate(values, 1):
             lines += [f"2,1,{month:2},{day:2}, 0,{hour:2}, 0.00,60.00,Sunday", f"9,{v * 3.6e6}"]
-    assert power(read([*lines, "End of Data"])) == approx(WAVE[:24] * 10)
+    return [*lines, "End of Data"]
+
+
+def test_energyplus_meter_file(read):
+    assert power(read(plus_eso())) == approx(WAVE[:24] * 10)
 
 
 MOMENTS = [datetime(2023, 1, 1) + timedelta(hours=n) for n in range(48)]

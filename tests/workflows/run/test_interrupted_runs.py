@@ -1,5 +1,6 @@
 """Real processes are killed, stopped and starved of disk, and the same command goes on."""
 
+import json
 import resource
 import shutil
 import signal
@@ -122,29 +123,6 @@ def test_a_full_disk_spares_the_finished_result(solar_case, solar_result, tmp_pa
     assert_whole_front(out)
 
 
-@pytest.mark.parametrize("moves", range(3))
-def test_a_replacement_cut_short_is_finished_by_the_next_reader(
-    solar_result, tmp_path, monkeypatch, moves
-):
-    out = shutil.copytree(solar_result, tmp_path / "out")
-    (out / "front.csv").write_text("old")
-    (out / "mine.txt").write_text("kept")
-    done, replace = [], Path.replace
-
-    def dying_replace(path, target):
-        if len(done) == moves:
-            raise KeyboardInterrupt
-        done.append(replace(path, target))
-
-    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(Path, "replace", dying_replace)
-        with OutputFolder(out) as folder, folder.replacing() as draft:
-            ignored = shutil.ignore_patterns(".trigen", "*.log")
-            shutil.copytree(solar_result, draft, ignore=ignored, dirs_exist_ok=True)
-    assert not (out / "summary.json").exists()
-    assert check_result(out) == [] and (out / "mine.txt").read_text() == "kept"
-
-
 def test_changed_inputs_are_solved_again(trigen, solar_case, solar_result):
     out = shutil.copytree(solar_result, "out")
     assert (
@@ -222,3 +200,22 @@ def test_a_cluster_finishes_although_a_worker_dies(solar_case, tmp_path):
         assert run.returncode == 0, printed
     assert_whole_front(out)
     assert not any((tmp_path / "b").iterdir())
+
+
+def test_a_lost_scheduler_is_one_line(solar_case, tmp_path):
+    pytest.importorskip("distributed")
+    contact, out = tmp_path / "scheduler.json", tmp_path / "out"
+    with (
+        dask(tmp_path / "s", "scheduler", "--port", "0", "--scheduler-file", contact) as doomed,
+        dask(
+            tmp_path / "a", "worker", "--scheduler-file", contact, "--nthreads", "1", "--no-nanny"
+        ),
+    ):
+        wait_until(lambda: contact.exists() and contact.read_text().strip().endswith("}"))
+        run = start(solar_case, out, "--scheduler", json.loads(contact.read_text())["address"])
+        wait_until(lambda: len(saved_points(out)) >= 3)
+        doomed.kill()
+        printed = run.communicate(timeout=120)[1]
+    assert run.returncode == 1 and "Traceback" not in printed
+    assert printed.splitlines()[-1].startswith("error: the Dask scheduler at tcp://127.0.0.1")
+    assert len(saved_points(out)) >= 3 and not (out / "summary.json").exists()

@@ -1,0 +1,91 @@
+"""Keys that are valid, and yet change nothing in this case."""
+
+from collections.abc import Iterator
+from difflib import get_close_matches
+
+from pydantic import BaseModel
+
+from ..messages import Place, dotted, hint, warning
+from ..schema import Case, Converter, FuelBurner, FuelCell, Grid, SizedUnit, SolarUnit
+from ..schema.demand import FILE_KEYS
+from ..schema.grid import Window
+from ..schema.times import weekday_indices
+
+
+def unused_fuels(case: Case) -> list[str]:
+    burners = [*case.units.values(), case.baseline.heat]
+    used = {unit.fuel for unit in burners if isinstance(unit, FuelBurner)}
+    return [name for name in case.fuels if name not in used]
+
+
+def fuel_hint(case: Case, name: str) -> str:
+    return hint(name, [other for other in case.fuels if other not in unused_fuels(case)])
+
+
+def idle_key_notes(case: Case) -> Iterator[str]:
+    """Only a note where the key may well be left over from a base."""
+    for name in unused_fuels(case) if case.units else ():
+        note = f"{dotted(('fuels', name))}: no unit burns it, so it has no effect"
+        is_slip = len(get_close_matches(name, list(case.fuels), 2)) > 1
+        yield warning(note + fuel_hint(case, name)) if is_slip else note
+    if case.roof and not any(isinstance(unit, SolarUnit) for unit in case.units.values()):
+        yield "roof: has no effect, as no unit stands on it"
+    if case.outage and not case.grid:
+        yield warning("outage: has no grid to lose, as the case is an island")
+    for place, grid in ((("grid",), case.grid), (("baseline", "grid"), case.baseline.grid)):
+        if grid and grid.export_price is None:
+            keys = ("no_export_hours", "max_export_kw", "credit_exports")
+            yield from _idle(place, grid, keys, "without export_price")
+        if grid and not _follows_weekdays(grid):
+            yield from map(warning, _idle(place, grid, ("holidays",), "as no period has weekdays"))
+    for name, unit in case.units.items():
+        yield from _unit_notes(("units", name), unit)
+    yield from map(warning, _table_notes(case))
+
+
+def _table_notes(case: Case) -> Iterator[str]:
+    finance, time = case.finance, case.time
+    for keys, needed in (
+        (("loan_rate", "loan_years"), "loan_share"),
+        (("credit_units",), "credit_share"),
+        (("depreciation_years",), "tax_rate"),
+    ):
+        if not getattr(finance, needed):
+            yield from _idle(("finance",), finance, keys, f"without {needed}")
+    if case.days:
+        yield from _idle(("time",), time, tuple(type(time).model_fields), "with [[days]]")
+    elif time.typical_days == "all":
+        yield from _idle(("time",), time, ("extra_days",), "as every day is kept")
+    if (demand := case.demand) and not demand.has_files:
+        reading = tuple(key for key in FILE_KEYS if key not in ("timezone", "fill_unmetered"))
+        yield from _idle(("demand",), demand, reading, "without a file")
+    if (weather := case.weather) and weather.climate:
+        yield from _idle(("weather",), weather, ("utc_offset",), "without a file")
+    if not case.baseline.enabled:
+        yield from _idle(("baseline",), case.baseline, ("heat", "cooling", "grid"), "when disabled")
+
+
+def _unit_notes(place: Place, unit: SizedUnit) -> Iterator[str]:
+    if isinstance(unit, Converter) and unit.has_switching_rules and unit.min_load == 0:
+        yield f"{dotted(place)}: start and up/down keys have no effect while min_load is 0"
+    if isinstance(unit, SolarUnit) and not unit.tilt:
+        yield from map(warning, _idle(place, unit, ("azimuth", "albedo"), "without tilt"))
+    if isinstance(unit, FuelCell) and unit.heat_efficiency == 0:
+        yield from _idle(place, unit, ("vent_heat",), "without heat_efficiency")
+    if unit.lifetime_years is None and not getattr(unit, "ageing", None):
+        keys = ("replacement_share",)
+        yield from map(warning, _idle(place, unit, keys, "without lifetime_years"))
+
+
+def _idle(place: Place, table: BaseModel, keys: tuple[str, ...], why: str) -> Iterator[str]:
+    for key in keys:
+        if getattr(table, key) != type(table).model_fields[key].default:
+            yield f"{dotted((*place, key))}: has no effect {why}"
+
+
+def _follows_weekdays(grid: Grid) -> bool:
+    rates = (grid.import_price, grid.export_price, grid.emission_factor, grid.demand_charges)
+    windows = [
+        w for rate in rates if isinstance(rate, tuple) for w in rate if isinstance(w, Window)
+    ]
+    return any(len(set(weekday_indices(window.weekdays))) < 7 for window in windows)
