@@ -30,7 +30,7 @@ _MOST_ENTRIES = 100_000
 
 def fits(data: bytes) -> bool:
     head = data[:400].decode(marked_encoding(data) or "latin-1", "ignore")
-    return bool(re.match(r"\s*<(?:\?xml|!|(?:\w+:)?feed\b)", head))
+    return bool(re.match(r"\ufeff?\s*<(?:\?xml|!|(?:\w+:)?feed\b)", head))
 
 
 @dataclass

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...messages import hint, quoted
 from ..cells.numbers import decimal_mark, is_blank, is_number, parse_number
+from ..meaning.units import unit_in
 from ..meaning.words import folded
 from ..source import Sheet, Source
 from ..times.columns import counts_rows, sample
@@ -36,7 +37,7 @@ class Records:
     @cached_property
     def numeric(self) -> list[int]:
         """The columns that hold numbers, other than a count of the rows or a meter's number."""
-        found = [n for n, cells in enumerate(self.columns) if _holds_numbers(sample(cells))]
+        found = [n for n, name in enumerate(self.names) if _holds_numbers(name, self.columns[n])]
         return [n for n in found if not _only_identifies(self.columns[n])] or found
 
     @cached_property
@@ -46,7 +47,8 @@ class Records:
         return [n for n, cells in enumerate(self.columns[:50]) if _holds_labels(cells, most)]
 
     def is_text(self, index: int) -> bool:
-        return bool(cells := sample(self.columns[index])) and not any(map(is_number, cells))
+        cells = sample(self.columns[index])
+        return bool(cells) and not any(is_number(cell) or cell[0].isdigit() for cell in cells)
 
     def filled(self, index: int) -> np.ndarray:
         blanks = {cell for cell in set(self.columns[index]) if is_blank(cell)}
@@ -126,8 +128,11 @@ class Records:
         return replace(self, columns=columns, lines=lines, stamps=stamps.take(rows))
 
 
-def _holds_numbers(cells: list[str]) -> bool:
-    return 2 * sum(map(is_number, cells)) >= len(cells) > 0
+def _holds_numbers(name: str, cells: Sequence[str]) -> bool:
+    """Under a unit of energy, "12 kWh" counts too, so that it is refused and not passed over."""
+    some, has_unit = sample(cells), unit_in(name) is not None
+    found = sum(is_number(cell) or (has_unit and cell[0].isdigit()) for cell in some)
+    return 2 * found >= len(some) > 0
 
 
 def _only_identifies(cells: Sequence[str]) -> bool:

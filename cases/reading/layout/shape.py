@@ -24,6 +24,8 @@ def read_records(source: Source) -> Records:
     wide = next(((n, span) for n, row in enumerate(top) if (span := interval_columns(row))), None)
     start = wide[0] + 1 if wide else _first_data_row(source, top)
     below = start - (not wide and _is_date_of_block(top, start - 1))
+    if wide and start < len(top) and not any(map(is_number, top[start])):  # a row of units
+        start = below = start + (not has_stamp(top[start]))
     header, above = _header(top[:below]) if below else ([""] * len(top[start]), 0)
     body = read_body(source, sheet, start, header, top[:above] + top[below:start])
     notes = [*sheet.notes, *body.notes]

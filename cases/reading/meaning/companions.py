@@ -1,5 +1,8 @@
 """The columns that describe another: its unit, and whether its readings are valid."""
 
+from collections import Counter
+from itertools import compress
+
 import numpy as np
 
 from ...messages import quoted
@@ -50,11 +53,11 @@ def stated_unit(records: Records, index: int, rows: np.ndarray) -> str:
         return ""
     cells = {records.columns[place][row] for row in np.flatnonzero(rows).tolist()}
     units = sorted({cell.casefold() for cell in cells if not is_blank(cell)})
-    if len(units) > 1:
+    if len({unit_in(unit) or unit for unit in units}) > 1:
         name = quoted(records.names[place])
         advice = records.source.setting("rows", f"{{ {name} = {quoted(units[0])} }}")
         raise records.source.error(f"column {name} mixes units: {quoted(units)}; {advice}")
-    return "".join(units)
+    return "".join(units[:1])
 
 
 def _holds_units(records: Records, index: int) -> bool:
@@ -72,13 +75,17 @@ def flagged_invalid(records: Records, index: int, rows: np.ndarray, notes: list[
     if (place := _companion(records, index, candidates, "status")) is None:
         return np.zeros_like(rows)
     header, cells, name = records.names[place], records.columns[place], records.names[index]
-    flags = list(dict.fromkeys(cells))[:1000]
+    flags = [flag for flag, _ in Counter(compress(cells, rows)).most_common(1000)]
     invalid = {flag for flag in flags if _means_invalid(header, flag)}
-    estimated = {flag for flag in flags if says(flag, "estimated")}
-    marked = [rows & np.array([cell in kind for cell in cells]) for kind in (invalid, estimated)]
-    for found, fate in zip(
-        marked, ("invalid, and taken as gaps", "estimated, and kept"), strict=True
-    ):
+    estimated = {flag for flag in flags if says(flag, "estimated")} - invalid
+    unknown = [flag for flag in flags if flag not in invalid | estimated][1:]
+    fates = {
+        "invalid, and taken as gaps": invalid,
+        "estimated, and kept": estimated,
+        f"{quoted(unknown[:3])[1:-1]}, which is not understood, and kept": set(unknown) - {""},
+    }
+    marked = [rows & np.array([cell in kind for cell in cells]) for kind in fates.values()]
+    for found, fate in zip(marked, fates, strict=True):
         if found.any():
             note = f"{quoted(name)}: {count(found.sum(), 'reading')} flagged as {fate}"
             notes.append(records.source.about(note, records.lines[found.argmax()]))

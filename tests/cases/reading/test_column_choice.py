@@ -239,3 +239,15 @@ def test_negative_values(read):
         with pytest.raises(InputError, match=r"set demand\.electricity\.negatives"):
             read(lines)
         assert power(read(lines, negatives=how)) == WAVE
+
+
+def test_a_register_with_units_in_its_cells_is_not_passed_over(read):
+    lines = ["time,Day rate (kWh),Night rate (kWh)", *rows([f"{v} kWh,0" for v in WAVE])]
+    with pytest.raises(InputError, match='line 2: "10 kWh" in column'):
+        read(lines, electricity={})
+
+
+def test_a_flag_that_is_not_understood_is_noted(read):
+    cells = [f"{v},{'Z' if n == 4 else 'A'}" for n, v in enumerate(WAVE)]
+    (note,) = read(["time,heat,Status", *rows(cells)]).notes
+    assert 'line 6: "heat": 1 reading flagged as "Z", which is not understood' in note

@@ -71,7 +71,7 @@ def green_button(zone=""):
 def test_green_button(read):
     zone = "<e:dstOffset>3600</e:dstOffset><e:tzOffset>-18000</e:tzOffset>"
     assert power(read(green_button(zone))) == approx(WAVE)
-    assert power(read(green_button(), timezone="America/New_York")) == approx(WAVE)
+    assert power(read(["\ufeff", *green_button()], timezone="America/New_York")) == approx(WAVE)
     with pytest.raises(InputError, match="timezone ="):
         read(green_button())
 
