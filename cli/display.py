@@ -97,6 +97,10 @@ def show_result(result: Result, folder: Path) -> None:
         if point.status not in ("optimal", "infeasible"):
             cause = point.message or f"its gap is {percent(point.gap, 3)}"
             print(f"warning: goal {key} ended as {point.status}: {cause}", file=sys.stderr)
+    said = {p.message for p in result.solves.values() if p.status != "optimal"} | {""}
+    for number, point in enumerate(result.points):
+        if point.message not in said:
+            print(f"warning: point {number}: {point.message}", file=sys.stderr)
     print(f"\nFiles: {folder}/ (report.html, front.csv, summary.json, points/N/dispatch.csv)")
 
 

@@ -16,6 +16,12 @@ class Deadline:
     def passed(self) -> bool:
         return time.monotonic() >= self._end
 
+    def or_at_least(self, seconds: float) -> "Deadline":
+        return Deadline(max(self._end - time.monotonic(), seconds))
+
+    def within(self, seconds: float) -> "Deadline":
+        return Deadline(min(self._end - time.monotonic(), seconds))
+
     def seconds_left(self) -> float:
         """Raises OutOfTime if there are none."""
         left = self._end - time.monotonic()

@@ -3,11 +3,20 @@
 from collections.abc import Callable
 
 from ..cases import Case, Horizon
+from .goal_solver import Solver
 from .method import solver_for
-from .shortfall import explain_shortfall
+from .shortfall import confirmed
 from .slivers import without_slivers
-from .solution import Objective, Point, Settings
+from .solution import Goal, NoFeasiblePlant, Objective, Point, Settings
 from .sweep import Front, Sweep
+
+
+def answer_goal(
+    solver: Solver, case: Case, horizon: Horizon, settings: Settings, goal: Goal
+) -> Point:
+    """Without slivers, and with any "infeasible" confirmed and explained."""
+    point = without_slivers(case, horizon, settings, solver.solve(goal))
+    return confirmed(case, horizon, settings, point, solver.suspect_days)
 
 
 def solve_front(
@@ -32,9 +41,9 @@ def solve_front(
     solver, sweep = solver_for(case, horizon, settings), Sweep(points, objective, case.objectives)
     while pending := sweep.pending():
         key, goal = next(iter(pending.items()))
-        sweep.solves[key] = point = without_slivers(case, horizon, settings, solver.solve(goal))
+        sweep.solves[key] = point = answer_goal(solver, case, horizon, settings, goal)
         if point.status == "infeasible" and not goal.caps:
-            raise explain_shortfall(case, horizon, settings, solver.suspect_days)
+            raise NoFeasiblePlant(point.message)
         if on_point:
             on_point(point)
     return sweep.front(settings.gap)

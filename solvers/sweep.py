@@ -7,9 +7,11 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
+from .proof import REFUTED, is_refuted
 from .solution import NEGLIGIBLE, Goal, Objective, Point, Solution, relative_gap
 
 _SAME = 1e-7  # relative difference below which two totals are equal
+_NOISE_SCALE = 1e-4  # of the front's largest total: the unit in which a bound near 0 is judged
 
 
 @dataclass(frozen=True)
@@ -70,6 +72,7 @@ class Sweep:
         own = list(solves.values())
         kept: list[tuple[Point, Solution]] = []
         improved = [self._with_best_known(point, own, gap) for point in own]
+        solves |= {k: p for k, p in zip(solves, improved, strict=True) if REFUTED in p.message}
         # Of equal plants the first is kept: an end, or else one that is proven optimal.
         improved.sort(key=lambda p: (bool(p.goal.caps), p.status != "optimal"))
         for point in improved:
@@ -82,7 +85,7 @@ class Sweep:
 
     def _with_best_known(self, point: Point, others: list[Point], gap: float) -> Point:
         """A plant found for another goal may beat this goal's own, and looser caps' bound holds."""
-        goal, best, bound = point.goal, point.solution, point.bound
+        goal, best, bounds = point.goal, point.solution, [point.bound]
         if best is None:
             return point
         for other in others:
@@ -95,10 +98,21 @@ class Sweep:
                 cap >= goal.caps.get(name, math.inf) for name, cap in other.goal.caps.items()
             )
             if plant and other.goal.objective == goal.objective and looser:
-                bound = max(bound, other.bound)
+                bounds.append(other.bound)
         value = best.value(goal.objective)
-        status = "optimal" if relative_gap(value, bound) <= gap else point.status
-        return replace(point, solution=best, bound=min(bound, value), status=status)
+        unit = _NOISE_SCALE * max(
+            abs(p.solution.value(goal.objective)) for p in others if p.solution
+        )
+        sound = [bound for bound in bounds if not is_refuted(bound, value, unit + NEGLIGIBLE)]
+        bound = min(max(sound, default=-math.inf), value)
+        status = "gap_open" if point.status == "optimal" else point.status
+        return replace(
+            point,
+            solution=best,
+            bound=bound,
+            status="optimal" if relative_gap(value, bound) <= gap else status,
+            message="; ".join(filter(None, [point.message, REFUTED * (len(sound) < len(bounds))])),
+        )
 
     def _covers(self, plant: Solution, other: Solution) -> bool:
         """Whether `plant` is at least as good on every count."""

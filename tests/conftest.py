@@ -1,8 +1,11 @@
+import os
 from pathlib import Path
 
 import pytest
 
 from trigen.cli import main
+
+os.environ["TRIGEN_STRICT"] = "1"  # a refuted bound is an error, in child processes too
 
 # A kW of PV costs 1000 / 10 years = 100 a year and gives 12 h × 365 × 0.1 = 438 kWh, worth 43.8.
 # So the front is a straight line from no PV (87,600; 876 t) to 1000 kW (143,800; 438 t).

@@ -159,10 +159,11 @@ def compare_with_scip(case: Case, scip: Child, seconds: float = 60) -> list[Comp
         points.append(solver.solve(Goal("cost", sum(kg) / 2)))
     comparisons = []
     for point in points:
-        arguments = (case, horizon, point.goal, SCIP_GAP, seconds)
+        arguments = (solver.case, solver.horizon, solver.scale.goal(point.goal), SCIP_GAP, seconds)
+        unit = solver.scale.total(point.goal.objective)
         bound, x = scip.call(seconds + 30, solve_here, *arguments)
         value = math.inf if x is None else solver.problem.value(point.goal.objective, x)
-        comparisons.append(Comparison(point, bound, value))
+        comparisons.append(Comparison(point, unit * bound, unit * value))
     return comparisons
 
 

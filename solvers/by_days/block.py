@@ -25,7 +25,7 @@ Peak = tuple[int, int]
 _UNMET_NOISE = 1e-7  # of the demand's peak
 OVERSHOOT_RATIO = 1e4  # to the price of a kg at which CO2 matters about as much as money
 _TIE_WEIGHT = 1e-5
-_MOST_SECONDS = 30
+_LEAST_SECONDS = 1  # for a block past the time limit: a plant needs every block
 _ANY_OVERSHOOT = 1e15  # kg
 
 
@@ -74,7 +74,7 @@ class Block:
         model = plant.model
         model.overshoot = pyo.Var(bounds=(0, _ANY_OVERSHOOT))
         self.problem = problem = Problem(plant)
-        self.sizes = problem.columns(block.size for block in model.unit.values())
+        self.sizes = problem.sizes
         peak = getattr(getattr(model, "grid", None), "peak", {})
         self.peak_names: list[Peak] = list(peak)
         self.peaks = problem.columns(peak.values())
@@ -122,13 +122,30 @@ class Block:
 
     def run(
         self, goal: Goal, sizes: np.ndarray, peaks: np.ndarray, prices: tuple[float, float],
-        allowance: float,
+        allowance: float, deadline: Deadline,
     ) -> Run:  # fmt: skip
         """`prices` are for a kg under the budget and a kg over it.
 
         `allowance` is how far above its optimum the dispatch may be left.
         """
-        problem, relaxation = self.problem, self._bench.relaxation
+        relaxation = self._bench.relaxation
+        fixed = sizes[[list(self.sizes).index(column) for column in relaxation.design]]
+        relaxation.whole_box = Box(fixed, fixed)
+        with self.problem.borrowed():
+            self._price(goal, prices)
+            for program in (relaxation.lp, self._bench.repair.lp):
+                self._pin(program, goal, sizes, peaks)
+            search = Search(self._bench, goal, 0.0, deadline.or_at_least(_LEAST_SECONDS), allowance)
+            search.dives_left *= not deadline.passed
+            search.bound_and_round(max_boxes=1)
+            if search.best is None or self._short_day(search.best) is not None:
+                search.branch_and_refine(max_nodes=50, rounds=4)
+        if search.best is None:
+            raise SolverError(f"no exact dispatch was found from {self.horizon.labels[0]} on")
+        return self._run_of(search.best)
+
+    def _price(self, goal: Goal, prices: tuple[float, float]) -> None:
+        problem = self.problem
         usual = problem.factors.copy()
         problem.factors[0] += prices[0] * self._true_factors[1]
         problem.factors[0, self._overshoot] = prices[1] - prices[0]
@@ -141,20 +158,6 @@ class Block:
         weight = _TIE_WEIGHT * (price if goal.objective == "cost" else 1 / price)
         first = ("cost", "emissions").index(goal.objective)
         problem.factors[first] += weight * usual[1 - first] * self._is_running
-        fixed = sizes[[list(self.sizes).index(column) for column in relaxation.design]]
-        relaxation.whole_box = Box(fixed, fixed)
-        try:
-            for program in (relaxation.lp, self._bench.repair.lp):
-                self._pin(program, goal, sizes, peaks)
-            search = Search(self._bench, goal, 0.0, Deadline(_MOST_SECONDS), allowance)
-            search.bound_and_round(max_boxes=1)
-            if search.best is None or self._short_day(search.best) is not None:
-                search.branch_and_refine(max_nodes=50, rounds=4)
-        finally:
-            problem.factors = usual
-        if search.best is None:
-            raise SolverError(f"no exact dispatch was found from {self.horizon.labels[0]} on")
-        return self._run_of(search.best)
 
     def _pin(
         self, program: LinearProgram, goal: Goal, sizes: np.ndarray, peaks: np.ndarray

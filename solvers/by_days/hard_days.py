@@ -14,7 +14,8 @@ from ..linear.extraction import extract
 from ..linear.matrix import Problem
 from ..solution import Goal, Solution
 
-_GAP, _SECONDS = 0.002, 60
+_GAP = 0.002
+_LEAST_SECONDS = 2  # for a MILP past the time limit, which may be the only way to a plant
 
 
 class HardDays:
@@ -50,31 +51,32 @@ class HardDays:
             self._problem = Problem(build_plant(self.case, free, "core"))
         return self._problem
 
-    def nearest_plant(self, sizes: np.ndarray) -> Solution | None:
+    def nearest_plant(self, sizes: np.ndarray, deadline: Deadline) -> Solution | None:
         """Enlarges units; failing that, shrinks those that a minimum load holds back."""
         problem = self.problem()
-        columns = problem.columns(block.size for block in problem.plant.model.unit.values())
-        switching = np.isin(columns, [switch.size for switch in problem.switches])
-        lower, upper, factors = problem.lower.copy(), problem.upper.copy(), problem.factors.copy()
         for attempt in ("enlarge", "shrink", "anything"):
-            # Even a free unit is not enlarged for nothing.
-            problem.factors[0, columns] += 1e-3 * (factors[0].max() or 1)
-            if attempt != "anything":
-                problem.lower[columns] = np.maximum(sizes * (1 - 1e-9), lower[columns])
-            if attempt == "shrink":
-                held = columns[switching]
-                problem.lower[held], problem.upper[held] = lower[held], sizes[switching]
-                problem.factors[0, held] = -100 * problem.factors[0].max()
-            search = Search(Workbench(problem, _GAP), Goal(), _GAP, Deadline(_SECONDS))
-            search.bound_and_round(max_boxes=1)
-            if search.best is None:
-                search.branch_and_refine()
-            problem.lower, problem.upper, problem.factors = (
-                lower.copy(),
-                upper.copy(),
-                factors.copy(),
-            )
+            with problem.borrowed():
+                _steer(problem, sizes, attempt)
+                search = Search(Workbench(problem, _GAP), Goal(), _GAP, deadline)
+                search.bound_and_round(max_boxes=1)
+                if search.best is None:
+                    search.deadline = deadline.or_at_least(_LEAST_SECONDS)
+                    search.branch_and_refine(until_found=True)
             if search.best is not None:
                 return extract(problem, search.best)
         self.impossible = search.bound == np.inf
         return None
+
+
+def _steer(problem: Problem, sizes: np.ndarray, attempt: str) -> None:
+    columns = problem.sizes
+    switching = np.isin(columns, [switch.size for switch in problem.switches])
+    lower = problem.lower.copy()
+    # Even a free unit is not enlarged for nothing.
+    problem.factors[0, columns] += 1e-3 * (problem.factors[0].max() or 1)
+    if attempt != "anything":
+        problem.lower[columns] = np.maximum(sizes * (1 - 1e-9), lower[columns])
+    if attempt == "shrink":
+        held = columns[switching]
+        problem.lower[held], problem.upper[held] = lower[held], sizes[switching]
+        problem.factors[0, held] = -100 * problem.factors[0].max()

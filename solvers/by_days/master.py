@@ -6,13 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..certified.milp import add_price_pieces
+from ...cases.schema import CARRIERS
+from ..certified.limits import GENEROUS
+from ..certified.milp import LEAN, add_price_pieces
 from ..certified.relaxation import Box, Relaxation
-from ..deadline import NO_DEADLINE
+from ..deadline import Deadline
+from ..linear.lp import SolverError
 from ..linear.matrix import Problem
 from ..linear.rows import Rows
-from ..solution import Goal, Objective
+from ..solution import Goal, Objective, relative_gap
 from .block import Block, Cut
+
+_LEAST_SECONDS = 1  # for its MILP past the time limit
 
 
 class Proposal(NamedTuple):
@@ -35,7 +40,7 @@ class Master:
         self.problem, self.relaxation = hard_days, Relaxation(hard_days, tolerance=1e-3)
         self.lp = lp = self.relaxation.lp
         self.standing_charges = standing_charges
-        self._sizes = hard_days.columns(b.size for b in hard_days.plant.model.unit.values())
+        self._sizes = hard_days.sizes
         names = sorted({name for block in blocks for name in block.peak_names})
         self.peaks_of = [np.array([names.index(n) for n in b.peak_names], int) for b in blocks]
         self._peaks = lp.add_columns(0, np.full(len(names), math.inf))
@@ -52,6 +57,19 @@ class Master:
     @property
     def is_convex(self) -> bool:
         return not len(self.problem.counts) and not self.problem.laws
+
+    def snapped(self, box: Box) -> Box | None:
+        """Narrowed to the sizes that can be bought; None if it holds none."""
+        lower, upper = box.lower.copy(), box.upper.copy()
+        for index, switch in enumerate(self.problem.switches):
+            least, step = switch.unit.min_size, switch.unit.module_size
+            if switch.unit.size is None:
+                lower[index] = max(lower[index], least) if lower[index] > 0 else 0
+                upper[index] *= upper[index] >= least
+                if step:
+                    lower[index] = step * math.ceil(lower[index] / step - 1e-9)
+                    upper[index] = min(upper[index], step * math.floor(upper[index] / step + 1e-9))
+        return Box(lower, upper) if (lower <= upper).all() else None
 
     def switching_sizes(self, sizes: dict[str, float]) -> np.ndarray:
         return np.array(list(sizes.values()))[self.switching]
@@ -84,7 +102,7 @@ class Master:
             x[law.priced] = law.exact(x)
         return self.problem.value("cost", x) + proposal.peaks.sum() + self.standing_charges
 
-    def solve(self, goal: Goal, gap: float) -> tuple[float, Proposal | None]:
+    def solve(self, goal: Goal, gap: float, deadline: Deadline) -> tuple[float, Proposal | None]:
         """A lower bound for the goal, and the choice that reaches it."""
         factors, offset = np.zeros(self.lp.highs.getNumCol()), 0.0
         if goal.objective == "cost":
@@ -100,7 +118,7 @@ class Master:
         price = max(0.0, -self.lp.highs.getSolution().row_dual[self._cap[0]])
         x: np.ndarray | None = self.lp.x
         if not self.is_convex:
-            bound, x = self._solve_with_integers(gap)
+            bound, x = self._solve_with_integers(bound, gap, deadline)
         return bound, None if x is None else self._proposal(x[: len(factors)], price)
 
     def add_cuts(self, goal: Goal, at: Proposal, cuts: list[Cut], against: Proposal) -> int:
@@ -121,16 +139,66 @@ class Master:
                 self._local_cuts.append((self._box, added, lower[broken]))
         return int(broken.sum())
 
-    def _solve_with_integers(self, gap: float) -> tuple[float, np.ndarray | None]:
+    def _solve_with_integers(
+        self, relaxed: float, gap: float, deadline: Deadline
+    ) -> tuple[float, np.ndarray | None]:
+        """A MILP cannot be trusted with sizes of 1e9. It gets those within reach of the demand, and
+        LPs bound the rest. The reach grows only if that is where the better plants lie."""
+        time = self.problem.plant.time
+        reach = GENEROUS * (max(time.series(f"demand.{c}").max() for c in CARRIERS) or 1)
+        while True:
+            within, x = self._solve_within(reach, gap, deadline)
+            beyond = self._bound_beyond(reach)
+            if beyond == math.inf or (x is not None and relative_gap(within, beyond) <= gap / 2):
+                return max(min(within, beyond), relaxed), x
+            reach *= GENEROUS
+
+    def _solve_within(
+        self, reach: float, gap: float, deadline: Deadline
+    ) -> tuple[float, np.ndarray | None]:
+        relaxation, problem = self.relaxation, self.problem
+        node, upper = relaxation.box, problem.upper.copy()
+        upper[relaxation.design] = node.upper
+        upper[self._sizes] = np.minimum(
+            upper[self._sizes], np.maximum(reach, problem.lower[self._sizes])
+        )
+        if (upper[relaxation.design] < node.lower).any():
+            return math.inf, None
+        relaxation.restrict(Box(node.lower, upper[relaxation.design]))
         mip = self.lp.copy()
-        mip.require_integers(self.problem.counts)
-        for law, sizes in zip(self.problem.laws, self._size_breaks, strict=True):
-            add_price_pieces(mip, law, [0.0, *sizes, self.problem.upper[law.size]])
-        mip.set_options(mip_rel_gap=gap / 10)
-        bound, x = mip.solve_mip(NO_DEADLINE)
+        relaxation.restrict(node)
+        others = np.setdiff1d(self._sizes, relaxation.design)
+        mip.set_bounds(others, problem.lower[others], upper[others])
+        mip.require_integers(problem.counts)
+        for law, sizes in zip(problem.laws, self._size_breaks, strict=True):
+            most = upper[law.size]
+            add_price_pieces(mip, law, [0.0, *(size for size in sizes if size < most), most])
+        mip.set_options(mip_rel_gap=gap / 10, **LEAN)
+        bound, x = mip.solve_mip(deadline.or_at_least(_LEAST_SECONDS))
+        if x is None and bound < math.inf:
+            raise SolverError("no whole numbers of units were found within the time limit")
         if x is not None:
-            unpaid = self.problem.underpricing(x)
-            for law, sizes, share in zip(self.problem.laws, self._size_breaks, unpaid, strict=True):
+            unpaid = problem.underpricing(x)
+            for law, sizes, share in zip(problem.laws, self._size_breaks, unpaid, strict=True):
                 if share > gap / 10:
                     insort(sizes, float(x[law.size]))
         return bound, x
+
+    def _bound_beyond(self, reach: float) -> float:
+        """On the plants in which some unit that could be smaller is larger than that."""
+        relaxation, problem = self.relaxation, self.problem
+        node, lower, upper = relaxation.box, problem.lower.copy(), problem.upper.copy()
+        lower[relaxation.design], upper[relaxation.design] = node.lower, node.upper
+        bounds = [math.inf]
+        for column in self._sizes[
+            upper[self._sizes] > np.maximum(reach, problem.lower[self._sizes])
+        ]:
+            raised = np.where(np.arange(len(lower)) == column, np.maximum(lower, reach), lower)
+            try:
+                relaxation.restrict(Box(raised[relaxation.design], node.upper))
+                self.lp.set_bounds(self._sizes, raised[self._sizes], upper[self._sizes])
+                bounds.append(relaxation.prove())
+            finally:
+                self.lp.set_bounds(self._sizes, lower[self._sizes], upper[self._sizes])
+                relaxation.restrict(node)
+        return min(bounds)

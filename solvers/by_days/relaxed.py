@@ -15,7 +15,7 @@ from .block import OVERSHOOT_RATIO, Block, Penalties, own_goal
 from .master import Master, Proposal
 
 # A block for each day solves fastest, but the master slows with the number of blocks.
-_MOST_BLOCKS, _LEAST_BLOCK_STEPS = 128, 24
+_MOST_BLOCKS = 128
 _MOST_ROUNDS, _LEAST_ROUNDS = 150, 10
 # Cutting at the master's own choice zigzags; a step towards it from the best so far does not.
 _STEP = 0.6
@@ -39,7 +39,7 @@ class RelaxedDays:
         master, best, least, step = self.master, None, math.inf, 1.0
         master.restrict(box)
         for number in range(_MOST_ROUNDS):
-            bound, proposal = master.solve(goal, tolerance)
+            bound, proposal = master.solve(goal, tolerance, deadline)
             if proposal is None or bound >= enough:
                 return bound, None
             # With no plant yet, a short limit must still leave sensible sizes.
@@ -67,9 +67,7 @@ class RelaxedDays:
 
 
 def _block_days(horizon: Horizon) -> list[range]:
-    most_days = max(
-        math.ceil(horizon.days / _MOST_BLOCKS), _LEAST_BLOCK_STEPS // horizon.steps_per_day
-    )
+    most_days = math.ceil(horizon.days / _MOST_BLOCKS)
     blocks: list[range] = []
     for spell in Timeline(horizon).spells:
         if blocks and len(blocks[-1]) + len(spell) <= most_days:

@@ -1,8 +1,7 @@
 """Bound a goal with Benders cuts, and run every block exactly with the sizes that they give."""
 
 import math
-import time
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,16 +10,16 @@ from ...cases import Case, Horizon
 from ..certified.point import PointSolver
 from ..certified.relaxation import Box
 from ..deadline import Deadline
+from ..goal_solver import UNTIED, Answer, GoalSolver
 from ..linear.extraction import extract
 from ..linear.lp import SolverError
+from ..scaling import Scale
 from ..solution import (
     NEGLIGIBLE,
     Goal,
-    Point,
     Settings,
     Solution,
     relative_gap,
-    status_of,
     target_bound,
 )
 from .hard_days import HardDays
@@ -30,6 +29,7 @@ from .year import ExactYear
 
 _MOST_BOXES, _MOST_MARGINS, _MOST_RESIZES = 60, 3, 12
 _NARROWEST_BOX, _TIE_GAP = 0.01, 0.002
+_NARROW_BOX = 0.25  # of its upper end
 _MOST_STEPS_IN_ONE_PIECE = 1200
 
 
@@ -38,9 +38,12 @@ class _Progress:
     goal: Goal
     gap: float
     deadline: Deadline
+    last_call: Deadline
+    """Until when a first plant under a cap is tried for."""
     bound: float = -math.inf
     best: Solution | None = None
     shadow_price: float = 0.0
+    messages: list[str] = field(default_factory=list)
 
     @property
     def value(self) -> float:
@@ -51,50 +54,52 @@ class _Progress:
         return target_bound(self.value, self.gap)
 
 
-class DecomposedSolver:
-    """A `PointSolver` for horizons too long for one LP."""
+class DecomposedSolver(GoalSolver):
+    """For horizons too long for one LP."""
 
     def __init__(self, case: Case, horizon: Horizon, settings: Settings) -> None:
-        self.case, self.horizon, self.settings = case, horizon, settings.for_horizon(horizon)
-        self.hard_days = HardDays(case, horizon)
-        self.relaxed = RelaxedDays(case, horizon, self.hard_days.problem(), settings.gap)
+        super().__init__(case, horizon, settings, Scale.of(case, horizon))
+        self._start_afresh()
+
+    def _start_afresh(self) -> None:
+        self.hard_days = HardDays(self.case, self.horizon)
+        self.suspect_days = self.hard_days.days
+        self.relaxed = RelaxedDays(
+            self.case, self.horizon, self.hard_days.problem(), self.settings.gap
+        )
         self._master = self.relaxed.master
+        vars(self).pop("_whole", None)
 
     @cached_property
     def _whole(self) -> PointSolver:
         return PointSolver(self.case, self.horizon, self.settings)
 
-    @property
-    def suspect_days(self) -> set[int]:
-        return self.hard_days.days
-
-    def solve(self, goal: Goal, break_ties: bool = True) -> Point:
+    def _answer(self, goal: Goal, break_ties: bool, deadline: Deadline) -> Answer:
         if goal.objective == "primary_energy" or goal.primary_cap is not None:
-            return self._whole.solve(goal, break_ties)
-        started, gap = time.perf_counter(), self.settings.gap
-        progress, method, message = (
-            _Progress(goal, gap, Deadline(self.settings.seconds)),
-            "benders",
-            "",
-        )
+            return self._whole._answer(goal, break_ties, deadline)
+        last_call = Deadline(2 * self.settings.seconds)
+        progress, method = _Progress(goal, self.settings.gap, deadline, last_call), "benders"
         try:
             self._branch(progress, break_ties)
         except SolverError as error:
-            message = str(error)
-        if relative_gap(progress.value, progress.bound) > gap and progress.bound < math.inf:
+            progress.messages.append(str(error))
+        is_open = relative_gap(progress.value, progress.bound) > progress.gap
+        steps = self.horizon.days * self.horizon.steps_per_day
+        if is_open and progress.bound < math.inf and steps <= _MOST_STEPS_IN_ONE_PIECE:
+            if progress.best is None:
+                whole = self._whole._answer(goal, break_ties, deadline)
+                whole.bound = max(whole.bound, progress.bound)
+                return replace(
+                    whole, method="benders+whole", messages=progress.messages + whole.messages
+                )
             method += self._try_in_one_piece(progress)
-        bound = min(progress.bound, progress.value)
-        status = status_of(progress.value, bound, gap, progress.deadline.passed)
-        how = (method, time.perf_counter() - started, message)
         price = None if goal.cap is None else progress.shadow_price
-        return Point(goal, status, progress.best, bound, None, *how, price)
+        return Answer(progress.best, progress.bound, method, progress.messages, None, price)
 
     def _try_in_one_piece(self, progress: _Progress) -> str:
         """Only a MILP can close a gap that is left once the sizes are pinned down."""
-        steps = self.horizon.days * self.horizon.steps_per_day
         # A plant found for CO2 alone would be oversized for nothing.
-        is_clean_end = progress.goal.objective == "emissions" and progress.best is not None
-        if steps > _MOST_STEPS_IN_ONE_PIECE or progress.deadline.passed or is_clean_end:
+        if progress.deadline.passed or progress.goal.objective == "emissions":
             return ""
         plant, progress.bound = self._whole.improve(
             progress.goal, progress.value, progress.bound, progress.deadline
@@ -115,9 +120,10 @@ class DecomposedSolver:
             if not visit:
                 progress.bound = bound
             if proposal and self._is_worth_building(progress, box, visit):
+                design = proposal
                 if goal.objective == "emissions" and break_ties:
-                    proposal = self._cheapest_as_clean(progress, proposal, box, bound)
-                self._build_within_cap(progress, proposal, box, 0.3 * progress.gap * abs(bound))
+                    design = self._cheapest_as_clean(progress, proposal, box, bound)
+                self._build_within_cap(progress, design, box, 0.3 * progress.gap * abs(bound))
             parts = (
                 self._split(progress, box, proposal) if proposal and bound < progress.target else []
             )
@@ -138,34 +144,42 @@ class DecomposedSolver:
     ) -> Proposal:
         """The tie-break at the clean end, on the relaxation. It gives up 0.4 of the gap."""
         goal = Goal("cost", bound + 0.4 * progress.gap * abs(bound) + NEGLIGIBLE / 10)
-        deadline = Deadline(self.settings.seconds)
-        return self.relaxed.converge(goal, box, max(progress.gap, _TIE_GAP), deadline)[1] or clean
+        deadline, cheapest = self._tie_deadline(progress.deadline), None
+        try:
+            cheapest = self.relaxed.converge(goal, box, max(progress.gap, _TIE_GAP), deadline)[1]
+        except SolverError as error:
+            progress.messages.append(str(error))
+        progress.messages += [UNTIED] * (cheapest is None)
+        return cheapest or clean
 
     def _is_worth_building(self, progress: _Progress, box: Box, visit: int) -> bool:
         """Building costs several rounds of cuts, and a wide box's sizes are rarely the best."""
-        narrow = np.all(box.upper - box.lower <= 0.25 * box.upper)
+        narrow = np.all(box.upper - box.lower <= _NARROW_BOX * box.upper)
         return progress.best is None or visit <= 1 or bool(narrow and visit % 2)
 
     def _split(self, progress: _Progress, box: Box, proposal: Proposal) -> list[Box]:
         sizes = proposal.sizes[self._master.switching]
-        widths = (box.upper - box.lower) / np.maximum(box.upper, 1e-9) * (sizes > 1e-6)
+        widths = (box.upper - box.lower) / np.maximum(box.upper, 1e-9)
         if widths.max(initial=0) <= _NARROWEST_BOX:
             return []
-        index = int(np.argmax(widths))
+        index = int(np.argmax(widths * np.where(sizes > 1e-6, 1, 0.25)))
         if progress.best and relative_gap(progress.value, progress.bound) < 0.05:
             sizes = self._master.switching_sizes(progress.best.sizes)
-        return list(box.split_around(index, sizes[index]))
+        parts = map(self._master.snapped, box.split_around(index, sizes[index]))
+        return [part for part in parts if part]
 
     def _build_within_cap(
         self, progress: _Progress, proposal: Proposal, box: Box, allowance: float
     ) -> None:
         goal, margin = progress.goal, 0.0
         for _ in range(_MOST_MARGINS):
-            if (plant := self._build(goal, proposal, allowance)) is None:
+            if (plant := self._build(goal, proposal, allowance, progress.deadline)) is None:
                 return
             if goal.cap is None or plant.emissions_kg <= goal.cap + 1e-8 * abs(goal.cap):
                 if plant.value(goal.objective) < progress.value:
                     progress.best, progress.shadow_price = plant, proposal.shadow_price
+                return
+            if progress.deadline.passed and (progress.best or progress.last_call.passed):
                 return
             # Exact curves and whole patterns need a little more CO2 than the relaxation.
             margin += 1.5 * (plant.emissions_kg - goal.cap)
@@ -175,19 +189,21 @@ class DecomposedSolver:
                 return
             proposal = again
 
-    def _build(self, goal: Goal, proposal: Proposal, allowance: float) -> Solution | None:
+    def _build(
+        self, goal: Goal, proposal: Proposal, allowance: float, deadline: Deadline
+    ) -> Solution | None:
         """An exact plant near the proposal that meets all demand, if not always the cap."""
         short_days = self.relaxed.short_days[:4]
         self.hard_days.add(short_days)
         for attempt in range(_MOST_RESIZES):
             if attempt or short_days or not self._master.is_convex:
-                design = self.hard_days.nearest_plant(proposal.sizes)
+                design = self.hard_days.nearest_plant(proposal.sizes, deadline)
             else:
                 design = extract(self._master.problem, proposal.x)
             if design is None:
                 return None
             year = ExactYear(self.relaxed.blocks, self._master, proposal, design)
-            if (short_day := year.run(goal, allowance)) is None:
+            if (short_day := year.run(goal, allowance, deadline)) is None:
                 return year.solution(self.horizon)
             if not self.hard_days.add([short_day]) and attempt:
                 break

@@ -1,10 +1,12 @@
 """Run every block exactly, with one plant."""
 
+import time
 from dataclasses import dataclass
 
 import numpy as np
 
 from ...cases import Horizon
+from ..deadline import Deadline
 from ..linear.extraction import dispatch_table
 from ..solution import Goal, Solution
 from .block import Block, Run, own_goal
@@ -25,30 +27,35 @@ class ExactYear:
     design: Solution
     """The sizes, and their annual capital as its cost."""
 
-    def run(self, goal: Goal, allowance: float) -> int | None:
+    def run(self, goal: Goal, allowance: float, deadline: Deadline) -> int | None:
         """The first day found on which demand goes unmet."""
         self._sizes, self._peaks = (
             np.array(list(self.design.sizes.values())),
             self.proposal.peaks.copy(),
         )
         self._kg = kg = self.proposal.budgets.copy()
+        started = time.monotonic()
         self._runs: dict[int, Run] = {}
         price = self.proposal.shadow_price
         least = 3e-8 * self.blocks[0].penalties.overshoot
         # Heavy blocks round most coarsely, so light ones come after them to make up.
         order = np.argsort([-block.horizon.weights.max() for block in self.blocks], kind="stable")
         for sweep, (saved, spent) in enumerate(_PRICES if goal.cap is not None else [(0, 0)]):
+            if sweep == 1:  # past the time limit, the cap gets as long again as the first sweep
+                deadline = deadline.or_at_least(time.monotonic() - started)
             prices = (saved * price, spent * (price + least))
             for index in order.tolist():
                 spare = 0.0 if goal.cap is None else goal.cap - kg.sum()
                 if sweep and spare >= 0 and (price * spare <= 0.2 * allowance or sweep > 1):
+                    return None
+                if sweep and deadline.passed:
                     return None
                 if sweep and not self.blocks[index].horizon.weights.any():
                     continue
                 budget = kg[index] + spare - 1e-9 * abs(kg[index])
                 run = self.blocks[index].run(
                     own_goal(goal, budget), self._sizes, self._peaks[self.master.peaks_of[index]],
-                    prices, allowance / len(self.blocks),
+                    prices, allowance / len(self.blocks), deadline,
                 )  # fmt: skip
                 if run.short_day is not None and not sweep:
                     return run.short_day

@@ -14,7 +14,7 @@ from ..linear.rows import Rows
 from ..solution import Goal
 from .relaxation import Box, Relaxation
 
-_GENEROUS = 100  # times the peak demand
+GENEROUS = 100  # times the peak demand
 _MARGIN = 1.01
 
 
@@ -30,7 +30,7 @@ def useful_limits(
     for pair in problem.plant.ledger.exclusive_pairs:
         groups += [problem.columns(flow.values()) for flow in (pair.inward, pair.outward)]
     groups += [part.output for part in problem.curves] + [part.output for part in problem.switches]
-    groups = [group for group in groups if upper[group].max() > _GENEROUS * peak]
+    groups = [group for group in groups if upper[group].max() > GENEROUS * peak]
     if not groups:
         return upper
 
@@ -49,8 +49,11 @@ def useful_limits(
         if math.isfinite(most):
             upper[group] = np.minimum(upper[group], _MARGIN * most + 0.01 * peak)
     for index, switch in enumerate(problem.switches):
-        # A unit too large ever to reach its minimum load is no better than none.
-        if not switch.unit.at_least_size_of:
-            usable = max(upper[switch.output].max() / switch.unit.min_load, box.lower[index])
+        # A unit too large ever to reach its minimum load is no better than the smallest allowed.
+        unit, name = switch.unit, problem.plant.ledger.commitments[index].name
+        if not unit.at_least_size_of:
+            is_option = any(name in group for group in problem.plant.case.one_of)
+            smallest = (unit.min_size + (unit.module_size or 0)) * is_option
+            usable = max(upper[switch.output].max() / unit.min_load, box.lower[index], smallest)
             upper[switch.size] = min(upper[switch.size], usable)
     return upper

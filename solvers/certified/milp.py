@@ -16,7 +16,7 @@ from .relaxation import Box, Relaxation
 
 _NARROWEST_PIECE = 1e-3
 # Rounding has found good plants already; on small models these take most of HiGHS's time.
-_LEAN = dict.fromkeys(
+LEAN = dict.fromkeys(
     (
         "mip_allow_restart", "mip_heuristic_run_rins", "mip_heuristic_run_rens",
         "mip_heuristic_run_root_reduced_cost", "mip_heuristic_run_feasibility_jump",
@@ -42,10 +42,18 @@ class Milp:
         self.relaxation.restrict(box)
         upper = useful_limits(self.relaxation, box, self.goal, start, deadline)
         self.relaxation.restrict(Box(box.lower, upper[self.relaxation.design]))
-        lp, integers = self.relaxation.lp.copy(), np.flatnonzero(self.problem.integer)
+        lp, integers = self.program(upper), np.flatnonzero(self.problem.integer)
         narrowed = np.setdiff1d(np.flatnonzero(upper < self.problem.upper), self.relaxation.design)
         lp.set_bounds(narrowed, self.problem.lower[narrowed], upper[narrowed])
-        lp.require_integers(integers)
+        lp.set_options(mip_rel_gap=gap, mip_abs_gap=1e-7, mip_max_nodes=max_nodes)
+        if start is not None:
+            lp.highs.setSolution(len(integers), integers, np.round(start[integers]))
+        return lp.solve_mip(deadline)
+
+    def program(self, upper: np.ndarray) -> LinearProgram:
+        """The relaxation as it stands, with its integers. `upper` bounds each column."""
+        lp = self.relaxation.lp.copy()
+        lp.require_integers(np.flatnonzero(self.problem.integer))
         self._add_either_or(lp, upper)
         for (curve, step), breaks in self._breaks.items():
             self._add_pieces(lp, curve, step, breaks, upper)
@@ -53,18 +61,20 @@ class Milp:
             add_price_pieces(
                 lp, law, [0.0, *(s for s in sizes if s < upper[law.size]), upper[law.size]]
             )
-        lp.set_options(mip_rel_gap=gap, mip_abs_gap=1e-7, mip_max_nodes=max_nodes)
-        lp.set_options(**_LEAN)
-        if start is not None:
-            lp.highs.setSolution(len(integers), integers, np.round(start[integers]))
-        return lp.solve_mip(deadline)
+        lp.set_options(**LEAN)
+        return lp
+
+    def separate_flows(self, x: np.ndarray) -> bool:
+        """Give a binary to each either/or pair that runs both ways. False if all have one."""
+        clashes = self.problem.clashes(x)
+        changed = not self._either_or[clashes].all()
+        self._either_or[clashes] = True
+        return changed
 
     def refine(self, x: np.ndarray) -> bool:
         """Cut off `x` where it breaks the exact model. False if it breaks nothing."""
         changed = self.relaxation.add_cuts(x) > 0
-        clashes = self.problem.clashes(x)
-        changed |= not self._either_or[clashes].all()
-        self._either_or[clashes] = True
+        changed |= self.separate_flows(x)
         for law, unpaid in zip(self.problem.laws, self.problem.underpricing(x), strict=True):
             if (
                 unpaid > 0.1 * self.relaxation.tolerance

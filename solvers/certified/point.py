@@ -1,21 +1,23 @@
 """Answer one goal with an exact plant and a proven bound."""
 
 import math
-import time
-from collections.abc import Collection
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
 
 import numpy as np
 
 from ...cases import Case, Horizon
 from ...models import build_plant
 from ..deadline import NO_DEADLINE, Deadline, OutOfTime
+from ..goal_solver import UNTIED, Answer, GoalSolver
 from ..linear.extraction import extract
 from ..linear.lp import SolverError
 from ..linear.matrix import Problem
 from ..outside.catalogue import BUILT_IN, check_fits
 from ..processes.child import ChildError
-from ..solution import Goal, Point, Settings, Solution, relative_gap, status_of
+from ..scaling import Scale
+from ..solution import Goal, Settings, Solution, relative_gap
 from .search import Search, Workbench
 
 # A tie-break gets bounded effort: its gap is reported, but does not decide the point's status.
@@ -25,51 +27,75 @@ _POLISH_SHARE = 0.25  # of the time left
 _STEEP = 50  # per cent of cost for each per cent of CO2
 
 
-class PointSolver:
-    """Holds a case's models, so that each goal starts from what earlier ones learnt."""
+@contextmanager
+def _noted(messages: list[str]) -> Iterator[None]:
+    """A solver's error ends a stage, and never the point."""
+    try:
+        yield
+    except (SolverError, ChildError) as error:
+        messages.append(str(error))
 
-    suspect_days: Collection[int] = ()
-    """Days known to be enough to make the case infeasible."""
+
+class PointSolver(GoalSolver):
+    """Solves the whole horizon in one piece."""
 
     def __init__(
         self, case: Case, horizon: Horizon, settings: Settings, shortfall: bool = False
     ) -> None:
-        self.case, self.horizon, self.shortfall = case, horizon, shortfall
-        self.settings = settings.for_horizon(horizon)
         check_fits(settings.solver, case)
-        self.problem = Problem(build_plant(case, horizon, "core", shortfall))
-        self.bench = Workbench(self.problem, settings.gap)
+        scale = Scale.of(case, horizon)
+        # The cost of a shortfall is the energy unmet.
+        super().__init__(
+            case, horizon, settings, replace(scale, money=scale.power) if shortfall else scale
+        )
+        self.shortfall = shortfall
+        self.problem = Problem(build_plant(self.case, self.horizon, "core", shortfall))
+        self._start_afresh()
 
-    def solve(self, goal: Goal, break_ties: bool = True) -> Point:
-        started, deadline = time.perf_counter(), Deadline(self.settings.seconds)
-        search, message = Search(self.bench, goal, self.settings.gap, deadline), ""
-        try:
+    def _start_afresh(self) -> None:
+        self.bench = Workbench(self.problem, self.settings.gap)
+
+    def _answer(self, goal: Goal, break_ties: bool, deadline: Deadline) -> Answer:
+        search = Search(self.bench, goal, self.settings.gap, deadline)
+        with _noted(search.messages):
             self._close_gap(search)
-        except (SolverError, ChildError) as error:
-            message = str(error)
-        best, tie_bound = search.best, None
+        if search.messages and not search.done and self.settings.solver in BUILT_IN:
+            with _noted(search.messages):
+                self._go_on_after_error(search)
+        answer = Answer(
+            None, search.bound, search.method, search.messages, None, search.shadow_price
+        )
+        best = search.best
         if best is not None and goal.has_ties and break_ties:
-            tie = self._break_tie(search)
-            best, tie_bound = tie.best, tie.bound
-        solution = None if best is None else extract(self.problem, best)
-        value = math.inf if solution is None else solution.value(goal.objective)
-        bound = min(search.bound, value)
-        status = status_of(value, bound, self.settings.gap, deadline.passed)
-        seconds = time.perf_counter() - started
-        how = (search.method, seconds, message, search.shadow_price)
-        return Point(goal, status, solution, bound, tie_bound, *how)
+            errors: list[str] = []
+            with _noted(errors):
+                tie = self._break_tie(search)
+                best, errors = best if tie.best is None else tie.best, tie.messages
+                answer.tie_bound = min(tie.bound, tie.value)
+            answer.messages += [*errors, UNTIED] if errors else []
+        answer.solution = None if best is None else extract(self.problem, best)
+        return answer
 
     def improve(
         self, goal: Goal, value: float, bound: float, deadline: Deadline
     ) -> tuple[Solution | None, float]:
         """Go on from another method's value and bound: a better plant, if found, and a bound."""
-        search = Search(self.bench, goal, self.settings.gap, deadline)
-        search.value = value
-        search.raise_bound(bound)
+        own, unit = self.scale.goal(goal), self.scale.total(goal.objective)
+        search = Search(self.bench, own, self.settings.gap, deadline)
+        search.value = value / unit
+        search.raise_bound(bound / unit)
         with suppress(SolverError):
             search.bound_and_round(max_boxes=1)
             search.branch_and_refine()
-        return None if search.best is None else extract(self.problem, search.best), search.bound
+        plant = None if search.best is None else extract(self.problem, search.best)
+        return plant and self.scale.solution(plant), search.bound * unit
+
+    def _go_on_after_error(self, search: Search) -> None:
+        """With our own search, from LPs that start anew."""
+        for program in (self.bench.relaxation.lp, self.bench.repair.lp):
+            program.highs.clearSolver()
+        search.bound_and_round()
+        search.branch_and_refine()
 
     def _close_gap(self, search: Search) -> None:
         if self.settings.solver == "highs":
@@ -108,7 +134,8 @@ class PointSolver:
                 search.offer_repaired(x)
             if search.best is None:
                 self._polish(search)
-            search.raise_bound(bound)
+            if bound < math.inf:  # its "infeasible" is for our own search to confirm
+                search.raise_bound(bound)
         if not search.done:
             # The plant stays that solver's; only the bound comes from our relaxation.
             proof = Search(self.bench, search.goal, search.gap, search.deadline)
@@ -135,6 +162,8 @@ class PointSolver:
             if x is not None:
                 search.offer_repaired(x)
             search.raise_bound(bound)
+        if search.bound == -math.inf:
+            search.bound_and_round(max_boxes=1)
 
     def _break_tie(self, first: Search) -> Search:
         """Improve the other objective as far as that costs the first nothing.
@@ -143,7 +172,7 @@ class PointSolver:
         per cent and that cost cannot be bounded. There the plant may use a tenth of the gap.
         """
         assert first.best is not None
-        gap, deadline = self.settings.gap, Deadline(self.settings.seconds)
+        gap, deadline = self.settings.gap, self._tie_deadline(first.deadline)
         strict = self._hold(first, first.value + 1e-10 * abs(first.value), first.best, deadline)
         room = min(0.1 * gap * abs(first.value), first.bound - first.target)
         if first.goal.objective != "cost" and room > 0 and strict.best is not None:
@@ -155,7 +184,7 @@ class PointSolver:
     def _hold(self, first: Search, cap: float, start: np.ndarray, deadline: Deadline) -> Search:
         tie = Search(self.bench, first.goal.holding(cap), self.settings.gap, deadline)
         tie.offer(start)
-        with suppress(SolverError, ChildError), self.bench.relaxation.at_finest():
+        with _noted(tie.messages), self.bench.relaxation.at_finest():
             tie.offer(self.bench.repair.run(start, NO_DEADLINE, radius=0))
             if self.settings.solver == "highs":
                 tie.bound_and_round(_TIE_BOXES)
@@ -170,7 +199,7 @@ class PointSolver:
             and small
             and relative_gap(tie.value, tie.bound) > _TIE_GAP
         ):
-            tie.deadline = Deadline(min(self.settings.seconds, _TIE_SECONDS))
+            tie.deadline = tie.deadline.within(_TIE_SECONDS)
             with suppress(SolverError):
                 tie.branch_and_refine(_TIE_NODES, _TIE_ROUNDS)
         return tie

@@ -54,7 +54,7 @@ class Relaxation(GoalProgram):
         self.design = np.array([*sizes, *problem.counts], dtype=int)
         """The sizes of units that switch, those priced by a power law, then integer columns."""
         self.whole_box = Box(problem.lower[self.design], problem.upper[self.design])
-        self._box = self.whole_box
+        self.box = self.whole_box
         self._products = [self._add_product(switch) for switch in problem.switches]
         self._floors: dict[int, tuple[np.ndarray, np.ndarray]] = {}
         self._hulls = [
@@ -83,19 +83,19 @@ class Relaxation(GoalProgram):
         """Narrow the design. The narrower a size's range, the tighter `online = size × on` is."""
         self.lp.set_bounds(self.design, box.lower, box.upper)
         for index, switch in enumerate(self.problem.switches):
-            if box.upper[index] != self._box.upper[index]:
+            if box.upper[index] != self.box.upper[index]:
                 if_off, if_on = self._products[index]
                 rows, high = np.concatenate([if_off, if_on]), box.upper[index]
                 self.lp.set_factors(rows, np.tile(switch.on, 2), -high)
                 self.lp.set_row_bounds(if_on, -high, math.inf)
-            if box.lower[index] != self._box.lower[index]:
+            if box.lower[index] != self.box.lower[index]:
                 self._set_floor(index, switch, box.lower[index])
         for law, row in zip(self.problem.laws, self._chords, strict=True):
             index = self.place(law.size)
             intercept, slope = law.chord(box.lower[index], box.upper[index])
             self.lp.set_factors(row, law.size, -slope)
             self.lp.set_row_bounds(row, intercept, math.inf)
-        self._box = box
+        self.box = box
 
     def place(self, column: int) -> int:
         """Where a design column is in a box."""
@@ -114,8 +114,8 @@ class Relaxation(GoalProgram):
         """`solve`, for a bound. From an old basis HiGHS can call a feasible LP infeasible."""
         if math.isfinite(bound := self.solve(deadline, enough)):
             return bound
-        self.lp.highs.clearSolver()
-        return self.solve(deadline, enough)
+        with self.lp.without_presolve():
+            return self.solve(deadline, enough)
 
     def add_cuts(self, x: np.ndarray) -> int:
         added = sum(self._cut_curve(curve, hull, x) for curve, hull in self._hulls)

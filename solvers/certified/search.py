@@ -9,6 +9,7 @@ import numpy as np
 
 from ..deadline import NO_DEADLINE, Deadline, OutOfTime
 from ..linear.matrix import Problem
+from ..proof import REFUTED, is_refuted
 from ..solution import Goal, target_bound
 from .dither import PHASES, dithered, has_concave_curve
 from .milp import Milp
@@ -20,7 +21,6 @@ _MAX_BOXES = 24
 _MAX_DIVES = 3
 _MAX_MILP_ROUNDS = 30
 _ALL_NODES = 2**31 - 1
-_SOLVER_TOLERANCE = 1e-5
 
 
 class Workbench:
@@ -46,10 +46,11 @@ class Search:
         self.candidate: np.ndarray | None = None
         """The last solution that was dear to find, before its repair."""
         self.method = "lp"
+        self.messages: list[str] = []
         self.shadow_price: float | None = None
         self.phases: tuple[float, ...] = PHASES
         """The tries at dithering. Fewer are quicker."""
-        self._dives_left = _MAX_DIVES if self.problem.switches else 0
+        self.dives_left = _MAX_DIVES if self.problem.switches else 0
         self._order = count()
         self._open = [(-math.inf, next(self._order), self.relaxation.whole_box)]
         self._closed_bound = math.inf
@@ -58,7 +59,7 @@ class Search:
     @property
     def bound(self) -> float:
         """The least bound of all boxes of designs, which together cover every design."""
-        return min(self._closed_bound, self.value, *(bound for bound, _, _ in self._open))
+        return min([self._closed_bound, *(bound for bound, _, _ in self._open)])
 
     @property
     def target(self) -> float:
@@ -90,29 +91,29 @@ class Search:
                 return
 
     def raise_bound(self, bound: float) -> None:
-        """Take in a bound on the whole problem, unless our own plant refutes it."""
-        if bound > self.value + _SOLVER_TOLERANCE * max(abs(self.value), 1):
+        """Take in another solver's bound on the whole problem, unless our own plant refutes it."""
+        if is_refuted(bound, self.value):
+            self.messages.append(REFUTED)
             return
         self._closed_bound = max(self._closed_bound, bound)
         self._open = [(max(own, bound), order, box) for own, order, box in self._open]
 
     def bound_and_round(self, max_boxes: int = _MAX_BOXES) -> None:
-        """LPs only. The first box runs to its end, so that a short limit still leaves a plant."""
+        """LPs only. The first box runs to its end, so a short limit leaves a plant and a bound."""
         with suppress(OutOfTime):
             for visit in range(max_boxes * (1 + 2 * len(self.problem.laws))):
-                if self.done or not self._visit_box(
-                    self.deadline if visit or self.value < math.inf else NO_DEADLINE
-                ):
+                is_first = not visit and (self.value == math.inf or self.bound == -math.inf)
+                if self.done or not self._visit_box(NO_DEADLINE if is_first else self.deadline):
                     return
 
     def branch_and_refine(
-        self, max_nodes: int = _ALL_NODES, rounds: int = _MAX_MILP_ROUNDS
+        self, max_nodes: int = _ALL_NODES, rounds: int = _MAX_MILP_ROUNDS, until_found: bool = False
     ) -> None:
         self._aim()
         milp, gap = Milp(self.relaxation, self.goal), 0.8 * self.gap
         with suppress(OutOfTime):
             for _ in range(rounds):
-                if self.done:
+                if self.done or (until_found and self.best is not None):
                     return
                 box = self._merge_open_boxes()
                 bound, x = milp.solve(box, gap, self.best, self.deadline, max_nodes)
@@ -139,10 +140,10 @@ class Search:
         x = self.relaxation.lp.x
         if self.shadow_price is None and math.isfinite(bound):
             self.shadow_price = self.relaxation.shadow_price(self.goal)
-        for carefully in (False, True) if self._dives_left > 0 else (False,):
+        for carefully in (False, True) if self.dives_left > 0 else (False,):
             # An underpriced box is split whatever rounding finds, so only the first is rounded.
             if bound < self.target and (self.best is None or not self._is_underpriced(x)):
-                self._dives_left -= carefully
+                self.dives_left -= carefully
                 self._round(
                     box, x, carefully, deadline if self.value == math.inf else self.deadline
                 )

@@ -1,7 +1,8 @@
 """A HiGHS model that is edited in place, so that each solve starts from the last basis."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import highspy
@@ -107,8 +108,11 @@ class LinearProgram:
     def solve_mip(self, deadline: Deadline) -> tuple[float, np.ndarray | None]:
         """A proven lower bound, and the best solution found by the deadline."""
         self.set_options(time_limit=deadline.seconds_left())
-        self.highs.run()
-        status, info = self.highs.getModelStatus(), self.highs.getInfo()
+        if (status := self._status_of_run()) in _INFEASIBLE:
+            with self.without_presolve():
+                self.set_options(time_limit=deadline.seconds_left())
+                status = self._status_of_run()
+        info = self.highs.getInfo()
         if status in _INFEASIBLE:
             return math.inf, None
         if status not in (_STATUS.kOptimal, _STATUS.kTimeLimit, _STATUS.kSolutionLimit):
@@ -123,8 +127,25 @@ class LinearProgram:
     def _run(self, deadline: Deadline) -> highspy.HighsModelStatus:
         # For an LP, HiGHS counts the limit from the model's first solve.
         self.set_options(time_limit=self.highs.getRunTime() + deadline.seconds_left())
-        self.highs.run()
+        return self._status_of_run()
+
+    def _status_of_run(self) -> highspy.HighsModelStatus:
+        failed = self.highs.run() == highspy.HighsStatus.kError
+        if failed and self.highs.getModelStatus() == _STATUS.kNotset:
+            # HiGHS has one pool of threads, which the calling program may have sized otherwise.
+            self.set_options(threads=0)
+            self.highs.run()
         return self.highs.getModelStatus()
+
+    @contextmanager
+    def without_presolve(self) -> Iterator[None]:
+        """For a second opinion on "infeasible", from no basis and on the rows as they stand."""
+        self.highs.clearSolver()
+        self.set_options(presolve="off")
+        try:
+            yield
+        finally:
+            self.set_options(presolve="choose")
 
 
 def _spread(values: ArrayLike, count: int) -> np.ndarray:

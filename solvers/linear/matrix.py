@@ -1,6 +1,7 @@
 """A Pyomo model's linear rows as arrays, with the columns that its other relations link."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -146,6 +147,7 @@ class Problem(LinearRows):
         self.factors, self.offsets = self.factors[:2], self.offsets[:2]
         self.plant = plant
         ledger, steps = plant.ledger, plant.time.steps
+        self.sizes = self.columns(block.size for block in plant.model.unit.values())
         self.curves = [
             Curve(
                 link.curve,
@@ -167,6 +169,16 @@ class Problem(LinearRows):
         self.on = np.array([column for switch in self.switches for column in switch.on], dtype=int)
         self.counts = np.setdiff1d(np.flatnonzero(self.integer), self.on)
         """The integer columns of the design: built or not, and numbers of modules."""
+
+    @contextmanager
+    def borrowed(self) -> Iterator[None]:
+        """Its objectives and bounds may be changed within. They come back even after an error."""
+        own = self.factors, self.lower, self.upper
+        self.factors, self.lower, self.upper = (array.copy() for array in own)
+        try:
+            yield
+        finally:
+            self.factors, self.lower, self.upper = own
 
     def term(self, term: Term) -> tuple[np.ndarray, np.ndarray]:
         columns = self.over_steps(term.variable)

@@ -15,8 +15,9 @@ from ...cases import Case, Horizon
 from ...models import Formulation, build_plant
 from ...models.plant import render
 from ..exchange.instance import add_caps
+from ..linear.lp import SolverError
 from ..linear.matrix import Problem
-from ..processes.child import solve_in_child
+from ..processes.child import ChildError, solve_in_child
 from ..solution import Goal
 
 # On whole days, one call of SCIP's NLP solver can outlast the time limit. Repair does its job.
@@ -44,7 +45,12 @@ def solve_directly(
 ) -> tuple[float, np.ndarray | None]:
     """SCIP's lower bound and its best solution, in the columns of the case's `Problem`."""
     arguments = (case, horizon, goal, gap, seconds, formulation, shortfall)
-    return solve_in_child(seconds, solve_here, *arguments)
+    try:
+        return solve_in_child(seconds, solve_here, *arguments)
+    except ChildError:
+        raise
+    except Exception as error:  # PySCIPOpt raises a bare Exception for numerical trouble
+        raise SolverError(f"SCIP failed: {' '.join(str(error).split())[:300]}") from None
 
 
 def solve_here(

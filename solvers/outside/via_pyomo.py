@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
-from pyomo.opt import SolutionStatus, TerminationCondition
+from pyomo.opt import SolutionStatus, SolverStatus, TerminationCondition
 
 from ...cases import Case, Horizon
 from ..exchange.instance import Instance
@@ -66,6 +66,8 @@ def _proven_bound(entry: Entry, results: Any, solved: pyo.Block | None, gap: flo
     ending = results.solver.termination_condition
     if entry.kind not in ("global", "linear"):
         return -math.inf  # even its "infeasible" holds only near where it looked
+    if ending in _SOLVED and results.solver.status != SolverStatus.ok:
+        return -math.inf  # "solved, but an error is likely"
     if ending == TerminationCondition.infeasible:
         return math.inf
     reported = results.problem.lower_bound

@@ -2,7 +2,7 @@
 
 import threading
 from collections import OrderedDict
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from ...cases import Case, Horizon
@@ -10,8 +10,7 @@ from ..solution import Goal, Point, Settings
 from .child import Child, ChildError
 
 if TYPE_CHECKING:
-    from ..by_days import DecomposedSolver
-    from ..certified.point import PointSolver
+    from ..goal_solver import Solver
 
 _ATTEMPTS = 2
 _KEPT_MODELS = 2
@@ -75,25 +74,17 @@ class Guard:
             return self._children[thread]
 
 
-_solvers: "OrderedDict[tuple[str, Settings], PointSolver | DecomposedSolver]" = OrderedDict()
+_solvers: "OrderedDict[tuple[str, Settings], Solver]" = OrderedDict()
 
 
 def solve_task(task: Task) -> Point:
+    from ..front import answer_goal
     from ..method import solver_for
-    from ..shortfall import explain_shortfall
-    from ..slivers import without_slivers
 
     key = (task.fingerprint, task.settings)
     solver = _solvers.pop(key, None) or solver_for(task.case, task.horizon, task.settings)
-    point = without_slivers(task.case, task.horizon, task.settings, solver.solve(task.goal))
+    point = answer_goal(solver, task.case, task.horizon, task.settings, task.goal)
     _solvers[key] = solver
     if len(_solvers) > _KEPT_MODELS:
         _solvers.popitem(last=False)
-    if point.status == "infeasible" and not task.goal.caps:
-        return replace(
-            point,
-            message=str(
-                explain_shortfall(task.case, task.horizon, task.settings, solver.suspect_days)
-            ),
-        )
     return point

@@ -11,6 +11,7 @@ from ...cases.schema import CARRIERS
 from ...models.grid import demand_rates
 from ...models.plant import UNMET
 from ..linear.extraction import dispatch_table, plant_columns
+from ..scaling import Scale
 from .window import Window
 
 _WINDOW_DAYS = 2
@@ -33,6 +34,19 @@ class Plan:
 
 def run_year(case: Case, year: Horizon, plan: Plan) -> tuple[pd.DataFrame, dict[str, np.ndarray]]:
     """The dispatch of a plant whose sizes are all fixed, and each carrier's unmet kW."""
+    scale = Scale.of(case, year)
+    scaled = Plan(
+        plan.carbon_price * scale.power / scale.money,
+        plan.daily_kg / scale.power,
+        {charge: peaks / scale.money for charge, peaks in plan.monthly_peaks.items()},
+    )
+    dispatch, unmet = _run_scaled(*scale.applied(case, year), scaled)
+    return scale.dispatch(dispatch), {carrier: kw * scale.power for carrier, kw in unmet.items()}
+
+
+def _run_scaled(
+    case: Case, year: Horizon, plan: Plan
+) -> tuple[pd.DataFrame, dict[str, np.ndarray]]:
     window, steps = Window(case, year, _WINDOW_DAYS), year.steps_per_day
     problem, today = window.problem, slice(window.past, window.past + steps)
     scale = window.carbon_scale()

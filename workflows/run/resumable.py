@@ -141,6 +141,8 @@ class CaseRun:
             return point  # two caps that can each be met may exclude one another
         if point.solution is None:
             cause = point.message or f"no plant within the time limit ({point.status})"
+            if point.status == "time_limit" and point.goal.caps:
+                return replace(point, message=cause)  # the front only lacks a point between two
             return replace(point, status="failed", message=cause)
         if violations := audit(self.case, self.horizon, point.solution, *point.goal.limits):
             cause = "the audit failed: " + "; ".join(map(str, violations[:3]))

@@ -13,8 +13,9 @@ from trigen.solvers import (
     Solution,
     solve_front,
 )
-from trigen.solvers.by_days import DecomposedSolver, relaxed, solver
+from trigen.solvers.by_days import DecomposedSolver, solver
 from trigen.solvers.method import solver_for
+from trigen.solvers.repeated_days import RepeatedDays
 from trigen.solvers.sweep import Sweep
 
 from plants import assert_audited, boiler, fuel_cell, small_case, unit
@@ -33,7 +34,6 @@ EXTRAS = {
 @pytest.fixture(autouse=True)
 def decomposition_alone(monkeypatch):
     monkeypatch.setattr(solver, "_MOST_STEPS_IN_ONE_PIECE", 0)
-    monkeypatch.setattr(relaxed, "_LEAST_BLOCK_STEPS", 1)
 
 
 def random_case(seed, cell, grid, **keys):
@@ -102,12 +102,16 @@ def test_the_clean_end_buys_nothing_idle():
     assert point.solution.sizes == pytest.approx({"boiler": 30, "pv": 20}, rel=5e-3)
 
 
-def test_a_long_horizon_is_decomposed_and_its_shortfall_explained():
-    days = [{"weight": 1, "heat": [10] * 23 + [10 + 15 * (day == 17)]} for day in range(30)]
+@pytest.mark.parametrize(("drift", "method"), [(0.1, DecomposedSolver), (0, RepeatedDays)])
+def test_a_long_horizon_is_not_solved_whole_and_its_shortfall_is_explained(drift, method):
+    days = [
+        {"weight": 1, "heat": [10 + drift * day] * 23 + [10 + 15 * (day == 17)]}
+        for day in range(30)
+    ]
     case = small_case({"boiler": boiler(max_size=20)}, days=days)
     horizon = build_horizon(case)
-    assert isinstance(solver_for(case, horizon, SETTINGS), DecomposedSolver)
-    assert isinstance(solver_for(case, horizon.select(range(6)), SETTINGS), PointSolver)
+    assert isinstance(solver_for(case, horizon, SETTINGS), method)
+    assert isinstance(solver_for(case, horizon.select(range(3)), SETTINGS), PointSolver)
     with pytest.raises(NoFeasiblePlant, match="heat is short by 5 kW at 23:00 on day 17"):
         solve_front(case, horizon, points=1)
 

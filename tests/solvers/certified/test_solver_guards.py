@@ -54,6 +54,7 @@ def crash(*_, **__):
 @pytest.mark.parametrize("scip", [crash, lambda *_, **__: (math.inf, None)])
 def test_a_last_resort_that_crashes_or_denies_our_plant_leaves_the_gap_open(monkeypatch, scip):
     monkeypatch.setattr("trigen.solvers.outside.scip.solve_directly", scip)
+    monkeypatch.delenv("TRIGEN_STRICT")
     monkeypatch.setattr(Search, "branch_and_refine", lambda *_, **__: None)
     monkeypatch.setattr(PointSolver, "_polish", lambda *_: None)
     # At half load the cell burns 13.33 kW; the envelope's chord from no load says 10.

@@ -1,8 +1,11 @@
 import math
 import os
+import time
 from pathlib import Path
 
+import pyomo.environ as pyo
 import pytest
+from pyomo.opt import SolverResults
 
 from trigen.cases import InputError, build_horizon
 from trigen.postprocess import read_result
@@ -92,10 +95,11 @@ def test_ipopt_is_taken_from_idaes_then_from_path(bare_machine):
     search = Search(solver.bench, Goal(), 0.01, point.NO_DEADLINE)
     search.bound_and_round()
     start, cell = search.best.copy(), solver.problem.curves[0]
-    start[cell.output[0]] = 90
+    start[cell.output[0]] = 90 / solver.scale.power
 
     def polished_output():
-        return nlp.polish_here(CURVED, solver.horizon, Goal(), start, 30)[cell.output[0]]
+        polished = nlp.polish_here(solver.case, solver.horizon, Goal(), start, 30)
+        return polished[cell.output[0]] * solver.scale.power
 
     assert catalogue.nlp_solver_name() == "pounce"
     on_path = stand_in(path, "ipopt")
@@ -134,6 +138,32 @@ def test_cbc_solves_a_case_without_curves(unguarded):
     assert (answer.method, answer.solution.cost) == ("cbc", pytest.approx(660))
     too_small = small_case({"boiler": boiler(module_size=10, max_size=29)}, heat=25)
     assert solve(too_small, solver="cbc").bound == math.inf
+
+
+def test_a_solver_that_stops_without_a_bound_gets_ours(bare_machine, monkeypatch):
+    stand_in(bare_machine[1], "cbc")
+    solver = PointSolver(MODULAR, build_horizon(MODULAR), Settings())
+    search = Search(solver.bench, Goal(), 0.01, point.NO_DEADLINE)
+    search.bound_and_round()
+
+    def use_all_the_time(*arguments):
+        time.sleep(arguments[-1])
+        return -math.inf, search.best
+
+    monkeypatch.setattr(via_pyomo, "solve_externally", use_all_the_time)
+    answer = solve(MODULAR, solver="cbc", time_limit=0.2)
+    # With any part of a module for sale, 25 kW cost 50.
+    assert answer.solution.cost == pytest.approx(660)
+    assert 650 - 1e-6 <= answer.bound <= 660
+
+
+@pytest.mark.parametrize(("status", "bound"), [("ok", 99), ("warning", -math.inf)])
+def test_solved_but_with_an_error_likely_proves_nothing(status, bound):
+    model = pyo.ConcreteModel()
+    model.objective = pyo.Objective(expr=100)
+    results = SolverResults()
+    results.solver.termination_condition, results.solver.status = "optimal", status
+    assert via_pyomo._proven_bound(catalogue.entry_for("cbc"), results, model, 0.01) == bound
 
 
 @needs_cbc

@@ -1,0 +1,84 @@
+"""What every method shares: scaled units, a second try after a refuted bound, and the status."""
+
+import math
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from typing import Protocol
+
+from ..cases import Case, Horizon
+from .deadline import Deadline
+from .proof import REFUTED, is_refuted
+from .scaling import Scale
+from .solution import Goal, Point, Settings, Solution, status_of
+
+UNTIED = "its tie was not broken, so an equally good plant may be better on the other objective"
+_TIE_SHARE = 0.5  # of the time limit, which a tie-break gets even if the search used it all
+
+
+@dataclass
+class Answer:
+    """In scaled units."""
+
+    solution: Solution | None
+    bound: float
+    method: str
+    messages: list[str] = field(default_factory=list)
+    tie_bound: float | None = None
+    shadow_price: float | None = None
+
+    def value(self, goal: Goal) -> float:
+        return math.inf if self.solution is None else self.solution.value(goal.objective)
+
+
+class Solver(Protocol):
+    @property
+    def suspect_days(self) -> Collection[int]: ...
+
+    def solve(self, goal: Goal, break_ties: bool = True) -> Point: ...
+
+
+class GoalSolver(ABC):
+    """Holds a case's models, so that each goal starts from what earlier ones learnt."""
+
+    suspect_days: Collection[int] = ()
+    """Days known to be enough to make the case infeasible."""
+
+    def __init__(self, case: Case, horizon: Horizon, settings: Settings, scale: Scale) -> None:
+        self.scale, self.settings = scale, settings.for_horizon(horizon)
+        self.case, self.horizon = scale.applied(case, horizon)
+
+    def solve(self, goal: Goal, break_ties: bool = True) -> Point:
+        started, deadline = time.perf_counter(), Deadline(self.settings.seconds)
+        own = self.scale.goal(goal)
+        answer = self._answer(own, break_ties, deadline)
+        if is_refuted(answer.bound, answer.value(own)):
+            answer = self._proven_again(own, break_ties, answer)
+        value = answer.value(own)
+        bound = min(answer.bound, value)  # no more than rounding is left to cut off
+        status = status_of(value, bound, self.settings.gap, deadline.passed)
+        point = Point(
+            own, status, answer.solution, bound,
+            answer.tie_bound, answer.method, time.perf_counter() - started,
+            "; ".join(dict.fromkeys(answer.messages)), answer.shadow_price,
+        )  # fmt: skip
+        return self.scale.restored(point, goal)
+
+    def _proven_again(self, goal: Goal, break_ties: bool, first: Answer) -> Answer:
+        """From models without the cuts and bases that led to the false bound."""
+        self._start_afresh()
+        second = self._answer(goal, break_ties, Deadline(self.settings.seconds))
+        best = min(second, first, key=lambda answer: answer.value(goal))
+        best.bound = -math.inf if is_refuted(second.bound, best.value(goal)) else second.bound
+        best.messages.append(REFUTED)
+        return best
+
+    def _tie_deadline(self, deadline: Deadline) -> Deadline:
+        return deadline.or_at_least(_TIE_SHARE * self.settings.seconds)
+
+    @abstractmethod
+    def _answer(self, goal: Goal, break_ties: bool, deadline: Deadline) -> Answer: ...
+
+    @abstractmethod
+    def _start_afresh(self) -> None: ...
