@@ -1,5 +1,7 @@
 """The grid connection and its bill."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pyomo.core as pyo
 
@@ -77,6 +79,17 @@ def _add_demand_charges(block: pyo.Block, time: Timeline, ledger: Ledger) -> Non
         months, rule=lambda b, n, day, month: b.daily_peak[n, day] <= b.peak[n, month]
     )
     ledger.annual_cost += block.peak.values()
+
+
+def charged_peaks(
+    horizon: Horizon, imported: np.ndarray, names: Iterable[tuple[int, int]]
+) -> np.ndarray:
+    """The money that each named demand charge comes to in its month."""
+    by_day = {
+        charge: (rate * imported).reshape(horizon.days, -1)
+        for charge, rate in demand_rates(horizon).items()
+    }
+    return np.array([by_day[n][horizon.months[:, month]].max(initial=0) for n, month in names])
 
 
 def demand_rates(horizon: Horizon) -> dict[int, np.ndarray]:

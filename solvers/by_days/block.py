@@ -9,7 +9,7 @@ import pyomo.core as pyo
 from ...cases import Case, Horizon
 from ...cases.schema import CARRIERS
 from ...models import build_plant
-from ...models.grid import demand_rates
+from ...models.grid import charged_peaks
 from ...models.plant import UNMET
 from ..certified.relaxation import Box
 from ..certified.search import Search, Workbench
@@ -175,11 +175,10 @@ class Block:
         for carrier in CARRIERS:
             del columns[f"{UNMET}.{carrier}"]
         cost, emissions = (self._true_factors @ x).tolist()
-        rates, peaks = demand_rates(self.horizon), []
-        for charge, month in self.peak_names:
-            money = (rates[charge] * columns["grid.electricity"]).reshape(len(self.days), -1)
-            peaks.append(money[self.horizon.months[:, month]].max(initial=0))
-        return Run(columns, cost, emissions, np.array(peaks), self._short_day(x))
+        peaks = charged_peaks(
+            self.horizon, columns.get("grid.electricity", np.zeros(0)), self.peak_names
+        )
+        return Run(columns, cost, emissions, peaks, self._short_day(x))
 
     def _short_day(self, x: np.ndarray) -> int | None:
         """The day with the most unmet demand, if any has some."""

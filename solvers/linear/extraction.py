@@ -7,6 +7,7 @@ import pyomo.core as pyo
 from ...cases import Horizon
 from ...cases.schema import CARRIERS, Converter
 from ...cases.schema.base import OBJECTIVES
+from ...models.grid import charged_peaks
 from ...models.plant import UNMET
 from ..solution import Solution
 from .matrix import Problem
@@ -26,9 +27,23 @@ def extract(problem: Problem, x: np.ndarray) -> Solution:
         if x[problem.column(block.size)] <= speck * chosen or not x[problem.columns(gates)].all():
             # A unit that is not built has no flows, not even rounding noise, and pays nothing.
             x[problem.columns(block.component_data_objects(pyo.Var))] = 0
+    _settle_charges(problem, x)
     sizes = {name: float(x[problem.column(b.size)]) for name, b in plant.model.unit.items()}
     dispatch = dispatch_table(horizon, plant_columns(problem, x))
     return Solution(sizes, dispatch, *(problem.value(name, x) for name in OBJECTIVES))
+
+
+def _settle_charges(problem: Problem, x: np.ndarray) -> None:
+    """Only cost holds starts and peaks down, so another objective may leave them too high."""
+    model, time = problem.plant.model, problem.plant.time
+    for block in model.unit.values():
+        if hasattr(block, "starts"):
+            on = x[problem.over_steps(block.on)]
+            before = on[[time.previous(step) for step in time.steps]]
+            x[problem.over_steps(block.starts)] = np.maximum(on - before, 0)
+    if peaks := getattr(getattr(model, "grid", None), "peak", {}):
+        imported = x[problem.over_steps(model.grid.imported)]
+        x[problem.columns(peaks.values())] = charged_peaks(time.horizon, imported, peaks)
 
 
 def tidied(problem: Problem, x: np.ndarray) -> np.ndarray:

@@ -15,6 +15,7 @@ from trigen.solvers.certified.limits import useful_limits
 from trigen.solvers.certified.search import Search
 from trigen.solvers.deadline import NO_DEADLINE
 from trigen.solvers.goal_solver import UNTIED, Answer
+from trigen.solvers.linear.extraction import extract
 from trigen.solvers.linear.lp import LinearProgram, SolverError
 from trigen.solvers.proof import REFUTED, RefutedBound
 from trigen.solvers.sweep import Sweep
@@ -106,6 +107,21 @@ def test_an_error_at_any_step_keeps_the_plant_and_a_lost_tie_break_is_said(monke
         assert point.solution.emissions_kg == approx(240)
         assert point.solution.cost == approx(250) or UNTIED in point.message
         assert solver.solve(Goal()).solution.cost == approx(250)
+
+
+def test_charges_are_exact_where_no_tie_break_holds_them_down():
+    # The clean cell gives 10 kW in the first 12 h and cannot run in the second, so it starts once.
+    cell = fuel_cell(size=10, min_load=1, start_cost=7)
+    grid = {"import_price": 1, "emission_factor": 3, "demand_charge": 5, "max_import_kw": 90}
+    case = small_case({"cell": cell}, electricity=[10, 4], grid=grid)
+    solver = solver_of(case)
+    search = Search(solver.bench, Goal("emissions"), 1e-3, NO_DEADLINE)
+    search.bound_and_round()
+    model, problem, slack = solver.problem.plant.model, solver.problem, search.best.copy()
+    charges = problem.columns([*model.grid.peak.values(), *model.unit["cell"].starts.values()])
+    slack[charges] = problem.upper[charges]
+    cost = extract(problem, slack).cost * solver.scale.money
+    assert cost == approx(240 + 48 + 7 + 12 * 5 * 4)
 
 
 def test_narrowing_a_huge_limit_keeps_a_unit_that_must_be_bought():

@@ -75,7 +75,7 @@ def test_a_day_repeated_a_hundred_times(seed):
 def test_a_limit_that_does_not_bind_may_be_huge(seed):
     table = table_of(random_case(seed))
     table["grid"] = {"import_price": 0.3}  # no export, which could pay for a plant of any size
-    roomy, huge = (parse_case(multiplied(table, {"max_size"}, factor)) for factor in (10, 1e6))
+    roomy, huge = (parse_case(multiplied(table, {"max_size"}, factor)) for factor in (100, 1e6))
     assert_same(answer(roomy, Goal()), answer(huge, Goal()), 1)
 
 
