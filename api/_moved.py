@@ -63,6 +63,7 @@ MOVED = {
     "solvers.rounding": "solvers.certified.rounding",
     "solvers.dither": "solvers.certified.dither",
     "solvers.repair": "solvers.certified.repair",
+    "solvers.by_days.block": "solvers.blocks.block",
     "solvers.window": "solvers.rolling.window",
     "solvers.catalogue": "solvers.outside.catalogue",
     "solvers.direct": "solvers.outside.scip",

@@ -25,9 +25,12 @@ class Hull:
     slopes: np.ndarray
     ends: np.ndarray
 
-    def best_line(self, load: np.ndarray) -> np.ndarray:
-        return np.minimum(np.searchsorted(self.ends, load), len(self.ends) - 1)
+    def as_rows(self) -> np.ndarray:
+        """Each row, times (online, output, *flows), is how far the flows lie below that line."""
+        weights = np.tile(-self.weights, (len(self.slopes), 1))
+        return np.column_stack([self.intercepts, self.slopes, weights])
 
+    @lru_cache(maxsize=4096)  # noqa: B019 (`enclose` keeps the hulls alive anyway)
     def select(self, tolerance: float) -> np.ndarray:
         """Few lines whose maximum stays within `tolerance` of the whole hull."""
         heights = self.intercepts + self.slopes * self.ends

@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pyomo.core as pyo
 
+from .varying import numbers
+
 if TYPE_CHECKING:
     from .curves import CurveLink
     from .exclusive import ExclusivePair
@@ -28,7 +30,7 @@ class Term(NamedTuple):
         return Term(self.variable, self.factor * factor)
 
     def by_step(self) -> list[Any]:
-        factors = np.broadcast_to(self.factor, len(self.variable)).tolist()
+        factors = numbers(self.factor * np.ones(len(self.variable)))
         return [
             factor * value for factor, value in zip(factors, self.variable.values(), strict=True)
         ]
@@ -38,8 +40,18 @@ class Term(NamedTuple):
         return np.abs(self.factor) * np.array([value.ub for value in self.variable.values()])
 
 
+class Peak(NamedTuple):
+    """A tie between days: `variable` is at least the ledger's `daily[name]` on each of them."""
+
+    name: str
+    days: list[int]
+    variable: pyo.Var
+
+
 @dataclass
 class Ledger:
+    """Days are tied by the sizes, by `peaks`, and by the three annual totals."""
+
     columns: dict[tuple[str, str], list[Term]] = field(default_factory=lambda: defaultdict(list))
     """The dispatch table: (owner, carrier or other quantity) -> terms."""
     capital: list[Any] = field(default_factory=list)
@@ -49,6 +61,9 @@ class Ledger:
     annual_primary_energy: list[Any] = field(default_factory=list)
     draws: dict[str, list[Term]] = field(default_factory=lambda: defaultdict(list))
     """By carrier, what appliances take on top of the demand."""
+    daily: dict[str, dict[int, pyo.Var]] = field(default_factory=dict)
+    """By name and day, the quantities that `peaks` hold down."""
+    peaks: list[Peak] = field(default_factory=list)
     curves: list[CurveLink] = field(default_factory=list)
     power_laws: list[PowerLaw] = field(default_factory=list)
     commitments: list[Commitment] = field(default_factory=list)

@@ -1,18 +1,19 @@
 """The whole plant: units, grid, balances and the two objectives."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
-import numpy as np
 import pyomo.core as pyo
 
 from ..cases import Case, Horizon
 from ..cases.schema import CARRIERS, Carrier, SolarUnit
-from .grid import add_grid
+from .bill import add_bill
+from .grid import add_grid, most_import_kw
 from .ledger import Ledger, Term
-from .sizing import recovery_factor
+from .sizing import add_size, recovery_factor
 from .timeline import Timeline
 from .units import add_unit
+from .varying import numbers
 
 Formulation = Literal["exact", "literal", "envelope", "core"]
 """`exact` and `literal` are the same MINLP; `envelope` is its linear relaxation. `core` leaves the
@@ -51,28 +52,51 @@ def build_plant(
     model, time, ledger = pyo.ConcreteModel(name="trigen"), Timeline(horizon), Ledger()
     model.unit = pyo.Block(list(case.units))
     for name in case.units:
+        add_size(model.unit[name], name, case, ledger)
+    add_size_links(model, case)
+    add_operation(model, case, time, ledger, shortfall or elastic)
+    if case.grid:
+        add_bill(model.grid, case.grid, horizon, ledger, most_import_kw(model.grid))
+    _add_peaks(model, ledger)
+    add_totals(model, case, ledger)
+    if shortfall:
+        unmet = (model.network[carrier].unmet.values() for carrier in CARRIERS)
+        model.cost.set_value(time.step_hours * sum(map(pyo.quicksum, unmet)))
+    render(ledger, formulation)
+    return Plant(case, time, model, ledger)
+
+
+def add_operation(
+    model: pyo.ConcreteModel, case: Case, time: Timeline, ledger: Ledger, elastic: bool
+) -> None:
+    """All that happens step by step, to a model whose units have their sizes."""
+    for name in case.units:
         add_unit(model.unit[name], name, case, time, ledger)
-    _add_size_links(model, case)
     if case.grid:
         model.grid = pyo.Block()
         add_grid(model.grid, case.grid, time, ledger)
     model.network = pyo.Block(CARRIERS)
     for carrier in CARRIERS:
-        _add_balance(model.network[carrier], carrier, time, ledger, shortfall or elastic)
+        _add_balance(model.network[carrier], carrier, time, ledger, elastic)
 
+
+def add_totals(model: pyo.ConcreteModel, case: Case, ledger: Ledger) -> None:
     model.emissions = pyo.Expression(expr=pyo.quicksum(ledger.annual_emissions))
     model.primary_energy = pyo.Expression(expr=pyo.quicksum(ledger.annual_primary_energy))
-    if shortfall:
-        unmet = (model.network[carrier].unmet.values() for carrier in CARRIERS)
-        model.cost = pyo.Expression(expr=time.step_hours * sum(map(pyo.quicksum, unmet)))
-    else:
-        recovery = recovery_factor(case.finance.interest_rate, case.finance.years)
-        capital = recovery * pyo.quicksum(ledger.capital)
-        carbon = case.finance.carbon_price_per_tonne / 1000
-        running = pyo.quicksum(ledger.annual_cost) + (carbon * model.emissions if carbon else 0)
-        model.cost = pyo.Expression(expr=capital + running)
-    render(ledger, formulation)
-    return Plant(case, time, model, ledger)
+    recovery = recovery_factor(case.finance.interest_rate, case.finance.years)
+    capital = recovery * pyo.quicksum(ledger.capital)
+    carbon = case.finance.carbon_price_per_tonne / 1000
+    running = pyo.quicksum(ledger.annual_cost) + (carbon * model.emissions if carbon else 0)
+    model.cost = pyo.Expression(expr=capital + running)
+
+
+def _add_peaks(model: pyo.ConcreteModel, ledger: Ledger) -> None:
+    def at_most_peak(_: pyo.Block, number: int, day: int) -> Any:
+        peak = ledger.peaks[number]
+        return ledger.daily[peak.name][day] <= peak.variable
+
+    if ties := [(number, day) for number, peak in enumerate(ledger.peaks) for day in peak.days]:
+        model.peak_over_days = pyo.Constraint(ties, rule=at_most_peak)
 
 
 def render(ledger: Ledger, formulation: Formulation) -> None:
@@ -98,7 +122,7 @@ def render(ledger: Ledger, formulation: Formulation) -> None:
         pair.render()
 
 
-def _add_size_links(model: pyo.ConcreteModel, case: Case) -> None:
+def add_size_links(model: pyo.ConcreteModel, case: Case) -> None:
     areas = [
         unit.area_per_size * model.unit[name].size
         for name, unit in case.units.items()
@@ -121,14 +145,13 @@ def _add_size_links(model: pyo.ConcreteModel, case: Case) -> None:
 def _add_balance(
     block: pyo.Block, carrier: Carrier, time: Timeline, ledger: Ledger, shortfall: bool
 ) -> None:
-    demand = time.series(f"demand.{carrier}").tolist()
+    series = time.series(f"demand.{carrier}")
+    demand = numbers(series)
     # A demand that nothing can serve still gets its rows, so that solvers call it infeasible.
-    if shortfall or (any(demand) and not ledger.flows(carrier)):
-        most = (
-            sum((term.upper_bounds() for term in ledger.draws[carrier]), np.array(demand))
-            * shortfall
-        )
-        block.unmet = pyo.Var(time.steps, bounds=lambda _, t: (0, float(most[t])))
+    if shortfall or (series.any() and not ledger.flows(carrier)):
+        drawn = (term.upper_bounds() for term in ledger.draws[carrier])
+        most = numbers(sum(drawn, series) * shortfall)
+        block.unmet = pyo.Var(time.steps, bounds=lambda _, t: (0, most[t]))
         ledger.columns[UNMET, carrier].append(Term(block.unmet))
     if flows := [term.by_step() for term in ledger.flows(carrier)]:
         block.balance = pyo.Constraint(

@@ -6,6 +6,7 @@ from typing import Any
 
 import pyomo.core as pyo
 
+from ..cases import Case
 from ..cases.schema import Finance, SizedUnit
 from .ledger import Ledger
 
@@ -34,21 +35,16 @@ class PowerLaw:
         self.block.add_component(f"power_law{self.suffix}", row)
 
 
-def add_size(
-    block: pyo.Block,
-    unit: SizedUnit,
-    largest: float,
-    finance: Finance,
-    ledger: Ledger,
-    is_option: bool = False,
-) -> None:
+def add_size(block: pyo.Block, name: str, case: Case, ledger: Ledger) -> None:
+    unit, largest = case.units[name], case.largest_size(name)
+    is_option = any(name in group for group in case.one_of)
     block.size = pyo.Var(bounds=(unit.size or 0.0, largest))
     if unit.size is not None or largest == 0:
         price, upkeep = price_and_upkeep(unit, largest)
     else:
         powers = _add_powers(block, unit, ledger)
         price, upkeep = _priced(unit, powers, _add_choices(block, unit, is_option))
-    ledger.capital.append(present_purchases(unit, finance) * price)
+    ledger.capital.append(present_purchases(unit, case.finance) * price)
     ledger.annual_cost.append(upkeep)
 
 

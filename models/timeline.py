@@ -15,6 +15,8 @@ class Timeline:
     """Each day is a cycle, unless the horizon says that it follows another."""
 
     horizon: Horizon
+    alike: Horizon | None = None
+    """Several runs of days shaped like `horizon`. Each series then has a row for each run."""
 
     @cached_property
     def per_day(self) -> int:
@@ -31,14 +33,17 @@ class Timeline:
     @cached_property
     def days_a_year(self) -> np.ndarray:
         """How often each step occurs in a year."""
-        return np.repeat(self.horizon.weights, self.per_day)
+        return self._by_step(np.repeat((self.alike or self.horizon).weights, self.per_day))
 
     @property
     def hours_a_year(self) -> np.ndarray:
         return self.days_a_year * self.step_hours
 
     def series(self, name: str) -> np.ndarray:
-        return self.horizon.series[name].ravel()
+        return self._by_step((self.alike or self.horizon).series[name])
+
+    def _by_step(self, values: np.ndarray) -> np.ndarray:
+        return values.reshape(-1, len(self.steps)) if self.alike else values.ravel()
 
     def of_day(self, day: int) -> range:
         return range(day * self.per_day, (day + 1) * self.per_day)
@@ -48,7 +53,7 @@ class Timeline:
         return self.horizon.day_before
 
     @cached_property
-    def spells(self) -> list[range]:
+    def cycles(self) -> list[range]:
         """The days, grouped into runs that follow one another."""
         firsts = [
             day for day, before in enumerate(self._day_before) if before != day - 1 or not day

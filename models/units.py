@@ -18,16 +18,14 @@ from .curves import add_curve
 from .exclusive import ExclusivePair
 from .ledger import Ledger, Term
 from .part_load import PartLoadCurve
-from .sizing import add_size
 from .switching import add_operating_limits, online
 from .timeline import Timeline
+from .varying import ever_positive, numbers
 
 
 def add_unit(block: pyo.Block, name: str, case: Case, time: Timeline, ledger: Ledger) -> None:
-    """Every block has `size`, and all but appliances have `output`, their main flow."""
+    """To a block that has its `size`. All but appliances gain `output`, their main flow."""
     unit = case.units[name]
-    is_option = any(name in group for group in case.one_of)
-    add_size(block, unit, case.largest_size(name), case.finance, ledger, is_option)
     if isinstance(unit, Appliance):
         _add_appliance(block, name, unit, time, ledger)
         return
@@ -73,7 +71,7 @@ def _add_stack_wear(block: pyo.Block, unit: FuelCell, time: Timeline, ledger: Le
         per_uv = time.hours_a_year * ageing.replacement_cost / (1000 * ageing.allowed_drop_mv)
         rise = ageing.full_uv_per_hour - ageing.idle_uv_per_hour
         ledger.charge(Term(block.output), per_uv * rise)
-        idle = (per_uv * ageing.idle_uv_per_hour).tolist()
+        idle = numbers(per_uv * ageing.idle_uv_per_hour)
         ledger.annual_cost += [idle[step] * online(block, step) for step in time.steps]
 
 
@@ -88,10 +86,11 @@ def _add_vent(block: pyo.Block, name: str, recovered: Term, time: Timeline, ledg
 def _add_solar(
     block: pyo.Block, name: str, unit: SolarUnit, time: Timeline, ledger: Ledger
 ) -> None:
-    per_size = time.series(f"yield.{name}").tolist()
+    yields = time.series(f"yield.{name}")
+    per_size = numbers(yields)
     block.output = pyo.Var(time.steps, bounds=lambda b, t: (0, per_size[t] * b.size.ub))
     block.sunshine = pyo.Constraint(
-        [t for t in time.steps if per_size[t] > 0],
+        ever_positive(yields),
         rule=lambda b, t: b.output[t] <= per_size[t] * b.size,
     )
     ledger.columns[name, unit.carrier].append(Term(block.output))
@@ -143,7 +142,8 @@ def _add_appliance(
     else:
         assert isinstance(unit, Freezer)
         least = most = np.full(len(time.steps), block.size.ub / unit.cop)
-    block.drawn = pyo.Var(time.steps, bounds=lambda _, t: (float(least[t]), float(most[t])))
+    bounds = list(zip(numbers(least), numbers(most), strict=True))
+    block.drawn = pyo.Var(time.steps, bounds=lambda _, t: bounds[t])
     if isinstance(unit, ElectricCar) and unit.flexible:
         block.daily_charge = pyo.Constraint(
             range(time.horizon.days),

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from ..cases import Case, Horizon
 from .goal_solver import Solver
 from .method import solver_for
+from .processes.threads import using_threads
 from .shortfall import confirmed
 from .slivers import without_slivers
 from .solution import Goal, NoFeasiblePlant, Objective, Point, Settings
@@ -15,7 +16,7 @@ def answer_goal(
     solver: Solver, case: Case, horizon: Horizon, settings: Settings, goal: Goal
 ) -> Point:
     """Without slivers, and with any "infeasible" confirmed and explained."""
-    point = without_slivers(case, horizon, settings, solver.solve(goal))
+    point = without_slivers(solver, case, horizon, settings, solver.solve(goal))
     return confirmed(case, horizon, settings, point, solver.suspect_days)
 
 
@@ -26,6 +27,7 @@ def solve_front(
     points: int = 11,
     objective: Objective | None = None,
     on_point: Callable[[Point], None] | None = None,
+    jobs: int = 1,
 ) -> Front:
     """Solve a front in this process, unaudited and unsaved. Raises NoFeasiblePlant.
 
@@ -36,12 +38,14 @@ def solve_front(
         points: How many points the front has at most.
         objective: "cost", "emissions" or "primary_energy", to solve only that end.
         on_point: Called with each point as it is solved.
+        jobs: How many threads share out the days. The front is the same with any number.
     """
     settings = settings or Settings()
     solver, sweep = solver_for(case, horizon, settings), Sweep(points, objective, case.objectives)
     while pending := sweep.pending():
         key, goal = next(iter(pending.items()))
-        sweep.solves[key] = point = answer_goal(solver, case, horizon, settings, goal)
+        with using_threads(jobs):
+            sweep.solves[key] = point = answer_goal(solver, case, horizon, settings, goal)
         if point.status == "infeasible" and not goal.caps:
             raise NoFeasiblePlant(point.message)
         if on_point:

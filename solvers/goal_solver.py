@@ -3,18 +3,30 @@
 import math
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Protocol
 
 from ..cases import Case, Horizon
 from .deadline import Deadline
+from .linear.lp import SolverError
+from .processes.child import ChildError
 from .proof import REFUTED, is_refuted
 from .scaling import Scale
 from .solution import Goal, Point, Settings, Solution, status_of
 
 UNTIED = "its tie was not broken, so an equally good plant may be better on the other objective"
 _TIE_SHARE = 0.5  # of the time limit, which a tie-break gets even if the search used it all
+
+
+@contextmanager
+def noted(messages: list[str]) -> Iterator[None]:
+    """A solver's error ends a stage, and never the point."""
+    try:
+        yield
+    except (SolverError, ChildError) as error:
+        messages.append(str(error))
 
 
 @dataclass
@@ -38,16 +50,20 @@ class Solver(Protocol):
 
     def solve(self, goal: Goal, break_ties: bool = True) -> Point: ...
 
+    def plant_without(self, goal: Goal, names: Collection[str]) -> Solution | None: ...
+
 
 class GoalSolver(ABC):
     """Holds a case's models, so that each goal starts from what earlier ones learnt."""
 
-    suspect_days: Collection[int] = ()
-    """Days known to be enough to make the case infeasible."""
-
     def __init__(self, case: Case, horizon: Horizon, settings: Settings, scale: Scale) -> None:
         self.scale, self.settings = scale, settings.for_horizon(horizon)
         self.case, self.horizon = scale.applied(case, horizon)
+
+    @property
+    def suspect_days(self) -> Collection[int]:
+        """Days known to be enough to make the case infeasible."""
+        return ()
 
     def solve(self, goal: Goal, break_ties: bool = True) -> Point:
         started, deadline = time.perf_counter(), Deadline(self.settings.seconds)
@@ -65,6 +81,11 @@ class GoalSolver(ABC):
         )  # fmt: skip
         return self.scale.restored(point, goal)
 
+    def plant_without(self, goal: Goal, names: Collection[str]) -> Solution | None:
+        """For the goal that was last solved, a plant that leaves out those units."""
+        plant = self._plant_without(self.scale.goal(goal), names)
+        return plant and self.scale.solution(plant)
+
     def _proven_again(self, goal: Goal, break_ties: bool, first: Answer) -> Answer:
         """From models without the cuts and bases that led to the false bound."""
         self._start_afresh()
@@ -79,6 +100,9 @@ class GoalSolver(ABC):
 
     @abstractmethod
     def _answer(self, goal: Goal, break_ties: bool, deadline: Deadline) -> Answer: ...
+
+    @abstractmethod
+    def _plant_without(self, goal: Goal, names: Collection[str]) -> Solution | None: ...
 
     @abstractmethod
     def _start_afresh(self) -> None: ...

@@ -1,14 +1,16 @@
 """Pick the method from the size of the problem."""
 
 from ..cases import Case, Horizon
-from .by_days import DecomposedSolver
+from ..cases.schema import Converter
+from ..models import PartLoadCurve
+from .by_days.solver import MOST_STEPS_IN_ONE_LP, DecomposedSolver
 from .certified.point import PointSolver
 from .goal_solver import Solver
 from .repeated_days import RepeatedDays, first_copies
 from .solution import Settings
 
-# The simplex method's time grows with the square of the steps; decomposition's grows in line.
-_MOST_STEPS_UNDIVIDED = 200
+_FEWEST_STEPS_APART = 96  # with fewer, one LP is as quick, and exact sooner
+_FINEST_GAP_APART = 1e-4  # cuts reach a finer one slowly
 _MANY_COPIES = 4  # of each day, on average; fewer are not worth a second model
 
 
@@ -22,13 +24,14 @@ def solver_for(case: Case, horizon: Horizon, settings: Settings) -> Solver:
 
 
 def _method_for(case: Case, horizon: Horizon, settings: Settings) -> Solver:
-    long = horizon.days > 2 and horizon.days * horizon.steps_per_day > _MOST_STEPS_UNDIVIDED
-    # The blocks have a budget for CO2 only.
-    if (
-        long
-        and "primary_energy" not in case.objectives
-        and settings.solver == "highs"
-        and case.units
-    ):
-        return DecomposedSolver(case, horizon, settings)
-    return PointSolver(case, horizon, settings)
+    steps = horizon.days * horizon.steps_per_day
+    if settings.solver != "highs" or not case.units or horizon.days <= 2:
+        return PointSolver(case, horizon, settings)
+    converters = [unit for unit in case.units.values() if isinstance(unit, Converter)]
+    # Under a concave curve, the blocks' own searches do not finish.
+    is_concave = any(PartLoadCurve.of(unit).is_concave for unit in converters)
+    is_suited = (
+        steps >= _FEWEST_STEPS_APART and settings.gap >= _FINEST_GAP_APART and not is_concave
+    )
+    kind = DecomposedSolver if is_suited or steps > MOST_STEPS_IN_ONE_LP else PointSolver
+    return kind(case, horizon, settings)

@@ -9,7 +9,7 @@ import numpy as np
 from ..cases import Case, Horizon
 from .goal_solver import Solver
 from .proof import is_refuted
-from .solution import Goal, Point, Settings, status_of
+from .solution import Goal, Point, Settings, Solution, status_of
 
 _MERGED_SHARE = 0.5  # of the time limit, for a goal that is solved in both ways
 
@@ -59,7 +59,8 @@ class RepeatedDays:
         return self._days[list(self._merged.suspect_days) or slice(None)].tolist()
 
     def solve(self, goal: Goal, break_ties: bool = True) -> Point:
-        merged = self._spread(self._merged.solve(goal, break_ties))
+        merged = self._merged.solve(goal, break_ties)
+        merged = replace(merged, solution=self._spread(merged.solution))
         if not goal.caps:
             return replace(merged, tie_bound=None)
         apart = self._apart.solve(goal, break_ties)
@@ -75,12 +76,15 @@ class RepeatedDays:
         status = status_of(value, bound, self._settings.gap, apart.status == "time_limit")
         return replace(merged, bound=bound, status=status, seconds=seconds)
 
-    def _spread(self, point: Point) -> Point:
-        if point.solution is None:
-            return point
+    def plant_without(self, goal: Goal, names: Collection[str]) -> Solution | None:
+        return self._spread(self._merged.plant_without(goal, names))
+
+    def _spread(self, plant: Solution | None) -> Solution | None:
+        if plant is None:
+            return None
         steps, horizon = self._horizon.steps_per_day, self._horizon
         rows = (self._place[:, np.newaxis] * steps + np.arange(steps)).ravel()
-        table = point.solution.dispatch.iloc[rows].reset_index(drop=True)
+        table = plant.dispatch.iloc[rows].reset_index(drop=True)
         days = np.repeat(np.arange(horizon.days), steps)
         table = table.assign(day=days, weight=horizon.weights[days])
-        return replace(point, solution=replace(point.solution, dispatch=table))
+        return replace(plant, dispatch=table)

@@ -1,9 +1,10 @@
 """Leave out units that are too small to buy, where the gap allows it."""
 
+import time
 from dataclasses import replace
 
 from ..cases import Case, Horizon
-from .method import solver_for
+from .goal_solver import Solver
 from .solution import Point, Settings, relative_gap
 
 # Shares of the peak demand for the unit's carrier. A size is a sliver below the first, and also
@@ -12,7 +13,9 @@ _NEGLIGIBLE_SHARE, _SMALL_SHARE = 0.005, 0.05
 _SMALLEST_SOLD = 0.1  # kW, kWh or m²
 
 
-def without_slivers(case: Case, horizon: Horizon, settings: Settings, point: Point) -> Point:
+def without_slivers(
+    solver: Solver, case: Case, horizon: Horizon, settings: Settings, point: Point
+) -> Point:
     """The bound stays that of the whole case, so the gap that is reported is still true."""
     if (plant := point.solution) is None or not (slivers := _slivers(case, horizon, plant.sizes)):
         return point
@@ -20,11 +23,10 @@ def without_slivers(case: Case, horizon: Horizon, settings: Settings, point: Poi
     smallest = min(slivers, key=plant.sizes.__getitem__)
     goal, allowed = point.goal, max(settings.gap, point.gap)
     for dropped in dict.fromkeys([tuple(slivers), (smallest,)]):
-        none = {n: case.units[n].model_copy(update={"max_size": 0.0}) for n in (*dropped, *unbuilt)}
-        fewer = case.model_copy(update={"units": case.units | none})
-        trial = solver_for(fewer, horizon, replace(settings, gap=settings.gap / 2)).solve(goal)
-        point = replace(point, seconds=point.seconds + trial.seconds)
-        if (other := trial.solution) is None:
+        started = time.perf_counter()
+        other = solver.plant_without(goal, [*dropped, *unbuilt])
+        point = replace(point, seconds=point.seconds + time.perf_counter() - started)
+        if other is None:
             continue
         is_proven = relative_gap(other.value(goal.objective), point.bound) <= allowed
         tie = goal.then or goal.capped

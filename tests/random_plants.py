@@ -56,9 +56,10 @@ class Dice:
         return self.between(low, high)
 
 
-def random_case(seed: int) -> Case:
+def random_case(seed: int, *shapes: tuple[int, int]) -> Case:
+    """A shape is the steps in a day, and the days. By default they are few enough for SCIP."""
     dice = Dice(seed)
-    steps, days = dice.pick((2, 1), (2, 1), (2, 1), (3, 1), (3, 1), (4, 1), (2, 2))
+    steps, days = dice.pick(*shapes or ((2, 1), (2, 1), (2, 1), (3, 1), (3, 1), (4, 1), (2, 2)))
     cooled, island = dice.chance(0.4), dice.chance(0.2)
     day_tables = [
         {

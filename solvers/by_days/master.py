@@ -1,204 +1,213 @@
-"""The sizes, monthly peaks and CO2 budgets, chosen against what the blocks have said so far."""
+"""The design, the peaks and each block's totals, chosen against what the blocks have said."""
 
 import math
-from bisect import insort
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
 
-from ...cases.schema import CARRIERS
-from ..certified.limits import GENEROUS
-from ..certified.milp import LEAN, add_price_pieces
-from ..certified.relaxation import Box, Relaxation
-from ..deadline import Deadline
-from ..linear.lp import SolverError
-from ..linear.matrix import Problem
+from ...cases.schema.base import OBJECTIVES
+from ..blocks.block import COST, Cut, Terms
+from ..blocks.horizon import Blocks
+from ..blocks.patterns import Fan
+from ..certified.relaxation import Box
 from ..linear.rows import Rows
-from ..solution import Goal, Objective, relative_gap
-from .block import Block, Cut
+from ..solution import Goal
+from .cuts import Cuts
+from .fans import Broken, Fans
+from .pool import Pool
 
-_LEAST_SECONDS = 1  # for its MILP past the time limit
+_FOR_GOOD, _FOR_THE_GOAL, _FOR_THE_PLANT = range(3)  # how long a cut is kept
+_FAN_ROUNDS = 4  # for each solve; later rounds gain less than a branch does
+_FAN_GAIN = 1e-5  # of a block's total: less is not worth a row
+_RANGE_MARGIN = 1e-5  # on a narrowed range, for the solver's tolerance
+_RANGE_WEIGHT = 1e3  # on a size as the objective, so that it outweighs that tolerance
 
 
 class Proposal(NamedTuple):
-    """The master's columns, and their parts."""
-
     x: np.ndarray
-    sizes: np.ndarray
-    peaks: np.ndarray
-    budgets: np.ndarray
-    shadow_price: float
+    """The master's columns."""
+    prices: np.ndarray
+    """What a unit more of each total is worth to the goal: 1 for its objective."""
+    slopes: np.ndarray | None = None
+    """By block, what a unit more of each input is worth."""
 
 
 class Master:
-    """Holds the hardest days whole, at no cost, so that its sizes are nearly feasible at once.
+    """Its cuts hold whatever the goal, so each point starts with those of all the points before.
 
-    Its cuts hold whatever the goal, so each point starts with those of all the points before.
+    A box has a range for each column of the design, and for each peak that a block is given.
     """
 
-    def __init__(self, hard_days: Problem, blocks: list[Block], standing_charges: float) -> None:
-        self.problem, self.relaxation = hard_days, Relaxation(hard_days, tolerance=1e-3)
-        self.lp = lp = self.relaxation.lp
-        self.standing_charges = standing_charges
-        self._sizes = hard_days.sizes
-        names = sorted({name for block in blocks for name in block.peak_names})
-        self.peaks_of = [np.array([names.index(n) for n in b.peak_names], int) for b in blocks]
-        self._peaks = lp.add_columns(0, np.full(len(names), math.inf))
-        self._costs = lp.add_columns([block.floor("cost") for block in blocks], math.inf)
-        self._budgets = lp.add_columns([block.floor("emissions") for block in blocks], math.inf)
-        self._cap = lp.add_rows([(column, 1) for column in self._budgets])
-        self._size_breaks: list[list[float]] = [[] for _ in hard_days.laws]
-        switching = [switch.size for switch in hard_days.switches]
-        self.switching = np.flatnonzero(np.isin(self._sizes, switching))
-        """Which units switch. A box is a range for the size of each of them."""
-        self._box = self.whole_box = Box(hard_days.lower[switching], hard_days.upper[switching])
-        self._local_cuts: list[tuple[Box, np.ndarray, np.ndarray]] = []
+    def __init__(self, blocks: Blocks) -> None:
+        self.blocks, self.problem = blocks, blocks.design
+        self.lp = lp = self.problem.program()
+        lp.set_options(presolve="off")
+        self.inputs, most = self._add_allowances()
+        lower, upper = (
+            np.pad(self.problem.lower, (0, len(most))),
+            np.append(self.problem.upper, most),
+        )
+        self.box = self.whole_box = Box(lower, upper)
+        self.design = np.arange(len(lower))
+        floors = np.array([block.floors() for block in blocks])
+        self.totals = lp.add_columns(floors.ravel(), math.inf).reshape(floors.shape)
+        self.factors = np.zeros((len(OBJECTIVES), lp.highs.getNumCol()))
+        self.factors[:, : len(self.problem.lower)] = self.problem.factors
+        self.factors[range(len(OBJECTIVES)), self.totals] = 1
+        self._caps = lp.add_matrix(Rows.of(self.factors), -math.inf, math.inf)
+        self._chords = [lp.add_rows([(law.priced, 1), (law.size, 1)]) for law in self.problem.laws]
+        self.switching = self.problem.sizes[np.unique(blocks[0].size_of_online)]
+        self._costly_starts = self.switching[list(blocks[0].starts)]
+        self.pool = Pool(lp, blocks, self.totals, self.inputs, self.whole_box)
+        self.fans = Fans(self.pool.shape)
+        self._life = _FOR_GOOD
 
-    @property
-    def is_convex(self) -> bool:
-        return not len(self.problem.counts) and not self.problem.laws
+    def begin(self, goal: Goal) -> Box:
+        """The goal's root. Where cost plays no part, a size that only loosens rows is at its limit
+        (dual fixing: Achterberg et al., 2020)."""
+        self.aim(goal)
+        self.pool.forget(_FOR_THE_GOAL)
+        self.fans.drop_local()
+        sizes, box = self.problem.sizes, self.whole_box
+        is_free = self.problem.loosening()[sizes] & ~self.in_play[COST]
+        for stack, _ in self.blocks.stacks:
+            shaping = [curve.size for curve in stack.curves] + [s.size for s in stack.switches]
+            is_free &= stack.loosening()[stack.sizes] & ~np.isin(stack.sizes, shaping)
+        return box.fixing(sizes[is_free], box.upper[sizes[is_free]])
 
-    def snapped(self, box: Box) -> Box | None:
-        """Narrowed to the sizes that can be bought; None if it holds none."""
-        lower, upper = box.lower.copy(), box.upper.copy()
-        for index, switch in enumerate(self.problem.switches):
-            least, step = switch.unit.min_size, switch.unit.module_size
-            if switch.unit.size is None:
-                lower[index] = max(lower[index], least) if lower[index] > 0 else 0
-                upper[index] *= upper[index] >= least
-                if step:
-                    lower[index] = step * math.ceil(lower[index] / step - 1e-9)
-                    upper[index] = min(upper[index], step * math.floor(upper[index] / step + 1e-9))
-        return Box(lower, upper) if (lower <= upper).all() else None
-
-    def switching_sizes(self, sizes: dict[str, float]) -> np.ndarray:
-        return np.array(list(sizes.values()))[self.switching]
+    def aim(self, goal: Goal, margins: np.ndarray | float = 0.0) -> None:
+        """`margins` come off the caps."""
+        self.objective = OBJECTIVES.index(goal.objective)
+        self.own = np.eye(len(OBJECTIVES))[self.objective]
+        self.caps = np.array([goal.caps.get(name, math.inf) for name in OBJECTIVES]) - margins
+        self.capped = np.isfinite(self.caps)
+        self.in_play = self.capped | (self.own > 0)
+        self._set_goal()
+        self.pool.focus(self.box, self.in_play)
 
     def restrict(self, box: Box) -> None:
-        """A cut that was made within a narrower box holds only there."""
-        whole, self._box = self.relaxation.whole_box, box
-        rest = slice(len(box.lower), None)
-        self.relaxation.restrict(
-            Box(np.append(box.lower, whole.lower[rest]), np.append(box.upper, whole.upper[rest]))
-        )
-        for own, rows, lower in self._local_cuts:
-            self.lp.set_row_bounds(rows, lower if own.holds(box) else -math.inf, math.inf)
+        upper = box.upper.copy()
+        for count, size in self.problem.gates:  # times a vast limit, nearly 0 would pass for 0
+            upper[size] *= upper[count] > 0
+        self.box = box = Box(box.lower, np.maximum(upper, box.lower))
+        self.lp.set_bounds(self.design, box.lower, box.upper)
+        for law, row in zip(self.problem.laws, self._chords, strict=True):
+            intercept, slope = law.chord(box.lower[law.size], box.upper[law.size])
+            self.lp.set_factors(row, law.size, -slope)
+            self.lp.set_row_bounds(row, intercept, math.inf)
+        self.pool.focus(box, self.in_play)
 
-    def between(self, start: Proposal, end: Proposal, step: float) -> Proposal:
-        return self._proposal(start.x + step * (end.x - start.x), end.shadow_price)
+    @contextmanager
+    def for_one_plant(self, box: Box) -> Iterator[None]:
+        """Cuts made within hold for one choice of patterns only, and are forgotten after."""
+        before, caps, self._life = self.box, self.caps, _FOR_THE_PLANT
+        try:
+            self.restrict(box)
+            yield
+        finally:
+            self.pool.forget(_FOR_THE_PLANT)
+            self.caps, self._life = caps, _FOR_GOOD
+            self._set_goal()
+            self.restrict(before)
 
-    def _proposal(self, x: np.ndarray, shadow_price: float) -> Proposal:
-        sizes = np.clip(
-            x[self._sizes], self.problem.lower[self._sizes], self.problem.upper[self._sizes]
-        )
-        return Proposal(x, sizes, np.maximum(x[self._peaks], 0), x[self._budgets], shadow_price)
+    def solve(self) -> tuple[float, Proposal | None]:
+        """A lower bound for the goal within the box, and the choice that reaches it."""
+        rounds = _FAN_ROUNDS if self.fans and self._life == _FOR_GOOD else 0
+        while math.isfinite(bound := self._solve_with_pool()):
+            x = self.lp.x
+            x[self.design] = np.clip(x[self.design], self.box.lower, self.box.upper)
+            if rounds and self._cut_by_fans(x):
+                rounds -= 1
+                continue
+            duals = self.lp.row_duals()
+            prices = self.own + np.maximum(-duals[self._caps], 0) * self.capped
+            proposal = Proposal(x, prices, self.pool.slopes(duals))
+            self.pool.retire_slack(x)
+            return bound, proposal
+        return bound, None
 
-    def fixed_part(self, proposal: Proposal, objective: Objective) -> float:
-        """The objective, less what the blocks add to it."""
-        if objective == "emissions":
-            return 0.0
-        x = proposal.x.copy()
-        for law in self.problem.laws:
-            x[law.priced] = law.exact(x)
-        return self.problem.value("cost", x) + proposal.peaks.sum() + self.standing_charges
+    def narrow(self, columns: np.ndarray, cutoff: float) -> None:
+        """The box, to where the goal could be below `cutoff` (Gleixner et al., 2017)."""
+        lower, upper = self.box.lower.copy(), self.box.upper.copy()
+        most = cutoff - self.problem.offsets[self.objective]
+        self.lp.set_row_bounds(self._caps[[self.objective]], -math.inf, most)
+        try:
+            for column in columns.tolist():
+                for side, weight in ((lower, _RANGE_WEIGHT), (upper, -_RANGE_WEIGHT)):
+                    self.lp.set_objective(weight * (np.arange(self.factors.shape[1]) == column))
+                    if math.isfinite(end := self._solve_with_pool()):
+                        end -= _RANGE_MARGIN * (abs(end) + 1)
+                        side[column] = np.clip(end / weight, lower[column], upper[column])
+        finally:
+            self._set_goal()
+        self.restrict(Box(lower, upper))
 
-    def solve(self, goal: Goal, gap: float, deadline: Deadline) -> tuple[float, Proposal | None]:
-        """A lower bound for the goal, and the choice that reaches it."""
-        factors, offset = np.zeros(self.lp.highs.getNumCol()), 0.0
-        if goal.objective == "cost":
-            capital, offset = self.problem.objective("cost")
-            factors[: len(capital)], offset = capital, offset + self.standing_charges
-            factors[self._peaks] = factors[self._costs] = 1
-        else:
-            factors[self._budgets] = 1
-        self.lp.set_objective(factors, offset)
-        self.lp.set_row_bounds(self._cap, -math.inf, math.inf if goal.cap is None else goal.cap)
-        if not math.isfinite(bound := self.relaxation.prove()):
-            return bound, None
-        price = max(0.0, -self.lp.highs.getSolution().row_dual[self._cap[0]])
-        x: np.ndarray | None = self.lp.x
-        if not self.is_convex:
-            bound, x = self._solve_with_integers(bound, gap, deadline)
-        return bound, None if x is None else self._proposal(x[: len(factors)], price)
+    def values(self, x: np.ndarray) -> np.ndarray:
+        """The totals, for one choice or for a row of `x` each."""
+        return x @ self.factors.T + self.problem.offsets
 
-    def add_cuts(self, goal: Goal, at: Proposal, cuts: list[Cut], against: Proposal) -> int:
-        """Keeps the cuts that `against` breaks, and counts them."""
-        bounded = self._costs if goal.objective == "cost" else self._budgets
-        rows = np.zeros((len(cuts), len(at.x)))
-        for block, cut in enumerate(cuts):
-            rows[block, self._sizes] = -cut.by_size
-            rows[block, self._peaks[self.peaks_of[block]]] = -cut.by_peak
-            rows[block, self._budgets[block]] = -cut.by_budget
-        rows[np.abs(rows) < 1e-8] = 0
-        lower = np.array([cut.value for cut in cuts]) + rows @ at.x
-        rows[np.arange(len(cuts)), bounded] = 1
-        broken = lower - rows @ against.x > 1e-6 * np.abs(against.x[bounded]) + 1e-7
-        if broken.any():
-            added = self.lp.add_matrix(Rows.of(rows[broken]), lower[broken], math.inf)
-            if self._box is not self.whole_box:
-                self._local_cuts.append((self._box, added, lower[broken]))
-        return int(broken.sum())
+    def terms(self, x: np.ndarray, under: np.ndarray, over: np.ndarray) -> list[Terms]:
+        """A block's budget for a total is its column in `x`."""
+        prices = self.blocks.prices(under, over, self.box.upper[self.switching])
+        budgets = np.where(prices.over > prices.under, x[self.totals], math.inf)
+        return [Terms(a, b, prices) for a, b in zip(x[self.inputs], budgets, strict=True)]
 
-    def _solve_with_integers(
-        self, relaxed: float, gap: float, deadline: Deadline
-    ) -> tuple[float, np.ndarray | None]:
-        """A MILP cannot be trusted with sizes of 1e9. It gets those within reach of the demand, and
-        LPs bound the rest. The reach grows only if that is where the better plants lie."""
-        time = self.problem.plant.time
-        reach = GENEROUS * (max(time.series(f"demand.{c}").max() for c in CARRIERS) or 1)
+    def add_cuts(self, blocks: Sequence[int], cuts: Sequence[Cut]) -> None:
+        self.pool.add(Cuts.of(blocks, cuts, self._scope_of_blocks(), self.pool.shape), self._life)
+
+    def add_fans(self, fans: list[tuple[int, Fan]], for_this_box: bool = False) -> None:
+        scope = self.pool.scopes.number(self.box) if for_this_box else self._scope_of_blocks()
+        self.fans.add(fans, scope, for_this_box)
+
+    def broken_fans(self, x: np.ndarray) -> Broken:
+        ranges = self.box.lower[self.inputs], self.box.upper[self.inputs]
+        is_valid = self.pool.is_valid(self.fans.flat)
+        return self.fans.most_broken(x[self.totals], x[self.inputs], ranges, is_valid)
+
+    def _add_allowances(self) -> tuple[np.ndarray, np.ndarray]:
+        """Each block's inputs as columns here, and the upper bounds of the columns that this adds.
+
+        A day in several months may reach the least of their peaks. One in none is given 0.
+        """
+        problem, holders = self.problem, self.blocks.holders
+        place: dict[tuple[int, ...], int] = {(): int(self.lp.add_columns(0, 0)[0])}
+        most = [0.0]
+        for peaks in dict.fromkeys(tuple(peaks) for own in holders for peaks in own if peaks):
+            place[peaks] = peaks[0]
+            if len(peaks) > 1:
+                most.append(problem.upper[list(peaks)].min())
+                place[peaks] = int(self.lp.add_columns(0, most[-1])[0])
+                self.lp.add_rows([(np.array(peaks), 1), (place[peaks], -1)], lower=0)
+        width = max(map(len, holders))
+        padded = [[*own, *[[]] * (width - len(own))] for own in holders]
+        inputs = [[*problem.sizes, *(place[tuple(peaks)] for peaks in own)] for own in padded]
+        return np.array(inputs, dtype=int), np.array(most)
+
+    def _set_goal(self) -> None:
+        self.lp.set_objective(self.factors[self.objective], self.problem.offsets[self.objective])
+        self.lp.set_row_bounds(self._caps, -math.inf, self.caps - self.problem.offsets)
+
+    def _solve_with_pool(self) -> float:
         while True:
-            within, x = self._solve_within(reach, gap, deadline)
-            beyond = self._bound_beyond(reach)
-            if beyond == math.inf or (x is not None and relative_gap(within, beyond) <= gap / 2):
-                return max(min(within, beyond), relaxed), x
-            reach *= GENEROUS
+            if not math.isfinite(bound := self.lp.solve()):
+                with self.lp.without_presolve():  # an old basis can give a false "infeasible"
+                    bound = self.lp.solve()
+            if not (math.isfinite(bound) and self.pool.separate(self.lp.x)):
+                return bound
 
-    def _solve_within(
-        self, reach: float, gap: float, deadline: Deadline
-    ) -> tuple[float, np.ndarray | None]:
-        relaxation, problem = self.relaxation, self.problem
-        node, upper = relaxation.box, problem.upper.copy()
-        upper[relaxation.design] = node.upper
-        upper[self._sizes] = np.minimum(
-            upper[self._sizes], np.maximum(reach, problem.lower[self._sizes])
-        )
-        if (upper[relaxation.design] < node.lower).any():
-            return math.inf, None
-        relaxation.restrict(Box(node.lower, upper[relaxation.design]))
-        mip = self.lp.copy()
-        relaxation.restrict(node)
-        others = np.setdiff1d(self._sizes, relaxation.design)
-        mip.set_bounds(others, problem.lower[others], upper[others])
-        mip.require_integers(problem.counts)
-        for law, sizes in zip(problem.laws, self._size_breaks, strict=True):
-            most = upper[law.size]
-            add_price_pieces(mip, law, [0.0, *(size for size in sizes if size < most), most])
-        mip.set_options(mip_rel_gap=gap / 10, **LEAN)
-        bound, x = mip.solve_mip(deadline.or_at_least(_LEAST_SECONDS))
-        if x is None and bound < math.inf:
-            raise SolverError("no whole numbers of units were found within the time limit")
-        if x is not None:
-            unpaid = problem.underpricing(x)
-            for law, sizes, share in zip(problem.laws, self._size_breaks, unpaid, strict=True):
-                if share > gap / 10:
-                    insort(sizes, float(x[law.size]))
-        return bound, x
+    def _scope_of_blocks(self) -> int:
+        """The blocks price a start as a share of the greatest size in the box."""
+        upper = self.whole_box.upper.copy()
+        upper[self._costly_starts] = self.box.upper[self._costly_starts]
+        return self.pool.scopes.number(Box(self.whole_box.lower, upper))
 
-    def _bound_beyond(self, reach: float) -> float:
-        """On the plants in which some unit that could be smaller is larger than that."""
-        relaxation, problem = self.relaxation, self.problem
-        node, lower, upper = relaxation.box, problem.lower.copy(), problem.upper.copy()
-        lower[relaxation.design], upper[relaxation.design] = node.lower, node.upper
-        bounds = [math.inf]
-        for column in self._sizes[
-            upper[self._sizes] > np.maximum(reach, problem.lower[self._sizes])
-        ]:
-            raised = np.where(np.arange(len(lower)) == column, np.maximum(lower, reach), lower)
-            try:
-                relaxation.restrict(Box(raised[relaxation.design], node.upper))
-                self.lp.set_bounds(self._sizes, raised[self._sizes], upper[self._sizes])
-                bounds.append(relaxation.prove())
-            finally:
-                self.lp.set_bounds(self._sizes, lower[self._sizes], upper[self._sizes])
-                relaxation.restrict(node)
-        return min(bounds)
+    def _cut_by_fans(self, x: np.ndarray) -> bool:
+        cuts, gains, _ = self.broken_fans(x)
+        cuts = cuts.select(gains > _FAN_GAIN * np.abs(cuts.given(x[self.totals])))
+        if not len(cuts.blocks):
+            return False
+        cuts.scopes[:] = self.pool.scopes.number(self.box)
+        self.pool.add(cuts, _FOR_THE_GOAL)
+        return self.pool.separate(x)

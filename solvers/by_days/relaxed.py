@@ -1,88 +1,167 @@
-"""The master and its blocks: together, the relaxation of the whole horizon."""
+"""Benders' method on the relaxation, steadied from both sides.
+
+The cuts bound the goal from below, and mixes of the choices that were tried bound it from above.
+The next try lies between the two (in-out separation: Ben-Ameur and Neto, 2007), and the blocks'
+prices for a capped total stay near the year's (boxstep: Marsten, Hogan and Blankenship, 1975).
+"""
 
 import math
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from ...cases import Case, Horizon
-from ...models.grid import standing_charges
-from ...models.timeline import Timeline
-from ..certified.relaxation import Box
+from ...cases.schema import CARRIERS
+from ..blocks.block import COST, Cut
 from ..deadline import Deadline
-from ..linear.matrix import Problem
-from ..solution import Goal, relative_gap
-from .block import OVERSHOOT_RATIO, Block, Penalties, own_goal
+from ..processes.threads import shared_out
+from ..solution import relative_gap
 from .master import Master, Proposal
+from .tries import Tries
 
-# A block for each day solves fastest, but the master slows with the number of blocks.
-_MOST_BLOCKS = 128
-_MOST_ROUNDS, _LEAST_ROUNDS = 150, 10
-# Cutting at the master's own choice zigzags; a step towards it from the best so far does not.
-_STEP = 0.6
+Patterns = Sequence[np.ndarray]
+"""For each block, the on/off state of each unit in each step."""
+
+_MOST_ROUNDS = 200
+_LEAST_ROUNDS, _ROUGH_GAP = (
+    10,
+    0.02,
+)  # one or the other, so that a short limit leaves sensible sizes
+_FIRST_STEP, _SHORTEST_STEP = 0.8, 0.3  # from the best mix towards the master's own choice
+_PRICE_RANGE, _WIDEST_PRICE_RANGE = 1.15, 100  # of a block's price, as a factor on the year's
+_PRICE_RISE = 4.0  # for each round in which no mix meets the caps
+_FEW_BLOCKS = 30  # with more, the hard ones are tried first, which may spare the rest
+_NEW_HARD_BLOCKS = 4  # a round; the other short ones tend to be short for the same reason
+
+
+class Fixed(NamedTuple):
+    """What makes the sizing of one plant convex."""
+
+    patterns: Patterns
+    reserves: dict[int, np.ndarray]
+    tries: Tries
+
+
+class Converged(NamedTuple):
+    bound: float
+    outer: Proposal | None
+    """The master's own choice; None if the bound was enough."""
+    inner: Proposal | None
+    """The best mix of tries that meets the caps, if there is one, at the master's prices."""
 
 
 class RelaxedDays:
-    def __init__(self, case: Case, horizon: Horizon, hard_days: Problem, gap: float) -> None:
-        self.blocks = [Block(case, horizon, days, gap) for days in _block_days(horizon)]
-        standing = standing_charges(case.grid, horizon) if case.grid else 0.0
-        self.master = Master(hard_days, self.blocks, standing)
-        penalties = _penalties(self.blocks, hard_days)
-        for block in self.blocks:
-            block.set_penalties(penalties)
-        self.short_days: list[int] = []
-        """Where the last best proposal left demand unmet."""
+    """The master and its blocks: together, the relaxation of the whole horizon."""
+
+    def __init__(self, master: Master) -> None:
+        self.master, self.blocks, self.tries = master, master.blocks, Tries(master)
+        horizons = [block.problem.plant.time.horizon for block in self.blocks]
+        peaks = np.array([[days.demand(c).max() for c in CARRIERS] for days in horizons])
+        self.hard = set(peaks.argmax(axis=0)[peaks.any(axis=0)].tolist() or [0])
+        """The blocks that hold a peak, or have been short."""
 
     def converge(
-        self, goal: Goal, box: Box, tolerance: float, deadline: Deadline, enough: float = math.inf
-    ) -> tuple[float, Proposal | None]:
-        """A lower bound for the sizes in the box, and the best proposal that was priced."""
-        master, best, least, step = self.master, None, math.inf, 1.0
-        master.restrict(box)
-        for number in range(_MOST_ROUNDS):
-            bound, proposal = master.solve(goal, tolerance, deadline)
-            if proposal is None or bound >= enough:
-                return bound, None
-            # With no plant yet, a short limit must still leave sensible sizes.
-            late = deadline.passed and best and (number >= _LEAST_ROUNDS or enough < math.inf)
-            if late or relative_gap(least, bound) <= tolerance:
+        self,
+        tolerance: float,
+        deadline: Deadline,
+        enough: float = math.inf,
+        stop: Callable[[Proposal], object] | None = None,
+        fixed: Fixed | None = None,
+        rounds: int = _MOST_ROUNDS,
+    ) -> Converged:
+        """For the master's goal and box, until the gap is within `tolerance`, the bound is
+        `enough`, or `stop` is true of the master's choice."""
+        master, tries, pace = self.master, fixed.tries if fixed else self.tries, _Pace(self.master)
+        for number in range(rounds + 1):
+            bound, outer = master.solve()
+            if outer is None or bound >= enough:
+                return Converged(bound, None, None)
+            value, inner = tries.best_mix()
+            gap = relative_gap(value, bound)
+            is_rough = gap <= _ROUGH_GAP or (value < math.inf and number >= _LEAST_ROUNDS)
+            is_late = deadline.passed and (is_rough or enough < math.inf)
+            if gap <= tolerance or is_late or number == rounds or pace.is_spent:
                 break
-            trial = proposal if best is None else master.between(best, proposal, step)
-            cuts = [
-                block.cut(own_goal(goal, budget), box, trial.sizes, trial.peaks[own])
-                for block, budget, own in zip(
-                    self.blocks, trial.budgets, master.peaks_of, strict=True
-                )
-            ]
-            value = master.fixed_part(trial, goal.objective) + sum(cut.value for cut in cuts)
-            if value < least:
-                best, least = trial, value
-                self.short_days = [cut.short_day for cut in cuts if cut.short_day is not None]
-            added = master.add_cuts(goal, trial, cuts, against=proposal)
-            settled = not added and not any(cut.tightened for cut in cuts)
-            if settled and trial is proposal and master.is_convex:
+            if stop and stop(outer):
                 break
-            step = _STEP if added and master.is_convex else 1.0
-        assert best is not None and proposal is not None
-        return bound, best._replace(shadow_price=proposal.shadow_price)
+            self.attempt(*pace.next_try(bound, outer, value, inner), fixed)
+            pace.note(len(master.pool.broken(outer.x)) > 0)
+        assert outer is not None
+        mix = outer._replace(x=inner.x) if inner and value < math.inf else None
+        return Converged(bound, outer, mix)
+
+    def attempt(
+        self, x: np.ndarray, under: np.ndarray, over: np.ndarray, fixed: Fixed | None = None
+    ) -> None:
+        """Solve the blocks for one choice, and pass on what they say."""
+        master, terms, x = self.master, self.master.terms(x, under, over), x.copy()
+
+        def evaluate(number: int) -> list[Cut]:
+            block, own = self.blocks[number], terms[number]
+            if fixed:
+                block.load(own._replace(reserve=fixed.reserves.get(number)), fixed.patterns[number])
+            else:
+                block.load(own)
+            optimum, refusal = block.evaluate()
+            totals = block.totals(optimum.x)
+            totals[COST] += block.excess_cost(optimum.x)
+            x[master.totals[number]] = totals
+            return [optimum.cut, refusal] if refusal else [optimum.cut]
+
+        everyone = set(range(len(self.blocks)))
+        first = self.hard if len(everyone) > _FEW_BLOCKS else everyone
+        for numbers in filter(None, [sorted(first), sorted(everyone - first)]):
+            said = dict(zip(numbers, shared_out(evaluate, numbers), strict=True))
+            owners = [number for number, cuts in said.items() for _ in cuts]
+            master.add_cuts(owners, [cut for cuts in said.values() for cut in cuts])
+            if short := [number for number, cuts in said.items() if len(cuts) > 1]:
+                self.hard.update(short[:_NEW_HARD_BLOCKS])
+                return
+        (fixed.tries if fixed else self.tries).add(x)
 
 
-def _block_days(horizon: Horizon) -> list[range]:
-    most_days = math.ceil(horizon.days / _MOST_BLOCKS)
-    blocks: list[range] = []
-    for spell in Timeline(horizon).spells:
-        if blocks and len(blocks[-1]) + len(spell) <= most_days:
-            blocks[-1] = range(blocks[-1].start, spell.stop)
-        else:
-            blocks.append(spell)
-    return blocks
+class _Pace:
+    """How far each try goes, and at what prices. Both follow how well the last one did."""
 
+    def __init__(self, master: Master) -> None:
+        self.master, self.is_spent = master, False
+        self._step, self._spread, self._reach = _FIRST_STEP, _PRICE_RANGE, 0 * master.own
+        self._before = self._promised = math.inf
+        self._is_stuck = False
 
-def _penalties(blocks: list[Block], hard_days: Problem) -> Penalties:
-    money, kg = np.max([np.abs(block.problem.factors).max(axis=1) for block in blocks], axis=0)
-    money, kg = float(money) or 1.0, float(kg) or 1.0
-    capital = float(hard_days.factors[0].max(initial=0))
-    return Penalties(
-        OVERSHOOT_RATIO * money / kg,
-        unmet_cost=3 * OVERSHOOT_RATIO * money + 10 * capital,
-        unmet_kg=100 * kg,
-    )
+    def next_try(
+        self, bound: float, outer: Proposal, value: float, inner: Proposal | None
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The master's columns, and the prices under and over a budget."""
+        master, x = self.master, outer.x.copy()
+        self._adapt_step(value)
+        self._before, self._promised = value, self._step * (value - bound)
+        if inner:
+            x = inner.x + self._step * (outer.x - inner.x)
+        if inner and value == math.inf:  # aim as far under the caps as the best try is over
+            excess = np.maximum(master.values(inner.x) - master.caps, 0)
+            x[master.totals] -= np.outer(master.blocks.shares, 2 * excess)
+        known = [outer.prices, inner.prices] if inner and value < math.inf else [outer.prices]
+        under, over = np.min(known, axis=0) / self._spread, np.max(known, axis=0) * self._spread
+        if value == math.inf or not over[master.capped].all():
+            typical = master.blocks.rates[master.objective] / master.blocks.rates
+            over = np.maximum(over, np.maximum(_PRICE_RISE * self._reach, typical) * master.capped)
+            self._reach = over if inner else self._reach
+        under[master.objective] = over[master.objective] = 1
+        return x, under, over
+
+    def note(self, has_cut: bool) -> None:
+        """If the master's choice still stands, the next try is that choice, at freer prices."""
+        has_room = self._spread < _WIDEST_PRICE_RANGE and self.master.capped.any()
+        self.is_spent = not has_cut and self._step == 1 and not has_room
+        self._is_stuck, self._spread = not has_cut, _PRICE_RANGE if has_cut else self._spread**2
+
+    def _adapt_step(self, value: float) -> None:
+        """As a trust region does, by the share of the promised gain that came true."""
+        kept = (self._before - value) / self._promised if 0 < self._promised < math.inf else 0.5
+        if self._is_stuck or kept > 0.9:
+            self._step = 1.0
+        elif kept > 0.6:
+            self._step = (1 + self._step) / 2
+        elif kept < 0.1:
+            self._step = max(0.6 * self._step, _SHORTEST_STEP)

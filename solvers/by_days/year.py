@@ -1,87 +1,141 @@
-"""Run every block exactly, with one plant."""
-
-import time
-from dataclasses import dataclass
+"""Run every block exactly, with one design."""
 
 import numpy as np
 
 from ...cases import Horizon
+from ...cases.schema import CARRIERS
+from ...models.plant import UNMET
+from ..blocks.block import COST, Terms
+from ..blocks.exact import Run, run_exactly
 from ..deadline import Deadline
-from ..linear.extraction import dispatch_table
-from ..solution import Goal, Solution
-from .block import Block, Run, own_goal
+from ..linear.extraction import dispatch_table, plant_columns, tidied_design
+from ..processes.threads import shared_out
+from ..solution import Solution
 from .master import Master, Proposal
+from .relaxed import Patterns
 
-# For each sweep, what a kg under and a kg over a block's budget count, in shadow prices. The first
-# lets each block round to its best pattern; later ones use up or win back what that leaves.
-_PRICES = ((0.9, 1.1), (0.5, 1.5), (0, 4), (0, 30))
+# What a unit under and over a block's budget counts, in shadow prices. The first run lets each
+# block round to its best pattern; the sweeps then use up, or win back, what that leaves.
+_FIRST_RUN, _SWEEPS = (0.9, 1.1), ((0.5, 1.5), (0.0, 4.0), (0.0, 30.0))
+_TIE_WEIGHT = 1e-5  # of a typical price, for the totals that the goal leaves alone
+_LEAST_PRICE = 3e-4  # of a typical price, for a cap that the relaxation does not feel
+_SPARE_WORTH_USING, _EXCESS_WORTH = 0.5, 0.25  # of the allowance
+_CAP_ROUNDING = 1e-8
+_CURVE_ERROR = 2e-5  # of a block's total: about what the exact curves add to their envelopes
+_GROUPS = 50  # of blocks in a sweep; those of one group run side by side
 
 
-@dataclass
 class ExactYear:
-    """The blocks run in turn. Each makes up for the CO2 that those before it have overspent."""
+    def __init__(
+        self, master: Master, proposal: Proposal, allowance: float, thorough: bool
+    ) -> None:
+        """`allowance` is how far above their optima the blocks may be left in all."""
+        self.master, self.blocks, self.allowance = master, master.blocks, allowance
+        self.prices, self.x = proposal.prices, proposal.x.copy()
+        design = tidied_design(master.problem, self.x)
+        self.x[: len(design)] = design
+        self._allowed, self._thorough = self.x.copy(), thorough
+        self.runs: list[Run] = []
 
-    blocks: list[Block]
-    master: Master
-    proposal: Proposal
-    design: Solution
-    """The sizes, and their annual capital as its cost."""
+    @property
+    def patterns(self) -> Patterns:
+        return [run.pattern for run in self.runs]
 
-    def run(self, goal: Goal, allowance: float, deadline: Deadline) -> int | None:
-        """The first day found on which demand goes unmet."""
-        self._sizes, self._peaks = (
-            np.array(list(self.design.sizes.values())),
-            self.proposal.peaks.copy(),
+    @property
+    def short_blocks(self) -> list[int]:
+        return [number for number, run in enumerate(self.runs) if run.is_short]
+
+    @property
+    def totals(self) -> np.ndarray:
+        return self.master.values(self.x)
+
+    @property
+    def proposal(self) -> Proposal:
+        return Proposal(self.x, self.prices)
+
+    def excess(self, caps: np.ndarray) -> np.ndarray:
+        return np.maximum(self.totals - caps - _CAP_ROUNDING * np.abs(self.totals), 0)
+
+    def run(self, patterns: Patterns | None, caps: np.ndarray, deadline: Deadline) -> None:
+        """All blocks at once, and then in turn, each making up for what the others overspent."""
+        self._deadline, terms = deadline, self._terms(*_FIRST_RUN)
+        self.runs = shared_out(
+            lambda n: self._run(n, terms[n], patterns[n] if patterns else None), range(len(terms))
         )
-        self._kg = kg = self.proposal.budgets.copy()
-        started = time.monotonic()
-        self._runs: dict[int, Run] = {}
-        price = self.proposal.shadow_price
-        least = 3e-8 * self.blocks[0].penalties.overshoot
-        # Heavy blocks round most coarsely, so light ones come after them to make up.
-        order = np.argsort([-block.horizon.weights.max() for block in self.blocks], kind="stable")
-        for sweep, (saved, spent) in enumerate(_PRICES if goal.cap is not None else [(0, 0)]):
-            if sweep == 1:  # past the time limit, the cap gets as long again as the first sweep
-                deadline = deadline.or_at_least(time.monotonic() - started)
-            prices = (saved * price, spent * (price + least))
-            for index in order.tolist():
-                spare = 0.0 if goal.cap is None else goal.cap - kg.sum()
-                if sweep and spare >= 0 and (price * spare <= 0.2 * allowance or sweep > 1):
-                    return None
-                if sweep and deadline.passed:
-                    return None
-                if sweep and not self.blocks[index].horizon.weights.any():
-                    continue
-                budget = kg[index] + spare - 1e-9 * abs(kg[index])
-                run = self.blocks[index].run(
-                    own_goal(goal, budget), self._sizes, self._peaks[self.master.peaks_of[index]],
-                    prices, allowance / len(self.blocks), deadline,
-                )  # fmt: skip
-                if run.short_day is not None and not sweep:
-                    return run.short_day
-                if not sweep or self._is_better(index, run, budget, prices[1]):
-                    self._keep(index, run)
-        return None
-
-    def _is_better(self, index: int, run: Run, budget: float, price: float) -> bool:
-        def worth(own: Run) -> float:
-            return own.cost + price * max(own.emissions_kg - budget, 0)
-
-        return run.short_day is None and worth(run) < worth(self._runs[index])
-
-    def _keep(self, index: int, run: Run) -> None:
-        own = self.master.peaks_of[index]
-        self._runs[index], self._kg[index] = run, run.emissions_kg
-        self._peaks[own] = np.maximum(self._peaks[own], run.peaks)
+        self._book()
+        if not self.short_blocks and self.master.capped.any():
+            self._meet(caps)
 
     def solution(self, horizon: Horizon) -> Solution:
-        runs = [self._runs[index] for index in range(len(self.blocks))]
-        peaks = np.zeros(len(self.proposal.peaks))
-        for run, own in zip(runs, self.master.peaks_of, strict=True):
-            np.maximum.at(peaks, own, run.peaks)
-        columns = {
-            name: np.concatenate([run.columns[name] for run in runs]) for name in runs[0].columns
-        }
-        running = self.master.standing_charges + peaks.sum() + sum(run.cost for run in runs)
-        cost, kg = self.design.cost + float(running), float(self._kg.sum())
-        return Solution(self.design.sizes, dispatch_table(horizon, columns), cost, kg)
+        problem, runs, shape = self.master.problem, iter(self.runs), horizon.demand("heat").shape
+        columns: dict[str, np.ndarray] = {}
+        for stack, cycles in self.blocks.stacks:
+            days = [day for cycle in cycles for day in cycle]
+            x = np.array([next(runs).x for _ in cycles])
+            for name, values in plant_columns(stack, x).items():
+                table = columns.setdefault(name, np.zeros(shape, dtype=values.dtype))
+                table[days] = values.reshape(len(days), -1)
+        for carrier in CARRIERS:
+            del columns[f"{UNMET}.{carrier}"]
+        sizes = dict(zip(problem.plant.case.units, self.x[problem.sizes].tolist(), strict=True))
+        dispatch = dispatch_table(horizon, {name: table.ravel() for name, table in columns.items()})
+        return Solution(sizes, dispatch, *self.totals.tolist())
+
+    def _meet(self, caps: np.ndarray) -> None:
+        weights = self.blocks.weights
+        order = np.argsort(-weights, kind="stable")[: np.count_nonzero(weights)].tolist()
+        together = 1 + len(order) // _GROUPS
+        for sweep, (saved, spent) in enumerate(_SWEEPS):
+            # A small excess is worth winning back at once, even dearly.
+            if owed := self.prices @ self.excess(caps):
+                spent = np.clip(_EXCESS_WORTH * self.allowance / owed, spent, _SWEEPS[-1][1])
+            terms = self._terms(saved, spent)
+            for first in range(0, len(order), together):
+                spare = np.where(self.master.capped, caps - self.totals, 0)
+                is_used = sweep or self.prices @ spare <= _SPARE_WORTH_USING * self.allowance
+                if not self.excess(caps).any() and (is_used or self._deadline.passed):
+                    return
+                self._run_again(order[first : first + together], terms, spare / together)
+
+    def _terms(self, saved: float, spent: float) -> list[Terms]:
+        master, rates = self.master, self.blocks.rates
+        typical = self.blocks.magnitude(self.prices) * rates[COST] / rates
+        ties = _TIE_WEIGHT * typical
+        under = np.where(master.capped, saved * self.prices + ties, master.own + ties)
+        over = np.where(master.capped, spent * (self.prices + _LEAST_PRICE * typical), under)
+        self._unit = self.blocks.magnitude(under)
+        return master.terms(self._allowed, under, over)
+
+    def _run(self, number: int, terms: Terms, pattern: np.ndarray | None) -> Run:
+        self.blocks[number].load(terms, pattern)
+        allowance = self.allowance * self.blocks.shares[number] / self._unit
+        return run_exactly(
+            self.blocks[number], pattern, float(allowance), self._deadline, self._thorough
+        )
+
+    def _run_again(self, numbers: list[int], terms: list[Terms], spare: np.ndarray) -> None:
+        def better(number: int) -> Run:
+            before, prices = self.runs[number], terms[number].prices
+            budgets = before.totals + spare - _CURVE_ERROR * np.abs(before.totals)
+            budgets[~self.master.capped] = np.inf
+            run = self._run(number, terms[number]._replace(budgets=budgets), before.pattern)
+            now, then = (
+                prices.under @ own.totals
+                + (prices.over - prices.under) @ np.maximum(own.totals - budgets, 0)
+                for own in (run, before)
+            )
+            return run if now < then and not run.is_short else before
+
+        for number, run in zip(numbers, shared_out(better, numbers), strict=True):
+            self.runs[number] = run
+        self._book()
+
+    def _book(self) -> None:
+        """The runs' totals, and each peak at what it really came to."""
+        master, blocks = self.master, self.blocks
+        self.x[master.totals] = [run.totals for run in self.runs]
+        if peaks := master.problem.plant.ledger.peaks:
+            self.x[master.problem.columns(peak.variable for peak in peaks)] = 0
+            for block, holders, run in zip(blocks, blocks.holders, self.runs, strict=True):
+                for columns, value in zip(holders, run.x[block.problem.daily], strict=True):
+                    self.x[columns] = np.maximum(self.x[columns], value)

@@ -77,14 +77,14 @@ class Milp:
         changed |= self.separate_flows(x)
         for law, unpaid in zip(self.problem.laws, self.problem.underpricing(x), strict=True):
             if (
-                unpaid > 0.1 * self.relaxation.tolerance
+                unpaid > 0.1 * self.relaxation.separation.tolerance
                 and x[law.size] not in self._size_breaks[law]
             ):
                 insort(self._size_breaks[law], float(x[law.size]))
                 changed = True
         for curve in self.problem.curves:
             loads, errors = curve.loads(x), curve.errors(x)
-            for step in np.flatnonzero(errors > 4 * self.relaxation.tolerance).tolist():
+            for step in np.flatnonzero(errors > 4 * self.relaxation.separation.tolerance).tolist():
                 breaks = self._breaks.get((curve, step), [curve.shape.min_load, 1.0])
                 if np.abs(np.array(breaks) - loads[step]).min() > _NARROWEST_PIECE:
                     self._breaks[curve, step] = sorted([*breaks, float(loads[step])])
@@ -123,7 +123,7 @@ class Milp:
         lp.add_rows([(output, 1), (online, -np.array(breaks[1:]))], upper=0)
         for piece, (start, end) in enumerate(pairwise(breaks)):
             for hull in enclose(curve.shape, start, end):
-                lines = hull.select(self.relaxation.tolerance)
+                lines = hull.select(self.relaxation.separation.tolerance)
                 terms = [(f[piece], w) for f, w in zip(flows, hull.weights, strict=True)]
                 terms += [(online[piece], -hull.intercepts[lines])]
                 lp.add_rows([*terms, (output[piece], -hull.slopes[lines])], lower=0)

@@ -1,8 +1,8 @@
 """Answer one goal with an exact plant and a proven bound."""
 
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from ...cases import Case, Horizon
 from ...models import build_plant
 from ..deadline import NO_DEADLINE, Deadline, OutOfTime
-from ..goal_solver import UNTIED, Answer, GoalSolver
+from ..goal_solver import UNTIED, Answer, GoalSolver, noted
 from ..linear.extraction import extract
 from ..linear.lp import SolverError
 from ..linear.matrix import Problem
@@ -23,17 +23,9 @@ from .search import Search, Workbench
 # A tie-break gets bounded effort: its gap is reported, but does not decide the point's status.
 _TIE_BOXES, _TIE_NODES, _TIE_ROUNDS, _TIE_GAP = 3, 200, 4, 0.01
 _TIE_BINARIES, _TIE_SECONDS = 48, 3
+_FEW_BOXES = 4
 _POLISH_SHARE = 0.25  # of the time left
 _STEEP = 50  # per cent of cost for each per cent of CO2
-
-
-@contextmanager
-def _noted(messages: list[str]) -> Iterator[None]:
-    """A solver's error ends a stage, and never the point."""
-    try:
-        yield
-    except (SolverError, ChildError) as error:
-        messages.append(str(error))
 
 
 class PointSolver(GoalSolver):
@@ -57,18 +49,35 @@ class PointSolver(GoalSolver):
 
     def _answer(self, goal: Goal, break_ties: bool, deadline: Deadline) -> Answer:
         search = Search(self.bench, goal, self.settings.gap, deadline)
-        with _noted(search.messages):
+        with noted(search.messages):
             self._close_gap(search)
         if search.messages and not search.done and self.settings.solver in BUILT_IN:
-            with _noted(search.messages):
+            with noted(search.messages):
                 self._go_on_after_error(search)
+        return self._concluded(search, break_ties)
+
+    def by_lps_alone(self, goal: Goal, deadline: Deadline) -> Answer | None:
+        """With its tie broken. None unless a few boxes close the gap."""
+        search = Search(self.bench, goal, self.settings.gap, deadline)
+        with noted(search.messages):
+            search.bound_and_round(_FEW_BOXES)
+        return self._concluded(search, True) if search.done and search.best is not None else None
+
+    def _plant_without(self, goal: Goal, names: Collection[str]) -> Solution | None:
+        none = {name: self.case.units[name].model_copy(update={"max_size": 0.0}) for name in names}
+        fewer = self.case.model_copy(update={"units": self.case.units | none})
+        settings = replace(self.settings, gap=self.settings.gap / 2)
+        return PointSolver(fewer, self.horizon, settings).solve(goal).solution
+
+    def _concluded(self, search: Search, break_ties: bool) -> Answer:
+        goal = search.goal
         answer = Answer(
             None, search.bound, search.method, search.messages, None, search.shadow_price
         )
         best = search.best
         if best is not None and goal.has_ties and break_ties:
             errors: list[str] = []
-            with _noted(errors):
+            with noted(errors):
                 tie = self._break_tie(search)
                 best, errors = best if tie.best is None else tie.best, tie.messages
                 answer.tie_bound = min(tie.bound, tie.value)
@@ -184,7 +193,7 @@ class PointSolver(GoalSolver):
     def _hold(self, first: Search, cap: float, start: np.ndarray, deadline: Deadline) -> Search:
         tie = Search(self.bench, first.goal.holding(cap), self.settings.gap, deadline)
         tie.offer(start)
-        with _noted(tie.messages), self.bench.relaxation.at_finest():
+        with noted(tie.messages), self.bench.relaxation.at_finest():
             tie.offer(self.bench.repair.run(start, NO_DEADLINE, radius=0))
             if self.settings.solver == "highs":
                 tie.bound_and_round(_TIE_BOXES)

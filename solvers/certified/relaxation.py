@@ -7,12 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...models.envelope import Hull, enclose
 from ..deadline import NO_DEADLINE, Deadline
-from ..linear.lp import LinearProgram
-from ..linear.matrix import Curve, GoalProgram, Problem, Switch
+from ..linear.matrix import GoalProgram, Problem, Switch
+from .separation import Separation
 
-_FIRST_LINES_TOLERANCE = 2e-3
 _MAX_CUT_ROUNDS = 12
 
 
@@ -28,6 +26,17 @@ class Box:
         upper[index], lower[index] = below, above
         return Box(self.lower, upper), Box(lower, self.upper)
 
+    def split_nearest_first(
+        self, index: int, below: float, above: float, x: np.ndarray
+    ) -> tuple["Box", "Box"]:
+        lower, upper = self.split(index, below, above)
+        return (lower, upper) if x[index] - below < above - x[index] else (upper, lower)
+
+    def fixing(self, indices: np.ndarray, values: np.ndarray) -> "Box":
+        lower, upper = self.lower.copy(), self.upper.copy()
+        lower[indices] = upper[indices] = values
+        return Box(lower, upper)
+
     def split_around(self, index: int, size: float) -> tuple["Box", "Box"]:
         """Cuts off what lies well above a promising size, then well below it, then halves."""
         low, high, margin = self.lower[index], self.upper[index], 0.1 * size
@@ -39,6 +48,10 @@ class Box:
             middle = math.sqrt(low * high) if low else high / 2
         return self.split(index, middle, middle)
 
+    def contains(self, x: np.ndarray) -> bool:
+        own = x[: len(self.lower)]
+        return self.holds(Box(own, own))
+
     def holds(self, other: "Box") -> bool:
         return bool(np.all(self.lower <= other.lower) and np.all(other.upper <= self.upper))
 
@@ -47,7 +60,6 @@ class Relaxation(GoalProgram):
     def __init__(self, problem: Problem, tolerance: float) -> None:
         """`tolerance` is how far below its envelope a flow may lie, as a share of peak output."""
         super().__init__(problem)
-        self.tolerance = tolerance
         sizes = dict.fromkeys(
             [s.size for s in problem.switches] + [law.size for law in problem.laws]
         )
@@ -57,27 +69,18 @@ class Relaxation(GoalProgram):
         self.box = self.whole_box
         self._products = [self._add_product(switch) for switch in problem.switches]
         self._floors: dict[int, tuple[np.ndarray, np.ndarray]] = {}
-        self._hulls = [
-            (curve, hull)
-            for curve in problem.curves
-            for hull in enclose(curve.shape, curve.shape.min_load, 1.0)
-        ]
-        for curve, hull in self._hulls:
-            lines, steps = np.meshgrid(
-                hull.select(_FIRST_LINES_TOLERANCE), range(len(curve.output))
-            )
-            add_lines(self.lp, curve, hull, steps.ravel(), lines.ravel())
+        self.separation = Separation(problem, self.lp, tolerance)
         self._chords = [self.lp.add_rows([(law.priced, 1), (law.size, 1)]) for law in problem.laws]
         self.restrict(self.whole_box)
-        self._shared_pairs = np.zeros(len(problem.inward), dtype=bool)
 
     @contextmanager
     def at_finest(self) -> Iterator[None]:
-        usual, self.tolerance = self.tolerance, min(self.tolerance, 1e-6)
+        usual = self.separation.tolerance
+        self.separation.tolerance = min(usual, 1e-6)
         try:
             yield
         finally:
-            self.tolerance = usual
+            self.separation.tolerance = usual
 
     def restrict(self, box: Box) -> None:
         """Narrow the design. The narrower a size's range, the tighter `online = size × on` is."""
@@ -118,9 +121,8 @@ class Relaxation(GoalProgram):
             return self.solve(deadline, enough)
 
     def add_cuts(self, x: np.ndarray) -> int:
-        added = sum(self._cut_curve(curve, hull, x) for curve, hull in self._hulls)
-        added += sum(self._cut_cover(switch, x) for switch in self.problem.switches)
-        return added + self._cut_clashes(x)
+        added = self.separation.add_cuts(x)
+        return added + sum(self._cut_cover(switch, x) for switch in self.problem.switches)
 
     def _add_product(self, switch: Switch) -> tuple[np.ndarray, np.ndarray]:
         """Two of McCormick's rows for `online = size × on`. They are exact for a whole `on`."""
@@ -140,21 +142,13 @@ class Relaxation(GoalProgram):
         self.lp.set_factors(np.concatenate([floor, ceiling]), np.tile(switch.on, 2), -low)
         self.lp.set_row_bounds(ceiling, -math.inf, -low)
 
-    def _cut_curve(self, curve: Curve, hull: Hull, x: np.ndarray) -> int:
-        lines = hull.best_line(curve.loads(x))
-        least = hull.intercepts[lines] * x[curve.online] + hull.slopes[lines] * x[curve.output]
-        shortfall = least - hull.weights @ x[curve.flows]
-        steps = np.flatnonzero(shortfall > self.tolerance * curve.scale(x) + 1e-6)
-        if len(steps):
-            add_lines(self.lp, curve, hull, steps, lines[steps])
-        return len(steps)
-
     def _cut_cover(self, switch: Switch, x: np.ndarray) -> int:
         """While a unit is off, its rivals meet the demand: any that are left out, flat out."""
         off = 1 - x[switch.on]
         uncovered, supplied, terms = switch.demand.copy(), np.zeros(len(off)), []
         for columns, factors in switch.rivals:
-            flow, most = factors * x[columns], factors * self.problem.upper[columns]
+            flow = factors * x[columns]
+            most = np.minimum(factors * self.problem.upper[columns], switch.demand)
             counted = flow <= most * off
             uncovered -= most * ~counted
             supplied += flow * counted
@@ -164,22 +158,3 @@ class Relaxation(GoalProgram):
             terms.append((switch.on, uncovered))
             self.lp.add_rows([(c[steps], f[steps]) for c, f in terms], lower=uncovered[steps])
         return len(steps)
-
-    def _cut_clashes(self, x: np.ndarray) -> int:
-        """Two flows that exclude each other can at best share the step."""
-        pairs = self.problem.clashes(x)
-        pairs = pairs[~self._shared_pairs[pairs]]
-        if len(pairs):
-            self._shared_pairs[pairs] = True
-            sides = (self.problem.inward[pairs], self.problem.outward[pairs])
-            most_in, most_out = (self.problem.upper[side] for side in sides)
-            self.lp.add_rows([(sides[0], 1), (sides[1], most_in / most_out)], upper=most_in)
-        return len(pairs)
-
-
-def add_lines(
-    lp: LinearProgram, curve: Curve, hull: Hull, steps: np.ndarray, lines: np.ndarray
-) -> None:
-    flows = zip(curve.flows[:, steps], hull.weights, strict=True)
-    running = (curve.online[steps], -hull.intercepts[lines])
-    lp.add_rows([*flows, running, (curve.output[steps], -hull.slopes[lines])], lower=0)

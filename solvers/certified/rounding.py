@@ -1,6 +1,7 @@
 """From the relaxation's fractions to a whole design and legal on/off patterns."""
 
 import math
+import threading
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -40,7 +41,8 @@ class Patterns:
         self._lp = rows.program()
         self._mip = rows.program()
         self._mip.require_integers(self._on)
-        self._factors = np.zeros(len(rows.lower))
+        self._rows, self._started, self._size = rows, state[1], rows.column(model.size)
+        self._lock = threading.Lock()
 
     def after(self, on: np.ndarray, started: np.ndarray) -> None:
         state = np.round(np.concatenate([on, started]))
@@ -49,16 +51,26 @@ class Patterns:
 
     def best(self, reward: np.ndarray) -> np.ndarray:
         """The legal pattern with the greatest sum of `reward` over its on steps."""
-        if not len(self._past) and (np.all(reward >= 0) or np.all(reward <= 0)):
-            return np.full(len(reward), float(reward.max() > 0))
-        self._factors[self._on] = -reward
-        for program in (self._lp, self._mip):
-            program.set_objective(self._factors)
-            program.solve(NO_DEADLINE)
-            pattern = program.x[self._on]
-            if is_whole(pattern).all():
-                break
+        if not len(self._past) and self._is_legal(wanted := (reward > 0).astype(float)):
+            return wanted
+        factors = np.zeros(len(self._rows.lower))
+        factors[self._on] = -reward
+        with self._lock:
+            for program in (self._lp, self._mip):
+                if not len(self._past):  # shared: a tie must not fall by who asked last
+                    program.highs.clearSolver()
+                program.set_objective(factors)
+                program.solve(NO_DEADLINE)
+                pattern = program.x[self._on]
+                if is_whole(pattern).all():
+                    break
         return np.round(pattern)
+
+    def _is_legal(self, pattern: np.ndarray) -> bool:
+        rows, x = self._rows, np.zeros(len(self._rows.lower))
+        x[self._size], x[self._on] = 1, pattern
+        x[self._started] = np.maximum(pattern - np.roll(pattern, 1), 0)
+        return rows.allows(x)
 
 
 _patterns = lru_cache(maxsize=32)(Patterns)
@@ -94,7 +106,7 @@ class Spell:
 class Rounding:
     def __init__(self, relaxation: Relaxation, spells: list[Spell] | None = None) -> None:
         self.relaxation, self.problem, self.lp = relaxation, relaxation.problem, relaxation.lp
-        self.spells = _heaviest_spells_first(self.problem) if spells is None else spells
+        self.spells = heaviest_spells_first(self.problem) if spells is None else spells
 
     def round(self, x: np.ndarray, deadline: Deadline, carefully: bool) -> np.ndarray | None:
         """From a solution of the relaxation, one with all integers whole."""
@@ -165,7 +177,7 @@ class Rounding:
         return math.isfinite(min(values))
 
 
-def _heaviest_spells_first(problem: Problem) -> list[Spell]:
+def heaviest_spells_first(problem: Problem) -> list[Spell]:
     time = problem.plant.time
     return [
         Spell(
@@ -173,7 +185,7 @@ def _heaviest_spells_first(problem: Problem) -> list[Spell]:
             slice(days.start * time.per_day, days.stop * time.per_day),
             _patterns(switch.unit, len(days), time.per_day),
         )
-        for days in sorted(time.spells, key=lambda days: -time.horizon.weights[days[0]])
+        for days in sorted(time.cycles, key=lambda days: -time.horizon.weights[days[0]])
         for switch in problem.switches
     ]
 

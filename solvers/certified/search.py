@@ -1,9 +1,7 @@
 """One goal's search: raise a lower bound and improve an exact plant until the two meet."""
 
-import heapq
 import math
 from contextlib import suppress
-from itertools import count
 
 import numpy as np
 
@@ -11,16 +9,22 @@ from ..deadline import NO_DEADLINE, Deadline, OutOfTime
 from ..linear.matrix import Problem
 from ..proof import REFUTED, is_refuted
 from ..solution import Goal, target_bound
+from ..tree import Tree
+from .branching import design_split
 from .dither import PHASES, dithered, has_concave_curve
 from .milp import Milp
 from .relaxation import Box, Relaxation
 from .repair import RADII, Repair
-from .rounding import Rounding, Spell, is_whole
+from .rounding import Rounding, Spell
+from .separation import tolerance_for
 
-_MAX_BOXES = 24
-_MAX_DIVES = 3
+_MAX_BOXES = 24  # past that, the MILP gains more than narrower ranges do
+_MAX_DIVES = 3  # each costs an LP for every day and unit
 _MAX_MILP_ROUNDS = 30
 _ALL_NODES = 2**31 - 1
+# Shares of the gap: left to the chords of power laws, and to the MILP at first and at least.
+_UNPAID, _FIRST_MILP_GAP, _LAST_MILP_GAP = 0.5, 0.8, 0.1
+_NARROWEST = 0.02  # of its upper end: a size's range below which `online = size × on` is exact
 
 
 class Workbench:
@@ -28,7 +32,7 @@ class Workbench:
 
     def __init__(self, problem: Problem, gap: float, spells: list[Spell] | None = None) -> None:
         self.problem = problem
-        self.relaxation = Relaxation(problem, tolerance=min(max(gap / 10, 1e-6), 1e-3))
+        self.relaxation = Relaxation(problem, tolerance_for(gap))
         self.rounding = Rounding(self.relaxation, spells)
         self.repair = Repair(problem)
 
@@ -51,15 +55,14 @@ class Search:
         self.phases: tuple[float, ...] = PHASES
         """The tries at dithering. Fewer are quicker."""
         self.dives_left = _MAX_DIVES if self.problem.switches else 0
-        self._order = count()
-        self._open = [(-math.inf, next(self._order), self.relaxation.whole_box)]
-        self._closed_bound = math.inf
+        self.tree = Tree(self.relaxation.whole_box)
+        self._cutoff = math.inf
         self._aim()
 
     @property
     def bound(self) -> float:
         """The least bound of all boxes of designs, which together cover every design."""
-        return min([self._closed_bound, *(bound for bound, _, _ in self._open)])
+        return min(self.tree.bound, self._cutoff)
 
     @property
     def target(self) -> float:
@@ -95,22 +98,23 @@ class Search:
         if is_refuted(bound, self.value):
             self.messages.append(REFUTED)
             return
-        self._closed_bound = max(self._closed_bound, bound)
-        self._open = [(max(own, bound), order, box) for own, order, box in self._open]
+        self.tree.raise_to(bound)
+        self._cutoff = max(self._cutoff, bound)
 
     def bound_and_round(self, max_boxes: int = _MAX_BOXES) -> None:
         """LPs only. The first box runs to its end, so a short limit leaves a plant and a bound."""
         with suppress(OutOfTime):
             for visit in range(max_boxes * (1 + 2 * len(self.problem.laws))):
-                is_first = not visit and (self.value == math.inf or self.bound == -math.inf)
-                if self.done or not self._visit_box(NO_DEADLINE if is_first else self.deadline):
+                if not self.tree.can_reach(self.target):
                     return
+                is_first = not visit and (self.value == math.inf or self.bound == -math.inf)
+                self._visit_next(NO_DEADLINE if is_first else self.deadline)
 
     def branch_and_refine(
         self, max_nodes: int = _ALL_NODES, rounds: int = _MAX_MILP_ROUNDS, until_found: bool = False
     ) -> None:
         self._aim()
-        milp, gap = Milp(self.relaxation, self.goal), 0.8 * self.gap
+        milp, gap = Milp(self.relaxation, self.goal), _FIRST_MILP_GAP * self.gap
         with suppress(OutOfTime):
             for _ in range(rounds):
                 if self.done or (until_found and self.best is not None):
@@ -118,12 +122,12 @@ class Search:
                 box = self._merge_open_boxes()
                 bound, x = milp.solve(box, gap, self.best, self.deadline, max_nodes)
                 self.method = "milp"
-                self._open = [(max(bound, self._open[0][0]), next(self._order), box)]
+                self.tree.raise_to(bound)
                 if x is None:
                     return
                 self.offer_repaired(x)
                 if not milp.refine(x):
-                    if gap < self.gap / 10:
+                    if gap < _LAST_MILP_GAP * self.gap:
                         return
                     gap /= 3
 
@@ -131,74 +135,70 @@ class Search:
         self.relaxation.aim(self.goal)
         self.bench.repair.aim(self.goal)
 
-    def _visit_box(self, deadline: Deadline) -> bool:
-        """Bound the most promising box, round in it and split it. False if it cannot be split."""
-        inherited, order, box = self._open[0]
+    def _visit_next(self, deadline: Deadline) -> None:
+        """Bound the most promising box, round in it and split it."""
+        box, inherited = self.tree.next_node, self.tree.bound
         self.relaxation.restrict(box)
         bound = max(self.relaxation.prove(deadline, enough=self.target), inherited)
-        self._open[0] = (bound, order, box)
-        x = self.relaxation.lp.x
+        x, parts = self.relaxation.lp.x, [box]
         if self.shadow_price is None and math.isfinite(bound):
             self.shadow_price = self.relaxation.shadow_price(self.goal)
-        for carefully in (False, True) if self.dives_left > 0 else (False,):
-            # An underpriced box is split whatever rounding finds, so only the first is rounded.
-            if bound < self.target and (self.best is None or not self._is_underpriced(x)):
-                self.dives_left -= carefully
-                self._round(
-                    box, x, carefully, deadline if self.value == math.inf else self.deadline
+        try:
+            for carefully in (False, True) if self.dives_left > 0 else (False,):
+                # An underpriced box is split whatever rounding finds, so only the first is rounded.
+                is_priced = (
+                    self.problem.unpaid(x).sum() <= self._unpaid(x)
+                    if bound < self.target
+                    else False
                 )
-        parts = [] if bound >= self.target else self._split(box, x)
-        if parts or bound >= self.target:
-            del self._open[0]
-            self._open += [(bound, next(self._order), part) for part in parts]
-            if not parts:
-                self._closed_bound = min(self._closed_bound, bound)
-        heapq.heapify(self._open)
-        return bool(parts) or bound >= self.target
+                if bound < self.target and (self.best is None or is_priced):
+                    self.dives_left -= carefully
+                    own = deadline if self.value == math.inf else self.deadline
+                    self._round(box, bound, x, carefully, own)
+            parts = [] if bound >= self.target else self._split(box, x)
+        finally:  # the bound is kept, even if rounding runs out of time
+            self.tree.settle_next(bound, parts)
 
-    def _round(self, box: Box, x: np.ndarray, carefully: bool, deadline: Deadline) -> None:
+    def _round(
+        self, box: Box, bound: float, x: np.ndarray, carefully: bool, deadline: Deadline
+    ) -> None:
         self.relaxation.restrict(box)
         rounded = self.bench.rounding.round(x, deadline, carefully)
         if rounded is not None and self.problem.value(self.goal.objective, rounded) < self.value:
             if self.problem.curves and self.bench.repair.is_near(rounded):
                 # Holding every load where it is takes one LP, and is usually good enough.
                 self.offer(self.bench.repair.run(rounded, deadline, radius=0))
-            if self._open[0][0] < self.target:
+            if bound < self.target:
                 self.offer(self.bench.repair.run(rounded, deadline))
             for phase in self.phases if has_concave_curve(self.problem) else ():
-                if self._open[0][0] < self.target:
+                if bound < self.target:
                     start = dithered(self.problem, rounded, phase)
                     self.offer(self.bench.repair.run(start, deadline, radius=1))
 
-    def _is_underpriced(self, x: np.ndarray) -> bool:
+    def _unpaid(self, x: np.ndarray) -> float:
+        """How much the chords of the power laws may leave unpaid."""
         cost_matters = self.goal.objective == "cost" or self.goal.cap is not None
-        return cost_matters and self.problem.underpricing(x).sum() > 0.5 * self.gap
+        return _UNPAID * self.gap * abs(self.problem.value("cost", x)) if cost_matters else math.inf
 
     def _split(self, box: Box, x: np.ndarray) -> list[Box]:
         values, switches = x[self.relaxation.design], self.problem.switches
-        for index in map(self.relaxation.place, self.problem.counts):
-            if not is_whole(values[index]):
-                return list(box.split(index, math.floor(values[index]), math.ceil(values[index])))
-        if self._is_underpriced(x):
-            law = self.problem.laws[int(np.argmax(self.problem.underpricing(x)))]
-            return list(box.split(self.relaxation.place(law.size), x[law.size], x[law.size]))
+        if split := design_split(self.problem, x, self._unpaid(x)):
+            return list(box.split(self.relaxation.place(split[0]), *split[1:]))
         # How far `online = size × on` is from holding.
         slack = [np.abs(x[s.online] - x[s.size] * x[s.on]).sum() for s in switches]
         if not slack or max(slack) <= 1e-6:
             return []
         index = int(np.argmax(slack))
-        if box.upper[index] - box.lower[index] <= 0.02 * box.upper[index]:
+        if box.upper[index] - box.lower[index] <= _NARROWEST * box.upper[index]:
             return []
         return list(box.split_around(index, values[index]))
 
     def _merge_open_boxes(self) -> Box:
         """Close the boxes that cannot beat the target, and wrap the rest in one."""
-        settled = [bound for bound, _, _ in self._open if bound >= self.target]
-        self._closed_bound = min([self._closed_bound, *settled])
-        rest = [entry for entry in self._open if entry[0] < self.target]
-        box = Box(
-            np.min([box.lower for _, _, box in rest], axis=0),
-            np.max([box.upper for _, _, box in rest], axis=0),
-        )
-        self._open = [(min(bound for bound, _, _ in rest), next(self._order), box)]
-        return box
+        nodes, target = self.tree.nodes, self.target
+        self._cutoff = min([self._cutoff, *(bound for bound, _ in nodes if bound >= target)])
+        bounds, boxes = zip(*(node for node in nodes if node[0] < target), strict=True)
+        lower, upper = [box.lower for box in boxes], [box.upper for box in boxes]
+        self.tree = Tree(Box(np.min(lower, axis=0), np.max(upper, axis=0)))
+        self.tree.raise_to(min(bounds))
+        return self.tree.next_node

@@ -7,7 +7,6 @@ import pyomo.core as pyo
 from ...cases import Horizon
 from ...cases.schema import CARRIERS, Converter
 from ...cases.schema.base import OBJECTIVES
-from ...models.grid import charged_peaks
 from ...models.plant import UNMET
 from ..solution import Solution
 from .matrix import Problem
@@ -18,22 +17,29 @@ _SPECK = 1e-7  # of the least peak demand: a size that only rounding has bought
 
 def extract(problem: Problem, x: np.ndarray) -> Solution:
     plant, horizon = problem.plant, problem.plant.time.horizon
-    x = tidied(problem, x)
-    peaks = [horizon.demand(carrier).max() for carrier in CARRIERS]
-    speck = _SPECK * min((peak for peak in peaks if peak > 0), default=0)
-    for name, block in plant.model.unit.items():
-        gates = [getattr(block, key) for key in ("built", "modules") if hasattr(block, key)]
-        chosen = plant.case.units[name].size is None
-        if x[problem.column(block.size)] <= speck * chosen or not x[problem.columns(gates)].all():
-            # A unit that is not built has no flows, not even rounding noise, and pays nothing.
-            x[problem.columns(block.component_data_objects(pyo.Var))] = 0
-    _settle_charges(problem, x)
+    x = tidied_design(problem, x)
+    settle_charges(problem, x)
     sizes = {name: float(x[problem.column(b.size)]) for name, b in plant.model.unit.items()}
     dispatch = dispatch_table(horizon, plant_columns(problem, x))
     return Solution(sizes, dispatch, *(problem.value(name, x) for name in OBJECTIVES))
 
 
-def _settle_charges(problem: Problem, x: np.ndarray) -> None:
+def tidied_design(problem: Problem, x: np.ndarray) -> np.ndarray:
+    """Each size at its true price. A unit that is not built has no flows, not even noise."""
+    plant, horizon = problem.plant, problem.plant.time.horizon
+    x = tidied(problem, x)
+    peaks = [horizon.demand(carrier).max() for carrier in CARRIERS]
+    speck = _SPECK * min((peak for peak in peaks if peak > 0), default=0)
+    unbuilt = {size for count, size in problem.gates if not x[count]}
+    for (name, block), size in zip(plant.model.unit.items(), problem.sizes, strict=True):
+        if size in unbuilt or x[size] <= speck * (plant.case.units[name].size is None):
+            x[problem.columns(block.component_data_objects(pyo.Var))] = 0
+    for law in problem.laws:
+        x[law.priced] = law.exact(x)
+    return x
+
+
+def settle_charges(problem: Problem, x: np.ndarray) -> None:
     """Only cost holds starts and peaks down, so another objective may leave them too high."""
     model, time = problem.plant.model, problem.plant.time
     for block in model.unit.values():
@@ -41,9 +47,13 @@ def _settle_charges(problem: Problem, x: np.ndarray) -> None:
             on = x[problem.over_steps(block.on)]
             before = on[[time.previous(step) for step in time.steps]]
             x[problem.over_steps(block.starts)] = np.maximum(on - before, 0)
-    if peaks := getattr(getattr(model, "grid", None), "peak", {}):
-        imported = x[problem.over_steps(model.grid.imported)]
-        x[problem.columns(peaks.values())] = charged_peaks(time.horizon, imported, peaks)
+    if len(problem.daily):
+        x[problem.daily] = 0
+        x[problem.daily] = problem.least_allowed(problem.daily, x)
+    daily = problem.plant.ledger.daily
+    for peak in problem.plant.ledger.peaks:
+        days = problem.columns(daily[peak.name][day] for day in peak.days)
+        x[problem.column(peak.variable)] = x[days].max()
 
 
 def tidied(problem: Problem, x: np.ndarray) -> np.ndarray:

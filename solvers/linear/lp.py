@@ -28,7 +28,7 @@ class LinearProgram:
         self.highs = highspy.Highs()
         # Devex pricing: steepest-edge weights would be recomputed in full after every edit.
         self.set_options(output_flag=False, threads=1, simplex_dual_edge_weight_strategy=1)
-        self.x = np.zeros(0)
+        self.x = self.reduced_costs = np.zeros(0)
 
     def set_options(self, **options: Any) -> None:
         for name, value in options.items():
@@ -64,6 +64,10 @@ class LinearProgram:
             columns[:, place], factors[:, place] = term
         return self.add_matrix(Rows.of(factors, columns), lower, upper)
 
+    def delete_rows(self, rows: np.ndarray) -> None:
+        """Those after them move up."""
+        self.highs.deleteRows(len(rows), rows)
+
     def set_bounds(self, columns: np.ndarray, lower: ArrayLike, upper: ArrayLike) -> None:
         count = len(columns)
         self.highs.changeColsBounds(count, columns, _spread(lower, count), _spread(upper, count))
@@ -87,7 +91,7 @@ class LinearProgram:
         kinds = np.full(len(columns), int(highspy.HighsVarType.kInteger), dtype=np.uint8)
         self.highs.changeColsIntegrality(len(columns), columns, kinds)
 
-    def solve(self, deadline: Deadline = NO_DEADLINE) -> float:
+    def solve(self, deadline: Deadline = NO_DEADLINE, keep_duals: bool = False) -> float:
         """The optimum, with the solution in `x`; infinity if there is no solution."""
         if self.highs.getNumCol() == 0:  # an island with no units and no demand
             return 0.0
@@ -102,8 +106,14 @@ class LinearProgram:
             raise OutOfTime
         if status != _STATUS.kOptimal:
             raise SolverError(f"HiGHS stopped: {self.highs.modelStatusToString(status)}")
-        self.x = np.array(self.highs.getSolution().col_value)
+        solution = self.highs.getSolution()
+        self.x = np.array(solution.col_value)
+        if keep_duals:
+            self.reduced_costs = np.array(solution.col_dual)
         return self.highs.getObjectiveValue()
+
+    def row_duals(self) -> np.ndarray:
+        return np.array(self.highs.getSolution().row_dual)
 
     def solve_mip(self, deadline: Deadline) -> tuple[float, np.ndarray | None]:
         """A proven lower bound, and the best solution found by the deadline."""
@@ -141,11 +151,12 @@ class LinearProgram:
     def without_presolve(self) -> Iterator[None]:
         """For a second opinion on "infeasible", from no basis and on the rows as they stand."""
         self.highs.clearSolver()
+        usual = self.highs.getOptionValue("presolve")[1]
         self.set_options(presolve="off")
         try:
             yield
         finally:
-            self.set_options(presolve="choose")
+            self.set_options(presolve=usual)
 
 
 def _spread(values: ArrayLike, count: int) -> np.ndarray:

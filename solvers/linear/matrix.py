@@ -26,7 +26,7 @@ class LinearRows:
         self.variables = variables = list(model.component_data_objects(pyo.Var))
         self._position = {id(variable): index for index, variable in enumerate(variables)}
         self.lower = np.array([variable.lb for variable in variables], dtype=float)
-        self.upper = np.array([variable.ub for variable in variables], dtype=float)
+        self.upper = np.array([np.inf if v.ub is None else v.ub for v in variables], dtype=float)
         self.integer = np.array([variable.is_integer() for variable in variables], dtype=bool)
 
         constraints = list(model.component_data_objects(pyo.Constraint, active=True))
@@ -39,20 +39,26 @@ class LinearRows:
 
         totals, self.offsets = self._compile(expressions)
         self.factors = np.zeros((len(self.offsets), len(variables)))
-        owners = np.repeat(np.arange(len(self.offsets)), np.diff(totals.indptr))
-        self.factors[owners, totals.indices] = totals.data
+        self.factors[totals.owners(), totals.indices] = totals.data
 
-    def _compile(self, expressions: Iterable[Any]) -> tuple[Rows, np.ndarray]:
+    def linear_forms(
+        self, expressions: Iterable[Any], evaluate: bool = True
+    ) -> tuple[np.ndarray, np.ndarray, list[Any], list[Any]]:
+        """Where each row starts, its columns and factors, and each row's constant."""
         starts, columns, factors, constants = [0], [], [], []
         for expression in expressions:
-            form = generate_standard_repn(expression, quadratic=False)
+            form = generate_standard_repn(expression, compute_values=evaluate, quadratic=False)
             if not form.is_linear():
                 raise ValueError(f"{expression} is not linear")
             columns += [self._position[id(variable)] for variable in form.linear_vars]
             factors += form.linear_coefs
             starts.append(len(columns))
             constants.append(form.constant)
-        rows = Rows(np.array(starts), np.array(columns, dtype=int), np.array(factors, dtype=float))
+        return np.array(starts), np.array(columns, dtype=int), factors, constants
+
+    def _compile(self, expressions: Iterable[Any]) -> tuple[Rows, np.ndarray]:
+        starts, columns, factors, constants = self.linear_forms(expressions)
+        rows = Rows(starts, columns, np.array(factors, dtype=float))
         return rows, np.array(constants, dtype=float)
 
     def columns(self, variables: Iterable[pyo.Var]) -> np.ndarray:
@@ -74,6 +80,25 @@ class LinearRows:
         self.rows, self.row_lower = self.rows.select(kept), self.row_lower[kept]
         self.row_upper, numbers = self.row_upper[kept], np.cumsum(kept) - 1
         self._row_position = {key: numbers[n] for key, n in self._row_position.items() if kept[n]}
+
+    def least_allowed(self, columns: np.ndarray, x: np.ndarray) -> np.ndarray:
+        """How low each of the columns may go, if the others stay as they are in `x`."""
+        rows, sums, least = self.rows, self.rows.times(x), self.lower.copy()
+        entries = np.isin(rows.indices, columns) & (rows.data != 0)
+        row, column, factor = rows.owners()[entries], rows.indices[entries], rows.data[entries]
+        side = np.where(factor < 0, self.row_upper[row], self.row_lower[row])
+        np.maximum.at(least, column, x[column] + (side - sums[row]) / factor)
+        return least[columns]
+
+    def allows(self, x: np.ndarray) -> bool:
+        sums, noise = self.rows.times(x), 1e-7
+        return bool(np.all((self.row_lower - noise <= sums) & (sums <= self.row_upper + noise)))
+
+    def loosening(self) -> np.ndarray:
+        """For each column, whether raising it breaks no row."""
+        rows, row = self.rows, self.rows.owners()
+        side = np.where(rows.data > 0, self.row_upper[row], self.row_lower[row])
+        return ~np.isin(np.arange(len(self.lower)), rows.indices[np.isfinite(side)])
 
     def program(self) -> LinearProgram:
         program = LinearProgram()
@@ -139,12 +164,10 @@ class Law:
 
 
 class Problem(LinearRows):
-    """A plant in its `core` formulation."""
+    """A plant in its `core` formulation. `factors` has a row for each of OBJECTIVES."""
 
     def __init__(self, plant: Plant) -> None:
         super().__init__(plant.model, [plant.model.component(name) for name in OBJECTIVES])
-        self._primary_energy = self.factors[2]
-        self.factors, self.offsets = self.factors[:2], self.offsets[:2]
         self.plant = plant
         ledger, steps = plant.ledger, plant.time.steps
         self.sizes = self.columns(block.size for block in plant.model.unit.values())
@@ -163,12 +186,23 @@ class Problem(LinearRows):
             Law(self.column(law.block.size), self.column(law.priced), law.exponent)
             for law in ledger.power_laws
         ]
+        self.daily = self.columns(v for days in ledger.daily.values() for v in days.values())
         pairs = ledger.exclusive_pairs
         self.inward = self.columns(flow for pair in pairs for flow in pair.inward.values())
         self.outward = self.columns(flow for pair in pairs for flow in pair.outward.values())
         self.on = np.array([column for switch in self.switches for column in switch.on], dtype=int)
         self.counts = np.setdiff1d(np.flatnonzero(self.integer), self.on)
         """The integer columns of the design: built or not, and numbers of modules."""
+        self.count_factors = np.array(
+            [np.abs(self.rows.data[self.rows.indices == count]).max() for count in self.counts]
+        )
+        self.gates = [
+            (self.column(getattr(block, key)), self.column(block.size))
+            for block in plant.model.unit.values()
+            for key in ("built", "modules")
+            if hasattr(block, key)
+        ]
+        """A count, and the size that is 0 if the count is."""
 
     @contextmanager
     def borrowed(self) -> Iterator[None]:
@@ -190,20 +224,21 @@ class Problem(LinearRows):
         return np.arange(first, first + len(variable))
 
     def objective(self, objective: Objective) -> tuple[np.ndarray, float]:
-        if objective == "primary_energy":
-            return self._primary_energy, 0.0
-        index = ("cost", "emissions").index(objective)
+        index = OBJECTIVES.index(objective)
         return self.factors[index], float(self.offsets[index])
 
     def value(self, objective: Objective, x: np.ndarray) -> float:
         factors, offset = self.objective(objective)
         return float(factors @ x[: len(factors)]) + offset
 
+    def unpaid(self, x: np.ndarray) -> np.ndarray:
+        """For each power law, the annual cost that `x` leaves unpaid."""
+        prices = self.objective("cost")[0]
+        return np.array([prices[law.priced] * (law.exact(x) - x[law.priced]) for law in self.laws])
+
     def underpricing(self, x: np.ndarray) -> np.ndarray:
-        """For each power law, the share of the annual cost that `x` leaves unpaid."""
-        prices, total = self.objective("cost")[0], max(abs(self.value("cost", x)), NEGLIGIBLE)
-        unpaid = [prices[law.priced] * (law.exact(x) - x[law.priced]) for law in self.laws]
-        return np.array(unpaid) / total
+        """`unpaid`, as shares of the annual cost."""
+        return self.unpaid(x) / max(abs(self.value("cost", x)), NEGLIGIBLE)
 
     def clashes(self, x: np.ndarray) -> np.ndarray:
         """The either/or pairs that run both ways."""
@@ -244,4 +279,4 @@ class GoalProgram:
         """By how much the last optimum would rise for each unit off the goal's cap."""
         if goal.cap is None:
             return None
-        return max(0.0, -self.lp.highs.getSolution().row_dual[self._cap_rows[goal.capped][0]])
+        return max(0.0, -self.lp.row_duals()[self._cap_rows[goal.capped][0]])

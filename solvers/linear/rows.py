@@ -23,6 +23,13 @@ class Rows(NamedTuple):
         kept = factors != 0
         return cls(_starts(kept.sum(axis=1)), columns[kept], factors[kept].astype(float))
 
+    def owners(self) -> np.ndarray:
+        """The row of each entry."""
+        return np.repeat(np.arange(len(self.indptr) - 1), np.diff(self.indptr))
+
+    def times(self, x: np.ndarray) -> np.ndarray:
+        return np.bincount(self.owners(), self.data * x[self.indices], len(self.indptr) - 1)
+
     def touching(self, columns: np.ndarray) -> np.ndarray:
         """Whether each row has any of the columns."""
         seen = np.concatenate([[0], np.cumsum(np.isin(self.indices, columns))])

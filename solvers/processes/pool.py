@@ -1,4 +1,4 @@
-"""Solve goals side by side, on local cores or a Dask cluster."""
+"""Solve goals on local cores or a Dask cluster."""
 
 import os
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -31,9 +31,12 @@ def open_pool(jobs: int | None = None, scheduler: str | None = None) -> closing[
 
 
 class LocalPool:
+    keeps_models = True
+    """Each slot is one process, so a goal can go on from the last one in its slot."""
+
     def __init__(self, jobs: int | None = None) -> None:
         self._jobs = jobs or min(_usable_cores(), _MOST_DEFAULT_JOBS)
-        self._threads = ThreadPoolExecutor(self._jobs)
+        self._threads = [ThreadPoolExecutor(1) for _ in range(self._jobs)]
         self._guard = Guard()
 
     @property
@@ -41,11 +44,12 @@ class LocalPool:
         return self._jobs
 
     def submit(self, task: Task) -> "Future[Point]":
-        return self._threads.submit(self._guard.solve, task)
+        return self._threads[task.slot].submit(self._guard.solve, task)
 
     def close(self) -> None:
         self._guard.close()
-        self._threads.shutdown(cancel_futures=True)
+        for thread in self._threads:
+            thread.shutdown(cancel_futures=True)
 
 
 def _usable_cores() -> int:

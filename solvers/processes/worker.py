@@ -1,19 +1,18 @@
 """Solve one goal in a child process, which is replaced if it crashes or hangs."""
 
 import threading
-from collections import OrderedDict
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from ...cases import Case, Horizon
 from ..solution import Goal, Point, Settings
 from .child import Child, ChildError
+from .threads import using_threads
 
 if TYPE_CHECKING:
     from ..goal_solver import Solver
 
 _ATTEMPTS = 2
-_KEPT_MODELS = 2
 
 
 class PoolLost(ConnectionError):
@@ -29,6 +28,11 @@ class Task:
     horizon: Horizon
     settings: Settings
     goal: Goal
+    slot: int = 0
+    """Which of a local pool's processes solves it."""
+    goes_on: bool = False
+    """From what that process learnt on the last goal, which was of the same run."""
+    threads: int = 1
 
     @property
     def patience(self) -> float:
@@ -74,17 +78,17 @@ class Guard:
             return self._children[thread]
 
 
-_solvers: "OrderedDict[tuple[str, Settings], Solver]" = OrderedDict()
+_solver: dict[str, "Solver"] = {}
 
 
 def solve_task(task: Task) -> Point:
     from ..front import answer_goal
     from ..method import solver_for
 
-    key = (task.fingerprint, task.settings)
-    solver = _solvers.pop(key, None) or solver_for(task.case, task.horizon, task.settings)
-    point = answer_goal(solver, task.case, task.horizon, task.settings, task.goal)
-    _solvers[key] = solver
-    if len(_solvers) > _KEPT_MODELS:
-        _solvers.popitem(last=False)
+    solver = _solver.pop(task.fingerprint, None) if task.goes_on else None
+    _solver.clear()
+    solver = solver or solver_for(task.case, task.horizon, task.settings)
+    with using_threads(task.threads):
+        point = answer_goal(solver, task.case, task.horizon, task.settings, task.goal)
+    _solver[task.fingerprint] = solver
     return point

@@ -47,7 +47,7 @@ class Window:
             for s in problem.switches
         ]
         self._bench = Workbench(problem, _GAP, self._spells)
-        self._bench.relaxation.tolerance = _ENVELOPE_TOLERANCE
+        self._bench.relaxation.separation.tolerance = _ENVELOPE_TOLERANCE
         self._programs = (self._bench.relaxation.lp, self._bench.repair.lp)
         self._found: dict[int, np.ndarray] = {}
         rest = np.zeros(len(problem.lower))
@@ -187,11 +187,11 @@ class Window:
         kg = hours * series["grid.emission_factor"]
         tax = self.case.finance.carbon_price_per_tonne / 1000
         imported = (hours * series["grid.import_price"] + tax * kg, kg)
-        self.problem.factors[:, self._now(block.imported)] = imported
+        self.problem.factors[:2, self._now(block.imported)] = imported
         if hasattr(block, "exported"):
             credit = kg * self.case.grid.credit_exports
             exported = (-hours * series["grid.export_price"] - tax * credit, -credit)
-            self.problem.factors[:, self._now(block.exported)] = exported
+            self.problem.factors[:2, self._now(block.exported)] = exported
             self._limit(block.exported, block.exported[0].ub * series["grid.export_allowed"])
 
     def _load_demand_charges(

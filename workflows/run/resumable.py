@@ -43,7 +43,6 @@ class CaseRun:
         self._keep_old = options.keep_old
         self.reused = 0
         self._handed_out: set[str] = set()
-        self._last_emissions = 0.0
         self._started = time.monotonic()
 
     def start(self) -> None:
@@ -62,14 +61,13 @@ class CaseRun:
         return not self.sweep.pending()
 
     def next_task(self) -> tuple[str, Task] | None:
-        """The goal nearest the last one solved, which its idle worker has a warm start for."""
-        goals = {k: g for k, g in self.sweep.pending().items() if k not in self._handed_out}
-        if not goals:
-            return None
-        key = min(goals, key=lambda key: abs((goals[key].cap or 0) - self._last_emissions))
-        self._handed_out.add(key)
-        fingerprint = self.checkpoints.fingerprint
-        return key, Task(fingerprint, self.case, self.horizon, self.settings, goals[key])
+        """The first goal that is not yet handed out, always in the sweep's own order."""
+        for key, goal in self.sweep.pending().items():
+            if key not in self._handed_out:
+                self._handed_out.add(key)
+                fingerprint = self.checkpoints.fingerprint
+                return key, Task(fingerprint, self.case, self.horizon, self.settings, goal)
+        return None
 
     def record(self, key: str, point: Point) -> None:
         if point.status == "infeasible" and not point.goal.caps:
@@ -77,7 +75,6 @@ class CaseRun:
         point = self._audited(point)
         if point.solution:
             self.checkpoints.save(point)
-            self._last_emissions = point.solution.emissions_kg
         self.sweep.solves[key] = point
         outcome = f"{point.status}, gap {point.gap:.4%}, {point.seconds:.2f} s"
         self.folder.log(f"{key}: {outcome}; {self._time_left()}. {point.message}".rstrip())

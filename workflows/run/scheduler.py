@@ -4,13 +4,13 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ...cases import Case, Horizon, InputError
 from ...postprocess.results.result import Result
 from ...solvers.processes.pool import Pool
-from ...solvers.processes.worker import PoolLost
+from ...solvers.processes.worker import PoolLost, Task
 from ...solvers.solution import Goal, NoFeasiblePlant, Point
 from ..errors import RunFailed
 from .options import OnNotes, OnProgress, RunOptions
@@ -62,7 +62,11 @@ def run_cases(
 
 
 class _Scheduler:
-    """Keeps the pool busy, opening a case only when earlier ones have nothing to hand out."""
+    """Keeps the pool busy, opening a case only when earlier ones have nothing to hand out.
+
+    No front may depend on which slot got which goal. So either a case keeps one slot, where its
+    goals follow one another and threads share out its days, or every goal starts afresh.
+    """
 
     def __init__(
         self, outcomes: list[Outcome], options: RunOptions, pool: Pool, on_notes: OnNotes | None
@@ -70,7 +74,9 @@ class _Scheduler:
         self.on_notes = on_notes
         self.waiting, self.options, self.pool = deque(outcomes), options, pool
         self.active: dict[CaseRun, Outcome] = {}
-        self.running: dict[Future[Point], tuple[CaseRun, str, Goal]] = {}
+        self.running: dict[Future[Point], tuple[CaseRun, str, Task]] = {}
+        self._in_turn = getattr(pool, "keeps_models", False) and options.settings.solver == "highs"
+        self._slot_of: dict[CaseRun, int] = {}
         self._goals_closed = 0
 
     def advance(self) -> bool:
@@ -86,10 +92,10 @@ class _Scheduler:
 
     def collect(self) -> None:
         for future in wait(self.running, timeout=1, return_when=FIRST_COMPLETED).done:
-            run, key, goal = self.running.pop(future)
+            run, key, task = self.running.pop(future)
             if run in self.active:
                 with self._contained(run):
-                    run.record(key, _answer(future, goal))
+                    run.record(key, _answer(future, task.goal))
 
     def progress(self) -> tuple[int, int]:
         each = 1 if self.options.objective else self.options.points
@@ -98,10 +104,17 @@ class _Scheduler:
         return done, expected + each * len(self.waiting)
 
     def _submit(self) -> bool:
+        busy = {task.slot for _, _, task in self.running.values()}
+        free = set(range(self.pool.slots)) - busy - set(self._slot_of.values())
         for run in self.active:
-            if found := run.next_task():
+            slot = self._slot_of.get(run, min(free, default=None))
+            if slot is not None and slot not in busy and (found := run.next_task()):
                 key, task = found
-                self.running[self.pool.submit(task)] = (run, key, task.goal)
+                task = replace(task, slot=slot, goes_on=run in self._slot_of)
+                if self._in_turn:
+                    self._slot_of[run], cases = slot, len(self.active) + len(self.waiting)
+                    task = replace(task, threads=max(self.pool.slots // cases, 1))
+                self.running[self.pool.submit(task)] = (run, key, task)
                 return True
         return False
 
@@ -134,6 +147,7 @@ class _Scheduler:
     def _close(self, run: CaseRun) -> None:
         self._goals_closed += run.sweep.total
         del self.active[run]
+        self._slot_of.pop(run, None)
         run.folder.close()
 
 

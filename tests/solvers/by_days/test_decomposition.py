@@ -34,6 +34,7 @@ EXTRAS = {
 @pytest.fixture(autouse=True)
 def decomposition_alone(monkeypatch):
     monkeypatch.setattr(solver, "_MOST_STEPS_IN_ONE_PIECE", 0)
+    monkeypatch.setattr(solver, "MOST_STEPS_IN_ONE_LP", 0)
 
 
 def random_case(seed, cell, grid, **keys):

@@ -1,0 +1,59 @@
+"""The plant in two parts, for a solver that takes the days apart: the design, and a day's running.
+
+Only the ledger's ties join them: the sizes, the peaks over days, and the totals over days.
+"""
+
+import math
+from collections.abc import Sequence
+
+import pyomo.core as pyo
+
+from ..cases import Case, Horizon
+from ..cases.schema import CARRIERS
+from ..cases.schema.base import OBJECTIVES
+from .bill import add_bill
+from .ledger import Ledger
+from .plant import Plant, add_operation, add_size_links, add_totals
+from .sizing import add_size
+from .timeline import Timeline
+
+
+def build_design(case: Case, horizon: Horizon, most_import_kw: float) -> Plant:
+    """The sizes and the bill, with no step. Its totals lack what the days add to them."""
+    model, ledger = pyo.ConcreteModel(name="design"), Ledger()
+    model.unit = pyo.Block(list(case.units))
+    for name in case.units:
+        add_size(model.unit[name], name, case, ledger)
+    add_size_links(model, case)
+    if case.grid:
+        model.grid = pyo.Block()
+        add_bill(model.grid, case.grid, horizon, ledger, most_import_kw)
+    add_totals(model, case, ledger)
+    return Plant(case, Timeline(horizon), model, ledger)
+
+
+def build_running(case: Case, horizon: Horizon, cycles: Sequence[range]) -> Plant:
+    """One `core` model for cycles of days of the same length, with sizes that cost nothing.
+
+    It can always be solved: a balance may be `unmet` or have a `surplus`, and a total may
+    `overshoot` its `budget`. The solver sets the budgets and puts a price on all three.
+    """
+    days = [day for cycle in cycles for day in cycle]
+    time = Timeline(horizon.select(cycles[0]), alike=horizon.select(days))
+    model, ledger = pyo.ConcreteModel(name="running"), Ledger()
+    model.unit = pyo.Block(list(case.units))
+    for name, unit in case.units.items():
+        model.unit[name].size = pyo.Var(bounds=(unit.size or 0.0, case.largest_size(name)))
+    add_operation(model, case, time, ledger, elastic=True)
+    add_totals(model, case, ledger)
+    for carrier in CARRIERS:
+        block = model.network[carrier]
+        block.surplus = pyo.Var(time.steps, bounds=(0, math.inf))
+        block.unmet.setub(math.inf)
+        for step, row in block.balance.items():
+            row.set_value(row.body - block.surplus[step] == row.upper)
+    model.overshoot = pyo.Var(OBJECTIVES, bounds=(0, math.inf))
+    model.budget = pyo.Constraint(
+        OBJECTIVES, rule=lambda m, name: (None, m.component(name) - m.overshoot[name], math.inf)
+    )
+    return Plant(case, time, model, ledger)

@@ -1,0 +1,224 @@
+"""One cycle of days as an LP, on the master's terms. Its duals give a cut (Benders, 1962)."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ...cases.schema import CARRIERS
+from ...cases.schema.base import OBJECTIVES
+from ..certified.rounding import heaviest_spells_first
+from ..certified.separation import Separation
+from ..linear.lp import SolverError
+from ..linear.matrix import Problem
+
+COST = OBJECTIVES.index("cost")
+FREE = -1
+"""In a pattern: a step that may be on, off, or in the relaxation partly on."""
+
+_SLACK_NOISE = 1e-7  # of the carrier's peak demand
+# If slack is bought where it is not needed, its price rises, as far as the solver can bear.
+_PENALTY_RISE, _GREATEST_PENALTY = 30.0, 30.0**3
+
+
+class Prices(NamedTuple):
+    """What a block pays. Any prices give a valid cut. The first two follow OBJECTIVES."""
+
+    under: np.ndarray
+    """For a unit of each total within its budget."""
+    over: np.ndarray
+    slack: float
+    """For a kW that is unmet or has nowhere to go."""
+    ceilings: np.ndarray
+    """The greatest size of each unit that switches. A start is priced as a share of that."""
+
+
+class Terms(NamedTuple):
+    inputs: np.ndarray
+    """The sizes, then what each of the days' peaks may reach at no further charge."""
+    budgets: np.ndarray
+    prices: Prices
+    reserve: np.ndarray | None = None
+    """kW to add to each balance, where the exact curves give less than their envelopes."""
+
+
+class Cut(NamedTuple):
+    """`weights · totals ≥ constant + slopes · inputs`. With no weights, it is for feasibility."""
+
+    weights: np.ndarray
+    slopes: np.ndarray
+    constant: float
+
+
+class Optimum(NamedTuple):
+    value: float
+    x: np.ndarray
+    cut: Cut
+    is_short: bool
+    """Whether some balance is not kept."""
+
+
+class Solved(NamedTuple):
+    """An LP's optimum, with the value and the cut of each of its independent parts."""
+
+    x: np.ndarray
+    values: Sequence[float]
+    cuts: Sequence[Cut]
+
+
+class Block:
+    parts = 1
+
+    def __init__(self, problem: Problem, days: range, ties: np.ndarray, tolerance: float) -> None:
+        """`ties` counts the year's peaks that hold down each of the problem's daily ones."""
+        self.problem, self.days, self.ties = problem, days, ties
+        model, time = problem.plant.model, problem.plant.time
+        self.inputs = np.concatenate([problem.sizes, problem.daily])
+        self.overshoot = problem.columns(model.overshoot.values())
+        self.budget_rows = problem.row_numbers(model.budget.values())
+
+        networks = [model.network[carrier] for carrier in CARRIERS]
+        self._balances = problem.row_numbers(row for n in networks for row in n.balance.values())
+        self._unmet = np.concatenate([problem.over_steps(n.unmet) for n in networks])
+        self._surplus = np.concatenate([problem.over_steps(n.surplus) for n in networks])
+        peaks = [time.horizon.demand(carrier).max() for carrier in CARRIERS]
+        self._noise = _SLACK_NOISE * np.repeat(peaks, len(time.steps)) + 1e-9
+        self._reserve: np.ndarray | None = None
+        self._penalty = 1.0
+
+        self.spells = heaviest_spells_first(problem)
+        self.online = np.array([switch.online for switch in problem.switches], dtype=int).ravel()
+        places = [list(problem.sizes).index(switch.size) for switch in problem.switches]
+        self.size_of_online = np.repeat(np.array(places, dtype=int), len(time.steps))
+        self._pattern = self.free = np.full(len(self.online), FREE, dtype=np.int8)
+
+        self.lp = problem.program()
+        self.lp.set_options(presolve="off")  # the basis that presolve leaves is a poor start
+        self.separation = Separation(problem, self.lp, tolerance)
+        self.starts = {
+            switch: (problem.over_steps(own.block.starts), problem.over_steps(own.block.started))
+            for switch, own in enumerate(problem.plant.ledger.commitments)
+            if own.unit.start_cost
+        }
+        self._ceilings = np.ones(len(problem.switches))
+        self._start_rows = {  # starts ≥ started / ceiling, which is exact for a size at its ceiling
+            switch: self.lp.add_rows([(starts, 1), (started, -1)], lower=0)
+            for switch, (starts, started) in self.starts.items()
+        }
+
+    def load(self, terms: Terms, pattern: np.ndarray | None = None) -> None:
+        self.terms, self._released = terms, np.zeros(0, dtype=int)
+        self.given = terms.inputs[: len(self.inputs)]
+        upper = self.given.copy()
+        upper[len(self.problem.sizes) :] = math.inf
+        self.lp.set_bounds(self.inputs, self.given, upper)
+        self.lp.set_row_bounds(self.budget_rows, -math.inf, terms.budgets)
+        self._budgets = np.where(terms.budgets < math.inf, terms.budgets, 0)
+        self._charge(terms.prices)
+        if terms.reserve is not self._reserve:
+            self._reserve, demand = terms.reserve, self.problem.row_upper[self._balances]
+            demand = demand if terms.reserve is None else demand + terms.reserve
+            self.lp.set_row_bounds(self._balances, demand, demand)
+        for switch, (_, started) in self.starts.items():
+            if 0 < (ceiling := terms.prices.ceilings[switch]) != self._ceilings[switch]:
+                self.lp.set_factors(self._start_rows[switch], started, -1 / ceiling)
+                self._ceilings[switch] = ceiling
+        self.fix(self.free if pattern is None else pattern)
+
+    def release(
+        self, inputs: np.ndarray, lower: np.ndarray, upper: np.ndarray, slopes: np.ndarray
+    ) -> None:
+        """Let it choose some inputs within their ranges, at a rent. Its cuts then have the given
+        slopes, and hold only in those ranges (Zou, Ahmed and Sun, 2019). `load` undoes it."""
+        self._released = inputs
+        self.lp.set_bounds(self.inputs[inputs], lower[inputs], upper[inputs])
+        self._factors[self.inputs[inputs]] = -slopes[inputs]
+        self.lp.set_objective(self._factors)
+
+    def fix(self, pattern: np.ndarray) -> None:
+        """A step that is on runs the whole size, whatever that is: cuts hold for every size."""
+        if pattern is not self.free or self._pattern is not self.free:
+            on, allowed = pattern == 1, pattern != 0
+            whole, most = self.given[self.size_of_online], self.problem.upper[self.online]
+            self.lp.set_bounds(self.online, whole * on, most * allowed)
+            self.lp.set_bounds(self.problem.on, on, allowed)
+        self._pattern = pattern
+
+    def factors(self, prices: Prices) -> np.ndarray:
+        factors = prices.under @ self.problem.factors
+        factors[self._unmet] = factors[self._surplus] = prices.slack * self._penalty
+        factors[self.overshoot] = prices.over - prices.under
+        factors[self.problem.daily] = prices.under[COST] * self.ties
+        return factors
+
+    def solve(self) -> Optimum | None:
+        """None if the pattern breaks a unit's own rules."""
+        if not math.isfinite(value := self.lp.solve(keep_duals=True)):
+            with self.lp.without_presolve():
+                if not math.isfinite(value := self.lp.solve(keep_duals=True)):
+                    return None
+        x, duals, sizes = self.lp.x, self.lp.reduced_costs, len(self.problem.sizes)
+        # The master pays for the peaks that it chose; the block pays only to go above them.
+        paid, own = self._factors[self.inputs], duals[self.inputs]
+        own[sizes:], own[self._released] = np.maximum(own[sizes:], 0), 0
+        if self._pattern is not self.free:
+            held = np.maximum(duals[self.online], 0) * (self._pattern == 1)
+            own[:sizes] += np.bincount(self.size_of_online, held, sizes)
+        under, over = self._prices.under, self._prices.over
+        weights = np.minimum(np.maximum(over - duals[self.overshoot], under), over)
+        constant = value + (weights - under) @ self._budgets - own @ x[self.inputs]
+        cut = Cut(weights, own - paid, constant)
+        return Optimum(value - paid @ self.given, x, cut, self.is_short(x))
+
+    def must_solve(self) -> Optimum:
+        if (optimum := self.solve()) is None:
+            raise SolverError("HiGHS found no dispatch for days that must have one")
+        return optimum
+
+    def solve_parts(self) -> Solved | None:
+        optimum = self.solve()
+        return Solved(optimum.x, [optimum.value], [optimum.cut]) if optimum else None
+
+    def evaluate(self) -> tuple[Optimum, Cut | None]:
+        """The optimum and, if no dispatch keeps the balances, a cut that says so."""
+        while True:
+            optimum, prices = self.must_solve(), self._prices
+            # These serve the next round. This round's cut is valid without them.
+            self.separation.add_cuts(optimum.x)
+            if not optimum.is_short:
+                return optimum, None
+            nothing = 0 * prices.under
+            self._charge(Prices(nothing, nothing, 1 / self._penalty, prices.ceilings))
+            least = self.must_solve()
+            if least.is_short or self._penalty >= _GREATEST_PENALTY:
+                return optimum, least.cut
+            self._penalty *= _PENALTY_RISE
+            self._charge(prices)
+
+    def totals(self, x: np.ndarray) -> np.ndarray:
+        return self.problem.factors @ x
+
+    def excess_cost(self, x: np.ndarray) -> float:
+        """Of the peaks above their allowances."""
+        return float(self.ties @ (x[self.problem.daily] - self.given[len(self.problem.sizes) :]))
+
+    def is_short(self, x: np.ndarray) -> bool:
+        return bool((x[self._unmet] + x[self._surplus] > self._noise).any())
+
+    def shortfall(self, x: np.ndarray) -> np.ndarray:
+        return x[self._unmet] - x[self._surplus]
+
+    def running_shares(self, x: np.ndarray) -> np.ndarray:
+        """A row for each unit that switches."""
+        shares = x[self.online] / np.maximum(self.given[self.size_of_online], 1e-6)
+        return shares.reshape(-1, len(self.problem.plant.time.steps))
+
+    def floors(self) -> np.ndarray:
+        """Totals that no dispatch can go below."""
+        factors, upper = self.problem.factors, self.problem.upper
+        return np.array([row[row < 0] @ upper[row < 0] for row in factors])
+
+    def _charge(self, prices: Prices) -> None:
+        self._prices, self._factors = prices, self.factors(prices)
+        self.lp.set_objective(self._factors)

@@ -1,0 +1,128 @@
+"""A block's dispatch on the exact curves, for the terms that it was last given."""
+
+import math
+from copy import copy
+from typing import NamedTuple
+
+import numpy as np
+
+from ..certified.search import Search, Workbench
+from ..deadline import NO_DEADLINE, Deadline
+from ..linear.extraction import settle_charges, tidied
+from ..linear.lp import SolverError
+from ..solution import Goal
+from .block import Block, Optimum
+from .whole_patterns import rounded
+
+_MOST_CUT_ROUNDS = 6
+_NUDGE = 1e-4  # per kW of fuel or charge, where nothing else keeps them from being wasted
+_LEAST_SECONDS = 1  # past the time limit: a plant needs every block
+_MILP_NODES, _MILP_ROUNDS = 50, 4
+
+
+class Run(NamedTuple):
+    x: np.ndarray
+    totals: np.ndarray
+    pattern: np.ndarray
+    is_short: bool
+
+
+def run_exactly(
+    block: Block, pattern: np.ndarray | None, allowance: float, deadline: Deadline,
+    thorough: bool = False,
+) -> Run:  # fmt: skip
+    """With a pattern or the best that rounding finds. It may end `allowance` above its optimum.
+
+    If that pattern is short, a `thorough` run looks for another with a MILP.
+    """
+    problem, factors = block.problem, block.factors(block.terms.prices)
+    if not problem.plant.time.horizon.weights.any():
+        factors[problem.outward] += _NUDGE
+        for curve in problem.curves:  # at full load, an envelope is exact
+            factors[curve.flows[0]] += _NUDGE
+            factors[curve.output] -= _NUDGE * curve.shape.flows(np.ones(1))[0]
+        block.lp.set_objective(factors)
+    optimum = block.must_solve()
+    if pattern is None:
+        pattern, optimum = rounded(block, optimum, allowance)
+        block.fix(pattern)
+    for rounds_left in reversed(range(_MOST_CUT_ROUNDS)):
+        x = optimum.x
+        x[problem.on] = pattern
+        if optimum.is_short:
+            x = _repaired(block, factors, x, None, allowance, deadline) if thorough else x
+            break
+        held = _with_loads_held(block, optimum, pattern)
+        if held is not None and factors @ (held - x) <= allowance and not block.is_short(held):
+            x = held
+            break
+        if not (rounds_left and block.separation.add_cuts(x)):
+            x = _repaired(block, factors, x, held, allowance, deadline)
+            break
+        optimum = block.must_solve()
+    x = tidied(problem, x)
+    for switch in problem.switches:
+        x[switch.on] *= x[switch.size] > 0
+    settle_charges(problem, x)
+    return Run(x, block.totals(x), x[problem.on].astype(np.int8), block.is_short(x))
+
+
+def _with_loads_held(block: Block, optimum: Optimum, pattern: np.ndarray) -> np.ndarray | None:
+    """Fix each curve's flows at their exact values, and let the other units make up the rest."""
+    problem, lp, x = block.problem, block.lp, optimum.x
+    sizes = block.given[block.size_of_online]
+    is_whole = np.abs(x[block.online] - sizes * pattern).max(initial=0) <= 1e-9
+    if is_whole and not problem.curves and not len(problem.clashes(x)):
+        return x
+    x = x.copy()
+    x[block.online] = sizes * pattern
+    fixed = [np.zeros(0, dtype=int)]
+    for curve in problem.curves:
+        loads = curve.loads(x)
+        x[curve.output] = x[curve.online] * loads
+        x[curve.flows] = x[curve.online] * curve.shape.flows(loads)
+        fixed += [curve.output, curve.flows.ravel()]
+    columns = np.concatenate(fixed)
+    lp.set_bounds(columns, x[columns], x[columns])
+    try:
+        while math.isfinite(lp.solve()):
+            pairs = problem.clashes(lp.x)
+            if not len(pairs):
+                lp.x[problem.on] = pattern
+                return lp.x
+            inward, outward = problem.inward[pairs], problem.outward[pairs]
+            lesser = np.where(lp.x[inward] < lp.x[outward], inward, outward)
+            lp.set_bounds(lesser, 0, 0)
+            columns = np.append(columns, lesser)
+        return None
+    finally:
+        lp.set_bounds(columns, problem.lower[columns], problem.upper[columns])
+
+
+def _repaired(
+    block: Block, factors: np.ndarray, relaxed: np.ndarray, held: np.ndarray | None,
+    allowance: float, deadline: Deadline,
+) -> np.ndarray:  # fmt: skip
+    """By the methods for a horizon in one piece, which may move loads and change the pattern."""
+    problem, terms = copy(block.problem), block.terms
+    problem.lower, problem.upper = problem.lower.copy(), problem.upper.copy()
+    problem.lower[block.inputs] = block.given
+    problem.upper[problem.sizes] = problem.lower[problem.sizes]
+    problem.upper[problem.daily] = math.inf
+    problem.row_upper = problem.row_upper.copy()
+    problem.row_upper[block.budget_rows] = terms.budgets
+    problem.factors = np.array([factors, *problem.factors[1:]])
+    bench = Workbench(problem, 10 * block.separation.tolerance)
+    search = Search(bench, Goal(), 0.0, deadline.or_at_least(_LEAST_SECONDS), allowance)
+    search.offer(held)
+    search.offer(bench.repair.run(relaxed, NO_DEADLINE))
+    if search.value > factors @ relaxed + allowance:
+        search.dives_left = 0
+        search.bound_and_round(max_boxes=1)
+    if search.best is None or block.is_short(search.best):
+        search.branch_and_refine(_MILP_NODES, _MILP_ROUNDS)
+    if search.best is None:
+        raise SolverError(
+            f"no exact dispatch was found from {problem.plant.time.horizon.labels[0]} on"
+        )
+    return search.best

@@ -1,0 +1,70 @@
+"""All the blocks of a horizon, and the design that they share."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from ...cases import Case, Horizon
+from ...models.grid import most_import_kw
+from ...models.parts import build_design, build_running
+from ...models.timeline import Timeline
+from ..linear.matrix import Problem
+from ..linear.stack import unstacked
+from .block import COST, Block, Prices
+
+# A kW unmet for a step costs this many times the dearest kW of any step, and of any unit.
+_SLACK_PER_RATE, _SLACK_PER_CAPITAL = 100.0, 10.0
+# Further apart than these, the lesser of two prices would drown in the solver's tolerance.
+_WIDEST_PRICE_RANGE, _NEGLIGIBLE_PRICE = 1e3, 1e-7
+_SHARED_EVENLY = 0.15  # of an allowance, so that a day of no weight gets some
+
+
+class Blocks(list[Block]):
+    def __init__(self, case: Case, horizon: Horizon, tolerance: float) -> None:
+        """`tolerance` is how far below its envelope a flow may lie, as a share of peak output."""
+        self.tolerance = tolerance
+        by_length: dict[int, list[range]] = defaultdict(list)
+        for cycle in Timeline(horizon).cycles:
+            by_length[len(cycle)].append(cycle)
+        self.stacks = [
+            (Problem(build_running(case, horizon, cycles)), cycles) for cycles in by_length.values()
+        ]
+        grids = [stack.plant.model.grid for stack, _ in self.stacks] if case.grid else []
+        most_kw = max(map(most_import_kw, grids), default=0.0)
+        self.design = Problem(build_design(case, horizon, most_kw))
+        self.holders: list[list[list[int]]] = []
+        """For each block and each of its daily peaks, the design's columns that hold it down."""
+        self._add_blocks()
+
+        rates = np.max([np.abs(block.problem.factors).max(axis=1) for block in self], axis=0)
+        self.rates = np.where(rates > 0, rates, 1.0)
+        """The most that a kW in one step adds to each total."""
+        self.weights = np.array([horizon.weights[block.days].sum() for block in self])
+        by_weight = (1 - _SHARED_EVENLY) * self.weights / (self.weights.sum() or 1)
+        self.shares = by_weight + _SHARED_EVENLY / len(self)
+        self._capital = float(self.design.factors[COST].max(initial=0))
+
+    def prices(self, under: np.ndarray, over: np.ndarray, ceilings: np.ndarray) -> Prices:
+        """Scaled so that the blocks' objectives are of one magnitude, whatever they weigh."""
+        unit, par = self.magnitude(under), self.rates[COST] / self.rates
+        under, over = (np.minimum(own / unit, _WIDEST_PRICE_RANGE * par) for own in (under, over))
+        under, over = (own * (own > _NEGLIGIBLE_PRICE * par) for own in (under, over))
+        slack = _SLACK_PER_RATE * over @ self.rates
+        slack += _SLACK_PER_CAPITAL * under[COST] * self._capital
+        return Prices(under, over, float(slack), ceilings)
+
+    def magnitude(self, weights: np.ndarray) -> np.ndarray:
+        """Of a weighted sum of the totals, where cost alone has 1."""
+        return weights @ self.rates / self.rates[COST]
+
+    def _add_blocks(self) -> None:
+        holders: dict[tuple[str, int], list[int]] = defaultdict(list)
+        for peak in self.design.plant.ledger.peaks:
+            for day in peak.days:
+                holders[peak.name, day].append(self.design.column(peak.variable))
+        for stack, cycles in self.stacks:
+            daily = [(name, day) for name, days in stack.plant.ledger.daily.items() for day in days]
+            for problem, cycle in zip(unstacked(stack), cycles, strict=True):
+                self.holders.append([holders[name, cycle[day]] for name, day in daily])
+                ties = np.array([len(columns) for columns in self.holders[-1]], dtype=float)
+                self.append(Block(problem, cycle, ties, self.tolerance))

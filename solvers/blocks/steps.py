@@ -1,0 +1,99 @@
+"""A block with its steps set free of one another (Lagrangian relaxation: Geoffrion, 1974).
+
+The rows that join steps are priced at their duals instead of kept. Each step can then be searched
+by itself, so that the work on 24 steps adds up where it would multiply. Without stores, ramps or
+rules on starts, nothing is lost.
+"""
+
+import math
+from copy import copy
+from dataclasses import replace
+
+import numpy as np
+import pyomo.core as pyo
+
+from ..certified.separation import Separation
+from ..linear.lp import SolverError
+from ..linear.rows import Rows
+from .block import Block, Cut, Solved
+
+
+class Steps:
+    """Each step has its own copy of the block's inputs, whose reduced costs are its slopes."""
+
+    def __init__(self, block: Block) -> None:
+        self.block, whole = block, block.problem
+        self.parts = count = len(whole.plant.time.steps)
+        width = len(whole.lower)
+        self._copies = width + np.arange(count * len(block.inputs)).reshape(count, -1)
+        step_of = np.full(width, -1)
+        for variable in whole.plant.model.component_objects(pyo.Var):
+            if list(variable) == list(range(count)):
+                step_of[whole.over_steps(variable)] = range(count)
+        self._step_of = np.concatenate([step_of, np.repeat(range(count), len(block.inputs))])
+
+        rows, owners = whole.rows, whole.rows.owners()
+        steps = step_of[rows.indices]
+        first, last = np.full(len(whole.row_lower), count), np.full(len(whole.row_lower), -1)
+        np.minimum.at(first, owners, np.where(steps < 0, count, steps))
+        np.maximum.at(last, owners, steps)
+        self._joining = first != last
+        self._joining[block.budget_rows] = True
+        own = np.tile(np.arange(width), (count, 1))
+        own[:, block.inputs] = self._copies
+        moved = Rows(rows.indptr, own[last[owners], rows.indices], rows.data)
+
+        self.problem = problem = copy(whole)
+        problem.rows = moved.select(~self._joining)
+        problem.row_lower, problem.row_upper = (
+            side[~self._joining] for side in (whole.row_lower, whole.row_upper)
+        )
+        problem.lower, problem.upper = (
+            np.concatenate([side, np.tile(side[block.inputs], count)])
+            for side in (whole.lower, whole.upper)
+        )
+        problem.curves = [replace(c, online=own[range(count), c.online]) for c in whole.curves]
+        self.lp = problem.program()
+        for switch in whole.switches:  # implied by a row that joins steps
+            self.lp.add_rows([(switch.online, 1), (own[:, switch.size], -1)], upper=0)
+        self.separation = Separation(problem, self.lp, block.separation.tolerance)
+
+    def load(self, duals: np.ndarray) -> Cut:
+        """With the block's terms and the duals of its rows. Returns what the priced rows add."""
+        block, whole, sizes = self.block, self.block.problem, len(self.block.problem.sizes)
+        sides = np.where(duals > 0, whole.row_lower, whole.row_upper)
+        is_priced = self._joining & np.isfinite(sides)
+        duals, sides = duals * is_priced, np.where(is_priced, sides, 0)
+        rows = whole.rows
+        priced = np.bincount(rows.indices, rows.data * duals[rows.owners()], len(whole.lower))
+        factors = block.factors(block.terms.prices)
+        for switch, (starts, started) in block.starts.items():
+            factors[started] += factors[starts] / max(block.terms.prices.ceilings[switch], 1e-9)
+        self._paid = np.concatenate([np.zeros(sizes), factors[whole.daily]])
+        self._factors = np.concatenate([factors - priced, np.tile(self._paid, self.parts)])
+        self._factors[self._step_of < 0] = 0
+        self.lp.set_objective(self._factors)
+        self._inputs = inputs = block.given
+        upper = np.concatenate([inputs[:sizes], np.full(len(inputs) - sizes, math.inf)])
+        self.lp.set_bounds(self._copies.ravel(), *np.tile([inputs, upper], self.parts))
+        return Cut(block.terms.prices.under, -priced[block.inputs], float(duals @ sides))
+
+    def fix(self, pattern: np.ndarray) -> None:
+        self._pattern, block = pattern, self.block
+        whole, most = self._inputs[block.size_of_online], block.problem.upper[block.online]
+        self.lp.set_bounds(block.online, whole * (pattern == 1), most * (pattern != 0))
+
+    def solve_parts(self) -> Solved:
+        if not math.isfinite(self.lp.solve(keep_duals=True)):
+            raise SolverError("HiGHS found no dispatch for steps that must have one")
+        block, x, duals = self.block, self.lp.x, self.lp.reduced_costs
+        values = np.bincount(self._step_of + 1, self._factors * x)[1:] - self._paid @ self._inputs
+        slopes, sizes = duals[self._copies], len(block.problem.sizes)
+        slopes[:, sizes:] = np.maximum(slopes[:, sizes:], 0) - self._paid[sizes:]
+        held = np.maximum(duals[block.online], 0) * (self._pattern == 1)
+        np.add.at(slopes, (self._step_of[block.online], block.size_of_online), held)
+        constants = values - slopes @ self._inputs
+        weights = block.terms.prices.under
+        return Solved(
+            x, values, [Cut(weights, *own) for own in zip(slopes, constants, strict=True)]
+        )

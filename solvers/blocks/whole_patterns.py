@@ -1,0 +1,104 @@
+"""A block with whole on/off patterns: the best that is found, and fans that bound all others."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...cases.schema import Converter, SizedUnit, Store
+from ..certified.rounding import is_whole
+from ..deadline import Deadline
+from .block import Block, Cut, Optimum
+from .patterns import Fan, PatternSearch
+from .steps import Steps
+
+# One unit's day takes up to about 100 LPs. A search that needs more tends to need thousands.
+_MOST_SOLVES, _MOST_STEP_SOLVES = 150, 60
+
+
+class Searched(NamedTuple):
+    root: Cut
+    fans: list[Fan]
+    bound: float
+    pattern: np.ndarray
+    best: Optimum
+
+
+def rounded(block: Block, root: Optimum, allowance: float) -> tuple[np.ndarray, Optimum]:
+    """Fixes one unit after another to the best of a few legal patterns near the relaxation's."""
+    pattern, optimum, steps = block.free.copy(), root, len(block.problem.plant.time.steps)
+    for number, spell in enumerate(block.spells):
+        own, nearest = slice(number * steps, (number + 1) * steps), spell.nearest(optimum.x)
+        if is_whole(block.running_shares(optimum.x)[number]).all() and number not in block.starts:
+            pattern[own] = nearest
+            continue
+        trials: dict[bytes, tuple[np.ndarray, Optimum]] = {}
+        for option in (nearest, *spell.options(optimum.x)):
+            pattern = pattern.copy()
+            pattern[own] = option
+            if (key := pattern.tobytes()) not in trials:
+                trials[key] = _tried(block, pattern)
+                if trials[key][1].value <= optimum.value + allowance:
+                    break
+        best, optimum = min(trials.values(), key=lambda trial: trial[1].value)
+        pattern = best.copy()
+    return pattern, optimum
+
+
+class WholePatterns:
+    """Searches a block as a whole while that finishes, and else also step by step."""
+
+    def __init__(self, block: Block) -> None:
+        self.block = block
+        self._last: np.ndarray | None = None
+        self._steps: Steps | None = None
+        self._as_a_whole = any(map(_joins_steps, block.problem.plant.case.units.values()))
+
+    def search(self, allowance: float, deadline: Deadline) -> Searched:
+        """On the block's present terms, to within `allowance` of its optimum."""
+        block = self.block
+        root = block.must_solve()
+        duals = block.lp.row_duals()[: len(block.problem.row_lower)]
+        block.separation.add_cuts(root.x)
+        bound, fans, found, is_finished = root.value, [], [], False
+        if self._as_a_whole:
+            whole = PatternSearch(block, block, allowance)
+            is_finished = whole.run(_MOST_SOLVES, deadline) or deadline.passed
+            bound, fans, found = whole.bound, [whole.fan()] * (whole.solves > 1), [whole.shares]
+        if not is_finished:
+            self._steps = self._steps or Steps(block)
+            priced, apart = self._steps.load(duals), PatternSearch(block, self._steps, allowance)
+            apart.run(_MOST_STEP_SOLVES, deadline)
+            own = apart.bound + priced.constant + priced.slopes @ block.given
+            self._as_a_whole &= own <= bound
+            bound = max(bound, own)
+            fans.append([[priced], *apart.fan()])
+            found.append(apart.shares)
+        trials = [_tried(block, self._nearest_legal(shares)) for shares in found]
+        if block.spells and min(optimum.value for _, optimum in trials) > bound + allowance:
+            trials += [] if self._last is None else [_tried(block, self._last)]
+            trials.append(rounded(block, root, allowance))
+        self._last, best = min(trials, key=lambda trial: trial[1].value)
+        return Searched(root.cut, fans, bound, self._last, best)
+
+    def search_released(self, allowance: float, deadline: Deadline) -> Fan:
+        """For a block that chooses some of its sizes. Empty if it is not searched as a whole."""
+        if not self._as_a_whole:
+            return []
+        whole = PatternSearch(self.block, self.block, allowance)
+        whole.run(_MOST_SOLVES, deadline)
+        return whole.fan()
+
+    def _nearest_legal(self, shares: np.ndarray) -> np.ndarray:
+        spells = zip(self.block.spells, shares, strict=True)
+        return np.array([spell.patterns.best(own - 0.5) for spell, own in spells], np.int8).ravel()
+
+
+def _tried(block: Block, pattern: np.ndarray) -> tuple[np.ndarray, Optimum]:
+    block.fix(pattern)
+    return pattern, block.must_solve()
+
+
+def _joins_steps(unit: SizedUnit) -> bool:
+    if isinstance(unit, Converter):
+        return unit.has_switching_rules or unit.ramp_per_hour is not None
+    return isinstance(unit, Store)

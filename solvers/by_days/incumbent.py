@@ -1,0 +1,111 @@
+"""From the relaxation's choices to exact plants, of which the best is kept."""
+
+import math
+
+import numpy as np
+
+from ..certified.relaxation import Box
+from ..deadline import Deadline
+from ..solution import Goal, target_bound
+from .master import Proposal
+from .relaxed import Fixed, Patterns, RelaxedDays
+from .tries import Tries
+from .year import ExactYear
+
+# Shares of the gap: what may be left in the blocks and in the sizes, and the least useful gain.
+_LEFT_IN_BLOCKS, _LEFT_IN_SIZES, _WORTH_A_RUN = 0.2, 0.1, 0.1
+_MOST_TRIES = 6
+_MARGIN = 1.5  # times the excess over a cap
+_FIRST_RESERVE, _RESERVE_RISE = 1.05, 1.5  # times a shortfall, and for each further try
+_LAW_RANGE = 1.15  # as a factor on a size: its chord then underprices by less than 0.3%
+
+
+class Incumbent:
+    """The best plant so far for the goal that the master is aimed at."""
+
+    def __init__(
+        self, relaxed: RelaxedDays, goal: Goal, gap: float, deadline: Deadline, margin: float = 0.0
+    ) -> None:
+        """The master aims `margin` under the caps. Its bounds are then for that tighter goal."""
+        self.relaxed, self.master = relaxed, relaxed.master
+        self.goal, self.gap, self.deadline = goal, gap, deadline
+        self.root, self.caps = self.master.begin(goal), self.master.caps
+        self._margins = margin + 0 * self.master.own
+        self.master.aim(goal, self._margins)
+        self.best: ExactYear | None = None
+        self.value = math.inf
+        self._reserves: dict[int, np.ndarray] = {}
+        self._resized: set[bytes] = set()
+
+    @property
+    def target(self) -> float:
+        """The bound that would prove it good enough."""
+        return target_bound(self.value, self.gap)
+
+    @property
+    def is_late(self) -> bool:
+        return self.best is not None and self.deadline.passed
+
+    def offer(self, year: ExactYear) -> bool:
+        """False if it is no valid plant."""
+        is_valid = not year.short_blocks and not year.excess(self.caps).any()
+        if is_valid and (value := float(year.totals[self.master.objective])) < self.value:
+            self.best, self.value = year, value
+        return is_valid
+
+    def run(
+        self, proposal: Proposal, patterns: Patterns | None = None, thorough: bool = False
+    ) -> ExactYear:
+        """Without patterns, each block rounds its own."""
+        totals = np.abs(self.master.values(proposal.x))
+        allowance = _LEFT_IN_BLOCKS * self.gap * totals[self.master.objective]
+        # Under a dear cap, the envelopes' own error is worth more than that.
+        unavoidable = self.master.blocks.tolerance * proposal.prices @ totals
+        year = ExactYear(self.master, proposal, max(allowance, unavoidable), thorough)
+        year.run(patterns, self.caps, self.deadline)
+        return year
+
+    def around(self, x: np.ndarray) -> Box:
+        """The designs with the counts of `x`, and near it where a price is not linear."""
+        problem, box = self.master.problem, self.root
+        box = box.fixing(problem.counts, np.round(x[problem.counts]))
+        for size in {law.size for law in problem.laws}:
+            ends = x[size] / _LAW_RANGE, x[size] * _LAW_RANGE
+            box.lower[size], box.upper[size] = np.clip(ends, box.lower[size], box.upper[size])
+        return box
+
+    def resize(self, start: Proposal, patterns: Patterns, box: Box | None = None) -> None:
+        """With the patterns fixed the sizing is convex, and Benders' method solves it.
+
+        The exact curves need a little more than their envelopes. What a plant is then short of, or
+        over a cap by, is kept in reserve for the next try.
+        """
+        box = box or self.around(start.x)
+        key = b"".join(own.tobytes() for own in (box.lower, box.upper, *patterns))
+        if key in self._resized:
+            return
+        self._resized.add(key)
+        master, relaxed, margins = self.master, self.relaxed, self._margins.copy()
+        enough = self.value - _WORTH_A_RUN * self.gap * abs(self.value) if self.best else math.inf
+        fixed, tolerance = Fixed(patterns, self._reserves, Tries(master)), _LEFT_IN_SIZES * self.gap
+        with master.for_one_plant(box):
+            x = start.x.copy()
+            x[master.design] = np.clip(x[master.design], box.lower, box.upper)
+            if master.problem.allows(x):
+                relaxed.attempt(x, start.prices, start.prices, fixed)
+            for attempt in range(_MOST_TRIES):
+                master.aim(self.goal, margins)
+                inner = relaxed.converge(tolerance, self.deadline, enough, fixed=fixed).inner
+                if inner is None or self.offer(year := self.run(inner, patterns)) or self.is_late:
+                    return
+                if year.short_blocks:
+                    self._reserve_for(year, _FIRST_RESERVE * _RESERVE_RISE**attempt)
+                    fixed = fixed._replace(tries=Tries(master))
+                else:
+                    margins += _MARGIN * year.excess(self.caps)
+
+    def _reserve_for(self, year: ExactYear, times: float) -> None:
+        self.relaxed.hard.update(year.short_blocks)
+        for number in year.short_blocks:
+            more = times * year.blocks[number].shortfall(year.runs[number].x)
+            self._reserves[number] = self._reserves.get(number, 0) + more

@@ -1,0 +1,199 @@
+"""Raise a node's bound above the relaxation's, with the blocks' own searches."""
+
+import math
+from collections.abc import Callable, Sequence
+from enum import Enum, auto
+
+import numpy as np
+
+from ..blocks.block import Terms
+from ..blocks.patterns import Fan
+from ..blocks.whole_patterns import Searched, WholePatterns
+from ..certified.relaxation import Box
+from ..processes.threads import shared_out
+from .cuts import greatest_by_group
+from .incumbent import Incumbent
+from .master import Proposal
+
+# Shares of the gap: left in the blocks' searches and in the LPs, and a gain worth a new plant.
+_LEFT_IN_BLOCKS, _LEFT_IN_LPS, _WORTH_A_PLANT = 0.2, 0.1, 0.2
+# Shares of the room between the bound and its target.
+_HIDDEN = 0.5  # if the fans lie this far above the bound, a narrower box gains more than new fans
+_PROGRESS = 0.2  # a search that gains less has stalled
+_FAR = 10  # gaps: no more room than this counts
+_ONE_RANGE = 0.6  # of what is hidden: if one range hides this much, it is split at once
+_NOTABLE = 0.05  # of the worst range's blame
+_PROMISE = 0.3  # of a fan's hidden height, which counts beside its gain when fans are compared
+_MOST_ROUNDS, _MOST_STALLS, _FEW_LP_ROUNDS = 30, 3, 3
+_PRICE_STEP = 1.3  # on a cap's price after a stall, towards where the cap is met
+_NARROWEST, _NARROWEST_BLIND = 1e-3, 1e-2  # of its upper end: a range that is blamed, or is not
+_OFF_THE_END = 0.2  # of a range: how near its end it may be split
+
+
+class _Move(Enum):
+    """Each is made at most once in a node."""
+
+    NARROW = auto()
+    RENT = auto()
+    LPS = auto()
+
+
+class Lifting:
+    def __init__(self, incumbent: Incumbent, searches: Sequence[WholePatterns]) -> None:
+        self.incumbent, self.searches = incumbent, searches
+        self.master, self.blocks = incumbent.master, incumbent.master.blocks
+        self.cutoff = math.inf
+        """The bound of the designs that narrowing has left out."""
+        self._searched_at: object = None
+
+    def lift(
+        self, bound: float, design_parts: Callable[[Proposal], Sequence[Box]]
+    ) -> tuple[float, Sequence[Box]]:
+        """For the master's box: its bound, and the parts into which it must be split."""
+        master, incumbent = self.master, self.incumbent
+        stalls, factor, made = 0, 1.0, set()
+        for _ in range(_MOST_ROUNDS):
+            if incumbent.is_late:
+                return bound, [master.box]
+            bound, outer = master.solve()
+            if outer is None or bound >= incumbent.target:
+                return bound, []
+            if parts := design_parts(outer):
+                return bound, parts
+            room = min(incumbent.target - bound, abs(bound))
+            blame, is_diffuse = self._blame(outer, room)
+            is_hidden = blame.sum() >= _HIDDEN * room
+            if not is_hidden and _Move.LPS not in made:
+                made.add(_Move.LPS)
+                self._converge(design_parts)
+            elif (best := incumbent.best) and best is not self._searched_at:
+                self._searched_at = best
+                self.search_blocks(best.proposal, incumbent.root)
+            elif is_hidden and _Move.NARROW not in made:
+                made.add(_Move.NARROW)
+                self._narrow(np.flatnonzero(blame > _NOTABLE * blame.max()))
+            elif is_hidden and is_diffuse and _Move.RENT not in made:
+                made.add(_Move.RENT)
+                self._search_at_rents(outer, blame)
+            elif is_hidden:
+                return bound, self._split(int(blame.argmax()), outer.x, _NARROWEST)
+            elif stalls < (_MOST_STALLS if master.capped.any() else 1):
+                prices = outer.prices * np.where(master.capped, factor, 1)
+                value, excess = self.search_blocks(Proposal(outer.x, prices), master.box)
+                has_stalled = value - bound < _PROGRESS * min(
+                    room, _FAR * incumbent.gap * abs(bound)
+                )
+                stalls += has_stalled
+                factor = _PRICE_STEP ** (stalls * np.sign(excess)) if has_stalled else 1.0
+            else:
+                break
+        return bound, self._split_blindly(outer)
+
+    def search_blocks(self, at: Proposal, box: Box) -> tuple[float, float]:
+        """Whole patterns for one choice at its prices, and a plant from them if that promises.
+
+        Returns the Lagrangian bound at that choice, and the worth of its excess over the caps.
+        """
+        master, incumbent, before = self.master, self.incumbent, self.master.box
+        master.restrict(before if before.contains(at.x) else box)
+        terms, allowances, unit = self._terms(at)
+
+        def search(number: int) -> Searched:
+            self.blocks[number].load(terms[number])
+            return self.searches[number].search(allowances[number], incumbent.deadline)
+
+        found = shared_out(search, range(len(terms)))
+        master.add_cuts(range(len(found)), [own.root for own in found])
+        master.add_fans([(number, fan) for number, own in enumerate(found) for fan in own.fans])
+        master.restrict(before)
+
+        x, caps = at.x.copy(), np.where(master.capped, master.caps, 0)
+        x[master.totals] = 0
+        fixed = at.prices @ (master.values(x) - caps)
+        x[master.totals] = [b.totals(own.best.x) for b, own in zip(self.blocks, found, strict=True)]
+        gain = incumbent.value - fixed - unit * sum(own.best.value for own in found)
+        if gain > _WORTH_A_PLANT * incumbent.gap * abs(master.values(x)[master.objective]):
+            incumbent.resize(Proposal(x, at.prices), [own.pattern for own in found])
+        excess = (at.prices - master.own) @ (master.values(x) - caps)
+        return fixed + unit * sum(own.bound for own in found), excess
+
+    def _terms(self, at: Proposal) -> tuple[list[Terms], list[float], float]:
+        """With each block's allowance, and what a unit of its objective is worth to the goal."""
+        master, unit = self.master, float(self.blocks.magnitude(at.prices))
+        allowance = _LEFT_IN_BLOCKS * self.incumbent.gap * master.values(at.x)[master.objective]
+        allowances = (abs(allowance) / unit * self.blocks.shares).tolist()
+        return master.terms(at.x, at.prices, at.prices), allowances, unit
+
+    def _converge(self, stop: Callable[[Proposal], object]) -> None:
+        """Under fans, the LPs' own cuts seldom bind, so they get only a few rounds."""
+        incumbent, rounds = self.incumbent, {"rounds": _FEW_LP_ROUNDS} if self.master.fans else {}
+        tolerance = _LEFT_IN_LPS * incumbent.gap
+        incumbent.relaxed.converge(
+            tolerance, incumbent.deadline, incumbent.target, stop, None, **rounds
+        )
+
+    def _blame(self, at: Proposal, room: float) -> tuple[np.ndarray, bool]:
+        """How much of the fans' height each column's range hides, and whether no one range is the
+        cause. The fans that give the best cuts are asked first, and then the highest."""
+        master, blame = self.master, np.zeros(len(self.master.design))
+        if not master.fans:
+            return blame, False
+        (cuts, gains, losses), unit = master.broken_fans(at.x), self.blocks.magnitude(at.prices)
+        gains, lost = np.maximum(gains, 0), losses.sum(axis=1)
+        # Of two fans that both hide enough, the lower is the less steep.
+        enough = 2 * room * self.blocks.shares[cuts.blocks] / unit
+        promise = _PROMISE * np.minimum(lost, enough) - 1e-6 * np.minimum(lost, 1e3 * enough)
+        for worth in (promise, lost):
+            best = greatest_by_group(gains + worth, cuts.blocks, gains + worth > 0)
+            columns = master.inputs[cuts.blocks[best]]
+            blame = unit * np.bincount(columns.ravel(), losses[best].ravel(), len(blame))
+            if blame.sum() >= _HIDDEN * room:
+                is_one = blame.max() >= max(_ONE_RANGE * blame.sum(), _HIDDEN * room)
+                return blame, worth is lost or not is_one
+        return blame, False
+
+    def _narrow(self, columns: np.ndarray) -> None:
+        if self.incumbent.best:
+            self.cutoff = min(self.cutoff, self.incumbent.target)
+            self.master.narrow(columns, self.incumbent.target)
+
+    def _search_at_rents(self, at: Proposal, blame: np.ndarray) -> None:
+        """A leaf's plane overstates what other sizes would save it. So the blocks choose all but
+        the most blamed for themselves, at the rents that the master's duals put on them."""
+        master, sizes, slopes = self.master, self.master.problem.sizes, at.slopes
+        is_open = ~np.isin(sizes, master.switching) & (master.box.lower < master.box.upper)[sizes]
+        places = np.flatnonzero(is_open)
+        free = places[np.argsort(-blame[sizes[places]], kind="stable")[1:]]
+        if slopes is None or not blame[sizes[free]].any():
+            return
+        self._narrow(sizes[free])
+        terms, allowances, unit = self._terms(at)
+        lower, upper = master.box.lower[sizes], master.box.upper[sizes]
+
+        def search(number: int) -> Fan:
+            self.blocks[number].load(terms[number])
+            self.blocks[number].release(free, lower, upper, slopes[number] / unit)
+            return self.searches[number].search_released(
+                allowances[number], self.incumbent.deadline
+            )
+
+        fans = enumerate(shared_out(search, range(len(terms))))
+        master.add_fans([(number, fan) for number, fan in fans if fan], for_this_box=True)
+
+    def _split_blindly(self, at: Proposal | None) -> Sequence[Box]:
+        """Prices and the cost of a start fit a narrower range of the switching sizes better."""
+        box, sizes = self.master.box, self.master.switching
+        if at is None or not len(sizes):
+            return []
+        widths = (box.upper - box.lower)[sizes] / np.maximum(box.upper[sizes], 1e-9)
+        return self._split(int(sizes[widths.argmax()]), at.x, _NARROWEST_BLIND)
+
+    def _split(self, column: int, x: np.ndarray, narrowest: float) -> Sequence[Box]:
+        """At the choice, where the fans' cuts are then exact in that size."""
+        box = self.master.box
+        low, high = box.lower[column], box.upper[column]
+        if high - low <= narrowest * high + 1e-6:
+            return []
+        margin = _OFF_THE_END * min(high - low, max(x[column], 0.01 * high))
+        middle = float(np.clip(x[column], low + margin, high - margin))
+        return box.split_nearest_first(column, middle, middle, x)

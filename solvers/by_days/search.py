@@ -1,0 +1,104 @@
+"""One goal's branch and bound over the design, with the days apart."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...cases.schema import CARRIERS
+from ..blocks.block import COST
+from ..certified.branching import design_split
+from ..certified.relaxation import Box
+from ..tree import Tree
+from .incumbent import Incumbent
+from .lifting import Lifting
+from .master import Proposal
+
+# The share of the gap left in the relaxation before a plant is tried. It grows with the number of
+# blocks: where rounds are cheap, a few more give steadier sizes along the front.
+_BLOCK_COUNTS, _LEFT_IN_RELAXATION = (10, 60), (0.05, 0.7)
+_UNPAID = 0.2  # of the gap, for the chords of power laws
+_LAW_STEP = 1.1  # sizes on a power law that differ by less count as the same design
+_TRACE = 0.01  # of the peak demand: what a mix may keep of a unit that the master has dropped
+
+
+class DesignSearch:
+    def __init__(self, incumbent: Incumbent, lifting: Lifting | None) -> None:
+        """Without `lifting`, the bound is the relaxation's."""
+        self.incumbent, self.lifting = incumbent, lifting
+        self.relaxed, self.master = incumbent.relaxed, incumbent.master
+        self.tree = Tree(incumbent.root)
+        self.last: Proposal | None = None
+        """The last choice with whole counts."""
+        self._designs: set[bytes] = set()
+        share = np.interp(len(self.master.blocks), _BLOCK_COUNTS, _LEFT_IN_RELAXATION)
+        self._tolerance, self._is_root = float(share) * incumbent.gap, True
+
+    @property
+    def bound(self) -> float:
+        return min(self.tree.bound, self.lifting.cutoff if self.lifting else math.inf)
+
+    @property
+    def can_go_on(self) -> bool:
+        return self.tree.can_reach(self.incumbent.target)
+
+    def step(self) -> None:
+        """Until a design has been tried, it dives."""
+        self.tree.step(self._visit, dive=not self._designs)
+        self._is_root = False
+
+    def _visit(self, box: Box, bound: float) -> tuple[float, Sequence[Box]]:
+        master, incumbent = self.master, self.incumbent
+        master.restrict(box)
+        stop = None if self._is_root else lambda at: self._parts(at) or self._is_known(at)
+        bound, outer, inner = self.relaxed.converge(
+            self._tolerance, incumbent.deadline, incumbent.target, stop
+        )
+        if outer is None:
+            return bound, []
+        if parts := self._parts(outer):
+            return bound, parts
+        if not self._is_known(outer):
+            self._designs.add(self._design(outer))
+            self.last = outer
+            self._round(outer, inner, bound)
+        if bound >= incumbent.target or not self.lifting:
+            return bound, []
+        return self.lifting.lift(bound, self._parts)
+
+    def _parts(self, at: Proposal) -> Sequence[Box]:
+        """Where a count is not whole, or a size is underpriced."""
+        master, unpaid = self.master, math.inf
+        if master.in_play[COST]:
+            unpaid = _UNPAID * self.incumbent.gap * abs(master.values(at.x)[COST])
+        split = design_split(master.problem, at.x, unpaid)
+        return master.box.split_nearest_first(*split, at.x) if split else []
+
+    def _design(self, at: Proposal) -> bytes:
+        problem = self.master.problem
+        sizes = np.log(at.x[[law.size for law in problem.laws]] + 1e-6) / math.log(_LAW_STEP)
+        return np.round(np.append(at.x[problem.counts], sizes)).astype(int).tobytes()
+
+    def _is_known(self, at: Proposal) -> bool:
+        return self._design(at) in self._designs
+
+    def _round(self, outer: Proposal, inner: Proposal | None, bound: float) -> None:
+        master, incumbent, box = self.master, self.incumbent, self.master.box
+        if len(counts := master.problem.counts):
+            master.restrict(box.fixing(counts, np.round(outer.x[counts])))
+            _, _, inner = self.relaxed.converge(
+                self._tolerance, incumbent.deadline, incumbent.target
+            )
+            master.restrict(box)
+        if inner is None:
+            return
+        year = incumbent.run(self._without_traces(inner, outer))
+        incumbent.offer(year)
+        if bound < incumbent.target and not incumbent.is_late:
+            incumbent.resize(inner, year.patterns)
+
+    def _without_traces(self, mix: Proposal, outer: Proposal) -> Proposal:
+        problem, x = self.master.problem, mix.x.copy()
+        peak = max(problem.plant.time.horizon.demand(carrier).max() for carrier in CARRIERS)
+        x[problem.sizes] *= (outer.x[problem.sizes] > 0) | (x[problem.sizes] > _TRACE * peak)
+        return mix._replace(x=x) if problem.allows(x) else mix

@@ -1,0 +1,44 @@
+"""Choices that every block can serve. The relaxation is convex, so any mix of them is one too."""
+
+import math
+
+import numpy as np
+
+from ..linear.lp import LinearProgram
+from ..linear.rows import Rows
+from .master import Master, Proposal
+
+
+class Tries:
+    def __init__(self, master: Master) -> None:
+        self.master, self._x = master, np.zeros((0, master.factors.shape[1]))
+
+    def add(self, x: np.ndarray) -> None:
+        """With the totals that the blocks really had."""
+        self._x = np.vstack([self._x, x])
+
+    def best_mix(self) -> tuple[float, Proposal | None]:
+        """Within the master's box. If no mix meets the caps: infinity, and the nearest try."""
+        master, box, capped = self.master, self.master.box, self.master.capped
+        design, noise = self._x[:, master.design], 1e-9 * np.minimum(box.upper, 1e3)
+        x = self._x[((box.lower - noise <= design) & (design <= box.upper + noise)).all(axis=1)]
+        if not len(x):
+            return math.inf, None
+        for law in master.problem.laws:
+            intercept, slope = law.chord(box.lower[law.size], box.upper[law.size])
+            x[:, law.priced] = intercept + slope * x[:, law.size]
+        values, prices = master.values(x), master.own.copy()
+        own, excess = values[:, master.objective], (values - master.caps)[:, capped]
+        if not capped.any():
+            return float(own.min()), Proposal(x[own.argmin()], prices)
+        lp = LinearProgram()
+        lp.set_options(presolve="off")
+        lp.add_columns(0, np.ones(len(x)))
+        lp.add_matrix(Rows.of(excess.T), -math.inf, 0)
+        lp.add_matrix(Rows.of(np.ones(len(x))), 1, 1)
+        lp.set_objective(own - own.min(), own.min())
+        if not math.isfinite(value := lp.solve()):
+            distances = (np.maximum(excess, 0) / master.blocks.rates[capped]).sum(axis=1)
+            return value, Proposal(x[distances.argmin()], prices)
+        prices[capped], shares = np.maximum(-lp.row_duals()[:-1], 0), np.maximum(lp.x, 0)
+        return value, Proposal(shares @ x / shares.sum(), prices)
