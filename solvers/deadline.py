@@ -22,6 +22,10 @@ class Deadline:
     def within(self, seconds: float) -> "Deadline":
         return Deadline(min(self._end - time.monotonic(), seconds))
 
+    def share(self, share: float) -> "Deadline":
+        """Of the time that is left."""
+        return Deadline(share * (self._end - time.monotonic()))
+
     def seconds_left(self) -> float:
         """Raises OutOfTime if there are none."""
         left = self._end - time.monotonic()

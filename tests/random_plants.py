@@ -20,9 +20,9 @@ SCIP_TOLERANCE = 2e-5
 
 
 class Dice:
-    def __init__(self, seed: int) -> None:
+    def __init__(self, seed: int, curves: int = 3) -> None:
         self.random = np.random.default_rng(seed)
-        self.curves_left = 3  # SCIP's time grows steeply with more
+        self.curves_left = curves  # SCIP's time grows steeply with more
 
     def chance(self, share: float) -> bool:
         return bool(self.random.random() < share)
@@ -56,9 +56,9 @@ class Dice:
         return self.between(low, high)
 
 
-def random_case(seed: int, *shapes: tuple[int, int]) -> Case:
+def random_case(seed: int, *shapes: tuple[int, int], curves: int = 3) -> Case:
     """A shape is the steps in a day, and the days. By default they are few enough for SCIP."""
-    dice = Dice(seed)
+    dice = Dice(seed, curves)
     steps, days = dice.pick(*shapes or ((2, 1), (2, 1), (2, 1), (3, 1), (3, 1), (4, 1), (2, 2)))
     cooled, island = dice.chance(0.4), dice.chance(0.2)
     day_tables = [

@@ -10,12 +10,13 @@ from ...cases.schema import CARRIERS
 from ...cases.schema.base import OBJECTIVES
 from ..certified.rounding import heaviest_spells_first
 from ..certified.separation import Separation
-from ..linear.lp import SolverError
+from ..linear.lp import LinearProgram, SolverError
 from ..linear.matrix import Problem
 
 COST = OBJECTIVES.index("cost")
 FREE = -1
-"""In a pattern: a step that may be on, off, or in the relaxation partly on."""
+"""A pattern has an entry for each step of each unit that switches, 1 for on and 0 for off; and then
+for each step of each either/or pair, 1 for inward and 0 for outward. This leaves an entry open."""
 
 _SLACK_NOISE = 1e-7  # of the carrier's peak demand
 # If slack is bought where it is not needed, its price rises, as far as the solver can bear.
@@ -91,7 +92,8 @@ class Block:
         self.online = np.array([switch.online for switch in problem.switches], dtype=int).ravel()
         places = [list(problem.sizes).index(switch.size) for switch in problem.switches]
         self.size_of_online = np.repeat(np.array(places, dtype=int), len(time.steps))
-        self._pattern = self.free = np.full(len(self.online), FREE, dtype=np.int8)
+        self._decided = np.concatenate([self.online, problem.on, problem.inward, problem.outward])
+        self._pattern = self.free = np.full(len(self.online) + len(problem.inward), FREE, np.int8)
 
         self.lp = problem.program()
         self.lp.set_options(presolve="off")  # the basis that presolve leaves is a poor start
@@ -139,11 +141,19 @@ class Block:
     def fix(self, pattern: np.ndarray) -> None:
         """A step that is on runs the whole size, whatever that is: cuts hold for every size."""
         if pattern is not self.free or self._pattern is not self.free:
-            on, allowed = pattern == 1, pattern != 0
-            whole, most = self.given[self.size_of_online], self.problem.upper[self.online]
-            self.lp.set_bounds(self.online, whole * on, most * allowed)
-            self.lp.set_bounds(self.problem.on, on, allowed)
+            self.impose(pattern, self.lp)
         self._pattern = pattern
+
+    def impose(self, pattern: np.ndarray, lp: LinearProgram) -> None:
+        problem, states, ways = self.problem, *np.split(pattern, [len(self.online)])
+        is_open = np.concatenate([states != 0, states != 0, ways != 0, ways != 1])
+        is_on = states == 1
+        lower = np.concatenate([self.given[self.size_of_online] * is_on, is_on, 0 * ways, 0 * ways])
+        lp.set_bounds(self._decided, lower, problem.upper[self._decided] * is_open)
+
+    def held(self, pattern: np.ndarray, duals: np.ndarray) -> np.ndarray:
+        """For each step of each unit, what being held on at a kW more of size would cost."""
+        return np.maximum(duals[self.online], 0) * (pattern[: len(self.online)] == 1)
 
     def factors(self, prices: Prices) -> np.ndarray:
         factors = prices.under @ self.problem.factors
@@ -163,8 +173,7 @@ class Block:
         paid, own = self._factors[self.inputs], duals[self.inputs]
         own[sizes:], own[self._released] = np.maximum(own[sizes:], 0), 0
         if self._pattern is not self.free:
-            held = np.maximum(duals[self.online], 0) * (self._pattern == 1)
-            own[:sizes] += np.bincount(self.size_of_online, held, sizes)
+            own[:sizes] += np.bincount(self.size_of_online, self.held(self._pattern, duals), sizes)
         under, over = self._prices.under, self._prices.over
         weights = np.minimum(np.maximum(over - duals[self.overshoot], under), over)
         constant = value + (weights - under) @ self._budgets - own @ x[self.inputs]

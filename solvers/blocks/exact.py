@@ -11,7 +11,7 @@ from ..deadline import NO_DEADLINE, Deadline
 from ..linear.extraction import settle_charges, tidied
 from ..linear.lp import SolverError
 from ..solution import Goal
-from .block import Block, Optimum
+from .block import FREE, Block, Optimum
 from .whole_patterns import rounded
 
 _MOST_CUT_ROUNDS = 6
@@ -46,13 +46,15 @@ def run_exactly(
     if pattern is None:
         pattern, optimum = rounded(block, optimum, allowance)
         block.fix(pattern)
+    in_doubt = pattern[len(problem.on) :] != FREE
     for rounds_left in reversed(range(_MOST_CUT_ROUNDS)):
         x = optimum.x
-        x[problem.on] = pattern
+        x[problem.on] = states = pattern[: len(problem.on)]
+        in_doubt[problem.clashes(x)] = True
         if optimum.is_short:
             x = _repaired(block, factors, x, None, allowance, deadline) if thorough else x
             break
-        held = _with_loads_held(block, optimum, pattern)
+        held = _with_loads_held(block, optimum, states)
         if held is not None and factors @ (held - x) <= allowance and not block.is_short(held):
             x = held
             break
@@ -60,22 +62,31 @@ def run_exactly(
             x = _repaired(block, factors, x, held, allowance, deadline)
             break
         optimum = block.must_solve()
+    return run_of(block, x, in_doubt)
+
+
+def run_of(block: Block, x: np.ndarray, in_doubt: np.ndarray | bool = True) -> Run:
+    """Its pattern fixes the way of only those pairs that are `in_doubt`."""
+    problem = block.problem
     x = tidied(problem, x)
     for switch in problem.switches:
         x[switch.on] *= x[switch.size] > 0
     settle_charges(problem, x)
-    return Run(x, block.totals(x), x[problem.on].astype(np.int8), block.is_short(x))
+    inward, outward = x[problem.inward], x[problem.outward]
+    ways = np.where(in_doubt & (inward != outward), inward > outward, FREE)
+    pattern = np.concatenate([x[problem.on], ways]).astype(np.int8)
+    return Run(x, block.totals(x), pattern, block.is_short(x))
 
 
-def _with_loads_held(block: Block, optimum: Optimum, pattern: np.ndarray) -> np.ndarray | None:
+def _with_loads_held(block: Block, optimum: Optimum, states: np.ndarray) -> np.ndarray | None:
     """Fix each curve's flows at their exact values, and let the other units make up the rest."""
     problem, lp, x = block.problem, block.lp, optimum.x
     sizes = block.given[block.size_of_online]
-    is_whole = np.abs(x[block.online] - sizes * pattern).max(initial=0) <= 1e-9
+    is_whole = np.abs(x[block.online] - sizes * states).max(initial=0) <= 1e-9
     if is_whole and not problem.curves and not len(problem.clashes(x)):
         return x
     x = x.copy()
-    x[block.online] = sizes * pattern
+    x[block.online] = sizes * states
     fixed = [np.zeros(0, dtype=int)]
     for curve in problem.curves:
         loads = curve.loads(x)
@@ -88,7 +99,7 @@ def _with_loads_held(block: Block, optimum: Optimum, pattern: np.ndarray) -> np.
         while math.isfinite(lp.solve()):
             pairs = problem.clashes(lp.x)
             if not len(pairs):
-                lp.x[problem.on] = pattern
+                lp.x[problem.on] = states
                 return lp.x
             inward, outward = problem.inward[pairs], problem.outward[pairs]
             lesser = np.where(lp.x[inward] < lp.x[outward], inward, outward)

@@ -22,7 +22,6 @@ LoadRange = tuple[int, int, float, float]
 @dataclass
 class Node:
     pattern: np.ndarray
-    shut: frozenset[int] = frozenset()
     ranges: frozenset[LoadRange] = frozenset()
     cut: Cut | None = None
     """Its parent's, until it is solved."""
@@ -55,14 +54,15 @@ class Faults:
     def split(self, node: Node, steps: np.ndarray) -> list[Node]:
         """On the worst fault in those steps; no children if they have none."""
         if worst := _worst(self._partly_on, steps):
-            is_there = np.arange(len(node.pattern)) == worst[0] * self._count + worst[1]
-            states = np.array([1, 0] if self.shares[worst] > 0.5 else [0, 1], dtype=np.int8)
-            return [replace(node, pattern=np.where(is_there, on, node.pattern)) for on in states]
+            return self._decide(node, *worst, self.shares[worst] > 0.5)
         if worst := _worst(self._both_ways, steps):
-            sides = (self.problem.inward, self.problem.outward)
-            columns = (int(side[worst[0] * self._count + worst[1]]) for side in sides)
-            return [replace(node, shut=node.shut | {column}) for column in columns]
+            return self._decide(node, len(self.shares) + worst[0], worst[1], True)
         return self._split_load(node, *worst) if (worst := _worst(self._off_curve, steps)) else []
+
+    def _decide(self, node: Node, row: int, step: int, is_one_likelier: bool) -> list[Node]:
+        is_there = np.arange(len(node.pattern)) == row * self._count + step
+        states = np.array([1, 0] if is_one_likelier else [0, 1], dtype=np.int8)
+        return [replace(node, pattern=np.where(is_there, state, node.pattern)) for state in states]
 
     def _split_load(self, node: Node, number: int, step: int) -> list[Node]:
         curve = self.problem.curves[number]

@@ -36,6 +36,12 @@ class Blocks(list[Block]):
         """For each block and each of its daily peaks, the design's columns that hold it down."""
         self._add_blocks()
 
+        self.is_capacity = np.ones(len(case.units), dtype=bool)
+        """For each unit, whether a greater size only ever loosens the blocks' rows."""
+        for stack, _ in self.stacks:
+            shaping = [curve.size for curve in stack.curves] + [s.size for s in stack.switches]
+            self.is_capacity &= stack.loosening()[stack.sizes] & ~np.isin(stack.sizes, shaping)
+
         rates = np.max([np.abs(block.problem.factors).max(axis=1) for block in self], axis=0)
         self.rates = np.where(rates > 0, rates, 1.0)
         """The most that a kW in one step adds to each total."""

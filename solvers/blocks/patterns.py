@@ -34,6 +34,8 @@ class PatternSearch:
         self._roots: Sequence[Cut] = ()
         self.shares = np.zeros((len(self.problem.switches), self._steps.size))
         """How much of each unit runs in each step: in the best true dispatch, or else the last."""
+        self.ways = block.free[len(block.online) :].reshape(-1, self._steps.size).copy()
+        """The either/or pairs' part of that dispatch's pattern."""
         self.solves = 0
         self._applied = Node(block.free)
         self._rows: dict[LoadRange, np.ndarray] = {}
@@ -83,7 +85,9 @@ class PatternSearch:
             if value < self._least[part] - self.allowance:
                 children = faults.split(tree.next_node, steps)
                 if not children or self._least[part] == math.inf:
+                    decided = tree.next_node.pattern.reshape(-1, self._steps.size)
                     self.shares[:, steps] = faults.shares[:, steps]
+                    self.ways[:, steps] = decided[len(self.shares) :, steps]
                 if not children:
                     self._least[part] = value
             if children and self.program.parts == 1:
@@ -97,13 +101,9 @@ class PatternSearch:
         lp, before, patterns = self.program.lp, self._applied, [node.pattern for node in nodes]
         self._applied = now = Node(
             patterns[0] if len(nodes) == 1 else np.max(patterns, axis=0),
-            frozenset().union(*(node.shut for node in nodes)),
             frozenset().union(*(node.ranges for node in nodes)),
         )
         self.program.fix(now.pattern)
-        if changed := sorted(now.shut ^ before.shut):
-            is_open = [column not in now.shut for column in changed]
-            lp.set_bounds(np.array(changed), 0, self.problem.upper[changed] * is_open)
         for entry in sorted(now.ranges ^ before.ranges):
             if entry not in self._rows:
                 self._rows[entry] = self._add_range(*entry)

@@ -10,7 +10,6 @@ from copy import copy
 from dataclasses import replace
 
 import numpy as np
-import pyomo.core as pyo
 
 from ..certified.separation import Separation
 from ..linear.lp import SolverError
@@ -27,9 +26,8 @@ class Steps:
         width = len(whole.lower)
         self._copies = width + np.arange(count * len(block.inputs)).reshape(count, -1)
         step_of = np.full(width, -1)
-        for variable in whole.plant.model.component_objects(pyo.Var):
-            if list(variable) == list(range(count)):
-                step_of[whole.over_steps(variable)] = range(count)
+        for variable in whole.stepwise_variables():
+            step_of[whole.over_steps(variable)] = range(count)
         self._step_of = np.concatenate([step_of, np.repeat(range(count), len(block.inputs))])
 
         rows, owners = whole.rows, whole.rows.owners()
@@ -79,9 +77,8 @@ class Steps:
         return Cut(block.terms.prices.under, -priced[block.inputs], float(duals @ sides))
 
     def fix(self, pattern: np.ndarray) -> None:
-        self._pattern, block = pattern, self.block
-        whole, most = self._inputs[block.size_of_online], block.problem.upper[block.online]
-        self.lp.set_bounds(block.online, whole * (pattern == 1), most * (pattern != 0))
+        self._pattern = pattern
+        self.block.impose(pattern, self.lp)
 
     def solve_parts(self) -> Solved:
         if not math.isfinite(self.lp.solve(keep_duals=True)):
@@ -90,7 +87,7 @@ class Steps:
         values = np.bincount(self._step_of + 1, self._factors * x)[1:] - self._paid @ self._inputs
         slopes, sizes = duals[self._copies], len(block.problem.sizes)
         slopes[:, sizes:] = np.maximum(slopes[:, sizes:], 0) - self._paid[sizes:]
-        held = np.maximum(duals[block.online], 0) * (self._pattern == 1)
+        held = block.held(self._pattern, duals)
         np.add.at(slopes, (self._step_of[block.online], block.size_of_online), held)
         constants = values - slopes @ self._inputs
         weights = block.terms.prices.under

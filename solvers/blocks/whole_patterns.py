@@ -1,5 +1,6 @@
 """A block with whole on/off patterns: the best that is found, and fans that bound all others."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -63,7 +64,7 @@ class WholePatterns:
         if self._as_a_whole:
             whole = PatternSearch(block, block, allowance)
             is_finished = whole.run(_MOST_SOLVES, deadline) or deadline.passed
-            bound, fans, found = whole.bound, [whole.fan()] * (whole.solves > 1), [whole.shares]
+            bound, fans, found = whole.bound, [whole.fan()] * (whole.solves > 1), [whole]
         if not is_finished:
             self._steps = self._steps or Steps(block)
             priced, apart = self._steps.load(duals), PatternSearch(block, self._steps, allowance)
@@ -72,9 +73,12 @@ class WholePatterns:
             self._as_a_whole &= own <= bound
             bound = max(bound, own)
             fans.append([[priced], *apart.fan()])
-            found.append(apart.shares)
-        trials = [_tried(block, self._nearest_legal(shares)) for shares in found]
-        if block.spells and min(optimum.value for _, optimum in trials) > bound + allowance:
+            found.append(apart)
+        trials = []
+        for pattern in map(self._nearest_legal, found):
+            block.fix(pattern)
+            trials += [(pattern, optimum)] if (optimum := block.solve()) else []
+        if min((own.value for _, own in trials), default=math.inf) > bound + allowance:
             trials += [] if self._last is None else [_tried(block, self._last)]
             trials.append(rounded(block, root, allowance))
         self._last, best = min(trials, key=lambda trial: trial[1].value)
@@ -88,9 +92,10 @@ class WholePatterns:
         whole.run(_MOST_SOLVES, deadline)
         return whole.fan()
 
-    def _nearest_legal(self, shares: np.ndarray) -> np.ndarray:
-        spells = zip(self.block.spells, shares, strict=True)
-        return np.array([spell.patterns.best(own - 0.5) for spell, own in spells], np.int8).ravel()
+    def _nearest_legal(self, search: PatternSearch) -> np.ndarray:
+        spells = zip(self.block.spells, search.shares, strict=True)
+        states = [spell.patterns.best(shares - 0.5) for spell, shares in spells]
+        return np.array([*states, *search.ways], dtype=np.int8).ravel()
 
 
 def _tried(block: Block, pattern: np.ndarray) -> tuple[np.ndarray, Optimum]:

@@ -7,10 +7,12 @@ import numpy as np
 
 from ...cases import Case, Horizon
 from ...models import build_plant
+from ..blocks.block import Block
 from ..certified.search import Search, Workbench
 from ..deadline import Deadline
 from ..linear.extraction import tidied_design
 from ..linear.matrix import Problem
+from ..linear.stack import twin_columns
 from ..solution import Goal
 
 _GAP = 0.002  # it is only a start for the search
@@ -21,7 +23,7 @@ _NOT_FOR_NOTHING, _SHRINKING = 1e-3, 100  # prices of a size, as shares of the d
 class HardDays:
     def __init__(self, case: Case, horizon: Horizon, days: list[int]) -> None:
         """The days get no weight and no month, so that only the plant's capital counts."""
-        own = horizon.select(days)
+        self._days, own = days, horizon.select(days)
         free = replace(own, weights=0 * own.weights, months=np.zeros_like(own.months))
         self.problem = Problem(build_plant(case, free, "core"))
         self.is_impossible = False
@@ -39,11 +41,19 @@ class HardDays:
                     search.deadline = deadline.or_at_least(_LEAST_SECONDS)
                     search.branch_and_refine(until_found=True)
             if search.best is not None:
-                x, found = x.copy(), tidied_design(problem, search.best)
+                self._found = found = tidied_design(problem, search.best)
+                x = x.copy()
                 x[design.sizes], x[design.counts] = found[problem.sizes], found[problem.counts]
                 return x
         self.is_impossible = search.bound == math.inf
         return None
+
+    def dispatch(self, block: Block) -> np.ndarray:
+        """How the plant that was last found runs on one of the days."""
+        own, places = block.problem, [self._days.index(day) for day in block.days]
+        x, (theirs, ours) = np.zeros(len(own.lower)), twin_columns(self.problem, own, places)
+        x[own.sizes], x[ours] = self._found[self.problem.sizes], self._found[theirs]
+        return x
 
 
 def _steer(problem: Problem, sizes: np.ndarray, attempt: str) -> None:

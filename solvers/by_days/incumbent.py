@@ -4,16 +4,18 @@ import math
 
 import numpy as np
 
+from ..blocks.block import COST
 from ..certified.relaxation import Box
 from ..deadline import Deadline
-from ..solution import Goal, target_bound
+from ..solution import NEGLIGIBLE, Goal, target_bound
 from .master import Proposal
 from .relaxed import Fixed, Patterns, RelaxedDays
 from .tries import Tries
-from .year import ExactYear
+from .year import ExactYear, Known
 
 # Shares of the gap: what may be left in the blocks and in the sizes, and the least useful gain.
 _LEFT_IN_BLOCKS, _LEFT_IN_SIZES, _WORTH_A_RUN = 0.2, 0.1, 0.1
+_CURVE_GAPS, _PATIENCE = 3, 0.25  # gaps lost to the curves, and the share of the time to bear that
 _MOST_TRIES = 6
 _MARGIN = 1.5  # times the excess over a cap
 _FIRST_RESERVE, _RESERVE_RISE = 1.05, 1.5  # times a shortfall, and for each further try
@@ -34,6 +36,11 @@ class Incumbent:
         self.master.aim(goal, self._margins)
         self.best: ExactYear | None = None
         self.value = math.inf
+        self.last_call = deadline.share(2)
+        """Until when a first plant is tried for."""
+        self._patience = deadline.share(_PATIENCE)
+        self.curve_loss = 0.0
+        """The share by which the exact curves last raised a plant above their envelopes."""
         self._reserves: dict[int, np.ndarray] = {}
         self._resized: set[bytes] = set()
 
@@ -46,24 +53,40 @@ class Incumbent:
     def is_late(self) -> bool:
         return self.best is not None and self.deadline.passed
 
+    @property
+    def is_off_the_curves(self) -> bool:
+        """Whether it is the curves, rather than the patterns, that have kept the gap open."""
+        return self.curve_loss > _CURVE_GAPS * self.gap and self._patience.passed
+
     def offer(self, year: ExactYear) -> bool:
         """False if it is no valid plant."""
         is_valid = not year.short_blocks and not year.excess(self.caps).any()
         if is_valid and (value := float(year.totals[self.master.objective])) < self.value:
             self.best, self.value = year, value
+            if not self.master.in_play[COST]:
+                year.shrink()
         return is_valid
 
     def run(
-        self, proposal: Proposal, patterns: Patterns | None = None, thorough: bool = False
+        self, proposal: Proposal, patterns: Patterns | None = None, known: Known | None = None
     ) -> ExactYear:
         """Without patterns, each block rounds its own."""
         totals = np.abs(self.master.values(proposal.x))
         allowance = _LEFT_IN_BLOCKS * self.gap * totals[self.master.objective]
         # Under a dear cap, the envelopes' own error is worth more than that.
         unavoidable = self.master.blocks.tolerance * proposal.prices @ totals
-        year = ExactYear(self.master, proposal, max(allowance, unavoidable), thorough)
+        year = ExactYear(self.master, proposal, max(allowance, unavoidable), known)
         year.run(patterns, self.caps, self.deadline)
+        if patterns and not year.short_blocks:
+            loss = proposal.prices @ (year.totals - self.master.values(proposal.x))
+            self.curve_loss = loss / max(totals[self.master.objective], NEGLIGIBLE)
         return year
+
+    def restored(self, year: ExactYear) -> Proposal:
+        """A plant's choice, with the sizes that the root fixes put back."""
+        x, root = year.x.copy(), self.root
+        x[self.master.design] = np.clip(x[self.master.design], root.lower, root.upper)
+        return Proposal(x, year.prices)
 
     def around(self, x: np.ndarray) -> Box:
         """The designs with the counts of `x`, and near it where a price is not linear."""
@@ -97,6 +120,8 @@ class Incumbent:
                 master.aim(self.goal, margins)
                 inner = relaxed.converge(tolerance, self.deadline, enough, fixed=fixed).inner
                 if inner is None or self.offer(year := self.run(inner, patterns)) or self.is_late:
+                    return
+                if attempt and self.last_call.passed:
                     return
                 if year.short_blocks:
                     self._reserve_for(year, _FIRST_RESERVE * _RESERVE_RISE**attempt)

@@ -39,12 +39,21 @@ class _Move(Enum):
 
 
 class Lifting:
-    def __init__(self, incumbent: Incumbent, searches: Sequence[WholePatterns]) -> None:
+    def __init__(
+        self, incumbent: Incumbent, searches: Sequence[WholePatterns], has_successor: bool
+    ) -> None:
+        """`has_successor`: whether another method would take over where this one does badly."""
+        self._has_successor = has_successor
         self.incumbent, self.searches = incumbent, searches
         self.master, self.blocks = incumbent.master, incumbent.master.blocks
         self.cutoff = math.inf
         """The bound of the designs that narrowing has left out."""
         self._searched_at: object = None
+
+    @property
+    def is_over(self) -> bool:
+        incumbent = self.incumbent
+        return incumbent.is_late or (self._has_successor and incumbent.is_off_the_curves)
 
     def lift(
         self, bound: float, design_parts: Callable[[Proposal], Sequence[Box]]
@@ -53,7 +62,7 @@ class Lifting:
         master, incumbent = self.master, self.incumbent
         stalls, factor, made = 0, 1.0, set()
         for _ in range(_MOST_ROUNDS):
-            if incumbent.is_late:
+            if self.is_over:
                 return bound, [master.box]
             bound, outer = master.solve()
             if outer is None or bound >= incumbent.target:
@@ -68,7 +77,7 @@ class Lifting:
                 self._converge(design_parts)
             elif (best := incumbent.best) and best is not self._searched_at:
                 self._searched_at = best
-                self.search_blocks(best.proposal, incumbent.root)
+                self.search_blocks(incumbent.restored(best), incumbent.root)
             elif is_hidden and _Move.NARROW not in made:
                 made.add(_Move.NARROW)
                 self._narrow(np.flatnonzero(blame > _NOTABLE * blame.max()))
@@ -182,9 +191,11 @@ class Lifting:
 
     def _split_blindly(self, at: Proposal | None) -> Sequence[Box]:
         """Prices and the cost of a start fit a narrower range of the switching sizes better."""
-        box, sizes = self.master.box, self.master.switching
-        if at is None or not len(sizes):
+        sizes = self.master.switching
+        if at is None or not len(sizes := sizes[at.x[sizes] > 0]):
             return []
+        self._narrow(sizes)
+        box = self.master.box
         widths = (box.upper - box.lower)[sizes] / np.maximum(box.upper[sizes], 1e-9)
         return self._split(int(sizes[widths.argmax()]), at.x, _NARROWEST_BLIND)
 

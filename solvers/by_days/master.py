@@ -71,10 +71,7 @@ class Master:
         self.pool.forget(_FOR_THE_GOAL)
         self.fans.drop_local()
         sizes, box = self.problem.sizes, self.whole_box
-        is_free = self.problem.loosening()[sizes] & ~self.in_play[COST]
-        for stack, _ in self.blocks.stacks:
-            shaping = [curve.size for curve in stack.curves] + [s.size for s in stack.switches]
-            is_free &= stack.loosening()[stack.sizes] & ~np.isin(stack.sizes, shaping)
+        is_free = self.problem.loosening()[sizes] & self.blocks.is_capacity & ~self.in_play[COST]
         return box.fixing(sizes[is_free], box.upper[sizes[is_free]])
 
     def aim(self, goal: Goal, margins: np.ndarray | float = 0.0) -> None:

@@ -30,6 +30,7 @@ _LEAST_ROUNDS, _ROUGH_GAP = (
 _FIRST_STEP, _SHORTEST_STEP = 0.8, 0.3  # from the best mix towards the master's own choice
 _PRICE_RANGE, _WIDEST_PRICE_RANGE = 1.15, 100  # of a block's price, as a factor on the year's
 _PRICE_RISE = 4.0  # for each round in which no mix meets the caps
+_DEAREST = 1e5  # times a typical price
 _FEW_BLOCKS = 30  # with more, the hard ones are tried first, which may spare the rest
 _NEW_HARD_BLOCKS = 4  # a round; the other short ones tend to be short for the same reason
 
@@ -96,7 +97,7 @@ class RelaxedDays:
         """Solve the blocks for one choice, and pass on what they say."""
         master, terms, x = self.master, self.master.terms(x, under, over), x.copy()
 
-        def evaluate(number: int) -> list[Cut]:
+        def evaluate(number: int) -> Cut:
             block, own = self.blocks[number], terms[number]
             if fixed:
                 block.load(own._replace(reserve=fixed.reserves.get(number)), fixed.patterns[number])
@@ -106,15 +107,13 @@ class RelaxedDays:
             totals = block.totals(optimum.x)
             totals[COST] += block.excess_cost(optimum.x)
             x[master.totals[number]] = totals
-            return [optimum.cut, refusal] if refusal else [optimum.cut]
+            return refusal or optimum.cut
 
         everyone = set(range(len(self.blocks)))
         first = self.hard if len(everyone) > _FEW_BLOCKS else everyone
         for numbers in filter(None, [sorted(first), sorted(everyone - first)]):
-            said = dict(zip(numbers, shared_out(evaluate, numbers), strict=True))
-            owners = [number for number, cuts in said.items() for _ in cuts]
-            master.add_cuts(owners, [cut for cuts in said.values() for cut in cuts])
-            if short := [number for number, cuts in said.items() if len(cuts) > 1]:
+            master.add_cuts(numbers, cuts := shared_out(evaluate, numbers))
+            if short := [n for n, cut in zip(numbers, cuts, strict=True) if not cut.weights.any()]:
                 self.hard.update(short[:_NEW_HARD_BLOCKS])
                 return
         (fixed.tries if fixed else self.tries).add(x)
@@ -147,7 +146,9 @@ class _Pace:
             typical = master.blocks.rates[master.objective] / master.blocks.rates
             over = np.maximum(over, np.maximum(_PRICE_RISE * self._reach, typical) * master.capped)
             self._reach = over if inner else self._reach
-        under[master.objective] = over[master.objective] = 1
+        # At such a price, the question is only whether the caps can be met at all.
+        is_felt = master.blocks.magnitude(under) < _DEAREST * master.blocks.magnitude(master.own)
+        under[master.objective] = over[master.objective] = is_felt
         return x, under, over
 
     def note(self, has_cut: bool) -> None:

@@ -29,6 +29,7 @@ MOST_STEPS_IN_ONE_LP, _MOST_STEPS_IN_ONE_PIECE = 200, 1200
 _KEPT_FOR_TIE, _LEAST_FOR_TIE = 0.3, 0.1  # of the gap, at an end where cost plays no part
 _TIE_GAP = 0.01  # near such an end the front is so steep that more would be noise
 _TIE_MARGIN = 0.25  # of the tie's room, for the exact curves
+_BEFORE_ONE_LP = 0.5  # of the time: with few days, what is still open by then needs the MILP
 _MOST_ERRORS, _MOST_RESCUES = 3, 6
 
 
@@ -37,7 +38,9 @@ class DecomposedSolver(GoalSolver):
 
     def __init__(self, case: Case, horizon: Horizon, settings: Settings) -> None:
         super().__init__(case, horizon, settings, Scale.of(case, horizon))
-        self._steps = horizon.days * horizon.steps_per_day
+        steps = horizon.days * horizon.steps_per_day
+        self._fits_one_lp = steps <= MOST_STEPS_IN_ONE_LP
+        self._fits_one_piece = steps <= _MOST_STEPS_IN_ONE_PIECE
         self._start_afresh()
 
     @property
@@ -58,24 +61,31 @@ class DecomposedSolver(GoalSolver):
 
     def _answer(self, goal: Goal, break_ties: bool, deadline: Deadline) -> Answer:
         self._last, has_tie = None, break_ties and goal.has_ties
-        is_short = self._steps <= MOST_STEPS_IN_ONE_LP
-        if has_tie and is_short and (answer := self._whole.by_lps_alone(goal, deadline)):
+        if has_tie and self._fits_one_lp and (answer := self._whole.by_lps_alone(goal, deadline)):
             return answer
         has_tie &= goal.objective != "cost"  # the cheap end's ties are broken as its blocks run
         gap = self.settings.gap * (1 - _KEPT_FOR_TIE * has_tie)
-        incumbent = Incumbent(self.relaxed, goal, gap, deadline)
+        own = deadline.share(_BEFORE_ONE_LP) if self._fits_one_lp else deadline
+        incumbent = Incumbent(self.relaxed, goal, gap, own)
         answer = Answer(None, -math.inf, "benders")
-        answer.bound = self._search(incumbent, Lifting(incumbent, self._searches), answer.messages)
+        lifting = Lifting(incumbent, self._searches, self._fits_one_piece)
+        answer.bound = self._search(incumbent, lifting, answer.messages)
+        is_open = relative_gap(incumbent.value, answer.bound) > self.settings.gap
+        has_time = incumbent.best is None or not deadline.passed
+        if self._fits_one_piece and is_open and answer.bound < math.inf and has_time:
+            return self._in_one_piece(incumbent, break_ties, answer, deadline)
         if incumbent.best and has_tie:
-            incumbent = self._break_tie(incumbent, answer)
+            tie = self._break_tie(incumbent, answer, self._tie_deadline(deadline))
+            if self._fits_one_piece and UNTIED in answer.messages:
+                return self._in_one_piece(
+                    incumbent, break_ties, replace(answer, messages=[]), deadline
+                )
+            incumbent = tie
         if best := incumbent.best:
             self._last, answer.solution = incumbent, best.solution(self.horizon)
             self._plants = [best, *self._plants[-2:]]  # the last, and the first two: the ends
             if goal.cap is not None:
                 answer.shadow_price = float(best.prices[OBJECTIVES.index(goal.capped)])
-        is_open = relative_gap(answer.value(goal), answer.bound) > self.settings.gap
-        if is_open and answer.bound < math.inf and self._steps <= _MOST_STEPS_IN_ONE_PIECE:
-            return self._in_one_piece(goal, break_ties, deadline, answer)
         return answer
 
     def _plant_without(self, goal: Goal, names: Collection[str]) -> Solution | None:
@@ -91,16 +101,15 @@ class DecomposedSolver(GoalSolver):
 
     def _search(self, incumbent: Incumbent, lifting: Lifting, errors: list[str]) -> float:
         """Returns the bound. Without a plant it goes on past the deadline, for as long again."""
-        search, last_call = DesignSearch(incumbent, lifting), Deadline(2 * self.settings.seconds)
-        rescues = _MOST_RESCUES
-        while len(errors) < _MOST_ERRORS and not incumbent.is_late:
+        search, rescues = DesignSearch(incumbent, lifting), _MOST_RESCUES
+        while len(errors) < _MOST_ERRORS and not lifting.is_over:
             with noted(errors):
                 is_stranded = incumbent.best is None and search.last is not None
                 if is_stranded and rescues:
                     rescues -= 1
                     if not self._rescue(search):
                         return math.inf
-                elif search.can_go_on and not (is_stranded and last_call.passed):
+                elif search.can_go_on and not (is_stranded and incumbent.last_call.passed):
                     search.step()
                 else:
                     break
@@ -118,14 +127,15 @@ class DecomposedSolver(GoalSolver):
         hard = HardDays(self.case, self.horizon, list(self.suspect_days))
         if (x := hard.nearest(self.blocks.design, start.x, incumbent.deadline)) is not None:
             self.relaxed.master.restrict(incumbent.around(x))
-            year = incumbent.run(start._replace(x=x), thorough=True)
+            known = {number: hard.dispatch(self.blocks[number]) for number in self.relaxed.hard}
+            year = incumbent.run(start._replace(x=x), known=known)
             incumbent.offer(year)
             self.relaxed.hard.update(year.short_blocks[:2])
             if not year.short_blocks:
                 incumbent.resize(year.proposal._replace(prices=start.prices), year.patterns)
         return not hard.is_impossible
 
-    def _break_tie(self, first: Incumbent, answer: Answer) -> Incumbent:
+    def _break_tie(self, first: Incumbent, answer: Answer, deadline: Deadline) -> Incumbent:
         """The cheapest plant that is found within what is left of the gap."""
         clean, gap = first.best, self.settings.gap
         assert clean is not None
@@ -135,7 +145,6 @@ class DecomposedSolver(GoalSolver):
         cap = min(cap, first.value + 2 * _KEPT_FOR_TIE * gap * abs(first.value) + NEGLIGIBLE / 10)
         margin = _TIE_MARGIN * (cap - first.value)
         errors: list[str] = []
-        deadline = self._tie_deadline(first.deadline)
         tie = Incumbent(self.relaxed, first.goal.holding(cap), _TIE_GAP, deadline, margin)
         search = DesignSearch(tie, None)
         with noted(errors):
@@ -151,16 +160,11 @@ class DecomposedSolver(GoalSolver):
         return tie
 
     def _in_one_piece(
-        self, goal: Goal, break_ties: bool, deadline: Deadline, answer: Answer
+        self, incumbent: Incumbent, break_ties: bool, first: Answer, deadline: Deadline
     ) -> Answer:
-        """Only a MILP can close a gap that no narrower range of sizes closes."""
-        if answer.solution is None:
-            whole = self._whole._answer(goal, break_ties, deadline)
-            whole.bound = max(whole.bound, answer.bound)
-            return replace(whole, method="benders+whole", messages=answer.messages + whole.messages)
-        if deadline.passed:
-            return answer
-        plant, answer.bound = self._whole.improve(goal, answer.value(goal), answer.bound, deadline)
-        if plant and goal.objective == "cost":  # else it would be oversized for nothing
-            self._last, answer.solution = None, plant
-        return replace(answer, method="benders+whole")
+        """A MILP can close a gap that no narrower range of sizes closes, and a repair of all the
+        days at once can follow curves that are far from their envelopes."""
+        whole, best, goal = self._whole, incumbent.best, incumbent.goal
+        start = best.in_one_piece(whole.problem) if best else None
+        answer = whole.improved(goal, break_ties, start, first.bound, deadline)
+        return replace(answer, method="benders+whole", messages=first.messages + answer.messages)

@@ -6,9 +6,11 @@ from ...cases import Horizon
 from ...cases.schema import CARRIERS
 from ...models.plant import UNMET
 from ..blocks.block import COST, Terms
-from ..blocks.exact import Run, run_exactly
+from ..blocks.exact import Run, run_exactly, run_of
 from ..deadline import Deadline
-from ..linear.extraction import dispatch_table, plant_columns, tidied_design
+from ..linear.extraction import dispatch_table, plant_columns, settle_charges, tidied_design
+from ..linear.matrix import Problem
+from ..linear.stack import twin_columns
 from ..processes.threads import shared_out
 from ..solution import Solution
 from .master import Master, Proposal
@@ -24,17 +26,23 @@ _CAP_ROUNDING = 1e-8
 _CURVE_ERROR = 2e-5  # of a block's total: about what the exact curves add to their envelopes
 _GROUPS = 50  # of blocks in a sweep; those of one group run side by side
 
+Known = dict[int, np.ndarray]
+"""For some blocks, a dispatch that is exact and not short, if not a good one."""
+
 
 class ExactYear:
     def __init__(
-        self, master: Master, proposal: Proposal, allowance: float, thorough: bool
+        self, master: Master, proposal: Proposal, allowance: float, known: Known | None
     ) -> None:
-        """`allowance` is how far above their optima the blocks may be left in all."""
+        """`allowance` is how far above their optima the blocks may be left in all.
+
+        With `known`, a block that rounding leaves short is searched thoroughly.
+        """
         self.master, self.blocks, self.allowance = master, master.blocks, allowance
         self.prices, self.x = proposal.prices, proposal.x.copy()
         design = tidied_design(master.problem, self.x)
         self.x[: len(design)] = design
-        self._allowed, self._thorough = self.x.copy(), thorough
+        self._allowed, self._known = self.x.copy(), known
         self.runs: list[Run] = []
 
     @property
@@ -81,6 +89,37 @@ class ExactYear:
         dispatch = dispatch_table(horizon, {name: table.ravel() for name, table in columns.items()})
         return Solution(sizes, dispatch, *self.totals.tolist())
 
+    def shrink(self) -> None:
+        """Each size that does not shape the dispatch, to the least that the dispatch needs."""
+        design, places, x = (
+            self.master.problem,
+            np.flatnonzero(self.blocks.is_capacity),
+            self.x.copy(),
+        )
+        pairs, sizes = zip(self.blocks, self.runs, strict=True), design.sizes[places]
+        needs = [b.problem.least_allowed(b.problem.sizes[places], run.x) for b, run in pairs]
+        x[sizes] = np.minimum(np.max(needs, axis=0), x[sizes])
+        for has_new_counts in (True, False):
+            for count, size in design.gates:
+                step = design.module_sizes.get(count)
+                least = np.ceil(x[size] / step - 1e-9) if step else x[size] > 0
+                x[count] = least if has_new_counts and size in sizes else self.x[count]
+            x[sizes] = np.maximum(x[sizes], design.least_allowed(sizes, x))
+            if design.allows(x):
+                self.x[: len(design.lower)] = tidied_design(design, x)
+                return
+
+    def in_one_piece(self, whole: Problem) -> np.ndarray:
+        """As the columns of the whole horizon's model."""
+        x, design = np.zeros(len(whole.lower)), self.master.problem
+        for own, value in zip(design.variables, self.x, strict=False):
+            x[whole.column(whole.plant.model.find_component(own.name))] = value
+        for block, run in zip(self.blocks, self.runs, strict=True):
+            theirs, ours = twin_columns(whole, block.problem, block.days)
+            x[theirs] = run.x[ours]
+        settle_charges(whole, x)
+        return x
+
     def _meet(self, caps: np.ndarray) -> None:
         weights = self.blocks.weights
         order = np.argsort(-weights, kind="stable")[: np.count_nonzero(weights)].tolist()
@@ -109,9 +148,9 @@ class ExactYear:
     def _run(self, number: int, terms: Terms, pattern: np.ndarray | None) -> Run:
         self.blocks[number].load(terms, pattern)
         allowance = self.allowance * self.blocks.shares[number] / self._unit
-        return run_exactly(
-            self.blocks[number], pattern, float(allowance), self._deadline, self._thorough
-        )
+        block, known = self.blocks[number], self._known
+        run = run_exactly(block, pattern, float(allowance), self._deadline, known is not None)
+        return run_of(block, known[number]) if run.is_short and known and number in known else run
 
     def _run_again(self, numbers: list[int], terms: list[Terms], spare: np.ndarray) -> None:
         def better(number: int) -> Run:

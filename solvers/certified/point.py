@@ -85,19 +85,23 @@ class PointSolver(GoalSolver):
         answer.solution = None if best is None else extract(self.problem, best)
         return answer
 
-    def improve(
-        self, goal: Goal, value: float, bound: float, deadline: Deadline
-    ) -> tuple[Solution | None, float]:
-        """Go on from another method's value and bound: a better plant, if found, and a bound."""
-        own, unit = self.scale.goal(goal), self.scale.total(goal.objective)
-        search = Search(self.bench, own, self.settings.gap, deadline)
-        search.value = value / unit
-        search.raise_bound(bound / unit)
-        with suppress(SolverError):
-            search.bound_and_round(max_boxes=1)
-            search.branch_and_refine()
-        plant = None if search.best is None else extract(self.problem, search.best)
-        return plant and self.scale.solution(plant), search.bound * unit
+    def improved(
+        self,
+        goal: Goal,
+        break_ties: bool,
+        start: np.ndarray | None,
+        bound: float,
+        deadline: Deadline,
+    ) -> Answer:
+        """Go on from another method's exact plant and bound, in this solver's own units."""
+        search = Search(self.bench, goal, self.settings.gap, deadline)
+        search.offer(start)
+        search.raise_bound(bound)
+        with noted(search.messages):
+            if start is not None and not search.done:
+                search.offer_repaired(start)
+            self._close_gap(search)
+        return self._concluded(search, break_ties)
 
     def _go_on_after_error(self, search: Search) -> None:
         """With our own search, from LPs that start anew."""

@@ -203,6 +203,11 @@ class Problem(LinearRows):
             if hasattr(block, key)
         ]
         """A count, and the size that is 0 if the count is."""
+        self.module_sizes = {
+            self.column(block.modules): plant.case.units[name].module_size
+            for name, block in plant.model.unit.items()
+            if hasattr(block, "modules")
+        }
 
     @contextmanager
     def borrowed(self) -> Iterator[None]:
@@ -222,6 +227,10 @@ class Problem(LinearRows):
         """The columns of an indexed variable, which are side by side."""
         first = self.column(next(iter(variable.values())))
         return np.arange(first, first + len(variable))
+
+    def stepwise_variables(self) -> list[pyo.Var]:
+        steps, variables = list(self.plant.time.steps), self.plant.model.component_objects(pyo.Var)
+        return [variable for variable in variables if list(variable) == steps]
 
     def objective(self, objective: Objective) -> tuple[np.ndarray, float]:
         index = OBJECTIVES.index(objective)

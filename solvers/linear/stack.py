@@ -1,5 +1,6 @@
 """One compiled model, with the numbers of each of the days that it stands for."""
 
+from collections.abc import Sequence
 from copy import copy
 from dataclasses import replace
 from typing import Any
@@ -49,3 +50,16 @@ def unstacked(stack: Problem) -> list[Problem]:
         problem.row_lower, problem.row_upper = row_lower[number], row_upper[number]
         problem.switches = [replace(s, demand=s.demand[number]) for s in stack.switches]
     return problems
+
+
+def twin_columns(
+    whole: Problem, part: Problem, days: Sequence[int]
+) -> tuple[np.ndarray, np.ndarray]:
+    """The columns of some of a model's days, and those of the same names in a model of these."""
+    theirs, ours = [], []
+    for variable in part.stepwise_variables():
+        if (twin := whole.plant.model.find_component(variable.name)) is not None:
+            by_day = whole.over_steps(twin).reshape(whole.plant.time.horizon.days, -1)
+            theirs.append(by_day[list(days)].ravel())
+            ours.append(part.over_steps(variable))
+    return np.concatenate(theirs), np.concatenate(ours)

@@ -39,7 +39,7 @@ class Window:
         self.past = past_days * year.steps_per_day
         self.template = _template(year, past_days + days)
         self.problem = problem = Problem(build_plant(case, self.template, "core", elastic=True))
-        self._by_step = self._step_columns()
+        self._by_step = np.array([problem.over_steps(v) for v in problem.stepwise_variables()])
         self._forget_past()
         self._own_factors = problem.factors.copy()
         self._spells = [
@@ -122,12 +122,6 @@ class Window:
             kg.append(self.year.series["grid.emission_factor"].max())
             money.append(np.abs(self.year.series["grid.import_price"]).mean())
         return (max(money, default=0) or 1) / (max(kg, default=0) or 1)
-
-    def _step_columns(self) -> np.ndarray:
-        """One row for each variable that runs over the steps."""
-        problem, steps = self.problem, list(self.problem.plant.time.steps)
-        variables = problem.plant.model.component_objects(pyo.Var)
-        return np.array([problem.columns(v.values()) for v in variables if list(v) == steps])
 
     def _forget_past(self) -> None:
         """The past's columns only feed the window's rows. It starts off, with empty stores."""

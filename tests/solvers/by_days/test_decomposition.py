@@ -13,7 +13,7 @@ from trigen.solvers import (
     Solution,
     solve_front,
 )
-from trigen.solvers.by_days import DecomposedSolver, solver
+from trigen.solvers.by_days import DecomposedSolver
 from trigen.solvers.method import solver_for
 from trigen.solvers.repeated_days import RepeatedDays
 from trigen.solvers.sweep import Sweep
@@ -29,12 +29,6 @@ EXTRAS = {
     "power law": ({"capital_cost": 200, "capital_exponent": 0.7}, {}),
     "credited exports": ({}, {"export_price": 0.9, "credit_exports": True}),
 }
-
-
-@pytest.fixture(autouse=True)
-def decomposition_alone(monkeypatch):
-    monkeypatch.setattr(solver, "_MOST_STEPS_IN_ONE_PIECE", 0)
-    monkeypatch.setattr(solver, "MOST_STEPS_IN_ONE_LP", 0)
 
 
 def random_case(seed, cell, grid, **keys):
