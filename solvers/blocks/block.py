@@ -216,7 +216,14 @@ class Block:
         return bool((x[self._unmet] + x[self._surplus] > self._noise).any())
 
     def shortfall(self, x: np.ndarray) -> np.ndarray:
-        return x[self._unmet] - x[self._surplus]
+        """By balance and step, the demand less what the units and the grid supply."""
+        problem, rows = self.problem, self._balances
+        return (
+            problem.row_upper[rows]
+            - problem.rows.times(x)[rows]
+            + x[self._unmet]
+            - x[self._surplus]
+        )
 
     def running_shares(self, x: np.ndarray) -> np.ndarray:
         """A row for each unit that switches."""

@@ -15,6 +15,7 @@ from .block import FREE, Block, Optimum
 from .whole_patterns import rounded
 
 _MOST_CUT_ROUNDS = 6
+_EXACT = 1e-9  # kW
 _NUDGE = 1e-4  # per kW of fuel or charge, where nothing else keeps them from being wasted
 _LEAST_SECONDS = 1  # past the time limit: a plant needs every block
 _MILP_NODES, _MILP_ROUNDS = 50, 4
@@ -24,7 +25,12 @@ class Run(NamedTuple):
     x: np.ndarray
     totals: np.ndarray
     pattern: np.ndarray
-    is_short: bool
+    shortfall: np.ndarray | None
+    """If it is short: by balance and step, the kW that the relaxation should keep in reserve."""
+
+    @property
+    def is_short(self) -> bool:
+        return self.shortfall is not None
 
 
 def run_exactly(
@@ -52,17 +58,23 @@ def run_exactly(
         x[problem.on] = states = pattern[: len(problem.on)]
         in_doubt[problem.clashes(x)] = True
         if optimum.is_short:
-            x = _repaired(block, factors, x, None, allowance, deadline) if thorough else x
+            x = _repaired(block, factors, x, None, allowance, deadline, True) if thorough else x
             break
         held = _with_loads_held(block, optimum, states)
         if held is not None and factors @ (held - x) <= allowance and not block.is_short(held):
             x = held
             break
         if not (rounds_left and block.separation.add_cuts(x)):
-            x = _repaired(block, factors, x, held, allowance, deadline)
+            x = _repaired(block, factors, x, held, allowance, deadline, thorough)
             break
         optimum = block.must_solve()
-    return run_of(block, x, in_doubt)
+    run = run_of(block, x, in_doubt)
+    if run.shortfall is None:
+        return run
+    # A store can put a shortfall in any step. It belongs where the envelopes gave too much.
+    errors = block.shortfall(_on_the_curves(block, optimum.x, states))
+    error, short = np.abs(errors).sum(), np.abs(run.shortfall).sum()
+    return run._replace(shortfall=errors * min(2 * short / error, 1)) if error >= short else run
 
 
 def run_of(block: Block, x: np.ndarray, in_doubt: np.ndarray | bool = True) -> Run:
@@ -75,25 +87,27 @@ def run_of(block: Block, x: np.ndarray, in_doubt: np.ndarray | bool = True) -> R
     inward, outward = x[problem.inward], x[problem.outward]
     ways = np.where(in_doubt & (inward != outward), inward > outward, FREE)
     pattern = np.concatenate([x[problem.on], ways]).astype(np.int8)
-    return Run(x, block.totals(x), pattern, block.is_short(x))
+    return Run(x, block.totals(x), pattern, block.shortfall(x) if block.is_short(x) else None)
+
+
+def _on_the_curves(block: Block, x: np.ndarray, states: np.ndarray) -> np.ndarray:
+    """At the same loads. The balances then no longer hold."""
+    x = x.copy()
+    x[block.online] = block.given[block.size_of_online] * states
+    for curve in block.problem.curves:
+        loads = curve.loads(x)
+        x[curve.output] = x[curve.online] * loads
+        x[curve.flows] = x[curve.online] * curve.shape.flows(loads)
+    return x
 
 
 def _with_loads_held(block: Block, optimum: Optimum, states: np.ndarray) -> np.ndarray | None:
     """Fix each curve's flows at their exact values, and let the other units make up the rest."""
-    problem, lp, x = block.problem, block.lp, optimum.x
-    sizes = block.given[block.size_of_online]
-    is_whole = np.abs(x[block.online] - sizes * states).max(initial=0) <= 1e-9
-    if is_whole and not problem.curves and not len(problem.clashes(x)):
+    problem, lp, x = block.problem, block.lp, _on_the_curves(block, optimum.x, states)
+    if np.abs(x - optimum.x).max() <= _EXACT and not len(problem.clashes(x)):
         return x
-    x = x.copy()
-    x[block.online] = sizes * states
-    fixed = [np.zeros(0, dtype=int)]
-    for curve in problem.curves:
-        loads = curve.loads(x)
-        x[curve.output] = x[curve.online] * loads
-        x[curve.flows] = x[curve.online] * curve.shape.flows(loads)
-        fixed += [curve.output, curve.flows.ravel()]
-    columns = np.concatenate(fixed)
+    flows = [np.append(curve.output, curve.flows) for curve in problem.curves]
+    columns = np.concatenate([np.zeros(0, dtype=int), *flows])
     lp.set_bounds(columns, x[columns], x[columns])
     try:
         while math.isfinite(lp.solve()):
@@ -112,7 +126,7 @@ def _with_loads_held(block: Block, optimum: Optimum, states: np.ndarray) -> np.n
 
 def _repaired(
     block: Block, factors: np.ndarray, relaxed: np.ndarray, held: np.ndarray | None,
-    allowance: float, deadline: Deadline,
+    allowance: float, deadline: Deadline, thorough: bool,
 ) -> np.ndarray:  # fmt: skip
     """By the methods for a horizon in one piece, which may move loads and change the pattern."""
     problem, terms = copy(block.problem), block.terms
@@ -130,7 +144,7 @@ def _repaired(
     if search.value > factors @ relaxed + allowance:
         search.dives_left = 0
         search.bound_and_round(max_boxes=1)
-    if search.best is None or block.is_short(search.best):
+    if search.best is None or (thorough and block.is_short(search.best)):
         search.branch_and_refine(_MILP_NODES, _MILP_ROUNDS)
     if search.best is None:
         raise SolverError(

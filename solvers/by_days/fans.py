@@ -14,6 +14,7 @@ from .cuts import Cuts, greatest_by_group
 from .planes import planes_over_floor
 
 _NOISE = 1e-6
+_FEW_LEAVES = 8  # parts with no more are worked on together, so that few are padded far
 _TRIED = 3  # of each block's fans of a kind: the highest may be too steep to give any cut
 
 
@@ -73,21 +74,23 @@ class Fans:
         tops = level + np.bincount(self._owners, least, len(level))
         chosen = np.sort(greatest_by_group(tops, self._kinds, is_valid & (tops > _NOISE), _TRIED))
 
-        parts = np.flatnonzero(np.isin(self._owners, chosen))
-        lengths, owners = self._lengths[parts], self._owners[parts]
-        # A part with fewer leaves than the largest repeats its last.
-        places = np.minimum(np.arange(1, lengths.max(initial=2)), lengths[:, None] - 1)
-        members, tilts = firsts[parts, None] + places, leaves.slopes[firsts[parts]]
-        rises, slopes, losses = planes_over_floor(
-            heights[members] - floors[parts, None],
-            leaves.slopes[members] - tilts[:, None],
-            *((side - inputs)[flat.blocks[owners]] for side in ranges),
-        )
-        cuts, gains, rows = flat.select(chosen), level[chosen], np.searchsorted(chosen, owners)
-        lost = np.zeros_like(cuts.slopes)
-        np.add.at(gains, rows, floors[parts] + rises)
-        np.add.at(cuts.slopes, rows, tilts + slopes)
-        np.add.at(lost, rows, losses)
+        cuts, gains = flat.select(chosen), level[chosen]
+        lost, is_chosen = np.zeros_like(cuts.slopes), np.isin(self._owners, chosen)
+        for is_large in (False, True):
+            parts = np.flatnonzero(is_chosen & ((self._lengths > _FEW_LEAVES) == is_large))
+            lengths, owners = self._lengths[parts], self._owners[parts]
+            # A part with fewer leaves than the largest repeats its last.
+            places = np.minimum(np.arange(1, lengths.max(initial=2)), lengths[:, None] - 1)
+            members, tilts = firsts[parts, None] + places, leaves.slopes[firsts[parts]]
+            rises, slopes, losses = planes_over_floor(
+                heights[members] - floors[parts, None],
+                leaves.slopes[members] - tilts[:, None],
+                *((side - inputs)[flat.blocks[owners]] for side in ranges),
+            )
+            rows = np.searchsorted(chosen, owners)
+            np.add.at(gains, rows, floors[parts] + rises)
+            np.add.at(cuts.slopes, rows, tilts + slopes)
+            np.add.at(lost, rows, losses)
         cuts.constants[:] += gains + cuts.given(totals) - cuts.needed(inputs)
         lost *= ((tops[chosen] - np.maximum(gains, 0)) / (lost.sum(axis=1) + 1e-12))[:, None]
         return Broken(cuts, gains, lost)

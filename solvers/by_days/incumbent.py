@@ -131,6 +131,6 @@ class Incumbent:
 
     def _reserve_for(self, year: ExactYear, times: float) -> None:
         self.relaxed.hard.update(year.short_blocks)
-        for number in year.short_blocks:
-            more = times * year.blocks[number].shortfall(year.runs[number].x)
-            self._reserves[number] = self._reserves.get(number, 0) + more
+        for number, run in enumerate(year.runs):
+            if run.shortfall is not None:
+                self._reserves[number] = self._reserves.get(number, 0) + times * run.shortfall

@@ -52,14 +52,16 @@ def _planes_below(
         return np.maximum(steeper * below[:, :, inputs], steeper * above[:, :, inputs])
 
     losses = losses_of(slice(None))
+    lowered = heights - losses.sum(axis=2)
     order = np.argsort(-losses.max(axis=(0, 1), initial=0), kind="stable")
     for place in order[matters[order]].tolist():
-        rest = heights - losses.sum(axis=2) + losses[:, :, place]
+        rest = lowered + losses[:, :, place]
         low, high, own = below[:, :, place], above[:, :, place], slopes[:, :, place]
         rise = (rest + own * high).min(axis=1) - (rest + own * low).min(axis=1)
         chord = rise / np.maximum(high - low, _AT_END)[:, 0]
         plane[:, place] = np.clip(chord, own.min(axis=1), own.max(axis=1))
         losses[:, :, place] = losses_of(place)
+        lowered = rest - losses[:, :, place]
     lowered = heights - losses.sum(axis=2)
     height = lowered.min(axis=1)
     return height, plane, (lowered[:, :, None] + losses).min(axis=1) - height[:, None]
