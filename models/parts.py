@@ -5,6 +5,7 @@ Only the ledger's ties join them: the sizes, the peaks over days, and the totals
 
 import math
 from collections.abc import Sequence
+from itertools import combinations
 
 import pyomo.core as pyo
 
@@ -25,11 +26,22 @@ def build_design(case: Case, horizon: Horizon, most_import_kw: float) -> Plant:
     for name in case.units:
         add_size(model.unit[name], name, case, ledger)
     add_size_links(model, case)
+    _order_twins(model, case)
     if case.grid:
         model.grid = pyo.Block()
         add_bill(model.grid, case.grid, horizon, ledger, most_import_kw)
     add_totals(model, case, ledger)
     return Plant(case, Timeline(horizon), model, ledger)
+
+
+def _order_twins(model: pyo.ConcreteModel, case: Case) -> None:
+    """Of two units that differ only in name, the first is no smaller, which halves the search."""
+    named = {unit.at_least_size_of for unit in case.units.values()}.union(*case.one_of)
+    names = [name for name in case.units if name not in named]
+    model.twins = pyo.ConstraintList()
+    for first, second in combinations(names, 2):
+        if case.units[first] == case.units[second]:
+            model.twins.add(model.unit[first].size >= model.unit[second].size)
 
 
 def build_running(case: Case, horizon: Horizon, cycles: Sequence[range]) -> Plant:

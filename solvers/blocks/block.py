@@ -87,6 +87,8 @@ class Block:
         self._noise = _SLACK_NOISE * np.repeat(peaks, len(time.steps)) + 1e-9
         self._reserve: np.ndarray | None = None
         self._penalty = 1.0
+        self.repair_pays = True
+        """Until moving its loads along the curves has once gained next to nothing."""
 
         self.spells = heaviest_spells_first(problem)
         self.online = np.array([switch.online for switch in problem.switches], dtype=int).ravel()

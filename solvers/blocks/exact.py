@@ -15,6 +15,7 @@ from .block import FREE, Block, Optimum
 from .whole_patterns import rounded
 
 _MOST_CUT_ROUNDS = 6
+_WORTH_A_REPAIR = 0.5  # of the allowance
 _EXACT = 1e-9  # kW
 _NUDGE = 1e-4  # per kW of fuel or charge, where nothing else keeps them from being wasted
 _LEAST_SECONDS = 1  # past the time limit: a plant needs every block
@@ -61,11 +62,14 @@ def run_exactly(
             x = _repaired(block, factors, x, None, allowance, deadline, True) if thorough else x
             break
         held = _with_loads_held(block, optimum, states)
-        if held is not None and factors @ (held - x) <= allowance and not block.is_short(held):
+        loss = math.inf if held is None or block.is_short(held) else factors @ (held - x)
+        if loss <= allowance or not (rounds_left and block.separation.add_cuts(x)):
+            if held is None or loss == math.inf or (loss > allowance and block.repair_pays):
+                repaired = _repaired(block, factors, x, held, allowance, deadline, thorough)
+                if held is not None and loss < math.inf:
+                    block.repair_pays = factors @ (held - repaired) > _WORTH_A_REPAIR * allowance
+                held = repaired
             x = held
-            break
-        if not (rounds_left and block.separation.add_cuts(x)):
-            x = _repaired(block, factors, x, held, allowance, deadline, thorough)
             break
         optimum = block.must_solve()
     run = run_of(block, x, in_doubt)

@@ -11,6 +11,7 @@ from ..blocks.patterns import Fan
 from ..blocks.whole_patterns import Searched, WholePatterns
 from ..certified.relaxation import Box
 from ..processes.threads import shared_out
+from ..solution import target_bound
 from .cuts import greatest_by_group
 from .incumbent import Incumbent
 from .master import Proposal
@@ -48,7 +49,7 @@ class Lifting:
         self.master, self.blocks = incumbent.master, incumbent.master.blocks
         self.cutoff = math.inf
         """The bound of the designs that narrowing has left out."""
-        self._searched_at: object = None
+        self._searched_below = math.inf
 
     @property
     def is_over(self) -> bool:
@@ -75,8 +76,8 @@ class Lifting:
             if not is_hidden and _Move.LPS not in made:
                 made.add(_Move.LPS)
                 self._converge(design_parts)
-            elif (best := incumbent.best) and best is not self._searched_at:
-                self._searched_at = best
+            elif (best := incumbent.best) and incumbent.value < self._searched_below:
+                self._searched_below = target_bound(incumbent.value, _WORTH_A_PLANT * incumbent.gap)
                 self.search_blocks(incumbent.restored(best), incumbent.root)
             elif is_hidden and _Move.NARROW not in made:
                 made.add(_Move.NARROW)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...cases.schema import Case, Converter
 from ...cases.schema.base import OBJECTIVES
 from ..blocks.block import COST, Cut, Terms
 from ..blocks.horizon import Blocks
@@ -72,6 +73,11 @@ class Master:
         self.fans.drop_local()
         sizes, box = self.problem.sizes, self.whole_box
         is_free = self.problem.loosening()[sizes] & self.blocks.is_capacity & ~self.in_play[COST]
+        if not self.in_play[COST]:
+            is_free |= [
+                _is_harmless(self.problem.plant.case, name)
+                for name in self.problem.plant.case.units
+            ]
         return box.fixing(sizes[is_free], box.upper[sizes[is_free]])
 
     def aim(self, goal: Goal, margins: np.ndarray | float = 0.0) -> None:
@@ -208,3 +214,11 @@ class Master:
         cuts.scopes[:] = self.pool.scopes.number(self.box)
         self.pool.add(cuts, _FOR_THE_GOAL)
         return self.pool.separate(x)
+
+
+def _is_harmless(case: Case, name: str) -> bool:
+    """Whether a unit comes in one size, can stay off, and is tied to no other."""
+    unit = case.units[name]
+    tied = {other.at_least_size_of for other in case.units.values()}.union(*case.one_of)
+    has_one_size = unit.min_size == case.largest_size(name) and not unit.module_size
+    return isinstance(unit, Converter) and has_one_size and name not in tied

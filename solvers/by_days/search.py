@@ -61,7 +61,8 @@ class DesignSearch:
         if not self._is_known(outer):
             self._designs.add(self._design(outer))
             self.last = outer
-            self._round(outer, inner, bound)
+            if not (incumbent.best and master.fans and len(self._designs) > 1):
+                self._round(outer, inner, bound)  # else the blocks' searches find better patterns
         if bound >= incumbent.target or not self.lifting:
             return bound, []
         return self.lifting.lift(bound, self._parts)

@@ -26,7 +26,8 @@ from .year import ExactYear
 # The simplex method's time grows with the square of the steps. Up to the first figure, one LP
 # breaks an end's tie exactly; up to the second, one MILP gets the time that the search leaves.
 MOST_STEPS_IN_ONE_LP, _MOST_STEPS_IN_ONE_PIECE = 200, 1200
-_KEPT_FOR_TIE, _LEAST_FOR_TIE = 0.3, 0.1  # of the gap, at an end where cost plays no part
+_KEPT_FOR_TIE, _MOST_FOR_TIE = 0.3, 0.5  # of the gap, at an end where cost plays no part
+_ROUNDING = 0.01  # of the gap
 _TIE_GAP = 0.01  # near such an end the front is so steep that more would be noise
 _TIE_MARGIN = 0.25  # of the tie's room, for the exact curves
 _BEFORE_ONE_LP = 0.5  # of the time: with few days, what is still open by then needs the MILP
@@ -139,13 +140,13 @@ class DecomposedSolver(GoalSolver):
         """The cheapest plant that is found within what is left of the gap."""
         clean, gap = first.best, self.settings.gap
         assert clean is not None
-        cap = answer.bound + 0.99 * gap * abs(answer.bound)
-        if not cap > first.value:
-            cap = first.value + _LEAST_FOR_TIE * gap * abs(first.value) + NEGLIGIBLE / 10
-        cap = min(cap, first.value + 2 * _KEPT_FOR_TIE * gap * abs(first.value) + NEGLIGIBLE / 10)
-        margin = _TIE_MARGIN * (cap - first.value)
+        room = answer.bound + (1 - _ROUNDING) * gap * abs(answer.bound) - first.value
+        most = _MOST_FOR_TIE * gap * abs(first.value) + NEGLIGIBLE / 10
+        room = room if 0 < room < most else most
+        margin = min(max(_TIE_MARGIN * room, first.curve_loss * abs(first.value)), room)
+        goal, master = first.goal.holding(first.value + room), self.relaxed.master
         errors: list[str] = []
-        tie = Incumbent(self.relaxed, first.goal.holding(cap), _TIE_GAP, deadline, margin)
+        tie = Incumbent(self.relaxed, goal, _TIE_GAP, deadline, margin)
         search = DesignSearch(tie, None)
         with noted(errors):
             while search.can_go_on and not (deadline.passed and search.last):
@@ -153,10 +154,14 @@ class DecomposedSolver(GoalSolver):
         # Rounding may miss so tight a cap; the first plant's own patterns cannot.
         for design in filter(None, [search.last, clean.proposal]):
             with noted(errors):
-                if search.bound < tie.target:
+                if relative_gap(tie.value, search.bound) > _TIE_GAP and not tie.last_call.passed:
                     tie.resize(clean.proposal, clean.patterns, tie.around(design.x))
         answer.messages += [*errors, UNTIED] if errors or not tie.best else []
         tie.offer(clean)
+        with noted([]):  # the search's own bound was for the cap less the margin
+            master.aim(goal)
+            master.restrict(tie.root)
+            answer.tie_bound = min(master.solve()[0], tie.value)
         return tie
 
     def _in_one_piece(
