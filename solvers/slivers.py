@@ -9,7 +9,7 @@ from .solution import Point, Settings, relative_gap
 
 # Shares of the peak demand for the unit's carrier. A size is a sliver below the first, and also
 # below the second if it is under `_SMALLEST_SOLD`.
-_NEGLIGIBLE_SHARE, _SMALL_SHARE = 0.005, 0.05
+SLIVER, _SMALL_SHARE = 0.005, 0.05
 _SMALLEST_SOLD = 0.1  # kW, kWh or m²
 
 
@@ -45,6 +45,6 @@ def _is_free(case: Case, name: str) -> bool:
 def _slivers(case: Case, horizon: Horizon, sizes: dict[str, float]) -> list[str]:
     def least(name: str) -> float:
         peak = float(horizon.series[f"demand.{case.units[name].carrier}"].max())
-        return max(_NEGLIGIBLE_SHARE * peak, min(_SMALLEST_SOLD, _SMALL_SHARE * peak))
+        return max(SLIVER * peak, min(_SMALLEST_SOLD, _SMALL_SHARE * peak))
 
     return [name for name, size in sizes.items() if 0 < size < least(name) and _is_free(case, name)]

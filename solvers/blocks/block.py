@@ -18,6 +18,11 @@ FREE = -1
 """A pattern has an entry for each step of each unit that switches, 1 for on and 0 for off; and then
 for each step of each either/or pair, 1 for inward and 0 for outward. This leaves an entry open."""
 
+# Presolve leaves a poor basis to go on from, perturbed costs need cleaning up after, and the case
+# is scaled already.
+_RESOLVED_OFTEN = {
+    "presolve": "off", "dual_simplex_cost_perturbation_multiplier": 0.0, "simplex_scale_strategy": 0,
+}  # fmt: skip
 _SLACK_NOISE = 1e-7  # of the carrier's peak demand
 # If slack is bought where it is not needed, its price rises, as far as the solver can bear.
 _PENALTY_RISE, _GREATEST_PENALTY = 30.0, 30.0**3
@@ -98,7 +103,7 @@ class Block:
         self._pattern = self.free = np.full(len(self.online) + len(problem.inward), FREE, np.int8)
 
         self.lp = problem.program()
-        self.lp.set_options(presolve="off")  # the basis that presolve leaves is a poor start
+        self.lp.set_options(**_RESOLVED_OFTEN)
         self.separation = Separation(problem, self.lp, tolerance)
         self.starts = {
             switch: (problem.over_steps(own.block.starts), problem.over_steps(own.block.started))

@@ -16,7 +16,6 @@ from .whole_patterns import rounded
 
 _MOST_CUT_ROUNDS = 6
 _WORTH_A_REPAIR = 0.5  # of the allowance
-_EXACT = 1e-9  # kW
 _NUDGE = 1e-4  # per kW of fuel or charge, where nothing else keeps them from being wasted
 _LEAST_SECONDS = 1  # past the time limit: a plant needs every block
 _MILP_NODES, _MILP_ROUNDS = 50, 4
@@ -61,7 +60,7 @@ def run_exactly(
         if optimum.is_short:
             x = _repaired(block, factors, x, None, allowance, deadline, True) if thorough else x
             break
-        held = _with_loads_held(block, optimum, states)
+        held = _with_loads_held(block, optimum, states, factors, allowance)
         loss = math.inf if held is None or block.is_short(held) else factors @ (held - x)
         if loss <= allowance or not (rounds_left and block.separation.add_cuts(x)):
             if held is None or loss == math.inf or (loss > allowance and block.repair_pays):
@@ -95,23 +94,29 @@ def run_of(block: Block, x: np.ndarray, in_doubt: np.ndarray | bool = True) -> R
 
 
 def _on_the_curves(block: Block, x: np.ndarray, states: np.ndarray) -> np.ndarray:
-    """At the same loads. The balances then no longer hold."""
+    """At the same loads. A vent makes up what it can, but the balances may no longer hold."""
     x = x.copy()
     x[block.online] = block.given[block.size_of_online] * states
     for curve in block.problem.curves:
         loads = curve.loads(x)
         x[curve.output] = x[curve.online] * loads
-        x[curve.flows] = x[curve.online] * curve.shape.flows(loads)
+        flows = x[curve.online] * curve.shape.flows(loads)
+        if curve.vented is not None:
+            x[curve.vented] = np.maximum(x[curve.vented] + flows[-1] - x[curve.flows[-1]], 0)
+        x[curve.flows] = flows
     return x
 
 
-def _with_loads_held(block: Block, optimum: Optimum, states: np.ndarray) -> np.ndarray | None:
+def _with_loads_held(
+    block: Block, optimum: Optimum, states: np.ndarray, factors: np.ndarray, allowance: float
+) -> np.ndarray | None:
     """Fix each curve's flows at their exact values, and let the other units make up the rest."""
     problem, lp, x = block.problem, block.lp, _on_the_curves(block, optimum.x, states)
-    if np.abs(x - optimum.x).max() <= _EXACT and not len(problem.clashes(x)):
+    if problem.allows(x) and not len(problem.clashes(x)) and factors @ (x - optimum.x) <= allowance:
         return x
     flows = [np.append(curve.output, curve.flows) for curve in problem.curves]
     columns = np.concatenate([np.zeros(0, dtype=int), *flows])
+    basis = lp.highs.getBasis()
     lp.set_bounds(columns, x[columns], x[columns])
     try:
         while math.isfinite(lp.solve()):
@@ -126,6 +131,7 @@ def _with_loads_held(block: Block, optimum: Optimum, states: np.ndarray) -> np.n
         return None
     finally:
         lp.set_bounds(columns, problem.lower[columns], problem.upper[columns])
+        lp.highs.setBasis(basis)
 
 
 def _repaired(

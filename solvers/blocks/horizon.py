@@ -1,6 +1,8 @@
 """All the blocks of a horizon, and the design that they share."""
 
 from collections import defaultdict
+from collections.abc import Callable, Sequence
+from typing import TypeVar
 
 import numpy as np
 
@@ -10,19 +12,23 @@ from ...models.parts import build_design, build_running
 from ...models.timeline import Timeline
 from ..linear.matrix import Problem
 from ..linear.stack import unstacked
+from ..processes.threads import shared_out
 from .block import COST, Block, Prices
+
+T = TypeVar("T")
 
 # A kW unmet for a step costs this many times the dearest kW of any step, and of any unit.
 _SLACK_PER_RATE, _SLACK_PER_CAPITAL = 100.0, 10.0
 # Further apart than these, the lesser of two prices would drown in the solver's tolerance.
 _WIDEST_PRICE_RANGE, _NEGLIGIBLE_PRICE = 1e3, 1e-7
+_MOST_STEPS_AT_HAND = 4000  # about 350 MB; later blocks trade a little time for their memory
 _SHARED_EVENLY = 0.15  # of an allowance, so that a day of no weight gets some
 
 
 class Blocks(list[Block]):
     def __init__(self, case: Case, horizon: Horizon, tolerance: float) -> None:
         """`tolerance` is how far below its envelope a flow may lie, as a share of peak output."""
-        self.tolerance = tolerance
+        self.tolerance, self._steps_per_day = tolerance, horizon.steps_per_day
         by_length: dict[int, list[range]] = defaultdict(list)
         for cycle in Timeline(horizon).cycles:
             by_length[len(cycle)].append(cycle)
@@ -58,6 +64,17 @@ class Blocks(list[Block]):
         slack = _SLACK_PER_RATE * over @ self.rates
         slack += _SLACK_PER_CAPITAL * under[COST] * self._capital
         return Prices(under, over, float(slack), ceilings)
+
+    def each(self, work: Callable[[int], T], numbers: Sequence[int] | None = None) -> list[T]:
+        """The results of work on blocks, which threads may share out."""
+
+        def visit(number: int) -> T:
+            result = work(number)
+            if self[number].days.start * self._steps_per_day >= _MOST_STEPS_AT_HAND:
+                self[number].lp.shed()
+            return result
+
+        return shared_out(visit, range(len(self)) if numbers is None else numbers)
 
     def magnitude(self, weights: np.ndarray) -> np.ndarray:
         """Of a weighted sum of the totals, where cost alone has 1."""

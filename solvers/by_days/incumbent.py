@@ -13,8 +13,10 @@ from .relaxed import Fixed, Patterns, RelaxedDays
 from .tries import Tries
 from .year import ExactYear, Known
 
-# Shares of the gap: what may be left in the blocks and in the sizes, and the least useful gain.
-_LEFT_IN_BLOCKS, _LEFT_IN_SIZES, _WORTH_A_RUN = 0.2, 0.1, 0.1
+# Shares of the gap: what may be left in the blocks, and the least useful gain.
+_LEFT_IN_BLOCKS, _WORTH_A_RUN = 0.2, 0.1
+# What is left in the sizes grows with the number of blocks, as each round then costs more.
+BLOCK_COUNTS, _LEFT_IN_SIZES = (10, 60), (0.1, 0.3)
 _CURVE_GAPS, _PATIENCE = 3, 0.25  # gaps lost to the curves, and the share of the time to bear that
 _MOST_TRIES = 6
 _MARGIN = 1.5  # times the excess over a cap
@@ -110,7 +112,8 @@ class Incumbent:
         self._resized.add(key)
         master, relaxed, margins = self.master, self.relaxed, self._margins.copy()
         enough = self.value - _WORTH_A_RUN * self.gap * abs(self.value) if self.best else math.inf
-        fixed, tolerance = Fixed(patterns, self._reserves, Tries(master)), _LEFT_IN_SIZES * self.gap
+        fixed = Fixed(patterns, self._reserves, Tries(master))
+        tolerance = self.gap * float(np.interp(len(master.blocks), BLOCK_COUNTS, _LEFT_IN_SIZES))
         with master.for_one_plant(box):
             x = start.x.copy()
             x[master.design] = np.clip(x[master.design], box.lower, box.upper)

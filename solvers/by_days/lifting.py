@@ -10,7 +10,6 @@ from ..blocks.block import Terms
 from ..blocks.patterns import Fan
 from ..blocks.whole_patterns import Searched, WholePatterns
 from ..certified.relaxation import Box
-from ..processes.threads import shared_out
 from ..solution import target_bound
 from .cuts import greatest_by_group
 from .incumbent import Incumbent
@@ -112,7 +111,7 @@ class Lifting:
             self.blocks[number].load(terms[number])
             return self.searches[number].search(allowances[number], incumbent.deadline)
 
-        found = shared_out(search, range(len(terms)))
+        found = self.blocks.each(search)
         master.add_cuts(range(len(found)), [own.root for own in found])
         master.add_fans([(number, fan) for number, own in enumerate(found) for fan in own.fans])
         master.restrict(before)
@@ -187,7 +186,7 @@ class Lifting:
                 allowances[number], self.incumbent.deadline
             )
 
-        fans = enumerate(shared_out(search, range(len(terms))))
+        fans = enumerate(self.blocks.each(search))
         master.add_fans([(number, fan) for number, fan in fans if fan], for_this_box=True)
 
     def _split_blindly(self, at: Proposal | None) -> Sequence[Box]:

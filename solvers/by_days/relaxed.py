@@ -14,7 +14,6 @@ import numpy as np
 from ...cases.schema import CARRIERS
 from ..blocks.block import COST, Cut
 from ..deadline import Deadline
-from ..processes.threads import shared_out
 from ..solution import relative_gap
 from .master import Master, Proposal
 from .tries import Tries
@@ -112,7 +111,7 @@ class RelaxedDays:
         everyone = set(range(len(self.blocks)))
         first = self.hard if len(everyone) > _FEW_BLOCKS else everyone
         for numbers in filter(None, [sorted(first), sorted(everyone - first)]):
-            master.add_cuts(numbers, cuts := shared_out(evaluate, numbers))
+            master.add_cuts(numbers, cuts := self.blocks.each(evaluate, numbers))
             if short := [n for n, cut in zip(numbers, cuts, strict=True) if not cut.weights.any()]:
                 self.hard.update(short[:_NEW_HARD_BLOCKS])
                 return

@@ -5,21 +5,21 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...cases.schema import CARRIERS
 from ..blocks.block import COST
 from ..certified.branching import design_split
 from ..certified.relaxation import Box
+from ..slivers import SLIVER
 from ..tree import Tree
-from .incumbent import Incumbent
+from .incumbent import BLOCK_COUNTS, Incumbent
 from .lifting import Lifting
 from .master import Proposal
 
 # The share of the gap left in the relaxation before a plant is tried. It grows with the number of
 # blocks: where rounds are cheap, a few more give steadier sizes along the front.
-_BLOCK_COUNTS, _LEFT_IN_RELAXATION = (10, 60), (0.05, 0.7)
+_LEFT_IN_RELAXATION = (0.05, 0.6)
 _UNPAID = 0.2  # of the gap, for the chords of power laws
 _LAW_STEP = 1.1  # sizes on a power law that differ by less count as the same design
-_TRACE = 0.01  # of the peak demand: what a mix may keep of a unit that the master has dropped
+_TRACE = 0.02  # of its peak demand: what a mix may keep of a unit that the master has dropped
 
 
 class DesignSearch:
@@ -31,7 +31,7 @@ class DesignSearch:
         self.last: Proposal | None = None
         """The last choice with whole counts."""
         self._designs: set[bytes] = set()
-        share = np.interp(len(self.master.blocks), _BLOCK_COUNTS, _LEFT_IN_RELAXATION)
+        share = np.interp(len(self.master.blocks), BLOCK_COUNTS, _LEFT_IN_RELAXATION)
         self._tolerance, self._is_root = float(share) * incumbent.gap, True
 
     @property
@@ -100,6 +100,8 @@ class DesignSearch:
 
     def _without_traces(self, mix: Proposal, outer: Proposal) -> Proposal:
         problem, x = self.master.problem, mix.x.copy()
-        peak = max(problem.plant.time.horizon.demand(carrier).max() for carrier in CARRIERS)
-        x[problem.sizes] *= (outer.x[problem.sizes] > 0) | (x[problem.sizes] > _TRACE * peak)
+        units, horizon = problem.plant.case.units.values(), problem.plant.time.horizon
+        peaks = np.array([horizon.series[f"demand.{unit.carrier}"].max() for unit in units])
+        least = peaks * np.where(outer.x[problem.sizes] > 0, SLIVER, _TRACE)
+        x[problem.sizes] *= (x[problem.sizes] > least) | (problem.lower[problem.sizes] > 0)
         return mix._replace(x=x) if problem.allows(x) else mix

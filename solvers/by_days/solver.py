@@ -147,15 +147,22 @@ class DecomposedSolver(GoalSolver):
         goal, master = first.goal.holding(first.value + room), self.relaxed.master
         errors: list[str] = []
         tie = Incumbent(self.relaxed, goal, _TIE_GAP, deadline, margin)
-        search = DesignSearch(tie, None)
+        search, design = DesignSearch(tie, None), self.blocks.design
+        # With one unit that switches, and that one built, the first plant's patterns will do.
+        has_choices = (
+            len(design.counts)
+            or design.laws
+            or clean.x[master.switching].min(initial=1) == 0
+            or len(master.switching) > 1
+        )
         with noted(errors):
-            while search.can_go_on and not (deadline.passed and search.last):
+            while has_choices and search.can_go_on and not (deadline.passed and search.last):
                 search.step()
         # Rounding may miss so tight a cap; the first plant's own patterns cannot.
-        for design in filter(None, [search.last, clean.proposal]):
+        for choice in filter(None, [search.last, clean.proposal]):
             with noted(errors):
                 if relative_gap(tie.value, search.bound) > _TIE_GAP and not tie.last_call.passed:
-                    tie.resize(clean.proposal, clean.patterns, tie.around(design.x))
+                    tie.resize(clean.proposal, clean.patterns, tie.around(choice.x))
         answer.messages += [*errors, UNTIED] if errors or not tie.best else []
         tie.offer(clean)
         with noted([]):  # the search's own bound was for the cap less the margin

@@ -11,19 +11,19 @@ from ..deadline import Deadline
 from ..linear.extraction import dispatch_table, plant_columns, settle_charges, tidied_design
 from ..linear.matrix import Problem
 from ..linear.stack import twin_columns
-from ..processes.threads import shared_out
 from ..solution import Solution
 from .master import Master, Proposal
 from .relaxed import Patterns
 
 # What a unit under and over a block's budget counts, in shadow prices. The first run lets each
 # block round to its best pattern; the sweeps then use up, or win back, what that leaves.
-_FIRST_RUN, _SWEEPS = (0.9, 1.1), ((0.5, 1.5), (0.0, 4.0), (0.0, 30.0))
+_FIRST_RUN, _SWEEPS = (0.9, 1.4), ((0.5, 1.5), (0.0, 4.0), (0.0, 30.0))
 _TIE_WEIGHT = 1e-5  # of a typical price, for the totals that the goal leaves alone
 _LEAST_PRICE = 3e-4  # of a typical price, for a cap that the relaxation does not feel
 _SPARE_WORTH_USING, _EXCESS_WORTH = 0.5, 0.25  # of the allowance
+_HOPELESS = 10  # allowances: so large an excess needs other sizes
 _CAP_ROUNDING = 1e-8
-_CURVE_ERROR = 2e-5  # of a block's total: about what the exact curves add to their envelopes
+_CURVE_ERROR = 4e-5  # of a block's total: about what the exact curves add to their envelopes
 _GROUPS = 50  # of blocks in a sweep; those of one group run side by side
 
 Known = dict[int, np.ndarray]
@@ -43,6 +43,7 @@ class ExactYear:
         design = tidied_design(master.problem, self.x)
         self.x[: len(design)] = design
         self._allowed, self._known = self.x.copy(), known
+        self._allowed[master.totals] -= _CURVE_ERROR * np.abs(self.x[master.totals])
         self.runs: list[Run] = []
 
     @property
@@ -67,8 +68,8 @@ class ExactYear:
     def run(self, patterns: Patterns | None, caps: np.ndarray, deadline: Deadline) -> None:
         """All blocks at once, and then in turn, each making up for what the others overspent."""
         self._deadline, terms = deadline, self._terms(*_FIRST_RUN)
-        self.runs = shared_out(
-            lambda n: self._run(n, terms[n], patterns[n] if patterns else None), range(len(terms))
+        self.runs = self.blocks.each(
+            lambda n: self._run(n, terms[n], patterns[n] if patterns else None)
         )
         self._book()
         if not self.short_blocks and self.master.capped.any():
@@ -126,7 +127,9 @@ class ExactYear:
         together = 1 + len(order) // _GROUPS
         for sweep, (saved, spent) in enumerate(_SWEEPS):
             # A small excess is worth winning back at once, even dearly.
-            if owed := self.prices @ self.excess(caps):
+            if (owed := self.prices @ self.excess(caps)) > _HOPELESS * self.allowance:
+                return
+            if owed:
                 spent = np.clip(_EXCESS_WORTH * self.allowance / owed, spent, _SWEEPS[-1][1])
             terms = self._terms(saved, spent)
             for first in range(0, len(order), together):
@@ -165,7 +168,7 @@ class ExactYear:
             )
             return run if now < then and not run.is_short else before
 
-        for number, run in zip(numbers, shared_out(better, numbers), strict=True):
+        for number, run in zip(numbers, self.blocks.each(better, numbers), strict=True):
             self.runs[number] = run
         self._book()
 

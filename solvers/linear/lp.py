@@ -26,11 +26,13 @@ class SolverError(RuntimeError):
 class LinearProgram:
     def __init__(self) -> None:
         self.highs = highspy.Highs()
+        self._options: dict[str, Any] = {}
         # Devex pricing: steepest-edge weights would be recomputed in full after every edit.
         self.set_options(output_flag=False, threads=1, simplex_dual_edge_weight_strategy=1)
         self.x = self.reduced_costs = np.zeros(0)
 
     def set_options(self, **options: Any) -> None:
+        self._options |= options
         for name, value in options.items():
             self.highs.setOptionValue(name, value)
 
@@ -38,6 +40,13 @@ class LinearProgram:
         twin = LinearProgram()
         twin.highs.passModel(self.highs.getLp())
         return twin
+
+    def shed(self) -> None:
+        """Keep the model and its basis, and let go of the simplex method's memory: 85% of all."""
+        old, self.highs = self.highs, highspy.Highs()
+        self.set_options(**self._options)
+        self.highs.passModel(old.getLp())
+        self.highs.setBasis(old.getBasis())
 
     def add_columns(self, lower: ArrayLike, upper: ArrayLike) -> np.ndarray:
         lower, upper = np.broadcast_arrays(lower, upper)
@@ -151,7 +160,7 @@ class LinearProgram:
     def without_presolve(self) -> Iterator[None]:
         """For a second opinion on "infeasible", from no basis and on the rows as they stand."""
         self.highs.clearSolver()
-        usual = self.highs.getOptionValue("presolve")[1]
+        usual = self._options.get("presolve", "choose")
         self.set_options(presolve="off")
         try:
             yield

@@ -116,6 +116,8 @@ class Curve:
     online: np.ndarray
     output: np.ndarray
     flows: np.ndarray
+    vented: np.ndarray | None = None
+    """Of the last flow."""
 
     def loads(self, x: np.ndarray) -> np.ndarray:
         running = x[self.online]
@@ -178,6 +180,7 @@ class Problem(LinearRows):
                 self.columns(online(link.block, step) for step in steps),
                 self.columns(link.block.output.values()),
                 np.array([self.columns(flow.values()) for flow in link.flows]),
+                self.over_steps(link.block.vented) if hasattr(link.block, "vented") else None,
             )
             for link in ledger.curves
         ]
