@@ -11,8 +11,8 @@ from trigen.solvers import Goal, Settings
 from trigen.solvers.solution import relative_gap
 
 GAP = 0.001
-# SCIP is stopped at this many times Trigen's time: past the target, at 12 days.
-PATIENCE = {"seasons": 20, "12": 102}
+# SCIP has all its heuristics, and is stopped at this many times Trigen's time.
+PATIENCE = {"seasons": 50, "12": 50}
 
 
 class Trial(NamedTuple):
@@ -58,7 +58,7 @@ def _scip(trial: Trial) -> Timing:
         started = time.perf_counter()  # with its imports done, as Trigen's are
         try:
             bound, x = child.call(
-                trial.seconds + 60, solve_here, *arguments, trial.seconds, trial.solver
+                trial.seconds + 60, solve_here, *arguments, trial.seconds, trial.solver, False, True
             )
         except ChildError:
             bound, x = -math.inf, None

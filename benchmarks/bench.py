@@ -1,16 +1,18 @@
-"""Trigen beside SCIP and oemof.solph, and against the number of days. Prints Markdown tables."""
+"""Trigen beside SCIP, oemof.solph and PyPSA, and against the number of days, as Markdown."""
 
 import argparse
 import platform
 import time
 
 import against_oemof
+import against_pypsa
 import against_scip
 import fronts
 
 PARTS = {
     "scip": against_scip.report,
     "oemof": against_oemof.report,
+    "pypsa": against_pypsa.report,
     "growth": fronts.report_growth,
     "cases": fronts.report_cases,
     "start": fronts.report_start_up,
@@ -20,7 +22,7 @@ PARTS = {
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}")
-    parser.add_argument("--case", default="beijing-hotel", help="for scip, oemof and growth")
+    parser.add_argument("--case", default="beijing-hotel", help="for the peers and growth")
     options = parser.parse_args()
     if unknown := set(options.parts) - set(PARTS):
         parser.error(f"no such part: {', '.join(unknown)}")

@@ -1,7 +1,12 @@
-"""Time the six Chinese cases as a user would run them."""
+"""Time whole fronts as a user runs them, on all cores, with the memory of all their processes.
 
+Usage: builtin_fronts.py [OPTIONS OF `trigen run`], for the six Chinese cases.
+"""
+
+import statistics
 import sys
 import tempfile
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from measure import measure, print_table
@@ -10,17 +15,30 @@ from trigen.cases.files import data_table
 from trigen.postprocess import read_result
 
 
-def main() -> None:
-    timings = []
-    for name in sorted(row["case"] for row in data_table("jing_table6.csv")):
+def report(runs: Mapping[str, Sequence[str]]) -> None:
+    """`runs` has, for each label, the arguments of `trigen run`."""
+    trigen, times = str(Path(sys.executable).with_name("trigen")), []
+
+    def row(label: str) -> tuple[object, ...]:
         with tempfile.TemporaryDirectory() as out:
-            trigen = str(Path(sys.executable).with_name("trigen"))
-            seconds, megabytes = measure([trigen, "run", name, "--out", out])
+            seconds, megabytes = measure([trigen, "run", *runs[label], "--out", out])
             result = read_result(out)
-        gap = max(point.gap for point in result.points)
-        timings.append((name, len(result.points), f"{gap:.3%}", f"{seconds:.1f}", round(megabytes)))
-    print_table(("Case", "Points", "Worst gap", "Seconds", "MB"), timings)
+        times.append(seconds)
+        gaps = [point.gap for point in result.solves.values()]
+        within = f"{sum(gap <= result.settings.gap for gap in gaps)} of {len(gaps)}"
+        return (
+            label,
+            result.horizon.days,
+            within,
+            f"{max(gaps):.3%}",
+            f"{seconds:.1f}",
+            round(megabytes),
+        )
+
+    print_table(("Case", "Days", "Within the gap", "Worst gap", "Seconds", "MB"), map(row, runs))
+    print(f"\nMedian {statistics.median(times):.0f} s, worst {max(times):.0f} s.")
 
 
 if __name__ == "__main__":
-    main()
+    names = sorted(row["case"] for row in data_table("jing_table6.csv"))
+    report({name: [name, *sys.argv[1:]] for name in names})

@@ -101,6 +101,8 @@ def run(trial: Trial) -> dict[str, Any]:
 
 def _watch_solver(clock: Stopwatch) -> None:
     from trigen.solvers.by_days import DecomposedSolver
+    from trigen.solvers.by_days.incumbent import Incumbent
+    from trigen.solvers.by_days.lifting import Lifting
     from trigen.solvers.by_days.relaxed import RelaxedDays
     from trigen.solvers.certified.milp import Milp
     from trigen.solvers.certified.point import PointSolver
@@ -110,9 +112,11 @@ def _watch_solver(clock: Stopwatch) -> None:
 
     for name, methods in {
         "building": [(PointSolver, "__init__"), (DecomposedSolver, "__init__")],
-        "bound": [(Relaxation, "solve"), (RelaxedDays, "converge"), (Milp, "solve")],
-        "repair": [(Rounding, "round"), (Repair, "run"), (DecomposedSolver, "_build")],
-    }.items():
+        "bound": [
+            (Relaxation, "solve"), (RelaxedDays, "converge"), (Lifting, "lift"), (Milp, "solve"),
+        ],
+        "repair": [(Rounding, "round"), (Repair, "run"), (Incumbent, "run"), (Incumbent, "resize")],
+    }.items():  # fmt: skip
         for owner, method in methods:
             clock.watch(owner, method, name)
 

@@ -21,8 +21,10 @@ for each step of each either/or pair, 1 for inward and 0 for outward. This leave
 # Presolve leaves a poor basis to go on from, perturbed costs need cleaning up after, and the case
 # is scaled already.
 _RESOLVED_OFTEN = {
-    "presolve": "off", "dual_simplex_cost_perturbation_multiplier": 0.0, "simplex_scale_strategy": 0,
-}  # fmt: skip
+    "presolve": "off",
+    "dual_simplex_cost_perturbation_multiplier": 0.0,
+    "simplex_scale_strategy": 0,
+}
 _SLACK_NOISE = 1e-7  # of the carrier's peak demand
 # If slack is bought where it is not needed, its price rises, as far as the solver can bear.
 _PENALTY_RISE, _GREATEST_PENALTY = 30.0, 30.0**3

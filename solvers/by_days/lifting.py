@@ -53,7 +53,7 @@ class Lifting:
     @property
     def is_over(self) -> bool:
         incumbent = self.incumbent
-        return incumbent.is_late or (self._has_successor and incumbent.is_off_the_curves)
+        return incumbent.deadline.passed or (self._has_successor and incumbent.is_off_the_curves)
 
     def lift(
         self, bound: float, design_parts: Callable[[Proposal], Sequence[Box]]
@@ -61,6 +61,7 @@ class Lifting:
         """For the master's box: its bound, and the parts into which it must be split."""
         master, incumbent = self.master, self.incumbent
         stalls, factor, made = 0, 1.0, set()
+        most_stalls = _MOST_STALLS if master.capped.any() else 1
         for _ in range(_MOST_ROUNDS):
             if self.is_over:
                 return bound, [master.box]
@@ -86,7 +87,7 @@ class Lifting:
                 self._search_at_rents(outer, blame)
             elif is_hidden:
                 return bound, self._split(int(blame.argmax()), outer.x, _NARROWEST)
-            elif stalls < (_MOST_STALLS if master.capped.any() else 1):
+            elif stalls < most_stalls:
                 prices = outer.prices * np.where(master.capped, factor, 1)
                 value, excess = self.search_blocks(Proposal(outer.x, prices), master.box)
                 has_stalled = value - bound < _PROGRESS * min(

@@ -11,14 +11,14 @@ from ..blocks.horizon import Blocks
 from ..blocks.whole_patterns import WholePatterns
 from ..certified.point import PointSolver
 from ..certified.separation import tolerance_for
-from ..deadline import Deadline
+from ..deadline import NO_DEADLINE, Deadline
 from ..goal_solver import UNTIED, Answer, GoalSolver, noted
 from ..scaling import Scale
 from ..solution import NEGLIGIBLE, Goal, Settings, Solution, relative_gap
 from .hard_days import HardDays
 from .incumbent import Incumbent
 from .lifting import Lifting
-from .master import Master
+from .master import Master, Proposal
 from .relaxed import RelaxedDays
 from .search import DesignSearch
 from .year import ExactYear
@@ -31,7 +31,7 @@ _ROUNDING = 0.01  # of the gap
 _TIE_GAP = 0.01  # near such an end the front is so steep that more would be noise
 _TIE_MARGIN = 0.25  # of the tie's room, for the exact curves
 _BEFORE_ONE_LP = 0.5  # of the time: with few days, what is still open by then needs the MILP
-_MOST_ERRORS, _MOST_RESCUES = 3, 6
+_MOST_ERRORS, _MOST_RESCUES = 3, 12
 
 
 class DecomposedSolver(GoalSolver):
@@ -72,7 +72,7 @@ class DecomposedSolver(GoalSolver):
         lifting = Lifting(incumbent, self._searches, self._fits_one_piece)
         answer.bound = self._search(incumbent, lifting, answer.messages)
         is_open = relative_gap(incumbent.value, answer.bound) > self.settings.gap
-        has_time = incumbent.best is None or not deadline.passed
+        has_time = not deadline.passed or not (incumbent.best or goal.caps)
         if self._fits_one_piece and is_open and answer.bound < math.inf and has_time:
             return self._in_one_piece(incumbent, break_ties, answer, deadline)
         if incumbent.best and has_tie:
@@ -101,40 +101,44 @@ class DecomposedSolver(GoalSolver):
         return fewer.best.solution(self.horizon) if fewer.best else None
 
     def _search(self, incumbent: Incumbent, lifting: Lifting, errors: list[str]) -> float:
-        """Returns the bound. Without a plant it goes on past the deadline, for as long again."""
-        search, rescues = DesignSearch(incumbent, lifting), _MOST_RESCUES
-        while len(errors) < _MOST_ERRORS and not lifting.is_over:
+        """Returns the bound. Until one design has been tried, it ignores the deadline."""
+        search, is_rescued = DesignSearch(incumbent, lifting), False
+        while len(errors) < _MOST_ERRORS:
             with noted(errors):
-                is_stranded = incumbent.best is None and search.last is not None
-                if is_stranded and rescues:
-                    rescues -= 1
-                    if not self._rescue(search):
+                if search.last and not incumbent.best and not is_rescued:
+                    is_rescued = True
+                    if not self._rescue(incumbent, search.last):
                         return math.inf
-                elif search.can_go_on and not (is_stranded and incumbent.last_call.passed):
+                elif search.can_go_on and not (search.last and lifting.is_over):
                     search.step()
                 else:
                     break
         return search.bound
 
-    def _rescue(self, search: DesignSearch) -> bool:
+    def _rescue(self, incumbent: Incumbent, start: Proposal) -> bool:
         """Where rounding has found no plant. False if it is proven that there is none."""
-        incumbent, start = search.incumbent, search.last
-        assert start is not None
         for plant in self._plants:
             incumbent.offer(plant)
         if best := incumbent.best:
             incumbent.resize(start._replace(x=best.x), best.patterns)
             return True
-        hard = HardDays(self.case, self.horizon, list(self.suspect_days))
-        if (x := hard.nearest(self.blocks.design, start.x, incumbent.deadline)) is not None:
+        # A front can do without a point under a cap, but not without its ends.
+        last_call = incumbent.last_call if incumbent.goal.caps else NO_DEADLINE
+        for _ in range(_MOST_RESCUES):
+            if last_call.passed:
+                break
+            hard = HardDays(self.case, self.horizon, list(self.suspect_days))
+            if (x := hard.nearest(self.blocks.design, start.x, incumbent.deadline)) is None:
+                return not hard.is_impossible
             self.relaxed.master.restrict(incumbent.around(x))
             known = {number: hard.dispatch(self.blocks[number]) for number in self.relaxed.hard}
             year = incumbent.run(start._replace(x=x), known=known)
-            incumbent.offer(year)
-            self.relaxed.hard.update(year.short_blocks[:2])
             if not year.short_blocks:
-                incumbent.resize(year.proposal._replace(prices=start.prices), year.patterns)
-        return not hard.is_impossible
+                incumbent.offer(year)
+                incumbent.resize(year.proposal, year.patterns)
+                break
+            self.relaxed.hard.add(year.short_blocks[0])
+        return True
 
     def _break_tie(self, first: Incumbent, answer: Answer, deadline: Deadline) -> Incumbent:
         """The cheapest plant that is found within what is left of the gap."""

@@ -8,6 +8,8 @@ from ..linear.lp import LinearProgram
 from ..linear.rows import Rows
 from .master import Master, Proposal
 
+_ABSURD = 1e4  # times the best try: one with sizes at vast limits would only upset the LP
+
 
 class Tries:
     def __init__(self, master: Master) -> None:
@@ -27,6 +29,8 @@ class Tries:
         for law in master.problem.laws:
             intercept, slope = law.chord(box.lower[law.size], box.upper[law.size])
             x[:, law.priced] = intercept + slope * x[:, law.size]
+        own = master.values(x)[:, master.objective]
+        x = x[own - own.min() <= _ABSURD * (abs(own.min()) + 1)]
         values, prices = master.values(x), master.own.copy()
         own, excess = values[:, master.objective], (values - master.caps)[:, capped]
         if not capped.any():

@@ -63,10 +63,10 @@ class Swarm:
         if self.led_by_gra:
             return int(legal[_grades(scores[legal]).argmax()])
         # The first undominated particle in a random order is a random undominated one.
-        for index in self.dice.permutation(legal):
-            if not _dominates(scores[legal], scores[index]).any():
-                break
-        return int(index)
+        order = self.dice.permutation(legal)
+        while (better := _dominates(scores[order], scores[order[0]])).any():
+            order = order[~_dominates(scores[order[better.argmax()]], scores[order])]
+        return int(order[0])
 
     def _improves(self, new: np.ndarray, old: np.ndarray) -> np.ndarray:
         if self.led_by_gra:

@@ -61,8 +61,12 @@ def solve_here(
     seconds: float,
     formulation: Formulation = "exact",
     shortfall: bool = False,
+    with_nlp: bool = False,
 ) -> tuple[float, np.ndarray | None]:
-    """`solve_directly` without its guard. Call it through a `Child`."""
+    """`solve_directly` without its guard. Call it through a `Child`.
+
+    `with_nlp` leaves all of SCIP's heuristics on, although it may then overrun its limit.
+    """
     # SCIP holds the interpreter lock, so a pipe that captured its log would fill and block it.
     tee.OVERRIDE_CAPTURE_OUTPUT = CaptureOutputMode.DISABLE
     plant = build_plant(case, horizon, "core", shortfall)
@@ -70,6 +74,7 @@ def solve_here(
     render(plant.ledger, formulation)
     set_goal(plant.model, goal)
     options = _SMALL_MODEL_OPTIONS if len(plant.time.steps) <= _SMALL_MODEL_STEPS else _OPTIONS
+    options = {} if with_nlp else options
     with tempfile.TemporaryDirectory() as folder:
         # The wheel's default MUMPS ordering corrupts the heap on larger models.
         ipopt_options = Path(folder, "ipopt.opt")

@@ -9,6 +9,8 @@ from ...files import DATA
 
 _LONGEST = 300  # characters; a header has said what it means by then
 _FIRST_UNSPACED = "\u1100"  # from Hangul on, scripts do not part their words
+# Digits, Latin, Greek and Cyrillic. A wider class would take a second to compile for all the words.
+_SPACED_LETTER = r"[0-9A-Za-z_\xdf-\xf6\xf8-\u017f\u03b1-\u03c9\u0430-\u045f]"
 _CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])")
 
 
@@ -91,5 +93,5 @@ def _word_pattern(word: str) -> str:
     if stem >= _FIRST_UNSPACED or (open_left and open_right):
         return stem
     # Lookarounds, as a Latin word may touch a Chinese one.
-    left = "" if open_left else r"(?<![^\W\u1100-\uffff])"
-    return left + stem + (r"[^\W\u1100-\uffff]*" if open_right else r"(?![^\W\u1100-\uffff])")
+    left = "" if open_left else f"(?<!{_SPACED_LETTER})"
+    return left + stem + (f"{_SPACED_LETTER}*" if open_right else f"(?!{_SPACED_LETTER})")

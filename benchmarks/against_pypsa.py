@@ -1,0 +1,70 @@
+"""A linear plant over all 8760 hours, which Trigen and PyPSA can both state. One core each."""
+
+import math
+import sys
+import time
+
+from against_oemof import GAP, STRAIGHT_LINES
+from measure import in_processes, peak_megabytes, print_table
+
+from trigen.cases import Case, Horizon, build_horizon, load_case
+from trigen.solvers import Goal, Settings
+
+LINEAR_YEAR = [*STRAIGHT_LINES, "time.typical_days=all", "units.sofc.min_load=0"]
+METHOD, MOST_SECONDS = "ipm", 600  # HiGHS's simplex method is several times slower on this LP
+SOLVED_CAPS = ("cap-2", "cap-5", "cap-8")  # their mean stands for PyPSA's other six
+
+
+def _trigen(given: tuple[Case, Horizon, int]) -> tuple[dict[str, tuple], float, float]:
+    from trigen.solvers.front import solve_front
+
+    case, horizon, points = given
+    started = time.perf_counter()
+    front = solve_front(case, horizon, Settings(GAP), points, "cost" if points == 1 else None)
+    answers = {
+        key: (p.goal, p.solution.value(p.goal.objective), p.bound, p.seconds)
+        for key, p in front.solves.items()
+    }
+    return answers, time.perf_counter() - started, peak_megabytes()
+
+
+def _pypsa(given: tuple[Case, Horizon, Goal]) -> tuple[float, float, float, float]:
+    from pypsa_plant import PypsaPlant
+
+    case, horizon, goal = given
+    started = time.perf_counter()
+    plant = PypsaPlant(case, horizon)
+    built = time.perf_counter()
+    value = plant.solve(goal.objective, goal.cap, METHOD, MOST_SECONDS)
+    return value, built - started, time.perf_counter() - built, peak_megabytes()
+
+
+def report(name: str) -> None:
+    case = load_case(name, LINEAR_YEAR)
+    horizon = build_horizon(case)
+    (ours, front_seconds, memory), (_, point_seconds, _) = in_processes(
+        _trigen, [(case, horizon, 11), (case, horizon, 1)]
+    )
+    keys = (*SOLVED_CAPS, "emissions", "cost")
+    trials = in_processes(_pypsa, [(case, horizon, ours[key][0]) for key in keys])
+    theirs = dict(zip(keys, trials, strict=True))
+    rows = [
+        (key, f"{ours[key][1]:,.0f}", f"{ours[key][2]:,.0f}", f"{ours[key][3]:.1f}",
+         f"{value:,.0f}", f"{seconds:.1f}", f"{megabytes:.0f}")
+        for key, (value, _, seconds, megabytes) in theirs.items()
+    ]  # fmt: skip
+    print_table(("Point", "Trigen", "Its bound", "s", "PyPSA", "s", "MB"), rows)
+
+    _, building, cheapest, _ = theirs["cost"]
+    capped = sum(theirs[key][2] for key in SOLVED_CAPS) / len(SOLVED_CAPS)
+    front = building + cheapest + theirs["emissions"][2] + (len(ours) - 2) * capped
+    point = building + cheapest
+    print(
+        f"\nOne point: Trigen {point_seconds:.1f} s, PyPSA {point:.1f} s, "
+        f"{point / point_seconds:.1f}×. The front: Trigen {front_seconds:.1f} s and "
+        f"{memory:.0f} MB, PyPSA an estimated {front:.0f} s, {front / front_seconds:.0f}×."
+    )
+    for key, (value, *_) in theirs.items():
+        _, answer, bound, _ = ours[key]
+        if math.isfinite(value) and not bound * (1 - 1e-5) <= value <= answer * (1 + 1e-5):
+            sys.exit(f"The two models disagree on {key}: PyPSA's optimum is outside our gap.")
