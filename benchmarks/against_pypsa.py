@@ -11,8 +11,8 @@ from trigen.cases import Case, Horizon, build_horizon, load_case
 from trigen.solvers import Goal, Settings
 
 LINEAR_YEAR = [*STRAIGHT_LINES, "time.typical_days=all", "units.sofc.min_load=0"]
-METHOD, MOST_SECONDS = "ipm", 600  # HiGHS's simplex method is several times slower on this LP
-SOLVED_CAPS = ("cap-2", "cap-5", "cap-8")  # their mean stands for PyPSA's other six
+METHOD, MOST_SECONDS = "ipx", 400  # the quicker of HiGHS's two interior point methods here
+SOLVED_CAPS = ("cap-3", "cap-7")  # their mean stands for PyPSA's other seven
 
 
 def _trigen(given: tuple[Case, Horizon, int]) -> tuple[dict[str, tuple], float, float]:

@@ -1,6 +1,7 @@
 """A Trigen case stated in PyPSA, for plants with constant efficiencies and no on/off state."""
 
 import logging
+import warnings
 
 import numpy as np
 import pypsa
@@ -9,8 +10,9 @@ import xarray as xr
 from trigen.cases import Case, Horizon
 from trigen.cases.schema import CARRIERS, Converter, FuelBurner, FuelCell, SolarUnit, Store
 
-UNLIMITED = 1e6  # kW
+UNLIMITED = np.inf  # a large number instead would slow the interior point method
 logging.disable(logging.WARNING)
+warnings.simplefilter("ignore", FutureWarning)
 
 
 class PypsaPlant:
@@ -63,8 +65,9 @@ class PypsaPlant:
             add("Generator", name, bus=name, p_nom=UNLIMITED, marginal_cost=fuel.price)
         grid = {"bus": "electricity", "p_nom": UNLIMITED}
         add("Generator", "import", marginal_cost=series("grid.import_price"), **grid)
-        limits = {"p_max_pu": 0, "p_min_pu": -series("grid.export_allowed")}
-        add("Generator", "export", marginal_cost=series("grid.export_price"), **limits, **grid)
+        most = sum(map(self.case.largest_size, self.case.units))
+        limits = {"bus": "electricity", "p_nom": most, "p_max_pu": series("grid.export_allowed")}
+        add("Generator", "export", sign=-1, marginal_cost=-series("grid.export_price"), **limits)
         fuels = {name: fuel.emission_factor for name, fuel in self.case.fuels.items()}
         return {"import": series("grid.emission_factor"), **fuels}
 
@@ -95,7 +98,7 @@ class PypsaPlant:
             # Only the fuel cell's own heat may be vented, so it has a bus of its own.
             add("Bus", exhaust := f"{name} exhaust")
             add("Link", f"{name} recovery", bus0=exhaust, bus1="heat", p_nom=UNLIMITED)
-            add("Generator", f"{name} vent", bus=exhaust, p_nom=UNLIMITED, p_max_pu=0, p_min_pu=-1)
+            add("Generator", f"{name} vent", bus=exhaust, p_nom=UNLIMITED, sign=-1)
             heat = {"bus2": exhaust, "efficiency2": unit.heat_efficiency}
         source = unit.fuel if isinstance(unit, FuelBurner) else unit.input_carrier
         add("Link", name, bus0=source, bus1=unit.carrier, efficiency=efficiency,

@@ -75,7 +75,7 @@ def add_solving(parser: argparse.ArgumentParser) -> None:
         "--jobs",
         type=ranged(int, 1, 1024),
         metavar="N",
-        help="points solved at once (one a core, up to 8)",
+        help="cores to use (all, up to 8)",
     )
     add("--scheduler", metavar="ADDRESS", help="solve on the Dask cluster at this address")
     add_overrides(parser)

@@ -14,11 +14,11 @@ from ..solution import Goal
 from .block import FREE, Block, Optimum
 from .whole_patterns import rounded
 
-_MOST_CUT_ROUNDS = 6
+_MOST_CUT_ROUNDS = 6  # each quarters the error of an envelope from below
 _WORTH_A_REPAIR = 0.5  # of the allowance
 _NUDGE = 1e-4  # per kW of fuel or charge, where nothing else keeps them from being wasted
 _LEAST_SECONDS = 1  # past the time limit: a plant needs every block
-_MILP_NODES, _MILP_ROUNDS = 50, 4
+_MILP_NODES, _MILP_ROUNDS = 50, 4  # it needs a dispatch, not a proof
 
 
 class Run(NamedTuple):

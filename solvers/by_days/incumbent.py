@@ -18,7 +18,7 @@ _LEFT_IN_BLOCKS, _WORTH_A_RUN = 0.2, 0.1
 # What is left in the sizes grows with the number of blocks, as each round then costs more.
 BLOCK_COUNTS, _LEFT_IN_SIZES = (10, 60), (0.1, 0.3)
 _CURVE_GAPS, _PATIENCE = 3, 0.25  # gaps lost to the curves, and the share of the time to bear that
-_MOST_TRIES = 6
+_MOST_TRIES = 6  # two or three are usual
 _MARGIN = 1.5  # times the excess over a cap
 _FIRST_RESERVE, _RESERVE_RISE = 1.05, 1.5  # times a shortfall, and for each further try
 _LAW_RANGE = 1.15  # as a factor on a size: its chord then underprices by less than 0.3%

@@ -21,7 +21,7 @@ from .tries import Tries
 Patterns = Sequence[np.ndarray]
 """For each block, the on/off state of each unit in each step."""
 
-_MOST_ROUNDS = 200
+_MOST_ROUNDS = 200  # a guard: 5 to 25 are usual
 _LEAST_ROUNDS, _ROUGH_GAP = (
     10,
     0.02,

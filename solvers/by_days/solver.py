@@ -27,11 +27,12 @@ from .year import ExactYear
 # breaks an end's tie exactly; up to the second, one MILP gets the time that the search leaves.
 MOST_STEPS_IN_ONE_LP, _MOST_STEPS_IN_ONE_PIECE = 200, 1200
 _KEPT_FOR_TIE, _MOST_FOR_TIE = 0.3, 0.5  # of the gap, at an end where cost plays no part
-_ROUNDING = 0.01  # of the gap
+_ROUNDING = 0.01  # of the gap, so that a plant at the tie's cap is still within it
 _TIE_GAP = 0.01  # near such an end the front is so steep that more would be noise
 _TIE_MARGIN = 0.25  # of the tie's room, for the exact curves
 _BEFORE_ONE_LP = 0.5  # of the time: with few days, what is still open by then needs the MILP
-_MOST_ERRORS, _MOST_RESCUES = 3, 12
+_MOST_ERRORS = 3  # the node stays open after one, and would most likely fail again
+_MOST_RESCUES = 12  # each adds a hard day, and their MILP slows with every one
 
 
 class DecomposedSolver(GoalSolver):

@@ -143,14 +143,10 @@ class Search:
         x, parts = self.relaxation.lp.x, [box]
         if self.shadow_price is None and math.isfinite(bound):
             self.shadow_price = self.relaxation.shadow_price(self.goal)
+        # An underpriced box is split whatever rounding finds, so only the first is rounded.
+        is_priced = math.isfinite(bound) and self.problem.unpaid(x).sum() <= self._unpaid(x)
         try:
             for carefully in (False, True) if self.dives_left > 0 else (False,):
-                # An underpriced box is split whatever rounding finds, so only the first is rounded.
-                is_priced = (
-                    self.problem.unpaid(x).sum() <= self._unpaid(x)
-                    if bound < self.target
-                    else False
-                )
                 if bound < self.target and (self.best is None or is_priced):
                     self.dives_left -= carefully
                     own = deadline if self.value == math.inf else self.deadline

@@ -37,7 +37,7 @@ def run_case(
         case: From `load_case`, or a built-in name or case file to load.
         out: The result folder; `results/NAME` by default. Points solved there are used again.
         options: `points` to `solver` in one object. Those that are also given below prevail.
-        jobs: How many points are solved at once; one a core by default, up to 8.
+        jobs: How many cores are used; all by default, up to 8.
         scheduler: The address of a Dask cluster to solve on.
         points: How many points the front has at most; 11 by default.
         objective: "cost", "emissions" or "primary_energy", to solve only that end.

@@ -69,7 +69,7 @@ def study(
         gap: The gap to prove, as a share of the objective; 0.001 by default.
         time_limit: Seconds for each point; 30 by default, and more for a long horizon.
         solver: "highs" (bound-and-repair, the default), "scip", or a solver that Pyomo drives.
-        jobs: How many points are solved at once; one a core by default, up to 8.
+        jobs: How many cores are used; all by default, up to 8.
         scheduler: The address of a Dask cluster to solve on.
     """
     if scaling not in ("ratio", "minmax"):
