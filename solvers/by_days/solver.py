@@ -183,5 +183,5 @@ class DecomposedSolver(GoalSolver):
         days at once can follow curves that are far from their envelopes."""
         whole, best, goal = self._whole, incumbent.best, incumbent.goal
         start = best.in_one_piece(whole.problem) if best else None
-        answer = whole.improved(goal, break_ties, start, first.bound, deadline)
+        answer = whole.go_on_from(goal, break_ties, start, first.bound, deadline)
         return replace(answer, method="benders+whole", messages=first.messages + answer.messages)

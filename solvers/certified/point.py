@@ -85,7 +85,16 @@ class PointSolver(GoalSolver):
         answer.solution = None if best is None else extract(self.problem, best)
         return answer
 
-    def improved(
+    def improve(
+        self, goal: Goal, value: float, bound: float, deadline: Deadline
+    ) -> tuple[Solution | None, float]:
+        """Go on from another method's value and bound: a better plant, if found, and a bound."""
+        own, unit = self.scale.goal(goal), self.scale.total(goal.objective)
+        answer = self.go_on_from(own, False, None, bound / unit, deadline)
+        plant = answer.solution if answer.value(own) < value / unit else None
+        return plant and self.scale.solution(plant), answer.bound * unit
+
+    def go_on_from(
         self,
         goal: Goal,
         break_ties: bool,

@@ -139,6 +139,12 @@ def test_narrowing_a_huge_limit_keeps_a_unit_that_must_be_bought():
     assert solver.solve(Goal()).solution.cost == approx(150 + 240)
 
 
+@pytest.mark.parametrize(("known", "cost"), [(300, approx(250)), (250, None)])
+def test_improve_gives_a_plant_only_if_it_is_better(known, cost):
+    plant, bound = solver_of(TWINS).improve(Goal(), known, 200, NO_DEADLINE)
+    assert (plant and plant.cost, bound) == (cost, approx(250))
+
+
 def test_highs_that_the_caller_has_run_with_other_threads():
     program = """
 import highspy
