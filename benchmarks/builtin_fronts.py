@@ -24,7 +24,7 @@ def report(runs: Mapping[str, Sequence[str]]) -> None:
             seconds, megabytes = measure([trigen, "run", *runs[label], "--out", out])
             result = read_result(out)
         times.append(seconds)
-        gaps = [point.gap for point in result.solves.values()]
+        gaps = [point.gap for point in result.points]
         within = f"{sum(gap <= result.settings.gap for gap in gaps)} of {len(gaps)}"
         return (
             label,
