@@ -12,7 +12,7 @@ from trigen.solvers import Goal, Settings
 from trigen.solvers.solution import relative_gap
 
 GAP = 0.001
-PATIENCE = 3  # oemof may spend this many times Trigen's whole front on each point
+PATIENCE = 15  # oemof may spend this many times Trigen's whole front on each point
 STRAIGHT_LINES = [
     "time.typical_days=12",
     "units.sofc.electric_efficiency=0.48",
