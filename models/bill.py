@@ -28,6 +28,11 @@ def add_bill(
         ledger.peaks += [
             Peak(peak_name(n), days, block.peak[n, m]) for (n, m), days in charged.items()
         ]
+    if ledger.daily:  # the design alone has no days: its solver keeps these ties
+        block.peak_of_month = pyo.Constraint(
+            [(n, day, month) for (n, month), days in charged.items() for day in days],
+            rule=lambda b, n, day, month: b.daily_peak[n, day] <= b.peak[n, month],
+        )
     months, days_a_year = int(horizon.months.any(axis=0).sum()), float(horizon.weights.sum())
     ledger.annual_cost.append(
         grid.standing_charge_per_month * months + grid.standing_charge_per_day * days_a_year

@@ -14,18 +14,14 @@ from ..cases.schema import CARRIERS
 from ..cases.schema.base import OBJECTIVES
 from .bill import add_bill
 from .ledger import Ledger
-from .plant import Plant, add_operation, add_size_links, add_totals
-from .sizing import add_size
+from .plant import Plant, add_design, add_operation, add_totals
 from .timeline import Timeline
 
 
 def build_design(case: Case, horizon: Horizon, most_import_kw: float) -> Plant:
     """The sizes and the bill, with no step. Its totals lack what the days add to them."""
     model, ledger = pyo.ConcreteModel(name="design"), Ledger()
-    model.unit = pyo.Block(list(case.units))
-    for name in case.units:
-        add_size(model.unit[name], name, case, ledger)
-    add_size_links(model, case)
+    add_design(model, case, ledger)
     _order_twins(model, case)
     if case.grid:
         model.grid = pyo.Block()
@@ -34,10 +30,15 @@ def build_design(case: Case, horizon: Horizon, most_import_kw: float) -> Plant:
     return Plant(case, Timeline(horizon), model, ledger)
 
 
+def tied_units(case: Case) -> set[str | None]:
+    """Those that another unit's size or choice depends on."""
+    return {unit.at_least_size_of for unit in case.units.values()}.union(*case.one_of)
+
+
 def _order_twins(model: pyo.ConcreteModel, case: Case) -> None:
     """Of two units that differ only in name, the first is no smaller, which halves the search."""
-    named = {unit.at_least_size_of for unit in case.units.values()}.union(*case.one_of)
-    names = [name for name in case.units if name not in named]
+    tied = tied_units(case)
+    names = [name for name in case.units if name not in tied]
     model.twins = pyo.ConstraintList()
     for first, second in combinations(names, 2):
         if case.units[first] == case.units[second]:

@@ -1,7 +1,7 @@
 """The whole plant: units, grid, balances and the two objectives."""
 
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
 import pyomo.core as pyo
 
@@ -50,14 +50,10 @@ def build_plant(
         elastic: Demand may go unmet for nothing: the caller must put a price on it.
     """
     model, time, ledger = pyo.ConcreteModel(name="trigen"), Timeline(horizon), Ledger()
-    model.unit = pyo.Block(list(case.units))
-    for name in case.units:
-        add_size(model.unit[name], name, case, ledger)
-    add_size_links(model, case)
+    add_design(model, case, ledger)
     add_operation(model, case, time, ledger, shortfall or elastic)
     if case.grid:
         add_bill(model.grid, case.grid, horizon, ledger, most_import_kw(model.grid))
-    _add_peaks(model, ledger)
     add_totals(model, case, ledger)
     if shortfall:
         unmet = (model.network[carrier].unmet.values() for carrier in CARRIERS)
@@ -90,15 +86,6 @@ def add_totals(model: pyo.ConcreteModel, case: Case, ledger: Ledger) -> None:
     model.cost = pyo.Expression(expr=capital + running)
 
 
-def _add_peaks(model: pyo.ConcreteModel, ledger: Ledger) -> None:
-    def at_most_peak(_: pyo.Block, number: int, day: int) -> Any:
-        peak = ledger.peaks[number]
-        return ledger.daily[peak.name][day] <= peak.variable
-
-    if ties := [(number, day) for number, peak in enumerate(ledger.peaks) for day in peak.days]:
-        model.peak_over_days = pyo.Constraint(ties, rule=at_most_peak)
-
-
 def render(ledger: Ledger, formulation: Formulation) -> None:
     """Add to a `core` model what it leaves out."""
     if formulation == "core":
@@ -122,7 +109,11 @@ def render(ledger: Ledger, formulation: Formulation) -> None:
         pair.render()
 
 
-def add_size_links(model: pyo.ConcreteModel, case: Case) -> None:
+def add_design(model: pyo.ConcreteModel, case: Case, ledger: Ledger) -> None:
+    """The units' sizes and prices, and the rules between sizes."""
+    model.unit = pyo.Block(list(case.units))
+    for name in case.units:
+        add_size(model.unit[name], name, case, ledger)
     areas = [
         unit.area_per_size * model.unit[name].size
         for name, unit in case.units.items()

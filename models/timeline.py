@@ -60,6 +60,11 @@ class Timeline:
         ]
         return [range(a, b) for a, b in pairwise([*firsts, self.horizon.days])]
 
+    @property
+    def spells(self) -> list[range]:
+        """The released name of `cycles`."""
+        return self.cycles
+
     def previous(self, step: int) -> int:
         day, within = divmod(step, self.per_day)
         return step - 1 if within else (self._day_before[day] + 1) * self.per_day - 1

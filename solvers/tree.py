@@ -37,15 +37,15 @@ class Tree(Generic[Node]):
         return bool(self._open) and self._open[0][0] < min(target, self._leaf_bound)
 
     def step(
-        self, visit: Callable[[Node, float], tuple[float, Sequence[Node]]], dive: bool = False
+        self, visit: Callable[[Node], tuple[float, Sequence[Node]]], dive: bool = False
     ) -> None:
         """Visit the node of least bound, or in a dive the newest. After an error it stays open.
 
-        `visit` gets a node and the bound that it inherits. It returns the node's own bound, and
-        children that cover it, the likeliest first; with none, the node becomes a leaf.
+        `visit` returns the node's own bound, and children that cover it, the likeliest first. With
+        none, the node becomes a leaf.
         """
         entry = min(self._open, key=lambda entry: entry[1]) if dive else self._open[0]
-        self._settle(entry, *visit(entry[2], entry[0]))
+        self._settle(entry, *visit(entry[2]))
 
     def settle_next(self, bound: float, children: Sequence[Node]) -> None:
         """`step`, for a caller that has already visited `next_node`."""

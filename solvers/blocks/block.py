@@ -173,10 +173,8 @@ class Block:
 
     def solve(self) -> Optimum | None:
         """None if the pattern breaks a unit's own rules."""
-        if not math.isfinite(value := self.lp.solve(keep_duals=True)):
-            with self.lp.without_presolve():
-                if not math.isfinite(value := self.lp.solve(keep_duals=True)):
-                    return None
+        if not math.isfinite(value := self.lp.prove(keep_duals=True)):
+            return None
         x, duals, sizes = self.lp.x, self.lp.reduced_costs, len(self.problem.sizes)
         # The master pays for the peaks that it chose; the block pays only to go above them.
         paid, own = self._factors[self.inputs], duals[self.inputs]

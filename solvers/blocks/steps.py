@@ -81,7 +81,7 @@ class Steps:
         self.block.impose(pattern, self.lp)
 
     def solve_parts(self) -> Solved:
-        if not math.isfinite(self.lp.solve(keep_duals=True)):
+        if not math.isfinite(self.lp.prove(keep_duals=True)):
             raise SolverError("HiGHS found no dispatch for steps that must have one")
         block, x, duals = self.block, self.lp.x, self.lp.reduced_costs
         values = np.bincount(self._step_of + 1, self._factors * x)[1:] - self._paid @ self._inputs

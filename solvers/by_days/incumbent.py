@@ -86,9 +86,7 @@ class Incumbent:
 
     def restored(self, year: ExactYear) -> Proposal:
         """A plant's choice, with the sizes that the root fixes put back."""
-        x, root = year.x.copy(), self.root
-        x[self.master.design] = np.clip(x[self.master.design], root.lower, root.upper)
-        return Proposal(x, year.prices)
+        return Proposal(self.root.nearest(year.x), year.prices)
 
     def around(self, x: np.ndarray) -> Box:
         """The designs with the counts of `x`, and near it where a price is not linear."""
@@ -115,9 +113,7 @@ class Incumbent:
         fixed = Fixed(patterns, self._reserves, Tries(master))
         tolerance = self.gap * float(np.interp(len(master.blocks), BLOCK_COUNTS, _LEFT_IN_SIZES))
         with master.for_one_plant(box):
-            x = start.x.copy()
-            x[master.design] = np.clip(x[master.design], box.lower, box.upper)
-            if master.problem.allows(x):
+            if master.problem.allows(x := box.nearest(start.x)):
                 relaxed.attempt(x, start.prices, start.prices, fixed)
             for attempt in range(_MOST_TRIES):
                 master.aim(self.goal, margins)

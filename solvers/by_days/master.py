@@ -9,6 +9,7 @@ import numpy as np
 
 from ...cases.schema import Case, Converter
 from ...cases.schema.base import OBJECTIVES
+from ...models.parts import tied_units
 from ..blocks.block import COST, Cut, Terms
 from ..blocks.horizon import Blocks
 from ..blocks.patterns import Fan
@@ -71,13 +72,10 @@ class Master:
         self.aim(goal)
         self.pool.forget(_FOR_THE_GOAL)
         self.fans.drop_local()
-        sizes, box = self.problem.sizes, self.whole_box
-        is_free = self.problem.loosening()[sizes] & self.blocks.is_capacity & ~self.in_play[COST]
-        if not self.in_play[COST]:
-            is_free |= [
-                _is_harmless(self.problem.plant.case, name)
-                for name in self.problem.plant.case.units
-            ]
+        sizes, box, case = self.problem.sizes, self.whole_box, self.problem.plant.case
+        is_free = self.problem.loosening()[sizes] & self.blocks.is_capacity
+        is_free |= [_is_harmless(case, name) for name in case.units]
+        is_free &= ~self.in_play[COST]
         return box.fixing(sizes[is_free], box.upper[sizes[is_free]])
 
     def aim(self, goal: Goal, margins: np.ndarray | float = 0.0) -> None:
@@ -97,9 +95,7 @@ class Master:
         self.box = box = Box(box.lower, np.maximum(upper, box.lower))
         self.lp.set_bounds(self.design, box.lower, box.upper)
         for law, row in zip(self.problem.laws, self._chords, strict=True):
-            intercept, slope = law.chord(box.lower[law.size], box.upper[law.size])
-            self.lp.set_factors(row, law.size, -slope)
-            self.lp.set_row_bounds(row, intercept, math.inf)
+            law.hold_to_chord(self.lp, row, box.lower[law.size], box.upper[law.size])
         self.pool.focus(box, self.in_play)
 
     @contextmanager
@@ -119,8 +115,7 @@ class Master:
         """A lower bound for the goal within the box, and the choice that reaches it."""
         rounds = _FAN_ROUNDS if self.fans and self._life == _FOR_GOOD else 0
         while math.isfinite(bound := self._solve_with_pool()):
-            x = self.lp.x
-            x[self.design] = np.clip(x[self.design], self.box.lower, self.box.upper)
+            x = self.box.nearest(self.lp.x)
             if rounds and self._cut_by_fans(x):
                 rounds -= 1
                 continue
@@ -194,9 +189,7 @@ class Master:
 
     def _solve_with_pool(self) -> float:
         while True:
-            if not math.isfinite(bound := self.lp.solve()):
-                with self.lp.without_presolve():  # an old basis can give a false "infeasible"
-                    bound = self.lp.solve()
+            bound = self.lp.prove()
             if not (math.isfinite(bound) and self.pool.separate(self.lp.x)):
                 return bound
 
@@ -219,6 +212,5 @@ class Master:
 def _is_harmless(case: Case, name: str) -> bool:
     """Whether a unit comes in one size, can stay off, and is tied to no other."""
     unit = case.units[name]
-    tied = {other.at_least_size_of for other in case.units.values()}.union(*case.one_of)
     has_one_size = unit.min_size == case.largest_size(name) and not unit.module_size
-    return isinstance(unit, Converter) and has_one_size and name not in tied
+    return isinstance(unit, Converter) and has_one_size and name not in tied_units(case)

@@ -47,7 +47,7 @@ class DesignSearch:
         self.tree.step(self._visit, dive=not self._designs)
         self._is_root = False
 
-    def _visit(self, box: Box, bound: float) -> tuple[float, Sequence[Box]]:
+    def _visit(self, box: Box) -> tuple[float, Sequence[Box]]:
         master, incumbent = self.master, self.incumbent
         master.restrict(box)
         stop = None if self._is_root else lambda at: self._parts(at) or self._is_known(at)

@@ -90,9 +90,14 @@ class PointSolver(GoalSolver):
     ) -> tuple[Solution | None, float]:
         """Go on from another method's value and bound: a better plant, if found, and a bound."""
         own, unit = self.scale.goal(goal), self.scale.total(goal.objective)
-        answer = self.go_on_from(own, False, None, bound / unit, deadline)
-        plant = answer.solution if answer.value(own) < value / unit else None
-        return plant and self.scale.solution(plant), answer.bound * unit
+        search = Search(self.bench, own, self.settings.gap, deadline)
+        search.value = value / unit
+        search.raise_bound(bound / unit)
+        with suppress(SolverError):
+            search.bound_and_round(max_boxes=1)
+            search.branch_and_refine()
+        plant = None if search.best is None else extract(self.problem, search.best)
+        return plant and self.scale.solution(plant), search.bound * unit
 
     def go_on_from(
         self,

@@ -48,6 +48,11 @@ class Box:
             middle = math.sqrt(low * high) if low else high / 2
         return self.split(index, middle, middle)
 
+    def nearest(self, x: np.ndarray) -> np.ndarray:
+        """A copy of `x`, whose first columns are the box's."""
+        count = len(self.lower)
+        return np.concatenate([np.clip(x[:count], self.lower, self.upper), x[count:]])
+
     def contains(self, x: np.ndarray) -> bool:
         own = x[: len(self.lower)]
         return self.holds(Box(own, own))
@@ -95,9 +100,7 @@ class Relaxation(GoalProgram):
                 self._set_floor(index, switch, box.lower[index])
         for law, row in zip(self.problem.laws, self._chords, strict=True):
             index = self.place(law.size)
-            intercept, slope = law.chord(box.lower[index], box.upper[index])
-            self.lp.set_factors(row, law.size, -slope)
-            self.lp.set_row_bounds(row, intercept, math.inf)
+            law.hold_to_chord(self.lp, row, box.lower[index], box.upper[index])
         self.box = box
 
     def place(self, column: int) -> int:
@@ -106,19 +109,12 @@ class Relaxation(GoalProgram):
 
     def solve(self, deadline: Deadline = NO_DEADLINE, enough: float = math.inf) -> float:
         """Solve and cut until no cut is violated or the bound reaches `enough`."""
-        bound = self.lp.solve(deadline)
+        bound = self.lp.prove(deadline)
         for _ in range(_MAX_CUT_ROUNDS):
             if bound >= enough or not self.add_cuts(self.lp.x):
                 break
-            bound = self.lp.solve(deadline)
+            bound = self.lp.prove(deadline)
         return bound
-
-    def prove(self, deadline: Deadline = NO_DEADLINE, enough: float = math.inf) -> float:
-        """`solve`, for a bound. From an old basis HiGHS can call a feasible LP infeasible."""
-        if math.isfinite(bound := self.solve(deadline, enough)):
-            return bound
-        with self.lp.without_presolve():
-            return self.solve(deadline, enough)
 
     def add_cuts(self, x: np.ndarray) -> int:
         added = self.separation.add_cuts(x)

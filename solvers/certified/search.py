@@ -139,7 +139,7 @@ class Search:
         """Bound the most promising box, round in it and split it."""
         box, inherited = self.tree.next_node, self.tree.bound
         self.relaxation.restrict(box)
-        bound = max(self.relaxation.prove(deadline, enough=self.target), inherited)
+        bound = max(self.relaxation.solve(deadline, enough=self.target), inherited)
         x, parts = self.relaxation.lp.x, [box]
         if self.shadow_price is None and math.isfinite(bound):
             self.shadow_price = self.relaxation.shadow_price(self.goal)

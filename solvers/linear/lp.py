@@ -121,6 +121,13 @@ class LinearProgram:
             self.reduced_costs = np.array(solution.col_dual)
         return self.highs.getObjectiveValue()
 
+    def prove(self, deadline: Deadline = NO_DEADLINE, keep_duals: bool = False) -> float:
+        """`solve`, for a bound. From an old basis HiGHS can call a feasible LP infeasible."""
+        if math.isfinite(value := self.solve(deadline, keep_duals)):
+            return value
+        with self.without_presolve():
+            return self.solve(deadline, keep_duals)
+
     def row_duals(self) -> np.ndarray:
         return np.array(self.highs.getSolution().row_dual)
 

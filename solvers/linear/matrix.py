@@ -161,6 +161,12 @@ class Law:
         slope = rise / (high - low) if high - low > 1e-9 else 0.0
         return low**self.exponent - slope * low, slope
 
+    def hold_to_chord(self, lp: LinearProgram, row: np.ndarray, low: float, high: float) -> None:
+        """`row` has the priced column and the size."""
+        intercept, slope = self.chord(low, high)
+        lp.set_factors(row, self.size, -slope)
+        lp.set_row_bounds(row, intercept, np.inf)
+
     def exact(self, x: np.ndarray) -> float:
         return float(x[self.size]) ** self.exponent if x[self.size] > 1e-9 else 0.0
 
