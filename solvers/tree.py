@@ -32,6 +32,10 @@ class Tree(Generic[Node]):
         """The open node of least bound."""
         return self._open[0][2]
 
+    def bound_without(self, node: Node) -> float:
+        """Of the other open nodes."""
+        return min((bound for bound, _, own in self._open if own is not node), default=math.inf)
+
     def can_reach(self, target: float) -> bool:
         """Whether another step could bring the bound nearer to the target."""
         return bool(self._open) and self._open[0][0] < min(target, self._leaf_bound)

@@ -58,6 +58,9 @@ class Cut(NamedTuple):
     slopes: np.ndarray
     constant: float
 
+    def at(self, inputs: np.ndarray) -> float:
+        return self.constant + float(self.slopes @ inputs)
+
 
 class Optimum(NamedTuple):
     value: float

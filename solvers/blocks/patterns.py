@@ -51,6 +51,12 @@ class PatternSearch:
             parts.append([root] if id(root) in leaves else [root, *leaves.values()])
         return parts
 
+    def restarted(self, parts: np.ndarray) -> "PatternSearch":
+        """A new search of only those parts, for looser inputs: its dispatches are still true."""
+        again = PatternSearch(self.block, self.program, self.allowance * self.program.parts)
+        again._least = np.where(parts, self._least, -math.inf)
+        return again
+
     def run(self, most_solves: int, deadline: Deadline) -> bool:
         """False if it was stopped before each part was within the allowance."""
         nodes = [tree.next_node for tree in self._trees]

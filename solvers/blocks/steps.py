@@ -25,21 +25,15 @@ class Steps:
         self.parts = count = len(whole.plant.time.steps)
         width = len(whole.lower)
         self._copies = width + np.arange(count * len(block.inputs)).reshape(count, -1)
-        step_of = np.full(width, -1)
-        for variable in whole.stepwise_variables():
-            step_of[whole.over_steps(variable)] = range(count)
+        step_of = whole.step_of_columns()
         self._step_of = np.concatenate([step_of, np.repeat(range(count), len(block.inputs))])
 
-        rows, owners = whole.rows, whole.rows.owners()
-        steps = step_of[rows.indices]
-        first, last = np.full(len(whole.row_lower), count), np.full(len(whole.row_lower), -1)
-        np.minimum.at(first, owners, np.where(steps < 0, count, steps))
-        np.maximum.at(last, owners, steps)
-        self._joining = first != last
+        rows, step_of_row = whole.rows, whole.step_of_rows()
+        self._joining = step_of_row < 0
         self._joining[block.budget_rows] = True
         own = np.tile(np.arange(width), (count, 1))
         own[:, block.inputs] = self._copies
-        moved = Rows(rows.indptr, own[last[owners], rows.indices], rows.data)
+        moved = Rows(rows.indptr, own[step_of_row[rows.owners()], rows.indices], rows.data)
 
         self.problem = problem = copy(whole)
         problem.rows = moved.select(~self._joining)
@@ -71,10 +65,14 @@ class Steps:
         self._factors = np.concatenate([factors - priced, np.tile(self._paid, self.parts)])
         self._factors[self._step_of < 0] = 0
         self.lp.set_objective(self._factors)
-        self._inputs = inputs = block.given
+        self.give(block.given)
+        return Cut(block.terms.prices.under, -priced[block.inputs], float(duals @ sides))
+
+    def give(self, inputs: np.ndarray) -> None:
+        """The cuts hold for all inputs, and are exact at these."""
+        self._inputs, sizes = inputs, len(self.block.problem.sizes)
         upper = np.concatenate([inputs[:sizes], np.full(len(inputs) - sizes, math.inf)])
         self.lp.set_bounds(self._copies.ravel(), *np.tile([inputs, upper], self.parts))
-        return Cut(block.terms.prices.under, -priced[block.inputs], float(duals @ sides))
 
     def fix(self, pattern: np.ndarray) -> None:
         self._pattern = pattern

@@ -9,6 +9,7 @@ from ...cases.schema import Converter, SizedUnit, Store
 from ..certified.rounding import is_whole
 from ..deadline import Deadline
 from .block import Block, Cut, Optimum
+from .floors import has_fixed_steps, with_level_floors
 from .patterns import Fan, PatternSearch
 from .steps import Steps
 
@@ -69,10 +70,14 @@ class WholePatterns:
             self._steps = self._steps or Steps(block)
             priced, apart = self._steps.load(duals), PatternSearch(block, self._steps, allowance)
             apart.run(_MOST_STEP_SOLVES, deadline)
-            own = apart.bound + priced.constant + priced.slopes @ block.given
+            own = apart.bound + priced.at(block.given)
             self._as_a_whole &= own <= bound
             bound = max(bound, own)
-            fans.append([[priced], *apart.fan()])
+            if has_fixed_steps(block):
+                fan = with_level_floors(self._steps, apart, _MOST_STEP_SOLVES, deadline)
+            else:
+                fan = apart.fan()
+            fans.append([[priced], *fan])
             found.append(apart)
         trials = []
         for pattern in map(self._nearest_legal, found):

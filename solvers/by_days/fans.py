@@ -10,8 +10,8 @@ import numpy as np
 
 from ..blocks.block import Cut
 from ..blocks.patterns import Fan
+from ..blocks.planes import planes_over_floor
 from .cuts import Cuts, greatest_by_group
-from .planes import planes_over_floor
 
 _NOISE = 1e-6
 _FEW_LEAVES = 8  # parts with no more are worked on together, so that few are padded far

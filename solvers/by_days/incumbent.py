@@ -1,6 +1,7 @@
 """From the relaxation's choices to exact plants, of which the best is kept."""
 
 import math
+from copy import copy
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from ..blocks.block import COST
 from ..certified.relaxation import Box
 from ..deadline import Deadline
 from ..solution import NEGLIGIBLE, Goal, target_bound
+from .known_plants import KnownPlants
 from .master import Proposal
 from .relaxed import Fixed, Patterns, RelaxedDays
 from .tries import Tries
@@ -19,7 +21,7 @@ _LEFT_IN_BLOCKS, _WORTH_A_RUN = 0.2, 0.1
 BLOCK_COUNTS, _LEFT_IN_SIZES = (10, 60), (0.1, 0.3)
 _CURVE_GAPS, _PATIENCE = 3, 0.25  # gaps lost to the curves, and the share of the time to bear that
 _MOST_TRIES = 6  # two or three are usual
-_MARGIN = 1.5  # times the excess over a cap
+_MARGIN = 1.5  # times the excess over a cap, and twice that for each further try
 _FIRST_RESERVE, _RESERVE_RISE = 1.05, 1.5  # times a shortfall, and for each further try
 _LAW_RANGE = 1.15  # as a factor on a size: its chord then underprices by less than 0.3%
 
@@ -28,21 +30,26 @@ class Incumbent:
     """The best plant so far for the goal that the master is aimed at."""
 
     def __init__(
-        self, relaxed: RelaxedDays, goal: Goal, gap: float, deadline: Deadline, margin: float = 0.0
-    ) -> None:
+        self, relaxed: RelaxedDays, known: KnownPlants, goal: Goal, gap: float, deadline: Deadline,
+        margin: float = 0.0,
+    ) -> None:  # fmt: skip
         """The master aims `margin` under the caps. Its bounds are then for that tighter goal."""
-        self.relaxed, self.master = relaxed, relaxed.master
+        self.relaxed, self.master, self._known = relaxed, relaxed.master, known
         self.goal, self.gap, self.deadline = goal, gap, deadline
         self.root, self.caps = self.master.begin(goal), self.master.caps
         self._margins = margin + 0 * self.master.own
         self.master.aim(goal, self._margins)
         self.best: ExactYear | None = None
+        self.own_best: ExactYear | None = None
+        """The best plant, unless it was made for another goal."""
         self.value = math.inf
         self.last_call = deadline.share(2)
         """Until when a first plant is tried for."""
         self._patience = deadline.share(_PATIENCE)
         self.curve_loss = 0.0
         """The share by which the exact curves last raised a plant above their envelopes."""
+        self.curve_excess = 0 * self._margins
+        """The most by which they have taken a plant over each cap."""
         self._reserves: dict[int, np.ndarray] = {}
         self._resized: set[bytes] = set()
 
@@ -58,16 +65,25 @@ class Incumbent:
     @property
     def is_off_the_curves(self) -> bool:
         """Whether it is the curves, rather than the patterns, that have kept the gap open."""
-        return self.curve_loss > _CURVE_GAPS * self.gap and self._patience.passed
+        is_lost = self.curve_loss > _CURVE_GAPS * self.gap
+        return is_lost and self.best is self.own_best and self._patience.passed
 
     def offer(self, year: ExactYear) -> bool:
         """False if it is no valid plant."""
         is_valid = not year.short_blocks and not year.excess(self.caps).any()
         if is_valid and (value := float(year.totals[self.master.objective])) < self.value:
-            self.best, self.value = year, value
+            self.best, self.own_best, self.value = year, year, value
             if not self.master.in_play[COST]:
                 year.shrink()
+        self._known.add(year)
         return is_valid
+
+    def offer_known(self, prices: np.ndarray) -> None:
+        """`prices` are this goal's."""
+        for plant in map(copy, list(self._known)):
+            plant.prices, plant.x = prices, plant.x.copy()
+            if self.offer(plant) and self.best is plant:
+                self.own_best = None
 
     def run(
         self, proposal: Proposal, patterns: Patterns | None = None, known: Known | None = None
@@ -82,6 +98,7 @@ class Incumbent:
         if patterns and not year.short_blocks:
             loss = proposal.prices @ (year.totals - self.master.values(proposal.x))
             self.curve_loss = loss / max(totals[self.master.objective], NEGLIGIBLE)
+            self.curve_excess = np.maximum(year.excess(self.caps), self.curve_excess)
         return year
 
     def restored(self, year: ExactYear) -> Proposal:
@@ -125,8 +142,10 @@ class Incumbent:
                 if year.short_blocks:
                     self._reserve_for(year, _FIRST_RESERVE * _RESERVE_RISE**attempt)
                     fixed = fixed._replace(tries=Tries(master))
+                elif year.totals[master.objective] >= enough:
+                    return
                 else:
-                    margins += _MARGIN * year.excess(self.caps)
+                    margins += _MARGIN * 2**attempt * year.excess(self.caps)
 
     def _reserve_for(self, year: ExactYear, times: float) -> None:
         self.relaxed.hard.update(year.short_blocks)

@@ -14,6 +14,7 @@ from ..solution import target_bound
 from .cuts import greatest_by_group
 from .incumbent import Incumbent
 from .master import Proposal
+from .pricing import Pricing
 
 # Shares of the gap: left in the blocks' searches and in the LPs, and a gain worth a new plant.
 _LEFT_IN_BLOCKS, _LEFT_IN_LPS, _WORTH_A_PLANT = 0.2, 0.1, 0.2
@@ -21,12 +22,12 @@ _LEFT_IN_BLOCKS, _LEFT_IN_LPS, _WORTH_A_PLANT = 0.2, 0.1, 0.2
 _HIDDEN = 0.5  # if the fans lie this far above the bound, a narrower box gains more than new fans
 _PROGRESS = 0.2  # a search that gains less has stalled
 _FAR = 10  # gaps: no more room than this counts
+_AHEAD = 3  # gaps above another box, which is then the likelier to hold the best plant
 _ONE_RANGE = 0.6  # of what is hidden: if one range hides this much, it is split at once
 _NOTABLE = 0.05  # of the worst range's blame
 _PROMISE = 0.3  # of a fan's hidden height, which counts beside its gain when fans are compared
 _MOST_ROUNDS, _MOST_STALLS = 30, 3  # in a node, after which a split is likelier to help
 _FEW_LP_ROUNDS = 3
-_PRICE_STEP = 1.3  # on a cap's price after a stall, towards where the cap is met
 _NARROWEST, _NARROWEST_BLIND = 1e-3, 1e-2  # of its upper end: a range that is blamed, or is not
 _OFF_THE_END = 0.2  # of a range: how near its end it may be split
 
@@ -41,15 +42,16 @@ class _Move(Enum):
 
 class Lifting:
     def __init__(
-        self, incumbent: Incumbent, searches: Sequence[WholePatterns], has_successor: bool
-    ) -> None:
+        self, incumbent: Incumbent, searches: Sequence[WholePatterns], pricing: Pricing,
+        has_successor: bool,
+    ) -> None:  # fmt: skip
         """`has_successor`: whether another method would take over where this one does badly."""
         self._has_successor = has_successor
         self.incumbent, self.searches = incumbent, searches
         self.master, self.blocks = incumbent.master, incumbent.master.blocks
         self.cutoff = math.inf
         """The bound of the designs that narrowing has left out."""
-        self._searched_below = math.inf
+        self._searched_below, self._pricing = math.inf, pricing
 
     @property
     def is_over(self) -> bool:
@@ -57,11 +59,14 @@ class Lifting:
         return incumbent.deadline.passed or (self._has_successor and incumbent.is_off_the_curves)
 
     def lift(
-        self, bound: float, design_parts: Callable[[Proposal], Sequence[Box]]
+        self, bound: float, design_parts: Callable[[Proposal], Sequence[Box]], rival: float
     ) -> tuple[float, Sequence[Box]]:
-        """For the master's box: its bound, and the parts into which it must be split."""
+        """For the master's box: its bound, and the parts into which it must be split.
+
+        It stays open once its bound is well above `rival`, the least of the other boxes'.
+        """
         master, incumbent = self.master, self.incumbent
-        stalls, factor, made = 0, 1.0, set()
+        stalls, made = 0, set()
         most_stalls = _MOST_STALLS if master.capped.any() else 1
         for _ in range(_MOST_ROUNDS):
             if self.is_over:
@@ -71,13 +76,15 @@ class Lifting:
                 return bound, []
             if parts := design_parts(outer):
                 return bound, parts
+            if made and bound > rival + _AHEAD * incumbent.gap * abs(bound):
+                return bound, [master.box]
             room = min(incumbent.target - bound, abs(bound))
             blame, is_diffuse = self._blame(outer, room)
             is_hidden = blame.sum() >= _HIDDEN * room
             if not is_hidden and _Move.LPS not in made:
                 made.add(_Move.LPS)
                 self._converge(design_parts)
-            elif (best := incumbent.best) and incumbent.value < self._searched_below:
+            elif (best := incumbent.own_best) and incumbent.value < self._searched_below:
                 self._searched_below = target_bound(incumbent.value, _WORTH_A_PLANT * incumbent.gap)
                 self.search_blocks(incumbent.restored(best), incumbent.root)
             elif is_hidden and _Move.NARROW not in made:
@@ -89,21 +96,19 @@ class Lifting:
             elif is_hidden:
                 return bound, self._split(int(blame.argmax()), outer.x, _NARROWEST)
             elif stalls < most_stalls:
-                prices = outer.prices * np.where(master.capped, factor, 1)
-                value, excess = self.search_blocks(Proposal(outer.x, prices), master.box)
-                has_stalled = value - bound < _PROGRESS * min(
-                    room, _FAR * incumbent.gap * abs(bound)
-                )
-                stalls += has_stalled
-                factor = _PRICE_STEP ** (stalls * np.sign(excess)) if has_stalled else 1.0
+                far = _FAR * incumbent.gap * abs(bound)
+                caps, value = master.caps - incumbent.curve_excess, incumbent.value
+                prices = self._pricing.next_prices(outer, caps, value if room > far else -math.inf)
+                gain = self.search_blocks(Proposal(outer.x, prices), master.box) - bound
+                stalls += gain < _PROGRESS * min(room, far)
             else:
                 break
         return bound, self._split_blindly(outer)
 
-    def search_blocks(self, at: Proposal, box: Box) -> tuple[float, float]:
+    def search_blocks(self, at: Proposal, box: Box) -> float:
         """Whole patterns for one choice at its prices, and a plant from them if that promises.
 
-        Returns the Lagrangian bound at that choice, and the worth of its excess over the caps.
+        Returns the Lagrangian bound at that choice.
         """
         master, incumbent, before = self.master, self.incumbent, self.master.box
         master.restrict(before if before.contains(at.x) else box)
@@ -122,11 +127,11 @@ class Lifting:
         x[master.totals] = 0
         fixed = at.prices @ (master.values(x) - caps)
         x[master.totals] = [b.totals(own.best.x) for b, own in zip(self.blocks, found, strict=True)]
+        self._pricing.note(at, master.values(x))
         gain = incumbent.value - fixed - unit * sum(own.best.value for own in found)
         if gain > _WORTH_A_PLANT * incumbent.gap * abs(master.values(x)[master.objective]):
             incumbent.resize(Proposal(x, at.prices), [own.pattern for own in found])
-        excess = (at.prices - master.own) @ (master.values(x) - caps)
-        return fixed + unit * sum(own.bound for own in found), excess
+        return fixed + unit * sum(own.bound for own in found)
 
     def _terms(self, at: Proposal) -> tuple[list[Terms], list[float], float]:
         """With each block's allowance, and what a unit of its objective is worth to the goal."""

@@ -63,9 +63,10 @@ class DesignSearch:
             self.last = outer
             if not (incumbent.best and master.fans and len(self._designs) > 1):
                 self._round(outer, inner, bound)  # else the blocks' searches find better patterns
+            incumbent.offer_known(outer.prices)
         if bound >= incumbent.target or not self.lifting:
             return bound, []
-        return self.lifting.lift(bound, self._parts)
+        return self.lifting.lift(bound, self._parts, self.tree.bound_without(box))
 
     def _parts(self, at: Proposal) -> Sequence[Box]:
         """Where a count is not whole, or a size is underpriced."""

@@ -17,11 +17,12 @@ from ..scaling import Scale
 from ..solution import NEGLIGIBLE, Goal, Settings, Solution, relative_gap
 from .hard_days import HardDays
 from .incumbent import Incumbent
+from .known_plants import KnownPlants
 from .lifting import Lifting
 from .master import Master, Proposal
+from .pricing import Pricing
 from .relaxed import RelaxedDays
 from .search import DesignSearch
-from .year import ExactYear
 
 # The simplex method's time grows with the square of the steps. Up to the first figure, one LP
 # breaks an end's tie exactly; up to the second, one MILP gets the time that the search leaves.
@@ -53,7 +54,7 @@ class DecomposedSolver(GoalSolver):
         self.blocks = Blocks(self.case, self.horizon, tolerance_for(self.settings.gap))
         self.relaxed = RelaxedDays(Master(self.blocks))
         self._searches = [WholePatterns(block) for block in self.blocks]
-        self._plants: list[ExactYear] = []
+        self._known, self._pricing = KnownPlants(), Pricing(self.relaxed.master)
         self._last: Incumbent | None = None
         vars(self).pop("_whole", None)
 
@@ -68,9 +69,9 @@ class DecomposedSolver(GoalSolver):
         has_tie &= goal.objective != "cost"  # the cheap end's ties are broken as its blocks run
         gap = self.settings.gap * (1 - _KEPT_FOR_TIE * has_tie)
         own = deadline.share(_BEFORE_ONE_LP) if self._fits_one_lp else deadline
-        incumbent = Incumbent(self.relaxed, goal, gap, own)
+        incumbent = Incumbent(self.relaxed, self._known, goal, gap, own)
         answer = Answer(None, -math.inf, "benders")
-        lifting = Lifting(incumbent, self._searches, self._fits_one_piece)
+        lifting = Lifting(incumbent, self._searches, self._pricing, self._fits_one_piece)
         answer.bound = self._search(incumbent, lifting, answer.messages)
         is_open = relative_gap(incumbent.value, answer.bound) > self.settings.gap
         has_time = not deadline.passed or not (incumbent.best or goal.caps)
@@ -85,7 +86,6 @@ class DecomposedSolver(GoalSolver):
             incumbent = tie
         if best := incumbent.best:
             self._last, answer.solution = incumbent, best.solution(self.horizon)
-            self._plants = [best, *self._plants[-2:]]  # the last, and the first two: the ends
             if goal.cap is not None:
                 answer.shadow_price = float(best.prices[OBJECTIVES.index(goal.capped)])
         return answer
@@ -94,7 +94,7 @@ class DecomposedSolver(GoalSolver):
         if self._last is None or (best := self._last.best) is None:
             return self._whole._plant_without(goal, names)
         deadline = Deadline(self.settings.seconds / 2)
-        fewer = Incumbent(self.relaxed, self._last.goal, self._last.gap, deadline)
+        fewer = Incumbent(self.relaxed, self._known, self._last.goal, self._last.gap, deadline)
         sizes = self.blocks.design.sizes[[name in names for name in self.case.units]]
         with noted([]):
             box = fewer.around(best.x).fixing(sizes, 0 * best.x[sizes])
@@ -114,15 +114,13 @@ class DecomposedSolver(GoalSolver):
                     search.step()
                 else:
                     break
+        if search.last and (best := incumbent.best) and not incumbent.own_best:
+            with noted(errors):
+                incumbent.resize(Proposal(best.x, search.last.prices), best.patterns)
         return search.bound
 
     def _rescue(self, incumbent: Incumbent, start: Proposal) -> bool:
         """Where rounding has found no plant. False if it is proven that there is none."""
-        for plant in self._plants:
-            incumbent.offer(plant)
-        if best := incumbent.best:
-            incumbent.resize(start._replace(x=best.x), best.patterns)
-            return True
         # A front can do without a point under a cap, but not without its ends.
         last_call = incumbent.last_call if incumbent.goal.caps else NO_DEADLINE
         for _ in range(_MOST_RESCUES):
@@ -151,7 +149,7 @@ class DecomposedSolver(GoalSolver):
         margin = min(max(_TIE_MARGIN * room, first.curve_loss * abs(first.value)), room)
         goal, master = first.goal.holding(first.value + room), self.relaxed.master
         errors: list[str] = []
-        tie = Incumbent(self.relaxed, goal, _TIE_GAP, deadline, margin)
+        tie = Incumbent(self.relaxed, self._known, goal, _TIE_GAP, deadline, margin)
         search, design = DesignSearch(tie, None), self.blocks.design
         # With one unit that switches, and that one built, the first plant's patterns will do.
         has_choices = (
@@ -169,6 +167,7 @@ class DecomposedSolver(GoalSolver):
                 if relative_gap(tie.value, search.bound) > _TIE_GAP and not tie.last_call.passed:
                     tie.resize(clean.proposal, clean.patterns, tie.around(choice.x))
         answer.messages += [*errors, UNTIED] if errors or not tie.best else []
+        tie.offer_known(clean.prices)
         tie.offer(clean)
         with noted([]):  # the search's own bound was for the cap less the margin
             master.aim(goal)

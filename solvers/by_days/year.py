@@ -137,7 +137,12 @@ class ExactYear:
                 is_used = sweep or self.prices @ spare <= _SPARE_WORTH_USING * self.allowance
                 if not self.excess(caps).any() and (is_used or self._deadline.passed):
                     return
+                runs, was_within = list(self.runs), not self.excess(caps).any()
+                spare = np.where(spare < 0, (1 + sweep) * spare, spare)
                 self._run_again(order[first : first + together], terms, spare / together)
+                if was_within and self.excess(caps).any():  # the curves took more than was spare
+                    self.runs = runs
+                    self._book()
 
     def _terms(self, saved: float, spent: float) -> list[Terms]:
         master, rates = self.master, self.blocks.rates

@@ -241,6 +241,22 @@ class Problem(LinearRows):
         steps, variables = list(self.plant.time.steps), self.plant.model.component_objects(pyo.Var)
         return [variable for variable in variables if list(variable) == steps]
 
+    def step_of_columns(self) -> np.ndarray:
+        """-1 for a column of no step."""
+        step_of = np.full(len(self.lower), -1)
+        for variable in self.stepwise_variables():
+            step_of[self.over_steps(variable)] = self.plant.time.steps
+        return step_of
+
+    def step_of_rows(self) -> np.ndarray:
+        """-1 for a row with columns of several steps, or of none."""
+        steps, owners = self.step_of_columns()[self.rows.indices], self.rows.owners()
+        count = len(self.plant.time.steps)
+        first, last = np.full(len(self.row_lower), count), np.full(len(self.row_lower), -1)
+        np.minimum.at(first, owners, np.where(steps < 0, count, steps))
+        np.maximum.at(last, owners, steps)
+        return np.where(first == last, last, -1)
+
     def objective(self, objective: Objective) -> tuple[np.ndarray, float]:
         index = OBJECTIVES.index(objective)
         return self.factors[index], float(self.offsets[index])

@@ -10,8 +10,8 @@ from pytest import approx
 from trigen.cases import build_horizon
 from trigen.postprocess.audit import audit
 from trigen.solvers import Goal, PointSolver, Settings
+from trigen.solvers.blocks.planes import planes_over_floor
 from trigen.solvers.by_days import DecomposedSolver
-from trigen.solvers.by_days.planes import planes_over_floor
 from trigen.solvers.goal_solver import UNTIED
 from trigen.solvers.linear.lp import LinearProgram, SolverError
 
@@ -132,3 +132,44 @@ def test_a_plane_is_nowhere_above_its_fan():
         at = below + (above - below) * dice.choice([0, 1, dice.random()], below.shape)
         fan = (heights + np.einsum("fli,fi->fl", slopes, at)).min(axis=1)
         assert np.all(height + (plane * at).sum(axis=1) <= np.maximum(fan, 0) + 1e-9)
+
+
+def engine(size, **keys):
+    """At half load it burns 4 for a kWh, and at full load 2: as much in all."""
+    curve = {"load": [0.5, 1], "value": [0.25, 0.5]}
+    return fuel_cell(min_size=size, max_size=size, min_load=0.5, electric_efficiency=curve, **keys)
+
+
+def test_a_cap_that_the_relaxation_does_not_feel_is_priced():
+    # Gas emits 1 and the grid 3, at 2.5 and 10 a kWh. Three days of 60, 62 and 64 kW cost the
+    # engine 500 and 200 kg an hour, which beats the grid's cost, but not its 180 to 192 kg. The
+    # relaxation would emit 124 kg. A day on the grid saves 480, 336 or 192 kg, for 2,400, 2,880
+    # or 3,360, so 800 kg less takes the first two.
+    days = [{"weight": 1, "electricity": kw} for kw in (60, 62, 64)]
+    fuels, grid = {"gas": {"price": 2.5, "emission_factor": 1}}, GRID | {"import_price": 10}
+    case = small_case({"engine": engine(100)}, days=days, fuels=fuels, grid=grid)
+    goal = Goal("cost", 72 * 200 - 800)
+    point = DecomposedSolver(case, build_horizon(case), Settings(time_limit=10)).solve(goal)
+    assert_audited(case, point)
+    assert point.solution.cost == approx(72 * 500 + 2400 + 2880)
+    assert point.bound <= point.solution.cost
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_level_floors_hold_for_every_design(seed):
+    dice = np.random.default_rng(seed)
+    days = [
+        {"weight": 100, "electricity": dice.uniform(20, 150, 3).tolist(), "heat": 80}
+        for _ in range(3)
+    ]
+    units = {
+        "small": engine(40, capital_cost=dice.uniform(0, 4000), heat_efficiency=0.3),
+        "large": engine(90, capital_cost=dice.uniform(0, 4000), heat_efficiency=0.3),
+        "boiler": boiler(capital_cost=dice.uniform(0, 2000)),
+    }
+    case = small_case(units, days=days, grid={"import_price": 1.9, "demand_charge": 100})
+    ours = DecomposedSolver(case, build_horizon(case), Settings(time_limit=5)).solve(Goal())
+    exact = PointSolver(case, build_horizon(case), Settings(gap=1e-5)).solve(Goal(), False)
+    assert_audited(case, ours)
+    assert ours.bound <= exact.solution.cost * (1 + 1e-6)
+    assert ours.solution.cost <= exact.solution.cost * (1 + 2e-3)

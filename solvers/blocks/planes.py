@@ -27,7 +27,7 @@ def planes_over_floor(
     ratios = lowest / np.where(is_higher, heights, 1)
     shares = np.vstack([np.where(is_higher, np.minimum(k * ratios, 1), 1) for k in _LEVELS])
     each = [np.concatenate([own] * len(_LEVELS)) for own in (heights, slopes, below, above)]
-    planes = _planes_below(shares * each[0], shares[..., None] * each[1], *each[2:])
+    planes = planes_below(shares * each[0], shares[..., None] * each[1], *each[2:])
     best = planes[0].reshape(len(_LEVELS), count).argmax(axis=0) * count + np.arange(count)
     height, plane, losses = (own[best] for own in planes)
     # What a low level gave up is laid on the ranges too, even where no one range is to blame.
@@ -36,7 +36,7 @@ def planes_over_floor(
     return np.maximum(height, 0), plane * (height > 0)[:, None], losses
 
 
-def _planes_below(
+def planes_below(
     heights: np.ndarray, slopes: np.ndarray, below: np.ndarray, above: np.ndarray
 ) -> Planes:
     """From the lowest leaf, each input's slope is in turn set to the fan's chord along it."""
