@@ -15,6 +15,7 @@ from .master import Master, Proposal
 _SAME_SIZE = 0.005  # as a share: within it, a search at the same price would only be repeated
 _NO_PRICE = 0.1  # of a typical price: less would change no pattern
 _FIRST_STEP, _LONGEST_STEP = 1.3, 4.0  # as factors; each step the same way is the last one squared
+_NARROWEST = 1.05  # as a factor: a bracket that has shrunk to this is opened again
 _BOLDEST = 50  # typical prices: beyond that, patterns are chosen with no regard to the objective
 
 
@@ -64,8 +65,15 @@ class _Line(NamedTuple):
 
 def _next_price(asked: float, lines: list[_Line], typical: float, far_value: float) -> float:
     """`asked` is the master's own."""
-    over = max((line for line in lines if line.excess > 0), default=None)
-    under = min((line for line in lines if line.excess <= 0), default=None)
+    over: _Line | None = None
+    under: _Line | None = None
+    for line in lines:  # the other sizes have moved meanwhile, so a later line overrules
+        if line.excess > 0:
+            over = line if over is None else max(over, line)
+            under = under if under and under.price > _NARROWEST * line.price else None
+        else:
+            under = line if under is None else min(under, line)
+            over = over if over and _NARROWEST * over.price < line.price else None
     low, high = over.price if over else 0, under.price if under else math.inf
     if over and not under and math.isfinite(far_value):  # Polyak's step: a plant, or no hope here
         bold = min((far_value - over.value) / over.excess, _BOLDEST * typical)
