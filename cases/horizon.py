@@ -22,6 +22,7 @@ class Horizon:
     - `plugged.<unit>`: the share of the step in which a car is plugged in
     - `grid.demand_rate.<n>`: the price per kW of demand charge n, and 0 outside its window
     - `grid.available`: 0 during an outage
+    - `available.<unit>`: 0 during its service stops, if it has any
     - with a grid: `grid.import_price`, `grid.export_price`, `grid.emission_factor`, and
       `grid.export_allowed` (0 or 1)
     - with a baseline tariff of its own: the same four, starting `baseline.grid.`
@@ -41,6 +42,9 @@ class Horizon:
     follows: tuple[int, ...] = ()
     """For each day, the day whose last step comes before its first. By default, itself;
     -1 where a day follows one that is not here."""
+    calendar: tuple[int, ...] = ()
+    """For linked days that occur more than once: which of them comes on each day of a year that
+    closes on itself. They are the first days here, and `follows` does not hold for them."""
 
     @property
     def days(self) -> int:
@@ -58,10 +62,28 @@ class Horizon:
     def day_before(self) -> tuple[int, ...]:
         return self.follows or tuple(range(self.days))
 
+    @property
+    def calendar_days(self) -> range:
+        return range(max(self.calendar, default=-1) + 1)
+
+    @property
+    def is_linked(self) -> bool:
+        """Whether the year's days follow one another, rather than each being a cycle."""
+        return bool(self.calendar) or self.day_before[0] > 0
+
+    @property
+    def outage_days(self) -> np.ndarray:
+        """Booleans: the runs of days that begin as the grid fails, from any state."""
+        days = np.zeros(self.days, dtype=bool)
+        for day, before in enumerate(self.day_before if "grid.available" in self.series else ()):
+            days[day] = before < 0 or (before < day and days[before])
+        return days
+
     def select(self, days: Sequence[int]) -> "Horizon":
         """Some of the days. One whose day before is left out becomes a cycle of its own."""
         rows, before = list(days), self.day_before
-        place = {day: index for index, day in enumerate(rows)}
+        place = {day: index for index, day in enumerate(rows)} | {-1: -1}
+        has_calendar = rows[: len(self.calendar_days)] == list(self.calendar_days)
         return Horizon(
             {name: values[rows] for name, values in self.series.items()},
             self.weights[rows],
@@ -70,10 +92,18 @@ class Horizon:
             follows=tuple(place.get(before[day], n) for n, day in enumerate(rows))
             if self.follows
             else (),
+            calendar=self.calendar if has_calendar else (),
         )
 
+    def linked(self, calendar: Sequence[int]) -> "Horizon":
+        """With the days in this order. Those that it leaves out must come last."""
+        count = max(calendar) + 1
+        if list(calendar) != list(range(count)):
+            return replace(self, calendar=tuple(calendar))
+        return replace(self, follows=(count - 1, *range(count - 1), *self.day_before[count:]))
+
     def joined(self, other: "Horizon") -> "Horizon":
-        follows = (*self.day_before, *(self.days + day for day in other.day_before))
+        follows = (*self.day_before, *(-1 if d < 0 else self.days + d for d in other.day_before))
         return replace(
             self,
             series={name: np.vstack([v, other.series[name]]) for name, v in self.series.items()},

@@ -50,7 +50,7 @@ class Peak(NamedTuple):
 
 @dataclass
 class Ledger:
-    """Days are tied by the sizes, by `peaks`, and by the three annual totals."""
+    """Days are tied by the sizes and `settings`, by `peaks`, and by the three annual totals."""
 
     columns: dict[tuple[str, str], list[Term]] = field(default_factory=lambda: defaultdict(list))
     """The dispatch table: (owner, carrier or other quantity) -> terms."""
@@ -61,6 +61,8 @@ class Ledger:
     annual_primary_energy: list[Any] = field(default_factory=list)
     draws: dict[str, list[Term]] = field(default_factory=lambda: defaultdict(list))
     """By carrier, what appliances take on top of the demand."""
+    settings: list[pyo.Var] = field(default_factory=list)
+    """Chosen once for the year, as the sizes are."""
     daily: dict[str, dict[int, pyo.Var]] = field(default_factory=dict)
     """By name and day, the quantities that `peaks` hold down."""
     peaks: list[Peak] = field(default_factory=list)

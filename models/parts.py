@@ -14,7 +14,7 @@ from ..cases.schema import CARRIERS
 from ..cases.schema.base import OBJECTIVES
 from .bill import add_bill
 from .ledger import Ledger
-from .plant import Plant, add_design, add_operation, add_totals
+from .plant import Plant, add_design, add_operation, add_settings, add_totals
 from .timeline import Timeline
 
 
@@ -46,7 +46,7 @@ def _order_twins(model: pyo.ConcreteModel, case: Case) -> None:
 
 
 def build_running(case: Case, horizon: Horizon, cycles: Sequence[range]) -> Plant:
-    """One `core` model for cycles of days of the same length, with sizes that cost nothing.
+    """One `core` model for runs of days of one shape, with sizes that cost nothing.
 
     It can always be solved: a balance may be `unmet` or have a `surplus`, and a total may
     `overshoot` its `budget`. The solver sets the budgets and puts a price on all three.
@@ -57,6 +57,7 @@ def build_running(case: Case, horizon: Horizon, cycles: Sequence[range]) -> Plan
     model.unit = pyo.Block(list(case.units))
     for name, unit in case.units.items():
         model.unit[name].size = pyo.Var(bounds=(unit.size or 0.0, case.largest_size(name)))
+    add_settings(model, case, ledger)
     add_operation(model, case, time, ledger, elastic=True)
     add_totals(model, case, ledger)
     for carrier in CARRIERS:

@@ -6,14 +6,15 @@ from typing import Literal
 import pyomo.core as pyo
 
 from ..cases import Case, Horizon
-from ..cases.schema import CARRIERS, Carrier, SolarUnit
+from ..cases.schema import CARRIERS, Carrier, SolarUnit, Store
 from .bill import add_bill
 from .grid import add_grid, most_import_kw
 from .ledger import Ledger, Term
 from .sizing import add_size, recovery_factor
+from .stores import add_held
 from .timeline import Timeline
 from .units import add_unit
-from .varying import numbers
+from .varying import numbers, up_to
 
 Formulation = Literal["exact", "literal", "envelope", "core"]
 """`exact` and `literal` are the same MINLP; `envelope` is its linear relaxation. `core` leaves the
@@ -76,6 +77,12 @@ def add_operation(
         _add_balance(model.network[carrier], carrier, time, ledger, elastic)
 
 
+def add_settings(model: pyo.ConcreteModel, case: Case, ledger: Ledger) -> None:
+    for name, unit in case.units.items():
+        if isinstance(unit, Store) and case.outage and case.outage.unannounced:
+            add_held(model.unit[name], ledger)
+
+
 def add_totals(model: pyo.ConcreteModel, case: Case, ledger: Ledger) -> None:
     model.emissions = pyo.Expression(expr=pyo.quicksum(ledger.annual_emissions))
     model.primary_energy = pyo.Expression(expr=pyo.quicksum(ledger.annual_primary_energy))
@@ -114,6 +121,10 @@ def add_design(model: pyo.ConcreteModel, case: Case, ledger: Ledger) -> None:
     model.unit = pyo.Block(list(case.units))
     for name in case.units:
         add_size(model.unit[name], name, case, ledger)
+    add_settings(model, case, ledger)
+    for name, block in model.unit.items():
+        if isinstance(store := case.units[name], Store) and hasattr(block, "held"):
+            block.held_limit = pyo.Constraint(expr=block.held <= store.max_level * block.size)
     areas = [
         unit.area_per_size * model.unit[name].size
         for name, unit in case.units.items()
@@ -144,7 +155,14 @@ def _add_balance(
         most = numbers(sum(drawn, series) * shortfall)
         block.unmet = pyo.Var(time.steps, bounds=lambda _, t: (0, most[t]))
         ledger.columns[UNMET, carrier].append(Term(block.unmet))
-    if flows := [term.by_step() for term in ledger.flows(carrier)]:
+    flows = [term.by_step() for term in ledger.flows(carrier)]
+    if flows and time.in_outage.any():
+        # The hours that fill an outage's last day ask nothing, not even that units stop at once.
+        is_over = time.series("grid.available") * time.in_outage
+        most_kw = sum(term.upper_bounds().max() for term in ledger.flows(carrier))
+        block.spilt = pyo.Var(time.steps, bounds=up_to(most_kw * is_over))
+        flows.append(Term(block.spilt, -1.0).by_step())
+    if flows:
         block.balance = pyo.Constraint(
             time.steps, rule=lambda _, t: pyo.quicksum(flow[t] for flow in flows) == demand[t]
         )

@@ -4,6 +4,7 @@ The rules are written on `online = size × on` rather than on `on`. That keeps t
 variable size, and keeps the relaxation tight however large `max_size` is.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +13,7 @@ import pyomo.core as pyo
 from ..cases.schema import Converter
 from .ledger import Ledger, Term
 from .timeline import Timeline
+from .varying import up_to
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,7 @@ def add_operating_limits(
 ) -> None:
     # Without a minimum load a unit can idle at no cost, so it never needs to stop or start.
     if unit.min_load > 0:
-        _add_commitment(block, unit, time, ledger)
+        _add_commitment(block, name, unit, time, ledger)
         ledger.commitments.append(Commitment(name, unit, block))
     block.capacity = pyo.Constraint(time.steps, rule=lambda b, t: b.output[t] <= online(b, t))
     if unit.ramp_per_hour is not None and unit.ramp_per_hour * time.step_hours < 1:
@@ -57,67 +59,65 @@ def add_operating_limits(
 
 
 def add_switching_rules(block: pyo.Block, unit: Converter, time: Timeline) -> None:
-    """Tie `block.online` to legal patterns. `started` is `size` in a step that starts, else 0."""
-    block.started = pyo.Var(time.steps, bounds=(0, block.size.ub))
+    """Tie `block.online` to legal patterns. `started` is `size` in a move that starts, else 0."""
+    moves = time.moves
+    block.started = pyo.Var(range(len(moves)), bounds=(0, block.size.ub))
+    ups, downs = time.histories(unit.min_up_hours), time.histories(unit.min_down_hours)
 
-    def started_within(step: int, hours: float) -> Any:
-        return sum(block.started[earlier] for earlier in time.window(step, hours))
-
-    def min_down(b: pyo.Block, step: int) -> Any:
-        before = time.previous(time.window(step, unit.min_down_hours)[-1])
-        return started_within(step, unit.min_down_hours) <= b.size - b.online[before]
+    def started(numbers: Iterable[int]) -> Any:
+        return sum(block.started[move] for move in numbers)
 
     block.start = pyo.Constraint(
-        time.steps, rule=lambda b, t: b.started[t] >= b.online[t] - b.online[time.previous(t)]
+        range(len(moves)),
+        rule=lambda b, m: b.started[m] >= b.online[moves[m].step] - b.online[moves[m].before],
     )
     block.min_up = pyo.Constraint(
-        time.steps, rule=lambda b, t: started_within(t, unit.min_up_hours) <= b.online[t]
+        range(len(ups)), rule=lambda b, n: started(ups[n]) <= b.online[moves[ups[n][0]].step]
     )
-    block.min_down = pyo.Constraint(time.steps, rule=min_down)
-    if unit.max_starts_per_day is not None:
+    block.min_down = pyo.Constraint(
+        range(len(downs)),
+        rule=lambda b, n: started(downs[n]) <= b.size - b.online[moves[downs[n][-1]].before],
+    )
+    if (most := unit.max_starts_per_day) is not None:
+        firsts = [m for m, move in enumerate(moves) if move.step % time.per_day == 0]
+        days = [[m, *time.of_day(moves[m].step // time.per_day)[1:]] for m in firsts]
         block.start_limit = pyo.Constraint(
-            range(time.horizon.days),
-            rule=lambda b, day: (
-                sum(b.started[t] for t in time.of_day(day)) <= unit.max_starts_per_day * b.size
-            ),
+            range(len(days)), rule=lambda b, n: started(days[n]) <= most * b.size
         )
 
 
-def _add_commitment(block: pyo.Block, unit: Converter, time: Timeline, ledger: Ledger) -> None:
+def _add_commitment(
+    block: pyo.Block, name: str, unit: Converter, time: Timeline, ledger: Ledger
+) -> None:
     block.on = pyo.Var(time.steps, domain=pyo.Binary)
-    block.online = pyo.Var(time.steps, bounds=(0, block.size.ub))
+    block.online = pyo.Var(time.steps, bounds=up_to(block.size.ub * time.available(name)))
     block.min_load = pyo.Constraint(
         time.steps, rule=lambda b, t: b.output[t] >= unit.min_load * b.online[t]
     )
     add_switching_rules(block, unit, time)
     if unit.start_cost:
-        block.starts = pyo.Var(time.steps, bounds=(0, 1))
+        moves = time.moves
+        block.starts = pyo.Var(range(len(moves)), bounds=(0, 1))
         block.count_starts = pyo.Constraint(
-            time.steps, rule=lambda b, t: b.starts[t] >= b.on[t] - b.on[time.previous(t)]
+            range(len(moves)),
+            rule=lambda b, m: b.starts[m] >= b.on[moves[m].step] - b.on[moves[m].before],
         )
-        ledger.charge(Term(block.starts), unit.start_cost * time.days_a_year)
+        ledger.charge(Term(block.starts), unit.start_cost * time.moves_a_year)
 
 
 def _add_ramps(block: pyo.Block, ramp: float, min_load: float, time: Timeline) -> None:
-    def limit(source: int, target: int, rising: bool) -> Any:
-        """The most that output in `target` may exceed output in its neighbour `source`."""
+    def limit(move: int, rising: bool) -> Any:
+        """Output at one end of the move exceeds that at the other by no more than this."""
+        source, target = time.moves[move] if rising else time.moves[move][::-1]
+        excess = block.output[target] - block.output[source]
         if min_load == 0:
-            return ramp * block.size
-        started = block.started[target if rising else source]
+            return excess <= ramp * block.size
         shift = block.online[target] - block.online[source]
-        only_target = started if rising else started + shift
+        only_target = block.started[move] if rising else block.started[move] + shift
         only_source = only_target - shift
         both = block.online[target] - only_target
-        return ramp * both + max(ramp, min_load) * only_target - min_load * only_source
+        return excess <= ramp * both + max(ramp, min_load) * only_target - min_load * only_source
 
-    def ramp_up(b: pyo.Block, step: int) -> Any:
-        before = time.previous(step)
-        return b.output[step] - b.output[before] <= limit(before, step, rising=True)
-
-    def ramp_down(b: pyo.Block, step: int) -> Any:
-        before = time.previous(step)
-        return b.output[before] - b.output[step] <= limit(step, before, rising=False)
-
-    steps = [step for step in time.steps if time.previous(step) != step]
-    block.ramp_up = pyo.Constraint(steps, rule=ramp_up)
-    block.ramp_down = pyo.Constraint(steps, rule=ramp_down)
+    moves = [number for number, move in enumerate(time.moves) if move.before != move.step]
+    block.ramp_up = pyo.Constraint(moves, rule=lambda _, move: limit(move, rising=True))
+    block.ramp_down = pyo.Constraint(moves, rule=lambda _, move: limit(move, rising=False))

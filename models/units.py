@@ -15,12 +15,12 @@ from ..cases.schema import (
     Store,
 )
 from .curves import add_curve
-from .exclusive import ExclusivePair
 from .ledger import Ledger, Term
 from .part_load import PartLoadCurve
+from .stores import add_store
 from .switching import add_operating_limits, online
 from .timeline import Timeline
-from .varying import ever_positive, numbers
+from .varying import ever_positive, numbers, up_to
 
 
 def add_unit(block: pyo.Block, name: str, case: Case, time: Timeline, ledger: Ledger) -> None:
@@ -34,14 +34,15 @@ def add_unit(block: pyo.Block, name: str, case: Case, time: Timeline, ledger: Le
     elif isinstance(unit, SolarUnit):
         _add_solar(block, name, unit, time, ledger)
     else:
-        _add_store(block, name, unit, time, ledger)
+        assert isinstance(unit, Store)
+        add_store(block, name, unit, case.outage, time, ledger)
     ledger.charge(Term(block.output), unit.maintenance_cost * time.hours_a_year)
 
 
 def _add_converter(
     block: pyo.Block, name: str, unit: Converter, case: Case, time: Timeline, ledger: Ledger
 ) -> None:
-    block.output = pyo.Var(time.steps, bounds=(0, block.size.ub))
+    block.output = pyo.Var(time.steps, bounds=up_to(block.size.ub * time.available(name)))
     ledger.columns[name, unit.carrier].append(Term(block.output))
     add_operating_limits(block, name, unit, time, ledger)
     intake, *recovered = add_curve(block, name, PartLoadCurve.of(unit), time, ledger)
@@ -86,7 +87,7 @@ def _add_vent(block: pyo.Block, name: str, recovered: Term, time: Timeline, ledg
 def _add_solar(
     block: pyo.Block, name: str, unit: SolarUnit, time: Timeline, ledger: Ledger
 ) -> None:
-    yields = time.series(f"yield.{name}")
+    yields = time.series(f"yield.{name}") * time.available(name)
     per_size = numbers(yields)
     block.output = pyo.Var(time.steps, bounds=lambda b, t: (0, per_size[t] * b.size.ub))
     block.sunshine = pyo.Constraint(
@@ -94,42 +95,6 @@ def _add_solar(
         rule=lambda b, t: b.output[t] <= per_size[t] * b.size,
     )
     ledger.columns[name, unit.carrier].append(Term(block.output))
-
-
-def _add_store(block: pyo.Block, name: str, unit: Store, time: Timeline, ledger: Ledger) -> None:
-    hours = time.step_hours
-    kept = (1 - unit.loss_per_hour) ** hours
-    # A step that only charges, or only discharges, cannot move more than the store holds.
-    most_in = min(unit.power_ratio, 1 / (unit.charge_efficiency * hours)) * block.size.ub
-    most_out = min(unit.power_ratio, kept * unit.discharge_efficiency / hours) * block.size.ub
-    block.charge = pyo.Var(time.steps, bounds=(0, most_in))
-    block.output = pyo.Var(time.steps, bounds=(0, most_out))
-    block.stored = pyo.Var(time.steps, bounds=(0, block.size.ub))
-    block.content = pyo.Constraint(
-        time.steps,
-        rule=lambda b, t: (
-            b.stored[t]
-            == kept * b.stored[time.previous(t)]
-            + hours * unit.charge_efficiency * b.charge[t]
-            - hours / unit.discharge_efficiency * b.output[t]
-        ),
-    )
-    block.capacity = pyo.Constraint(
-        time.steps, rule=lambda b, t: b.stored[t] <= unit.max_level * b.size
-    )
-    if unit.min_level:
-        block.reserve = pyo.Constraint(
-            time.steps, rule=lambda b, t: b.stored[t] >= unit.min_level * b.size
-        )
-    if unit.ageing:
-        per_kwh = unit.ageing.replacement_cost / unit.ageing.cycles
-        ledger.charge(Term(block.output), per_kwh * time.hours_a_year)
-    block.power = pyo.Constraint(
-        time.steps, rule=lambda b, t: b.charge[t] + b.output[t] <= unit.power_ratio * b.size
-    )
-    ledger.exclusive_pairs.append(ExclusivePair(block, block.output, block.charge))
-    ledger.columns[name, unit.carrier] += [Term(block.output), Term(block.charge, -1.0)]
-    ledger.columns[name, "stored_kwh"].append(Term(block.stored))
 
 
 def _add_appliance(

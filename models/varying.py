@@ -1,5 +1,6 @@
 """Numbers that differ between days of one shape, so that one Pyomo model can stand for them all."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,12 @@ def numbers(values: np.ndarray) -> list[Any]:
         float(step[0]) if fixed else Varying(step)
         for step, fixed in zip(values.T, is_fixed, strict=True)
     ]
+
+
+def up_to(most: np.ndarray) -> Callable[[Any, int], tuple[float, Any]]:
+    """The bounds of a variable over the steps."""
+    limits = numbers(most)
+    return lambda _, step: (0, limits[step])
 
 
 def ever_positive(values: np.ndarray) -> list[int]:

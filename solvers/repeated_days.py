@@ -18,6 +18,7 @@ def first_copies(horizon: Horizon) -> list[int]:
     """For each day, the first that is the same. A day that follows or leads another is its own."""
     before = horizon.day_before
     linked = {day for pair in enumerate(before) if pair[0] != pair[1] for day in pair}
+    linked.update(horizon.calendar)
     known: dict[object, int] = {}
     keys = (
         b"".join(rows[day].tobytes() for rows in (*horizon.series.values(), horizon.months))

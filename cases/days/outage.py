@@ -9,9 +9,6 @@ from ..horizon import Horizon
 from ..schema import CARRIERS, Case
 from ..schema.case import Outage
 
-# Normal hours in each scenario, in which stores can be filled for the outage.
-_RECOVERY_HOURS = 12
-
 
 def with_outages(case: Case, horizon: Horizon, real_days: Horizon) -> Horizon:
     """`real_days` is the year in the horizon's steps, or the days typed in the case."""
@@ -23,7 +20,7 @@ def with_outages(case: Case, horizon: Horizon, real_days: Horizon) -> Horizon:
     horizon, real_days = _refined(horizon, steps), _refined(real_days, steps)
     horizon.series["grid.available"] = np.ones((horizon.days, steps))
     length = math.ceil(outage.hours * steps / 24 - 1e-9)
-    days = math.ceil((outage.hours + _RECOVERY_HOURS) / 24)
+    days = math.ceil(length / steps)
     spells = _spells(real_days, days, in_order=not case.days)
     for first_day, start in _worst_starts(outage, real_days, spells, length):
         scenario = _scenario(outage, real_days.select(spells[first_day]), start, length)
@@ -59,15 +56,13 @@ def _worst_starts(
 
 
 def _scenario(outage: Outage, spell: Horizon, start: int, length: int) -> Horizon:
-    """One cycle of whole days. An outage that runs past its end goes on at its beginning."""
+    """Whole days that begin as the grid fails. Once it is back, nothing is asked."""
     days, steps = spell.days - 1, spell.steps_per_day
     clock = np.arange(start, start + days * steps)
-    order = clock[np.argsort(clock % (days * steps))]
-    failed = (order < start + length).reshape(days, steps)
-    series = {name: v.ravel()[order].reshape(days, steps) for name, v in spell.series.items()}
+    failed = (clock < start + length).reshape(days, steps)
+    series = {name: v.ravel()[clock].reshape(days, steps) for name, v in spell.series.items()}
     for carrier in CARRIERS:
-        share = outage.load_share if carrier in outage.carriers else 0
-        series[f"demand.{carrier}"][failed] *= share
+        series[f"demand.{carrier}"] *= failed * outage.load_share * (carrier in outage.carriers)
     for name in series:
         if name.startswith("yield.") and not outage.count_solar:
             series[name][failed] = 0
@@ -75,5 +70,5 @@ def _scenario(outage: Outage, spell: Horizon, start: int, length: int) -> Horizo
     hour, minute = divmod(round(start * spell.step_hours * 60), 60)
     label = f"outage from {spell.labels[0]} {hour:02}:{minute:02}"
     labels = tuple(f"{label}, day {day + 1}" if days > 1 else label for day in range(days))
-    follows = tuple((day - 1) % days for day in range(days))
+    follows = tuple(range(-1, days - 1))
     return Horizon(series, np.zeros(days), labels, np.zeros((days, 12), bool), follows=follows)

@@ -46,6 +46,10 @@ class Outage(Table):
     """The demands that must be met; the others are dropped during the outage."""
     count_solar: StrictBool = False
     """Whether to rely on the sun that shone in those hours."""
+    unannounced: StrictBool = False
+    """Stores cannot be filled for it, so they hold a reserve all year. By default they are full."""
+    use_min_level: StrictBool = False
+    """Whether stores may go below their `min_level` during it."""
 
 
 class Baseline(Table):

@@ -25,6 +25,9 @@ class Time(Table):
         int | Literal["seasons", "all"], BeforeValidator(_checked_typical_days)
     ] = "seasons"
     """A number of clusters, `"seasons"` (three mean days) or `"all"`. Peak days come on top."""
+    link_days: StrictBool | None = None
+    """True: the days follow the calendar, and store levels and on/off carry over midnight. False:
+    each day is a cycle. By default they are linked wherever cycles could mislead."""
     extra_days: Dates = ()
     """Dates that are kept as real days, such as `["2017-01-05"]`."""
     design_days: StrictBool = True

@@ -42,8 +42,10 @@ def audit(
         check_sizes(findings, case, solution.sizes)
         check_balances(findings, case, schedule)
         check_grid(findings, case, schedule)
+        year = schedule.in_order(case)
+        in_year = Findings(year.horizon, findings.violations)
         for name, unit in case.units.items():
-            check_unit(findings, schedule, name, unit, solution.sizes[name])
+            check_unit(in_year, year, name, unit, solution.sizes[name], case.outage)
         check_totals(findings, case, schedule, solution, emission_cap, primary_cap)
     return findings.violations
 

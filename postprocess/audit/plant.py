@@ -49,11 +49,13 @@ def _size_rules(
 
 def check_balances(findings: Findings, case: Case, schedule: Schedule) -> None:
     columns = expected_columns(case)
+    horizon = schedule.horizon
+    is_asked = ~horizon.outage_days[:, None] | (horizon.series.get("grid.available", 1) == 0)
     for carrier in CARRIERS:
         flows = np.array([schedule[name] for name in columns if name.endswith(f".{carrier}")])
         surplus, scale = flows.sum(axis=0), peak(flows)
         findings.limit("balance", -surplus, scale, f"{carrier} is {{}} kW short")
-        findings.limit("balance", surplus, scale, f"{carrier} is {{}} kW over")
+        findings.limit("balance", surplus * is_asked, scale, f"{carrier} is {{}} kW over")
 
 
 def check_grid(findings: Findings, case: Case, schedule: Schedule) -> None:

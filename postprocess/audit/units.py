@@ -17,7 +17,8 @@ from ...cases.schema import (
     Store,
     efficiency_at,
 )
-from ..money.accounts import Schedule
+from ...cases.schema.case import Outage
+from ..money.schedule import Schedule, content_before
 from .findings import Findings, peak
 
 
@@ -29,6 +30,7 @@ class UnitRun:
     schedule: Schedule
     name: str
     size: float
+    outage: Outage | None = None
 
     def __getitem__(self, quantity: str) -> np.ndarray:
         return self.schedule[f"{self.name}.{quantity}"]
@@ -144,14 +146,18 @@ def _check_store(run: UnitRun, unit: Store) -> None:
     # Content that never moves must not widen the tolerance.
     scale = min(peak(content), 24 * peak(flow))
     # Charging and discharging at once loses more than the net flow explains, so it fails here.
-    released = np.where(flow > 0, flow / unit.discharge_efficiency, flow * unit.charge_efficiency)
-    kept = run.schedule.previous(content) * (1 - unit.loss_per_hour) ** hours
-    error = abs(content - (kept - released * hours))
+    kept, before = (1 - unit.loss_per_hour) ** hours, content_before(run.schedule, run.name, unit)
+    error = abs(before - kept * run.schedule.previous(content))
     error[run.schedule.beginnings, 0] = 0
     run.limit("store_dynamics", error, scale, "content is {} kWh off what the flow leaves")
-    run.limit(
-        "store_level", unit.min_level * run.size - content, scale, "content is {} kWh below empty"
-    )
+    outage, in_outage = run.outage, run.schedule.horizon.outage_days
+    least = unit.min_level * run.size * ~(in_outage & bool(outage and outage.use_min_level))
+    run.limit("store_level", least[:, None] - content, scale, "content is {} kWh below empty")
+    most, what = unit.max_level * run.size, "full"
+    if outage and outage.unannounced and not in_outage.all():
+        most, what = content[~in_outage].min(), "its least in the year"
+    excess = np.where(run.schedule.beginnings & in_outage, before[:, 0] - kept * most, 0)
+    run.limit("outage_reserve", excess, peak(content), f"begins an outage {{}} kWh above {what}")
     run.limit(
         "store_level",
         content - unit.max_level * run.size,
@@ -211,8 +217,12 @@ def unit_quantities(unit: SizedUnit) -> list[str]:
 
 
 def check_unit(
-    findings: Findings, schedule: Schedule, name: str, unit: SizedUnit, size: float
-) -> None:
-    run = UnitRun(findings, schedule, name, size)
+    findings: Findings, schedule: Schedule, name: str, unit: SizedUnit, size: float,
+    outage: Outage | None = None,
+) -> None:  # fmt: skip
+    run = UnitRun(findings, schedule, name, size, outage)
+    if (available := schedule.horizon.series.get(f"available.{name}")) is not None:
+        flow = run[unit.carrier]
+        run.limit("service", abs(flow) * (available == 0), peak(flow), "runs at {} kW in service")
     for family in _families(unit):
         family.check(run, unit)

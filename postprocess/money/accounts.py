@@ -10,43 +10,10 @@ import pandas as pd
 
 from ...cases import Case, Horizon
 from ...cases.schema import Appliance, Converter, Finance, FuelBurner, FuelCell, SizedUnit, Store
+from .schedule import Schedule as Schedule
 
 UNIT_PARTS = ("capital", "fuel", "maintenance", "starts", "wear")
 GRID_PARTS = ("import", "export", "demand_charges", "standing_charges")
-
-
-@dataclass(frozen=True, eq=False)
-class Schedule:
-    """A dispatch table read as arrays of days × steps."""
-
-    horizon: Horizon
-    dispatch: pd.DataFrame
-
-    @property
-    def beginnings(self) -> np.ndarray:
-        """The days whose first step follows one that the table does not hold."""
-        return np.array(self.horizon.day_before) < 0
-
-    def __getitem__(self, column: str) -> np.ndarray:
-        return np.asarray(self.dispatch[column], dtype=float).reshape(self.horizon.days, -1)
-
-    def previous(self, values: np.ndarray) -> np.ndarray:
-        """The values one step earlier. Only this method knows which day follows which."""
-        earlier = np.roll(values, 1, axis=1)
-        earlier[:, 0] = values[list(self.horizon.day_before), -1]
-        earlier[self.beginnings, 0] = values[self.beginnings, 0]
-        return earlier
-
-    def on(self, unit: str) -> np.ndarray:
-        return self[f"{unit}.on"] > 0.5
-
-    def starts(self, unit: str) -> np.ndarray:
-        on = self.on(unit)
-        return on & ~self.previous(on)
-
-    def stops(self, unit: str) -> np.ndarray:
-        on = self.on(unit)
-        return ~on & self.previous(on)
 
 
 @dataclass(frozen=True)
@@ -144,8 +111,7 @@ def _unit_costs(case: Case, schedule: Schedule, name: str, size: float) -> dict[
     if isinstance(unit, FuelBurner):
         costs["fuel"] = case.fuels[unit.fuel].price * horizon.annual(schedule[f"{name}.fuel"])
     if isinstance(unit, Converter):
-        starts = float(horizon.weights @ schedule.starts(name).sum(axis=1))
-        costs["starts"] = unit.start_cost * starts
+        costs["starts"] = unit.start_cost and unit.start_cost * schedule.starts_a_year(name)
     return costs
 
 

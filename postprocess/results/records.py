@@ -80,6 +80,7 @@ def write_days(path: Path, horizon: Horizon) -> dict[str, Any]:
         "notes": list(horizon.notes),
         "stand_ins": " ".join(map(str, horizon.stand_ins)),
         "follows": list(horizon.follows),
+        "calendar": " ".join(map(str, horizon.calendar)),
     }
 
 
@@ -103,4 +104,5 @@ def read_days(path: Path, record: dict[str, Any]) -> Horizon:
         notes=tuple(record["notes"]),
         stand_ins=tuple(map(int, record["stand_ins"].split())),
         follows=tuple(map(int, record["follows"])),
+        calendar=tuple(map(int, record.get("calendar", "").split())),
     )

@@ -44,7 +44,7 @@ class Prices(NamedTuple):
 
 class Terms(NamedTuple):
     inputs: np.ndarray
-    """The sizes, then what each of the days' peaks may reach at no further charge."""
+    """The sizes and settings, then what each of the days' peaks may reach at no further charge."""
     budgets: np.ndarray
     prices: Prices
     reserve: np.ndarray | None = None
@@ -85,7 +85,7 @@ class Block:
         """`ties` counts the year's peaks that hold down each of the problem's daily ones."""
         self.problem, self.days, self.ties = problem, days, ties
         model, time = problem.plant.model, problem.plant.time
-        self.inputs = np.concatenate([problem.sizes, problem.daily])
+        self.inputs = np.concatenate([problem.chosen, problem.daily])
         self.overshoot = problem.columns(model.overshoot.values())
         self.budget_rows = problem.row_numbers(model.budget.values())
 
@@ -125,7 +125,7 @@ class Block:
         self.terms, self._released = terms, np.zeros(0, dtype=int)
         self.given = terms.inputs[: len(self.inputs)]
         upper = self.given.copy()
-        upper[len(self.problem.sizes) :] = math.inf
+        upper[len(self.problem.chosen) :] = math.inf
         self.lp.set_bounds(self.inputs, self.given, upper)
         self.lp.set_row_bounds(self.budget_rows, -math.inf, terms.budgets)
         self._budgets = np.where(terms.budgets < math.inf, terms.budgets, 0)
@@ -178,7 +178,7 @@ class Block:
         """None if the pattern breaks a unit's own rules."""
         if not math.isfinite(value := self.lp.prove(keep_duals=True)):
             return None
-        x, duals, sizes = self.lp.x, self.lp.reduced_costs, len(self.problem.sizes)
+        x, duals, sizes = self.lp.x, self.lp.reduced_costs, len(self.problem.chosen)
         # The master pays for the peaks that it chose; the block pays only to go above them.
         paid, own = self._factors[self.inputs], duals[self.inputs]
         own[sizes:], own[self._released] = np.maximum(own[sizes:], 0), 0
@@ -220,7 +220,7 @@ class Block:
 
     def excess_cost(self, x: np.ndarray) -> float:
         """Of the peaks above their allowances."""
-        return float(self.ties @ (x[self.problem.daily] - self.given[len(self.problem.sizes) :]))
+        return float(self.ties @ (x[self.problem.daily] - self.given[len(self.problem.chosen) :]))
 
     def is_short(self, x: np.ndarray) -> bool:
         return bool((x[self._unmet] + x[self._surplus] > self._noise).any())

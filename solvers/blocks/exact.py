@@ -142,7 +142,7 @@ def _repaired(
     problem, terms = copy(block.problem), block.terms
     problem.lower, problem.upper = problem.lower.copy(), problem.upper.copy()
     problem.lower[block.inputs] = block.given
-    problem.upper[problem.sizes] = problem.lower[problem.sizes]
+    problem.upper[problem.chosen] = problem.lower[problem.chosen]
     problem.upper[problem.daily] = math.inf
     problem.row_upper = problem.row_upper.copy()
     problem.row_upper[block.budget_rows] = terms.budgets

@@ -31,7 +31,7 @@ def with_level_floors(
     block, fan = steps.block, search.fan()
     problem, given = block.problem, block.given
     lower, upper = problem.lower[block.inputs], problem.upper[block.inputs]
-    is_capacity = np.ones(len(given), dtype=bool)
+    is_capacity = np.arange(len(given)) >= len(problem.chosen)
     is_capacity[: len(problem.sizes)] = [
         isinstance(unit, Converter) and not unit.min_load and unit.ramp_per_hour is None
         for unit in problem.plant.case.units.values()

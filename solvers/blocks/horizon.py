@@ -29,11 +29,12 @@ class Blocks(list[Block]):
     def __init__(self, case: Case, horizon: Horizon, tolerance: float) -> None:
         """`tolerance` is how far below its envelope a flow may lie, as a share of peak output."""
         self.tolerance, self._steps_per_day = tolerance, horizon.steps_per_day
-        by_length: dict[int, list[range]] = defaultdict(list)
+        by_shape: dict[object, list[range]] = defaultdict(list)
         for cycle in Timeline(horizon).cycles:
-            by_length[len(cycle)].append(cycle)
+            is_open, is_calendar = horizon.day_before[cycle[0]] < 0, cycle[0] in horizon.calendar
+            by_shape[len(cycle), is_open, is_calendar].append(cycle)
         self.stacks = [
-            (Problem(build_running(case, horizon, cycles)), cycles) for cycles in by_length.values()
+            (Problem(build_running(case, horizon, cycles)), cycles) for cycles in by_shape.values()
         ]
         grids = [stack.plant.model.grid for stack, _ in self.stacks] if case.grid else []
         most_kw = max(map(most_import_kw, grids), default=0.0)

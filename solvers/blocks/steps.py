@@ -29,7 +29,9 @@ class Steps:
         self._step_of = np.concatenate([step_of, np.repeat(range(count), len(block.inputs))])
 
         rows, step_of_row = whole.rows, whole.step_of_rows()
-        self._joining = step_of_row < 0
+        self._loose = np.setdiff1d(np.flatnonzero(step_of < 0), [*block.inputs, *block.overshoot])
+        """Columns that belong to no step, such as a store's level on each day of a calendar."""
+        self._joining = (step_of_row < 0) | rows.touching(self._loose)
         self._joining[block.budget_rows] = True
         own = np.tile(np.arange(width), (count, 1))
         own[:, block.inputs] = self._copies
@@ -52,7 +54,7 @@ class Steps:
 
     def load(self, duals: np.ndarray) -> Cut:
         """With the block's terms and the duals of its rows. Returns what the priced rows add."""
-        block, whole, sizes = self.block, self.block.problem, len(self.block.problem.sizes)
+        block, whole, sizes = self.block, self.block.problem, len(self.block.problem.chosen)
         sides = np.where(duals > 0, whole.row_lower, whole.row_upper)
         is_priced = self._joining & np.isfinite(sides)
         duals, sides = duals * is_priced, np.where(is_priced, sides, 0)
@@ -63,14 +65,16 @@ class Steps:
             factors[started] += factors[starts] / max(block.terms.prices.ceilings[switch], 1e-9)
         self._paid = np.concatenate([np.zeros(sizes), factors[whole.daily]])
         self._factors = np.concatenate([factors - priced, np.tile(self._paid, self.parts)])
+        # Their reduced costs are 0 or more but for rounding, unless they are at an upper bound.
+        loose = np.minimum(self._factors[self._loose], 0) @ whole.upper[self._loose]
         self._factors[self._step_of < 0] = 0
         self.lp.set_objective(self._factors)
         self.give(block.given)
-        return Cut(block.terms.prices.under, -priced[block.inputs], float(duals @ sides))
+        return Cut(block.terms.prices.under, -priced[block.inputs], float(duals @ sides + loose))
 
     def give(self, inputs: np.ndarray) -> None:
         """The cuts hold for all inputs, and are exact at these."""
-        self._inputs, sizes = inputs, len(self.block.problem.sizes)
+        self._inputs, sizes = inputs, len(self.block.problem.chosen)
         upper = np.concatenate([inputs[:sizes], np.full(len(inputs) - sizes, math.inf)])
         self.lp.set_bounds(self._copies.ravel(), *np.tile([inputs, upper], self.parts))
 
@@ -83,7 +87,7 @@ class Steps:
             raise SolverError("HiGHS found no dispatch for steps that must have one")
         block, x, duals = self.block, self.lp.x, self.lp.reduced_costs
         values = np.bincount(self._step_of + 1, self._factors * x)[1:] - self._paid @ self._inputs
-        slopes, sizes = duals[self._copies], len(block.problem.sizes)
+        slopes, sizes = duals[self._copies], len(block.problem.chosen)
         slopes[:, sizes:] = np.maximum(slopes[:, sizes:], 0) - self._paid[sizes:]
         held = block.held(self._pattern, duals)
         np.add.at(slopes, (self._step_of[block.online], block.size_of_online), held)

@@ -99,7 +99,7 @@ class WholePatterns:
 
     def _nearest_legal(self, search: PatternSearch) -> np.ndarray:
         spells = zip(self.block.spells, search.shares, strict=True)
-        states = [spell.patterns.best(shares - 0.5) for spell, shares in spells]
+        states = [spell.best(shares - 0.5) for spell, shares in spells]
         return np.array([*states, *search.ways], dtype=np.int8).ravel()
 
 

@@ -43,7 +43,7 @@ class HardDays:
             if search.best is not None:
                 self._found = found = tidied_design(problem, search.best)
                 x = x.copy()
-                x[design.sizes], x[design.counts] = found[problem.sizes], found[problem.counts]
+                x[design.chosen], x[design.counts] = found[problem.chosen], found[problem.counts]
                 return x
         self.is_impossible = search.bound == math.inf
         return None
@@ -52,7 +52,7 @@ class HardDays:
         """How the plant that was last found runs on one of the days."""
         own, places = block.problem, [self._days.index(day) for day in block.days]
         x, (theirs, ours) = np.zeros(len(own.lower)), twin_columns(self.problem, own, places)
-        x[own.sizes], x[ours] = self._found[self.problem.sizes], self._found[theirs]
+        x[own.chosen], x[ours] = self._found[self.problem.chosen], self._found[theirs]
         return x
 
 

@@ -180,7 +180,7 @@ class Master:
                 self.lp.add_rows([(np.array(peaks), 1), (place[peaks], -1)], lower=0)
         width = max(map(len, holders))
         padded = [[*own, *[[]] * (width - len(own))] for own in holders]
-        inputs = [[*problem.sizes, *(place[tuple(peaks)] for peaks in own)] for own in padded]
+        inputs = [[*problem.chosen, *(place[tuple(peaks)] for peaks in own)] for own in padded]
         return np.array(inputs, dtype=int), np.array(most)
 
     def _set_goal(self) -> None:

@@ -2,7 +2,7 @@
 
 import math
 import threading
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -20,28 +20,32 @@ _WHOLE = 1e-4
 
 
 class Patterns:
-    """The on/off patterns that one unit may follow through a cycle of days.
+    """The on/off patterns that one unit may follow through a run of days, as in a `Horizon`.
 
-    With `past` steps, the days are no cycle: they begin with those steps, given by `after`.
+    With `past` steps, the days begin with those steps, given by `after`.
     """
 
-    def __init__(self, unit: Converter, days: int, steps: int, past: int = 0) -> None:
-        series = {"demand.electricity": np.zeros((days, steps))}
-        follows = (0 if past else days - 1, *range(days - 1))
-        months = np.ones((days, 12), dtype=bool)
-        time = Timeline(Horizon(series, np.ones(days), ("",) * days, months, follows=follows))
+    def __init__(
+        self, unit: Converter, steps: int, follows: tuple[int, ...], calendar: tuple[int, ...] = (),
+        past: int = 0,
+    ) -> None:  # fmt: skip
+        days = len(follows)
+        series, months = {"demand.electricity": np.zeros((days, steps))}, np.ones((days, 12), bool)
+        blank = Horizon(series, np.ones(days), ("",) * days, months)
+        time = Timeline(replace(blank, follows=follows, calendar=calendar))
+        self._moves = np.transpose(time.moves)
         model = pyo.ConcreteModel()
         model.size = pyo.Var(bounds=(1, 1))
         model.online = pyo.Var(time.steps, domain=pyo.Binary)
         add_switching_rules(model, unit, time)
         rows = LinearRows(model, [model.size])
-        state = np.array([rows.columns(v.values()) for v in (model.online, model.started)])
-        self._past, self._on = state[:, :past].ravel(), state[0, past:]
-        rows.keep_rows_with(state[:, past:].ravel())
+        on, started = (rows.columns(v.values()) for v in (model.online, model.started))
+        self._past, self._on = np.append(on[:past], started[:past]), on[past:]
+        rows.keep_rows_with(np.append(on[past:], started[past:]))
         self._lp = rows.program()
         self._mip = rows.program()
         self._mip.require_integers(self._on)
-        self._rows, self._started, self._size = rows, state[1], rows.column(model.size)
+        self._rows, self._started, self._size = rows, started, rows.column(model.size)
         self._lock = threading.Lock()
 
     def after(self, on: np.ndarray, started: np.ndarray) -> None:
@@ -69,7 +73,7 @@ class Patterns:
     def _is_legal(self, pattern: np.ndarray) -> bool:
         rows, x = self._rows, np.zeros(len(self._rows.lower))
         x[self._size], x[self._on] = 1, pattern
-        x[self._started] = np.maximum(pattern - np.roll(pattern, 1), 0)
+        x[self._started] = np.maximum(pattern[self._moves[1]] - pattern[self._moves[0]], 0)
         return rows.allows(x)
 
 
@@ -83,13 +87,19 @@ class Spell:
     switch: Switch
     steps: slice
     patterns: Patterns
+    is_out: np.ndarray
+    """By step: whether the unit is out of service."""
 
     @property
     def columns(self) -> np.ndarray:
         return self.switch.on[self.steps]
 
+    def best(self, reward: np.ndarray) -> np.ndarray:
+        # Never to run is legal, so no other reward can outweigh this.
+        return self.patterns.best(np.where(self.is_out, -1 - np.abs(reward).sum(), reward))
+
     def nearest(self, x: np.ndarray) -> np.ndarray:
-        return self.patterns.best(self._share(self.switch.online, x) - 0.5)
+        return self.best(self._share(self.switch.online, x) - 0.5)
 
     def options(self, x: np.ndarray) -> list[np.ndarray]:
         running = self._share(self.switch.online, x)
@@ -97,7 +107,7 @@ class Spell:
             return [self.nearest(x)]
         needed = np.minimum(self._share(self.switch.output, x) / self.switch.unit.min_load, 1)
         rewards = (running - 0.5, running - 0.9, needed - 0.5, np.where(running > _WHOLE, 9.0, -1))
-        return list(np.unique([self.patterns.best(reward) for reward in rewards], axis=0))
+        return list(np.unique([self.best(reward) for reward in rewards], axis=0))
 
     def _share(self, columns: np.ndarray, x: np.ndarray) -> np.ndarray:
         return x[columns[self.steps]] / max(x[self.switch.size], 1e-6)
@@ -178,16 +188,15 @@ class Rounding:
 
 
 def heaviest_spells_first(problem: Problem) -> list[Spell]:
-    time = problem.plant.time
-    return [
-        Spell(
-            switch,
-            slice(days.start * time.per_day, days.stop * time.per_day),
-            _patterns(switch.unit, len(days), time.per_day),
-        )
-        for days in sorted(time.cycles, key=lambda days: -time.horizon.weights[days[0]])
-        for switch in problem.switches
-    ]
+    time, spells = problem.plant.time, []
+    for days in sorted(time.cycles, key=lambda days: -time.horizon.weights[days[0]]):
+        own = time.horizon.select(days)
+        steps = slice(days.start * time.per_day, days.stop * time.per_day)
+        for switch in problem.switches:
+            patterns = _patterns(switch.unit, time.per_day, own.day_before, own.calendar)
+            is_out = (problem.upper[switch.online[steps]] == 0) & (problem.upper[switch.size] > 0)
+            spells.append(Spell(switch, steps, patterns, is_out))
+    return spells
 
 
 def is_whole(values: np.ndarray) -> np.ndarray:

@@ -45,8 +45,8 @@ def settle_charges(problem: Problem, x: np.ndarray) -> None:
     for block in model.unit.values():
         if hasattr(block, "starts"):
             on = x[problem.over_steps(block.on)]
-            before = on[[time.previous(step) for step in time.steps]]
-            x[problem.over_steps(block.starts)] = np.maximum(on - before, 0)
+            before, after = on[np.transpose(time.moves)]
+            x[problem.over_steps(block.starts)] = np.maximum(after - before, 0)
     if len(problem.daily):
         x[problem.daily] = 0
         x[problem.daily] = problem.least_allowed(problem.daily, x)

@@ -13,6 +13,7 @@ from ...cases.schema import Converter
 from ...cases.schema.base import OBJECTIVES
 from ...models import PartLoadCurve, Plant
 from ...models.ledger import Term
+from ...models.stores import BY_DAY
 from ...models.switching import online
 from ..solution import NEGLIGIBLE, Goal, Objective
 from .lp import LinearProgram
@@ -179,6 +180,8 @@ class Problem(LinearRows):
         self.plant = plant
         ledger, steps = plant.ledger, plant.time.steps
         self.sizes = self.columns(block.size for block in plant.model.unit.values())
+        self.chosen = np.append(self.sizes, self.columns(ledger.settings))
+        """All that is chosen once for the year, and that a day's running depends on."""
         self.curves = [
             Curve(
                 link.curve,
@@ -239,7 +242,7 @@ class Problem(LinearRows):
 
     def stepwise_variables(self) -> list[pyo.Var]:
         steps, variables = list(self.plant.time.steps), self.plant.model.component_objects(pyo.Var)
-        return [variable for variable in variables if list(variable) == steps]
+        return [v for v in variables if v.local_name not in BY_DAY and list(v) == steps]
 
     def step_of_columns(self) -> np.ndarray:
         """-1 for a column of no step."""

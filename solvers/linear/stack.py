@@ -58,7 +58,8 @@ def twin_columns(
     """The columns of some of a model's days, and those of the same names in a model of these."""
     theirs, ours = [], []
     for variable in part.stepwise_variables():
-        if (twin := whole.plant.model.find_component(variable.name)) is not None:
+        twin = whole.plant.model.find_component(variable.name)
+        if twin is not None and len(twin) == len(whole.plant.time.steps):
             by_day = whole.over_steps(twin).reshape(whole.plant.time.horizon.days, -1)
             theirs.append(by_day[list(days)].ravel())
             ours.append(part.over_steps(variable))

@@ -42,8 +42,9 @@ class Window:
         self._by_step = np.array([problem.over_steps(v) for v in problem.stepwise_variables()])
         self._forget_past()
         self._own_factors = problem.factors.copy()
+        shape = year.steps_per_day, self.template.day_before, ()
         self._spells = [
-            Spell(s, slice(None), Patterns(s.unit, past_days + days, year.steps_per_day, self.past))
+            Spell(s, slice(None), Patterns(s.unit, *shape, self.past), np.zeros(len(s.on), bool))
             for s in problem.switches
         ]
         self._bench = Workbench(problem, _GAP, self._spells)

@@ -25,6 +25,7 @@ def fingerprint(case: Case, horizon: Horizon, settings: Settings) -> str:
     )
     for name, values in [*horizon.series.items(), ("", horizon.weights), ("", horizon.months)]:
         digest.update(f"{name}{values.shape}".encode() + values.tobytes())
+    digest.update(repr((horizon.follows, horizon.calendar)).encode())
     return digest.hexdigest()[:24]
 
 
