@@ -1,5 +1,6 @@
 """From a case to the days that are optimised."""
 
+from dataclasses import replace
 from datetime import timedelta
 from pathlib import Path
 
@@ -20,8 +21,10 @@ from ..weather.climate import climate_year
 from ..weather.formats import read_weather
 from ..weather.hourly import COMMON_YEAR, WeatherYear
 from ..weather.series import in_steps, typed_weather_series, year_weather_series
+from .linking import typed_with_links, with_links
 from .outage import with_outages
 from .reduction import reduce_year
+from .service import service_series
 from .typed import day_months, day_values, steps_needed
 
 
@@ -35,8 +38,8 @@ def build_horizon(case: Case, year: Horizon | None = None) -> Horizon:
     year = year or build_year(case)
     if year is None:
         typed = _typed_horizon(case)
-        return with_outages(case, typed, typed)
-    horizon = reduce_year(case, year)
+        return with_outages(case, typed_with_links(case, typed), typed)
+    horizon = with_links(case, reduce_year(case, year), year)
     return with_outages(case, horizon, every_day(case, year)) if case.outage else horizon
 
 
@@ -75,13 +78,15 @@ def build_year(case: Case, measured: DemandFile | None = None) -> Horizon | None
                     f"{carrier} has no meter, and is the built-in {case.demand.building}'s"
                 )
     series |= {f"demand.{carrier}": loads[carrier] for carrier in CARRIERS}
-    return Horizon(
+    year = Horizon(
         series=series,
         weights=np.ones(len(dates)),
         labels=tuple(day.isoformat() for day in dates),
         months=np.eye(12, dtype=bool)[[day.month - 1 for day in dates]],
         notes=(*notes, *tariff_notes, *_warnings(case, series, len(dates))),
     )
+    available, notes = service_series(case, year)
+    return replace(year, series=series | available, notes=(*year.notes, *notes))
 
 
 def _unmetered(demand: Demand, measured: DemandFile | None) -> list[Carrier]:

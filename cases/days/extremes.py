@@ -1,8 +1,10 @@
 """The real days that size a plant or set a demand charge. Each comes with its reason."""
 
 from collections.abc import Collection, Iterator
+from itertools import product
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ..horizon import Horizon
 from ..schema import (
@@ -12,12 +14,14 @@ from ..schema import (
     Case,
     Converter,
     ElectricChiller,
+    FuelCell,
     HeatPump,
     SolarUnit,
     Store,
     efficiency_at,
 )
 from ..schema.times import MONTHS
+from .service import stops_by_unit
 
 Reasons = dict[int, str]
 
@@ -25,6 +29,8 @@ STRETCH_HOURS = (2, 4, 8, 16, 24)
 # A day this close to the hardest serves in its place, which saves days.
 STRESS_TOLERANCE = 0.002
 HEAT_PUMP_TOLERANCE = 0.05
+# A stretch that a store might shave counts if it is this much heavier than any within a day.
+_MIDNIGHT_HOURS, _MIDNIGHT_EXCESS = (2, 4, 8), 1.05
 _DULL = ", little sun"
 
 
@@ -50,6 +56,38 @@ def with_billing_days(case: Case, year: Horizon, kept: Reasons) -> Reasons:
             if not np.isnan(scores).all():
                 needs.append((f"{name.title()} peak", _near_top(scores, tolerance)))
     return _covering(kept, needs)
+
+
+def with_service_days(case: Case, year: Horizon, kept: Reasons) -> Reasons:
+    """Adds, for each unit that stops, the day of the highest load that the others must cover."""
+    needs = []
+    for name, is_out in stops_by_unit(case, year).items():
+        unit = case.units[name]
+        for carrier in {unit.carrier, "heat" if isinstance(unit, FuelCell) else unit.carrier}:
+            if (scores := (year.demand(carrier) * is_out).max(axis=1)).any():
+                needs.append((f"{carrier} peak without {name}", _near_top(scores, 0)))
+    return _covering(kept, sorted(needs, key=lambda need: need[0]))
+
+
+def peaks_over_midnight(case: Case, year: Horizon) -> Reasons:
+    """The two days of each charged peak that a store would meet in one piece, over midnight."""
+    days: Reasons = {}
+    if not any(isinstance(unit, Store) for unit in case.units.values()):
+        return days
+    rates = [rate for name, rate in year.series.items() if name.startswith("grid.demand_rate.")]
+    for rate, (_, load), hours in product(rates, _imports(case, year), _MIDNIGHT_HOURS):
+        if (steps := round(hours / year.step_hours)) < 2:
+            continue
+        charged, length = rate * load, year.steps_per_day
+        around = np.hstack([charged, np.roll(charged, -1, axis=0)])
+        crossing = sliding_window_view(around, steps, axis=1)[:, length - steps + 1 : length]
+        over, within = crossing.sum(axis=2).max(axis=1), _heaviest(charged, steps)
+        for in_month in year.months.T:
+            day = int((over * in_month).argmax())
+            ceiling = (within * (in_month | np.roll(in_month, 1))).max()
+            if in_month[day] and over[day] > _MIDNIGHT_EXCESS * ceiling:
+                days |= dict.fromkeys([day, (day + 1) % year.days], "peak over midnight")
+    return days
 
 
 def with_stress_days(
@@ -82,6 +120,8 @@ def design_days(case: Case, year: Horizon) -> dict[str, Horizon]:
             continue
         worst = load.argmax(axis=0)
         series = {key: values[worst, steps][np.newaxis] for key, values in year.series.items()}
+        # Stops have days of their own.
+        series |= {key: 1 + 0 * series[key] for key in series if key.startswith("available.")}
         for unit_name, unit in case.units.items():
             if isinstance(unit, SolarUnit) and unit.carrier == "heat":
                 key = f"yield.{unit_name}"
@@ -95,9 +135,13 @@ def design_days(case: Case, year: Horizon) -> dict[str, Horizon]:
 def billed_peaks(case: Case, year: Horizon) -> Iterator[tuple[float, np.ndarray]]:
     """For each demand window and likely import: a tolerance, and each day's highest rate × kW.
 
-    It is NaN on days without the window.
+    It is NaN on days without the window. A unit's stops within a window are one more window.
     """
     rates = [rate for name, rate in year.series.items() if "demand_rate." in name]
+    stops = [year.series[name] == 0 for name in year.series if name.startswith("available.")]
+    if len(stops) > 1:
+        stops.append(np.sum(stops, axis=0) > 1)
+    rates += [rate * is_out for rate in rates for is_out in stops]
     for tolerance, load in _imports(case, year) if rates else ():
         for rate in rates:
             yield tolerance, np.where(rate.any(axis=1), (rate * load).max(axis=1), np.nan)

@@ -18,11 +18,15 @@ from .extremes import (
     billed_peaks,
     design_days,
     peak_days,
+    peaks_over_midnight,
     with_billing_days,
+    with_service_days,
     with_stress_days,
 )
+from .linking import long_stores
 from .representation import typical_day
 from .seasons import SEASONS, season_of_days
+from .service import stops_by_unit
 
 Groups = dict[str, np.ndarray]
 """The days of the year that each typical day stands for, by its label."""
@@ -32,7 +36,9 @@ def reduce_year(case: Case, year: Horizon) -> Horizon:
     """Keeps each carrier's energy and peak, each yield's sum, and the bill."""
     count = case.time.typical_days
     patterns = _numbered(_calendar(case, year))
-    kept = with_billing_days(case, year, peak_days(year))
+    kept = with_service_days(case, year, with_billing_days(case, year, peak_days(year)))
+    is_linked = case.time.link_days is not False
+    kept = (peaks_over_midnight(case, year) if is_linked else {}) | kept
     extremes = with_stress_days(case, year, kept)
     extra = _extra_days(case, year)
     fine = year
@@ -42,10 +48,15 @@ def reduce_year(case: Case, year: Horizon) -> Horizon:
         return year
 
     designs = {} if count == "seasons" else design_days(case, year)
+    # A store that carries a load through its worst days need not get through them for ever.
+    carried = {case.units[name].carrier for name in long_stores(case, year) if is_linked}
+    designs = {load: day for load, day in designs.items() if load.split()[0] not in carried}
     if count != "seasons":
         kept = with_stress_days(case, fine, kept, covered=designs)
     kept = kept | {day: why for day, why in extra.items() if day not in kept}
     ordinary = np.setdiff1d(np.arange(year.days), list(kept))
+    serviced = _service_days(case, year, ordinary, patterns)
+    ordinary = np.setdiff1d(ordinary, [day for days in serviced.values() for day in days])
     if count == "seasons":
         groups = _seasons(year, ordinary, patterns)
     else:
@@ -56,6 +67,7 @@ def reduce_year(case: Case, year: Horizon) -> Horizon:
                 f"{len(groups)} typical days, not {count}"
             )
             year = _noted(year, [note])
+    groups |= serviced
     groups |= {f"{why} ({year.labels[day]})": np.array([day]) for day, why in kept.items()}
     typical = _without_false_peaks(case, year, _represented(case, year, groups))
     return reduce(Horizon.joined, designs.values(), typical)
@@ -106,6 +118,17 @@ def _seasons(year: Horizon, ordinary: np.ndarray, patterns: np.ndarray) -> Group
         parts = _split(days, patterns[days])
         groups |= {f"{name} {n}" if len(parts) > 1 else name: p for n, p in enumerate(parts, 1)}
     return groups
+
+
+def _service_days(case: Case, year: Horizon, ordinary: np.ndarray, patterns: np.ndarray) -> Groups:
+    """The days on which a unit is out. Those of one season, tariff and hours out are merged."""
+    if not (stops := stops_by_unit(case, year)):
+        return {}
+    is_out = np.hstack(list(stops.values()))
+    seasons = np.unique(season_of_days(year), return_inverse=True)[1]
+    days = ordinary[is_out[ordinary].any(axis=1)]
+    kinds = _numbered(np.column_stack([is_out, patterns, seasons])[days])
+    return {f"service day {n}": own for n, own in enumerate(_split(days, kinds), 1)}
 
 
 def _clusters(year: Horizon, ordinary: np.ndarray, patterns: np.ndarray, count: int) -> Groups:

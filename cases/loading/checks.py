@@ -148,6 +148,8 @@ def _unit_problems(name: str, unit: dict[str, Any], data: dict[str, Any]) -> Ite
     if isinstance(target, str) and target not in others:
         cause = f"no other unit is called {quoted(target)}{hint(target, others)}"
         yield Problem((*place, "at_least_size_of"), cause)
+    if unit.get("service") and _days(data):
+        yield Problem((*place, "service"), "needs the dates of a year; give [demand], not [[days]]")
     solar = unit.get("kind") in _SOLAR_KINDS
     if not ({"size", "max_size"} & unit.keys() or (solar and data.get("roof") is not None)):
         yield Problem(place, "needs size or max_size" + (", or a [roof]" if solar else ""))

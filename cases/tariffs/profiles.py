@@ -81,7 +81,7 @@ def by_step(values: np.ndarray, steps: int) -> np.ndarray:
 def resampled(name: str, values: np.ndarray, steps: int) -> np.ndarray:
     """A step has its mean over time, a leave only if it holds throughout, and any demand rate."""
     parts = by_step(values, steps)
-    if name.endswith("export_allowed") or name == "grid.available":
+    if name.endswith("export_allowed") or name == "grid.available" or name.startswith("available."):
         return parts.min(axis=-1)
     if "demand_rate." in name:
         return parts.max(axis=-1)

@@ -24,6 +24,8 @@ class Pool:
         self.lp, self.blocks, self.totals, self.inputs = lp, blocks, totals, inputs
         self.shape = totals.shape[1], inputs.shape[1]
         self.scopes = Scopes(whole)
+        self._firsts = np.array([(own[:, None] == own).argmax(axis=1) for own in inputs], dtype=int)
+        """For each input, the first of its block that is the same column, as a month's peak is."""
         self._cuts, self._lives = Cuts.of([], [], 0, self.shape), np.zeros(0, dtype=int)
         self._first_row, self._rows = lp.highs.getNumRow(), np.zeros(0, dtype=int)
         self._box, self._in_play = whole, np.ones(self.shape[0], dtype=bool)
@@ -42,7 +44,8 @@ class Pool:
         """`life` is a label, by which they can be forgotten."""
         unit = self.blocks.magnitude(cuts.weights)
         unit[unit == 0] = 1
-        slopes = cuts.slopes / unit[:, None]
+        slopes, rows = np.zeros_like(cuts.slopes), np.arange(len(unit))[:, None]
+        np.add.at(slopes, (rows, self._firsts[cuts.blocks]), cuts.slopes / unit[:, None])
         dropped = np.where(np.abs(slopes) < _LEAST_SLOPE, slopes, 0)
         most = self.scopes.upper[cuts.scopes[:, None], self.inputs[cuts.blocks]]
         constants = cuts.constants / unit + (np.minimum(dropped, 0) * most).sum(axis=1)

@@ -5,6 +5,7 @@ from typing import Annotated, ClassVar, Self
 from pydantic import Field, StrictBool, model_validator
 
 from ..base import Carrier, NonNegative, Number, Positive, Share, Table
+from .service import Services
 
 Exponent = Annotated[Number, Field(ge=0.1, le=1)]
 
@@ -59,6 +60,8 @@ class SizedUnit(Table):
     project's end is credited in proportion."""
     replacement_share: NonNegative = 1
     """What a replacement costs, as a share of the capital of a new unit."""
+    service: Services = ()
+    """Its stops in each year, such as `[{ start = "03-14", hours = 48 }]`; or a number of hours."""
 
     @property
     def parts(self) -> tuple["SizedUnit | Component", ...]:

@@ -1,0 +1,86 @@
+"""Whether the days follow the calendar, or each is a cycle of its own."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ..errors import InputError
+from ..horizon import Horizon
+from ..messages import dotted, warning
+from ..schema import CARRIERS, Case, Converter, FuelBurner, Store
+from .extremes import peaks_over_midnight
+
+_KEPT_OVER_A_DAY = 0.5  # a store that keeps less is no use for the day after
+_CYCLES_A_YEAR = 52  # a store that so few would pay for is likely to be used over days
+_START_SHARE = 0.005  # of a day's energy at the going price: a start that costs more matters
+_LONG_HOURS = 12  # shorter up and down times fit within most days, whichever comes next
+_LONGEST_CALENDAR = 3660  # days
+
+
+def with_links(case: Case, horizon: Horizon, year: Horizon) -> Horizon:
+    """`horizon` is the reduced `year`."""
+    stated, reason = case.time.link_days, next(reasons_to_link(case, year), None)
+    notes = []
+    if reason and stated is None:
+        notes = [
+            f"the days are linked in calendar order, as {reason}; "
+            "time.link_days = false makes each a cycle"
+        ]
+    elif reason and not stated:
+        notes = [
+            warning(f"time.link_days is false, and days that are cycles may mislead: {reason}")
+        ]
+    if stated or (reason and stated is None):
+        horizon = horizon.linked(horizon.stand_ins or range(year.days))
+    return replace(horizon, notes=(*horizon.notes, *notes))
+
+
+def typed_with_links(case: Case, typed: Horizon) -> Horizon:
+    """Each of `[[days]]` comes as many times in a row as its weight says."""
+    if not case.time.link_days:
+        return typed
+    counts = np.round(typed.weights)
+    if (counts != typed.weights).any() or counts.sum() > _LONGEST_CALENDAR:
+        raise InputError(
+            f"{case.name}: time.link_days: each of [[days]] comes as many times in a row as its "
+            f"weight, so the weights must be whole numbers, and total at most {_LONGEST_CALENDAR}"
+        )
+    return typed.linked(np.repeat(range(typed.days), counts.astype(int)).tolist())
+
+
+def reasons_to_link(case: Case, year: Horizon) -> Iterator[str]:
+    for name in long_stores(case, year):
+        yield f"{dotted(('units', name))} can carry energy from day to day"
+    daily_kwh = sum(24 * year.demand(carrier).mean() for carrier in CARRIERS)
+    for name, unit in case.units.items():
+        if isinstance(unit, Converter) and unit.min_load > 0 and case.largest_size(name) > 0:
+            if unit.start_cost > _START_SHARE * daily_kwh * _going_price(case, year):
+                yield f"{dotted(('units', name))} pays for starts between days too"
+            if max(unit.min_up_hours, unit.min_down_hours) > _LONG_HOURS:
+                yield f"{dotted(('units', name))} must stay on or off for over {_LONG_HOURS} hours"
+    for day in list(peaks_over_midnight(case, year))[:1]:
+        yield f"a charged peak runs over the midnight after {year.labels[day]}"
+
+
+def long_stores(case: Case, year: Horizon) -> list[str]:
+    """Those that can hold a day's demand, and are there already or cheap; on an island, any."""
+    names = []
+    for name, unit in case.units.items():
+        if not isinstance(unit, Store) or (1 - unit.loss_per_hour) ** 24 < _KEPT_OVER_A_DAY:
+            continue
+        usable = case.largest_size(name) * (unit.max_level - unit.min_level)
+        is_large = usable * unit.discharge_efficiency > 24 * year.demand(unit.carrier).mean()
+        yearly = unit.capital_cost * (1 / case.finance.years + case.finance.interest_rate / 2)
+        is_cheap = unit.size is not None or yearly < _CYCLES_A_YEAR * _going_price(case, year)
+        if (is_large and is_cheap) or (usable and unit.carrier == "electricity" and not case.grid):
+            names.append(name)
+    return names
+
+
+def _going_price(case: Case, year: Horizon) -> float:
+    """Of a kWh that is bought: from the grid, or else as the dearest fuel."""
+    if case.grid:
+        return float(np.abs(year.series["grid.import_price"]).mean())
+    burners = [unit for unit in case.units.values() if isinstance(unit, FuelBurner)]
+    return max((case.fuels[unit.fuel].price for unit in burners), default=0.0)

@@ -1,0 +1,81 @@
+"""The steps of the year in which each unit is out for service."""
+
+import math
+from datetime import timedelta
+
+import numpy as np
+
+from ..errors import InputError
+from ..horizon import Horizon
+from ..messages import dotted
+from ..schema import Case, SizedUnit, SolarUnit
+from ..schema.units.service import Service
+
+
+def service_series(case: Case, year: Horizon) -> tuple[dict[str, np.ndarray], list[str]]:
+    """Each `available.<unit>`, and a note for each stop that was placed here or left out."""
+    units = {name: unit for name, unit in case.units.items() if unit.service}
+    out = {name: np.zeros(year.days * year.steps_per_day, dtype=bool) for name in units}
+    stops = [(name, stop) for name, unit in units.items() for stop in unit.service]
+    notes = []
+    for name, stop in sorted(stops, key=lambda own: (own[1].start is None, -own[1].hours)):
+        place = dotted(("units", name, "service"))
+        if stop.start is None:
+            day = _least_missed(case, year, name, stop, out)
+            notes.append(f"{place}: {stop.hours:g} hours are placed from {year.labels[day]}")
+            out[name][_steps(year, day, 0, stop.hours)] = True
+            continue
+        days = [day for day, label in enumerate(year.labels) if label[5:] == stop.start[:5]]
+        if not days:
+            notes.append(f"{place}: {stop.start} is not in the year, so that stop is left out")
+        hour, minute = map(int, (stop.start[6:] or "0:0").split(":"))
+        for day in days:
+            offset = timedelta(hours=hour, minutes=minute) / timedelta(hours=1)
+            out[name][_steps(year, day, offset, stop.hours)] = True
+    return {f"available.{n}": 1.0 - own.reshape(year.days, -1) for n, own in out.items()}, notes
+
+
+def stops_by_unit(case: Case, year: Horizon) -> dict[str, np.ndarray]:
+    """Booleans, days × steps, for each unit that is ever out."""
+    available = {name: year.series.get(f"available.{name}") for name in case.units}
+    return {name: own == 0 for name, own in available.items() if own is not None and not own.all()}
+
+
+def _steps(year: Horizon, day: int, offset: float, hours: float) -> np.ndarray:
+    first = math.floor(offset / year.step_hours + 1e-9)
+    last = math.ceil((offset + hours) / year.step_hours - 1e-9)
+    steps = day * year.steps_per_day + np.arange(first, max(last, first + 1))
+    return steps % (year.days * year.steps_per_day)
+
+
+def _least_missed(
+    case: Case, year: Horizon, name: str, stop: Service, out: dict[str, np.ndarray]
+) -> int:
+    """The day from which the unit's load is worth least, clear of its rivals' stops if possible."""
+    unit, windows = (
+        case.units[name],
+        np.array([_steps(year, day, 0, stop.hours) for day in range(year.days)]),
+    )
+    if (is_taken := out[name][windows].any(axis=1)).all() or stop.hours > 24 * year.days:
+        raise InputError(
+            f"{case.name}: {dotted(('units', name, 'service'))}: the year has no {stop.hours:g} "
+            "hours in a row that are clear of the unit's other stops"
+        )
+    rivals = sum(own for other, own in out.items() if case.units[other].carrier == unit.carrier)
+    clashes = np.asarray(rivals)[windows].sum(axis=1)
+    return int(np.lexsort((_worth(year, name, unit, windows), clashes, is_taken))[0])
+
+
+def _worth(year: Horizon, name: str, unit: SizedUnit, windows: np.ndarray) -> np.ndarray:
+    """Of the load in each window of steps; for electricity, with its demand charges."""
+    is_solar = isinstance(unit, SolarUnit)
+    load = year.series[f"yield.{name}"] if is_solar else year.demand(unit.carrier)
+    if unit.carrier != "electricity" or "grid.import_price" not in year.series:
+        return np.asarray(load.ravel()[windows].sum(axis=1))
+    worth = (load * year.series["grid.import_price"]).ravel()[windows].sum(axis=1) * year.step_hours
+    months = np.repeat(year.months.argmax(axis=1), year.steps_per_day)[windows]
+    for key, rate in year.series.items():
+        if key.startswith("grid.demand_rate.") and not is_solar:
+            charges = (rate * load).ravel()[windows]
+            worth += sum((charges * (months == month)).max(axis=1) for month in range(12))
+    return np.asarray(worth)
