@@ -9,9 +9,14 @@ from .grid import demand_rates, peak_name
 from .ledger import Ledger, Peak
 
 
-def add_bill(
-    block: pyo.Block, grid: Grid, horizon: Horizon, ledger: Ledger, most_kw: float
-) -> None:
+def add_standing_charges(grid: Grid, horizon: Horizon, ledger: Ledger) -> None:
+    months, days_a_year = int(horizon.months.any(axis=0).sum()), float(horizon.weights.sum())
+    ledger.annual_cost.append(
+        grid.standing_charge_per_month * months + grid.standing_charge_per_day * days_a_year
+    )
+
+
+def add_demand_charges(block: pyo.Block, horizon: Horizon, ledger: Ledger, most_kw: float) -> None:
     """Each peak is money: the charge's rate times the highest import within its window."""
     rates = {n: rate.reshape(horizon.days, -1) for n, rate in demand_rates(horizon).items()}
     charged = {
@@ -33,7 +38,3 @@ def add_bill(
             [(n, day, month) for (n, month), days in charged.items() for day in days],
             rule=lambda b, n, day, month: b.daily_peak[n, day] <= b.peak[n, month],
         )
-    months, days_a_year = int(horizon.months.any(axis=0).sum()), float(horizon.weights.sum())
-    ledger.annual_cost.append(
-        grid.standing_charge_per_month * months + grid.standing_charge_per_day * days_a_year
-    )

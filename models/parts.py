@@ -12,20 +12,23 @@ import pyomo.core as pyo
 from ..cases import Case, Horizon
 from ..cases.schema import CARRIERS
 from ..cases.schema.base import OBJECTIVES
-from .bill import add_bill
+from .bill import add_demand_charges, add_standing_charges
+from .grid import most_import_kw
 from .ledger import Ledger
 from .plant import Plant, add_design, add_operation, add_settings, add_totals
 from .timeline import Timeline
 
 
-def build_design(case: Case, horizon: Horizon, most_import_kw: float) -> Plant:
+def build_design(case: Case, horizon: Horizon, most_kw: float) -> Plant:
     """The sizes and the bill, with no step. Its totals lack what the days add to them."""
     model, ledger = pyo.ConcreteModel(name="design"), Ledger()
     add_design(model, case, ledger)
     _order_twins(model, case)
     if case.grid:
         model.grid = pyo.Block()
-        add_bill(model.grid, case.grid, horizon, ledger, most_import_kw)
+        if not horizon.is_linked:
+            add_demand_charges(model.grid, horizon, ledger, most_kw)
+        add_standing_charges(case.grid, horizon, ledger)
     add_totals(model, case, ledger)
     return Plant(case, Timeline(horizon), model, ledger)
 
@@ -52,13 +55,15 @@ def build_running(case: Case, horizon: Horizon, cycles: Sequence[range]) -> Plan
     `overshoot` its `budget`. The solver sets the budgets and puts a price on all three.
     """
     days = [day for cycle in cycles for day in cycle]
-    time = Timeline(horizon.select(cycles[0]), alike=horizon.select(days))
+    time = Timeline(horizon.select(cycles[0]), horizon.select(days) if len(cycles) > 1 else None)
     model, ledger = pyo.ConcreteModel(name="running"), Ledger()
     model.unit = pyo.Block(list(case.units))
     for name, unit in case.units.items():
         model.unit[name].size = pyo.Var(bounds=(unit.size or 0.0, case.largest_size(name)))
     add_settings(model, case, ledger)
     add_operation(model, case, time, ledger, elastic=True)
+    if case.grid and horizon.is_linked and 0 in days:  # all the charged days are in this run
+        add_demand_charges(model.grid, time.horizon, ledger, most_import_kw(model.grid))
     add_totals(model, case, ledger)
     for carrier in CARRIERS:
         block = model.network[carrier]

@@ -7,7 +7,7 @@ import pyomo.core as pyo
 
 from ..cases import Case, Horizon
 from ..cases.schema import CARRIERS, Carrier, SolarUnit, Store
-from .bill import add_bill
+from .bill import add_demand_charges, add_standing_charges
 from .grid import add_grid, most_import_kw
 from .ledger import Ledger, Term
 from .sizing import add_size, recovery_factor
@@ -54,7 +54,8 @@ def build_plant(
     add_design(model, case, ledger)
     add_operation(model, case, time, ledger, shortfall or elastic)
     if case.grid:
-        add_bill(model.grid, case.grid, horizon, ledger, most_import_kw(model.grid))
+        add_demand_charges(model.grid, horizon, ledger, most_import_kw(model.grid))
+        add_standing_charges(case.grid, horizon, ledger)
     add_totals(model, case, ledger)
     if shortfall:
         unmet = (model.network[carrier].unmet.values() for carrier in CARRIERS)

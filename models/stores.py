@@ -76,12 +76,13 @@ def _add_beginnings(block: pyo.Block, unit: Store, time: Timeline) -> None:
     kind's `stored` by up to `spread`, less what leaks (superposition: Kotzur et al., 2018).
     """
     horizon, bounds = time.horizon, (0, block.size.ub)
-    outages = [day for day, before in enumerate(horizon.day_before) if before < 0]
-    if days := [*horizon.calendar_days, *outages]:
+    firsts = [day for day, before in enumerate(horizon.day_before) if before < 0]
+    if days := [*horizon.calendar_days, *firsts]:
         block.entry = pyo.Var(days, bounds=bounds)
-    if outages:
-        most = block.held if hasattr(block, "held") else unit.max_level * block.size
-        block.entry_limit = pyo.Constraint(outages, rule=lambda b, day: b.entry[day] <= most)
+    if firsts:
+        is_held = hasattr(block, "held") and time.in_outage.any()
+        most = block.held if is_held else unit.max_level * block.size
+        block.entry_limit = pyo.Constraint(firsts, rule=lambda b, day: b.entry[day] <= most)
     if not (calendar := horizon.calendar):
         return
     places, kept = range(len(calendar)), (1 - unit.loss_per_hour) ** 24

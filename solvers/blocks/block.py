@@ -25,6 +25,9 @@ _RESOLVED_OFTEN = {
     "dual_simplex_cost_perturbation_multiplier": 0.0,
     "simplex_scale_strategy": 0,
 }
+# Steps. With more, the simplex method stalls without perturbed costs, and a budget that binds makes
+# each of its iterations twenty times as slow.
+_LONG = 1500
 _SLACK_NOISE = 1e-7  # of the carrier's peak demand
 # If slack is bought where it is not needed, its price rises, as far as the solver can bear.
 _PENALTY_RISE, _GREATEST_PENALTY = 30.0, 30.0**3
@@ -49,6 +52,8 @@ class Terms(NamedTuple):
     prices: Prices
     reserve: np.ndarray | None = None
     """kW to add to each balance, where the exact curves give less than their envelopes."""
+    factors: np.ndarray | None = None
+    """An objective in place of the one that the prices give."""
 
 
 class Cut(NamedTuple):
@@ -85,7 +90,9 @@ class Block:
         """`ties` counts the year's peaks that hold down each of the problem's daily ones."""
         self.problem, self.days, self.ties = problem, days, ties
         model, time = problem.plant.model, problem.plant.time
-        self.inputs = np.concatenate([problem.chosen, problem.daily])
+        self.daily = problem.daily[: len(ties)]
+        self.inputs = np.concatenate([problem.chosen, self.daily])
+        self.is_long = len(time.steps) > _LONG
         self.overshoot = problem.columns(model.overshoot.values())
         self.budget_rows = problem.row_numbers(model.budget.values())
 
@@ -108,7 +115,7 @@ class Block:
         self._pattern = self.free = np.full(len(self.online) + len(problem.inward), FREE, np.int8)
 
         self.lp = problem.program()
-        self.lp.set_options(**_RESOLVED_OFTEN)
+        self.lp.set_options(**({"presolve": "off"} if self.is_long else _RESOLVED_OFTEN))
         self.separation = Separation(problem, self.lp, tolerance)
         self.starts = {
             switch: (problem.over_steps(own.block.starts), problem.over_steps(own.block.started))
@@ -168,10 +175,12 @@ class Block:
         return np.maximum(duals[self.online], 0) * (pattern[: len(self.online)] == 1)
 
     def factors(self, prices: Prices) -> np.ndarray:
+        if self.terms.factors is not None:
+            return self.terms.factors.copy()
         factors = prices.under @ self.problem.factors
         factors[self._unmet] = factors[self._surplus] = prices.slack * self._penalty
         factors[self.overshoot] = prices.over - prices.under
-        factors[self.problem.daily] = prices.under[COST] * self.ties
+        factors[self.daily] = prices.under[COST] * self.ties
         return factors
 
     def solve(self) -> Optimum | None:
@@ -220,7 +229,7 @@ class Block:
 
     def excess_cost(self, x: np.ndarray) -> float:
         """Of the peaks above their allowances."""
-        return float(self.ties @ (x[self.problem.daily] - self.given[len(self.problem.chosen) :]))
+        return float(self.ties @ (x[self.daily] - self.given[len(self.problem.chosen) :]))
 
     def is_short(self, x: np.ndarray) -> bool:
         return bool((x[self._unmet] + x[self._surplus] > self._noise).any())

@@ -31,8 +31,8 @@ class Blocks(list[Block]):
         self.tolerance, self._steps_per_day = tolerance, horizon.steps_per_day
         by_shape: dict[object, list[range]] = defaultdict(list)
         for cycle in Timeline(horizon).cycles:
-            is_open, is_calendar = horizon.day_before[cycle[0]] < 0, cycle[0] in horizon.calendar
-            by_shape[len(cycle), is_open, is_calendar].append(cycle)
+            is_open, is_year = horizon.day_before[cycle[0]] < 0, horizon.is_linked and 0 in cycle
+            by_shape[len(cycle), is_open, is_year].append(cycle)
         self.stacks = [
             (Problem(build_running(case, horizon, cycles)), cycles) for cycles in by_shape.values()
         ]
@@ -87,7 +87,9 @@ class Blocks(list[Block]):
             for day in peak.days:
                 holders[peak.name, day].append(self.design.column(peak.variable))
         for stack, cycles in self.stacks:
-            daily = [(name, day) for name, days in stack.plant.ledger.daily.items() for day in days]
+            ledger = stack.plant.ledger
+            daily = [(name, day) for name, days in ledger.daily.items() for day in days]
+            daily = [] if ledger.peaks else daily  # a linked year has its peaks within it
             for problem, cycle in zip(unstacked(stack), cycles, strict=True):
                 self.holders.append([holders[name, cycle[day]] for name, day in daily])
                 ties = np.array([len(columns) for columns in self.holders[-1]], dtype=float)

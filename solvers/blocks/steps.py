@@ -15,6 +15,7 @@ from ..certified.separation import Separation
 from ..linear.lp import SolverError
 from ..linear.rows import Rows
 from .block import Block, Cut, Solved
+from .priced_rows import loose_columns, priced
 
 
 class Steps:
@@ -28,14 +29,18 @@ class Steps:
         step_of = whole.step_of_columns()
         self._step_of = np.concatenate([step_of, np.repeat(range(count), len(block.inputs))])
 
-        rows, step_of_row = whole.rows, whole.step_of_rows()
-        self._loose = np.setdiff1d(np.flatnonzero(step_of < 0), [*block.inputs, *block.overshoot])
-        """Columns that belong to no step, such as a store's level on each day of a calendar."""
+        rows, step_of_row = whole.rows, whole.part_of_rows(step_of)
+        self._loose = loose_columns(block, step_of)
         self._joining = (step_of_row < 0) | rows.touching(self._loose)
         self._joining[block.budget_rows] = True
-        own = np.tile(np.arange(width), (count, 1))
-        own[:, block.inputs] = self._copies
-        moved = Rows(rows.indptr, own[step_of_row[rows.owners()], rows.indices], rows.data)
+        place = np.full(width, -1)
+        place[block.inputs] = range(len(block.inputs))
+
+        def own(steps: np.ndarray, columns: np.ndarray) -> np.ndarray:
+            return np.where(place[columns] < 0, columns, self._copies[steps, place[columns]])
+
+        moved = Rows(rows.indptr, own(step_of_row[rows.owners()], rows.indices), rows.data)
+        steps = np.arange(count)
 
         self.problem = problem = copy(whole)
         problem.rows = moved.select(~self._joining)
@@ -46,31 +51,26 @@ class Steps:
             np.concatenate([side, np.tile(side[block.inputs], count)])
             for side in (whole.lower, whole.upper)
         )
-        problem.curves = [replace(c, online=own[range(count), c.online]) for c in whole.curves]
+        problem.curves = [replace(c, online=own(steps, c.online)) for c in whole.curves]
         self.lp = problem.program()
         for switch in whole.switches:  # implied by a row that joins steps
-            self.lp.add_rows([(switch.online, 1), (own[:, switch.size], -1)], upper=0)
+            self.lp.add_rows(
+                [(switch.online, 1), (self._copies[:, place[switch.size]], -1)], upper=0
+            )
         self.separation = Separation(problem, self.lp, block.separation.tolerance)
 
     def load(self, duals: np.ndarray) -> Cut:
         """With the block's terms and the duals of its rows. Returns what the priced rows add."""
-        block, whole, sizes = self.block, self.block.problem, len(self.block.problem.chosen)
-        sides = np.where(duals > 0, whole.row_lower, whole.row_upper)
-        is_priced = self._joining & np.isfinite(sides)
-        duals, sides = duals * is_priced, np.where(is_priced, sides, 0)
-        rows = whole.rows
-        priced = np.bincount(rows.indices, rows.data * duals[rows.owners()], len(whole.lower))
-        factors = block.factors(block.terms.prices)
-        for switch, (starts, started) in block.starts.items():
-            factors[started] += factors[starts] / max(block.terms.prices.ceilings[switch], 1e-9)
-        self._paid = np.concatenate([np.zeros(sizes), factors[whole.daily]])
-        self._factors = np.concatenate([factors - priced, np.tile(self._paid, self.parts)])
-        # Their reduced costs are 0 or more but for rounding, unless they are at an upper bound.
-        loose = np.minimum(self._factors[self._loose], 0) @ whole.upper[self._loose]
+        block, sizes = self.block, len(self.block.problem.chosen)
+        factors, added = priced(block, duals * self._joining, self._loose)
+        self._paid = np.concatenate(
+            [np.zeros(sizes), block.factors(block.terms.prices)[block.daily]]
+        )
+        self._factors = np.concatenate([factors, np.tile(self._paid, self.parts)])
         self._factors[self._step_of < 0] = 0
         self.lp.set_objective(self._factors)
         self.give(block.given)
-        return Cut(block.terms.prices.under, -priced[block.inputs], float(duals @ sides + loose))
+        return added
 
     def give(self, inputs: np.ndarray) -> None:
         """The cuts hold for all inputs, and are exact at these."""

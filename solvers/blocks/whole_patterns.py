@@ -23,6 +23,8 @@ class Searched(NamedTuple):
     bound: float
     pattern: np.ndarray
     best: Optimum
+    highest: int = 0
+    """Which of the fans gives the bound."""
 
 
 def rounded(block: Block, root: Optimum, allowance: float) -> tuple[np.ndarray, Optimum]:
@@ -61,7 +63,7 @@ class WholePatterns:
         root = block.must_solve()
         duals = block.lp.row_duals()[: len(block.problem.row_lower)]
         block.separation.add_cuts(root.x)
-        bound, fans, found, is_finished = root.value, [], [], False
+        bound, fans, found, is_finished, highest = root.value, [], [], False, 0
         if self._as_a_whole:
             whole = PatternSearch(block, block, allowance)
             is_finished = whole.run(_MOST_SOLVES, deadline) or deadline.passed
@@ -72,6 +74,7 @@ class WholePatterns:
             apart.run(_MOST_STEP_SOLVES, deadline)
             own = apart.bound + priced.at(block.given)
             self._as_a_whole &= own <= bound
+            highest = len(fans) * (own > bound)
             bound = max(bound, own)
             if has_fixed_steps(block):
                 fan = with_level_floors(self._steps, apart, _MOST_STEP_SOLVES, deadline)
@@ -79,15 +82,14 @@ class WholePatterns:
                 fan = apart.fan()
             fans.append([[priced], *fan])
             found.append(apart)
-        trials = []
-        for pattern in map(self._nearest_legal, found):
-            block.fix(pattern)
-            trials += [(pattern, optimum)] if (optimum := block.solve()) else []
-        if min((own.value for _, own in trials), default=math.inf) > bound + allowance:
-            trials += [] if self._last is None else [_tried(block, self._last)]
-            trials.append(rounded(block, root, allowance))
-        self._last, best = min(trials, key=lambda trial: trial[1].value)
-        return Searched(root.cut, fans, bound, self._last, best)
+        patterns = [self._nearest_legal(own.shares, own.ways) for own in found]
+        best = self._best_of(patterns, root, bound, allowance)
+        return Searched(root.cut, fans, bound, *best, highest)
+
+    def shed(self) -> None:
+        """Let go of the simplex method's memory."""
+        self.block.lp.shed()
+        self._steps = None
 
     def search_released(self, allowance: float, deadline: Deadline) -> Fan:
         """For a block that chooses some of its sizes. Empty if it is not searched as a whole."""
@@ -97,10 +99,24 @@ class WholePatterns:
         whole.run(_MOST_SOLVES, deadline)
         return whole.fan()
 
-    def _nearest_legal(self, search: PatternSearch) -> np.ndarray:
-        spells = zip(self.block.spells, search.shares, strict=True)
-        states = [spell.best(shares - 0.5) for spell, shares in spells]
-        return np.array([*states, *search.ways], dtype=np.int8).ravel()
+    def _nearest_legal(self, shares: np.ndarray, ways: np.ndarray) -> np.ndarray:
+        spells = zip(self.block.spells, shares, strict=True)
+        states = [spell.best(own - 0.5) for spell, own in spells]
+        return np.array([*states, *ways], dtype=np.int8).ravel()
+
+    def _best_of(
+        self, patterns: list[np.ndarray], root: Optimum, bound: float, allowance: float
+    ) -> tuple[np.ndarray, Optimum]:
+        """If none is near the bound, the last best and the root's rounding are tried too."""
+        block, trials = self.block, []
+        for pattern in patterns:
+            block.fix(pattern)
+            trials += [(pattern, optimum)] if (optimum := block.solve()) else []
+        if min((own.value for _, own in trials), default=math.inf) > bound + allowance:
+            trials += [] if self._last is None else [_tried(block, self._last)]
+            trials.append(rounded(block, root, allowance))
+        self._last, best = min(trials, key=lambda trial: trial[1].value)
+        return self._last, best
 
 
 def _tried(block: Block, pattern: np.ndarray) -> tuple[np.ndarray, Optimum]:

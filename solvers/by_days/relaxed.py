@@ -148,6 +148,9 @@ class _Pace:
         # At such a price, the question is only whether the caps can be met at all.
         is_felt = master.blocks.magnitude(under) < _DEAREST * master.blocks.magnitude(master.own)
         under[master.objective] = over[master.objective] = is_felt
+        if master.blocks[0].is_long:  # it gets one price and no budget
+            under = over = over if value == math.inf else self._between(known)
+            under[master.objective] = is_felt
         return x, under, over
 
     def note(self, has_cut: bool) -> None:
@@ -155,6 +158,11 @@ class _Pace:
         has_room = self._spread < _WIDEST_PRICE_RANGE and self.master.capped.any()
         self.is_spent = not has_cut and self._step == 1 and not has_room
         self._is_stuck, self._spread = not has_cut, _PRICE_RANGE if has_cut else self._spread**2
+
+    def _between(self, prices: list[np.ndarray]) -> np.ndarray:
+        """The master's price may give no new cut, and the mix's no better mix; one between does."""
+        low, high = np.min(prices, axis=0), np.max(prices, axis=0)
+        return np.asarray(np.sqrt(np.maximum(low, high / _PRICE_RISE**2) * high))
 
     def _adapt_step(self, value: float) -> None:
         """As a trust region does, by the share of the promised gain that came true."""

@@ -7,6 +7,7 @@ from functools import cached_property
 
 from ...cases import Case, Horizon
 from ...cases.schema.base import OBJECTIVES
+from ..blocks.days_apart import DaysApart
 from ..blocks.horizon import Blocks
 from ..blocks.whole_patterns import WholePatterns
 from ..certified.point import PointSolver
@@ -54,6 +55,8 @@ class DecomposedSolver(GoalSolver):
         self.blocks = Blocks(self.case, self.horizon, tolerance_for(self.settings.gap))
         self.relaxed = RelaxedDays(Master(self.blocks))
         self._searches = [WholePatterns(block) for block in self.blocks]
+        if self.horizon.is_linked:
+            self._searches[0] = DaysApart(self.blocks[0])
         self._known, self._pricing = KnownPlants(), Pricing(self.relaxed.master)
         self._last: Incumbent | None = None
         vars(self).pop("_whole", None)

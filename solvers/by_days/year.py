@@ -6,6 +6,7 @@ from ...cases import Horizon
 from ...cases.schema import CARRIERS
 from ...models.plant import UNMET
 from ..blocks.block import COST, Terms
+from ..blocks.budget_prices import priced_into_budgets
 from ..blocks.exact import Run, run_exactly, run_of
 from ..deadline import Deadline
 from ..linear.extraction import dispatch_table, plant_columns, settle_charges, tidied_design
@@ -154,10 +155,15 @@ class ExactYear:
         return master.terms(self._allowed, under, over)
 
     def _run(self, number: int, terms: Terms, pattern: np.ndarray | None) -> Run:
-        self.blocks[number].load(terms, pattern)
-        allowance = self.allowance * self.blocks.shares[number] / self._unit
+        allowance = float(self.allowance * self.blocks.shares[number] / self._unit)
         block, known = self.blocks[number], self._known
-        run = run_exactly(block, pattern, float(allowance), self._deadline, known is not None)
+        if block.is_long:
+            guess = self.prices / self._unit
+            terms = priced_into_budgets(
+                block, terms, pattern, guess, _SPARE_WORTH_USING * allowance
+            )
+        block.load(terms, pattern)
+        run = run_exactly(block, pattern, allowance, self._deadline, known is not None)
         return run_of(block, known[number]) if run.is_short and known and number in known else run
 
     def _run_again(self, numbers: list[int], terms: list[Terms], spare: np.ndarray) -> None:
@@ -184,5 +190,5 @@ class ExactYear:
         if peaks := master.problem.plant.ledger.peaks:
             self.x[master.problem.columns(peak.variable for peak in peaks)] = 0
             for block, holders, run in zip(blocks, blocks.holders, self.runs, strict=True):
-                for columns, value in zip(holders, run.x[block.problem.daily], strict=True):
+                for columns, value in zip(holders, run.x[block.daily], strict=True):
                     self.x[columns] = np.maximum(self.x[columns], value)

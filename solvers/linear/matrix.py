@@ -251,13 +251,13 @@ class Problem(LinearRows):
             step_of[self.over_steps(variable)] = self.plant.time.steps
         return step_of
 
-    def step_of_rows(self) -> np.ndarray:
-        """-1 for a row with columns of several steps, or of none."""
-        steps, owners = self.step_of_columns()[self.rows.indices], self.rows.owners()
-        count = len(self.plant.time.steps)
-        first, last = np.full(len(self.row_lower), count), np.full(len(self.row_lower), -1)
-        np.minimum.at(first, owners, np.where(steps < 0, count, steps))
-        np.maximum.at(last, owners, steps)
+    def part_of_rows(self, part_of_columns: np.ndarray) -> np.ndarray:
+        """-1 for a row with columns of several parts, or of none."""
+        parts, owners = part_of_columns[self.rows.indices], self.rows.owners()
+        beyond = part_of_columns.max() + 1
+        first, last = np.full(len(self.row_lower), beyond), np.full(len(self.row_lower), -1)
+        np.minimum.at(first, owners, np.where(parts < 0, beyond, parts))
+        np.maximum.at(last, owners, parts)
         return np.where(first == last, last, -1)
 
     def objective(self, objective: Objective) -> tuple[np.ndarray, float]:

@@ -19,7 +19,8 @@ from .rows import Rows
 def unstacked(stack: Problem) -> list[Problem]:
     """A problem for each run of days in a plant whose timeline has several `alike`."""
     plant, alike = stack.plant, stack.plant.time.alike
-    assert alike is not None
+    if alike is None:
+        return [stack]
     length = plant.time.horizon.days
     count = alike.days // length
 

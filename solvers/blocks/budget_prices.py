@@ -1,0 +1,58 @@
+"""Keep a long block within its budgets by a price alone, since a budget's row would be slow.
+
+At one price, thousands of like hours would change over together, and no price would meet the
+budget. So each day's price is a little off the year's, and the total falls smoothly as it rises.
+"""
+
+import math
+
+import numpy as np
+
+from .block import Block, Terms
+
+_SPREAD = 0.03  # of the price, either way; what that loses is of the second order
+_GOLDEN = (math.sqrt(5) - 1) / 2  # its multiples spread evenly over any run of days
+_MOST_SOLVES = 14  # 4 to 8 are usual
+
+
+def priced_into_budgets(
+    block: Block, terms: Terms, pattern: np.ndarray | None, guess: np.ndarray, allowance: float
+) -> Terms:
+    """Terms with no budgets, at a price between `under` and `over` at which they are just kept.
+
+    `guess` is a likely price, in the same units. The budgets left unused may be worth `allowance`.
+    """
+    under, over = terms.prices.under, terms.prices.over
+    width, is_capped = over - under, np.isfinite(terms.budgets) & (over > under)
+    free = terms._replace(budgets=np.full(len(under), math.inf))
+    if not is_capped.any():
+        return free
+    block.load(free, pattern)
+    problem, lowest = block.problem, block.factors(terms.prices)
+    days = problem.step_of_columns() // problem.plant.time.per_day
+    offsets, rise = _SPREAD * (2 * (days * _GOLDEN % 1) - 1), width @ problem.factors
+    first = int(np.flatnonzero(is_capped)[0])
+    base = under[first] / width[first]
+
+    def at(share: float) -> Terms:
+        return free._replace(factors=lowest + (share + (base + share) * offsets) * rise)
+
+    def excess(share: float) -> float:
+        block.load(at(share), pattern)
+        over_budget = (block.totals(block.must_solve().x) - terms.budgets)[is_capped]
+        return float((over_budget * (under + share * width)[is_capped].clip(1e-12)).max())
+
+    share = float(np.clip(guess[first] / width[first] - base, 0, 1))
+    step = _SPREAD * max(base + share, 0.01)
+    above = below = None  # the nearest share at which a budget is broken, or kept, and by how much
+    for _ in range(_MOST_SOLVES):
+        found = excess(share)
+        if -allowance <= found <= 0 or share == float(found > 0):
+            return at(share)
+        above, below = ((share, found), below) if found > 0 else (above, (share, found))
+        if above and below:  # regula falsi, kept off the ends
+            part = np.clip((above[1] + allowance / 2) / (above[1] - below[1]), 0.1, 0.9)
+            share = above[0] + part * (below[0] - above[0])
+        else:
+            share, step = float(np.clip(share + math.copysign(step, found), 0, 1)), 2.5 * step
+    return at(below[0] if below else share)
