@@ -11,6 +11,9 @@ from trigen.cases import Case, Horizon, build_horizon, load_case
 from trigen.solvers import Goal, Settings
 
 LINEAR_YEAR = [*STRAIGHT_LINES, "time.typical_days=all", "units.sofc.min_load=0"]
+SEASONAL_TANK = [
+    f"units.heat_tank.{key}" for key in ("loss_per_hour=0", "max_size=2e6", "capital_cost=0.1")
+]
 METHOD, MOST_SECONDS = "ipx", 400  # the quicker of HiGHS's two interior point methods here
 SOLVED_CAPS = ("cap-3", "cap-7")  # their mean stands for PyPSA's other seven
 
@@ -55,6 +58,8 @@ def report(name: str) -> None:
     ]  # fmt: skip
     print_table(("Point", "Trigen", "Its bound", "s", "PyPSA", "s", "MB"), rows)
 
+    for key, (value, *_) in theirs.items():
+        _check(key, *ours[key][1:3], value)
     _, building, cheapest, _ = theirs["cost"]
     capped = sum(theirs[key][2] for key in SOLVED_CAPS) / len(SOLVED_CAPS)
     front = building + cheapest + theirs["emissions"][2] + (len(ours) - 2) * capped
@@ -64,7 +69,25 @@ def report(name: str) -> None:
         f"{point / point_seconds:.1f}×. The front: Trigen {front_seconds:.1f} s and "
         f"{memory:.0f} MB, PyPSA an estimated {front:.0f} s, {front / front_seconds:.0f}×."
     )
-    for key, (value, *_) in theirs.items():
-        _, answer, bound, _ = ours[key]
-        if math.isfinite(value) and not bound * (1 - 1e-5) <= value <= answer * (1 + 1e-5):
-            sys.exit(f"The two models disagree on {key}: PyPSA's optimum is outside our gap.")
+
+
+def report_linked(name: str) -> None:
+    """The cheapest plant over the year in order: as it is, and with a store that leaks nothing."""
+    rows = []
+    for label, more in (("as it is", []), ("with a seasonal tank", SEASONAL_TANK)):
+        case = load_case(name, [*LINEAR_YEAR, "time.link_days=true", *more])
+        horizon = build_horizon(case)
+        ((ours, seconds, _),) = in_processes(_trigen, [(case, horizon, 1)])
+        goal, answer, bound, _ = ours["cost"]
+        ((value, building, solving, _),) = in_processes(_pypsa, [(case, horizon, goal)])
+        _check(label, answer, bound, value)
+        figures = (f"{figure:,.0f}" for figure in (answer, bound, seconds, value, building + solving))
+        rows.append((label, *figures))
+    print_table(("Plant", "Trigen", "Its bound", "s", "PyPSA", "s"), rows)
+
+
+def _check(key: str, answer: float, bound: float, value: float) -> None:
+    if not math.isfinite(value):
+        sys.exit(f"PyPSA did not finish {key} in {MOST_SECONDS} s, so there is nothing to compare.")
+    if not bound * (1 - 1e-5) <= value <= answer * (1 + 1e-5):
+        sys.exit(f"The two models disagree on {key}: PyPSA's optimum is outside our gap.")

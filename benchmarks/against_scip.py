@@ -12,7 +12,8 @@ from trigen.solvers.solution import relative_gap
 
 GAP = 0.001
 # SCIP has all its heuristics, and is stopped at this many times Trigen's time.
-PATIENCE = {"seasons": 50, "12": 50}
+PATIENCE = 50
+DAYS = ("seasons", "12")
 
 
 class Trial(NamedTuple):
@@ -69,7 +70,7 @@ def _scip(trial: Trial) -> Timing:
 
 
 def report(name: str) -> None:
-    cases = {days: load_case(name, [f"time.typical_days={days}"]) for days in PATIENCE}
+    cases = {days: load_case(name, [f"time.typical_days={days}"]) for days in DAYS}
     horizons = {days: build_horizon(case) for days, case in cases.items()}
 
     def trial(solver: str, days: str, goal: Goal, seconds: float = 120) -> Trial:
@@ -99,7 +100,7 @@ def report(name: str) -> None:
         for place in ("cheap", "middle", "clean")
         for form in ("literal", "exact")
     ]
-    trials = [trial(f, d, goals[d, p], PATIENCE[d] * ours[d, p].seconds) for d, p, f in keys]
+    trials = [trial(f, d, goals[d, p], PATIENCE * ours[d, p].seconds) for d, p, f in keys]
 
     def rows():
         for (days, place, form), theirs in zip(keys, in_processes(run, trials), strict=True):

@@ -13,6 +13,7 @@ PARTS = {
     "scip": against_scip.report,
     "oemof": against_oemof.report,
     "pypsa": against_pypsa.report,
+    "linked": against_pypsa.report_linked,
     "growth": fronts.report_growth,
     "cases": fronts.report_cases,
     "start": fronts.report_start_up,

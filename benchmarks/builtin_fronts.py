@@ -6,7 +6,6 @@ Usage: builtin_fronts.py [OPTIONS OF `trigen run`], for the six Chinese cases.
 import statistics
 import sys
 import tempfile
-from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from measure import measure, print_table
@@ -15,13 +14,13 @@ from trigen.cases.files import data_table
 from trigen.postprocess import read_result
 
 
-def report(runs: Mapping[str, Sequence[str]]) -> None:
-    """`runs` has, for each label, the arguments of `trigen run`."""
+def main() -> None:
+    names = sorted(row["case"] for row in data_table("jing_table6.csv"))
     trigen, times = str(Path(sys.executable).with_name("trigen")), []
 
     def row(label: str) -> tuple[object, ...]:
         with tempfile.TemporaryDirectory() as out:
-            seconds, megabytes = measure([trigen, "run", *runs[label], "--out", out])
+            seconds, megabytes = measure([trigen, "run", label, *sys.argv[1:], "--out", out])
             result = read_result(out)
         times.append(seconds)
         gaps = [point.gap for point in result.points]
@@ -35,10 +34,9 @@ def report(runs: Mapping[str, Sequence[str]]) -> None:
             round(megabytes),
         )
 
-    print_table(("Case", "Days", "Within the gap", "Worst gap", "Seconds", "MB"), map(row, runs))
+    print_table(("Case", "Days", "Within the gap", "Worst gap", "Seconds", "MB"), map(row, names))
     print(f"\nMedian {statistics.median(times):.0f} s, worst {max(times):.0f} s.")
 
 
 if __name__ == "__main__":
-    names = sorted(row["case"] for row in data_table("jing_table6.csv"))
-    report({name: [name, *sys.argv[1:]] for name in names})
+    main()

@@ -10,7 +10,7 @@ import xarray as xr
 from trigen.cases import Case, Horizon
 from trigen.cases.schema import CARRIERS, Converter, FuelBurner, FuelCell, SolarUnit, Store
 
-UNLIMITED = np.inf  # a large number instead would slow the interior point method
+UNLIMITED = np.inf
 logging.disable(logging.WARNING)
 warnings.simplefilter("ignore", FutureWarning)
 
@@ -63,12 +63,14 @@ class PypsaPlant:
             add("Load", f"{carrier} demand", bus=carrier, p_set=series(f"demand.{carrier}"))
         for name, fuel in self.case.fuels.items():
             add("Generator", name, bus=name, p_nom=UNLIMITED, marginal_cost=fuel.price)
+        fuels = {name: fuel.emission_factor for name, fuel in self.case.fuels.items()}
+        if not self.case.grid:
+            return fuels
         grid = {"bus": "electricity", "p_nom": UNLIMITED}
         add("Generator", "import", marginal_cost=series("grid.import_price"), **grid)
         most = sum(map(self.case.largest_size, self.case.units))
         limits = {"bus": "electricity", "p_nom": most, "p_max_pu": series("grid.export_allowed")}
         add("Generator", "export", sign=-1, marginal_cost=-series("grid.export_price"), **limits)
-        fuels = {name: fuel.emission_factor for name, fuel in self.case.fuels.items()}
         return {"import": series("grid.emission_factor"), **fuels}
 
     def _add_unit(self, name: str) -> None:
@@ -82,7 +84,8 @@ class PypsaPlant:
             add("Generator", name, bus=unit.carrier, **size, **sun)
         elif isinstance(unit, Store):
             add("Bus", name)
-            add("Store", name, bus=name, e_nom_extendable=True, e_nom_max=most, capital_cost=price)
+            add("Store", name, bus=name, e_nom_extendable=True, e_nom_max=most, capital_cost=price,
+                e_cyclic=True, standing_loss=unit.loss_per_hour)  # fmt: skip
             add("Link", f"{name} in", bus0=unit.carrier, bus1=name, p_nom=UNLIMITED,
                 efficiency=unit.charge_efficiency)  # fmt: skip
             out = unit.discharge_efficiency
@@ -106,18 +109,20 @@ class PypsaPlant:
             marginal_cost=unit.maintenance_cost * efficiency, **heat)  # fmt: skip
 
     def _run_stores(self) -> None:
-        """Each day's first step follows its own last step, and the two flows share one limit."""
-        model = self.model
-        model.remove_constraints("Store-energy_balance")
+        """The two flows share one limit. A linked year keeps PyPSA's own rows for the content."""
+        model, is_linked = self.model, self.horizon.is_linked
+        if not is_linked:
+            model.remove_constraints("Store-energy_balance")
         before = np.roll(np.arange(24 * self.horizon.days).reshape(-1, 24), 1, axis=1).ravel()
         for name, unit in self.case.units.items():
             if isinstance(unit, Store):
                 level, flow, size = (
                     model[f"Store-{key}"].sel(name=name, drop=True) for key in ("e", "p", "e_nom")
                 )
-                kept = (1 - unit.loss_per_hour) * level.isel(snapshot=before)
-                kept = kept.assign_coords(snapshot=self.network.snapshots)
-                model.add_constraints(level + flow - kept == 0, name=f"{name} content")
+                if not is_linked:
+                    kept = (1 - unit.loss_per_hour) * level.isel(snapshot=before)
+                    kept = kept.assign_coords(snapshot=self.network.snapshots)
+                    model.add_constraints(level + flow - kept == 0, name=f"{name} content")
                 charge, out = (
                     model["Link-p"].sel(name=f"{name} {way}", drop=True) for way in ("in", "out")
                 )

@@ -43,6 +43,9 @@ class Blocks(list[Block]):
         """For each block and each of its daily peaks, the design's columns that hold it down."""
         self._add_blocks()
 
+        self.effort = horizon.days if self[0].is_long else len(self)
+        """What a round over all the blocks costs, counted in days."""
+
         self.is_capacity = np.ones(len(case.units), dtype=bool)
         """For each unit, whether a greater size only ever loosens the blocks' rows."""
         for stack, _ in self.stacks:

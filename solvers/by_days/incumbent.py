@@ -128,7 +128,7 @@ class Incumbent:
         master, relaxed, margins = self.master, self.relaxed, self._margins.copy()
         enough = self.value - _WORTH_A_RUN * self.gap * abs(self.value) if self.best else math.inf
         fixed = Fixed(patterns, self._reserves, Tries(master))
-        tolerance = self.gap * float(np.interp(len(master.blocks), BLOCK_COUNTS, _LEFT_IN_SIZES))
+        tolerance = self.gap * float(np.interp(master.blocks.effort, BLOCK_COUNTS, _LEFT_IN_SIZES))
         with master.for_one_plant(box):
             if master.problem.allows(x := box.nearest(start.x)):
                 relaxed.attempt(x, start.prices, start.prices, fixed)

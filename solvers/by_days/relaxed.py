@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...cases.schema import CARRIERS
+from ...cases.schema import CARRIERS, Converter
 from ..blocks.block import COST, Cut
 from ..deadline import Deadline
 from ..solution import relative_gap
@@ -22,14 +22,13 @@ Patterns = Sequence[np.ndarray]
 """For each block, the on/off state of each unit in each step."""
 
 _MOST_ROUNDS = 200  # a guard: 5 to 25 are usual
-_LEAST_ROUNDS, _ROUGH_GAP = (
-    10,
-    0.02,
-)  # one or the other, so that a short limit leaves sensible sizes
+# One or the other, so that a short limit leaves sensible sizes.
+_LEAST_ROUNDS, _ROUGH_GAP = 10, 0.02
 _FIRST_STEP, _SHORTEST_STEP = 0.8, 0.3  # from the best mix towards the master's own choice
 _PRICE_RANGE, _WIDEST_PRICE_RANGE = 1.15, 100  # of a block's price, as a factor on the year's
 _PRICE_RISE = 4.0  # for each round in which no mix meets the caps
 _DEAREST = 1e5  # times a typical price
+_AMPLE = 0.7  # of the peak demand, for each converter: most carriers have two or more
 _FEW_BLOCKS = 30  # with more, the hard ones are tried first, which may spare the rest
 _NEW_HARD_BLOCKS = 4  # a round; the other short ones tend to be short for the same reason
 
@@ -77,6 +76,9 @@ class RelaxedDays:
             if outer is None or bound >= enough:
                 return Converged(bound, None, None)
             value, inner = tries.best_mix()
+            if not (number or inner or fixed) and self.blocks[0].is_long:
+                self.attempt(self._ample(outer.x), master.own, master.own)
+                continue
             gap = relative_gap(value, bound)
             is_rough = gap <= _ROUGH_GAP or (value < math.inf and number >= _LEAST_ROUNDS)
             is_late = deadline.passed and (is_rough or enough < math.inf)
@@ -96,7 +98,7 @@ class RelaxedDays:
         """Solve the blocks for one choice, and pass on what they say."""
         master, terms, x = self.master, self.master.terms(x, under, over), x.copy()
 
-        def evaluate(number: int) -> Cut:
+        def evaluate(number: int) -> list[Cut]:
             block, own = self.blocks[number], terms[number]
             if fixed:
                 block.load(own._replace(reserve=fixed.reserves.get(number)), fixed.patterns[number])
@@ -106,16 +108,29 @@ class RelaxedDays:
             totals = block.totals(optimum.x)
             totals[COST] += block.excess_cost(optimum.x)
             x[master.totals[number]] = totals
-            return refusal or optimum.cut
+            return [refusal, optimum.cut][: 1 + block.is_long] if refusal else [optimum.cut]
 
         everyone = set(range(len(self.blocks)))
         first = self.hard if len(everyone) > _FEW_BLOCKS else everyone
         for numbers in filter(None, [sorted(first), sorted(everyone - first)]):
-            master.add_cuts(numbers, cuts := self.blocks.each(evaluate, numbers))
-            if short := [n for n, cut in zip(numbers, cuts, strict=True) if not cut.weights.any()]:
+            found = dict(zip(numbers, self.blocks.each(evaluate, numbers), strict=True))
+            cuts = [(number, cut) for number, own in found.items() for cut in own]
+            master.add_cuts(*zip(*cuts, strict=True))
+            if short := [number for number, own in found.items() if not own[0].weights.any()]:
                 self.hard.update(short[:_NEW_HARD_BLOCKS])
                 return
         (fixed.tries if fixed else self.tries).add(x)
+
+    def _ample(self, x: np.ndarray) -> np.ndarray:
+        """A first choice that is likely to serve. A long block's cuts add up all its shortfalls,
+        so they would take dozens of rounds to reach one from below."""
+        master, design = self.master, self.master.problem
+        horizon, units = design.plant.time.horizon, design.plant.case.units.values()
+        peaks = np.array([horizon.demand(unit.carrier).max() for unit in units])
+        is_backup = design.loosening()[design.sizes] & [isinstance(u, Converter) for u in units]
+        x = x.copy()
+        x[design.sizes] = np.maximum(x[design.sizes], peaks * is_backup * _AMPLE)
+        return master.box.nearest(x)
 
 
 class _Pace:

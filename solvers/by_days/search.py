@@ -31,7 +31,7 @@ class DesignSearch:
         self.last: Proposal | None = None
         """The last choice with whole counts."""
         self._designs: set[bytes] = set()
-        share = np.interp(len(self.master.blocks), BLOCK_COUNTS, _LEFT_IN_RELAXATION)
+        share = np.interp(self.master.blocks.effort, BLOCK_COUNTS, _LEFT_IN_RELAXATION)
         self._tolerance, self._is_root = float(share) * incumbent.gap, True
 
     @property
