@@ -12,13 +12,14 @@ from .block import Block, Terms
 
 _SPREAD = 0.03  # of the price, either way; what that loses is of the second order
 _GOLDEN = (math.sqrt(5) - 1) / 2  # its multiples spread evenly over any run of days
+_CURVE_ERROR = 0.5  # of the envelopes' tolerance: room for what the exact curves will add
 _MOST_SOLVES = 14  # 4 to 8 are usual
 
 
 def priced_into_budgets(
     block: Block, terms: Terms, pattern: np.ndarray | None, guess: np.ndarray, allowance: float
-) -> Terms:
-    """Terms with no budgets, at a price between `under` and `over` at which they are just kept.
+) -> tuple[Terms, np.ndarray]:
+    """Terms with no budgets, and the price between `under` and `over` at which they are just kept.
 
     `guess` is a likely price, in the same units. The budgets left unused may be worth `allowance`.
     """
@@ -26,7 +27,7 @@ def priced_into_budgets(
     width, is_capped = over - under, np.isfinite(terms.budgets) & (over > under)
     free = terms._replace(budgets=np.full(len(under), math.inf))
     if not is_capped.any():
-        return free
+        return free, under
     block.load(free, pattern)
     problem, lowest = block.problem, block.factors(terms.prices)
     days = problem.step_of_columns() // problem.plant.time.per_day
@@ -39,20 +40,23 @@ def priced_into_budgets(
 
     def excess(share: float) -> float:
         block.load(at(share), pattern)
-        over_budget = (block.totals(block.must_solve().x) - terms.budgets)[is_capped]
+        totals = block.totals(block.must_solve().x)
+        totals += _CURVE_ERROR * block.separation.tolerance * np.abs(totals)
+        over_budget = (totals - terms.budgets)[is_capped]
         return float((over_budget * (under + share * width)[is_capped].clip(1e-12)).max())
 
     share = float(np.clip(guess[first] / width[first] - base, 0, 1))
-    step = _SPREAD * max(base + share, 0.01)
+    step = _SPREAD / 2 * max(base + share, 0.01)
     above = below = None  # the nearest share at which a budget is broken, or kept, and by how much
     for _ in range(_MOST_SOLVES):
         found = excess(share)
         if -allowance <= found <= 0 or share == float(found > 0):
-            return at(share)
+            return at(share), under + share * width
         above, below = ((share, found), below) if found > 0 else (above, (share, found))
         if above and below:  # regula falsi, kept off the ends
             part = np.clip((above[1] + allowance / 2) / (above[1] - below[1]), 0.1, 0.9)
             share = above[0] + part * (below[0] - above[0])
         else:
             share, step = float(np.clip(share + math.copysign(step, found), 0, 1)), 2.5 * step
-    return at(below[0] if below else share)
+    share = below[0] if below else share
+    return at(share), under + share * width

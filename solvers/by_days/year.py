@@ -21,7 +21,8 @@ from .relaxed import Patterns
 _FIRST_RUN, _SWEEPS = (0.9, 1.4), ((0.5, 1.5), (0.0, 4.0), (0.0, 30.0))
 _TIE_WEIGHT = 1e-5  # of a typical price, for the totals that the goal leaves alone
 _LEAST_PRICE = 3e-4  # of a typical price, for a cap that the relaxation does not feel
-_SPARE_WORTH_USING, _EXCESS_WORTH = 0.5, 0.25  # of the allowance
+# Of the allowance. A long block's run takes seconds, so it needs more spare to be worth one.
+_SPARE_WORTH_USING, _EXCESS_WORTH = (0.5, 2.0), 0.25
 _HOPELESS = 10  # allowances: so large an excess needs other sizes
 _CAP_ROUNDING = 1e-8
 _CURVE_ERROR = 4e-5  # of a block's total: about what the exact curves add to their envelopes
@@ -46,6 +47,7 @@ class ExactYear:
         self._allowed, self._known = self.x.copy(), known
         self._allowed[master.totals] -= _CURVE_ERROR * np.abs(self.x[master.totals])
         self.runs: list[Run] = []
+        self._found_prices = self.prices
 
     @property
     def patterns(self) -> Patterns:
@@ -126,6 +128,7 @@ class ExactYear:
         weights = self.blocks.weights
         order = np.argsort(-weights, kind="stable")[: np.count_nonzero(weights)].tolist()
         together = 1 + len(order) // _GROUPS
+        idle = self.allowance * _SPARE_WORTH_USING[self.blocks[0].is_long]
         for sweep, (saved, spent) in enumerate(_SWEEPS):
             # A small excess is worth winning back at once, even dearly.
             if (owed := self.prices @ self.excess(caps)) > _HOPELESS * self.allowance:
@@ -135,7 +138,7 @@ class ExactYear:
             terms = self._terms(saved, spent)
             for first in range(0, len(order), together):
                 spare = np.where(self.master.capped, caps - self.totals, 0)
-                is_used = sweep or self.prices @ spare <= _SPARE_WORTH_USING * self.allowance
+                is_used = sweep or self.prices @ spare <= idle
                 if not self.excess(caps).any() and (is_used or self._deadline.passed):
                     return
                 runs, was_within = list(self.runs), not self.excess(caps).any()
@@ -158,10 +161,9 @@ class ExactYear:
         allowance = float(self.allowance * self.blocks.shares[number] / self._unit)
         block, known = self.blocks[number], self._known
         if block.is_long:
-            guess = self.prices / self._unit
-            terms = priced_into_budgets(
-                block, terms, pattern, guess, _SPARE_WORTH_USING * allowance
-            )
+            guess = self._found_prices / self._unit
+            terms, found = priced_into_budgets(block, terms, pattern, guess, allowance)
+            self._found_prices = found * self._unit
         block.load(terms, pattern)
         run = run_exactly(block, pattern, allowance, self._deadline, known is not None)
         return run_of(block, known[number]) if run.is_short and known and number in known else run
