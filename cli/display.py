@@ -4,6 +4,7 @@ import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from rich import box, progress
 from rich.console import Console
@@ -12,6 +13,7 @@ from rich.table import Table
 from ..cases.messages import is_warning, warning
 from ..postprocess import Result
 from ..postprocess.figures import amount, difference, percent
+from ..postprocess.report import words, year_words
 from ..workflows.run.options import OnProgress
 
 
@@ -55,7 +57,7 @@ def show_notes(notes: Iterable[str]) -> None:
         print(note if is_warning(note) else f"note: {note}", file=sys.stderr)
 
 
-def show_result(result: Result, folder: Path) -> None:
+def show_front(result: Result) -> None:
     money = f"{result.case.currency}/year"
     shows_primary = "primary_energy" in result.case.objectives
 
@@ -91,7 +93,36 @@ def show_result(result: Result, folder: Path) -> None:
     )
     show_table(headers, rows, left=(len(headers) - 2, len(headers) - 1))
     _show_recommendation(result)
+    print(words.proof(result, result.recommended).replace("CO₂", "CO2"), flush=True)
+
+
+def show_replay(result: Result, figures: dict[str, Any]) -> None:
+    """From a replay's summary."""
+    days = result.year.days if result.year else 0
+    print(f"Point {figures['point']} through {days} days in order; it passes the audit.\n")
+    costs = (amount(figures[key]) for key in ("estimated_cost", "cost"))
+    tonnes = (amount(figures[key] / 1000) for key in ("estimated_emissions_kg", "emissions_kg"))
+    rows = [
+        (f"{result.case.currency}/year", *costs, percent(figures["cost_error"], 2)),
+        ("t CO2/year", *tonnes, percent(figures["emissions_error"], 2)),
+    ]
+    show_table(("", "Estimate", "Real year", "Error"), rows, left=(0,))
+    print()
+    for carrier, unmet in figures["unmet"].items():
+        if unmet["hours"]:
+            print(
+                f"Unmet {carrier}: {amount(unmet['kwh'])} kWh in {unmet['hours']:g} hours, "
+                f"by up to {amount(unmet['peak_kw'])} kW."
+            )
+    if short := figures["short_days"]:
+        print(f"Short days: {len(short)}, the worst being {', '.join(short[:3])}.")
+    else:
+        print("All demand is met.")
     sys.stdout.flush()
+    show_notes(warning(text.replace("CO₂", "CO2")) for text in year_words.doubts(result, figures))
+
+
+def show_warnings_and_files(result: Result, folder: Path) -> None:
     show_notes(map(warning, result.warnings))
     for key, point in result.solves.items():
         if point.status not in ("optimal", "infeasible"):

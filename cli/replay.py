@@ -43,40 +43,15 @@ def run(options: argparse.Namespace) -> int:
     if options.resize and result.case.time.extra_days:
         kept = ", ".join(f'"{day}"' for day in result.case.time.extra_days)
         print(f"To keep these days, put in the case's [time] table: extra_days = [{kept}]")
-    if year.short_days() and not options.resize:
-        print("Add --resize to size the plant again with the short days.")
     return FAILED if options.resize and year.short_days() else DONE
 
 
 def _replay(folder: Path, result: "Result", point: str | None) -> "Replay":
-    from ..workflows.replay import replay_folder, save_replay
+    from ..postprocess.results.real_year import replay_folder
+    from ..workflows.replay import save_replay
+    from .display import show_replay
 
     year = save_replay(result, point)
-    _show(year, result.case.currency)
+    show_replay(result, year.summary())
     print(f"Files: {replay_folder(folder, year.point)}/ (replay.json, dispatch.csv)")
     return year
-
-
-def _show(year: "Replay", currency: str) -> None:
-    from .display import amount, percent, show_table
-
-    figures = year.summary()
-    print(f"Point {year.point} through {year.year.days} days in order; it passes the audit.\n")
-    costs = (amount(figures[key]) for key in ("estimated_cost", "cost"))
-    tonnes = (amount(figures[key] / 1000) for key in ("estimated_emissions_kg", "emissions_kg"))
-    rows = [
-        (f"{currency}/year", *costs, percent(figures["cost_error"], 2)),
-        ("t CO2/year", *tonnes, percent(figures["emissions_error"], 2)),
-    ]
-    show_table(("", "Typical days", "Real year", "Error"), rows, left=(0,))
-    print()
-    for carrier, unmet in figures["unmet"].items():
-        if unmet["hours"]:
-            print(
-                f"Unmet {carrier}: {amount(unmet['kwh'])} kWh in {unmet['hours']:g} hours, "
-                f"by up to {amount(unmet['peak_kw'])} kW."
-            )
-    if days := figures["short_days"]:
-        print(f"Short days: {len(days)}, the worst being {', '.join(days[:3])}.")
-    else:
-        print("All demand is met.")

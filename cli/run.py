@@ -23,6 +23,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--objective", choices=("cost", "emissions", "primary_energy"), help="solve only this end"
     )
     add_solving(parser)
+    parser.add_argument(
+        "--no-replay", action="store_true",
+        help="do not check the recommended plant over the real year",
+    )  # fmt: skip
     add_workbook(parser)
     parser.add_argument("--out", type=Path, metavar="DIR", help="result folder (results/NAME)")
     parser.add_argument("--where", action="store_true", help="only print the result folder")
@@ -33,7 +37,7 @@ def run(options: argparse.Namespace) -> int:
 
     case = load_case(options.case, options.overrides, options.building)
 
-    from .display import show_result
+    from .display import show_front, show_warnings_and_files
 
     if options.where:
         print(result_folder(case, options))
@@ -41,10 +45,25 @@ def run(options: argparse.Namespace) -> int:
     with open_pool(options) as pool:
         out = result_folder(case, options)
         result = solve_into(case, out, run_options(options), pool)
-    show_result(result, out)
+    show_front(result)
+    if not options.no_replay:
+        _check(result)
+    show_warnings_and_files(result, out)
     if options.xlsx:
         rebuild(out, xlsx=True)
     return FAILED if result.failures else DONE
+
+
+def _check(result: "Result") -> None:
+    from ..cases.messages import warning
+    from ..workflows.replay import check_recommendation
+    from .display import show_notes, show_replay
+
+    figures, failures = check_recommendation(result)
+    if figures:
+        print()
+        show_replay(result, figures)
+    show_notes(map(warning, failures))
 
 
 def result_folder(case: "Case", options: argparse.Namespace) -> Path:

@@ -1,5 +1,6 @@
 """A fixed plant's dispatch through the year in order, audited and priced."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -32,6 +33,8 @@ class YearRun:
     taken: dict[str, float] = field(default_factory=dict)
     """By store: the kWh by which it ends lower than it began."""
     violations: tuple[str, ...] = ()
+    bound: float = -math.inf
+    """Proven: this plant cannot meet the same demand on these days for less."""
 
     @property
     def sizes(self) -> dict[str, float]:
@@ -45,11 +48,17 @@ class YearRun:
         totals = np.array([own.cost, own.emissions_kg, own.primary_energy_kwh])
         for carrier, kw in self.unmet.items():
             totals += self.year.annual(kw) * refill_rates(self.case, self.year, carrier)
+        return (totals + self.refill).tolist()
+
+    @property
+    def refill(self) -> np.ndarray:
+        """The cost, kg and primary kWh of putting back what was taken from stores."""
+        charge = np.zeros(3)
         for name, kwh in self.taken.items():
             store: Any = self.case.units[name]
             rates = refill_rates(self.case, self.year, store.carrier)
-            totals += kwh / store.charge_efficiency * rates
-        return totals.tolist()
+            charge += kwh / store.charge_efficiency * rates
+        return charge
 
     @property
     def unmet_kwh(self) -> float:
@@ -95,19 +104,30 @@ def in_order(year: Horizon) -> Horizon:
     return replace(year, follows=tuple(range(-1, year.days - 1)))
 
 
+def served(year: Horizon, unmet: Mapping[str, np.ndarray]) -> Horizon:
+    """With only the demand that was met."""
+    met = {f"demand.{carrier}": year.demand(carrier) - unmet[carrier] for carrier in CARRIERS}
+    return replace(year, series=year.series | met)
+
+
+def ordinary_days(horizon: Horizon) -> Horizon:
+    """Without those that only size the plant, such as an outage's."""
+    days = horizon.select(np.flatnonzero(horizon.weights).tolist())
+    return replace(days, series={n: v for n, v in days.series.items() if n != "grid.available"})
+
+
 def audited_run(
-    case: Case, year: Horizon, dispatch: pd.DataFrame, unmet: Mapping[str, np.ndarray]
-) -> YearRun:
+    case: Case, year: Horizon, dispatch: pd.DataFrame, unmet: Mapping[str, np.ndarray],
+    taken: Mapping[str, float],
+) -> YearRun:  # fmt: skip
     """Only a demand can go unmet. If a unit lacked its input, the audit says so."""
     short: dict[str, np.ndarray] = {}
-    met = {}
     for carrier in CARRIERS:
         kw, demand = unmet[carrier], year.demand(carrier)
         short[carrier] = np.where(kw > _UNMET_NOISE * demand.max(), np.minimum(kw, demand), 0)
-        met[f"demand.{carrier}"] = demand - short[carrier]
-    dispatch = dispatch.assign(**{name: 0 - kw.ravel() for name, kw in met.items()})
-    served = replace(year, series=year.series | met)
+    met = served(year, short)
+    dispatch = dispatch.assign(**{f"demand.{c}": 0 - met.demand(c).ravel() for c in CARRIERS})
     sizes = sizes_of(case)
-    accounts = annual_accounts(case, served, sizes, dispatch)
-    faults = audit(case, served, Solution(sizes, dispatch, accounts.cost, accounts.emissions_kg))
-    return YearRun(case, year, dispatch, accounts, short, violations=tuple(map(str, faults)))
+    accounts = annual_accounts(case, met, sizes, dispatch)
+    faults = audit(case, met, Solution(sizes, dispatch, accounts.cost, accounts.emissions_kg))
+    return YearRun(case, year, dispatch, accounts, short, dict(taken), tuple(map(str, faults)))

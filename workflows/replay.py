@@ -1,7 +1,6 @@
 """How a plant that was sized on typical days fares in the real year."""
 
-import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -9,20 +8,22 @@ import numpy as np
 import pandas as pd
 
 from ..cases import Case, Horizon, InputError
-from ..cases.schema import FuelBurner
-from ..postprocess.money.accounts import Accounts, Schedule
-from ..postprocess.results.csv_json import write_csv, write_json
+from ..postprocess.money.accounts import Accounts
+from ..postprocess.results.csv_json import file_digest, write_csv, write_json
+from ..postprocess.results.extras import read_replay
+from ..postprocess.results.real_year import is_solved_on_year, replay_folder
 from ..postprocess.results.result import Result
 from ..postprocess.results.saving import read_result
 from ..solvers.linear.lp import SolverError
 from ..solvers.processes.pool import Pool
 from ..solvers.rolling import Plan, run_year
 from ..solvers.solution import Solution
-from .audited_year import YearRun, audited_run, built, dated_table, in_order
+from .audited_year import YearRun, audited_run, dated_table, in_order
 from .errors import RunFailed
 from .report import adding_to
 from .run.options import OnProgress, RunOptions
 from .run.scheduler import run_cases
+from .year_plan import operated, plan_of
 
 _DAYS_A_ROUND = 4
 
@@ -40,6 +41,12 @@ class Replay:
     unmet: dict[str, np.ndarray]
     """kW of each carrier, days × steps."""
     accounts: Accounts
+    is_closed: bool = False
+    """Whether the year ends in the state that it began in."""
+    taken: dict[str, float] = field(default_factory=dict)
+    """If not, by store: the kWh by which it ends lower."""
+    refill: tuple[float, float] = (0.0, 0.0)
+    """The cost and kg of putting those back, which `summary` counts in."""
 
     def short_days(self) -> list[str]:
         """The dates with unmet demand: each carrier's worst first, then its next worst."""
@@ -48,7 +55,7 @@ class Replay:
         return list(dict.fromkeys(self.year.labels[day] for _, day in ranked))
 
     def summary(self) -> dict[str, Any]:
-        cost, kg = self.accounts.cost, self.accounts.emissions_kg
+        cost, kg = self.accounts.cost + self.refill[0], self.accounts.emissions_kg + self.refill[1]
         return {
             "point": self.point,
             "cost": cost,
@@ -67,6 +74,8 @@ class Replay:
                 for carrier, kw in self.unmet.items()
             },
             "short_days": self.short_days(),
+            "is_closed": self.is_closed,
+            "taken_kwh": {name: kwh for name, kwh in self.taken.items() if kwh},
         }
 
 
@@ -87,38 +96,57 @@ def replay(result: Result | str | Path, point: int | str | None = None) -> Repla
     number = result.point_number(point)
     if result.year is None:
         raise InputError(f"{result.case.name}: a case of [[days]] has no real year to replay")
-    year, estimate = result.year, result.solutions[number]
-    run = planned_run(built(result.case, estimate.sizes), year, _plan(result, number))
-    return Replay(number, year, estimate, run.dispatch, run.unmet, run.accounts)
+    case = operated(result, number)
+    run = planned_run(case, result.year, plan_of(result, number, case))
+    cost, kg, _ = run.refill.tolist()
+    return Replay(
+        number, result.year, result.solutions[number], run.dispatch, run.unmet, run.accounts,
+        run.year.is_linked, run.taken, (cost, kg),
+    )  # fmt: skip
 
 
-def save_replay(result: Result, point: int | str | None) -> Replay:
+def save_replay(result: Result, point: int | str | None, automatic: bool = False) -> Replay:
     with adding_to(result) as folder:
         run = replay(result, point)
-        write_replay(run, folder.path)
+        write_replay(run, folder.path, automatic)
         folder.log(f"replayed point {run.point}")
     return run
 
 
-def planned_run(case: Case, year: Horizon, plan: Plan) -> YearRun:
-    """Of a case whose sizes are all fixed."""
+def check_recommendation(result: Result) -> tuple[dict[str, Any] | None, list[str]]:
+    """The summary of the recommended point's replay, if it needs one, and any failure in words.
+
+    A replay that the folder already holds is used again.
+    """
+    if result.year is None or is_solved_on_year(result):
+        return None, []
     try:
-        run = audited_run(case, in_order(year), *run_year(case, year, plan))
+        saved = read_replay(result.require_folder(), result.recommended)
+        return saved or save_replay(result, None, automatic=True).summary(), []
+    except Exception as error:  # whatever it is, the front is saved and must still be shown
+        cause = str(error) or type(error).__name__
+        return None, [f"the recommended plant could not be checked over the real year: {cause}"]
+
+
+def planned_run(case: Case, year: Horizon, plan: Plan) -> YearRun:
+    """Of a case whose sizes are all fixed. The run's year is linked if it closes on itself."""
+    try:
+        own = run_year(case, year, plan)
     except SolverError as error:
         raise RunFailed(f"{case.name}: the replay stopped: {error}") from None
+    days = year.linked(range(year.days)) if own.is_closed else in_order(year)
+    run = audited_run(case, days, own.dispatch, own.unmet, own.taken)
     if run.violations:
         raise RunFailed("\n  ".join(["the replay failed its audit:", *run.violations]))
     return run
 
 
-def replay_folder(folder: Path, number: int) -> Path:
-    return folder / "replay" / str(number)
-
-
-def write_replay(run: Replay, folder: Path) -> None:
-    table = dated_table(run.year, run.dispatch, run.unmet)
-    write_csv(replay_folder(folder, run.point) / "dispatch.csv", table)
-    write_json(replay_folder(folder, run.point) / "replay.json", run.summary())
+def write_replay(run: Replay, folder: Path, automatic: bool = False) -> None:
+    """An automatic one is Trigen's own to remove, as long as its table has the digest noted."""
+    path = replay_folder(folder, run.point) / "dispatch.csv"
+    write_csv(path, dated_table(run.year, run.dispatch, run.unmet))
+    mark = {"automatic": file_digest(path)} if automatic else {}
+    write_json(path.with_name("replay.json"), run.summary() | mark)
 
 
 def days_to_add(result: Result, run: Replay) -> list[str]:
@@ -139,45 +167,3 @@ def resized(
 
 def _error(estimate: float, real: float) -> float | None:
     return (estimate - real) / abs(real) if real else None
-
-
-def _plan(result: Result, number: int) -> Plan:
-    case, horizon = result.case, result.horizon
-    assert result.year is not None
-    schedule = Schedule(horizon, result.solutions[number].dispatch)
-    kg = np.zeros((horizon.days, horizon.steps_per_day))
-    for name, unit in case.units.items():
-        if isinstance(unit, FuelBurner):
-            kg += schedule[f"{name}.fuel"] * case.fuels[unit.fuel].emission_factor
-    if case.grid:
-        flow = schedule["grid.electricity"]
-        counted = flow if case.grid.credit_exports else np.maximum(flow, 0)
-        kg += counted * horizon.series["grid.emission_factor"]
-    peaks = expected_peaks(horizon, schedule.dispatch)
-    stand_ins = list(horizon.stand_ins or range(result.year.days))
-    return Plan(
-        _carbon_price(result, number), kg.sum(axis=1)[stand_ins] * horizon.step_hours, peaks
-    )
-
-
-def expected_peaks(horizon: Horizon, dispatch: pd.DataFrame) -> dict[int, np.ndarray]:
-    """What each demand charge comes to in each month."""
-    peaks = {}
-    for name, rate in horizon.series.items():
-        if name.startswith("grid.demand_rate."):
-            flow = Schedule(horizon, dispatch)["grid.electricity"]
-            daily = np.maximum(rate * flow, 0).max(axis=1, keepdims=True)
-            peaks[int(name.rpartition(".")[2])] = (daily * horizon.months).max(axis=0)
-    return peaks
-
-
-def _carbon_price(result: Result, number: int) -> float:
-    """The price on CO2 at which the point's own dispatch is the cheapest."""
-    point = result.points[number]
-    if point.goal.cap is None:
-        return 0.0 if point.goal.objective == "cost" else math.inf
-    if point.shadow_price is not None:
-        return point.shadow_price
-    cheaper, *_, cleaner = result.solutions[max(number - 1, 0) : number + 2] * 2
-    avoided = cheaper.emissions_kg - cleaner.emissions_kg
-    return (cleaner.cost - cheaper.cost) / avoided if avoided > 0 else 0.0

@@ -100,7 +100,7 @@ def _with_baseline_tariff(horizon: Horizon) -> Horizon:
     """Without the outage, which the baseline does not ride out, or the case's units' series."""
     prefix, series = "baseline.", horizon.series
     own = {key.removeprefix(prefix): series[key] for key in series if key.startswith(prefix)}
-    dropped = ("input_factor.", "grid." if own else "grid.available")
+    dropped = ("input_factor.", "available.", "grid." if own else "grid.available")
     kept = {key: values for key, values in series.items() if not key.startswith(dropped)}
     return replace(horizon, series=kept | own)
 

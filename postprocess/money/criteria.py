@@ -91,7 +91,8 @@ def _on_site(case: Case, schedule: Schedule, sizes: dict[str, float], carrier: C
                 available += schedule[f"{name}.vented_heat"]
         elif isinstance(unit, SolarUnit) and unit.carrier == carrier:
             supplied += schedule[f"{name}.{carrier}"]
-            available += sizes[name] * horizon.series[f"yield.{name}"]
+            in_service = horizon.series.get(f"available.{name}", 1)
+            available += sizes[name] * horizon.series[f"yield.{name}"] * in_service
         elif isinstance(unit, Converter) and unit.carrier == carrier:
             other += schedule[f"{name}.{carrier}"]
     kept = supplied

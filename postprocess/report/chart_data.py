@@ -7,14 +7,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...cases import Case
+from ...cases import Case, Horizon
 from ...cases.schema import CARRIERS
 from ...solvers.solution import Solution
 from ..money.accounts import Accounts
+from ..money.schedule import Schedule
 from ..results.extras import Extras
 from ..results.result import Result
 from . import words
 from .energy_flows import energy_flows
+from .year_data import year_maps
 
 if TYPE_CHECKING:
     from ..results.study import Study
@@ -37,7 +39,7 @@ def unit_colours(case: Case) -> dict[str, str]:
     return {name: own.get(name) or next(spare) for name in case.units}
 
 
-def result_data(result: Result, extras: Extras) -> dict[str, Any]:
+def result_data(result: Result, extras: Extras, years: dict[int, Schedule]) -> dict[str, Any]:
     case, horizon, usual = result.case, result.horizon, result.baseline
     colours = unit_colours(case)
     return {
@@ -48,7 +50,13 @@ def result_data(result: Result, extras: Extras) -> dict[str, Any]:
             {"name": name, "measure": unit.size_unit, "colour": colours[name]}
             for name, unit in case.units.items()
         ],
-        "days": {"labels": horizon.labels, "steps": horizon.steps_per_day},
+        "days": {
+            "labels": horizon.labels,
+            "steps": horizon.steps_per_day,
+            "since_failure": _since_failure(horizon),
+        },
+        "dates": result.year.labels if result.year and years else (),
+        "years": [{"point": n, "maps": year_maps(result, n, year)} for n, year in years.items()],
         "demand": {c: _packed(horizon.demand(c)) for c in CARRIERS if horizon.demand(c).any()},
         "baseline": usual and _totals(usual.accounts) | {"costs": usual.accounts.costs},
         "points": [_point(result, number) for number in range(len(result.points))],
@@ -82,6 +90,14 @@ def study_data(study: "Study", results: Sequence[Result]) -> dict[str, Any]:
         )
     currencies = dict.fromkeys(result.case.currency for result in results)
     return {"currency": " or ".join(currencies), "fronts": fronts, "entries": entries}
+
+
+def _since_failure(horizon: Horizon) -> list[int | None]:
+    """The hours for which the grid has been down as each day begins; None outside an outage."""
+    hours: list[int | None] = []
+    for in_outage, before in zip(horizon.outage_days, horizon.day_before, strict=True):
+        hours.append((0 if before < 0 else (hours[before] or 0) + 24) if in_outage else None)
+    return hours
 
 
 def _totals(accounts: Accounts) -> dict[str, Any]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ...cases import Case
-from ..figures import amount, percent
+from ..figures import amount, at_most, percent
 
 _REFERENCES = ("baseline", "optimal_dispatch", "optimal_plant")
 
@@ -37,7 +37,14 @@ def rule_sentences(comparison: dict[str, Any], case: Case) -> Iterator[str]:
     rules = [run for name, run in runs.items() if name not in _REFERENCES]
     if passed := [run for run in rules if not run["violations"]]:
         yield from _verdict(passed, runs, case)
+    if best := runs.get("optimal_dispatch"):
+        yield _proof(best, case)
     yield from comparison["notes"]
+    if taken := max(run.get("taken_kwh", 0) for run in runs.values()):
+        yield (
+            f"Some runs end with up to {amount(taken)} kWh less in store than they began with. "
+            "That is charged for, where a fuel or the grid could put it back."
+        )
     if any(run["unmet_kwh"] for run in runs.values() if not run["violations"]):
         yield "Unmet demand is charged at the dearest source's rates, which flatters the run."
     if tanks := comparison["tanks"]:
@@ -49,6 +56,18 @@ def rule_sentences(comparison: dict[str, Any], case: Case) -> Iterator[str]:
         yield f"The least tank at which at most {share} of the heat is dumped: {listed}."
     for run in (run for run in rules if run["violations"]):
         yield f"{run['method']} fails the audit: {run['violations'][0]}"
+
+
+def _proof(run: dict[str, Any], case: Case) -> str:
+    if run.get("gap") is None:
+        return "optimal_dispatch has no proven gap: a cheaper way to run this plant may exist."
+    days = "on the days of the case" if case.days else "through the real year in order"
+    demand = "the same demand" if run["unmet_kwh"] else "all demand"
+    return (
+        f"optimal_dispatch has a proven gap of {at_most(run['gap'])}: with stores that end as "
+        f"they began, this plant cannot meet {demand} {days} for less than "
+        f"{amount(run['bound'])} {case.currency} a year."
+    )
 
 
 def _verdict(passed: list[Any], runs: dict[str, Any], case: Case) -> Iterator[str]:
@@ -66,6 +85,7 @@ def _verdict(passed: list[Any], runs: dict[str, Any], case: Case) -> Iterator[st
         )
     if plant := runs.get("optimal_plant"):
         yield (
-            f"The optimally sized plant has {plant_words(plant['sizes'], case)}. "
-            f"{best['method']} costs {against('optimal_plant')} than that."
+            f"optimal_plant is the front's cheapest, with {plant_words(plant['sizes'], case)}. "
+            f"{'Its dispatch has no proven gap. ' * (plant.get('gap') is None)}"
+            f"{best['method']} costs {against('optimal_plant')} than that plant."
         )

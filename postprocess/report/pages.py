@@ -11,13 +11,15 @@ from markupsafe import Markup
 
 from ...cases.messages import warnings_in
 from ..audit import audit
-from ..figures import amount, at_most, percent, years
+from ..figures import amount, percent, years
 from ..results.csv_json import write_atomically
 from ..results.extras import Extras
+from ..results.real_year import is_solved_on_year
 from ..results.result import Result
-from . import method_words, words
+from . import method_words, words, year_words
 from .chart_data import result_data, study_data
 from .inputs import input_tables
+from .year_data import real_years, running_rows
 
 if TYPE_CHECKING:
     from ..results.study import Study
@@ -36,6 +38,7 @@ def write_report(result: Result, folder: Path, extras_from: Path | None = None) 
             is another.
     """
     extras = Extras.read(extras_from or folder)
+    real = real_years(result, extras, extras_from or folder)
     faults = [
         [str(fault) for fault in audit(result.case, result.horizon, plant, *point.goal.limits)]
         for point, plant in zip(result.points, result.solutions, strict=True)
@@ -43,12 +46,15 @@ def write_report(result: Result, folder: Path, extras_from: Path | None = None) 
     return _write(
         folder,
         "result",
+        "year",
         result=result,
         case=result.case,
         extras=extras,
         faults=faults,
         inputs=input_tables(result.case),
-        data=result_data(result, extras),
+        years=real,
+        solved_on_year=is_solved_on_year(result),
+        data=result_data(result, extras, real),
     )
 
 
@@ -64,8 +70,9 @@ def write_study_report(study: "Study", results: Sequence[Result], folder: Path) 
     return _write(folder, "study", study=study, cases=cases, data=study_data(study, results))
 
 
-def _write(folder: Path, kind: str, **values: Any) -> Path:
-    page = _templates().get_template(f"{kind}.html").render(script=f"{kind}.js", **values)
+def _write(folder: Path, kind: str, *parts: str, **values: Any) -> Path:
+    scripts = [f"{name}.js" for name in (kind, *parts)]
+    page = _templates().get_template(f"{kind}.html").render(scripts=scripts, **values)
     write_atomically(folder / REPORT, page)
     return folder / REPORT
 
@@ -80,13 +87,15 @@ def _templates() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    environment.filters.update(amount=amount, at_most=at_most, percent=percent, years=years)
+    environment.filters.update(amount=amount, percent=percent, years=years)
     # Found without importing Plotly, which is slow.
     plotly = Path(str(distribution("plotly").locate_file("plotly/package_data/plotly.min.js")))
     environment.globals.update(
         words=words,
         warnings_in=warnings_in,
         method_words=method_words,
+        year_words=year_words,
+        running_rows=running_rows,
         version=version("trigen"),
         plotly=Markup(plotly.read_text(encoding="utf-8")),
         asset=lambda name: Markup((_ASSETS / name).read_text(encoding="utf-8")),

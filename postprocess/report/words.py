@@ -1,5 +1,6 @@
 """The findings in plain sentences."""
 
+import math
 from collections.abc import Iterator
 from statistics import median
 from typing import TYPE_CHECKING, Any
@@ -9,7 +10,9 @@ from ...cases.loading.notes import filled_in
 from ...cases.messages import is_warning
 from ..figures import amount, at_most, difference, percent
 from ..results.extras import Extras
+from ..results.real_year import is_solved_on_year
 from ..results.result import Result
+from . import year_words
 
 if TYPE_CHECKING:
     from ..results.study import StudyCase
@@ -52,23 +55,20 @@ def assumptions(result: Result) -> list[str]:
 
 
 def recommendation(result: Result, extras: Extras) -> Iterator[str]:
-    number, money = result.recommended, result.case.currency
-    plant = result.solutions[number]
-    yield (
-        f"With its capital spread over {result.case.finance.years:g} years, it costs "
-        f"{amount(plant.cost)} {money} a year and emits "
-        f"{amount(plant.emissions_kg / 1000)} t of CO₂."
-    )
+    replay = extras.replay_of(result.recommended)
+    yield from year_words.estimate(result, replay)
+    yield from (f"Warning: {doubt}." for doubt in year_words.doubts(result, replay))
+    yield from merits(result)
+
+
+def merits(result: Result) -> Iterator[str]:
+    """Of the recommended plant, on the days that were optimised."""
     if result.baseline:
         yield _savings(result)
         yield _payback(result)
     else:
         yield "The case has no conventional plant to compare with, so no saving is given."
-    yield _proof(result)
-    if replay := extras.replay_of(number):
-        unmet = sum(carrier["kwh"] for carrier in replay["unmet"].values())
-        met = f"leaves {amount(unmet)} kWh of demand unmet" if unmet else "meets all demand"
-        yield f"Run through the real year, it costs {amount(replay['cost'])} {money} and {met}."
+    yield proof(result, result.recommended)
 
 
 def _savings(result: Result) -> str:
@@ -77,8 +77,10 @@ def _savings(result: Result) -> str:
     money = difference(usual.cost, plant.cost)
     tonnes = difference(usual.emissions_kg, plant.emissions_kg) / 1000
     share = result.criteria[result.recommended]["ces"]
+    is_estimate = result.year is not None and not is_solved_on_year(result)
     return (
-        f"Against the conventional plant it {'saves' if money >= 0 else 'costs an extra'} "
+        f"{'By the estimate, against' if is_estimate else 'Against'} the conventional plant it "
+        f"{'saves' if money >= 0 else 'costs an extra'} "
         f"{amount(abs(money))} {result.case.currency} a year, and "
         f"{'avoids' if tonnes >= 0 else 'adds'} {amount(abs(tonnes))} t of CO₂ a year"
         + ("." if share is None else f" ({percent(abs(share), 0)}).")
@@ -101,8 +103,10 @@ def _payback(result: Result) -> str:
     )
 
 
-def _proof(result: Result) -> str:
-    point = result.points[result.recommended]
+def proof(result: Result, number: int) -> str:
+    point = result.points[number]
+    if not math.isfinite(point.gap):
+        return "No bound was proven, so a much better plant may exist."
     margin = f"more than {at_most(point.gap)}"
     limits = " and ".join(_OBJECTIVES[name] for name in point.goal.caps)
     rival = f"no plant with as little {limits}" if limits else "no plant"
@@ -111,7 +115,23 @@ def _proof(result: Result) -> str:
         "emissions": f"{rival} can emit {margin} less",
         "primary_energy": f"{rival} can use {margin} less primary energy",
     }[point.goal.objective]
-    return f"On the days and prices modelled, it is proven that {claim}."
+    text = f"For {year_words.basis(result)} and the prices given, it is proven that {claim}."
+    if point.status != "optimal":
+        asked = f"{100 * result.settings.gap:g}%"
+        text += f" That is short of the {asked} asked for, so a better plant may well exist."
+    if result.year and not is_solved_on_year(result):
+        text += " The proof does not extend to the real year."
+    return text
+
+
+def front_proof(result: Result) -> str:
+    widest = max(point.gap for point in result.points)
+    if not math.isfinite(widest):
+        return "These are the best plants that were found. Some have no proven bound."
+    return (
+        f"For {year_words.basis(result)}, each point is proven within {at_most(widest)} of the "
+        "best that its goal allows."
+    )
 
 
 def sensitivity_rows(study: dict[str, Any]) -> list[tuple[str, ...]]:
@@ -173,11 +193,16 @@ def comparison_rows(comparison: dict[str, Any], case: Case) -> list[tuple[str, .
 
 
 def comparison_sentences(comparison: dict[str, Any]) -> Iterator[str]:
+    yield from comparison.get("notes", ())
     yield (
-        "Figures are medians of the runs that passed the audit, with the energy taken from stores "
-        "charged for. Above optimum is the cost over that of the best way to run the same plant "
-        "with no more of the other objectives; for sunflower, over that of the best plant."
+        "Figures are for the days that were optimised, and are medians of the runs that passed the "
+        "audit, with the energy taken from stores charged for. Above optimum is the cost over that "
+        "of the best way found to run the same plant with no more of the other objectives; for "
+        "sunflower, over that of the best plant found."
     )
+    if gaps := [run["reference_gap"] for run in comparison["runs"] if "reference_gap" in run]:
+        proven = f"are proven within {at_most(max(gaps))}" if None not in gaps else None
+        yield f"Those {proven or 'are not all proven'}."
     faults = {
         run["method"]: run["violations"][0] for run in comparison["runs"] if run["violations"]
     }

@@ -8,6 +8,7 @@ import pandas as pd
 
 from ...cases import InputError
 from .csv_json import read_json
+from .real_year import replay_folder
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,13 @@ class Extras:
 
     def replay_of(self, point: int) -> dict[str, Any] | None:
         return next((replay for replay in self.replays if replay["point"] == point), None)
+
+
+def read_replay(folder: Path, point: int) -> dict[str, Any] | None:
+    """None unless both of its files are there."""
+    path = replay_folder(folder, point) / "replay.json"
+    is_whole = path.exists() and path.with_name("dispatch.csv").exists()
+    return _record(path, "unmet") if is_whole else None
 
 
 def sensitivity_table(study: dict[str, Any]) -> pd.DataFrame:

@@ -39,16 +39,20 @@ def succeed(folder: Path, new: Result, draft: Draft, keep_old: bool = False) -> 
     most = max(len(new.points), len(old.points) if old else 0)
     is_same = successors == {number: number for number in range(most)}
     outdated = {WORKBOOK} if not is_same and (folder / WORKBOOK).exists() else set()
+    stale: set[str] = set()
     for record, tables in _additions(folder):
         files = {record, *tables}
         # The rules stand beside the cheapest plant too.
         needs_cheapest = record.endswith("rules.json") and successors.get(0) != 0
-        if needs_cheapest or not _carried(folder, record, tables, successors, draft):
-            outdated |= files
-        else:
+        if not needs_cheapest and _carried(folder, record, tables, successors, draft):
             draft.replaced |= files
+        elif _is_automatic(folder, record, tables):
+            stale |= files
+        else:
+            outdated |= files
+    draft.replaced |= stale
     if outdated or (keep_old and not is_same):
-        draft.outdated |= {*outdated, *own, REPORT}
+        draft.outdated |= {*outdated, *stale, *own, REPORT}
 
 
 def succession_notes(folder: Path, draft: Draft) -> Iterator[str]:
@@ -83,6 +87,14 @@ def _written_files(folder: Path) -> dict[str, str | None]:
 
 def _was_edited(path: Path, digest: str | None) -> bool:
     return bool(digest) and path.is_file() and file_digest(path) != digest
+
+
+def _is_automatic(folder: Path, record: str, tables: list[str]) -> bool:
+    """Whether a run made it unasked, and nobody has edited its table since."""
+    with suppress(InputError, LookupError, TypeError):
+        digest = read_json(folder / record)["automatic"]
+        return not any(_was_edited(folder / table, digest) for table in tables)
+    return False
 
 
 def _successors(old: Result, new: Result) -> dict[int, int]:

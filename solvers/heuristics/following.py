@@ -51,9 +51,11 @@ def _balancing_output(site: Site, carrier: str, counted: tuple[type, ...]) -> np
     others = {name: unit for name, unit in site.case.units.items() if isinstance(unit, counted)}
     case = site.case.model_copy(update={"units": cells | others, "grid": None})
     bare, capacity = Site(case, site.horizon, site.sizes), sum(site.sizes[n] for n in cells)
-    never, always = np.array(False), np.array(True)
+    never = np.array(False)
     limits = {
-        name: Limits(never, always, np.zeros(()), np.array(site.sizes[name]))
+        name: Limits(
+            never, site.steps_to_service(name) > 0, np.zeros(()), np.array(site.sizes[name])
+        )
         for name, unit in others.items()
         if isinstance(unit, Converter) and not isinstance(unit, FuelCell)
     }

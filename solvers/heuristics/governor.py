@@ -42,7 +42,8 @@ class LimitedBalance(Balance):
 
     def _on_spare_heat(self, converters: Values, wanted: Any) -> dict[str, Limits]:
         collectors = self.site.of_kind(SolarUnit, "heat")
-        spare = sum(self.sizes[n] * self.now[f"yield.{n}"] for n in collectors) - self.need["heat"]
+        spare = sum(self.in_service(n) * self.now[f"yield.{n}"] for n in collectors)
+        spare = spare - self.need["heat"]
         wanted = wanted - sum(self.limits[n].must_run * self.limits[n].least for n in converters)
         limits = {}
         for name, unit in converters.items():

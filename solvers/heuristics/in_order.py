@@ -81,8 +81,12 @@ def _run_days(
     converters, hours = site.of_kind(Converter), site.horizon.step_hours
     stored = {name: state[name, "stored"] for name in site.stores}
     pasts = {n: History(state[n, "output"], state[n, "held"], 0 * days) for n in converters}
+    left = {name: site.steps_to_service(name)[days] for name in converters}
     for number in range(site.horizon.steps_per_day):
-        limits = {n: limits_of(u, site.sizes[n], pasts[n], hours) for n, u in converters.items()}
+        limits = {
+            name: limits_of(unit, site.sizes[name], pasts[name], hours, left[name][:, number])
+            for name, unit in converters.items()
+        }
         step = governed_step(site, (days, number), stored, limits, wanted[days, number])
         for name, values in step.columns.items():
             columns[name][days, number] = values

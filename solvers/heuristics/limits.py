@@ -1,6 +1,6 @@
 """What a converter may do in the next step, given what it did before."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -37,7 +37,18 @@ def longest_hold(unit: Converter) -> float:
     return max(unit.min_up_hours, unit.min_down_hours)
 
 
-def limits_of(unit: Converter, size: float, past: History, hours: float) -> Limits:
+def most_before_service(unit: Converter, size: Any, hours: float, steps_left: Any) -> Any:
+    """The greatest output from which it can ramp down and stop in time."""
+    move = 1 if unit.ramp_per_hour is None else unit.ramp_per_hour * hours
+    steps = np.minimum(steps_left, 1e12) - 1
+    share = np.where(np.isinf(steps_left), 1, max(move, unit.min_load) + move * steps)
+    return size * np.where(steps_left > 0, np.minimum(share, 1), 0)
+
+
+def limits_of(
+    unit: Converter, size: float, past: History, hours: float, steps_left: np.ndarray
+) -> Limits:
+    """`steps_left` is the number until its next service stop."""
     floor, running, known = unit.min_load * size, past.output > 0, ~np.isnan(past.output)
     move = size if unit.ramp_per_hour is None else unit.ramp_per_hour * hours * size
     jump = max(move, floor)  # at a start or a stop
@@ -49,7 +60,10 @@ def limits_of(unit: Converter, size: float, past: History, hours: float) -> Limi
         may_start &= past.hours_held >= unit.min_down_hours - _NOISE
         if unit.max_starts_per_day is not None:
             may_start &= past.starts < unit.max_starts_per_day
-    return Limits(must_run, running | ~known | may_start, least, most)
+        may_start &= steps_left * hours >= unit.min_up_hours - _NOISE
+    most = np.minimum(most, most_before_service(unit, size, hours, steps_left))
+    may_run = (running | ~known | may_start) & (steps_left > 0)
+    return Limits(must_run & may_run, may_run, np.minimum(least, most), most)
 
 
 def share_out(

@@ -9,6 +9,7 @@ import pandas as pd
 from ...cases import Case, Horizon
 from ...cases.schema import Converter, FuelBurner, efficiency_range
 from ..linear.extraction import dispatch_table
+from .limits import most_before_service
 from .site import Site, Step, Values
 
 Controller = Callable[[Site, tuple[int, int], Values, Values], Step]
@@ -50,10 +51,12 @@ class Simulation:
 
 def simulate(site: Site, controller: Controller) -> Simulation:
     horizon, steps, taken = site.horizon, [], dict.fromkeys(site.stores, 0.0)
+    left = {name: site.steps_to_service(name) for name in site.cells}
     for day in range(horizon.days):
         stored, last = site.first_contents(), None
         for number in range(horizon.steps_per_day):
-            last = controller(site, (day, number), stored, _output_ranges(site, last))
+            ranges = _output_ranges(site, last, {n: own[day, number] for n, own in left.items()})
+            last = controller(site, (day, number), stored, ranges)
             steps.append(last)
             stored = last.stored
         for name, first in site.first_contents().items():
@@ -61,7 +64,7 @@ def simulate(site: Site, controller: Controller) -> Simulation:
     return Simulation(site, steps, taken)
 
 
-def _output_ranges(site: Site, last: Step | None) -> Values:
+def _output_ranges(site: Site, last: Step | None, steps_to_service: Values) -> Values:
     ranges = {}
     for name, cell in site.cells.items():
         least, most = cell.min_load * site.sizes[name], site.sizes[name]
@@ -71,7 +74,9 @@ def _output_ranges(site: Site, last: Step | None) -> Values:
                 last.columns[f"{name}.electricity"],
             )
             least, most = np.maximum(least, before - move), np.clip(before + move, least, most)
-        ranges[name] = least, most
+        hours, left = site.horizon.step_hours, steps_to_service[name]
+        most = np.minimum(most, most_before_service(cell, site.sizes[name], hours, left))
+        ranges[name] = np.minimum(least, most), most
     return ranges
 
 

@@ -54,6 +54,16 @@ class Site:
             self._kinds[kind, carrier] = {n: u for n, u in units if carrier in (None, u.carrier)}
         return self._kinds[kind, carrier]
 
+    def steps_to_service(self, name: str) -> np.ndarray:
+        """Days × steps: 0 while the unit is out, 1 in the step before, and so on."""
+        horizon = self.horizon
+        is_out = horizon.series.get(f"available.{name}", 1 + 0 * horizon.demand("heat")) == 0
+        in_order = horizon.day_before[1:] == tuple(range(horizon.days - 1))
+        runs = is_out.reshape(1, -1) if in_order else is_out
+        steps = np.arange(runs.shape[1])
+        next_out = np.minimum.accumulate(np.where(runs, steps, np.inf)[:, ::-1], axis=1)[:, ::-1]
+        return (next_out - steps).reshape(is_out.shape)
+
     def first_contents(self) -> Values:
         """Each day starts with every store half way between its limits."""
         return {n: (u.min_level + u.max_level) / 2 * self.sizes[n] for n, u in self.stores.items()}
@@ -96,7 +106,7 @@ class Balance:
     def _settle(self, carrier: str) -> None:
         solar = self.site.of_kind(SolarUnit, carrier)
         for name in solar:
-            self._flow(name, carrier, self.sizes[name] * self.now[f"yield.{name}"])
+            self._flow(name, carrier, self.in_service(name) * self.now[f"yield.{name}"])
         converters = {
             name: unit
             for name, unit in self.site.of_kind(Converter, carrier).items()
@@ -114,6 +124,10 @@ class Balance:
         self._spill(carrier, solar)
         self.step.short[carrier] = self.need[carrier]
 
+    def in_service(self, name: str) -> Any:
+        """The unit's size, or 0 during a service stop."""
+        return self.sizes[name] * self.now.get(f"available.{name}", 1)
+
     def left_to_converters(self, carrier: str, stores: Values) -> tuple[Any, Any]:
         """The kW that the stores cannot cover, and the most that demand and stores can take."""
         ranges = [self._store_range(name, store) for name, store in stores.items()]
@@ -128,7 +142,7 @@ class Balance:
         for name in sorted(converters, key=lambda n: converters[n].input_carrier != "electricity"):
             floor = converters[name].min_load * self.sizes[name]
             wanted = np.clip(self.orders.get(name, 0.0), least, np.maximum(most, least))
-            output = np.minimum(np.maximum(wanted, floor), self.sizes[name])
+            output = np.minimum(np.maximum(wanted, floor), self.in_service(name))
             outputs[name] = np.where((wanted > 1e-12) & (output <= most + 1e-12), output, 0.0)
             least, most = least - outputs[name], most - outputs[name]
         return outputs
@@ -180,9 +194,8 @@ class Balance:
             spare > 0, spare * store.discharge_efficiency, spare / store.charge_efficiency
         )
         least = (kept - store.max_level * size) / hours / store.charge_efficiency
-        return np.maximum(least, -store.power_ratio * size), np.minimum(
-            most, store.power_ratio * size
-        )
+        power = store.power_ratio * self.in_service(name)
+        return np.maximum(least, -power), np.clip(most, -power, power)
 
     def _use_store(self, name: str, store: Store, flow: Any) -> None:
         released = np.where(

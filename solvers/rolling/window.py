@@ -23,6 +23,8 @@ from ..linear.extraction import tidied
 from ..linear.lp import SolverError
 from ..linear.matrix import Problem
 from ..solution import Goal, relative_gap
+from .plan import Plan
+from .steering import add_course, steer
 
 _GAP, _GAP_FOR_MILP, _MILP_NODES, _MILP_ROUNDS, _MILP_SECONDS = 0.005, 0.02, 100, 5, 10
 _ENVELOPE_TOLERANCE = 3e-3  # coarse: the answer is made exact anyway, and needs no tight bound
@@ -30,18 +32,21 @@ _UNMET_PRICE = 1000  # times the dearest kWh or start
 
 
 class Window:
-    def __init__(self, case: Case, year: Horizon, days: int) -> None:
+    def __init__(self, case: Case, year: Horizon, days: int, plan: Plan) -> None:
         """Every unit of the case has a fixed size above 0. The window is `days` long."""
-        self.case, self.year, self.days = case, year, days
+        self.case, self.year, self.days, self.plan = case, year, days, plan
         converters = [unit for unit in case.units.values() if isinstance(unit, Converter)]
         memory = max((max(u.min_up_hours, u.min_down_hours) for u in converters), default=0)
         past_days = max(math.ceil(min(memory, 24 * 7) / 24), 1)
         self.past = past_days * year.steps_per_day
         self.template = _template(year, past_days + days)
-        self.problem = problem = Problem(build_plant(case, self.template, "core", elastic=True))
+        plant = build_plant(case, self.template, "core", elastic=True)
+        add_course(plant, plan)
+        self.problem = problem = Problem(plant)
+        self._state_columns = self._carried_over()
         self._by_step = np.array([problem.over_steps(v) for v in problem.stepwise_variables()])
         self._forget_past()
-        self._own_factors = problem.factors.copy()
+        self._own_factors, self._own_upper = problem.factors.copy(), problem.upper.copy()
         shape = year.steps_per_day, self.template.day_before, ()
         self._spells = [
             Spell(s, slice(None), Patterns(s.unit, *shape, self.past), np.zeros(len(s.on), bool))
@@ -54,7 +59,10 @@ class Window:
         rest = np.zeros(len(problem.lower))
         for name, block in problem.plant.model.unit.items():
             if isinstance(unit := case.units[name], Store):
-                rest[problem.over_steps(block.stored)] = unit.min_level * block.size.ub
+                # The run begins with the year's last day.
+                level = np.roll(plan.levels.get(name, unit.min_level), 2).flat[0]
+                level = max(level, self._least_level(name, unit, year.days - 1))
+                rest[problem.over_steps(block.stored)] = level * block.size.ub
         self.advance(rest, 0)
 
     def solve(self, days: np.ndarray, carbon_price: float, paid: dict[int, float]) -> np.ndarray:
@@ -62,10 +70,14 @@ class Window:
         series = {name: values[days].ravel() for name, values in self.year.series.items()}
         self.problem.factors = self._own_factors.copy()
         self._load_units(series)
+        self._load_service(series, days)
         if self.case.grid:
             self._load_grid(series)
             self._load_demand_charges(series, days, paid)
-        self._load_demand_and_objective(series, carbon_price)
+        self.problem.factors[0] += carbon_price * self.problem.factors[1]
+        if self.plan.levels or self.plan.running:
+            steer(self.problem, self._programs, self.year, self.plan, days)
+        self._load_demand(series)
         best = self._search()
         if best is None:
             raise SolverError(f"no way to run the plant on {self.year.labels[days[0]]} was found")
@@ -100,6 +112,7 @@ class Window:
         """Make the first `days` of this solution the past of the next."""
         shift = days * self.year.steps_per_day
         values = x[self._by_step[:, shift : shift + self.past]].ravel()
+        self.state = x[self._state_columns + shift]
         for program in self._programs:
             program.set_bounds(self._by_step[:, : self.past].ravel(), values, values)
         for commitment, spell in zip(
@@ -123,6 +136,19 @@ class Window:
             kg.append(self.year.series["grid.emission_factor"].max())
             money.append(np.abs(self.year.series["grid.import_price"]).mean())
         return (max(money, default=0) or 1) / (max(kg, default=0) or 1)
+
+    def _carried_over(self) -> np.ndarray:
+        """The columns of the past that the next day's rules depend on."""
+        columns: list[int] = []
+        for name, block in self.problem.plant.model.unit.items():
+            if isinstance(unit := self.case.units[name], Store):
+                columns.append(self.problem.column(block.stored[self.past - 1]))
+            if hasattr(block, "ramp_up"):
+                columns.append(self.problem.column(block.output[self.past - 1]))
+            if isinstance(unit, Converter) and unit.min_load > 0:
+                held = max(unit.min_up_hours, unit.min_down_hours) / self.year.step_hours
+                columns += [*self.problem.over_steps(block.on)[: self.past][-math.ceil(held) - 1 :]]
+        return np.array(columns, dtype=int)
 
     def _forget_past(self) -> None:
         """The past's columns only feed the window's rows. It starts off, with empty stores."""
@@ -167,14 +193,36 @@ class Window:
         plant = self.problem.plant
         for name, block in plant.model.unit.items():
             if (key := f"yield.{name}") in series:
+                sun = series[key] * series.get(f"available.{name}", 1)
                 for program in self._programs:
-                    program.set_bounds(self._now(block.output), 0, series[key] * block.size.ub)
+                    program.set_bounds(self._now(block.output), 0, sun * block.size.ub)
             if (key := f"input_factor.{name}") in series:
                 (term,) = plant.ledger.columns[name, "electricity"]
                 factors = term.factor[0] * series[key] / self.template.series[key].max()
                 rows = self._now(plant.model.network["electricity"].balance)
                 for program in self._programs:
                     program.set_factors(rows, self._now(term.variable), factors)
+
+    def _load_service(self, series: dict[str, np.ndarray], days: np.ndarray) -> None:
+        plant = self.problem.plant
+        for name, block in plant.model.unit.items():
+            if (available := series.get(f"available.{name}")) is None or f"yield.{name}" in series:
+                continue
+            for key in ("output", "online", "charge"):
+                if (flow := block.component(key)) is not None:
+                    self._limit(flow, self._own_upper[self._now(flow)] * available)
+            if isinstance(unit := self.case.units[name], Store):
+                least = self._least_level(name, unit, days[-1] + 1) * block.size.ub
+                for program in self._programs:
+                    program.set_bounds(self._now(block.stored)[-1:], least, block.size.ub)
+        for commitment, spell in zip(plant.ledger.commitments, self._spells, strict=True):
+            spell.is_out[:] = series.get(f"available.{commitment.name}", 1) == 0
+
+    def _least_level(self, name: str, unit: Store, day: int) -> float:
+        """As a day begins. A store that is out goes on leaking, and must last until it is back."""
+        available = self.year.series.get(f"available.{name}", np.ones((1, 1)))
+        hours = np.roll(available, -day, axis=0).argmax() * self.year.step_hours
+        return min(unit.min_level / max((1 - unit.loss_per_hour) ** hours, 1e-9), unit.max_level)
 
     def _load_grid(self, series: dict[str, np.ndarray]) -> None:
         assert self.case.grid is not None
@@ -203,11 +251,8 @@ class Window:
             for program in self._programs:
                 program.set_row_bounds(rows, -math.inf, room)
 
-    def _load_demand_and_objective(
-        self, series: dict[str, np.ndarray], carbon_price: float
-    ) -> None:
+    def _load_demand(self, series: dict[str, np.ndarray]) -> None:
         problem, factors = self.problem, self.problem.factors
-        factors[0] += carbon_price * factors[1]
         price = _UNMET_PRICE * (np.abs(factors[0]).max() or 1)
         for carrier in CARRIERS:
             block, demand = problem.plant.model.network[carrier], series[f"demand.{carrier}"]

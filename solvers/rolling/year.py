@@ -1,79 +1,135 @@
-"""Run a plant through a year in order, planning each day with the next one in view."""
+"""Run a plant through a year in order, planning each day with the next one in view.
+
+After the last day comes the first again, until the plant is in the state that it was in a year
+before. Those days make a year that closes on itself, and so gains nothing from how it began.
+"""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ...cases import Case, Horizon
-from ...cases.schema import CARRIERS
+from ...cases.schema import CARRIERS, Converter, Store
 from ...models.grid import demand_rates
 from ...models.plant import UNMET
 from ..linear.extraction import dispatch_table, plant_columns
 from ..scaling import Scale
+from .plan import Plan
 from .window import Window
 
-_WINDOW_DAYS = 2
 _FIRST_BY_FAR = 1e3  # how far one objective outweighs the other at an end of the front
 # Being 1% of the year's CO2 over the plan raises its price by 30%, and it goes no further.
 _GAIN, _MOST_CORRECTION = 30.0, 0.3
+_SAME = 1e-8  # scaled kW or kWh: within the audit's tolerance
+_DAYS_TO_CLOSE, _MOST_YEARS = 14, 3
+_WORTH_A_YEAR = 1e-3  # of a carrier's yearly demand: a store that loses less is only charged for it
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
-    """What the typical days tell the operator."""
+class PlannedYear:
+    dispatch: pd.DataFrame
+    unmet: dict[str, np.ndarray]
+    """kW of each carrier, days × steps."""
+    is_closed: bool
+    """Whether its first day follows from its last."""
+    taken: dict[str, float]
+    """By store: the kWh by which it ends lower than it began."""
 
-    carbon_price: float
-    """Per kg: 0 at the cheap end of the front, infinite at the clean end."""
-    daily_kg: np.ndarray
-    """The CO2 expected on each day of the year."""
-    monthly_peaks: dict[int, np.ndarray]
-    """What each demand charge is expected to come to in each month."""
+
+class _Day(NamedTuple):
+    x: np.ndarray
+    before: np.ndarray
+    after: np.ndarray
 
 
-def run_year(case: Case, year: Horizon, plan: Plan) -> tuple[pd.DataFrame, dict[str, np.ndarray]]:
-    """The dispatch of a plant whose sizes are all fixed, and each carrier's unmet kW."""
+def run_year(case: Case, year: Horizon, plan: Plan) -> PlannedYear:
+    """Of a plant whose sizes are all fixed."""
     scale = Scale.of(case, year)
-    scaled = Plan(
-        plan.carbon_price * scale.power / scale.money,
-        plan.daily_kg / scale.power,
-        {charge: peaks / scale.money for charge, peaks in plan.monthly_peaks.items()},
+    plan = replace(
+        plan,
+        carbon_price=plan.carbon_price * scale.power / scale.money,
+        daily_kg=plan.daily_kg / scale.power,
+        monthly_peaks={charge: peaks / scale.money for charge, peaks in plan.monthly_peaks.items()},
     )
-    dispatch, unmet = _run_scaled(*scale.applied(case, year), scaled)
-    return scale.dispatch(dispatch), {carrier: kw * scale.power for carrier, kw in unmet.items()}
-
-
-def _run_scaled(
-    case: Case, year: Horizon, plan: Plan
-) -> tuple[pd.DataFrame, dict[str, np.ndarray]]:
-    window, steps = Window(case, year, _WINDOW_DAYS), year.steps_per_day
-    problem, today = window.problem, slice(window.past, window.past + steps)
-    scale = window.carbon_scale()
-    price = min(max(plan.carbon_price, scale / _FIRST_BY_FAR**2), scale * _FIRST_BY_FAR)
-    paid = {charge: peaks.copy() for charge, peaks in plan.monthly_peaks.items()}
-    rates = {n: rate.reshape(year.days, -1) for n, rate in demand_rates(year).items()}
-    imported = problem.columns(problem.plant.model.grid.imported.values() if rates else ())[today]
-    excess_kg, solutions = 0.0, []
-    # The year's last day is run first, from rest, to give the first day a state to start from.
-    for day in range(-1, year.days):
-        month = int(year.months[day].argmax())
-        overrun = _GAIN * excess_kg / max(abs(plan.daily_kg.sum()), 1e-9)
-        correction = math.exp(min(max(overrun, -_MOST_CORRECTION), _MOST_CORRECTION))
-        days = np.arange(day, day + _WINDOW_DAYS) % year.days
-        x = window.solve(days, price * correction, {n: paid[n][month] for n in rates})
-        window.advance(x, 1)
-        if day >= 0:
-            solutions.append(x)
-            excess_kg += window.first_day_kg(x) - plan.daily_kg[day]
-            for charge, rate in rates.items():
-                paid[charge][month] = max(paid[charge][month], (rate[day] * x[imported]).max())
-
-    columns = {name: v[:, today] for name, v in plant_columns(problem, np.array(solutions)).items()}
+    case, year = scale.applied(case, year)
+    window = Window(case, year, _window_days(case), plan)
+    days, is_closed = _settled_year(window, _day_after_day(window, plan))
+    today, solutions = slice(window.past, window.past + year.steps_per_day), [d.x for d in days]
+    columns = {
+        n: v[:, today] for n, v in plant_columns(window.problem, np.array(solutions)).items()
+    }
     for name in case.units:
         if (factor := year.series.get(f"input_factor.{name}")) is not None:
             columns[f"{name}.electricity"] = columns[f"{name}.electricity"] * factor / factor.max()
-    unmet: dict[str, np.ndarray] = {
-        carrier: columns.pop(f"{UNMET}.{carrier}") for carrier in CARRIERS
-    }
-    return dispatch_table(year, {name: v.ravel() for name, v in columns.items()}), unmet
+    unmet: dict[str, np.ndarray] = {c: columns.pop(f"{UNMET}.{c}") * scale.power for c in CARRIERS}
+    table = dispatch_table(year, {name: v.ravel() for name, v in columns.items()})
+    taken = {} if is_closed else {n: kwh * scale.power for n, kwh in _taken(window, days).items()}
+    return PlannedYear(scale.dispatch(table), unmet, is_closed, taken)
+
+
+def _window_days(case: Case) -> int:
+    """A unit that starts today must see any service stop within its up time."""
+    serviced = [u for u in case.units.values() if isinstance(u, Converter) and u.service]
+    return 1 + max([1, *(math.ceil(unit.min_up_hours / 24) for unit in serviced)])
+
+
+def _day_after_day(window: Window, plan: Plan) -> Iterator[_Day]:
+    """Without end. Later years keep the first one's prices, so that they can fall in with it."""
+    year, problem, scale = window.year, window.problem, window.carbon_scale()
+    price = min(max(plan.carbon_price, scale / _FIRST_BY_FAR**2), scale * _FIRST_BY_FAR)
+    paid = {charge: peaks.copy() for charge, peaks in plan.monthly_peaks.items()}
+    rates = {n: rate.reshape(year.days, -1) for n, rate in demand_rates(year).items()}
+    imported = problem.columns(problem.plant.model.grid.imported.values() if rates else ())
+    imported = imported[window.past : window.past + year.steps_per_day]
+    excess_kg, prices = 0.0, {}
+    # The year's last day is run first, from rest, to give the first day a state to start from.
+    for number in count(-1):
+        day, before = number % year.days, window.state
+        month = int(year.months[day].argmax())
+        if number < year.days:
+            overrun = _GAIN * excess_kg / max(abs(plan.daily_kg.sum()), 1e-9)
+            prices[day] = price * math.exp(min(max(overrun, -_MOST_CORRECTION), _MOST_CORRECTION))
+        days = np.arange(day, day + window.days) % year.days
+        x = window.solve(days, prices[day], {n: paid[n][month] for n in rates})
+        window.advance(x, 1)
+        if number >= 0:
+            excess_kg += window.first_day_kg(x) - plan.daily_kg[day]
+            for charge, rate in rates.items():
+                paid[charge][month] = max(paid[charge][month], (rate[day] * x[imported]).max())
+            yield _Day(x, before, window.state)
+
+
+def _settled_year(window: Window, run: Iterator[_Day]) -> tuple[list[_Day], bool]:
+    """From the first day to the last, and whether it closes. If none does, the last whole year."""
+    year, units, whole = window.year, window.case.units, []
+    days = [next(run) for _ in range(year.days)]
+    for extra in count():
+        day = extra % year.days
+        if np.allclose(days[day - 1].after, days[day].before, rtol=1e-12, atol=_SAME):
+            return days, True
+        if day == 0:
+            whole = days.copy()
+        is_draining = any(
+            kwh > _WORTH_A_YEAR * year.annual(year.series[f"demand.{units[name].carrier}"])
+            for name, kwh in _taken(window, whole).items()
+        )
+        has_tried = day >= min(_DAYS_TO_CLOSE, year.days - 1)
+        if has_tried and (not is_draining or extra >= (_MOST_YEARS - 1) * year.days):
+            break
+        days[day] = next(run)
+    return whole, False
+
+
+def _taken(window: Window, days: list[_Day]) -> dict[str, float]:
+    taken, last = {}, window.past - 1
+    for name, block in window.problem.plant.model.unit.items():
+        if isinstance(window.case.units[name], Store):
+            level = window.problem.over_steps(block.stored)
+            fall = days[0].x[level[last]] - days[-1].x[level[last + window.year.steps_per_day]]
+            taken[name] = float(fall) if fall > _SAME else 0.0
+    return taken

@@ -11,21 +11,26 @@ import numpy as np
 from ...cases import Case, Horizon
 from ...cases.schema import HeatStorage
 from ...cases.schema.case import Rule
-from ...postprocess.audit import audit
-from ...postprocess.money.accounts import annual_accounts
 from ...postprocess.money.baseline import baseline
-from ...postprocess.results.csv_json import write_csv, write_json
+from ...postprocess.results.csv_json import finite_or_none, write_csv, write_json
 from ...postprocess.results.result import Result
 from ...solvers.heuristics.in_order import run_rule
 from ...solvers.heuristics.site import Site
-from ...solvers.method import solver_for
-from ...solvers.rolling import Plan
-from ...solvers.solution import NEGLIGIBLE, Goal, Solution
-from ..audited_year import YearRun, audited_run, built, dated_table, in_order, sizes_of
+from ...solvers.solution import NEGLIGIBLE, relative_gap
+from ..audited_year import (
+    YearRun,
+    audited_run,
+    built,
+    dated_table,
+    in_order,
+    ordinary_days,
+    sizes_of,
+)
 from ..errors import RunFailed
-from ..replay import expected_peaks, planned_run
 from ..report import adding_to
 from ..run.options import OnProgress
+from ..year_plan import operated
+from .least_cost import least_cost_run
 
 BEST_DISPATCH, BEST_PLANT = "optimal_dispatch", "optimal_plant"
 _TANK_PRECISION = 0.01
@@ -48,6 +53,7 @@ class RuleComparison:
 
     def _run_record(self, name: str, run: YearRun) -> dict[str, Any]:
         cost, kg, primary = run.totals
+        bound = run.bound + cost - run.accounts.cost  # with the same charge for unmet demand
         primary_excess = self._excess(primary, "baseline", 2)
         return {
             "method": name,
@@ -59,6 +65,9 @@ class RuleComparison:
             "dumped_share": run.dumped_share,
             "above_dispatch": self._excess(cost, BEST_DISPATCH, 0),
             "above_plant": self._excess(cost, BEST_PLANT, 0),
+            "bound": finite_or_none(bound),
+            "gap": finite_or_none(relative_gap(cost, bound)),
+            "taken_kwh": sum(run.taken.values(), 0.0),
             "violations": list(run.violations),
             "sizes": run.sizes,
         }
@@ -73,14 +82,20 @@ def run_under_rule(case: Case, year: Horizon, sizes: Mapping[str, float], rule: 
 
     Args:
         case: From `load_case`.
-        year: From `build_year`. Days that are typed in the case each start afresh.
+        year: From `build_year`. Days that are typed in the case each start afresh, unless linked.
         sizes: By unit, in kW, kWh or m². A unit not named has its fixed size, or is left out.
         rule: One of those that `compare.rules` takes, such as "follow_heat".
     """
     case = built(case, sizes)
-    year = replace(year, follows=(-1,) * year.days) if case.days else in_order(year)
+    if year.calendar:
+        days = year.select(year.calendar)
+        year = in_order(replace(days, weights=np.ones(days.days), calendar=()))
+    elif case.days and not year.is_linked:
+        year = replace(year, follows=(-1,) * year.days)
+    else:
+        year = in_order(year)
     run = run_rule(Site(case, year, sizes_of(case)), rule)
-    return replace(audited_run(case, year, run.dispatch, run.unmet), taken=run.taken)
+    return audited_run(case, year, run.dispatch, run.unmet, run.taken)
 
 
 def least_tank(
@@ -92,7 +107,7 @@ def least_tank(
 
     Args:
         case: From `load_case`.
-        year: From `build_year`. Days that are typed in the case each start afresh.
+        year: From `build_year`. Days that are typed in the case each start afresh, unless linked.
         sizes: By unit, in kW, kWh or m². A unit not named has its fixed size, or is left out.
         rule: One of those that `compare.rules` takes, such as "follow_heat".
         share: The most that may be dumped, of all the heat produced.
@@ -125,16 +140,19 @@ def compare_rules(
             `compare.sizes`.
         on_progress: Called with the runs done and the runs in all.
     """
-    case, number, year = result.case, result.point_number(point), _year_of(result)
+    case, number = result.case, result.point_number(point)
+    year, cheapest = result.year or ordinary_days(result.horizon), result.picks["min_cost"]
     sizes = result.solutions[number].sizes | (case.compare.sizes if point is None else {})
-    cheapest = result.solutions[result.picks["min_cost"]].sizes
+    plant = operated(result, number, sizes)
     plans: dict[str, Callable[[], YearRun]] = {
-        rule: partial(run_under_rule, case, year, sizes, rule) for rule in case.compare.rules
+        rule: partial(run_under_rule, plant, year, sizes_of(plant), rule)
+        for rule in case.compare.rules
     }
-    plans[BEST_DISPATCH] = partial(least_cost_run, result, sizes)
+    plans[BEST_DISPATCH] = partial(least_cost_run, result, number, sizes)
     runs: dict[str, YearRun] = {}
     plans[BEST_PLANT] = lambda: (
-        (cheapest == sizes and runs.get(BEST_DISPATCH)) or least_cost_run(result, cheapest)
+        (result.solutions[cheapest].sizes == sizes and runs.get(BEST_DISPATCH))
+        or least_cost_run(result, cheapest, result.solutions[cheapest].sizes, prove=False)
     )
     notes = []
     if usual := baseline(case, year):
@@ -149,34 +167,6 @@ def compare_rules(
     share = case.compare.max_dumped_share
     tanks = {r: least_tank(case, year, sizes, r, share) for r in case.compare.rules if share}
     return RuleComparison(number, sizes, runs, tanks, notes)
-
-
-def least_cost_run(result: Result, sizes: Mapping[str, float]) -> YearRun:
-    """Through the real year as in a replay; typed days are solved. Raises RunFailed."""
-    case, peaks = built(result.case, sizes), {}
-    if result.year is None:
-        if (plant := _solved(result, sizes)) is None:
-            raise RunFailed("no dispatch of that plant was found that meets all demand")
-        accounts = annual_accounts(case, result.horizon, plant.sizes, plant.dispatch)
-        return YearRun(case, result.horizon, plant.dispatch, accounts)
-    if case.grid and case.grid.demand_charges:
-        plant = _solved(result, sizes) or result.solutions[0]
-        peaks = expected_peaks(result.horizon, plant.dispatch)
-    return planned_run(case, result.year, Plan(0.0, np.zeros(result.year.days), peaks))
-
-
-def _solved(result: Result, sizes: Mapping[str, float]) -> Solution | None:
-    case, cheapest = built(result.case, sizes), result.solutions[result.picks["min_cost"]]
-    if sizes == cheapest.sizes:  # held to the last digit, they may no longer be feasible
-        return cheapest
-    point = solver_for(case, result.horizon, result.settings).solve(Goal())
-    is_valid = point.solution and not audit(case, result.horizon, point.solution)
-    return point.solution if is_valid else None
-
-
-def _year_of(result: Result) -> Horizon:
-    """Typed days go without those of an outage, which only size the plant."""
-    return result.year or result.horizon.select(np.flatnonzero(result.horizon.weights).tolist())
 
 
 def save_rule_comparison(

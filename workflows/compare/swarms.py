@@ -1,5 +1,6 @@
-"""Swarms and the state-of-charge rule, audited and set beside the proven optimum."""
+"""Swarms and the state-of-charge rule, audited and set beside the optimiser's answer."""
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -13,7 +14,7 @@ from ...cases.schema import HeatStorage, Store
 from ...cases.schema.base import OBJECTIVES, Objective
 from ...postprocess.audit import audit
 from ...postprocess.money.accounts import Accounts, annual_accounts
-from ...postprocess.results.csv_json import write_csv, write_json
+from ...postprocess.results.csv_json import finite_or_none, write_csv, write_json
 from ...postprocess.results.result import Result
 from ...solvers.heuristics.particles import Swarm
 from ...solvers.heuristics.rules import soc_rule
@@ -22,8 +23,10 @@ from ...solvers.heuristics.site import Site
 from ...solvers.heuristics.sunflower import sunflower_sizes
 from ...solvers.method import solver_for
 from ...solvers.solution import NEGLIGIBLE, Goal, Solution
+from ..audited_year import ordinary_days, sizes_of
 from ..report import adding_to
 from ..run.options import OnProgress
+from ..year_plan import operated
 
 _REFERENCE_GAP = 0.005  # there is a reference solve for every run, so each must be quick
 _TOTALS = ("cost", "emissions_kg", "primary_energy_kwh")
@@ -41,7 +44,9 @@ class MethodRun:
     taken_kwh: float = 0.0
     violations: tuple[str, ...] = ()
     excess: float | None = None
-    """Its cost over the least that is possible with no more of the other objectives, as a share."""
+    """Its cost over the least that is found with no more of the other objectives, as a share."""
+    reference_gap: float = math.inf
+    """The proven gap of that least cost."""
 
     @property
     def totals(self) -> list[float]:
@@ -55,6 +60,8 @@ class MethodRun:
             **dict(zip(_TOTALS, self.totals, strict=True)),
         }
         record |= {"taken_kwh": self.taken_kwh, "excess": self.excess}
+        if self.excess is not None:
+            record["reference_gap"] = finite_or_none(self.reference_gap)
         return record | {"violations": list(self.violations), "sizes": self.sizes}
 
 
@@ -77,29 +84,44 @@ def run_method(
     )
 
 
+def left_out(result: Result) -> dict[str, str]:
+    """The methods that cannot run this case, and why."""
+    methods = result.case.compare.methods
+    if result.horizon.is_linked:
+        why = "each day starts afresh under them, and here the days are linked (time.link_days)"
+        return dict.fromkeys(methods, why)
+    why = "it cannot size a plant for an outage"
+    return {method: why for method in methods if method == "sunflower" and result.case.outage}
+
+
 def compare(result: Result, number: int, on_progress: OnProgress | None = None) -> list[MethodRun]:
-    case, horizon, sizes = result.case, result.horizon, result.solutions[number].sizes
+    case, horizon = result.case, ordinary_days(result.horizon)
+    plant = operated(result, number)
     trials = [
         (method, seed)
         for method in dict.fromkeys(case.compare.methods)
+        if method not in left_out(result)
         for seed in ([None] if method == "soc_rule" else range(case.compare.seeds))
     ]
     settings = replace(result.settings, gap=max(result.settings.gap, _REFERENCE_GAP))
-    same_plant = solver_for(case.with_sizes(sizes), horizon, settings)
-    any_plant = solver_for(case, horizon, settings) if "sunflower" in case.compare.methods else None
+    problems = {False: (plant, horizon), True: (case, result.horizon)}
+    solvers = {
+        sizing: solver_for(*problems[sizing], settings)
+        for sizing in {method == "sunflower" for method, _ in trials}
+    }
     runs = list(_references(result, number))
     for done, (method, seed) in enumerate(trials, 1):
-        run = run_method(case, horizon, sizes, method, seed)
+        sizing = method == "sunflower"
+        run = run_method(*problems[sizing], sizes_of(plant), method, seed)
         if not run.violations:
-            solver = any_plant if method == "sunflower" and any_plant else same_plant
             totals = dict(zip(OBJECTIVES, run.totals, strict=True))
             caps: dict[Objective, float] = {
                 name: totals[name] * (1 + 1e-9) for name in case.objectives if name != "cost"
             }
-            if best := solver.solve(Goal.within("cost", caps)).solution:
-                run = replace(
-                    run, excess=(totals["cost"] - best.cost) / max(abs(best.cost), NEGLIGIBLE)
-                )
+            point = solvers[sizing].solve(Goal.within("cost", caps))
+            if best := point.solution:
+                excess = (totals["cost"] - best.cost) / max(abs(best.cost), NEGLIGIBLE)
+                run = replace(run, excess=excess, reference_gap=point.gap)
         runs.append(run)
         if on_progress:
             on_progress(done, len(trials))
@@ -134,15 +156,17 @@ def save_comparison(
 ) -> dict[str, Any]:
     with adding_to(result) as folder:
         runs = compare(result, number, on_progress)
-        return write_comparison(result.case, number, runs, folder.path)
+        return write_comparison(result, number, runs, folder.path)
 
 
 def write_comparison(
-    case: Case, number: int, runs: list[MethodRun], folder: Path
+    result: Result, number: int, runs: list[MethodRun], folder: Path
 ) -> dict[str, Any]:
     for run in runs:
         name = run.method if run.seed is None else f"{run.method}-{run.seed}"
-        write_csv(folder / "compare" / f"{name}.csv", with_levels(case, run))
-    comparison = {"point": number, "runs": [run.record() for run in runs]}
+        write_csv(folder / "compare" / f"{name}.csv", with_levels(result.case, run))
+    reasons = left_out(result)
+    notes = [f"Not run: {', '.join(reasons)}, as {why}." for why in set(reasons.values())]
+    comparison = {"point": number, "runs": [run.record() for run in runs], "notes": notes}
     write_json(folder / "compare" / "comparison.json", comparison)
     return comparison

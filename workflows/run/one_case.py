@@ -4,11 +4,13 @@ import warnings
 from pathlib import Path
 
 from ...cases import Case, InputError, build_horizon, load_case
+from ...postprocess.report.year_words import doubts
 from ...postprocess.results.csv_json import file_name
 from ...postprocess.results.result import Result
 from ...postprocess.results.saving import read_result
 from ...solvers.processes.pool import open_pool
 from ...solvers.solution import Objective
+from ..replay import check_recommendation
 from .checkpoints import fingerprint
 from .options import RunOptions, amended
 from .scheduler import run_cases
@@ -30,6 +32,7 @@ def run_case(
     gap: float | None = None,
     time_limit: float | None = None,
     solver: str | None = None,
+    replay: bool = True,
 ) -> Result:
     """Solve a case's front, audit it, and save it with its report, as `trigen run` does.
 
@@ -44,8 +47,11 @@ def run_case(
         gap: The gap to prove, as a share of the objective; 0.001 by default.
         time_limit: Seconds for each point; 30 by default, and more for a long horizon.
         solver: "highs" (bound-and-repair, the default), "scip", or a solver that Pyomo drives.
+        replay: Whether the recommended plant is run through the real year, where the case has one
+            and was not solved on it. The figures go to `replay/<point>/` and the report.
 
-    Each of the result's `warnings` is also raised as a Python warning.
+    Each of the result's `warnings` is also raised as a Python warning. So is a replay that fails,
+    leaves demand unmet or differs from the estimate by over 2%.
 
     Raises:
         InputError: The case, a file or an argument is at fault.
@@ -54,12 +60,15 @@ def run_case(
         OSError: The folder could not be written.
     """
     case = case if isinstance(case, Case) else load_case(case)
+    if not isinstance(replay, bool):
+        raise InputError(f"replay: must be True or False, not {replay!r}")
     options = amended(options, points, objective, gap, time_limit, solver)
     folder = default_folder(case) if out is None else Path(out)
     with open_pool(jobs, scheduler) as pool:
         (outcome,) = run_cases([(case, folder)], options, pool)
     result = outcome.finished()
-    for text in result.warnings:
+    figures, failures = check_recommendation(result) if replay else (None, [])
+    for text in (*result.warnings, *failures, *doubts(result, figures)):
         warnings.warn(f"{case.name}: {text}", stacklevel=2)
     return result
 

@@ -53,8 +53,11 @@ function drawCosts(point) {
 
 function drawDay() {
   const steps = data.days.steps, hours = 24 / steps;
-  const edges = Array.from({ length: steps + 1 }, (_, n) => n * hours);
-  const xaxis = axis("Hour of the day, h", { range: [0, 24], dtick: 4, showgrid: false });
+  // An outage's days begin as the grid fails, whatever the clock says.
+  const sinceFailure = data.days.since_failure[Number(element("day").value)], first = sinceFailure ?? 0;
+  const edges = Array.from({ length: steps + 1 }, (_, n) => first + n * hours);
+  const title = sinceFailure === null ? "Hour of the day, h" : "Hours since the grid failed";
+  const xaxis = axis(title, { range: [first, first + 24], dtick: 4, showgrid: false });
   const shown = (quantity) => data.points[chosen].series
     .filter((series) => series.quantity === quantity)
     .map((series) => ({ ...(data.units[series.unit] ?? { name: "Grid", colour: GREY }), y: dayOf(series) }))

@@ -1,0 +1,133 @@
+"""What the gap is proven for, and what the real year says of the estimate."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ...cases import Horizon
+from ...cases.days.service import stops_by_unit
+from ...cases.schema import Converter, Store
+from ..figures import amount, percent
+from ..results.real_year import is_solved_on_year
+from ..results.result import Result
+
+_FAR = 0.02  # of the real figure
+_NOISE = 1e-3  # currency, kg or kWh a year
+
+
+def basis(result: Result) -> str:
+    """The days that every bound and gap of the result holds for."""
+    horizon, year = result.horizon, result.year
+    if is_solved_on_year(result):
+        return "the real year"
+    if year is None:
+        days = "the days of the case"
+    elif horizon.stand_ins:
+        days = f"the {np.count_nonzero(horizon.weights)} typical days"
+    else:
+        days = f"the year's {year.days} days"
+    if year and horizon.steps_per_day < year.steps_per_day:
+        days += f" in steps of {amount(60 * horizon.step_hours)} minutes"
+    return f"{days} ({'linked in calendar order' if horizon.is_linked else 'each a closed cycle'})"
+
+
+def estimate(result: Result, replay: dict[str, Any] | None) -> Iterator[str]:
+    """The recommended plant's cost and CO2, and those of its replay."""
+    plant, money = result.solutions[result.recommended], result.case.currency
+    is_estimate = result.year is not None and not is_solved_on_year(result)
+    yield (
+        f"With its capital spread over {result.case.finance.years:g} years, "
+        f"{'the estimate is that ' * is_estimate}it costs {amount(plant.cost)} {money} a year and "
+        f"emits {amount(plant.emissions_kg / 1000)} t of CO₂."
+    )
+    if is_solved_on_year(result):
+        yield "These are the real year's own figures: it was solved on every step of it, in order."
+    elif replay:
+        unmet = _unmet_kwh(replay)
+        yield (
+            f"Run through the real year, it costs {amount(replay['cost'])} {money}, emits "
+            f"{amount(replay['emissions_kg'] / 1000)} t and "
+            f"{f'leaves {amount(unmet)} kWh of demand unmet' if unmet else 'meets all demand'}."
+        )
+    elif is_estimate:
+        yield "It has not been checked over the real year; trigen replay does that."
+
+
+def doubts(result: Result, replay: dict[str, Any] | None) -> Iterator[str]:
+    """Where a replay contradicts the estimate, each with its cure."""
+    if replay is None or is_solved_on_year(result):
+        return
+    cures = _cures(result, replay["point"])
+    misses = [
+        f"of {name} is {miss}"
+        for name, key in (("cost", "cost"), ("CO₂", "emissions_kg"))
+        if (miss := _miss(replay[f"estimated_{key}"], replay[key]))
+    ]
+    if misses:
+        yield f"the estimate {', and that '.join(misses)}. For a closer one, {cures}"
+    if _unmet_kwh(replay):
+        short = " and ".join(
+            f"{amount(own['kwh'])} kWh of {carrier} in {amount(own['hours'])} hours"
+            for carrier, own in replay["unmet"].items()
+            if own["kwh"]
+        )
+        # A store that runs out over weeks is not mended by adding the days on which it is empty.
+        resize = result.horizon.stand_ins and not result.horizon.is_linked
+        cure = "run trigen replay with --resize, or " * bool(resize) + cures
+        yield f"the plant leaves {short} unmet, which its cost leaves out. To meet it, {cure}"
+    for name, kwh in replay.get("taken_kwh", {}).items():
+        demand = f"demand.{result.case.units[name].carrier}"
+        if result.year and kwh > _FAR * result.year.annual(result.year.series[demand]):
+            yield (
+                f"{name} ends the year {amount(kwh)} kWh lower than it began, so the plant cannot "
+                f"run so every year. To size it for that, {cures}"
+            )
+
+
+def service_stops(result: Result) -> dict[str, list[str]]:
+    """By unit: when each stop begins, and how long it lasts."""
+    year = result.year
+    stops = stops_by_unit(result.case, year) if year else {}
+    return {name: list(_stops(year, out.ravel())) for name, out in stops.items() if year}
+
+
+def _stops(year: Horizon, out: np.ndarray) -> Iterator[str]:
+    # The year closes on itself, so a stop may run from its end into its beginning.
+    for first in np.flatnonzero(out & ~np.roll(out, 1)).tolist() or [0]:
+        steps = int(np.append(np.roll(out, -first), False).argmin())
+        day, step = divmod(first, year.steps_per_day)
+        hour, minute = divmod(round(60 * step * year.step_hours), 60)
+        yield f"{steps * year.step_hours:g} h from {year.labels[day]} {hour:02}:{minute:02}"
+
+
+def _unmet_kwh(replay: dict[str, Any]) -> float:
+    return math.fsum(carrier["kwh"] for carrier in replay["unmet"].values())
+
+
+def _miss(estimated: float, real: float) -> str:
+    if abs(estimated - real) <= max(_FAR * abs(real), _NOISE):
+        return ""
+    side = "low" if estimated < real else "high"
+    return f"{percent(abs(estimated / real - 1))} {side}" if abs(real) > _NOISE else f"too {side}"
+
+
+def _cures(result: Result, number: int) -> str:
+    """Each way in which the days that were optimised fall short of the year."""
+    case, horizon, year = result.case, result.horizon, result.year
+    built = [case.units[name] for name, size in result.solutions[number].sizes.items() if size]
+    has_memory = any(
+        isinstance(unit, Store) or (isinstance(unit, Converter) and unit.has_switching_rules)
+        for unit in built
+    )
+    cures = []
+    if horizon.stand_ins:
+        is_count = isinstance(case.time.typical_days, int)
+        more = "a higher number" if is_count else "a number such as 24"
+        cures.append(f'time.typical_days to {more} or to "all"')
+    if year and horizon.steps_per_day < year.steps_per_day:
+        cures.append(f"time.step_minutes = {60 * year.step_hours:g}")
+    if not horizon.is_linked and (has_memory or not cures):
+        cures.append("time.link_days = true")
+    return "set " + ", and ".join(cures or [f"time.step_minutes = {60 * horizon.step_hours:g}"])

@@ -1,0 +1,19 @@
+"""What the days that a plant was sized on tell its operator."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    carbon_price: float
+    """Per kg: 0 at the cheap end of the front, infinite at the clean end."""
+    daily_kg: np.ndarray
+    """The CO2 expected on each day of the year."""
+    monthly_peaks: dict[int, np.ndarray]
+    """What each demand charge is expected to come to in each month."""
+    levels: dict[str, np.ndarray] = field(default_factory=dict)
+    """For each store that is steered: the share of its size that it holds as each day ends."""
+    running: dict[str, np.ndarray] = field(default_factory=dict)
+    """For each unit that pays for starts: whether it is on as each day begins."""

@@ -1,0 +1,83 @@
+"""What a point's solution asks of whoever runs its plant through the real year."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from ..cases import Case, Horizon
+from ..cases.schema import Converter, FuelBurner, Store
+from ..postprocess.money.schedule import Schedule
+from ..postprocess.results.result import Result
+from ..solvers.rolling import Plan
+from .audited_year import built
+
+_KEPT_OVER_A_DAY = 0.5  # a store that keeps less has nothing for the days beyond a window
+
+
+def operated(result: Result, number: int, sizes: Mapping[str, float] | None = None) -> Case:
+    """The plant on days when the grid holds. What a store keeps back for an unannounced outage
+    becomes its `min_level`, so that every controller, the bound and the audit keep it."""
+    plant, outage = result.solutions[number], result.case.outage
+    case = built(result.case, plant.sizes if sizes is None else sizes)
+    schedule, units = Schedule(result.horizon, plant.dispatch), dict(case.units)
+    for name, unit in case.units.items():
+        if isinstance(unit, Store) and unit.size and outage and outage.unannounced:
+            held = schedule[f"{name}.stored_kwh"][~result.horizon.outage_days].min()
+            level = float(np.clip(held / unit.size, unit.min_level, unit.max_level))
+            units[name] = unit.model_copy(update={"min_level": level})
+    return case.model_copy(update={"units": units, "outage": None})
+
+
+def plan_of(result: Result, number: int, case: Case) -> Plan:
+    """`case` is the plant that is run, which may have other sizes than the point."""
+    assert result.year is not None
+    horizon, plant, days = result.horizon, result.solutions[number], result.year.days
+    schedule, stand_ins = Schedule(horizon, plant.dispatch), list(horizon.stand_ins or range(days))
+    in_order, levels, running = schedule.in_order(result.case), {}, {}
+    for name, unit in case.units.items():
+        if isinstance(unit, Store) and horizon.is_linked and plant.sizes[name]:
+            if (1 - unit.loss_per_hour) ** 24 >= _KEPT_OVER_A_DAY:
+                share = in_order[f"{name}.stored_kwh"][:days, -1] / plant.sizes[name]
+                levels[name] = np.clip(share, unit.min_level, unit.max_level)
+        elif isinstance(unit, Converter) and unit.start_cost and unit.min_load:
+            running[name] = schedule.on(name)[stand_ins, 0]
+    daily_kg, peaks = _daily_kg(result.case, schedule), expected_peaks(horizon, plant.dispatch)
+    return Plan(_carbon_price(result, number), daily_kg[stand_ins], peaks, levels, running)
+
+
+def expected_peaks(horizon: Horizon, dispatch: pd.DataFrame) -> dict[int, np.ndarray]:
+    """What each demand charge comes to in each month."""
+    peaks = {}
+    for name, rate in horizon.series.items():
+        if name.startswith("grid.demand_rate."):
+            flow = Schedule(horizon, dispatch)["grid.electricity"]
+            daily = np.maximum(rate * flow, 0).max(axis=1, keepdims=True)
+            peaks[int(name.rpartition(".")[2])] = (daily * horizon.months).max(axis=0)
+    return peaks
+
+
+def _daily_kg(case: Case, schedule: Schedule) -> np.ndarray:
+    horizon = schedule.horizon
+    kg = np.zeros((horizon.days, horizon.steps_per_day))
+    for name, unit in case.units.items():
+        if isinstance(unit, FuelBurner):
+            kg += schedule[f"{name}.fuel"] * case.fuels[unit.fuel].emission_factor
+    if case.grid:
+        flow = schedule["grid.electricity"]
+        counted = flow if case.grid.credit_exports else np.maximum(flow, 0)
+        kg += counted * horizon.series["grid.emission_factor"]
+    return kg.sum(axis=1) * horizon.step_hours
+
+
+def _carbon_price(result: Result, number: int) -> float:
+    """The price on CO2 at which the point's own dispatch is the cheapest."""
+    point = result.points[number]
+    if point.goal.cap is None:
+        return 0.0 if point.goal.objective == "cost" else math.inf
+    if point.shadow_price is not None:
+        return point.shadow_price
+    cheaper, *_, cleaner = result.solutions[max(number - 1, 0) : number + 2] * 2
+    avoided = cheaper.emissions_kg - cleaner.emissions_kg
+    return (cleaner.cost - cheaper.cost) / avoided if avoided > 0 else 0.0
