@@ -23,7 +23,7 @@ def main() -> None:
         with tempfile.TemporaryDirectory() as out:
             started = time.perf_counter()
             case = load_case("beijing-office", [f"demand.file={file}", "time.typical_days=12"])
-            result = run_case(case, out)
+            result = run_case(case, out, replay=False)
         times.append(time.perf_counter() - started)
         year, gaps = replay(result).summary(), [point.gap for point in result.solves.values()]
         return (

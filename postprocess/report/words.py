@@ -195,8 +195,9 @@ def comparison_rows(comparison: dict[str, Any], case: Case) -> list[tuple[str, .
 def comparison_sentences(comparison: dict[str, Any]) -> Iterator[str]:
     yield from comparison.get("notes", ())
     yield (
-        "Figures are for the days that were optimised, and are medians of the runs that passed the "
-        "audit, with the energy taken from stores charged for. Above optimum is the cost over that "
+        "Figures are for the days that were optimised; optimum is the point's own dispatch, within "
+        "its gap. The others are medians of the runs that passed the audit, with the energy taken "
+        "from stores charged for. Above optimum is the cost over that "
         "of the best way found to run the same plant with no more of the other objectives; for "
         "sunflower, over that of the best plant found."
     )

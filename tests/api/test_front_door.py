@@ -76,7 +76,7 @@ def test_only_a_folder_keeps_its_replay(tmp_path):
             "demand": {"file": str(tmp_path / "load.csv")},
         }
     )
-    result = api.run_case(case, tmp_path / "out", objective="cost", jobs=1)
+    result = api.run_case(case, tmp_path / "out", objective="cost", jobs=1, replay=False)
     assert api.replay(result).summary()["cost"] == pytest.approx(876)
     assert not (result.folder / "replay").exists()
     api.replay(result.folder)

@@ -126,7 +126,7 @@ def test_names_stay_text(trigen, solar_case, tmp_path):
 
 @pytest.mark.parametrize("name", DEFAULT_CASES)
 def test_builtin_cases_give_certified_fronts(name, tmp_path):
-    result = run_case(load_case(name), tmp_path, jobs=1)
+    result = run_case(load_case(name), tmp_path, jobs=1, replay=False)
     assert len(result.points) == 11
     assert max(point.gap for point in result.points) <= 0.001
     assert result.solutions[0].cost < result.baseline.accounts.cost
@@ -134,7 +134,7 @@ def test_builtin_cases_give_certified_fronts(name, tmp_path):
 
 def test_real_loads_and_weather(trigen, outside_data):
     code, _ = trigen(
-        "run", "beijing-hotel", "--points", 3, "--out", "out", "--jobs", 1,
+        "run", "beijing-hotel", "--points", 3, "--out", "out", "--jobs", 1, "--no-replay",
         "--set", f"demand.file={outside_data}/loads/chicago_large_hotel.csv",
         "--set", f"weather.file={outside_data}/weather/CHN_Beijing.Beijing.545110_CSWD.epw",
     )  # fmt: skip

@@ -49,12 +49,16 @@ def test_the_four_configurations_keep_the_papers_order():
 
 
 def test_the_hotel_is_solved_to_its_gap(tmp_path):
-    result = run_case(load_case("cyprus-hotel"), tmp_path, RunOptions(1, "cost"), jobs=1)
+    result = run_case(
+        load_case("cyprus-hotel"), tmp_path, RunOptions(1, "cost"), jobs=1, replay=False
+    )
     assert result.points[0].status == "optimal"
 
 
 def test_an_end_that_runs_out_of_the_cases_time_still_gets_its_tie_break(tmp_path):
-    result = run_case(load_case("denmark-house"), tmp_path, RunOptions(1, "emissions"), jobs=1)
+    result = run_case(
+        load_case("denmark-house"), tmp_path, RunOptions(1, "emissions"), jobs=1, replay=False
+    )
     assert result.settings.time_limit == 2
     assert result.solutions[0].sizes["heat_pump"] < result.horizon.demand("heat").max()
 

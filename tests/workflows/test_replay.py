@@ -115,7 +115,8 @@ def test_resize_adds_the_short_day_without_the_input_file(trigen, tmp_path):
         'units.boiler = { kind = "boiler", fuel = "gas", efficiency = 1, size = 20 }\n'
         'units.tank = { kind = "heat_storage", max_size = 500, capital_cost = 10 }\n'
     )
-    assert trigen("run", "site.toml", "--objective", "cost", "--out", "out")[0] == 0
+    code, printed = trigen("run", "site.toml", "--objective", "cost", "--out", "out")
+    assert code == 0 and "40 kWh of heat" in printed and "trigen replay with --resize" in printed
     (tmp_path / "loads.csv").unlink()
     code, printed = trigen("replay", "out", "--resize", "--jobs", 1)
     assert code == 0 and "Unmet heat: 40 kWh" in printed and "All demand is met" in printed

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from pytest import approx
+from year_cases import HOURS, cheapest_year, year_case
 
 from trigen.cases import build_horizon, load_case
 from trigen.cases.messages import warnings_in
@@ -11,7 +12,6 @@ from trigen.postprocess.results.saving import read_result
 from trigen.workflows.run.one_case import run_case
 
 from plants import fuel_cell, unit
-from year_cases import HOURS, cheapest_year, year_case
 
 SATURDAY_OFF = {"electricity": np.where(HOURS.weekday == 5, 0, 10)}
 COARSE = {"typical_days": 2, "step_minutes": 360}

@@ -1,14 +1,17 @@
 """The report, driven in a real browser."""
 
+import json
 import shutil
 from contextlib import contextmanager
+from dataclasses import replace
 
 import openpyxl
 import pytest
+from dated_sites import site_file
 
 from trigen.cases import build_horizon
 from trigen.postprocess import Result
-from trigen.postprocess.report import write_report
+from trigen.postprocess.report import words, write_report
 from trigen.postprocess.report.energy_flows import energy_flows
 from trigen.postprocess.report.workbook import write_workbook
 from trigen.solvers import solve_front
@@ -102,6 +105,48 @@ def test_a_study_shows_every_front_and_the_ranking(browser, trigen, solar_case, 
         link = page.locator("#recommendation a").evaluate("a => decodeURIComponent(a.pathname)")
     assert (tmp_path / link).is_file()
     assert openpyxl.load_workbook(tmp_path / "out/report.xlsx")["Fronts"].max_row == 5
+
+
+def test_the_year_is_shown_by_day_and_hour(browser, trigen, tmp_path):
+    # The cell is out over the year's end. The battery moves 30 kWh to each day's dear last step.
+    keys = f"""
+grid.import_price = [3, 3, 3, 9]
+time = {{ typical_days = "all", link_days = false }}
+outage = {{ hours = 30, load_share = 0.01 }}
+units.battery = {{ kind = "battery", size = 30, maintenance_cost = 0.01, power_ratio = 0.16667 }}
+[units.{json.dumps(HOSTILE, ensure_ascii=False)}]
+kind = "fuel_cell"
+fuel = "gas"
+electric_efficiency = 0.5
+size = 10
+min_load = 0.5
+service = {{ hours = 12, start = "01-04 18:00" }}
+"""
+    site = site_file(tmp_path, keys, electricity=[[20] * 4] * 3)
+    assert trigen("run", site, "--points", 1, "--jobs", 1, "--out", "out")[0] == 0
+    with opened(browser, tmp_path / "out/report.html", width=380) as page:
+        rows = [row.split("\t") for row in page.locator("#year-0 tbody tr").all_inner_texts()]
+        assert rows == [["battery", "0.09", "18", "-", "3"], [HOSTILE, "0.6", "60", "1", "-"]]
+        shades = page.evaluate("document.getElementById('map-0-1').data[0].z")
+        by_hour = [[0, 10, 10]] * 6 + [[10, 10, 10]] * 12 + [[10, 10, 0]] * 6
+        assert shades == [pytest.approx(days) for days in by_hour]
+        assert traces(page, "levels-0")["battery"] == pytest.approx([100] * 3)
+        assert "out for service for 12 h from 2023-01-04 18:00" in page.inner_text("#inputs")
+        assert not page.locator("#hacked").count()
+        assert page.evaluate("document.documentElement.scrollWidth") <= 380
+
+        page.select_option("#day", index=4)
+        axis = page.evaluate("document.getElementById('electricity').layout.xaxis")
+        assert axis["title"]["text"] == "Hours since the grid failed" and axis["range"] == [24, 48]
+
+
+def test_no_more_is_claimed_than_the_gap_proves(named_result):
+    def claim(bound):
+        point = replace(named_result.points[0], bound=bound, status="time_limit")
+        return words.proof(replace(named_result, points=[point]), 0)
+
+    assert "more than 10.000% cheaper. That is short of the 0.1% asked for" in claim(540.001)
+    assert claim(float("-inf")) == "No bound was proven, so a much better plant may exist."
 
 
 def test_the_sankey_diagram_balances(named_result):
