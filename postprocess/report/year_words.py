@@ -73,9 +73,7 @@ def doubts(result: Result, replay: dict[str, Any] | None) -> Iterator[str]:
             for carrier, own in replay["unmet"].items()
             if own["kwh"]
         )
-        # A store that runs out over weeks is not mended by adding the days on which it is empty.
-        resize = result.horizon.stand_ins and not result.horizon.is_linked
-        cure = "run trigen replay with --resize, or " * bool(resize) + cures
+        cure = cures + ", or run trigen replay with --resize" * bool(result.horizon.stand_ins)
         yield f"the plant leaves {short} unmet, which its cost leaves out. To meet it, {cure}"
     for name, kwh in replay.get("taken_kwh", {}).items():
         demand = f"demand.{result.case.units[name].carrier}"

@@ -21,6 +21,7 @@ from ...cases.schema import (
     Store,
     efficiency_at,
 )
+from ..least_levels import least_levels
 
 Values = dict[str, Any]
 """By unit or column: a number, or an array with one for each trial."""
@@ -46,6 +47,7 @@ class Site:
         self._kinds: dict[tuple[Any, str | None], Values] = {}
         self.cells: dict[str, FuelCell] = self.of_kind(FuelCell)
         self.stores: dict[str, Store] = self.of_kind(Store)
+        self.least = {n: least_levels(horizon, n, unit) for n, unit in self.stores.items()}
         self.batteries = [name for name, u in self.stores.items() if u.carrier == "electricity"]
 
     def of_kind(self, kind: Any, carrier: str | None = None) -> dict[str, Any]:
@@ -86,6 +88,7 @@ class Balance:
     def __init__(self, site: Site, at: Any, stored: Values, orders: Values) -> None:
         self.site, self.sizes, self.before, self.orders = site, site.sizes, stored, orders
         self.now = {name: values[at] for name, values in site.horizon.series.items()}
+        self.least = {name: levels[at] for name, levels in site.least.items()}
         self.need: Values = {carrier: self.now[f"demand.{carrier}"] for carrier in CARRIERS}
         self.step = Step()
         self._rates: list[Any] = [0.0, 0.0, 0.0]
@@ -189,7 +192,7 @@ class Balance:
     def _store_range(self, name: str, store: Store) -> tuple[Any, Any]:
         """The least and greatest flow into the network that keep the store within its limits."""
         size, kept, hours = self.sizes[name], self._kept(name, store), self.site.horizon.step_hours
-        spare = (kept - store.min_level * size) / hours
+        spare = (kept - self.least[name] * size) / hours
         most = np.where(
             spare > 0, spare * store.discharge_efficiency, spare / store.charge_efficiency
         )

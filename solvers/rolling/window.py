@@ -19,6 +19,7 @@ from ..certified.dither import has_concave_curve
 from ..certified.rounding import Patterns, Spell
 from ..certified.search import Search, Workbench
 from ..deadline import Deadline
+from ..least_levels import least_levels
 from ..linear.extraction import tidied
 from ..linear.lp import SolverError
 from ..linear.matrix import Problem
@@ -56,13 +57,13 @@ class Window:
         self._bench.relaxation.separation.tolerance = _ENVELOPE_TOLERANCE
         self._programs = (self._bench.relaxation.lp, self._bench.repair.lp)
         self._found: dict[int, np.ndarray] = {}
+        stores = {name: unit for name, unit in case.units.items() if isinstance(unit, Store)}
+        self._least = {name: least_levels(year, name, u)[:, -1] for name, u in stores.items()}
         rest = np.zeros(len(problem.lower))
-        for name, block in problem.plant.model.unit.items():
-            if isinstance(unit := case.units[name], Store):
-                # The run begins with the year's last day.
-                level = np.roll(plan.levels.get(name, unit.min_level), 2).flat[0]
-                level = max(level, self._least_level(name, unit, year.days - 1))
-                rest[problem.over_steps(block.stored)] = level * block.size.ub
+        for name, least in self._least.items():
+            levels, block = np.maximum(least, plan.levels.get(name, 0)), plant.model.unit[name]
+            # The run begins with the year's last day.
+            rest[problem.over_steps(block.stored)] = levels[-2 % year.days] * block.size.ub
         self.advance(rest, 0)
 
     def solve(self, days: np.ndarray, carbon_price: float, paid: dict[int, float]) -> np.ndarray:
@@ -211,18 +212,12 @@ class Window:
             for key in ("output", "online", "charge"):
                 if (flow := block.component(key)) is not None:
                     self._limit(flow, self._own_upper[self._now(flow)] * available)
-            if isinstance(unit := self.case.units[name], Store):
-                least = self._least_level(name, unit, days[-1] + 1) * block.size.ub
+            if name in self._least:
+                least = self._least[name][days[-1]] * block.size.ub
                 for program in self._programs:
                     program.set_bounds(self._now(block.stored)[-1:], least, block.size.ub)
         for commitment, spell in zip(plant.ledger.commitments, self._spells, strict=True):
             spell.is_out[:] = series.get(f"available.{commitment.name}", 1) == 0
-
-    def _least_level(self, name: str, unit: Store, day: int) -> float:
-        """As a day begins. A store that is out goes on leaking, and must last until it is back."""
-        available = self.year.series.get(f"available.{name}", np.ones((1, 1)))
-        hours = np.roll(available, -day, axis=0).argmax() * self.year.step_hours
-        return min(unit.min_level / max((1 - unit.loss_per_hour) ** hours, 1e-9), unit.max_level)
 
     def _load_grid(self, series: dict[str, np.ndarray]) -> None:
         assert self.case.grid is not None

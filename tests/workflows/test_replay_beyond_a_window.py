@@ -8,7 +8,7 @@ from dated_sites import site_file
 from pytest import approx
 
 from trigen.cases import build_horizon, build_year, load_case
-from trigen.postprocess import Result, compare_rules
+from trigen.postprocess import Result, compare_rules, run_under_rule
 from trigen.postprocess.report.year_words import doubts
 from trigen.solvers import solve_front
 from trigen.solvers.rolling import Plan
@@ -108,6 +108,8 @@ units.tank = { kind = "heat_storage", size = 100, min_level = 0.1, loss_per_hour
     case = result.case.with_sizes(result.solutions[0].sizes)
     run = planned_run(case, result.year, Plan(0, np.zeros(8), {}))
     assert run.dispatch["tank.stored_kwh"][47] == approx(10 / 0.99**96)
+    ruled = run_under_rule(case, result.year, {}, "follow_heat")
+    assert ruled.dispatch["tank.stored_kwh"][47] == approx(10 / 0.99**96) and not ruled.violations
 
 
 def test_the_reserve_for_an_outage_is_kept(tmp_path):

@@ -1,7 +1,6 @@
 """The operating rules, by hand and under random limits."""
 
 import json
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -29,7 +28,7 @@ def under(rule, case):
 def one_long_run(rule, case):
     year = in_order(build_horizon(case))
     run = run_rule(Site(case, year, sizes_of(case)), rule)
-    return replace(audited_run(case, year, run.dispatch, run.unmet), taken=run.taken)
+    return audited_run(case, year, run.dispatch, run.unmet, run.taken)
 
 
 @pytest.mark.parametrize(

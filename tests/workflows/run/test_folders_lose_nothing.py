@@ -76,7 +76,9 @@ def test_more_points_keep_what_is_still_true_under_its_new_number(trigen, worked
     after = files()
     assert after["replay/4/dispatch.csv"] == worked_in["replay/2/dispatch.csv"]
     assert json.loads(after["replay/4/replay.json"])["point"] == 4
-    assert "replay/2/replay.json" not in after and "compare/rules.json" in after
+    # The middle point, which the first run checked as point 1.
+    assert after["replay/2/dispatch.csv"] == worked_in["replay/1/dispatch.csv"]
+    assert "replay/1/replay.json" not in after and "compare/rules.json" in after
     assert "report.xlsx" not in after and after["earlier/1/report.xlsx"] == worked_in["report.xlsx"]
     assert "points/2/mine.csv" in printed and not check_result(OUT)
 
