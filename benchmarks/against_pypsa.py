@@ -81,7 +81,9 @@ def report_linked(name: str) -> None:
         goal, answer, bound, _ = ours["cost"]
         ((value, building, solving, _),) = in_processes(_pypsa, [(case, horizon, goal)])
         _check(label, answer, bound, value)
-        figures = (f"{figure:,.0f}" for figure in (answer, bound, seconds, value, building + solving))
+        figures = (
+            f"{figure:,.0f}" for figure in (answer, bound, seconds, value, building + solving)
+        )
         rows.append((label, *figures))
     print_table(("Plant", "Trigen", "Its bound", "s", "PyPSA", "s"), rows)
 

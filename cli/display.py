@@ -40,6 +40,13 @@ def progress_bar(title: str, things: str = "points") -> Iterator[OnProgress]:
         yield lambda done, total: bar.update(task, completed=done, total=total)
 
 
+@contextmanager
+def busy(text: str) -> Iterator[None]:
+    """Shown on a terminal for as long as it lasts."""
+    with _console(stderr=True).status(text, spinner="line"):
+        yield
+
+
 def show_table(
     headers: Sequence[str], rows: Iterable[Sequence[str]], left: Sequence[int] = ()
 ) -> None:

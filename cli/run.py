@@ -57,9 +57,10 @@ def run(options: argparse.Namespace) -> int:
 def _check(result: "Result") -> None:
     from ..cases.messages import warning
     from ..workflows.replay import check_recommendation
-    from .display import show_notes, show_replay
+    from .display import busy, show_notes, show_replay
 
-    figures, failures = check_recommendation(result)
+    with busy("Checking the plant over the real year"):
+        figures, failures = check_recommendation(result)
     if figures:
         print()
         show_replay(result, figures)
