@@ -12,8 +12,7 @@ import pyomo.core as pyo
 from ..cases import Case, Horizon
 from ..cases.schema import CARRIERS
 from ..cases.schema.base import OBJECTIVES
-from .bill import add_demand_charges, add_standing_charges
-from .grid import most_import_kw
+from .grid import add_demand_charges, add_standing_charges, most_import_kw
 from .ledger import Ledger
 from .plant import Plant, add_design, add_operation, add_settings, add_totals
 from .timeline import Timeline

@@ -7,8 +7,7 @@ import pyomo.core as pyo
 
 from ..cases import Case, Horizon
 from ..cases.schema import CARRIERS, Carrier, SolarUnit, Store
-from .bill import add_demand_charges, add_standing_charges
-from .grid import add_grid, most_import_kw
+from .grid import add_demand_charges, add_grid, add_standing_charges, most_import_kw
 from .ledger import Ledger, Term
 from .sizing import add_size, recovery_factor
 from .stores import add_held

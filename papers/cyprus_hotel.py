@@ -56,7 +56,7 @@ def report(folder: Path) -> None:
     table(title, headers, (unit_figures(own, run) for own, run in runs.items()))
     table_4(*(runs[own] for own in CONFIGURATIONS[2:]))
 
-    result = run_case(case, folder / "front")
+    result = run_case(case, folder / "front", replay=False)
     rules_table("Plant D under each rule, at today's prices and before tax.", result)
     print(f"The front's worst gap is {max(point.gap for point in result.points):.3%}.")
     report_plant()

@@ -112,7 +112,7 @@ def flows(
 
 
 def beside_the_optimum(case: Case, folder: Path) -> None:
-    result = run_case(case, folder)
+    result = run_case(case, folder, replay=False)
     rules_table("The 2 kW plant under each rule, at today's prices.", result)
     gaps = [point.gap for point in result.points]
     npv = result.investments[0].figures()["npv"]

@@ -63,10 +63,11 @@ def with_service_days(case: Case, year: Horizon, kept: Reasons) -> Reasons:
     needs = []
     for name, is_out in stops_by_unit(case, year).items():
         unit = case.units[name]
-        for carrier in {unit.carrier, "heat" if isinstance(unit, FuelCell) else unit.carrier}:
+        carriers: list[Carrier] = ["heat"] if isinstance(unit, FuelCell) else []
+        for carrier in (unit.carrier, *carriers):
             if (scores := (year.demand(carrier) * is_out).max(axis=1)).any():
                 needs.append((f"{carrier} peak without {name}", _near_top(scores, 0)))
-    return _covering(kept, sorted(needs, key=lambda need: need[0]))
+    return _covering(kept, needs)
 
 
 def peaks_over_midnight(case: Case, year: Horizon) -> Reasons:

@@ -59,6 +59,8 @@ def reasons_to_link(case: Case, year: Horizon) -> Iterator[str]:
                 yield f"{dotted(('units', name))} pays for starts between days too"
             if max(unit.min_up_hours, unit.min_down_hours) > _LONG_HOURS:
                 yield f"{dotted(('units', name))} must stay on or off for over {_LONG_HOURS} hours"
+        if isinstance(unit, Store) and unit.service and unit.loss_per_hour:
+            yield f"{dotted(('units', name))} goes on leaking through its service stops"
     for day in list(peaks_over_midnight(case, year))[:1]:
         yield f"a charged peak runs over the midnight after {year.labels[day]}"
 

@@ -53,8 +53,8 @@ def _table_notes(case: Case) -> Iterator[str]:
         if not getattr(finance, needed):
             yield from _idle(("finance",), finance, keys, f"without {needed}")
     if case.days:
-        keys = tuple(key for key in type(time).model_fields if key != "link_days")
-        yield from _idle(("time",), time, keys, "with [[days]]")
+        of_a_year = tuple(key for key in type(time).model_fields if key != "link_days")
+        yield from _idle(("time",), time, of_a_year, "with [[days]]")
     elif time.typical_days == "all":
         yield from _idle(("time",), time, ("extra_days",), "as every day is kept")
     if (demand := case.demand) and not demand.has_files:

@@ -66,7 +66,8 @@ class Lifting:
         It stays open once its bound is well above `rival`, the least of the other boxes'.
         """
         master, incumbent = self.master, self.incumbent
-        stalls, made = 0, set()
+        stalls = 0
+        made: set[_Move] = set()
         most_stalls = _MOST_STALLS if master.capped.any() else 1
         for _ in range(_MOST_ROUNDS):
             if self.is_over:

@@ -127,7 +127,8 @@ class RelaxedDays:
         master, design = self.master, self.master.problem
         horizon, units = design.plant.time.horizon, design.plant.case.units.values()
         peaks = np.array([horizon.demand(unit.carrier).max() for unit in units])
-        is_backup = design.loosening()[design.sizes] & [isinstance(u, Converter) for u in units]
+        is_backup = design.loosening()[design.sizes]
+        is_backup &= [isinstance(unit, Converter) for unit in units]
         x = x.copy()
         x[design.sizes] = np.maximum(x[design.sizes], peaks * is_backup * _AMPLE)
         return master.box.nearest(x)

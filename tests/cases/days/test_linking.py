@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 from pytest import approx
-from year_cases import HOURS, cheapest_year, year_case
 
 from trigen.cases import build_horizon, load_case
 from trigen.cases.messages import warnings_in
@@ -12,6 +11,7 @@ from trigen.postprocess.results.saving import read_result
 from trigen.workflows.run.one_case import run_case
 
 from plants import fuel_cell, unit
+from year_cases import HOURS, cheapest_year, year_case
 
 SATURDAY_OFF = {"electricity": np.where(HOURS.weekday == 5, 0, 10)}
 COARSE = {"typical_days": 2, "step_minutes": 360}
@@ -65,6 +65,7 @@ def test_a_store_carries_summer_into_winter(tmp_path, days):
         ({"b": unit("battery", max_size=5000, capital_cost=400)}, {}, False),
         ({"b": unit("battery", max_size=50, capital_cost=400)}, {"grid": None}, True),
         ({"b": unit("battery", size=5000, loss_per_hour=0.1)}, {}, False),
+        ({"b": unit("battery", size=50, loss_per_hour=0.01, min_level=0.1, service=30)}, {}, True),
         ({"c": fuel_cell(min_load=0.5, min_down_hours=6, start_cost=0.01)}, {}, False),
         ({"c": fuel_cell(min_load=0.5, min_up_hours=36)}, {}, True),
     ],
@@ -74,11 +75,13 @@ def test_only_what_outlasts_a_day_links_them(tmp_path, units, keys, is_linked):
     assert build_horizon(case).is_linked is is_linked
 
 
-@pytest.mark.parametrize("name", ["beijing-hotel", "cyprus-hotel", "denmark-house"])
+@pytest.mark.parametrize(
+    "name", ["beijing-hotel", "xiamen-hospital", "cyprus-hotel", "denmark-house"]
+)
 def test_the_papers_keep_their_cycles(name):
-    case = load_case(name)
-    assert case.time.link_days is False
-    assert not any("link_days" in note for note in build_horizon(case).notes)
+    horizon = build_horizon(load_case(name))
+    assert not horizon.is_linked
+    assert not any("link_days" in note for note in horizon.notes)
 
 
 def test_a_linked_result_is_saved_exported_and_taken_up_again(tmp_path, trigen):

@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from pytest import approx
-from year_cases import HOURS, cheapest_year, year_case
 
 from trigen.cases import InputError, build_horizon, build_year
 from trigen.postprocess.audit import audit
 from trigen.postprocess.money.accounts import annual_accounts
 
 from plants import boiler, fuel_cell, small_case, unit
+from year_cases import HOURS, cheapest_year, year_case
 
 GRID = {"import_price": 3, "demand_charge": 10}
 STOPS = [{"start": "03-14", "hours": 48}, {"start": "12-31 12:00", "hours": 24}]
