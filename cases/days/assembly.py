@@ -22,7 +22,7 @@ from ..weather.formats import read_weather
 from ..weather.hourly import COMMON_YEAR, WeatherYear
 from ..weather.series import in_steps, typed_weather_series, year_weather_series
 from .linking import typed_with_links, with_links
-from .outage import with_outages
+from .outage import FINEST_MINUTES, with_outages
 from .reduction import reduce_year
 from .service import service_series
 from .typed import day_months, day_values, steps_needed
@@ -40,12 +40,15 @@ def build_horizon(case: Case, year: Horizon | None = None) -> Horizon:
         typed = _typed_horizon(case)
         return with_outages(case, typed_with_links(case, typed), typed)
     horizon = with_links(case, reduce_year(case, year), year)
-    return with_outages(case, horizon, every_day(case, year)) if case.outage else horizon
+    return with_outages(case, horizon, real_days(case, year)) if case.outage else horizon
 
 
-def every_day(case: Case, year: Horizon) -> Horizon:
-    """The whole year, in the steps that are optimised."""
-    time = case.time.model_copy(update={"typical_days": "all"})
+def real_days(case: Case, year: Horizon | None) -> Horizon:
+    """Those on which an outage may start: the whole year in fine steps, or the case's own."""
+    if year is None:
+        return _typed_horizon(case)
+    minutes = min(case.time.step_minutes, FINEST_MINUTES)
+    time = case.time.model_copy(update={"typical_days": "all", "step_minutes": minutes})
     return reduce_year(case.model_copy(update={"time": time}), year)
 
 

@@ -36,7 +36,7 @@ class Roof(Table):
 
 
 class Outage(Table):
-    """The plant must be able to carry the load without the grid, in the year's worst hours."""
+    """The plant must be able to carry the load without the grid, from any hour of the year."""
 
     hours: Annotated[Number, Field(gt=0, le=336)]
     """How long the grid is away. Fuel still arrives."""
