@@ -1,0 +1,48 @@
+"""A solved plant, as an outage finds it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from ...cases import Case, Horizon
+from ...cases.days.outage import Starts
+from ...cases.schema import CARRIERS, SizedUnit, Store
+from ..solution import Solution
+
+_NOISE = 2e-6  # of the peak demand: about what the solvers' tolerances and the audit let pass
+
+
+@dataclass(frozen=True, eq=False)
+class FixedPlant:
+    case: Case
+    starts: Starts
+    sizes: dict[str, float]
+    reserves: dict[str, float]
+    """If the outage comes unannounced, the kWh that each store holds all year."""
+
+    @classmethod
+    def of(cls, case: Case, starts: Starts, horizon: Horizon, solution: Solution) -> Self:
+        table, reserves = solution.dispatch, {}
+        ordinary = table[table["day"] < np.count_nonzero(~horizon.outage_days)]
+        for name, unit in case.units.items():
+            if isinstance(unit, Store) and starts.outage.unannounced:
+                least = float(ordinary[f"{name}.stored_kwh"].min())
+                reserves[name] = min(max(least, 0), unit.max_level * solution.sizes[name])
+        return cls(case, starts, solution.sizes, reserves)
+
+    @property
+    def key(self) -> tuple[float, ...]:
+        """Equal for plants that fare alike in every outage."""
+        return (*self.sizes.values(), *self.reserves.values())
+
+    @cached_property
+    def noise_kw(self) -> float:
+        """A shortfall of less is rounding."""
+        peak = max(float(self.starts.series[f"demand.{carrier}"].max()) for carrier in CARRIERS)
+        return _NOISE * (peak or 1)
+
+    def built(self) -> Iterator[tuple[str, SizedUnit, float]]:
+        return ((name, self.case.units[name], size) for name, size in self.sizes.items() if size)

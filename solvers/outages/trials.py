@@ -1,0 +1,87 @@
+"""Put single outages to the real model, with the sizes fixed."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ...cases.schema import CARRIERS
+from ...models.parts import build_running
+from ...models.timeline import Timeline
+from ..certified.search import Search, Workbench
+from ..deadline import Deadline
+from ..linear.extraction import dispatch_table, plant_columns, tidied
+from ..linear.lp import SolverError
+from ..linear.matrix import Problem
+from ..linear.stack import unstacked
+from ..scaling import Scale
+from ..solution import Goal, Solution
+from .plant import FixedPlant
+
+_GAP = 0.5  # the question is only whether anything is short
+_CURVE_GAP = 1e-4  # sets how closely the envelopes follow the curves
+_SECONDS, _MOST_NODES = 5, 2000  # for one outage; nearly all are settled by their first LP
+
+
+class Trial(NamedTuple):
+    is_safe: bool
+    """An exact dispatch was found."""
+    short_kwh: float
+    """Proven to be short or over in any dispatch. If it is 0 and none was found, it is open."""
+
+
+def try_starts(plant: FixedPlant, starts: Sequence[int]) -> Iterator[Trial]:
+    scale, problems = _problems(plant, {name: size for name, _, size in plant.built()}, starts)
+    noise = plant.noise_kw / scale.power
+    for problem in problems:
+        search = _searched(problem, noise)
+        is_safe = search.value <= 2 * noise
+        short = search.bound if search.bound > noise and not is_safe else 0
+        yield Trial(is_safe, short * scale.power * plant.starts.days.step_hours)
+
+
+def extended(plant: FixedPlant, solution: Solution, starts: Sequence[int]) -> Solution | None:
+    """With the days of further outages, which cost nothing. None if no dispatch is found."""
+    scale, problems = _problems(plant, plant.sizes, starts)
+    tables = [solution.dispatch]
+    for problem in problems:
+        search = _searched(problem, 0)
+        if search.best is None or search.value * scale.power > plant.noise_kw:
+            return None
+        columns = plant_columns(problem, tidied(problem, search.best))
+        table = scale.dispatch(dispatch_table(problem.plant.time.horizon, columns))
+        table["day"] += tables[-1]["day"].iloc[-1] + 1
+        tables.append(table[solution.dispatch.columns])
+    return replace(solution, dispatch=pd.concat(tables, ignore_index=True))
+
+
+def _problems(
+    plant: FixedPlant, sizes: dict[str, float], starts: Sequence[int]
+) -> tuple[Scale, list[Problem]]:
+    """One model with the numbers of each outage. Its cost is the kW out of balance."""
+    case, days = plant.case.with_sizes(sizes), plant.starts.scenarios(starts)
+    scale = Scale.of(case, days)
+    case, days = scale.applied(case, days)
+    stack = Problem(build_running(case, days, Timeline(days).cycles))
+    model = stack.plant.model
+    networks = [model.network[carrier] for carrier in CARRIERS]
+    slack = np.concatenate([stack.over_steps(v) for n in networks for v in (n.unmet, n.surplus)])
+    problems = unstacked(stack)
+    for problem in problems:
+        problem.factors, problem.offsets = 0 * problem.factors, 0 * problem.offsets
+        problem.objective("cost")[0][slack] = 1
+        for name in plant.reserves.keys() & sizes.keys():
+            problem.upper[stack.column(model.unit[name].held)] = plant.reserves[name] / scale.power
+    return scale, problems
+
+
+def _searched(problem: Problem, noise: float) -> Search:
+    search = Search(Workbench(problem, _CURVE_GAP), Goal(), _GAP, Deadline(_SECONDS), noise)
+    with suppress(SolverError):
+        search.bound_and_round(max_boxes=1)
+        if not noise or search.bound <= noise:
+            search.branch_and_refine(_MOST_NODES)
+    return search
