@@ -1,19 +1,34 @@
 """Say why a case has no feasible plant."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from ..cases import Case, Horizon
-from ..cases.schema import CARRIERS
+from ..cases.schema import CARRIERS, Carrier
 from ..models.plant import UNMET
+from ..models.timeline import Timeline
 from .certified.point import PointSolver
+from .linear.extraction import extract
 from .proof import report_fault
-from .solution import Goal, NoFeasiblePlant, Point, Settings
+from .solution import Goal, NoFeasiblePlant, Point, Settings, Solution
 
 _SHOWN = 1e-6  # in the solver's unit of power
-_MOST_STEPS = 600
+_MOST_STEPS = 600  # that are solved exactly in a second or two
+_SPELL_DAYS = 14  # enough to empty any but a seasonal store
+
+
+class _Part(NamedTuple):
+    """Some of a horizon. What must be short in it is short in the whole."""
+
+    case: Case
+    horizon: Horizon
+    days: list[int]
+    """Their numbers in the whole."""
+    is_exact: bool
+    """If not, only the relaxation is solved."""
 
 
 def confirmed(
@@ -34,38 +49,124 @@ def explain_shortfall(
 ) -> NoFeasiblePlant | None:
     """Describes what the best plant leaves unmet; None if that is nothing."""
     quick = replace(settings, solver="highs", gap=0.01, time_limit=20)
-    days = _hardest_days(horizon, suspects)
-    extent, horizon = "in all" if len(days) == horizon.days else "at least", horizon.select(days)
-    solver = PointSolver(case, horizon, quick, shortfall=True)
-    point = solver.solve(Goal(), break_ties=False)
-    lines = [f"{case.name}: no plant within the case's limits meets the demand."]
-    if point.status == "infeasible":
-        lines = [
-            f"{case.name}: the sizes contradict each other. Check size, min_size, module_size "
-            "and at_least_size_of against max_size and roof.area_m2."
-        ]
-    for carrier in CARRIERS if point.solution else ():
-        assert point.solution is not None
-        unmet = point.solution.dispatch[f"{UNMET}.{carrier}"].to_numpy()
-        if unmet.max() > (shown := _SHOWN * solver.scale.power):
-            day, step = divmod(int(np.argmax(unmet > unmet.max() - shown)), horizon.steps_per_day)
-            hour, minute = divmod(round(step * horizon.step_hours * 60), 60)
-            lines.append(
-                f"  {carrier} is short by {unmet.max():.6g} kW at {hour:02}:{minute:02} on day "
-                f"{days[day]} ({horizon.labels[day]}), where the demand is "
-                f"{horizon.demand(carrier)[day, step]:.6g} kW; {extent}, "
-                f"{horizon.annual(unmet):,.0f} kWh in {horizon.annual(unmet > shown):,.0f} hours "
-                "a year"
+    head = f"{case.name}: no plant within the case's limits meets the demand."
+    for part in _parts(case, horizon, suspects):
+        solver = PointSolver(part.case, part.horizon, quick, shortfall=True)
+        plant, is_impossible = _least_short(solver, part.is_exact)
+        if is_impossible:
+            return NoFeasiblePlant(
+                f"{case.name}: the sizes contradict each other. Check size, min_size, module_size "
+                "and at_least_size_of against max_size and roof.area_m2."
             )
-    if point.solution and len(lines) == 1:
-        return None
-    if len(lines) > 1:
-        lines.append("Raise a max_size or the grid's limit, lower a min_load, or add a unit.")
-    return NoFeasiblePlant("\n".join(lines))
+        if plant is None:
+            return NoFeasiblePlant(head)
+        extent = "in all" if part.is_exact and len(part.days) == horizon.days else "at least"
+        lines = []
+        for carrier in CARRIERS:
+            unmet = plant.dispatch[f"{UNMET}.{carrier}"].to_numpy().reshape(len(part.days), -1)
+            shown = _SHOWN * solver.scale.power
+            lines += _lines(horizon, part.days, carrier, unmet * (unmet > shown), shown, extent)
+        if lines:
+            cure = "Raise a max_size or the grid's limit, lower a min_load, or add a unit."
+            return NoFeasiblePlant("\n".join([head, *lines, cure]))
+    return None
 
 
-def _hardest_days(horizon: Horizon, suspects: Collection[int]) -> list[int]:
-    """All the days; or, of a long horizon, those that proved it infeasible."""
-    if not suspects or horizon.days * horizon.steps_per_day <= _MOST_STEPS:
-        return list(range(horizon.days))
-    return sorted(suspects)
+def _least_short(solver: PointSolver, is_exact: bool) -> tuple[Solution | None, bool]:
+    """The plant that leaves least unmet, if one is found; and whether there is none at all."""
+    problem, horizon = solver.problem, solver.horizon
+    if horizon.calendar:
+        # Or else the stores would put the whole year's shortfall on the commonest day.
+        times = np.repeat(np.maximum(horizon.weights, 1), horizon.steps_per_day)
+        for network in problem.plant.model.network.values():
+            problem.objective("cost")[0][problem.over_steps(network.unmet)] *= times
+    if is_exact:
+        point = solver.solve(Goal(), break_ties=False)
+        return point.solution, point.status == "infeasible"
+    relaxation = solver.bench.relaxation
+    relaxation.aim(Goal())
+    if relaxation.lp.prove() == np.inf:
+        return None, True
+    return solver.scale.solution(extract(problem, relaxation.lp.x)), False
+
+
+def _parts(case: Case, horizon: Horizon, suspects: Collection[int]) -> Iterator[_Part]:
+    """The quickest first. Of a long horizon, only the days that proved it infeasible."""
+    steps = horizon.steps_per_day
+    is_short = horizon.days * steps <= _MOST_STEPS
+    days = list(range(horizon.days)) if is_short or not suspects else sorted(suspects)
+    year = Timeline(horizon).cycles[0]
+    if horizon.day_before[0] > 0 and len(year) * steps > _MOST_STEPS and 0 in days:
+        others = [day for day in days if day not in year]
+        yield _cut_out(case, horizon, [*_hard_days(horizon.select(year)), *others], True)
+        yield _cut_out(case, horizon, _heavy_spells(horizon.select(year)), False)
+    if len(days) * steps > _MOST_STEPS or horizon.calendar:
+        yield _Part(case, horizon.select(days), days, False)
+    yield _Part(case, horizon.select(days), days, True)
+
+
+def _cut_out(case: Case, horizon: Horizon, days: list[int], is_exact: bool) -> _Part:
+    """A day whose day before is left out begins from any state, with its stores full."""
+    place = {day: number for number, day in enumerate(days)} | {-1: -1}
+    follows = [place.get(horizon.day_before[day], -1) if day else -1 for day in days]
+    foreseen = case.outage and case.outage.model_copy(update={"unannounced": False})
+    part = replace(horizon.select(days), follows=tuple(follows))
+    return _Part(case.model_copy(update={"outage": foreseen}), part, days, is_exact)
+
+
+def _hard_days(year: Horizon) -> list[int]:
+    """Those of each carrier's least load, and of its peak in the year and in each unit's stops."""
+    stops = [own == 0 for name, own in year.series.items() if name.startswith("available.")]
+    loads = [load for carrier in CARRIERS if (load := year.demand(carrier)).any()]
+    scores = [score for load in loads for score in (-load, load, *(load * own for own in stops))]
+    return sorted({int(score.max(axis=1).argmax()) for score in scores} or {0})
+
+
+def _heavy_spells(year: Horizon) -> list[int]:
+    """The days of each carrier's heaviest spell."""
+    spell = np.ones(min(_SPELL_DAYS, year.days))
+    totals = (np.convolve(year.demand(c).sum(axis=1), spell, "valid") for c in CARRIERS)
+    firsts = [int(own.argmax()) for own in totals if own.any()] or [0]
+    return sorted({first + day for first in firsts for day in range(len(spell))})
+
+
+def _lines(
+    horizon: Horizon,
+    days: list[int],
+    carrier: Carrier,
+    short_kw: np.ndarray,
+    noise: float,
+    extent: str,
+) -> Iterator[str]:
+    """One for the days of the year, and one for the worst of those that only size the plant."""
+    unmet, hours = np.zeros((horizon.days, horizon.steps_per_day)), horizon.step_hours
+    unmet[days] = short_kw
+
+    def worst(among: np.ndarray, first: int) -> str:
+        day, step = divmod(int(np.argmax(among > among.max() - noise)), horizon.steps_per_day)
+        if horizon.outage_days[first]:
+            name = horizon.labels[first].removesuffix(", day 1")
+            when = f"in hour {int(24 * day + step * hours + 1e-9) + 1} of the {name}"
+        else:
+            hour, minute = divmod(round(step * hours * 60), 60)
+            when = f"at {hour:02}:{minute:02} on day {first + day} ({horizon.labels[first + day]})"
+        return (
+            f"  {carrier} is short by {among.max():.6g} kW {when}, where the demand is "
+            f"{horizon.demand(carrier)[first + day, step]:.6g} kW"
+        )
+
+    if (in_year := unmet * (horizon.weights[:, None] > 0)).any():
+        total = _total(horizon.annual(in_year), horizon.annual(in_year > 0))
+        yield f"{worst(in_year, 0)}; {extent}, {total} a year"
+    sizing = [run for run in Timeline(horizon).cycles if not horizon.weights[run].any()]
+    run = max(sizing, key=lambda own: unmet[own].sum(), default=range(0))
+    if (own := unmet[run]).any():
+        what = "outage" if horizon.outage_days[run[0]] else "day, which only sizes the plant"
+        total = _total(own.sum() * hours, np.count_nonzero(own) * hours)
+        yield f"{worst(own, run[0])}; {total} of that {what}"
+
+
+def _total(kwh: float, hours: float) -> str:
+    """Small figures keep their digits, so that none reads as 0."""
+    energy, time = (f"{value:,.0f}" if value >= 100 else f"{value:.3g}" for value in (kwh, hours))
+    return f"{energy} kWh in {time} hour{'s' * (time != '1')}"
