@@ -17,7 +17,7 @@ from .result import Result
 from .saving import read_result
 
 REPORT, WORKBOOK = "report.html", "report.xlsx"
-_POINT_FILE = re.compile(r"points/\d+/(?:dispatch|cash_flows)\.csv")
+_POINT_FILE = re.compile(r"points/\d+/(?:dispatch|cash_flows|outage)\.csv")
 # Keys that change no figure, or whose effect is all in the days.
 _WORDS = {"name", "notes", "assumptions", "time_limit", "demand", "weather"}
 _METHODS = "|".join(("baseline", "optimum", *get_args(Method)))
@@ -80,6 +80,8 @@ def _written_files(folder: Path) -> dict[str, str | None]:
         names += ["year.csv"] * bool(summary["year"])
         for kind, points in (("dispatch", "points"), ("cash_flows", "finance")):
             names += [f"points/{n}/{kind}.csv" for n in range(len(summary[points]))]
+        if "outage" in summary:
+            names += [f"points/{n}/outage.csv" for n in range(len(summary["points"]))]
         return {name: summary.get("digests", {}).get(name) for name in names}
     except (InputError, LookupError, TypeError, AttributeError):
         return {}
