@@ -31,6 +31,9 @@ def solve_front(
 ) -> Front:
     """Solve a front in this process, unaudited and unsaved. Raises NoFeasiblePlant.
 
+    Its plants and bounds are for the days of `horizon`. With `[outage]`, those hold only the starts
+    that look worst beforehand: `run_case` also checks every other start, and adds any that fail.
+
     Args:
         case: From `load_case`.
         horizon: Its days, from `build_horizon`.

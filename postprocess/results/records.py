@@ -1,4 +1,4 @@
-"""Points and days as plain JSON and CSV, and back."""
+"""Points, days and survival as plain JSON and CSV, and back."""
 
 import math
 from pathlib import Path
@@ -10,6 +10,7 @@ import pandas as pd
 from ...cases import Horizon, InputError
 from ...solvers.solution import Goal, Point, Solution
 from .csv_json import finite_or_none, read_csv, write_csv
+from .survival import Survival
 
 
 def point_record(point: Point) -> dict[str, Any]:
@@ -65,6 +66,35 @@ def point_from(record: dict[str, Any], dispatch: pd.DataFrame | None = None) -> 
         record["seconds"],
         record["message"],
         record["shadow_price"],
+    )
+
+
+def survival_record(points: list[Survival]) -> dict[str, Any]:
+    """All but the hours from each start."""
+    figures = ("least_hours", "median_hours", "share_reaching", "unproven_starts", "failed_start")
+    return {
+        "required_hours": points[0].required_hours,
+        "cap_hours": points[0].cap_hours,
+        "points": [{name: getattr(own, name) for name in figures} for own in points],
+        "labels": list(points[0].labels),
+        "weights": points[0].weights.tolist(),
+    }
+
+
+def read_survival(path: Path, record: dict[str, Any], number: int) -> Survival:
+    table, days, own = read_csv(path), len(record["labels"]), record["points"][number]
+    column = table.get("hours_survived", pd.Series())
+    hours = pd.to_numeric(column, errors="coerce").to_numpy(dtype=float)
+    if not len(hours) or len(hours) % days or not np.isfinite(hours).all():
+        raise InputError(f"{path}: hours_survived must have a number for each start of {days} days")
+    return Survival(
+        hours.reshape(days, -1),
+        tuple(record["labels"]),
+        np.array(record["weights"], dtype=float).reshape(days),
+        float(record["required_hours"]),
+        float(record["cap_hours"]),
+        int(own["unproven_starts"]),
+        own["failed_start"],
     )
 
 

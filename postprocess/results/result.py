@@ -18,6 +18,7 @@ from ..money.accounts import Accounts, annual_accounts
 from ..money.baseline import BaselinePlant, baseline
 from ..money.criteria import criteria
 from ..money.finance import Investment, investment
+from .survival import Survival, survival_warnings
 
 _LEAST_PAYBACK_DAYS = 45
 
@@ -37,6 +38,8 @@ class Result:
     """Every goal of the sweep, including those that failed or repeat another."""
     folder: Path | None = None
     """Where it is saved."""
+    survival: list[Survival] = field(default_factory=list)
+    """For each point, the hours that it would last without the grid. Empty with no `[outage]`."""
 
     @property
     def front(self) -> pd.DataFrame:
@@ -100,8 +103,9 @@ class Result:
 
     @property
     def warnings(self) -> list[str]:
-        """Reasons to doubt the inputs, each with its key and likely cure."""
-        return [*warnings_in(self.horizon.notes), *self._too_good()]
+        """Reasons to doubt the inputs or the plants, each with its key and likely cure."""
+        outages = survival_warnings(self.survival)
+        return [*outages, *warnings_in(self.horizon.notes), *self._too_good()]
 
     def _too_good(self) -> Iterator[str]:
         for cheapest in self.investments[:1]:

@@ -12,7 +12,7 @@ from ...solvers.solution import Settings
 from ..audit import audit, unreadable
 from .csv_json import file_digest, finite_or_none, read_csv, write_csv, write_json
 from .publishing import GENERATOR, SUMMARY, read_marker
-from .records import point_from, point_record, read_days, write_days
+from .records import point_from, point_record, read_days, read_survival, survival_record, write_days
 from .result import Result
 
 FORMAT = 1
@@ -23,6 +23,10 @@ def dispatch_path(folder: Path, number: int) -> Path:
     return folder / "points" / str(number) / "dispatch.csv"
 
 
+def _outage_path(folder: Path, number: int) -> Path:
+    return dispatch_path(folder, number).with_name("outage.csv")
+
+
 def write_result(result: Result, folder: Path) -> None:
     write_csv(folder / "front.csv", result.table())
     for number, solution in enumerate(result.solutions):
@@ -30,6 +34,8 @@ def write_result(result: Result, folder: Path) -> None:
     for number, investment in enumerate(result.investments):
         flows = investment.table().reset_index()
         write_csv(dispatch_path(folder, number).with_name("cash_flows.csv"), flows)
+    for number, survival in enumerate(result.survival):
+        write_csv(_outage_path(folder, number), survival.table())
     days = {
         "days": write_days(folder / "days.csv", result.horizon),
         "year": write_days(folder / "year.csv", result.year) if result.year else None,
@@ -73,6 +79,7 @@ def read_unchecked(folder: Path) -> Result:
         ]
         if not points:
             raise ValueError("it lists no points")
+        outage = summary.get("outage")
         return Result(
             saved_case(summary["case"], f"{folder / SUMMARY}: case"),
             read_days(folder / "days.csv", summary["days"]),
@@ -81,10 +88,15 @@ def read_unchecked(folder: Path) -> Result:
             read_days(folder / "year.csv", summary["year"]) if summary["year"] else None,
             {key: point_from(record) for key, record in summary["solves"].items()},
             folder,
+            [
+                read_survival(_outage_path(folder, n), outage, n)
+                for n in range(len(points))
+                if outage
+            ],
         )
     except InputError:
         raise
-    except (KeyError, TypeError, ValueError, AttributeError, ZeroDivisionError) as error:
+    except (LookupError, TypeError, ValueError, AttributeError, ZeroDivisionError) as error:
         cause = f"{error} is missing" if isinstance(error, KeyError) else error
         raise InputError(f"{folder / SUMMARY}: damaged: {cause}") from None
 
@@ -109,6 +121,7 @@ def _summary(result: Result) -> dict[str, Any]:
         },
         "criteria": result.criteria,
         "finance": [investment.figures() for investment in result.investments],
+        **({"outage": survival_record(result.survival)} if result.survival else {}),
         "bounds": [finite_or_none(point.bound) for point in result.points],
         "points": [point_record(point) for point in result.points],
         "solves": {key: point_record(point) for key, point in result.solves.items()},

@@ -5,8 +5,10 @@ import json
 import shutil
 from contextlib import suppress
 from importlib.metadata import version
+from operator import index
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from ...cases import Case, Horizon
@@ -15,9 +17,18 @@ from ...postprocess.results.csv_json import write_json
 from ...postprocess.results.records import point_from, point_record
 from ...solvers.solution import Goal, Point, Settings
 
+_ROUNDS = "outage-rounds.json"
 
-def fingerprint(case: Case, horizon: Horizon, settings: Settings) -> str:
-    """Input files count by the numbers read from them, not by their path or date."""
+
+def fingerprint(
+    case: Case, horizon: Horizon, settings: Settings, year: Horizon | None = None
+) -> str:
+    """Input files count by the numbers read from them, not by their path or date.
+
+    The days of outages do not count, since a run adds to them; the `year` that they come from does.
+    """
+    if horizon.outage_days.any():
+        horizon = horizon.select(np.flatnonzero(~horizon.outage_days).tolist())
     left_out = {"demand", "weather", "name", "compare", "time_limit"}
     stated = case.model_dump(mode="json", exclude=left_out)
     digest = hashlib.sha256(
@@ -26,13 +37,22 @@ def fingerprint(case: Case, horizon: Horizon, settings: Settings) -> str:
     for name, values in [*horizon.series.items(), ("", horizon.weights), ("", horizon.months)]:
         digest.update(f"{name}{values.shape}".encode() + values.tobytes())
     digest.update(repr((horizon.follows, horizon.calendar)).encode())
+    for values in year.series.values() if year and case.outage else ():
+        digest.update(values.tobytes())
     return digest.hexdigest()[:24]
 
 
 class Checkpoints:
-    def __init__(self, private: Path, case: Case, horizon: Horizon, settings: Settings) -> None:
+    def __init__(
+        self,
+        private: Path,
+        case: Case,
+        horizon: Horizon,
+        settings: Settings,
+        year: Horizon | None = None,
+    ) -> None:
         self.case, self.horizon, self.settings = case, horizon, settings
-        self.fingerprint = fingerprint(case, horizon, settings)
+        self.fingerprint = fingerprint(case, horizon, settings, year)
         self._folder = private / "points" / self.fingerprint
 
     def others(self) -> list[Path]:
@@ -62,6 +82,20 @@ class Checkpoints:
             if settled and not audit(self.case, self.horizon, point.solution, *goal.limits):
                 return point if point.goal == goal else None
         return None
+
+    def save_rounds(self, rounds: list[list[int]]) -> None:
+        """The starts of outages that each round has added to the horizon."""
+        write_json(self._folder / _ROUNDS, rounds, indent=None)
+
+    def load_rounds(self, starts: int) -> list[list[int]]:
+        """Empty if they are absent or damaged; points saved with them are solved again."""
+        with suppress(OSError, ValueError, TypeError):
+            rounds = [
+                list(map(index, own)) for own in json.loads((self._folder / _ROUNDS).read_bytes())
+            ]
+            if all(min(own) >= 0 and max(own) < starts for own in rounds):
+                return rounds
+        return []
 
     def _path(self, goal: Goal) -> Path:
         caps = "".join(f"-{name}-{cap!r}" for name, cap in goal.caps.items())

@@ -4,6 +4,7 @@ import time
 from dataclasses import replace
 from datetime import timedelta
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ...cases import Case, Horizon, InputError, build_horizon, build_year
 from ...postprocess.audit import audit
@@ -19,6 +20,9 @@ from ...solvers.sweep import Sweep
 from ..errors import RunFailed
 from .checkpoints import Checkpoints
 from .options import RunOptions
+
+if TYPE_CHECKING:
+    from .outage_rounds import OutageRounds
 
 # In steps times units. A large run says how large it is.
 _LARGE, _TOO_LARGE = 10_000, 5_000_000
@@ -38,11 +42,14 @@ class CaseRun:
         self.settings = settings.for_horizon(self.horizon)
         self.sweep = Sweep(options.points, options.objective, case.objectives)
         self.folder = OutputFolder(out)
-        self.checkpoints = Checkpoints(self.folder.private, case, self.horizon, self.settings)
+        self.checkpoints = Checkpoints(
+            self.folder.private, case, self.horizon, self.settings, self.year
+        )
+        self.outages = _outage_rounds(case, self.horizon, self.year)
         self.notes = [*self.horizon.notes, *self._size_notes()]
         self._keep_old = options.keep_old
         self.reused = 0
-        self._handed_out: set[str] = set()
+        self._handed_out: dict[str, Horizon] = {}
         self._started = time.monotonic()
 
     def start(self) -> None:
@@ -50,6 +57,10 @@ class CaseRun:
         self.folder.log(f"start {self.case.name!r}, inputs {self.checkpoints.fingerprint}")
         if self.checkpoints.others():
             self.notes.append("the inputs have changed, so earlier points here are not used")
+        if outages := self.outages:
+            for starts in self.checkpoints.load_rounds(outages.starts.count):
+                outages.add(starts)
+            self.horizon = self.checkpoints.horizon = outages.horizon
         self._reuse_saved()
         if self.reused:
             self.notes.append(f"{self.reused} points were already solved and are used again")
@@ -64,15 +75,21 @@ class CaseRun:
         """The first goal that is not yet handed out, always in the sweep's own order."""
         for key, goal in self.sweep.pending().items():
             if key not in self._handed_out:
-                self._handed_out.add(key)
-                fingerprint = self.checkpoints.fingerprint
+                self._handed_out[key] = self.horizon
+                # A worker's models are of no use once outages have been added.
+                fingerprint = f"{self.checkpoints.fingerprint}-{self.horizon.days}"
                 return key, Task(fingerprint, self.case, self.horizon, self.settings, goal)
         return None
 
     def record(self, key: str, point: Point) -> None:
         if point.status == "infeasible" and not point.goal.caps:
             raise NoFeasiblePlant(point.message)
-        point = self._audited(point)
+        point = self._audited(point, self._handed_out.get(key, self.horizon))
+        if self.outages:
+            if (checked := self._past_outages(self.outages, key, point)) is None:
+                self._handed_out.pop(key, None)
+                return
+            point = checked
         if point.solution:
             self.checkpoints.save(point)
         self.sweep.solves[key] = point
@@ -91,6 +108,8 @@ class CaseRun:
             front.solves,
             self.folder.path,
         )
+        if outages := self.outages:
+            result = replace(result, survival=list(map(outages.survival, result.solutions)))
         causes = [f"  {key}: {point.message}" for key, point in result.failures.items()]
         if not result.points:
             raise RunFailed("\n".join([f"{self.case.name}: no plant was found.", *causes]))
@@ -101,12 +120,47 @@ class CaseRun:
             write_result(result, draft.path)
             succeed(self.folder.path, result, draft, self._keep_old)
             write_report(result, draft.path)
-        for note in succession_notes(self.folder.path, draft):
+        for note in [*_survival_notes(result), *succession_notes(self.folder.path, draft)]:
             self.notes.append(note)
             self.folder.log(note)
         self.checkpoints.discard_others()
         self.folder.log(f"finished with {len(result.points)} points")
         return result
+
+    def _past_outages(self, outages: "OutageRounds", key: str, point: Point) -> Point | None:
+        """The point on the present horizon; None if its goal must be solved again."""
+        if point.goal != self.sweep.goals().get(key):
+            return None  # an end has moved since it was handed out
+        if point.solution is None or not outages.turns_down(point.solution):
+            return self._up_to_date(outages, point)
+        self.folder.log(f"{key}: its plant fails an outage, so it is solved again")
+        if outages.horizon is not self.horizon:
+            self._take_in_round(outages)
+        return None
+
+    def _take_in_round(self, outages: "OutageRounds") -> None:
+        """Plants that passed every start stay, and so do their bounds, from fewer outages."""
+        self.horizon = self.checkpoints.horizon = outages.horizon
+        added = ", ".join(map(outages.starts.label, outages.rounds[-1]))
+        self.folder.log(f"round {len(outages.rounds)} adds the outages from {added}")
+        solves = {key: self._up_to_date(outages, p) for key, p in self.sweep.solves.items()}
+        self.sweep.solves = {key: point for key, point in solves.items() if point}
+        goals = self.sweep.goals()  # without one of its ends, the sweep has no caps
+        for key, point in solves.items():
+            if point is None or key not in goals:
+                self.sweep.solves.pop(key, None)
+                self._handed_out.pop(key, None)
+            elif point.solution:
+                self.checkpoints.save(point)
+        self.checkpoints.save_rounds(outages.rounds)
+
+    def _up_to_date(self, outages: "OutageRounds", point: Point) -> Point | None:
+        plant = point.solution and outages.up_to_date(point.solution)
+        if plant is point.solution:
+            return point
+        if plant is None or audit(self.case, self.horizon, plant, *point.goal.limits):
+            return None
+        return replace(point, solution=plant)
 
     def _size_notes(self) -> list[str]:
         days, steps, units = self.horizon.days, self.horizon.steps_per_day, len(self.case.units)
@@ -133,7 +187,7 @@ class CaseRun:
             f"{solved} of {self.sweep.total} done, about {timedelta(seconds=round(seconds))} left"
         )
 
-    def _audited(self, point: Point) -> Point:
+    def _audited(self, point: Point, horizon: Horizon) -> Point:
         if point.status == "infeasible" and len(point.goal.caps) == 2:
             return point  # two caps that can each be met may exclude one another
         if point.solution is None:
@@ -141,7 +195,7 @@ class CaseRun:
             if point.status == "time_limit" and point.goal.caps:
                 return replace(point, message=cause)  # the front only lacks a point between two
             return replace(point, status="failed", message=cause)
-        if violations := audit(self.case, self.horizon, point.solution, *point.goal.limits):
+        if violations := audit(self.case, horizon, point.solution, *point.goal.limits):
             cause = "the audit failed: " + "; ".join(map(str, violations[:3]))
             return Point(point.goal, "failed", seconds=point.seconds, message=cause)
         return point
@@ -154,3 +208,17 @@ class CaseRun:
                 if key not in self._handed_out and (point := self.checkpoints.load(goal)):
                     self.sweep.solves[key] = point
                     self.reused += 1
+
+
+def _outage_rounds(case: Case, horizon: Horizon, year: Horizon | None) -> "OutageRounds | None":
+    if case.outage is None:
+        return None
+    from .outage_rounds import OutageRounds  # only this needs Pyomo outside the workers
+
+    return OutageRounds(case, horizon, year)
+
+
+def _survival_notes(result: Result) -> list[str]:
+    if not result.survival:
+        return []
+    return [f"outage: point {result.recommended} {result.survival[result.recommended].sentence()}"]
