@@ -61,7 +61,7 @@ def explain_shortfall(
         if plant is None:
             return NoFeasiblePlant(head)
         extent = "in all" if part.is_exact and len(part.days) == horizon.days else "at least"
-        lines = []
+        lines: list[str] = []
         for carrier in CARRIERS:
             unmet = plant.dispatch[f"{UNMET}.{carrier}"].to_numpy().reshape(len(part.days), -1)
             shown = _SHOWN * solver.scale.power
