@@ -45,13 +45,15 @@ def try_starts(plant: FixedPlant, starts: Sequence[int]) -> Iterator[Trial]:
 
 def extended(plant: FixedPlant, solution: Solution, starts: Sequence[int]) -> Solution | None:
     """With the days of further outages, which cost nothing. None if no dispatch is found."""
-    scale, problems = _problems(plant, plant.sizes, starts)
     tables = [solution.dispatch]
-    for problem in problems:
+    for start in starts:
+        # A model of its own, since the ledger's factors have a row for each outage in it.
+        scale, (problem,) = _problems(plant, plant.sizes, [start])
         search = _searched(problem, 0)
         if search.best is None or search.value * scale.power > plant.noise_kw:
             return None
-        columns = plant_columns(problem, tidied(problem, search.best))
+        rows = plant_columns(problem, tidied(problem, search.best))
+        columns = {name: row.ravel() for name, row in rows.items()}
         table = scale.dispatch(dispatch_table(problem.plant.time.horizon, columns))
         table["day"] += tables[-1]["day"].iloc[-1] + 1
         tables.append(table[solution.dispatch.columns])

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from year_cases import year_case
 
 from trigen.cases import build_horizon
 from trigen.solvers import NoFeasiblePlant, Settings, solve_front
 from trigen.solvers.shortfall import explain_shortfall
 
 from plants import boiler, fuel_cell, small_case, unit
+from year_cases import year_case
 
 
 def message(case):

@@ -16,7 +16,6 @@ from ...solvers.outages.trials import extended
 from ...solvers.solution import Solution
 
 MOST_ROUNDS = 40  # for a whole front, each of whose plants may fail in a few ways of its own
-_ADDED_A_ROUND = 2  # each slows every later solve, and the worst often settles the others
 _LEAST_CAP_HOURS, _CAP_TIMES = 72, 2  # survival is followed for three days, or twice the outage
 
 
@@ -45,7 +44,8 @@ class OutageRounds:
             return True  # it was sized before another plant's failure added that start
         if not failed or len(self.rounds) >= MOST_ROUNDS:
             return False
-        self.add(failed[:_ADDED_A_ROUND])
+        apart = [start for start in failed if abs(start - failed[0]) >= self.starts.length]
+        self.add([failed[0], *apart[:1]])  # each slows later solves, and settles its neighbours
         return True
 
     def up_to_date(self, solution: Solution) -> Solution | None:

@@ -6,7 +6,6 @@ from concurrent.futures import Future
 import numpy as np
 import pytest
 from scipy.optimize import linprog
-from year_cases import year_case
 
 from trigen.cases import InputError, build_horizon
 from trigen.postprocess import check_result, read_result
@@ -19,6 +18,7 @@ from trigen.workflows.run.options import RunOptions
 from trigen.workflows.run.scheduler import run_cases
 
 from plants import TIGHT, boiler, fuel_cell, small_case, unit
+from year_cases import year_case
 
 GRID = {"import_price": 0.1}
 BATTERY = unit("battery", max_size=5000, capital_cost=100)
@@ -117,7 +117,7 @@ def test_a_battery_takes_over_below_a_minimum_load(run):
     assert sizes_of(run(case))["battery"] == pytest.approx(80)
 
 
-def needing_a_round():
+def needing_a_round(**others):
     """The first outages are on days 1 and 2. With 50 kW of PV, day 3 needs 4 × (80 − 5) kWh."""
     days = [
         day(electricity=[0, 0, 100, 0, 0, 0], irradiance=[0, 0, 1000, 0, 0, 0]),
@@ -129,7 +129,10 @@ def needing_a_round():
         "battery": BATTERY,
     }
     grid = GRID | {"emission_factor": 1}
-    return small_case(units, days=days, grid=grid, outage={"hours": 4, "count_solar": True})
+    days = [own | {"temperature": 10 * number} for number, own in enumerate(days)]
+    return small_case(
+        units | others, days=days, grid=grid, outage={"hours": 4, "count_solar": True}
+    )
 
 
 def test_a_failing_start_is_added_saved_and_used_again(run):
@@ -156,11 +159,9 @@ def test_starts_that_stay_open_end_in_a_warning(run, monkeypatch):
 
 
 def test_a_start_that_no_plant_survives_is_named(run):
-    case = needing_a_round()
-    small = case.units["battery"].model_copy(update={"max_size": 250})
-    pv = case.units["pv"].model_copy(update={"max_size": 150})
+    case = needing_a_round(pv=unit("pv", max_size=150), battery=BATTERY | {"max_size": 250})
     with pytest.raises(NoFeasiblePlant, match=r"outage from day 3 08:00.* 10 kWh in 4 hours"):
-        run(case.model_copy(update={"units": {"pv": pv, "battery": small}}))
+        run(case)
 
 
 def random_case(seed):
@@ -221,15 +222,17 @@ def test_a_stopped_run_goes_on_with_its_outages_and_points(run):
     assert result.solutions[0].cost == pytest.approx(least_capital(case), rel=1e-5)
 
 
-def test_a_plant_that_passed_is_kept_when_another_adds_outages(run):
-    """The cheap plant has no PV, and passes at once. The clean one leans on the sun."""
-    case = needing_a_round()
-    pv = case.units["pv"].model_copy(update={"capital_cost": 1e4, "min_size": 0})
-    case = case.model_copy(update={"units": case.units | {"pv": pv}})
+@pytest.mark.parametrize("finds_dispatch", [True, False])
+def test_a_plant_that_passed_is_kept_when_another_adds_outages(run, monkeypatch, finds_dispatch):
+    """The cheap plant has no PV, and passes at once. Cleaner ones lean on the sun."""
+    if not finds_dispatch:
+        monkeypatch.setattr(outage_rounds, "extended", lambda *_: None)
+    idle = {"pump": PUMP | BY_AIR, "cell": fuel_cell(size=0, min_load=0.5)}
+    case = needing_a_round(pv=unit("pv", module_size=50, capital_cost=1e4), **idle)
     result = run(case, RunOptions(5, settings=TIGHT), pool := InProcess())
-    assert result.horizon.days > build_horizon(case).days
-    assert [task.goal.caps for task in pool.tasks].count({}) == 2
-    assert result.solutions[0].sizes == pytest.approx({"pv": 0, "battery": 400})
+    assert result.horizon.days > build_horizon(case).days and not result.failures
+    assert [task.goal.caps for task in pool.tasks].count({}) == (2 if finds_dispatch else 4)
+    assert sizes_of(result) == pytest.approx({"pv": 0, "battery": 400, "pump": 300, "cell": 0})
 
 
 def test_an_outage_runs_over_the_end_of_the_year(run, tmp_path):
