@@ -27,6 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     from ..cases import InputError
+    from ..cases.messages import warning
     from ..workflows.sensitivity.variation import default_keys, parse_variation
 
     case = case_of(options)
@@ -35,13 +36,15 @@ def run(options: argparse.Namespace) -> int:
         raise InputError(f"{options.case}: has no price or cost to vary; name a key with --vary")
 
     from ..workflows.sensitivity.analysis import save_sensitivity
-    from .display import progress_bar
+    from .display import progress_bar, show_notes
 
     with open_pool(options) as pool:
         result = front_for(case, options, pool)
         with progress_bar("sensitivity", "keys") as on_progress:
             study = save_sensitivity(result, variations, options.point, pool, on_progress)
     _show(study, case)
+    if case.outage:
+        show_notes([warning("outage: the varied plants are not checked from every start")])
     print(f"\nFiles: {result.folder}/ (report.html with the tornado charts, sensitivity.csv)")
     answers = (
         end for key in study["keys"] for how in ("fixed", "resized") for end in key[how].values()

@@ -71,7 +71,7 @@ def point_from(record: dict[str, Any], dispatch: pd.DataFrame | None = None) -> 
 
 def survival_record(points: list[Survival]) -> dict[str, Any]:
     """All but the hours from each start."""
-    figures = ("least_hours", "median_hours", "share_reaching", "unproven_starts", "failed_start")
+    figures = ("least_hours", "median_hours", "share_reaching", "unproven_starts")
     return {
         "required_hours": points[0].required_hours,
         "cap_hours": points[0].cap_hours,
@@ -94,7 +94,6 @@ def read_survival(path: Path, record: dict[str, Any], number: int) -> Survival:
         float(record["required_hours"]),
         float(record["cap_hours"]),
         int(own["unproven_starts"]),
-        own["failed_start"],
     )
 
 

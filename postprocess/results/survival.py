@@ -24,8 +24,6 @@ class Survival:
     """No outage was followed for longer."""
     unproven_starts: int = 0
     """From which no way to last the required hours was found."""
-    failed_start: str | None = None
-    """One from which it is proven that there is none."""
 
     @property
     def start_hours(self) -> np.ndarray:
@@ -79,13 +77,7 @@ class Survival:
 
 def survival_warnings(points: Sequence[Survival]) -> Iterator[str]:
     for number, own in enumerate(points):
-        if own.failed_start:
-            yield (
-                f"outage: point {number} does not ride through the outage from {own.failed_start}, "
-                "as the sizing stopped at its limit of rounds; add a margin to outage.hours or "
-                "outage.load_share"
-            )
-        elif own.unproven_starts:
+        if own.unproven_starts:
             yield (
                 f"outage: for point {number}, {own.unproven_starts:,} of the starts could be "
                 f"neither proven safe nor refuted; see points/{number}/outage.csv"

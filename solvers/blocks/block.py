@@ -95,6 +95,8 @@ class Block:
         self.is_long = len(time.steps) > _LONG
         self.overshoot = problem.columns(model.overshoot.values())
         self.budget_rows = problem.row_numbers(model.budget.values())
+        if self.is_long:  # even where they do not bind, these dense rows double the time
+            problem.rows = problem.rows.emptied(self.budget_rows)
 
         networks = [model.network[carrier] for carrier in CARRIERS]
         self._balances = problem.row_numbers(row for n in networks for row in n.balance.values())

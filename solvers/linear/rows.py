@@ -35,6 +35,12 @@ class Rows(NamedTuple):
         seen = np.concatenate([[0], np.cumsum(np.isin(self.indices, columns))])
         return np.diff(seen[self.indptr]) > 0
 
+    def emptied(self, rows: np.ndarray) -> "Rows":
+        """Those rows keep their place, with no entries."""
+        lengths, kept = np.diff(self.indptr), ~np.isin(self.owners(), rows)
+        lengths[rows] = 0
+        return Rows(_starts(lengths), self.indices[kept], self.data[kept])
+
     def select(self, kept: np.ndarray) -> "Rows":
         lengths = np.diff(self.indptr)
         entries = np.repeat(kept, lengths)

@@ -3,7 +3,7 @@
 import warnings
 from pathlib import Path
 
-from ...cases import Case, InputError, build_horizon, load_case
+from ...cases import Case, InputError, build_horizon, build_year, load_case
 from ...postprocess.report.year_words import doubts
 from ...postprocess.results.csv_json import file_name
 from ...postprocess.results.result import Result
@@ -85,5 +85,8 @@ def still_answers(result: Result, case: Case, options: RunOptions) -> bool:
     """Whether solving the case with these options would only give the result again."""
     if result.failures or options != RunOptions.of(result):
         return False
-    now = fingerprint(case, build_horizon(case), result.settings)
-    return now == fingerprint(result.case, result.horizon, result.settings)
+    if case.outage and not result.survival:
+        return False  # it was not checked from every start
+    year = build_year(case)
+    now = fingerprint(case, build_horizon(case, year), result.settings, year)
+    return now == fingerprint(result.case, result.horizon, result.settings, result.year)

@@ -34,15 +34,21 @@ class OutageRounds:
         self._in_horizon += starts
         self.rounds.append(list(starts))
 
-    def turns_down(self, solution: Solution) -> bool:
-        """Whether the plant fails from some start, which is then in the horizon.
+    def refusal(self, solution: Solution) -> str | None:
+        """Why a plant fails for good, once the rounds are used up."""
+        if len(self.rounds) < MOST_ROUNDS or not (failed := self._verdict(solution).failed):
+            return None
+        return (
+            f"after {MOST_ROUNDS} rounds its plant still fails the outage from "
+            f"{self.starts.label(failed[0])}; add a margin to outage.hours or outage.load_share"
+        )
 
-        Once the rounds are used up any plant is let through, and its `survival` has the warning.
-        """
+    def turns_down(self, solution: Solution) -> bool:
+        """Whether the plant fails from some start, which is then in the horizon."""
         failed = self._verdict(solution).failed
         if set(failed) & set(self._in_horizon):
             return True  # it was sized before another plant's failure added that start
-        if not failed or len(self.rounds) >= MOST_ROUNDS:
+        if not failed:
             return False
         apart = [start for start in failed if abs(start - failed[0]) >= self.starts.length]
         self.add([failed[0], *apart[:1]])  # each slows later solves, and settles its neighbours
@@ -67,7 +73,6 @@ class OutageRounds:
             starts.outage.hours,
             cap * days.step_hours,
             int(np.count_nonzero(~verdict.is_safe)),
-            starts.label(verdict.failed[0]) if verdict.failed else None,
         )
 
     def _plant(self, solution: Solution) -> FixedPlant:

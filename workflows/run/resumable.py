@@ -131,6 +131,8 @@ class CaseRun:
         """The point on the present horizon; None if its goal must be solved again."""
         if point.goal != self.sweep.goals().get(key):
             return None  # an end has moved since it was handed out
+        if point.solution and (cause := outages.refusal(point.solution)):
+            return Point(point.goal, "failed", seconds=point.seconds, message=cause)
         if point.solution is None or not outages.turns_down(point.solution):
             return self._up_to_date(outages, point)
         self.folder.log(f"{key}: its plant fails an outage, so it is solved again")

@@ -12,6 +12,7 @@ from trigen.postprocess import check_result, read_result
 from trigen.solvers import NoFeasiblePlant
 from trigen.solvers.outages import check
 from trigen.solvers.processes.worker import solve_task
+from trigen.workflows.errors import RunFailed
 from trigen.workflows.run import outage_rounds
 from trigen.workflows.run.one_case import still_answers
 from trigen.workflows.run.options import RunOptions
@@ -146,11 +147,10 @@ def test_a_failing_start_is_added_saved_and_used_again(run):
     assert sizes_of(run(case, pool=InProcess(stop_after=0)))["battery"] == pytest.approx(300)
 
 
-def test_the_last_round_ends_in_a_warning(run, monkeypatch):
+def test_a_plant_that_fails_after_the_last_round_is_no_answer(run, monkeypatch):
     monkeypatch.setattr(outage_rounds, "MOST_ROUNDS", 0)
-    saved = read_result(run(needing_a_round()).folder)
-    assert "point 0 does not ride through the outage from day 3 08:00" in saved.warnings[0]
-    assert saved.survival[0].share_reaching == pytest.approx(17 / 18)
+    with pytest.raises(RunFailed, match="still fails the outage from day 3 08:00"):
+        run(needing_a_round())
 
 
 def test_starts_that_stay_open_end_in_a_warning(run, monkeypatch):
