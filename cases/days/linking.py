@@ -33,7 +33,7 @@ def with_links(case: Case, horizon: Horizon, year: Horizon) -> Horizon:
         ]
     if stated or (reason and stated is None):
         horizon = horizon.linked(horizon.stand_ins or range(year.days))
-    return replace(horizon, notes=(*horizon.notes, *notes))
+    return replace(horizon, notes=(*horizon.notes, *notes)) if notes else horizon
 
 
 def typed_with_links(case: Case, typed: Horizon) -> Horizon:
