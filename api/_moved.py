@@ -7,6 +7,7 @@ from types import ModuleType
 
 # Old path: new path, both under `trigen`. A module that was split lists each of its parts.
 MOVED = {
+    "models.sizing": "models.design.sizing",
     "cases.layers": "cases.loading.layers",
     "cases.checks": "cases.loading.checks",
     "cases.sites": "cases.loading.sites",
@@ -35,7 +36,8 @@ MOVED = {
     "cases.tables": "cases.reading.tables",
     "cases.energy_units": "cases.schema.energy_units",
     "cases.schema.sized": "cases.schema.units.sized",
-    "cases.schema.converters": "cases.schema.units.converters",
+    "cases.schema.converters": "cases.schema.units.converters cases.schema.units.generators "
+    "cases.schema.units.compression",
     "cases.schema.solar": "cases.schema.units.solar",
     "cases.schema.stores": "cases.schema.units.stores",
     "cases.schema.appliances": "cases.schema.units.appliances",

@@ -5,8 +5,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .schema import Carrier
-
 
 @dataclass(frozen=True, eq=False)
 class Horizon:
@@ -14,11 +12,12 @@ class Horizon:
 
     Each series has one row a day and one column a step:
 
-    - `demand.<carrier>`: kW, not negative; all three carriers are present
+    - `demand.<carrier>`: kW, not negative; every carrier of the case is present
     - `irradiance` (W/m²) and `temperature` (°C), where the case has weather
-    - `yield.<unit>`: kW available per unit of size, for each solar unit
+    - `yield.<unit>`: kW available per unit of size, for each solar unit or other source
     - `input_factor.<unit>`: what a converter's input is multiplied by, where its COP follows the
       weather
+    - `capacity.<unit>`: the share of its size that a converter can give, where that follows it
     - `plugged.<unit>`: the share of the step in which a car is plugged in
     - `grid.demand_rate.<n>`: the price per kW of demand charge n, and 0 outside its window
     - `grid.available`: 0 during an outage
@@ -53,6 +52,15 @@ class Horizon:
     @property
     def steps_per_day(self) -> int:
         return self.series["demand.electricity"].shape[1]
+
+    @property
+    def carriers(self) -> list[str]:
+        return [name[7:] for name in self.series if name.startswith("demand.")]
+
+    @property
+    def peak_kw(self) -> float:
+        """Of the carrier whose demand goes highest."""
+        return max(float(self.demand(carrier).max()) for carrier in self.carriers)
 
     @property
     def step_hours(self) -> float:
@@ -113,7 +121,7 @@ class Horizon:
             follows=follows if self.follows or other.follows else (),
         )
 
-    def demand(self, carrier: Carrier) -> np.ndarray:
+    def demand(self, carrier: str) -> np.ndarray:
         return self.series[f"demand.{carrier}"]
 
     def annual(self, rate: np.ndarray) -> float:

@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Iterable, Iterator
 from difflib import get_close_matches
+from inspect import get_annotations
 from typing import Any, Literal, NamedTuple, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
@@ -12,7 +13,11 @@ from .schema import Case
 
 Place = tuple[str | int, ...]
 
-_FORM_TAGS = {"<number>", "<list>", "<periods>", "<points>", "<polynomial>", "<durisch>", "[key]"}
+_FORM_TAGS = {"<number>", "<list>", "<periods>", "<durisch>", "[key]", "<name>", "<shares>"}
+_TABLE_TAGS = {
+    "PointsCurve": "<points>", "PolynomialCurve": "<polynomial>", "FuelLine": "<line>",
+    "SeriesFile": "<file>", "CostTable": "<table>",
+}  # fmt: skip
 _WARNING = "warning: "
 _EXPECTED = {
     "float_type": "a number",
@@ -123,7 +128,7 @@ def _follow(location: Place) -> tuple[Place, type[BaseModel]]:
     for part in location:
         if name_follows or isinstance(part, int):
             name_follows = False
-        elif tagged := [table for table in tables if part == _tag(table)]:
+        elif tagged := [table for table in tables if part in _tags(table)]:
             tables = tagged
             continue
         elif part in _FORM_TAGS:
@@ -131,16 +136,21 @@ def _follow(location: Place) -> tuple[Place, type[BaseModel]]:
         elif tables:
             holder = tables[0]
             field = holder.model_fields.get(part)
-            tables = tables_in(field.annotation) if field else []
+            tables = tables_in(field.annotation if field else by_carrier(holder))
             name_follows = field is not None and get_origin(field.annotation) is dict
         place.append(part)
     return tuple(place), holder
 
 
-def _tag(table: type[BaseModel]) -> str | None:
+def by_carrier(table: type[BaseModel]) -> Any:
+    """The type of what it holds under a declared carrier's name, if anything."""
+    extra = get_annotations(table).get("__pydantic_extra__")
+    return get_args(extra)[1] if extra else None
+
+
+def _tags(table: type[BaseModel]) -> tuple[str, ...]:
     for key in ("kind", "model"):
         field = table.model_fields.get(key)
         if field and get_origin(field.annotation) is Literal:
-            return get_args(field.annotation)[0]
-    tags = {"PointsCurve": "<points>", "PolynomialCurve": "<polynomial>", "SeriesFile": "<file>"}
-    return tags.get(table.__name__)
+            return get_args(field.annotation)
+    return (_TABLE_TAGS[table.__name__],) if table.__name__ in _TABLE_TAGS else ()

@@ -147,9 +147,7 @@ def _show_recommendation(result: Result) -> None:
     plant, figures = result.solutions[number], result.criteria[number]
     print(f"\nRecommended: point {number}")
     built = [
-        (name, amount(size), result.case.units[name].size_unit)
-        for name, size in plant.sizes.items()
-        if size > 0
+        (n, own.figure, own.after_figure) for n, own in result.built[number].items() if own.size
     ]
     if built:
         show_table(("Unit", "Size", ""), built, left=(0, 2))

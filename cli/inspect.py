@@ -28,7 +28,9 @@ def run(options: argparse.Namespace) -> int:
     from ..cases.weather.hourly import COMMON_YEAR
 
     case = load_case(options.case, options.overrides)
-    measured = read_demand(case.demand) if case.demand and case.demand.has_files else None
+    measured = None
+    if case.demand and case.demand.has_files:
+        measured = read_demand(case.demand, case.carrier_names)
     year = build_year(case, measured)
     horizon = build_horizon(case, year)
 
@@ -91,14 +93,13 @@ def _figures(name: str, reading: "Reading") -> str:
 
 
 def _show_demand(year: "Horizon | None", horizon: "Horizon") -> None:
-    from ..cases.schema import CARRIERS
     from .display import amount, show_table
 
     whole = year or horizon
     span = f", {year.labels[0]} to {year.labels[-1]}" if year else ""
     print(f"\nDemand over {whole.weights.sum():g} days{span}:")
     rows = []
-    for carrier in CARRIERS:
+    for carrier in horizon.carriers:
         load, kept = whole.demand(carrier), horizon.demand(carrier)
         day, step = divmod(int(load.argmax()), whole.steps_per_day)
         hour, minute = divmod(round(60 * step * whole.step_hours), 60)
@@ -110,15 +111,14 @@ def _show_demand(year: "Horizon | None", horizon: "Horizon") -> None:
 
 
 def _show_days(horizon: "Horizon") -> None:
-    from ..cases.schema import CARRIERS
     from .display import amount, show_table
 
     print(f"\nDays to optimise: {horizon.days}, in steps of {60 * horizon.step_hours:g} minutes")
     rows = [
-        (label, f"{weight:.4g}", *(amount(horizon.demand(c)[day].max()) for c in CARRIERS))
+        (label, f"{weight:.4g}", *(amount(horizon.demand(c)[day].max()) for c in horizon.carriers))
         for day, (label, weight) in enumerate(zip(horizon.labels, horizon.weights, strict=True))
     ]
-    headers = ("Day", "Weight", *(f"Peak {carrier} kW" for carrier in CARRIERS))
+    headers = ("Day", "Weight", *(f"Peak {carrier} kW" for carrier in horizon.carriers))
     show_table(headers, rows[:_DAYS_SHOWN], left=(0,))
     if len(rows) > _DAYS_SHOWN:
         print(f"and {len(rows) - _DAYS_SHOWN} more")

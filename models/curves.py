@@ -6,7 +6,14 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
-from ..cases.schema import Efficiency, PointsCurve, PolynomialCurve, efficiency_at, efficiency_range
+from ..cases.schema import (
+    Efficiency,
+    FuelLine,
+    PointsCurve,
+    PolynomialCurve,
+    efficiency_at,
+    efficiency_range,
+)
 from .envelope import enclose
 from .ledger import Ledger, Term
 from .part_load import PartLoadCurve
@@ -36,10 +43,14 @@ class CurveLink:
             return b.output[t] == online(b, t) * load[t]
 
         block.output_at_load = pyo.Constraint(steps, rule=output_at_load)
-        main = self._efficiency("efficiency", curve.efficiency)
-        block.input_curve = pyo.Constraint(
-            steps, rule=lambda b, t: b.output[t] == b.intake[t] * main[t]
-        )
+        main = self._efficiency("efficiency", line := curve.efficiency)
+
+        def input_curve(b: pyo.Block, t: int) -> Any:
+            if isinstance(line, FuelLine):
+                return b.intake[t] == line.no_load * online(b, t) + line.slope * b.output[t]
+            return b.output[t] == b.intake[t] * main[t]
+
+        block.input_curve = pyo.Constraint(steps, rule=input_curve)
         if curve.heat_efficiency is not None:
             heat = self._efficiency("heat_efficiency", curve.heat_efficiency)
             block.heat_curve = pyo.Constraint(
@@ -78,16 +89,20 @@ class CurveLink:
 
 def add_curve(
     block: pyo.Block, name: str, curve: PartLoadCurve, time: Timeline, ledger: Ledger
-) -> list[Term]:
-    """The unit's input and, if it has any, its recovered heat."""
+) -> list[list[Term]]:
+    """The terms of the unit's input and, if it has any, those of its recovered heat."""
     if curve.is_proportional:
-        return [Term(block.output, float(ratio)) for ratio in curve.flows(np.ones(1))[:, 0]]
+        return [[Term(block.output, float(ratio))] for ratio in curve.flows(np.ones(1))[:, 0]]
+    heat = curve.heat_efficiency
+    if isinstance(line := curve.efficiency, FuelLine) and isinstance(heat, int | float | None):
+        intake = [Term(block.online, line.no_load), Term(block.output, line.slope)]
+        return [intake, [term.scaled(heat) for term in intake]] if heat else [intake]
     flows = []
     for label, greatest in zip(("intake", "recovered"), _greatest_flows(curve), strict=False):
         flows.append(pyo.Var(time.steps, bounds=(0, greatest * block.size.ub)))
         block.add_component(label, flows[-1])
     ledger.curves.append(CurveLink(name, curve, block, tuple(flows)))
-    return [Term(flow) for flow in flows]
+    return [[Term(flow)] for flow in flows]
 
 
 def _rounded(factor: float) -> float:

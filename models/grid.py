@@ -17,7 +17,7 @@ def add_grid(block: pyo.Block, grid: Grid, time: Timeline, ledger: Ledger) -> No
     """Add it after the units: what they can draw and supply bounds what the grid carries."""
     demand = time.series("demand.electricity")
     flows = ledger.flows("electricity")
-    drawn = sum(term.upper_bounds() for term in flows if np.all(term.factor < 0))
+    drawn = ledger.most_drawn("electricity")
     supplied = sum(term.upper_bounds() for term in flows if np.all(term.factor > 0))
     available = time.series("grid.available") if "grid.available" in time.horizon.series else 1
     most_in = numbers(np.clip(available * (demand + drawn), 0, grid.max_import_kw))

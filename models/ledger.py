@@ -13,9 +13,10 @@ from .varying import numbers
 
 if TYPE_CHECKING:
     from .curves import CurveLink
+    from .design.sizing import PowerLaw
     from .exclusive import ExclusivePair
-    from .sizing import PowerLaw
     from .switching import Commitment
+    from .timeline import Timeline
 
 Rate = float | np.ndarray
 
@@ -25,9 +26,17 @@ class Term(NamedTuple):
 
     variable: pyo.Var
     factor: Any = 1.0
+    follows: tuple[str, ...] = ()
+    """The series that are in the factor, so that a replay can put in another day's."""
 
     def scaled(self, factor: float | np.ndarray) -> Term:
-        return Term(self.variable, self.factor * factor)
+        return self._replace(factor=self.factor * factor)
+
+    def following(self, time: Timeline, name: str) -> Term:
+        """Times a series, if the horizon has it."""
+        if name not in time.horizon.series:
+            return self
+        return Term(self.variable, self.factor * time.series(name), (*self.follows, name))
 
     def by_step(self) -> list[Any]:
         factors = numbers(self.factor * np.ones(len(self.variable)))
@@ -56,9 +65,13 @@ class Ledger:
     """The dispatch table: (owner, carrier or other quantity) -> terms."""
     capital: list[Any] = field(default_factory=list)
     """At today's value."""
+    investment: list[Any] = field(default_factory=list)
+    """What the new units cost to build."""
     annual_cost: list[Any] = field(default_factory=list)
     annual_emissions: list[Any] = field(default_factory=list)
     annual_primary_energy: list[Any] = field(default_factory=list)
+    following: list[tuple[int, Term]] = field(default_factory=list)
+    """What was charged to each total, by its number, for terms that follow a series."""
     draws: dict[str, list[Term]] = field(default_factory=lambda: defaultdict(list))
     """By carrier, what appliances take on top of the demand."""
     settings: list[pyo.Var] = field(default_factory=list)
@@ -80,9 +93,14 @@ class Ledger:
             for term in terms
         ]
 
+    def most_drawn(self, carrier: str) -> Any:
+        """The kW that all units together can take from it, in each step."""
+        return sum(term.upper_bounds() for term in self.flows(carrier) if np.all(term.factor < 0))
+
     def charge(self, term: Term, cost: Rate, kg: Rate = 0.0, primary_kwh: Rate = 0.0) -> None:
         """Book what one unit of the term in each step adds to the year's three totals."""
         totals = (self.annual_cost, self.annual_emissions, self.annual_primary_energy)
-        for total, rate in zip(totals, (cost, kg, primary_kwh), strict=True):
+        for number, rate in enumerate((cost, kg, primary_kwh)):
             if np.any(rate):
-                total += term.scaled(rate).by_step()
+                totals[number].extend(term.scaled(rate).by_step())
+                self.following += [(number, term.scaled(rate))] * bool(term.follows)

@@ -12,7 +12,7 @@ from numpy.polynomial.polynomial import polyval
 from ..cases.schema import (
     Converter,
     Efficiency,
-    FuelCell,
+    FuelLine,
     PointsCurve,
     PolynomialCurve,
     efficiency_at,
@@ -40,8 +40,7 @@ class PartLoadCurve:
 
     @classmethod
     def of(cls, unit: Converter) -> "PartLoadCurve":
-        heat = unit.heat_efficiency if isinstance(unit, FuelCell) else None
-        return cls(unit.min_load, unit.main_efficiency, heat or None)
+        return cls(unit.min_load, unit.main_efficiency, unit.recovered_efficiency or None)
 
     def flows(self, load: np.ndarray) -> np.ndarray:
         """One row for each flow, one column for each load."""
@@ -79,10 +78,12 @@ class PartLoadCurve:
         }
         pieces = []
         for start, end in pairwise([self.min_load, *sorted(kinks), 1.0]):
-            numerators = [_LOAD]
+            if isinstance(line := self.efficiency, FuelLine):
+                numerators, denominator = [line.no_load + line.slope * _LOAD], _LOAD**0
+            else:
+                numerators, denominator = [_LOAD], _polynomial(self.efficiency, start, end)
             if self.heat_efficiency is not None:
-                numerators.append(_LOAD * _polynomial(self.heat_efficiency, start, end))
-            denominator = _polynomial(self.efficiency, start, end)
+                numerators.append(numerators[0] * _polynomial(self.heat_efficiency, start, end))
             pieces.append(Piece(start, end, tuple(numerators), denominator))
         return pieces
 

@@ -7,39 +7,46 @@ import math
 from collections.abc import Sequence
 from itertools import combinations
 
+import numpy as np
 import pyomo.core as pyo
 
 from ..cases import Case, Horizon
-from ..cases.schema import CARRIERS
 from ..cases.schema.base import OBJECTIVES
-from .grid import add_demand_charges, add_standing_charges, most_import_kw
+from .design.rules import add_design, add_settings, tied_units
+from .grid import add_demand_charges, add_standing_charges
 from .ledger import Ledger
-from .plant import Plant, add_design, add_operation, add_settings, add_totals
+from .plant import Plant, add_operation, add_totals, add_year
 from .timeline import Timeline
 
 
 def build_design(case: Case, horizon: Horizon, most_kw: float) -> Plant:
     """The sizes and the bill, with no step. Its totals lack what the days add to them."""
     model, ledger = pyo.ConcreteModel(name="design"), Ledger()
-    add_design(model, case, ledger)
+    add_design(model, case, horizon, ledger)
     _order_twins(model, case)
     if case.grid:
         model.grid = pyo.Block()
-        if not horizon.is_linked:
+        if not year_days(case, horizon):
             add_demand_charges(model.grid, horizon, ledger, most_kw)
         add_standing_charges(case.grid, horizon, ledger)
     add_totals(model, case, ledger)
     return Plant(case, Timeline(horizon), model, ledger)
 
 
-def tied_units(case: Case) -> set[str | None]:
-    """Those that another unit's size or choice depends on."""
-    return {unit.at_least_size_of for unit in case.units.values()}.union(*case.one_of)
+def year_days(case: Case, horizon: Horizon) -> range:
+    """The days that are one block, with the bill inside it: where they are linked, or where a
+    rule spans them that the design cannot keep. Otherwise none."""
+    if horizon.is_linked:
+        return Timeline(horizon).cycles[0]
+    counted = np.flatnonzero((horizon.weights > 0) | horizon.months.any(axis=1))
+    return range(int(counted.max(initial=-1)) + 1 if case.has_yearly_rules else 0)
 
 
 def _order_twins(model: pyo.ConcreteModel, case: Case) -> None:
     """Of two units that differ only in name, the first is no smaller, which halves the search."""
     tied = tied_units(case)
+    # A stop that is placed for one twin is not the other's.
+    tied |= {n for n, unit in case.units.items() if any(not stop.start for stop in unit.service)}
     names = [name for name in case.units if name not in tied]
     model.twins = pyo.ConstraintList()
     for first, second in combinations(names, 2):
@@ -47,11 +54,14 @@ def _order_twins(model: pyo.ConcreteModel, case: Case) -> None:
             model.twins.add(model.unit[first].size >= model.unit[second].size)
 
 
-def build_running(case: Case, horizon: Horizon, cycles: Sequence[range]) -> Plant:
+def build_running(
+    case: Case, horizon: Horizon, cycles: Sequence[range], is_year: bool = False
+) -> Plant:
     """One `core` model for runs of days of one shape, with sizes that cost nothing.
 
     It can always be solved: a balance may be `unmet` or have a `surplus`, and a total may
-    `overshoot` its `budget`. The solver sets the budgets and puts a price on all three.
+    `overshoot` its `budget`. The solver sets the budgets and puts a price on all three. `is_year`
+    says that the one run is the `year_days`.
     """
     days = [day for cycle in cycles for day in cycle]
     time = Timeline(horizon.select(cycles[0]), horizon.select(days) if len(cycles) > 1 else None)
@@ -61,11 +71,10 @@ def build_running(case: Case, horizon: Horizon, cycles: Sequence[range]) -> Plan
         model.unit[name].size = pyo.Var(bounds=(unit.size or 0.0, case.largest_size(name)))
     add_settings(model, case, ledger)
     add_operation(model, case, time, ledger, elastic=True)
-    if case.grid and horizon.is_linked and 0 in days:  # all the charged days are in this run
-        add_demand_charges(model.grid, time.horizon, ledger, most_import_kw(model.grid))
+    if is_year:
+        add_year(model, case, time, ledger)
     add_totals(model, case, ledger)
-    for carrier in CARRIERS:
-        block = model.network[carrier]
+    for block in model.network.values():
         block.surplus = pyo.Var(time.steps, bounds=(0, math.inf))
         block.unmet.setub(math.inf)
         for step, row in block.balance.items():

@@ -11,18 +11,19 @@ from .ledger import Ledger, Term
 from .timeline import Timeline
 from .varying import up_to
 
-BY_DAY = ("entry", "spread", "above")
-"""Variables over days, which by chance may be as many as the steps."""
-
 
 def add_store(
-    block: pyo.Block, name: str, unit: Store, outage: Outage | None, time: Timeline, ledger: Ledger
-) -> None:
+    block: pyo.Block, name: str, unit: Store, outage: Outage | None, time: Timeline, ledger: Ledger,
+    power: pyo.Var | None = None,
+) -> None:  # fmt: skip
+    """`power` is its kW, where those are sized apart."""
+    ratio = unit.power_ratio if power is None else power.ub / (block.size.ub or 1)
+    most_kw = unit.power_ratio * block.size if power is None else power
     hours, size = time.step_hours, block.size.ub * time.available(name)
     kept = (1 - unit.loss_per_hour) ** hours
     # A step that only charges, or only discharges, cannot move more than the store holds.
-    most_in = min(unit.power_ratio, 1 / (unit.charge_efficiency * hours))
-    most_out = min(unit.power_ratio, kept * unit.discharge_efficiency / hours)
+    most_in = min(ratio, 1 / (unit.charge_efficiency * hours))
+    most_out = min(ratio, kept * unit.discharge_efficiency / hours)
     block.charge = pyo.Var(time.steps, bounds=up_to(most_in * size))
     block.output = pyo.Var(time.steps, bounds=up_to(most_out * size))
     block.stored = pyo.Var(time.steps, bounds=(0, block.size.ub))
@@ -55,9 +56,7 @@ def add_store(
     if unit.ageing:
         per_kwh = unit.ageing.replacement_cost / unit.ageing.cycles
         ledger.charge(Term(block.output), per_kwh * time.hours_a_year)
-    block.power = pyo.Constraint(
-        time.steps, rule=lambda b, t: b.charge[t] + b.output[t] <= unit.power_ratio * b.size
-    )
+    block.power = pyo.Constraint(time.steps, rule=lambda b, t: b.charge[t] + b.output[t] <= most_kw)
     ledger.exclusive_pairs.append(ExclusivePair(block, block.output, block.charge))
     ledger.columns[name, unit.carrier] += [Term(block.output), Term(block.charge, -1.0)]
     ledger.columns[name, "stored_kwh"].append(Term(block.stored))

@@ -121,3 +121,10 @@ def _add_ramps(block: pyo.Block, ramp: float, min_load: float, time: Timeline) -
     moves = [number for number, move in enumerate(time.moves) if move.before != move.step]
     block.ramp_up = pyo.Constraint(moves, rule=lambda _, move: limit(move, rising=True))
     block.ramp_down = pyo.Constraint(moves, rule=lambda _, move: limit(move, rising=False))
+
+
+def add_run_hours(commitment: Commitment, time: Timeline) -> None:
+    if (most := commitment.unit.max_run_hours) is not None:
+        block = commitment.block
+        hours = pyo.quicksum(Term(block.online, time.hours_a_year).by_step())
+        block.run_hours = pyo.Constraint(expr=hours <= most * block.size)

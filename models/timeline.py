@@ -11,6 +11,9 @@ import numpy as np
 
 from ..cases import Horizon
 
+NOT_BY_STEP = ("entry", "spread", "above", "in_range", "size_in_range")
+"""Variables over days or ranges of size, which by chance may be as many as the steps."""
+
 
 class Move(NamedTuple):
     """From one step to the next. The first step of a run that follows nothing is its own."""

@@ -9,11 +9,12 @@ from ..cases.schema import (
     Converter,
     ElectricCar,
     Freezer,
-    FuelBurner,
     FuelCell,
-    SolarUnit,
+    HeatRecovery,
+    Renewable,
     Store,
 )
+from ..cases.schema.units.lineup import power_name
 from .curves import add_curve
 from .ledger import Ledger, Term
 from .part_load import PartLoadCurve
@@ -24,47 +25,60 @@ from .varying import ever_positive, numbers, up_to
 
 
 def add_unit(block: pyo.Block, name: str, case: Case, time: Timeline, ledger: Ledger) -> None:
-    """To a block that has its `size`. All but appliances gain `output`, their main flow."""
+    """To a block that has its `size`. All that supply gain `output`, their main flow."""
     unit = case.units[name]
     if isinstance(unit, Appliance):
         _add_appliance(block, name, unit, time, ledger)
-        return
-    if isinstance(unit, Converter):
+    elif isinstance(unit, Converter):
         _add_converter(block, name, unit, case, time, ledger)
-    elif isinstance(unit, SolarUnit):
-        _add_solar(block, name, unit, time, ledger)
+    elif isinstance(unit, Renewable):
+        _add_renewable(block, name, unit, time, ledger)
+    elif isinstance(unit, Store):
+        blocks = block.parent_component()
+        is_apart = unit.origin and power_name(name) in blocks
+        power = blocks[power_name(name)].size if is_apart else None
+        add_store(block, name, unit, case.outage, time, ledger, power)
     else:
-        assert isinstance(unit, Store)
-        add_store(block, name, unit, case.outage, time, ledger)
-    ledger.charge(Term(block.output), unit.maintenance_cost * time.hours_a_year)
+        assert not unit.flows
+    if hasattr(block, "output"):
+        output = Term(block.output).following(time, f"capacity.{name}")
+        ledger.charge(output, unit.maintenance_cost * time.hours_a_year)
 
 
 def _add_converter(
     block: pyo.Block, name: str, unit: Converter, case: Case, time: Timeline, ledger: Ledger
 ) -> None:
+    """Its variables are as at its rated capacity. Only what it books follows the temperature."""
+
+    def book(quantity: str, term: Term) -> Term:
+        ledger.columns[name, quantity].append(own := term.following(time, f"capacity.{name}"))
+        return own
+
     block.output = pyo.Var(time.steps, bounds=up_to(block.size.ub * time.available(name)))
-    ledger.columns[name, unit.carrier].append(Term(block.output))
+    book(unit.carrier, Term(block.output))
     add_operating_limits(block, name, unit, time, ledger)
     intake, *recovered = add_curve(block, name, PartLoadCurve.of(unit), time, ledger)
-    if f"input_factor.{name}" in time.horizon.series:
-        intake = intake.scaled(time.series(f"input_factor.{name}"))
-    if isinstance(unit, FuelBurner):
-        fuel, hours = case.fuels[unit.fuel], time.hours_a_year
-        ledger.columns[name, "fuel"].append(intake)
-        ledger.charge(
-            intake,
-            fuel.price * hours,
-            fuel.emission_factor * hours,
-            fuel.primary_energy_factor * hours,
-        )
-    elif unit.input_carrier:
-        ledger.columns[name, unit.input_carrier].append(intake.scaled(-1))
+    for term in (own.following(time, f"input_factor.{name}") for own in intake):
+        if unit.input_carrier:
+            book(unit.input_carrier, term.scaled(-1))
+        else:
+            fuel, hours = case.fuels[case.fuel_of(unit) or ""], time.hours_a_year
+            rates = (fuel.price, fuel.emission_factor, fuel.primary_energy_factor)
+            ledger.charge(book("fuel", term), *(rate * hours for rate in rates))
+    if unit.auxiliary_electricity:
+        book("electricity", Term(block.output, -unit.auxiliary_electricity))
     if isinstance(unit, FuelCell):
         _add_stack_wear(block, unit, time, ledger)
-        ledger.columns[name, "heat"] += recovered
-        ledger.columns[name, "vented_heat"] = []
-        if recovered and unit.vent_heat:
-            _add_vent(block, name, recovered[0], time, ledger)
+    if isinstance(unit, HeatRecovery):
+        ledger.columns.update({(name, own): [] for own in (*unit.heat_shares, "vented_heat")})
+        for number, (carrier, share) in enumerate(unit.heat_shares.items() if recovered else ()):
+            heat = [term.scaled(share) for term in recovered[0]]
+            for term in heat:
+                book(carrier, term)
+            if unit.vent_heat:
+                vented = _add_vent(block, number, heat, time)
+                book(carrier, vented.scaled(-1))
+                book("vented_heat", vented)
 
 
 def _add_stack_wear(block: pyo.Block, unit: FuelCell, time: Timeline, ledger: Ledger) -> None:
@@ -76,16 +90,26 @@ def _add_stack_wear(block: pyo.Block, unit: FuelCell, time: Timeline, ledger: Le
         ledger.annual_cost += [idle[step] * online(block, step) for step in time.steps]
 
 
-def _add_vent(block: pyo.Block, name: str, recovered: Term, time: Timeline, ledger: Ledger) -> None:
-    available = recovered.by_step()
-    block.vented = pyo.Var(time.steps, bounds=(0, float(recovered.upper_bounds().max())))
-    block.vent_limit = pyo.Constraint(time.steps, rule=lambda b, t: b.vented[t] <= available[t])
-    ledger.columns[name, "heat"].append(Term(block.vented, -1.0))
-    ledger.columns[name, "vented_heat"].append(Term(block.vented))
+def vent_of(block: pyo.Block, number: int) -> pyo.Var | None:
+    """Of one of its grades of heat, counted from 0."""
+    return block.component(f"vented{_suffix(number)}")
 
 
-def _add_solar(
-    block: pyo.Block, name: str, unit: SolarUnit, time: Timeline, ledger: Ledger
+def _suffix(number: int) -> str:
+    return f"_{number + 1}" if number else ""
+
+
+def _add_vent(block: pyo.Block, number: int, heat: list[Term], time: Timeline) -> Term:
+    available = [sum(step) for step in zip(*(term.by_step() for term in heat), strict=True)]
+    most = sum(float(term.upper_bounds().max()) for term in heat)
+    block.add_component(f"vented{_suffix(number)}", vented := pyo.Var(time.steps, bounds=(0, most)))
+    limit = pyo.Constraint(time.steps, rule=lambda _, t: vented[t] <= available[t])
+    block.add_component(f"vent_limit{_suffix(number)}", limit)
+    return Term(vented)
+
+
+def _add_renewable(
+    block: pyo.Block, name: str, unit: Renewable, time: Timeline, ledger: Ledger
 ) -> None:
     yields = time.series(f"yield.{name}") * time.available(name)
     per_size = numbers(yields)

@@ -30,8 +30,8 @@ def first_copies(horizon: Horizon) -> list[int]:
 class RepeatedDays:
     """Without a cap, copies do best by running alike, so the merged days' bound is the year's.
 
-    Under a cap they may do better by running in different ways. The merged days then give only a
-    plant, and the bound must come from all the days.
+    Under a cap or a yearly rule they may do better by running in different ways. The merged days
+    then give only a plant, and the bound must come from all the days.
     """
 
     def __init__(
@@ -62,7 +62,7 @@ class RepeatedDays:
     def solve(self, goal: Goal, break_ties: bool = True) -> Point:
         merged = self._merged.solve(goal, break_ties)
         merged = replace(merged, solution=self._spread(merged.solution))
-        if not goal.caps:
+        if not goal.caps and not self._case.has_yearly_rules:
             return replace(merged, tie_bound=None)
         apart = self._apart.solve(goal, break_ties)
         seconds = merged.seconds + apart.seconds

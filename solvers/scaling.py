@@ -13,7 +13,7 @@ import pandas as pd
 from pydantic import BaseModel
 
 from ..cases import Case, Horizon
-from ..cases.schema import CARRIERS, FuelBurner
+from ..cases.schema import CostTable, Network
 from .solution import Goal, Objective, Point, Solution
 
 _TYPICAL_PEAK, _TYPICAL_PRICE = 512, 0.125
@@ -27,7 +27,9 @@ KEY_DIMENSIONS = {
         POWER,
     ),
     **dict.fromkeys(
-        ("fixed_cost", "start_cost", "standing_charge_per_month", "standing_charge_per_day"), MONEY
+        ("fixed_cost", "start_cost", "standing_charge_per_month", "standing_charge_per_day",
+         "capital_budget"),
+        MONEY,
     ),
     **dict.fromkeys(
         ("price", "maintenance_cost", "maintenance_per_size", "replacement_cost",
@@ -38,7 +40,7 @@ KEY_DIMENSIONS = {
 """Of the keys that the model reads, but for `capital_cost`, whose dimension has its exponent."""
 _SERIES_DIMENSIONS = {
     "demand.": POWER, "grid.import_price": PRICE, "grid.export_price": PRICE,
-    "grid.demand_rate.": PRICE,
+    "grid.demand_rate.": PRICE, "price.": PRICE,
 }  # fmt: skip
 _PLAIN_COLUMNS = ("day", "hour", "weight")
 
@@ -54,28 +56,33 @@ class Scale:
 
     @classmethod
     def of(cls, case: Case, horizon: Horizon) -> Self:
-        peak = max(float(horizon.demand(carrier).max()) for carrier in CARRIERS)
+        peak = horizon.peak_kw
         power = _unit(
             peak or max((u.size or 0 for u in case.units.values()), default=0), _TYPICAL_PEAK
         )
-        prices = [
-            case.fuels[u.fuel].price for u in case.units.values() if isinstance(u, FuelBurner)
-        ]
-        prices += [np.abs(horizon.series.get("grid.import_price", 0)).mean()]
+        prices = [*case.bought_prices, np.abs(horizon.series.get("grid.import_price", 0)).mean()]
         # Where energy is free, the dearest unit's capital stands in, spread over its hours.
-        dearest = max((unit.capital_cost for unit in case.units.values()), default=0)
+        dearest = max((unit.typical_capital_cost for unit in case.units.values()), default=0)
         price = max(map(abs, prices)) or dearest / 10_000
         return cls(power * _unit(float(price), _TYPICAL_PRICE), power)
 
     def applied(self, case: Case, horizon: Horizon) -> tuple[Case, Horizon]:
         if self == Scale():
             return case, horizon
+        return self._table(case), self._horizon(horizon, "")
+
+    def applied_to_grid(self, case: Case, horizon: Horizon) -> tuple[Case, Horizon]:
+        """With only its tariff restated. For `money` alone, the whole bill is divided by it."""
+        grid = case.grid and self._table(case.grid)
+        return case.model_copy(update={"grid": grid}), self._horizon(horizon, "grid.")
+
+    def _horizon(self, horizon: Horizon, start: str) -> Horizon:
         series = dict(horizon.series)
         for name in series:
             for prefix, dimension in _SERIES_DIMENSIONS.items():
-                if name.startswith(prefix):
+                if name.startswith(prefix) and name.startswith(start):
                     series[name] = series[name] / self._factor(*dimension)
-        return self._table(case), replace(horizon, series=series)
+        return replace(horizon, series=series)
 
     def total(self, objective: Objective) -> float:
         return self.money if objective == "cost" else self.power
@@ -114,11 +121,22 @@ class Scale:
     def _factor(self, money: float, power: float) -> float:
         return self.money**money * self.power**power
 
+    def _network(self, network: Network) -> Network:
+        """The grid's `import_price` is in the series; this one is not."""
+        price = network.import_price and network.import_price / self._factor(*PRICE)
+        return self._table(network).model_copy(update={"import_price": price})
+
     def _table(self, table: T) -> T:
         changed: dict[str, Any] = {}
         for key, value in table:
-            if isinstance(value, BaseModel):
+            if isinstance(value, CostTable):
+                sizes = tuple(size / self._factor(*POWER) for size in value.size)
+                prices = tuple(price / self._factor(*PRICE) for price in value.value)
+                changed[key] = value.model_copy(update={"size": sizes, "value": prices})
+            elif isinstance(value, BaseModel):
                 changed[key] = self._table(value)
+            elif key == "carriers" and isinstance(value, dict):
+                changed[key] = {name: self._network(item) for name, item in value.items()}
             elif key in ("units", "fuels", "components"):
                 changed[key] = {name: self._table(item) for name, item in value.items()}
             elif key == "capital_cost":

@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ..cases import Case, Horizon
-from ..cases.schema import CARRIERS, Carrier
 from ..models.plant import UNMET
 from ..models.timeline import Timeline
 from .certified.point import PointSolver
@@ -57,19 +56,32 @@ def explain_shortfall(
             return NoFeasiblePlant(
                 f"{case.name}: the sizes contradict each other. Check size, min_size, module_size "
                 "and at_least_size_of against max_size and roof.area_m2."
+                + "".join(f" {cure}" for cure in _other_cures(case))
             )
         if plant is None:
             return NoFeasiblePlant(head)
         extent = "in all" if part.is_exact and len(part.days) == horizon.days else "at least"
         lines: list[str] = []
-        for carrier in CARRIERS:
+        for carrier in horizon.carriers:
             unmet = plant.dispatch[f"{UNMET}.{carrier}"].to_numpy().reshape(len(part.days), -1)
             shown = _SHOWN * solver.scale.power
             lines += _lines(horizon, part.days, carrier, unmet * (unmet > shown), shown, extent)
         if lines:
             cure = "Raise a max_size or the grid's limit, lower a min_load, or add a unit."
-            return NoFeasiblePlant("\n".join([head, *lines, cure]))
+            return NoFeasiblePlant("\n".join([head, *lines, cure, *_other_cures(case)]))
     return None
+
+
+def _other_cures(case: Case) -> Iterator[str]:
+    if case.redundancy:
+        yield (
+            f"For redundancy, the other converters must cover the peak of "
+            f"{' and '.join(case.redundancy)} while the largest is out: raise a max_count."
+        )
+    if case.finance.capital_budget is not None:
+        yield "finance.capital_budget may be too low."
+    if any(getattr(unit, "max_run_hours", None) is not None for unit in case.units.values()):
+        yield "A max_run_hours may be too low."
 
 
 def _least_short(solver: PointSolver, is_exact: bool) -> tuple[Solution | None, bool]:
@@ -117,7 +129,7 @@ def _cut_out(case: Case, horizon: Horizon, days: list[int], is_exact: bool) -> _
 def _hard_days(year: Horizon) -> list[int]:
     """Those of each carrier's least load, and of its peak in the year and in each unit's stops."""
     stops = [own == 0 for name, own in year.series.items() if name.startswith("available.")]
-    loads = [load for carrier in CARRIERS if (load := year.demand(carrier)).any()]
+    loads = [load for carrier in year.carriers if (load := year.demand(carrier)).any()]
     scores = [score for load in loads for score in (-load, load, *(load * own for own in stops))]
     return sorted({int(score.max(axis=1).argmax()) for score in scores} or {0})
 
@@ -125,7 +137,7 @@ def _hard_days(year: Horizon) -> list[int]:
 def _heavy_spells(year: Horizon) -> list[int]:
     """The days of each carrier's heaviest spell."""
     spell = np.ones(min(_SPELL_DAYS, year.days))
-    totals = (np.convolve(year.demand(c).sum(axis=1), spell, "valid") for c in CARRIERS)
+    totals = (np.convolve(year.demand(c).sum(axis=1), spell, "valid") for c in year.carriers)
     firsts = [int(own.argmax()) for own in totals if own.any()] or [0]
     return sorted({first + day for first in firsts for day in range(len(spell))})
 
@@ -133,7 +145,7 @@ def _heavy_spells(year: Horizon) -> list[int]:
 def _lines(
     horizon: Horizon,
     days: list[int],
-    carrier: Carrier,
+    carrier: str,
     short_kw: np.ndarray,
     noise: float,
     extent: str,

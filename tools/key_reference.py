@@ -13,7 +13,7 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from trigen.cases.loading.template import inline
-from trigen.cases.messages import tables_in
+from trigen.cases.messages import by_carrier, tables_in
 from trigen.cases.schema import Case
 from trigen.cases.schema.meanings import meanings
 
@@ -103,9 +103,10 @@ def row(key: str, table: Table) -> str:
 
 def places(table: Table, path: str = "") -> Iterator[tuple[Table, str]]:
     """Every table inside this one, with the key that holds it."""
-    for key, field in table.model_fields.items():
-        here = path + key + (".NAME" if get_origin(field.annotation) is dict else "")
-        for inner in dict.fromkeys(tables_in(field.annotation)):
+    annotations = {key: field.annotation for key, field in table.model_fields.items()}
+    for key, annotation in (annotations | {"CARRIER": by_carrier(table)}).items():
+        here = path + key + (".NAME" if get_origin(annotation) is dict else "")
+        for inner in dict.fromkeys(tables_in(annotation)):
             yield inner, here
             yield from places(inner, f"{here}.")
 

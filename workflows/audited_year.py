@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..cases import Case, Horizon, InputError
 from ..cases.messages import hint, quoted
-from ..cases.schema import CARRIERS, Store
+from ..cases.schema import Store
 from ..postprocess.audit import audit
 from ..postprocess.money.accounts import Accounts, annual_accounts
 from ..solvers.heuristics.simulation import refill_rates
@@ -68,10 +68,11 @@ class YearRun:
     def dumped_share(self) -> float:
         """Vented heat, over all the heat that the units produce."""
         vented = made = 0.0
+        grades = {"heat"}.union(*(getattr(u, "heat_shares", ()) for u in self.case.units.values()))
         for name, unit in self.case.units.items():
             vented += self.kwh(f"{name}.vented_heat")
             if not isinstance(unit, Store):
-                made += max(self.kwh(f"{name}.heat"), 0)
+                made += sum(max(self.kwh(f"{name}.{grade}"), 0) for grade in sorted(grades))
         return vented / (made + vented) if vented > 0 else 0.0
 
     def kwh(self, column: str) -> float:
@@ -89,6 +90,7 @@ def dated_table(
 
 def built(case: Case, sizes: Mapping[str, float]) -> Case:
     """A unit that is not named has its fixed size, or is left out."""
+    sizes = case.spread(sizes)
     if unknown := sizes.keys() - case.units.keys():
         name = min(unknown)
         raise InputError(f"{case.name}: {quoted(name)} is not a unit{hint(name, case.units)}")
@@ -106,7 +108,7 @@ def in_order(year: Horizon) -> Horizon:
 
 def served(year: Horizon, unmet: Mapping[str, np.ndarray]) -> Horizon:
     """With only the demand that was met."""
-    met = {f"demand.{carrier}": year.demand(carrier) - unmet[carrier] for carrier in CARRIERS}
+    met = {f"demand.{carrier}": year.demand(carrier) - kw for carrier, kw in unmet.items()}
     return replace(year, series=year.series | met)
 
 
@@ -122,11 +124,11 @@ def audited_run(
 ) -> YearRun:  # fmt: skip
     """Only a demand can go unmet. If a unit lacked its input, the audit says so."""
     short: dict[str, np.ndarray] = {}
-    for carrier in CARRIERS:
+    for carrier in year.carriers:
         kw, demand = unmet[carrier], year.demand(carrier)
         short[carrier] = np.where(kw > _UNMET_NOISE * demand.max(), np.minimum(kw, demand), 0)
     met = served(year, short)
-    dispatch = dispatch.assign(**{f"demand.{c}": 0 - met.demand(c).ravel() for c in CARRIERS})
+    dispatch = dispatch.assign(**{f"demand.{c}": 0 - met.demand(c).ravel() for c in short})
     sizes = sizes_of(case)
     accounts = annual_accounts(case, met, sizes, dispatch)
     faults = audit(case, met, Solution(sizes, dispatch, accounts.cost, accounts.emissions_kg))

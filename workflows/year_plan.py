@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ..cases import Case, Horizon
-from ..cases.schema import Converter, FuelBurner, Store
+from ..cases.schema import Converter, Store
+from ..postprocess.money.accounts import purchases
 from ..postprocess.money.schedule import Schedule
 from ..postprocess.results.result import Result
 from ..solvers.rolling import Plan
@@ -44,7 +45,12 @@ def plan_of(result: Result, number: int, case: Case) -> Plan:
         elif isinstance(unit, Converter) and unit.start_cost and unit.min_load:
             running[name] = schedule.on(name)[stand_ins, 0]
     daily_kg, peaks = _daily_kg(result.case, schedule), expected_peaks(horizon, plant.dispatch)
-    return Plan(_carbon_price(result, number), daily_kg[stand_ins], peaks, levels, running)
+    hours = {
+        name: schedule.on(name)[stand_ins].sum(axis=1) * horizon.step_hours
+        for name, unit in case.units.items()
+        if isinstance(unit, Converter) and unit.max_run_hours is not None
+    }
+    return Plan(_carbon_price(result, number), daily_kg[stand_ins], peaks, levels, running, hours)
 
 
 def expected_peaks(horizon: Horizon, dispatch: pd.DataFrame) -> dict[int, np.ndarray]:
@@ -61,9 +67,8 @@ def expected_peaks(horizon: Horizon, dispatch: pd.DataFrame) -> dict[int, np.nda
 def _daily_kg(case: Case, schedule: Schedule) -> np.ndarray:
     horizon = schedule.horizon
     kg = np.zeros((horizon.days, horizon.steps_per_day))
-    for name, unit in case.units.items():
-        if isinstance(unit, FuelBurner):
-            kg += schedule[f"{name}.fuel"] * case.fuels[unit.fuel].emission_factor
+    for purchase in purchases(case, schedule):
+        kg += purchase.kw * purchase.emission_factor
     if case.grid:
         flow = schedule["grid.electricity"]
         counted = flow if case.grid.credit_exports else np.maximum(flow, 0)

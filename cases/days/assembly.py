@@ -1,5 +1,6 @@
 """From a case to the days that are optimised."""
 
+import math
 from dataclasses import replace
 from datetime import timedelta
 from pathlib import Path
@@ -8,6 +9,7 @@ import numpy as np
 
 from ..demand.appliances import plugged_series
 from ..demand.buildings import building_demand
+from ..demand.declared import with_declared
 from ..demand.metered import DemandFile, read_demand
 from ..errors import InputError
 from ..horizon import Horizon
@@ -15,12 +17,13 @@ from ..loading.idle_keys import idle_key_notes
 from ..loading.notes import case_notes
 from ..plausibility import plausibility_warnings
 from ..reading.times.zones import standard_offset
-from ..schema import CARRIERS, Carrier, Case, Demand
+from ..schema import CARRIERS, Case, Demand
 from ..tariffs.rates import grids, typed_tariff_series, year_tariff_series
 from ..weather.climate import climate_year
 from ..weather.formats import read_weather
 from ..weather.hourly import COMMON_YEAR, WeatherYear
 from ..weather.series import in_steps, typed_weather_series, year_weather_series
+from ..weather.sources import source_series, typed_yields
 from .linking import typed_with_links, with_links
 from .outage import FINEST_MINUTES, with_outages
 from .reduction import reduce_year
@@ -67,7 +70,8 @@ def build_year(case: Case, measured: DemandFile | None = None) -> Horizon | None
     series |= year_weather_series(case, weather, dates, steps)
     series |= plugged_series(case, len(dates), steps)
     notes = [note for source in (measured, weather) if source for note in source.notes]
-    loads = dict(measured.loads) if measured else {}
+    yields, yield_notes = source_series(case, len(dates), steps, dates)
+    loads = dict(measured.loads if measured else {"electricity": np.zeros((len(dates), steps))})
     if case.demand.building:
         assert weather is not None
         # Totals are for a whole year, even where the meters cover only a part.
@@ -80,7 +84,9 @@ def build_year(case: Case, measured: DemandFile | None = None) -> Horizon | None
                 notes.append(
                     f"{carrier} has no meter, and is the built-in {case.demand.building}'s"
                 )
-    series |= {f"demand.{carrier}": loads[carrier] for carrier in CARRIERS}
+    loads, part_notes = with_declared(case, loads)
+    series |= yields | {f"demand.{carrier}": kw for carrier, kw in loads.items()}
+    notes += [*yield_notes, *part_notes]
     year = Horizon(
         series=series,
         weights=np.ones(len(dates)),
@@ -92,7 +98,7 @@ def build_year(case: Case, measured: DemandFile | None = None) -> Horizon | None
     return replace(year, series=series | available, notes=(*year.notes, *notes))
 
 
-def _unmetered(demand: Demand, measured: DemandFile | None) -> list[Carrier]:
+def _unmetered(demand: Demand, measured: DemandFile | None) -> list[str]:
     metered = {*demand.meters, *(measured.readings if measured else ())}
     return [carrier for carrier in CARRIERS if carrier not in metered]
 
@@ -104,7 +110,7 @@ def _read_inputs(
     problems: list[str] = []
     try:
         if case.demand and case.demand.has_files:
-            measured = measured or read_demand(case.demand)
+            measured = measured or read_demand(case.demand, case.carrier_names)
     except InputError as error:
         problems += error.problems
     try:
@@ -129,8 +135,12 @@ def _utc_offset(case: Case) -> float | None:
 
 def _typed_horizon(case: Case) -> Horizon:
     days = case.days
-    steps = steps_needed(days, grids(case).values())
-    series = {f"demand.{carrier}": day_values(days, carrier, steps) for carrier in CARRIERS}
+    steps = math.lcm(
+        steps_needed(days, grids(case).values()), *map(len, typed_yields(case).values())
+    )
+    series = {f"demand.{name}": day_values(days, name, steps) for name in case.carrier_names}
+    yields, notes = source_series(case, len(days), steps)
+    series |= yields
     sun, air = (day_values(days, key, steps) for key in ("irradiance", "temperature"))
     series |= typed_weather_series(case, sun, air)
     series |= plugged_series(case, len(days), steps)
@@ -141,7 +151,7 @@ def _typed_horizon(case: Case) -> Horizon:
         weights=weights,
         labels=tuple(day.name or f"day {number}" for number, day in enumerate(days, 1)),
         months=day_months(days),
-        notes=_warnings(case, series, weights.sum()),
+        notes=(*notes, *_warnings(case, series, weights.sum())),
     )
 
 
@@ -153,6 +163,6 @@ def _warnings(case: Case, series: dict[str, np.ndarray], days: float) -> tuple[s
             f"{what} {days:g} days, not 365 or 366: running costs and emissions are for those "
             "days, but capital is for a whole year"
         )
-    if not any(series[f"demand.{carrier}"].any() for carrier in CARRIERS):
+    if not any(series[f"demand.{carrier}"].any() for carrier in case.carrier_names):
         notes.append("every demand is zero")
     return (*case_notes(case, series), *notes)

@@ -6,9 +6,10 @@ from ..horizon import Horizon
 from ..tariffs.profiles import resampled
 
 # Roughly what a kWh of each carrier is worth, so that the costliest swings count most.
-_WORTH = {"demand.electricity": 1.0, "demand.heat": 0.4, "demand.cooling": 0.3}
+_WORTH, _USUAL_WORTH = {"demand.electricity": 1.0, "demand.cooling": 0.3}, 0.4
 # The weights of the other series; the demand that counts most has 1.
 _WEIGHTS = {"grid.import_price": 1.0, "grid.": 0.5, "yield.": 0.25, "input_factor.": 0.25}
+_WEIGHTS |= {"capacity.": 0.25}
 # So far apart that days of different tariffs are the last to be joined.
 _PATTERN_DISTANCE = 1e4
 _MAX_FEATURE_STEPS = 24
@@ -56,7 +57,8 @@ def _varies(rows: np.ndarray, patterns: np.ndarray) -> bool:
 
 def _weights(features: dict[str, np.ndarray]) -> dict[str, float]:
     """tsam brings each series to the range 0 to 1 before it applies these."""
-    swings = {name: _WORTH[name] * np.ptp(features[name]) for name in features if name in _WORTH}
+    demands = [name for name in features if name.startswith("demand.")]
+    swings = {name: _WORTH.get(name, _USUAL_WORTH) * np.ptp(features[name]) for name in demands}
     weights = {
         name: max(0.05, float(np.sqrt(swing / max(swings.values()))))
         for name, swing in swings.items()

@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from ..horizon import Horizon
-from ..schema import CARRIERS
 from ..schema.times import MINUTES_PER_DAY
 from ..tariffs.profiles import by_step, resampled
 
@@ -23,7 +22,7 @@ def coarsened(
         return year
     extreme = np.isin(range(year.days), list(extremes))
     series = {name: resampled(name, values, steps) for name, values in year.series.items()}
-    for carrier in CARRIERS:
+    for carrier in year.carriers:
         name = f"demand.{carrier}"
         highest = by_step(year.series[name], steps).max(axis=-1)
         load = _with_peaks(series[name], highest, extreme, patterns)

@@ -8,18 +8,17 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ..horizon import Horizon
 from ..schema import (
-    CARRIERS,
-    AbsorptionChiller,
-    Carrier,
     Case,
     Converter,
+    ElectricBoiler,
     ElectricChiller,
-    FuelCell,
+    Generator,
     HeatPump,
-    SolarUnit,
+    Renewable,
     Store,
     efficiency_at,
 )
+from ..schema.carriers import grades_below
 from ..schema.times import MONTHS
 from .service import stops_by_unit
 
@@ -32,11 +31,14 @@ HEAT_PUMP_TOLERANCE = 0.05
 # A stretch that a store might shave counts if it is this much heavier than any within a day.
 _MIDNIGHT_HOURS, _MIDNIGHT_EXCESS = (2, 4, 8), 1.05
 _DULL = ", little sun"
+WITH = " with "
+"""Joins the names of carriers whose loads fall on the same units."""
 
 
 def peak_days(year: Horizon) -> Reasons:
     """Where a peak recurs, the day that serves most carriers, and then the busiest."""
-    loads = {carrier: year.demand(carrier) for carrier in CARRIERS if year.demand(carrier).any()}
+    loads = {carrier: year.demand(carrier) for carrier in year.carriers}
+    loads = {carrier: load for carrier, load in loads.items() if load.any()}
     at_peak = {carrier: load.max(axis=1) == load.max() for carrier, load in loads.items()}
     served = np.sum(list(at_peak.values()), axis=0)
     peaks: dict[int, list[str]] = {}
@@ -63,8 +65,9 @@ def with_service_days(case: Case, year: Horizon, kept: Reasons) -> Reasons:
     needs = []
     for name, is_out in stops_by_unit(case, year).items():
         unit = case.units[name]
-        carriers: list[Carrier] = ["heat"] if isinstance(unit, FuelCell) else []
-        for carrier in (unit.carrier, *carriers):
+        supplied = (unit.carrier, *(unit.heat_shares if isinstance(unit, Converter) else ()))
+        lower = (own for name in supplied for own in grades_below(case.carriers, name))
+        for carrier in dict.fromkeys((*supplied, *lower)):
             if (scores := (year.demand(carrier) * is_out).max(axis=1)).any():
                 needs.append((f"{carrier} peak without {name}", _near_top(scores, 0)))
     return _covering(kept, needs)
@@ -124,7 +127,7 @@ def design_days(case: Case, year: Horizon) -> dict[str, Horizon]:
         # Stops have days of their own.
         series |= {key: 1 + 0 * series[key] for key in series if key.startswith("available.")}
         for unit_name, unit in case.units.items():
-            if isinstance(unit, SolarUnit) and unit.carrier == "heat":
+            if isinstance(unit, Renewable) and unit.carrier != "electricity":
                 key = f"yield.{unit_name}"
                 series[key] = year.series[key].min(axis=0, keepdims=True)
         day = Horizon(series, np.zeros(1), (f"design day for {name}",), np.zeros((1, 12), bool))
@@ -150,15 +153,13 @@ def billed_peaks(case: Case, year: Horizon) -> Iterator[tuple[float, np.ndarray]
 
 def _imports(case: Case, year: Horizon) -> list[tuple[float, np.ndarray]]:
     """The import with no plant, with electric cooling, and with electric heating too."""
-    units = [case.baseline.cooling, case.baseline.heat, *case.units.values()]
-    chiller = next((unit for unit in units if isinstance(unit, ElectricChiller)), None)
-    heat_pump = next((unit for unit in units if isinstance(unit, HeatPump)), None)
-    imports = [(0.0, year.demand("electricity"))]
-    if chiller:
-        imports.append((0.0, imports[-1][1] + _intake(case, year, chiller)))
-    if heat_pump:
-        tolerance = 0.0 if heat_pump is case.baseline.heat else HEAT_PUMP_TOLERANCE
-        imports.append((tolerance, imports[-1][1] + _intake(case, year, heat_pump)))
+    usual, imports = case.baseline.units.values(), [(0.0, year.demand("electricity"))]
+    for kinds in ((ElectricChiller,), (HeatPump, ElectricBoiler)):
+        units = [unit for unit in (*usual, *case.units.values()) if isinstance(unit, kinds)]
+        if firsts := {unit.carrier: unit for unit in reversed(units)}.values():
+            is_sure = ElectricChiller in kinds or any(own is u for own in firsts for u in usual)
+            drawn = sum(_intake(case, year, unit) for unit in firsts)
+            imports.append((0.0 if is_sure else HEAT_PUMP_TOLERANCE, imports[-1][1] + drawn))
     return imports
 
 
@@ -172,23 +173,36 @@ def _intake(case: Case, year: Horizon, unit: Converter) -> np.ndarray:
 def _stresses(case: Case, year: Horizon) -> Iterator[tuple[str, np.ndarray, bool]]:
     """Loads that the plant must carry, and whether a store can help with each."""
     stored = {unit.carrier for unit in case.units.values() if isinstance(unit, Store)}
-    absorbers = [unit for unit in case.units.values() if isinstance(unit, AbsorptionChiller)]
-    loads: list[tuple[str, Carrier, np.ndarray]] = [
-        (carrier, carrier, year.demand(carrier)) for carrier in ("heat", "cooling")
-    ]
-    if absorbers:
-        both = year.demand("heat") + _intake(case, year, absorbers[0])
-        loads.append(("heat with cooling", "heat", both))
+    loads = [(name, name, year.demand(name)) for name in year.carriers if name != "electricity"]
+    loads += _shared_loads(case, year)
     if case.grid is None or case.grid.max_import_kw is not None:
         loads += [("electricity", "electricity", load) for _, load in _imports(case, year)]
     for name, carrier, load in loads:
         yield name, load, carrier in stored
         for unit_name, unit in case.units.items():
-            if isinstance(unit, SolarUnit) and unit.carrier == carrier:
+            if unit.carrier == carrier and f"capacity.{unit_name}" in year.series:
+                yield f"{name} for {unit_name}", load / year.series[f"capacity.{unit_name}"], False
+            if isinstance(unit, Renewable) and unit.carrier == carrier:
                 sun = year.series[f"yield.{unit_name}"]
                 # Beyond the size that matches the load's energy, more panels pick the same days.
                 size = min(case.largest_size(unit_name), load.sum() / (sun.sum() or 1))
                 yield name + _DULL, load - size * sun, carrier in stored
+
+
+def _shared_loads(case: Case, year: Horizon) -> Iterator[tuple[str, str, np.ndarray]]:
+    """A carrier's own demand, with those that it may be let down to or drive a unit for."""
+    converters = [u for u in case.units.values() if isinstance(u, Converter)]
+    for carrier in (name for name in year.carriers if name != "electricity"):
+        names = [carrier, *grades_below(case.carriers, carrier)]
+        load = sum((year.demand(name) for name in names[1:]), year.demand(carrier))
+        if len(names) > 1:
+            yield WITH.join(names), carrier, load
+        driven = [
+            u for u in converters if u.input_carrier in names and not isinstance(u, Generator)
+        ]
+        if firsts := {unit.carrier: unit for unit in reversed(driven)}:
+            drawn = sum(_intake(case, year, unit) for unit in firsts.values())
+            yield WITH.join([*names, *firsts]), carrier, load + drawn
 
 
 def _heaviest(load: np.ndarray, steps: int) -> np.ndarray:

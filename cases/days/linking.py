@@ -8,7 +8,7 @@ import numpy as np
 from ..errors import InputError
 from ..horizon import Horizon
 from ..messages import dotted, warning
-from ..schema import CARRIERS, Case, Converter, FuelBurner, Store
+from ..schema import Case, Converter, Store
 from .extremes import peaks_over_midnight
 
 _KEPT_OVER_A_DAY = 0.5  # a store that keeps less is no use for the day after
@@ -52,7 +52,7 @@ def typed_with_links(case: Case, typed: Horizon) -> Horizon:
 def reasons_to_link(case: Case, year: Horizon) -> Iterator[str]:
     for name in long_stores(case, year):
         yield f"{dotted(('units', name))} can carry energy from day to day"
-    daily_kwh = sum(24 * year.demand(carrier).mean() for carrier in CARRIERS)
+    daily_kwh = sum(24 * year.demand(carrier).mean() for carrier in year.carriers)
     for name, unit in case.units.items():
         if isinstance(unit, Converter) and unit.min_load > 0 and case.largest_size(name) > 0:
             if unit.start_cost > _START_SHARE * daily_kwh * _going_price(case, year):
@@ -67,15 +67,20 @@ def reasons_to_link(case: Case, year: Horizon) -> Iterator[str]:
 
 def long_stores(case: Case, year: Horizon) -> list[str]:
     """Those that can hold a day's demand, and are there already or cheap; on an island, any."""
-    names = []
+    names, for_power = [], {"electricity"}
+    for unit in case.units.values():
+        if isinstance(unit, Converter) and unit.carrier == "electricity" and unit.input_carrier:
+            for_power.add(unit.input_carrier)
     for name, unit in case.units.items():
         if not isinstance(unit, Store) or (1 - unit.loss_per_hour) ** 24 < _KEPT_OVER_A_DAY:
             continue
         usable = case.largest_size(name) * (unit.max_level - unit.min_level)
         is_large = usable * unit.discharge_efficiency > 24 * year.demand(unit.carrier).mean()
-        yearly = unit.capital_cost * (1 / case.finance.years + case.finance.interest_rate / 2)
+        yearly = unit.typical_capital_cost * (
+            1 / case.finance.years + case.finance.interest_rate / 2
+        )
         is_cheap = unit.size is not None or yearly < _CYCLES_A_YEAR * _going_price(case, year)
-        if (is_large and is_cheap) or (usable and unit.carrier == "electricity" and not case.grid):
+        if (is_large and is_cheap) or (usable and unit.carrier in for_power and not case.grid):
             names.append(name)
     return names
 
@@ -84,5 +89,4 @@ def _going_price(case: Case, year: Horizon) -> float:
     """Of a kWh that is bought: from the grid, or else as the dearest fuel."""
     if case.grid:
         return float(np.abs(year.series["grid.import_price"]).mean())
-    burners = [unit for unit in case.units.values() if isinstance(unit, FuelBurner)]
-    return max((case.fuels[unit.fuel].price for unit in burners), default=0.0)
+    return max(case.bought_prices, default=0.0)

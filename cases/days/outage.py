@@ -9,7 +9,7 @@ from typing import Self
 import numpy as np
 
 from ..horizon import Horizon
-from ..schema import CARRIERS, Carrier, Case, Converter, FuelBurner, SolarUnit, efficiency_at
+from ..schema import Case, Converter, FuelBurner, Renewable, efficiency_at
 from ..schema.case import Outage
 from ..schema.times import MINUTES_PER_DAY
 
@@ -53,7 +53,7 @@ class Starts:
     def series(self) -> dict[str, np.ndarray]:
         """By step, what holds while the grid is away."""
         outage, series = self.outage, {name: v.ravel() for name, v in self.days.series.items()}
-        for carrier in CARRIERS:
+        for carrier in self.days.carriers:
             share = outage.load_share * (carrier in outage.carriers)
             series[f"demand.{carrier}"] = share * series[f"demand.{carrier}"]
         return {
@@ -115,7 +115,7 @@ def first_starts(case: Case, starts: Starts) -> list[int]:
     A fuel cell with a minimum load also gets the lightest.
     """
     found: list[np.intp] = []
-    for carrier in CARRIERS:
+    for carrier in case.carrier_names:
         for load in _net_loads(case, starts, carrier):
             energy = _totals(starts, np.maximum(load, 0))
             holds_peak = _totals(starts, load == load.max()) > 0
@@ -134,7 +134,7 @@ def _totals(starts: Starts, values: np.ndarray) -> np.ndarray:
     return total
 
 
-def _net_loads(case: Case, starts: Starts, carrier: Carrier) -> Iterator[np.ndarray]:
+def _net_loads(case: Case, starts: Starts, carrier: str) -> Iterator[np.ndarray]:
     """What is left for stores and new units: with the least sun that may be built, and the most."""
     load = starts.series[f"demand.{carrier}"] + _drawn(case, starts, carrier)
     if not load.any():
@@ -145,16 +145,16 @@ def _net_loads(case: Case, starts: Starts, carrier: Carrier) -> Iterator[np.ndar
     suns = {
         name: starts.series[f"yield.{name}"] * _available(starts, name)
         for name, unit in case.units.items()
-        if isinstance(unit, SolarUnit) and unit.carrier == carrier
+        if isinstance(unit, Renewable) and unit.carrier == carrier
     }
     yield load - sum((case.units[name].size or 0) * sun for name, sun in suns.items())
     yield load - sum(case.largest_size(name) * sun for name, sun in suns.items())
 
 
-def _drawn(case: Case, starts: Starts, source: Carrier) -> np.ndarray:
+def _drawn(case: Case, starts: Starts, source: str) -> np.ndarray:
     """What heat pumps and chillers take from `source`, if the others do all that they can."""
     drawn = np.zeros(starts.count)
-    for carrier in CARRIERS:
+    for carrier in case.carrier_names:
         left, units = starts.series[f"demand.{carrier}"], _converters(case, carrier)
         # Boilers come first, and absorption chillers last, as their heat may not be there.
         for name in sorted(units, key=lambda name: units[name].input_carrier or ""):
@@ -166,7 +166,7 @@ def _drawn(case: Case, starts: Starts, source: Carrier) -> np.ndarray:
     return drawn
 
 
-def _converters(case: Case, carrier: Carrier) -> dict[str, Converter]:
+def _converters(case: Case, carrier: str) -> dict[str, Converter]:
     return {
         name: unit
         for name, unit in case.units.items()
@@ -175,7 +175,7 @@ def _converters(case: Case, carrier: Carrier) -> dict[str, Converter]:
 
 
 def _available(starts: Starts, name: str) -> np.ndarray | int:
-    return starts.series.get(f"available.{name}", 1)
+    return starts.series.get(f"available.{name}", 1) * starts.series.get(f"capacity.{name}", 1)
 
 
 def _fitting(steps: int, outage: Outage) -> int:

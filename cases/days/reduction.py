@@ -14,6 +14,7 @@ from ..tariffs.rates import grids, series_files, tariff_steps
 from .clustering import cluster_days
 from .coarsening import coarsened
 from .extremes import (
+    WITH,
     Reasons,
     billed_peaks,
     design_days,
@@ -50,7 +51,7 @@ def reduce_year(case: Case, year: Horizon) -> Horizon:
     designs = {} if count == "seasons" else design_days(case, year)
     # A store that carries a load through its worst days need not get through them for ever.
     carried = {case.units[name].carrier for name in long_stores(case, year) if is_linked}
-    designs = {load: day for load, day in designs.items() if load.split()[0] not in carried}
+    designs = {load: day for load, day in designs.items() if load.partition(WITH)[0] not in carried}
     if count != "seasons":
         kept = with_stress_days(case, fine, kept, covered=designs)
     kept = kept | {day: why for day, why in extra.items() if day not in kept}

@@ -8,7 +8,7 @@ import numpy as np
 from ..errors import InputError
 from ..horizon import Horizon
 from ..messages import dotted
-from ..schema import Case, SizedUnit, SolarUnit
+from ..schema import Case, Renewable, SizedUnit
 from ..schema.units.service import Service
 
 
@@ -17,11 +17,14 @@ def service_series(case: Case, year: Horizon) -> tuple[dict[str, np.ndarray], li
     units = {name: unit for name, unit in case.units.items() if unit.service}
     out = {name: np.zeros(year.days * year.steps_per_day, dtype=bool) for name in units}
     stops = [(name, stop) for name, unit in units.items() for stop in unit.service]
+    like = {
+        name: case.members(unit.origin) if unit.origin else [name] for name, unit in units.items()
+    }
     notes = []
     for name, stop in sorted(stops, key=lambda own: (own[1].start is None, -own[1].hours)):
         place = dotted(("units", name, "service"))
         if stop.start is None:
-            day = _least_missed(case, year, name, stop, out)
+            day = _least_missed(case, year, name, stop, out, like[name])
             notes.append(f"{place}: {stop.hours:g} hours are placed from {year.labels[day]}")
             out[name][_steps(year, day, 0, stop.hours)] = True
             continue
@@ -31,7 +34,9 @@ def service_series(case: Case, year: Horizon) -> tuple[dict[str, np.ndarray], li
         hour, minute = map(int, (stop.start[6:] or "0:0").split(":"))
         for day in days:
             offset = timedelta(hours=hour, minutes=minute) / timedelta(hours=1)
-            out[name][_steps(year, day, offset, stop.hours)] = True
+            steps = _steps(year, day, offset, stop.hours)
+            others = [out[own] for own in like[name] if own != name]
+            out[name][_next_clear(case, place, steps, others)] = True
     return {f"available.{n}": 1.0 - own.reshape(year.days, -1) for n, own in out.items()}, notes
 
 
@@ -48,18 +53,32 @@ def _steps(year: Horizon, day: int, offset: float, hours: float) -> np.ndarray:
     return steps % (year.days * year.steps_per_day)
 
 
+def _next_clear(case: Case, place: str, steps: np.ndarray, others: list[np.ndarray]) -> np.ndarray:
+    """The same stop, put off until none of the like units is out."""
+    if not others:
+        return steps
+    is_taken = np.any(others, axis=0)
+    for delay in range(len(is_taken)):
+        if not is_taken[later := (steps + delay) % len(is_taken)].any():
+            return np.asarray(later)
+    raise InputError(f"{case.name}: {place}: the year is too short for like units to take turns")
+
+
 def _least_missed(
-    case: Case, year: Horizon, name: str, stop: Service, out: dict[str, np.ndarray]
+    case: Case, year: Horizon, name: str, stop: Service, out: dict[str, np.ndarray], like: list[str]
 ) -> int:
     """The day from which the unit's load is worth least, clear of its rivals' stops if possible."""
     unit, windows = (
         case.units[name],
         np.array([_steps(year, day, 0, stop.hours) for day in range(year.days)]),
     )
-    if (is_taken := out[name][windows].any(axis=1)).all() or stop.hours > 24 * year.days:
+    is_taken = np.any([out[own] for own in like], axis=0)[windows].any(axis=1)
+    if is_taken.all() or stop.hours > 24 * year.days:
         raise InputError(
             f"{case.name}: {dotted(('units', name, 'service'))}: the year has no {stop.hours:g} "
             "hours in a row that are clear of the unit's other stops"
+            + " and of its like units'"
+            * (len(like) > 1)
         )
     rivals = sum(own for other, own in out.items() if case.units[other].carrier == unit.carrier)
     clashes = np.asarray(rivals)[windows].sum(axis=1)
@@ -68,7 +87,7 @@ def _least_missed(
 
 def _worth(year: Horizon, name: str, unit: SizedUnit, windows: np.ndarray) -> np.ndarray:
     """Of the load in each window of steps; for electricity, with its demand charges."""
-    is_solar = isinstance(unit, SolarUnit)
+    is_solar = isinstance(unit, Renewable)
     load = year.series[f"yield.{name}"] if is_solar else year.demand(unit.carrier)
     if unit.carrier != "electricity" or "grid.import_price" not in year.series:
         return np.asarray(load.ravel()[windows].sum(axis=1))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -15,7 +16,7 @@ _KEYS = (*CARRIERS, "irradiance", "temperature")
 
 def steps_needed(days: Sequence[Day], grids: Iterable[Grid]) -> int:
     """The fewest equal steps that every list and every tariff boundary fits."""
-    lengths = [np.size(getattr(day, key)) for day in days for key in _KEYS]
+    lengths = [np.size(_stated(day, key)) for day in days for key in (*_KEYS, *day.declared)]
     return math.lcm(*lengths, *map(tariff_steps, grids))
 
 
@@ -25,5 +26,9 @@ def day_months(days: Sequence[Day]) -> np.ndarray:
 
 
 def day_values(days: Sequence[Day], key: str, steps: int) -> np.ndarray:
-    rows = [np.array(getattr(day, key), dtype=float) for day in days]
+    rows = [np.array(_stated(day, key), dtype=float) for day in days]
     return np.array([np.repeat(row, steps // row.size) for row in rows])
+
+
+def _stated(day: Day, key: str) -> Any:
+    return getattr(day, key) if key in _KEYS else day.declared.get(key, 0.0)

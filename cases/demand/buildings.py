@@ -23,14 +23,15 @@ def day_type(day: date) -> str:
 
 def building_demand(
     demand: Demand, dates: Sequence[date], temperature: np.ndarray, origin: str
-) -> dict[Carrier, np.ndarray]:
+) -> dict[str, np.ndarray]:
     """kW, days × 24, with the stated energy and, where one is stated, the stated peak.
 
     Without `annual_mwh`, the energy is what the reference building needs in this weather.
     """
     rows = [row for row in data_table("buildings.csv") if row["building"] == demand.building]
     warmth = temperature.mean(axis=1)
-    loads, problems = {}, []
+    loads: dict[str, np.ndarray] = {}
+    problems = []
     for carrier in CARRIERS:
         own = [row for row in rows if row["carrier"] == carrier]
         load = _reference_load(own, dates, warmth)

@@ -1,17 +1,17 @@
 """Which file and columns give each carrier's demand."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cache
 from pathlib import Path
 
 from ..errors import InputError
 from ..messages import quoted, warning
 from ..reading.layout import Records, read_records
-from ..reading.meaning.carriers import carrier_columns, with_other_registers
+from ..reading.meaning.carriers import carrier_columns, declared_columns, with_other_registers
 from ..reading.meaning.headers import carriers_named
 from ..reading.meters import Column
 from ..reading.source import Source
-from ..schema import CARRIERS, Carrier, Demand
+from ..schema import CARRIERS, Demand
 from ..schema.demand import Meter, MeterOptions
 from ..schema.meter import ReadingOptions
 
@@ -19,29 +19,46 @@ from ..schema.meter import ReadingOptions
 _SITE_KEYS = {"timezone", "year", "max_gap_hours"}
 
 
-def _meters(demand: Demand) -> Iterator[tuple[Carrier, Meter, Source, str | None]]:
+def _meters(
+    demand: Demand, carriers: Sequence[str]
+) -> Iterator[tuple[str, Meter, Source, str | None]]:
     """Each carrier's own keys laid over those of [demand], its file, and the shared unit."""
-    for carrier in CARRIERS:
+    declared = [name for name in carriers if name not in CARRIERS]
+    for carrier in dict.fromkeys((*CARRIERS, *declared, *demand.meters)):
         own = demand.meters.get(carrier, Meter())
+        if carrier in demand.declared.keys() - demand.meters.keys():
+            continue
         if not (file := own.file or demand.file) or own.scale == 0:
             continue
         keys = _SITE_KEYS if own.file and demand.file else set(MeterOptions.model_fields)
         shared = demand.model_dump(include=keys)
         unit = shared.pop("unit", None)
-        meter = Meter(**shared | own.model_dump(exclude_defaults=True))
+        meter = Meter(
+            **shared | own.model_dump(include={*Meter.model_fields}, exclude_defaults=True)
+        )
         options = ReadingOptions(**meter.model_dump(include=set(ReadingOptions.model_fields)))
         table = f"demand.{carrier}" if own.file else "demand"
         yield carrier, meter, Source(Path(file), options, table, demand.building_zone), unit
 
 
-def demand_columns(demand: Demand, notes: list[str]) -> list[Column]:
-    records_of, meters = cache(read_records), list(_meters(demand))
+def demand_columns(
+    demand: Demand, notes: list[str], carriers: Sequence[str] = CARRIERS
+) -> list[Column]:
+    records_of, meters = cache(read_records), list(_meters(demand, carriers))
     stated = {c: _stated(records_of(source), m) for c, m, source, _ in meters}
+    # A declared name comes first: "steam" would otherwise be taken for heat.
+    for carrier, _, source, _ in meters:
+        if carrier not in CARRIERS and not stated[carrier]:
+            others = [n for c, _, own, _ in meters if own.path == source.path for n in stated[c]]
+            is_required = carrier in demand.meters
+            stated[carrier] = declared_columns(records_of(source), carrier, is_required, others)
     columns = []
     for carrier, meter, source, unit in meters:
         records, required = records_of(source), carrier in demand.meters
         taken = [n for c, _, other, _ in meters if other.path == source.path for n in stated[c]]
-        if not (places := stated[carrier] or carrier_columns(records, carrier, required, taken)):
+        if not (places := stated[carrier]) and carrier in CARRIERS:
+            places = carrier_columns(records, carrier, required, taken)
+        if not places:
             continue
         if required or any(records.filled(place).any() for place in places):
             columns.append(Column(carrier, records, places, meter, unit))

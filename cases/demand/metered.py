@@ -1,6 +1,7 @@
 """A year of demand from one file, or from a file for each carrier."""
 
 import math
+from collections.abc import Sequence
 from datetime import date, timedelta
 from pathlib import Path
 from typing import NamedTuple
@@ -12,7 +13,7 @@ from ..reading.meters import read_kilowatts
 from ..reading.source import count
 from ..reading.times.days import MAX_MISSING_DAYS, Days, at_steps, match_days, take_days
 from ..reading.times.stamps import DAY
-from ..schema import CARRIERS, Carrier, Demand
+from ..schema import CARRIERS, Demand
 from .columns import demand_columns
 
 _SHORTEST_STEP = 5
@@ -20,21 +21,21 @@ _SHORTEST_STEP = 5
 
 class DemandFile(NamedTuple):
     dates: list[date]
-    loads: dict[Carrier, np.ndarray]
+    loads: dict[str, np.ndarray]
     """kW, days × steps."""
     notes: tuple[str, ...]
-    readings: dict[Carrier, Reading]
+    readings: dict[str, Reading]
 
     @property
     def steps(self) -> int:
         return self.loads["electricity"].shape[1]
 
 
-def read_demand(demand: Demand | Path) -> DemandFile:
+def read_demand(demand: Demand | Path, carriers: Sequence[str] = CARRIERS) -> DemandFile:
     if isinstance(demand, Path):
         demand = Demand(file=str(demand))
     notes: list[str] = []
-    columns = demand_columns(demand, notes)
+    columns = demand_columns(demand, notes, carriers)
     read = {column.carrier: read_kilowatts(column) for column in columns}
     dated = [read[column.carrier][0] for column in columns if column.records.stamps]
     dates = _dates(demand, dated or [days for days, _ in read.values()], notes)
@@ -54,7 +55,7 @@ def read_demand(demand: Demand | Path) -> DemandFile:
     if step % _SHORTEST_STEP:
         step = _SHORTEST_STEP
         notes.append(f"the demand is averaged into steps of {step} minutes")
-    loads = {carrier: np.zeros((len(dates), DAY // step)) for carrier in CARRIERS}
+    loads = {carrier: np.zeros((len(dates), DAY // step)) for carrier in carriers}
     loads |= {carrier: at_steps(r.values, DAY // step) for carrier, r in readings.items()}
     notes = [*(note for reading in readings.values() for note in reading.notes), *notes]
     return DemandFile(dates, loads, tuple(dict.fromkeys(notes)), readings)

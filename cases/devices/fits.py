@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..schema import Converter, FuelCell, Pv, SizedUnit, efficiency_at
+from ..schema import Converter, HeatRecovery, Pv, SizedUnit, efficiency_at
 from .curves import sample
 
 CurveTable = tuple[dict[str, np.ndarray], float | None]
@@ -17,7 +17,7 @@ def curve_table(unit: SizedUnit) -> CurveTable | None:
         return None
     if (device := getattr(unit, "device", None)) is None:
         loads = np.linspace(unit.min_load, 1, 8)
-        keys = [unit.efficiency_key, *["heat_efficiency"] * isinstance(unit, FuelCell)]
+        keys = [unit.efficiency_key, *["heat_efficiency"] * isinstance(unit, HeatRecovery)]
         return {"load": loads} | {key: _curve_at(unit, key, loads) for key in keys}, None
     samples = sample(device, unit.min_load)
     columns, error = {samples.axis: samples.at}, 0.0
@@ -29,7 +29,8 @@ def curve_table(unit: SizedUnit) -> CurveTable | None:
 
 
 def _curve_at(unit: Converter, key: str, at: np.ndarray) -> np.ndarray:
-    curve: Any = unit.main_efficiency if key == unit.efficiency_key else getattr(unit, key)
+    used = {unit.efficiency_key: unit.main_efficiency, "heat_efficiency": unit.recovered_efficiency}
+    curve: Any = used[key] if key in used else getattr(unit, key)
     if key == "cop_by_temperature":
         return np.interp(at, curve.temperature, curve.value)
     return efficiency_at(curve, at)

@@ -6,14 +6,14 @@ from difflib import get_close_matches
 from pydantic import BaseModel
 
 from ..messages import Place, dotted, hint, warning
-from ..schema import Case, Converter, FuelBurner, FuelCell, Grid, SizedUnit, SolarUnit
+from ..schema import Case, Converter, FuelBurner, Grid, HeatRecovery, SizedUnit, SolarUnit
 from ..schema.demand import FILE_KEYS
 from ..schema.grid import Window
 from ..schema.times import weekday_indices
 
 
 def unused_fuels(case: Case) -> list[str]:
-    burners = [*case.units.values(), case.baseline.heat]
+    burners = [*case.units.values(), *case.baseline.units.values()]
     used = {unit.fuel for unit in burners if isinstance(unit, FuelBurner)}
     return [name for name in case.fuels if name not in used]
 
@@ -34,12 +34,24 @@ def idle_key_notes(case: Case) -> Iterator[str]:
         yield warning("outage: has no grid to lose, as the case is an island")
     for place, grid in ((("grid",), case.grid), (("baseline", "grid"), case.baseline.grid)):
         if grid and grid.export_price is None:
-            keys = ("no_export_hours", "max_export_kw", "credit_exports")
+            keys: tuple[str, ...] = ("no_export_hours", "max_export_kw", "credit_exports")
             yield from _idle(place, grid, keys, "without export_price")
         if grid and not _follows_weekdays(grid):
             yield from map(warning, _idle(place, grid, ("holidays",), "as no period has weekdays"))
-    for name, unit in case.units.items():
+    for name, unit in case.stated_units.items():
         yield from _unit_notes(("units", name), unit)
+    for name, network in case.carriers.items():
+        if network.import_price is None:
+            keys = ("emission_factor", "primary_energy_factor")
+            yield from _idle(("carriers", name), network, keys, "without import_price")
+    limits = {name: own.max_import_kw for name, own in case.imports.items()}
+    limits |= {"electricity": case.grid.max_import_kw} if case.grid else {}
+    for name in case.redundancy:
+        if any(limits.get(own, 0) is None for own in (name, *case.grades_above(name))):
+            yield warning(
+                f"redundancy: has no effect on {name}, as any amount can be bought in; "
+                "for a loss of the grid, use [outage]"
+            )
     yield from map(warning, _table_notes(case))
 
 
@@ -71,8 +83,8 @@ def _unit_notes(place: Place, unit: SizedUnit) -> Iterator[str]:
         yield f"{dotted(place)}: start and up/down keys have no effect while min_load is 0"
     if isinstance(unit, SolarUnit) and not unit.tilt:
         yield from map(warning, _idle(place, unit, ("azimuth", "albedo"), "without tilt"))
-    if isinstance(unit, FuelCell) and unit.heat_efficiency == 0:
-        yield from _idle(place, unit, ("vent_heat",), "without heat_efficiency")
+    if isinstance(unit, HeatRecovery) and unit.heat_efficiency == 0:
+        yield from _idle(place, unit, ("vent_heat", "heat_carrier"), "without heat_efficiency")
     if unit.lifetime_years is None and not getattr(unit, "ageing", None):
         keys = ("replacement_share",)
         yield from map(warning, _idle(place, unit, keys, "without lifetime_years"))

@@ -7,14 +7,13 @@ from copy import deepcopy
 from typing import Any, NamedTuple
 
 from ..messages import Place, Problem, dotted, hint
-from ..schema import CARRIERS
+from ..schema import CARRIERS, Demand
 from ..schema.demand import BUILDING_KEYS, FILE_KEYS
 
 # Tables that merge key by key. Anything else, such as a curve or a price, is replaced whole.
 _MERGED = {
-    "finance", "demand", "demand.annual_mwh", "demand.peak_kw", "weather", "time", "grid", "roof",
-    "fuels", "fuels.*", "units", "units.*", "baseline", "baseline.heat", "baseline.cooling",
-    "baseline.grid", "outage", "compare", "demand.electricity", "demand.heat", "demand.cooling",
+    "finance", "demand", "demand.*", "weather", "time", "grid", "roof", "carriers", "carriers.*",
+    "fuels", "fuels.*", "units", "units.*", "baseline", "baseline.*", "outage", "compare",
     "compare.sizes", "units.*.components", "units.*.components.*",
 }  # fmt: skip
 
@@ -27,9 +26,15 @@ _DISPLACES: dict[str, dict[str, tuple[str, ...]]] = {
     "weather": {"file": ("climate",), "climate": ("file",)},
     "units.*": _SIZES
     | {"device": _CURVES}
-    | dict.fromkeys(_CURVES[:-1], ("device", "derived_from")),
-    "baseline.heat": _SIZES,
-    "baseline.cooling": _SIZES,
+    | dict.fromkeys(_CURVES[:-1], ("device", "derived_from"))
+    | {"power_cost": ("power_ratio",), "power_ratio": ("power_cost", "power", "max_power")},
+    "baseline.*": _SIZES,
+    "demand.*": {"file": ("kw", "share"), "kw": ("file", "share"), "share": ("file", "kw")},
+}
+# The keys of [demand] and [baseline] that are not a table for one carrier, or like one.
+_OWN_KEYS = {
+    "demand": Demand.model_fields.keys() - {*CARRIERS, "annual_mwh", "peak_kw"},
+    "baseline": {"enabled"},
 }
 
 
@@ -79,7 +84,9 @@ def _reach(value: Any, place: Place) -> tuple[int, Any]:
 
 
 def _pattern(place: tuple[str, ...]) -> str:
-    if len(place) > 1 and place[0] in ("units", "fuels"):
+    if len(place) > 1 and place[0] in ("units", "fuels", "carriers"):
+        place = (place[0], "*", *place[2:])
+    if len(place) > 1 and place[1] not in _OWN_KEYS.get(place[0], place):
         place = (place[0], "*", *place[2:])
     if len(place) > 3 and place[2] == "components":
         place = (*place[:3], "*", *place[4:])
@@ -106,7 +113,7 @@ def _lay(base: dict[str, Any], top: dict[str, Any], place: tuple[str, ...]) -> l
             del base[key]
             if place == ("units",):
                 _forget_unit(base, key)
-        elif value is False and place in (("units",), ("fuels",)):
+        elif value is False and place in (("units",), ("fuels",), ("carriers",)):
             problems.append(f"{dotted(here)}: there is none to remove{hint(key, base)}")
         elif value is False and is_table:
             continue

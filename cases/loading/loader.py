@@ -4,6 +4,7 @@ import os
 import re
 import tomllib
 from collections.abc import Sequence
+from copy import deepcopy
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,7 @@ from ..errors import InputError
 from ..files import read_text
 from ..messages import dotted, hint, quoted, schema_problems
 from ..schema import Case
+from .carrier_checks import meaning_problems, without_unknown_keys
 from .checks import cross_problems
 from .idle_keys import fuel_hint, unused_fuels
 from .layers import Layer, merge, origin_of
@@ -24,6 +26,7 @@ BUILTIN = Path(__file__).resolve().parents[1] / "builtin"
 FORMAT = 1
 _TEXT_KEYS = {
     "name", "currency", "file", "fuel", "at_least_size_of", "column", "time_column", "sheet",
+    "carrier", "input", "cascades_to", "part_of", "catalogue",
 }  # fmt: skip
 
 
@@ -224,9 +227,11 @@ def _validate(
 ) -> Case:
     # A figure past the limits would overflow in the checks that follow.
     if not (found := list(islice(value_problems(data), 20)) if limited else []):
-        found = list(cross_problems(data))
+        known = deepcopy(data)
+        found = [*without_unknown_keys(known), *cross_problems(known)]
         try:
-            case = Case.model_validate(data)
+            case = Case.model_validate(known)
+            found = found or list(meaning_problems(case))
         except ValidationError as error:
             found = [*schema_problems(error), *found]
     for problem in found:

@@ -59,7 +59,8 @@ def _text(value: Any, keys: list[str]) -> str | None:
         return value if isinstance(value, str) else inline(value)
     key, *rest = keys
     if isinstance(value, BaseModel):
-        return _text(dict(value)[key], rest)
+        own = {"units": value.stated_units} if isinstance(value, Case) else {}
+        return _text((dict(value) | own)[key], rest)
     if not isinstance(value, dict):
         raise KeyError(key)
     if key != "*":

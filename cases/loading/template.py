@@ -11,6 +11,7 @@ from pydantic import BaseModel
 
 from ..files import read_text
 from ..schema.meanings import meanings
+from ..schema.units.lineup import as_stated
 from .loader import BUILTIN, builtin_names, load_case, read_chain
 
 
@@ -38,6 +39,7 @@ def _table_lines(table: BaseModel, path: str) -> Iterator[str]:
     """The stated keys, each under its description, and then the tables inside."""
     fields = type(table).model_fields
     stated = [key for key in fields if key in table.model_fields_set or key == "format"]
+    stated += table.model_extra or ()
     inner: list[tuple[str, str, BaseModel]] = []
     for key in sorted(stated, key=lambda key: key != "kind"):
         value = getattr(table, key)
@@ -46,13 +48,14 @@ def _table_lines(table: BaseModel, path: str) -> Iterator[str]:
         elif key == "notes":
             yield from _comment(meanings(type(table)).get(key))
             yield from ("notes = [", *(f"    {inline(note)}," for note in value), "]")
-        elif key in ("units", "fuels"):
+        elif key in ("units", "fuels", "carriers"):
+            value = as_stated(value) if key == "units" else value
             inner += [(f"[{key}.{_key(name)}]", f"{key}.", item) for name, item in value.items()]
         elif isinstance(value, BaseModel) and path in ("", "baseline.", "demand."):
-            inner.append((f"[{path}{key}]", f"{path}{key}.", value))
+            inner.append((f"[{path}{_key(key)}]", f"{path}{key}.", value))
         else:
             yield from _comment(meanings(type(table)).get(key))
-            yield f"{key} = {inline(value)}"
+            yield f"{_key(key)} = {inline(value)}"
     for header, inner_path, item in inner:
         yield from ("", header, *_comment(type(item).__doc__))
         yield from _table_lines(item, inner_path)

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..loading.idle_keys import unused_fuels
 from ..messages import dotted
-from ..schema import CARRIERS, Case, Grid, SizedUnit
+from ..schema import Case, Grid, SizedUnit
 from ..schema.meter import SeriesFile
 from ..tariffs.rates import grids
 
@@ -22,7 +22,9 @@ _CAPITAL = {
     "fuel_cell": (250, 30_000), "boiler": (15, 1500), "heat_pump": (80, 5000),
     "electric_chiller": (50, 2500), "absorption_chiller": (80, 4000), "pv": (250, 7000),
     "solar_thermal": (50, 2500), "battery": (50, 3000), "heat_storage": (0.3, 500),
-    "cold_storage": (1, 800),
+    "cold_storage": (1, 800), "engine": (200, 15_000), "turbine": (300, 10_000),
+    "microturbine": (500, 10_000), "generator": (80, 5000), "electric_boiler": (15, 1500),
+    "electrolyser": (200, 15_000), "wind": (500, 15_000),
 }  # fmt: skip
 _NEAR_THE_DOLLAR = {"USD", "EUR", "GBP", "CHF", "CAD", "AUD", "NZD", "$", "€", "£"}
 _DEAR_FUEL = re.compile(r"(?i)hydrogen|h2|wasserstoff|氢")
@@ -119,9 +121,12 @@ def _figures(case: Case, series: dict[str, np.ndarray]) -> Iterator[_Figure]:
     yield _Figure(
         "finance.carbon_price_per_tonne", carbon, "a tonne", 1, 2000, cure="is it in cents?"
     )
-    peak = max(float(series[f"demand.{carrier}"].max()) for carrier in CARRIERS)
-    for name, unit in case.units.items():
-        if size := min(case.largest_size(name), peak):
+    peak = max(float(series[f"demand.{carrier}"].max()) for carrier in case.carrier_names)
+    for name, network in case.imports.items():
+        key = dotted(("carriers", name, "import_price"))
+        yield _Figure(key, network.import_price or 0, "a kWh", 0.002, 1, 0.07)
+    for name, unit in case.stated_units.items():
+        if size := min(case.largest_size(case.members(name)[0]), peak):
             yield from _unit_figures(dotted(("units", name)), unit, _CAPITAL.get(unit.kind), size)
 
 
@@ -148,8 +153,10 @@ def _unit_figures(
 ) -> Iterator[_Figure]:
     per = f"a {unit.size_unit}"
     if usual:
-        each = sum(p.capital_cost * size ** (p.capital_exponent - 1) for p in unit.parts)
-        low = 0 if unit.fixed_cost else usual[0]
+        parts = unit.components.values()
+        each = unit.typical_capital_cost * size ** (unit.capital_exponent - 1)
+        each += sum(part.capital_cost * size ** (part.capital_exponent - 1) for part in parts)
+        low = 0 if unit.fixed_cost or getattr(unit, "power_cost", None) else usual[0]
         cure = f"it is for each {unit.size_unit}, and not for the whole unit or a MW"
         yield _Figure(f"{place}.capital_cost", each, per, low, usual[1], cure=cure)
     cure = "if it is per MWh, divide it by 1000; a yearly sum goes in maintenance_per_size"

@@ -12,10 +12,13 @@ from ..tariffs.rates import grids
 
 _COP_CURE = "give kW out per kW in: a percentage / 100, an EER / 3.412, or 3.517 / (kW per ton)"
 _SHARE_CURE = "give a share, as 0.85 for 85%"
+_POWER_CURE = "it is electricity / fuel, without the heat"
 _BEST_EFFICIENCY = {
     "heat_pump": (1, 9, _COP_CURE), "electric_chiller": (1.3, 10, _COP_CURE),
     "absorption_chiller": (0.3, 2, _COP_CURE), "boiler": (0.45, 1.2, _SHARE_CURE),
-    "fuel_cell": (0.1, 0.75, "it is electricity / fuel, without the heat"),
+    "electric_boiler": (0.7, 1, _SHARE_CURE), "electrolyser": (0.3, 0.9, _SHARE_CURE),
+    "fuel_cell": (0.1, 0.75, _POWER_CURE),
+    **dict.fromkeys(("engine", "turbine", "microturbine", "generator"), (0.1, 0.6, _POWER_CURE)),
 }  # fmt: skip
 
 
@@ -28,10 +31,13 @@ def physics_doubts(case: Case, series: dict[str, np.ndarray]) -> Iterator[str]:
         if name not in unused_fuels(case):
             key = dotted(("fuels", name, "emission_factor"))
             yield from _emission_doubts(key, fuel.emission_factor, 1, from_file=False)
-    units: dict[str, SizedUnit | None] = {dotted(("units", n)): u for n, u in case.units.items()}
-    units |= {"baseline.heat": case.baseline.heat, "baseline.cooling": case.baseline.cooling}
+    for name, network in case.imports.items():
+        key = dotted(("carriers", name, "emission_factor"))
+        yield from _emission_doubts(key, network.emission_factor, 1, from_file=False)
+    units = {dotted(("units", name)): unit for name, unit in case.stated_units.items()}
+    units |= {dotted(("baseline", name)): unit for name, unit in case.baseline.units.items()}
     for place, unit in units.items():
-        for key, value, (low, high, cure) in _unit_figures(unit) if unit else ():
+        for key, value, (low, high, cure) in _unit_figures(unit):
             if not low <= value <= high:
                 yield f"{place}.{key}: {value:.4g} is outside the usual {low} to {high}; {cure}"
     if (rate := case.finance.interest_rate) > 0.3:
@@ -53,8 +59,8 @@ def _emission_doubts(key: str, value: float, most: float, from_file: bool) -> It
 
 
 def _unit_figures(unit: SizedUnit) -> Iterator[tuple[str, float, tuple[float, float, str]]]:
-    if isinstance(unit, Converter) and not getattr(unit, "device", None):
-        usual = _BEST_EFFICIENCY[unit.kind]  # type: ignore[attr-defined]
+    usual = _BEST_EFFICIENCY.get(unit.kind)  # type: ignore[attr-defined]
+    if usual and isinstance(unit, Converter) and not getattr(unit, "device", None):
         if curve := getattr(unit, "cop_by_temperature", None):
             yield "cop_by_temperature", float(np.median(curve.value)), usual
         elif not getattr(unit, "carnot_fraction", None):

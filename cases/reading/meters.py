@@ -6,13 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..messages import quoted, warning
-from ..schema.base import Carrier
 from ..schema.demand import Meter
 from ..schema.energy_units import KILOWATT, EnergyUnit, unit_named
 from .layout import Records
 from .meaning import units
 from .meaning.headers import carriers_named, is_plain, role_of
-from .meaning.words import says
+from .meaning.words import folded, says
 from .parts import Part, read_parts
 from .quality import spike_notes, without_false_zeros, without_negatives
 from .registers import increments, rises_and_falls
@@ -23,7 +22,7 @@ _MAX_KW = 1e9
 
 
 class Column(NamedTuple):
-    carrier: Carrier
+    carrier: str
     records: Records
     positions: list[int]
     """Of the columns that are added up."""
@@ -34,6 +33,9 @@ class Column(NamedTuple):
     @property
     def header(self) -> str:
         return " + ".join(self.records.names[position] for position in self.positions)
+
+    def is_plain(self, header: str) -> bool:
+        return is_plain(header) or folded(header) == folded(self.carrier)
 
     def setting(self, key: str, values: str) -> str:
         return f"set demand.{self.carrier}.{key} = {values}"
@@ -53,7 +55,7 @@ def read_kilowatts(column: Column) -> tuple[Days, str]:
     if cumulative:
         at_end, how = False, "as a running total"
     else:
-        at_end = timeline.marks_ends(is_plain(column.header))
+        at_end = timeline.marks_ends(column.is_plain(column.header))
         how = "a step" if unit.is_energy else "mean"
         how += f", stamps at the {'end' if at_end else 'start'}"
         if at_end and not (source.options.stamps or timeline.side):
@@ -77,7 +79,8 @@ def _doubts(column: Column) -> list[str]:
     if len(column.positions) > 1 and not isinstance(column.meter.column, tuple):
         advice = column.setting("column", "a list of those wanted")
         notes.append(source.about(f"{name} are parts of one meter, and are added; or {advice}"))
-    if column.carrier == "heat" and says(column.header, "fuel") and column.meter.scale == 1:
+    is_heat = says(column.carrier, "heat")
+    if is_heat and says(column.header, "fuel") and column.meter.scale == 1:
         advice = column.setting("scale", "the boiler's efficiency")
         notes.append(warning(source.about(f"{name} looks like fuel, not useful heat; {advice}")))
     return notes
@@ -131,7 +134,7 @@ def _stated_unit(column: Column, part: Part, notes: list[str]) -> EnergyUnit | N
         if unit and not part.unit and unit != KILOWATT:
             notes.append(source.about(f"{quoted(header)} is in {unit.name}, by the title"))
     # Tons of heat are steam, and not tons of refrigeration.
-    if foreign or (unit and unit.name.startswith("ton") and column.carrier != "cooling"):
+    if foreign or (unit and unit.name.startswith("ton") and not says(column.carrier, "cooling")):
         advice = column.setting("unit", '"kWh" or "kW", with the kWh in one unit as its scale')
         raise source.error(f"the unit of {quoted(header)} is not known; {advice}")
     return unit
@@ -153,7 +156,7 @@ def _assumed_unit(
     column: Column, header: str, step: int, cumulative: bool, notes: list[str]
 ) -> EnergyUnit:
     source = column.records.source
-    if is_plain(header) and not cumulative:
+    if column.is_plain(header) and not cumulative:
         return KILOWATT
     hinted = units.has_brackets(header) or any(
         units.has_foreign_unit(title) or (units.unit_in(title) or KILOWATT).factor != 1
@@ -181,7 +184,7 @@ def _is_cumulative(
     surely, perhaps = (rises >= 20 and falls * times <= rises for times in (200, 15))
     says_so = says(header, "cumulative")
     advice = column.setting("cumulative", "true or false")
-    if is_power or (unit is None and is_plain(header)):
+    if is_power or (unit is None and column.is_plain(header)):
         if surely:
             notes.append(source.about(f"{name} is read as power, but rises like a total; {advice}"))
         return False

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..schema.base import Carrier
 from .layout import Records
 from .meaning.companions import flagged_invalid, stated_unit
 from .meaning.labels import row_groups
@@ -23,7 +22,7 @@ class Part(NamedTuple):
 
 
 def read_parts(
-    records: Records, columns: Sequence[int], carrier: Carrier | None, notes: list[str]
+    records: Records, columns: Sequence[int], carrier: str | None, notes: list[str]
 ) -> tuple[Timeline, list[Part]]:
     """One part for each column, and for each label of rows that are stacked in it."""
     parts, owned = [], []

@@ -5,7 +5,6 @@ from collections.abc import Callable
 import numpy as np
 
 from ..messages import quoted, warning
-from ..schema.base import Carrier
 from ..schema.demand import Meter
 from .source import count
 from .times.days import Days
@@ -16,14 +15,14 @@ Setting = Callable[[str, str], str]
 
 _CODES_FOR_MISSING = (-99, -99.9, -999, -999.9, -9999, -99999, -999999)
 _MOST_EXPORT_SHARE = 0.5
-# Hours of zeros that call for a word. Heat and cooling rest for days in their season.
-_LONG_ZEROS = {"electricity": 24, "heat": 168, "cooling": 168}
+# Hours of zeros that call for a word. Other carriers may rest for up to a week in their season.
+_LONG_ZEROS = {"electricity": 24}
 _WEEK_HOURS = 168
 _RUNS_OF_A_HABIT = 40  # nearly every week
 
 
 def without_negatives(
-    timeline: Timeline, numbers: np.ndarray, name: str, carrier: Carrier, meter: Meter,
+    timeline: Timeline, numbers: np.ndarray, name: str, carrier: str, meter: Meter,
     setting: Setting, notes: list[str],
 ) -> np.ndarray:  # fmt: skip
     """A net meter's hours of export count as 0. Anything else needs the key `negatives`."""
@@ -77,7 +76,7 @@ def zeros_note(timeline: Timeline, runs: list[tuple[int, int]], name: str, advic
 
 
 def without_false_zeros(
-    timeline: Timeline, kilowatts: np.ndarray, name: str, carrier: Carrier, meter: Meter,
+    timeline: Timeline, kilowatts: np.ndarray, name: str, carrier: str, meter: Meter,
     setting: Setting, notes: list[str],
 ) -> np.ndarray:  # fmt: skip
     """A meter that is out of order often writes 0."""
@@ -88,7 +87,8 @@ def without_false_zeros(
     faults = [
         r for r in runs if carrier == "electricity" or _is_abrupt(kilowatts, r, timeline.step)
     ]
-    long = [r for r in runs if (r[1] - r[0]) * timeline.step >= 60 * _LONG_ZEROS[carrier]]
+    hours = _LONG_ZEROS.get(carrier, _WEEK_HOURS)
+    long = [r for r in runs if (r[1] - r[0]) * timeline.step >= 60 * hours]
     if meter.zeros == "gaps" and faults:
         notes.append(zeros_note(timeline, faults, name, "taken as gaps"))
         kilowatts = kilowatts.copy()

@@ -4,7 +4,6 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ..errors import InputError
-from ..schema.base import Carrier
 from ..schema.meter import ReadingOptions
 
 MAX_ROWS = 1_100_000  # above a full Excel sheet, and ten years of five-minute steps
@@ -53,7 +52,7 @@ class Sheet:
     separator: str = ""
     doubt: str = ""
     """Set if the code page is a guess, so that names may be spelled wrongly."""
-    demands: dict[Carrier, tuple[str, ...]] = field(default_factory=dict)
+    demands: dict[str, tuple[str, ...]] = field(default_factory=dict)
     """The headers whose sum is each carrier's demand, where a known format settles that."""
     zone: str | None = None
     """The building's clock, where the file gives it."""

@@ -1,31 +1,34 @@
 """The tables and keys of a case file."""
 
 from .base import CARRIERS, Carrier
-from .case import Baseline, Case, Finance, Fuel, Roof
+from .carriers import Fuel, Network
+from .case import Baseline, Case, Finance, Roof
 from .days import Day, Time
 from .demand import Demand
 from .grid import Grid, Period
 from .units import Unit
 from .units.appliances import Appliance, ElectricCar, Freezer
+from .units.compression import ElectricChiller, HeatPump
 from .units.converters import (
     AbsorptionChiller,
     Boiler,
     Converter,
-    ElectricChiller,
+    ElectricBoiler,
     FuelBurner,
-    FuelCell,
-    HeatPump,
+    PlainConverter,
 )
 from .units.efficiency import (
     Efficiency,
+    FuelLine,
     PointsCurve,
     PolynomialCurve,
     efficiency_at,
     efficiency_range,
 )
-from .units.sized import SizedUnit
-from .units.solar import DurischModel, Pv, SolarThermal, SolarUnit
-from .units.stores import Battery, ColdStorage, HeatStorage, Store
+from .units.generators import Electrolyser, Engine, FuelCell, Generator, HeatRecovery
+from .units.sized import CostTable, SizedUnit
+from .units.solar import DurischModel, Pv, Renewable, SolarThermal, SolarUnit, Source
+from .units.stores import Battery, ColdStorage, HeatStorage, Storage, Store, StorePower
 from .weather import Weather
 
 __all__ = [
@@ -39,29 +42,42 @@ __all__ = [
     "Case",
     "ColdStorage",
     "Converter",
+    "CostTable",
     "Day",
     "Demand",
     "DurischModel",
     "Efficiency",
+    "ElectricBoiler",
     "ElectricCar",
     "ElectricChiller",
+    "Electrolyser",
+    "Engine",
     "Finance",
     "Freezer",
     "Fuel",
     "FuelBurner",
     "FuelCell",
+    "FuelLine",
+    "Generator",
     "Grid",
     "HeatPump",
+    "HeatRecovery",
     "HeatStorage",
+    "Network",
     "Period",
+    "PlainConverter",
     "PointsCurve",
     "PolynomialCurve",
     "Pv",
+    "Renewable",
     "Roof",
     "SizedUnit",
     "SolarThermal",
     "SolarUnit",
+    "Source",
+    "Storage",
     "Store",
+    "StorePower",
     "Time",
     "Unit",
     "Weather",

@@ -10,6 +10,7 @@ LARGEST = 1e15
 
 Carrier = Literal["electricity", "heat", "cooling"]
 CARRIERS: tuple[Carrier, ...] = get_args(Carrier)
+"""Those that every case has. `Case.carrier_names` and `Horizon.carriers` give all of a case's."""
 
 Objective = Literal["cost", "emissions", "primary_energy"]
 OBJECTIVES: tuple[Objective, ...] = get_args(Objective)
@@ -30,6 +31,20 @@ class Table(BaseModel):
     def __hash__(self) -> int:
         """Tables of names, such as a unit's components, cannot be hashed and are left out."""
         return hash(tuple(value for value in vars(self).values() if not isinstance(value, dict)))
+
+
+class ByCarrier(Table):
+    """A table that also takes the name of each declared carrier as a key."""
+
+    model_config = ConfigDict(extra="allow")
+
+    def of_carrier(self, name: str) -> Any:
+        """None if it is not stated."""
+        return getattr(self, name, None) if name in CARRIERS else self.declared.get(name)
+
+    @property
+    def declared(self) -> dict[str, Any]:
+        return self.model_extra or {}
 
 
 def _number_or_list(value: Any) -> str:

@@ -1,33 +1,38 @@
 """The top level of a case file."""
 
 from collections.abc import Mapping
-from typing import Annotated, Literal, Self, get_args
+from typing import Annotated, Any, Literal, Self, get_args
 
-from pydantic import Field, StrictBool, field_validator
+from pydantic import (
+    Field,
+    SerializeAsAny,
+    StrictBool,
+    ValidationInfo,
+    field_serializer,
+    field_validator,
+    model_validator,
+)
 
-from .base import CARRIERS, OBJECTIVES, Carrier, NonNegative, Number, Objective, Share, Table
+from .base import CARRIERS, OBJECTIVES, ByCarrier, NonNegative, Number, Objective, Share, Table
+from .carriers import Cascade, Network, grades_below
+from .carriers import Fuel as Fuel
 from .days import Day, Time
 from .demand import Demand
 from .finance import Finance
 from .grid import Grid
 from .units import Unit
-from .units.converters import Boiler, ElectricChiller, HeatPump
+from .units.compression import ElectricChiller, HeatPump
+from .units.converters import Boiler, Converter, ElectricBoiler, FuelBurner
+from .units.lineup import as_stated, lined_up, power_name, with_fuel
+from .units.sized import SizedUnit
 from .units.solar import SolarUnit
+from .units.stores import Store
 from .weather import Weather
 
 Method = Literal["soc_rule", "mopso", "mopso_gra", "sunflower"]
 Rule = Literal[
     "follow_electric", "follow_heat", "pv_first", "follow_equivalent", "constant_monthly"
 ]
-
-
-class Fuel(Table):
-    price: Number = 0
-    """Per kWh, lower heating value."""
-    emission_factor: NonNegative = 0
-    """kg CO2 per kWh, lower heating value."""
-    primary_energy_factor: NonNegative = 1
-    """kWh of primary energy per kWh."""
 
 
 class Roof(Table):
@@ -42,8 +47,9 @@ class Outage(Table):
     """How long the grid is away. Fuel still arrives."""
     load_share: Share = 1
     """The share of each carrier's demand that must be met."""
-    carriers: tuple[Carrier, ...] = Field(CARRIERS, min_length=1)
-    """The demands that must be met; the others are dropped during the outage."""
+    carriers: tuple[str, ...] = Field(CARRIERS, min_length=1)
+    """The demands that must be met, by default those of declared carriers too. The others are
+    dropped during the outage."""
     count_solar: StrictBool = False
     """Whether to rely on the sun that shone in those hours."""
     unannounced: StrictBool = False
@@ -52,17 +58,31 @@ class Outage(Table):
     """Whether stores may go below their `min_level` during it."""
 
 
-class Baseline(Table):
-    """The conventional plant that savings are measured against."""
+class Baseline(ByCarrier):
+    """The conventional plant that savings are measured against. A declared carrier may have a
+    unit here too, as `heat` has."""
+
+    __pydantic_extra__: dict[
+        str,
+        Annotated[
+            Boiler | ElectricBoiler | HeatPump | ElectricChiller, Field(discriminator="kind")
+        ],
+    ] = Field(init=False)
 
     enabled: StrictBool = True
     """False leaves out the baseline and the criteria relative to it."""
-    heat: Annotated[Boiler | HeatPump, Field(discriminator="kind")] | None = None
+    heat: Annotated[Boiler | ElectricBoiler | HeatPump, Field(discriminator="kind")] | None = None
     """The unit that meets the heat demand; by default the case's first boiler."""
     cooling: ElectricChiller | None = None
     """The unit that meets the cooling demand; by default the case's first electric chiller."""
     grid: Grid | None = None
     """The tariff; by default the case's own."""
+
+    @property
+    def units(self) -> dict[str, Converter]:
+        """Those that are stated, by carrier."""
+        stated = {name: self.of_carrier(name) for name in (*CARRIERS, *self.declared)}
+        return {name: unit for name, unit in stated.items() if unit}
 
 
 class Compare(Table):
@@ -98,6 +118,8 @@ class Case(Table):
     """The two or three objectives that the front trades against each other."""
     one_of: tuple[tuple[str, ...], ...] = ()
     """Groups of units of which exactly one is built. Each needs `min_size` and `max_size`."""
+    redundancy: tuple[str, ...] = ()
+    """Carriers whose peak must be met with any one unit out (N+1)."""
     time_limit: NonNegative | None = None
     """Seconds for each point, unless `--time-limit` or another solver is given."""
     finance: Finance = Finance()
@@ -108,6 +130,7 @@ class Case(Table):
     grid: Grid | None = None
     outage: Outage | None = None
     roof: Roof | None = None
+    carriers: dict[str, Network] = Field(default_factory=dict)
     fuels: dict[str, Fuel] = Field(default_factory=dict)
     units: dict[str, Unit] = Field(default_factory=dict)
     baseline: Baseline = Baseline()
@@ -119,6 +142,100 @@ class Case(Table):
         if len(set(objectives)) < 2:
             raise ValueError("name two or three different objectives; for one end, use --objective")
         return tuple(name for name in OBJECTIVES if name in objectives)
+
+    @field_validator("units")
+    @classmethod
+    def _line_up(cls, units: dict[str, Any], info: ValidationInfo) -> dict[str, Any]:
+        tables = info.data.get("fuels", {}), info.data.get("carriers", {})
+        return lined_up({name: with_fuel(unit, *tables) for name, unit in units.items()})
+
+    @field_validator("baseline")
+    @classmethod
+    def _give_carriers(cls, baseline: Baseline, info: ValidationInfo) -> Baseline:
+        tables = info.data.get("fuels", {}), info.data.get("carriers", {})
+        units = {
+            name: with_fuel(unit, *tables).model_copy(update={"carrier": name})
+            for name, unit in baseline.units.items()
+        }
+        return baseline.model_copy(update=units)
+
+    @model_validator(mode="after")
+    def _check_declared(self) -> Self:
+        for table in filter(None, (self.demand, self.baseline, *self.days)):
+            assert isinstance(table, ByCarrier)
+            if unknown := table.declared.keys() - self.carriers.keys():
+                raise ValueError(f"{min(unknown)!r} is neither a key nor a declared carrier")
+        if self.outage and "carriers" not in self.outage.model_fields_set:
+            every = self.outage.model_copy(update={"carriers": self.carrier_names})
+            every.model_fields_set.remove("carriers")
+            vars(self)["outage"] = every
+        return self
+
+    @field_serializer("units")
+    def _write_as_stated(self, units: dict[str, Any]) -> dict[str, SerializeAsAny[SizedUnit]]:
+        return as_stated(units)
+
+    @property
+    def stated_units(self) -> dict[str, Any]:
+        """As the case names them. In `units`, each like unit and each store's kW is apart."""
+        return as_stated(self.units)
+
+    @property
+    def carrier_names(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys((*CARRIERS, *self.carriers)))
+
+    @property
+    def imports(self) -> dict[str, Network]:
+        """The carriers that can be bought in, but for electricity."""
+        return {name: own for name, own in self.carriers.items() if own.import_price is not None}
+
+    @property
+    def cascades(self) -> list[Cascade]:
+        """From the lowest grade up."""
+        found = [Cascade(n, own.cascades_to) for n, own in self.carriers.items() if own.cascades_to]
+        return sorted(found, key=lambda own: len(grades_below(self.carriers, own.source)))
+
+    @property
+    def bought_prices(self) -> list[float]:
+        """Per kWh of each fuel that a unit burns, and of each carrier but electricity."""
+        fuels = filter(None, map(self.fuel_of, self.units.values()))
+        imports = (own.import_price or 0 for own in self.imports.values())
+        return [*(self.fuels[name].price for name in fuels), *imports]
+
+    @property
+    def has_yearly_rules(self) -> bool:
+        """Whether a rule of running ties the days together, as a limit on hours does."""
+        return any(getattr(u, "max_run_hours", None) is not None for u in self.units.values())
+
+    def grades_above(self, carrier: str) -> list[str]:
+        """Those that can be let down to it."""
+        return [name for name in self.carriers if carrier in grades_below(self.carriers, name)]
+
+    def fuel_of(self, unit: SizedUnit) -> str | None:
+        """The fuel that is bought for it, if any."""
+        return unit.fuel if isinstance(unit, FuelBurner) and not unit.input_carrier else None
+
+    def members(self, name: str) -> list[str]:
+        """The like units that a stated name stands for; for any other unit, itself."""
+        like = [own for own, unit in self.units.items() if unit.number and unit.origin == name]
+        return like or [name]
+
+    def power_of(self, store: str, sizes: Mapping[str, Any]) -> Any:
+        """A store's kW."""
+        unit = self.units[store]
+        assert isinstance(unit, Store)
+        is_apart = unit.origin and power_name(store) in sizes
+        return sizes[power_name(store)] if is_apart else unit.power_ratio * sizes[store]
+
+    def spread(self, sizes: Mapping[str, float]) -> dict[str, float]:
+        """With each total for like units shared among as few of them as can hold it."""
+        spread: dict[str, float] = {}
+        for name, size in sizes.items():
+            members = self.members(name)
+            each = self.largest_size(members[0]) if members != [name] else 0
+            count = next((n for n in range(1, len(members)) if size <= n * each), len(members))
+            spread |= {own: size / count * (n < count) for n, own in enumerate(members)}
+        return spread
 
     def largest_size(self, name: str) -> float:
         """The most that the unit's own keys and the roof allow; infinite if nothing limits it."""
@@ -133,5 +250,13 @@ class Case(Table):
     def with_sizes(self, sizes: Mapping[str, float]) -> Self:
         """Only these units, at these sizes, whatever the limits on choosing them were."""
         free = {"max_size": None, "min_size": 0, "module_size": None, "at_least_size_of": None}
-        units = {n: self.units[n].model_copy(update=free | {"size": s}) for n, s in sizes.items()}
-        return self.model_copy(update={"units": units, "roof": None, "one_of": ()})
+        units, sizes = {}, self.spread(sizes)
+        for name, size in sizes.items():
+            unit, keys = self.units[name], free | {"size": size}
+            if isinstance(unit, Store) and unit.origin:
+                keys["power_ratio"] = sizes.get(power_name(name), 0) / (size or 1)
+            units[name] = unit.model_copy(update=keys)
+            units[name]._stated = None
+        finance = self.finance.model_copy(update={"capital_budget": None})
+        unlimited = {"roof": None, "one_of": (), "redundancy": (), "finance": finance}
+        return self.model_copy(update={"units": units} | unlimited)

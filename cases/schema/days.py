@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, StrictBool
 
-from .base import DayValues, NonNegativeDayValues, Positive, Table
+from .base import ByCarrier, DayValues, NonNegativeDayValues, Positive, Table
 from .times import MINUTES_PER_DAY, Dates, Months, Weekdays
 
 
@@ -37,8 +37,11 @@ class Time(Table):
     """The step of the optimised days. It is never finer than the data."""
 
 
-class Day(Table):
-    """In place of `[demand]`, `[weather]` and `[time]`. n values are n steps of 24/n hours."""
+class Day(ByCarrier):
+    """In place of `[demand]`, `[weather]` and `[time]`. n values are n steps of 24/n hours. A
+    declared carrier's kW go under its name, as those of `heat` do."""
+
+    __pydantic_extra__: dict[str, NonNegativeDayValues] = Field(init=False)
 
     weight: Positive
     """Days a year that this day stands for."""

@@ -1,11 +1,11 @@
 """Where the demand comes from."""
 
 from datetime import date
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field, StrictBool
+from pydantic import AfterValidator, Field, StrictBool, model_validator
 
-from .base import CARRIERS, Carrier, NonNegative, Positive
+from .base import CARRIERS, ByCarrier, Carrier, NonNegative, NonNegativeDayValues, Positive, Share
 from .energy_units import unit_named
 from .meter import FileName, ReadingOptions, Texts
 
@@ -43,8 +43,36 @@ class Meter(MeterOptions):
     """Multiplies the values, as 0.85 turns a boiler's gas into heat. 0 leaves the carrier out."""
 
 
-class Demand(MeterOptions):
-    """Give `file`, a file for each carrier, or `building`."""
+class DeclaredDemand(Meter):
+    """A declared carrier's demand: from a file as for any other, or else by these keys."""
+
+    kw: NonNegativeDayValues | None = None
+    """The same on every day: a number, or a list of equal steps across the day."""
+    part_of: str | None = None
+    """The carrier whose demand includes this one, and is lowered by it."""
+    share: Share | None = None
+    """In place of `kw` or a file: this share of the demand of `part_of`, in every step."""
+
+    @property
+    def is_metered(self) -> bool:
+        return self.kw is None and self.share is None
+
+    @model_validator(mode="after")
+    def _check_source(self) -> Self:
+        sources = (self.kw, self.share, self.file or self.column)
+        if sum(own is not None for own in sources) > 1:
+            raise ValueError("give only one of kw, share and a file")
+        if self.share is not None and not self.part_of:
+            raise ValueError("share needs part_of, the carrier that it is a share of")
+        return self
+
+
+class Demand(ByCarrier, MeterOptions):
+    """Give `file`, a file for each carrier, or `building`. A declared carrier has a
+    [table of its own](#declared-demand) under its name, which goes with any of those."""
+
+    __pydantic_extra__: dict[str, DeclaredDemand] = Field(init=False)
+    model_config = ByCarrier.model_config
 
     file: str | None = None
     """A meter file. The columns time, electricity, heat and cooling mean kW from each stamp on."""
@@ -66,9 +94,10 @@ class Demand(MeterOptions):
     """With `building`: each carrier's peak. The shape is sharpened or flattened to have it."""
 
     @property
-    def meters(self) -> dict[Carrier, Meter]:
-        """The carriers that have a table."""
-        return {carrier: meter for carrier in CARRIERS if (meter := getattr(self, carrier))}
+    def meters(self) -> dict[str, Meter]:
+        """The carriers that have a table, and are read from a file."""
+        usual = {carrier: meter for carrier in CARRIERS if (meter := getattr(self, carrier))}
+        return usual | {name: own for name, own in self.declared.items() if own.is_metered}
 
     @property
     def building_zone(self) -> str | None:

@@ -12,7 +12,7 @@ Years = Annotated[int, Field(strict=True, ge=1, le=200)]
 
 
 class Finance(Table):
-    """The first three keys shape the plant. The rest shape only its cash flows."""
+    """The first four keys shape the plant. The rest shape only its cash flows."""
 
     interest_rate: Rate = 0.06
     """A year, as a share: 0.06 for 6%. Cash flows are discounted at this rate too."""
@@ -20,6 +20,8 @@ class Finance(Table):
     """Life of the project."""
     carbon_price_per_tonne: NonNegative = 0
     """Paid on all CO2, from fuel and from the grid."""
+    capital_budget: NonNegative | None = None
+    """The most that the new units may cost to build, before any credit."""
     inflation: Growth = 0
     """Yearly rise of every price that has no escalation of its own."""
     electricity_escalation: Growth | None = None

@@ -1,12 +1,12 @@
-"""A COP that follows the temperature of the air or the ground."""
+"""A COP or a capacity that follows the temperature of the air or the ground."""
 
 from collections.abc import Callable
 
 import numpy as np
 
-from ..schema import Case, efficiency_at
+from ..schema import Case, Converter, efficiency_at
 from ..schema.base import ZERO_CELSIUS
-from ..schema.units.converters import CompressionUnit
+from ..schema.units.compression import CompressionUnit
 
 # Assumed: a compressor works across at least this many kelvin, however mild the source.
 MIN_LIFT = 10.0
@@ -16,18 +16,24 @@ MAX_LIFT = 300.0
 def input_factors(
     case: Case, air: np.ndarray, ground: Callable[[CompressionUnit], np.ndarray]
 ) -> dict[str, np.ndarray]:
-    """For each unit that follows a temperature: its stated full-load COP / that of each step."""
-    restated = {"baseline.heat": case.baseline.heat, "baseline.cooling": case.baseline.cooling}
+    """For each unit that follows a temperature: its stated full-load COP / that of each step, and
+    the share of its size that it can give."""
+    restated = {f"baseline.{carrier}": unit for carrier, unit in case.baseline.units.items()}
     factors = {}
     for name, unit in (*case.units.items(), *restated.items()):
-        if not (isinstance(unit, CompressionUnit) and unit.follows_temperature):
+        if not isinstance(unit, Converter):
             continue
-        if unit.ground_temperature is not None:
-            source = np.full(air.shape, unit.ground_temperature)
-        else:
-            source = ground(unit) if unit.source == "ground" else air
-        stated = efficiency_at(unit.cop, np.ones(1))
-        factors[f"input_factor.{name}"] = stated / full_load_cop(unit, source)
+        source = air
+        if isinstance(unit, CompressionUnit):
+            if unit.ground_temperature is not None:
+                source = np.full(air.shape, unit.ground_temperature)
+            elif unit.source == "ground":
+                source = ground(unit)
+            if unit.follows_temperature:
+                stated = efficiency_at(unit.cop, np.ones(1))
+                factors[f"input_factor.{name}"] = stated / full_load_cop(unit, source)
+        if curve := unit.capacity_by_temperature:
+            factors[f"capacity.{name}"] = np.interp(source, curve.temperature, curve.value)
     return factors
 
 

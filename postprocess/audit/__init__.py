@@ -3,10 +3,12 @@
 import numpy as np
 
 from ...cases import Case, Horizon
+from ...cases.schema import Store
 from ...solvers.solution import Solution
 from ..money.accounts import Schedule
 from .findings import Findings, Violation
-from .plant import check_balances, check_grid, check_sizes, check_totals
+from .plant import check_balances, check_grid, check_networks, check_totals
+from .sizes import check_redundancy, check_sizes
 from .table import check_columns, check_inputs, check_size_names, read_numbers
 from .units import check_unit
 
@@ -40,12 +42,15 @@ def audit(
     with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
         check_inputs(findings, schedule)
         check_sizes(findings, case, solution.sizes)
+        check_redundancy(findings, case, solution.sizes)
         check_balances(findings, case, schedule)
+        check_networks(findings, case, schedule)
         check_grid(findings, case, schedule)
         year = schedule.in_order(case)
         in_year = Findings(year.horizon, findings.violations)
         for name, unit in case.units.items():
-            check_unit(in_year, year, name, unit, solution.sizes[name], case.outage)
+            power = case.power_of(name, solution.sizes) if isinstance(unit, Store) else 0
+            check_unit(in_year, year, name, unit, solution.sizes[name], case.outage, power)
         check_totals(findings, case, schedule, solution, emission_cap, primary_cap)
     return findings.violations
 

@@ -1,61 +1,37 @@
-"""The rules of the plant as a whole: sizes, balances, the grid and the totals."""
-
-import math
-from collections.abc import Mapping
+"""The rules of the plant as a whole: balances, the grid and the totals."""
 
 import numpy as np
 
 from ...cases import Case
-from ...cases.schema import CARRIERS, SizedUnit, SolarUnit
 from ...solvers.solution import Solution
 from ..money.accounts import Schedule, annual_accounts
 from .findings import Findings, peak
 from .table import expected_columns, is_number
 
 
-def check_sizes(findings: Findings, case: Case, sizes: Mapping[str, float]) -> None:
-    for name, unit in case.units.items():
-        for rule, excess, text in _size_rules(unit, sizes[name], sizes):
-            findings.limit(rule, excess, sizes[name], f"size is {{}} {unit.size_unit} {text}", name)
-    for group in case.one_of:
-        if (built := sum(sizes[name] > 0 for name in group)) != 1:
-            findings.add("one_of", f"{built} of {', '.join(map(repr, group))} are built, not 1")
-    if case.roof is not None:
-        area = sum(
-            sizes[name] * unit.area_per_size
-            for name, unit in case.units.items()
-            if isinstance(unit, SolarUnit)
-        )
-        findings.limit("roof", area - case.roof.area_m2, area, "panels overhang the roof by {} m²")
-
-
-def _size_rules(
-    unit: SizedUnit, size: float, sizes: Mapping[str, float]
-) -> list[tuple[str, float, str]]:
-    rules = [("sign", -size, "below zero")]
-    if size > 0:
-        rules.append(("min_size", unit.min_size - size, "below min_size"))
-    if unit.size is not None:
-        rules.append(("fixed_size", abs(size - unit.size), "off the fixed size"))
-    if unit.max_size is not None:
-        rules.append(("max_size", size - unit.max_size, "above max_size"))
-    if unit.module_size is not None:
-        remainder = abs(math.remainder(size, unit.module_size))
-        rules.append(("module_size", remainder, "off a whole number of modules"))
-    if (other := unit.at_least_size_of) is not None:
-        rules.append(("at_least_size_of", sizes[other] - size, f"below that of {other!r}"))
-    return rules
-
-
 def check_balances(findings: Findings, case: Case, schedule: Schedule) -> None:
     columns = expected_columns(case)
     horizon = schedule.horizon
     is_asked = ~horizon.outage_days[:, None] | (horizon.series.get("grid.available", 1) == 0)
-    for carrier in CARRIERS:
+    for carrier in case.carrier_names:
         flows = np.array([schedule[name] for name in columns if name.endswith(f".{carrier}")])
         surplus, scale = flows.sum(axis=0), peak(flows)
         findings.limit("balance", -surplus, scale, f"{carrier} is {{}} kW short")
         findings.limit("balance", surplus * is_asked, scale, f"{carrier} is {{}} kW over")
+
+
+def check_networks(findings: Findings, case: Case, schedule: Schedule) -> None:
+    for cascade in case.cascades:
+        taken, given = (schedule[f"{cascade.name}.{end}"] for end in cascade)
+        scale, name = peak(taken, given), cascade.name
+        findings.limit("cascade", -given, scale, "{} kW flow up to the higher grade", name)
+        findings.limit("cascade", abs(taken + given), scale, "its two ends are {} kW apart", name)
+    for carrier, network in case.imports.items():
+        flow = schedule[f"grid.{carrier}"]
+        findings.limit("no_export", -flow, peak(flow), f"exports {{}} kW of {carrier}")
+        if network.max_import_kw is not None:
+            text = f"imports {{}} kW too much {carrier}"
+            findings.limit("max_import", flow - network.max_import_kw, peak(flow), text)
 
 
 def check_grid(findings: Findings, case: Case, schedule: Schedule) -> None:

@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from ...cases import Case
-from ...cases.schema import CARRIERS
 from ..money.accounts import Schedule
 from .findings import Findings, peak
 from .units import unit_quantities
@@ -20,7 +19,9 @@ def is_number(value: object) -> bool:
 
 
 def expected_columns(case: Case) -> list[str]:
-    columns = ["day", "hour", "weight", *(f"demand.{carrier}" for carrier in CARRIERS)]
+    columns = ["day", "hour", "weight", *(f"demand.{carrier}" for carrier in case.carrier_names)]
+    columns += [f"grid.{carrier}" for carrier in case.imports]
+    columns += [f"{cascade.name}.{end}" for cascade in case.cascades for end in cascade]
     if case.grid is not None:
         columns.append("grid.electricity")
     for name, unit in case.units.items():
@@ -71,7 +72,7 @@ def check_inputs(findings: Findings, schedule: Schedule) -> None:
     findings.limit("time", abs(schedule["hour"] - hours), 24, "'hour' is off by {}")
     error = abs(schedule["weight"] - horizon.weights[:, None])
     findings.limit("weight", error, peak(horizon.weights), "the weight is off by {} days")
-    for carrier in CARRIERS:
+    for carrier in horizon.carriers:
         demand = horizon.demand(carrier)
         error = abs(schedule[f"demand.{carrier}"] + demand)
         findings.limit("demand", error, peak(demand), f"{carrier} demand is off by {{}} kW")

@@ -11,10 +11,11 @@ from ...cases.schema import (
     Converter,
     ElectricCar,
     Freezer,
-    FuelCell,
+    HeatRecovery,
+    Renewable,
     SizedUnit,
-    SolarUnit,
     Store,
+    StorePower,
     efficiency_at,
 )
 from ...cases.schema.case import Outage
@@ -31,6 +32,13 @@ class UnitRun:
     name: str
     size: float
     outage: Outage | None = None
+    power: float = 0.0
+    """A store's kW."""
+
+    @property
+    def share(self) -> Any:
+        """Of its size, what a converter can give in each step."""
+        return self.schedule.horizon.series.get(f"capacity.{self.name}", 1)
 
     def __getitem__(self, quantity: str) -> np.ndarray:
         return self.schedule[f"{self.name}.{quantity}"]
@@ -46,10 +54,16 @@ def _check_converter(run: UnitRun, unit: Converter) -> None:
     output = run[unit.carrier]
     scale = peak(output)
     run.limit("sign", -output, scale, "output is {} kW below zero")
-    run.limit("capacity", output - run.size, scale, "output is {} kW above the size")
+    run.limit("capacity", output - run.size * run.share, scale, "output is {} kW above the size")
 
     needed = _input_needed(run, unit)
     drawn = run["fuel"] if unit.input_carrier is None else -run[unit.input_carrier]
+    auxiliary = unit.auxiliary_electricity * output
+    if unit.input_carrier == "electricity":
+        drawn = drawn - auxiliary
+    elif unit.auxiliary_electricity:
+        error = abs(run["electricity"] + auxiliary)
+        run.limit("auxiliary", error, peak(auxiliary), "its own use is off by {} kW")
     text = f"{unit.input_carrier or 'fuel'} input is {{}} kW off the {unit.efficiency_key} curve"
     run.limit("curve", abs(drawn - needed), peak(needed), text)
 
@@ -61,7 +75,7 @@ def _check_converter(run: UnitRun, unit: Converter) -> None:
 def _load(run: UnitRun, unit: Converter) -> np.ndarray:
     """Held within the range where the curves are defined; other rules report the rest."""
     output = run[unit.carrier]
-    load = output / run.size if run.size > 0 else np.ones_like(output)
+    load = output / (run.size * run.share) if run.size > 0 else np.ones_like(output)
     return np.clip(load, unit.min_load, 1)
 
 
@@ -78,7 +92,7 @@ def _check_on_off(run: UnitRun, unit: Converter) -> None:
     if run.size <= 0:
         run.forbid("on_off", on, "is on but not built")
     elif unit.min_load > 0:
-        shortfall = np.where(on, unit.min_load * run.size - output, 0)
+        shortfall = np.where(on, unit.min_load * run.size * run.share - output, 0)
         run.limit("min_load", shortfall, scale, "output is {} kW below the minimum load")
     elif unit.has_switching_rules:
         run.forbid("on_off", ~on, "is off, but with min_load 0 it never stops")
@@ -92,6 +106,9 @@ def _check_switching(run: UnitRun, unit: Converter) -> None:
     if unit.max_starts_per_day is not None:
         extra = starts.sum(axis=1) - unit.max_starts_per_day
         run.limit("starts", extra, 0, "starts exceed max_starts_per_day by {}")
+    if unit.max_run_hours is not None:
+        extra = np.array(schedule.horizon.annual(on) - unit.max_run_hours)
+        run.limit("run_hours", extra, unit.max_run_hours, "runs {} hours a year too many")
     up, down = unit.min_up_hours, unit.min_down_hours
     run.forbid("min_up", ~on & _within(schedule, starts, up), f"is off within {up:g} h of a start")
     run.forbid(
@@ -114,7 +131,7 @@ def _within(schedule: Schedule, events: np.ndarray, hours: float) -> np.ndarray:
 def _check_ramp(run: UnitRun, unit: Converter) -> None:
     if unit.ramp_per_hour is None:
         return
-    schedule, output = run.schedule, run[unit.carrier]
+    schedule, output = run.schedule, run[unit.carrier] / run.share
     share = unit.ramp_per_hour * schedule.horizon.step_hours
     switches = schedule.starts(run.name) | schedule.stops(run.name)
     allowed = run.size * np.where(switches, max(share, unit.min_load), share)
@@ -122,23 +139,31 @@ def _check_ramp(run: UnitRun, unit: Converter) -> None:
     run.limit("ramp", excess, peak(output), "output moves {} kW more than the ramp allows")
 
 
-def _check_fuel_cell(run: UnitRun, unit: FuelCell) -> None:
-    recovered = _input_needed(run, unit) * efficiency_at(unit.heat_efficiency, _load(run, unit))
-    used, vented, scale = run["heat"], run["vented_heat"], peak(recovered)
+def _check_recovery(run: UnitRun, unit: HeatRecovery) -> None:
+    efficiency = efficiency_at(unit.recovered_efficiency, _load(run, unit))
+    recovered = _input_needed(run, unit) * efficiency
+    used = np.sum([run[carrier] for carrier in unit.heat_shares], axis=0)
+    vented, scale = run["vented_heat"], peak(recovered)
     text = "heat used plus vented is {} kW off the heat_efficiency curve"
     run.limit("heat_recovery", abs(used + vented - recovered), scale, text)
     run.limit("venting", -vented, scale, "vented heat is {} kW below zero")
-    run.limit("venting", -used, scale, "vents {} kW of heat drawn from the network")
+    for carrier, share in unit.heat_shares.items():
+        run.limit(
+            "venting", -run[carrier], scale, f"vents {{}} kW of {carrier} drawn from the network"
+        )
+        if share < 1:
+            excess = run[carrier] - share * recovered
+            run.limit("heat_shares", excess, scale, f"gives {{}} kW more {carrier} than its share")
     if not unit.vent_heat:
         run.limit("venting", vented, scale, "vents {} kW though vent_heat is false")
 
 
-def _check_solar(run: UnitRun, unit: SolarUnit) -> None:
+def _check_renewable(run: UnitRun, unit: Renewable) -> None:
     output = run[unit.carrier]
     available = run.size * run.schedule.horizon.series[f"yield.{run.name}"]
     scale = peak(output)
     run.limit("sign", -output, scale, "output is {} kW below zero")
-    run.limit("solar_yield", output - available, scale, "output is {} kW above what the sun gives")
+    run.limit("solar_yield", output - available, scale, "output is {} kW above its yield")
 
 
 def _check_store(run: UnitRun, unit: Store) -> None:
@@ -164,12 +189,12 @@ def _check_store(run: UnitRun, unit: Store) -> None:
         peak(content),
         "content is {} kWh above the size",
     )
-    excess = abs(flow) - unit.power_ratio * run.size
+    excess = abs(flow) - run.power
     run.limit("store_power", excess, peak(flow), "flow is {} kW above the power limit")
 
 
 def _check_car(run: UnitRun, unit: ElectricCar) -> None:
-    horizon, drawn = run.schedule.horizon, -run["electricity"]
+    horizon, drawn = run.schedule.horizon, -run[unit.carrier]
     plugged, scale = horizon.series[f"plugged.{run.name}"], peak(drawn)
     run.limit("sign", -drawn, scale, "gives back {} kW")
     run.limit("charging", drawn - run.size * plugged, scale, "draws {} kW more than it can")
@@ -181,7 +206,7 @@ def _check_car(run: UnitRun, unit: ElectricCar) -> None:
 
 
 def _check_freezer(run: UnitRun, unit: Freezer) -> None:
-    error = abs(-run["heat"] * unit.cop - run.size)
+    error = abs(-run[unit.carrier] * unit.cop - run.size)
     run.limit("freezer", error, run.size, "its cooling is off by {} kW")
 
 
@@ -193,11 +218,16 @@ class Family:
     """The family's columns, besides the main output."""
 
 
+def _converter_columns(unit: Converter) -> tuple[str, ...]:
+    return (unit.input_carrier or "fuel", *["electricity"] * bool(unit.auxiliary_electricity), "on")
+
+
 # A unit follows every family it belongs to: a fuel cell is a converter too.
 FAMILIES = (
-    Family(Converter, _check_converter, lambda unit: (unit.input_carrier or "fuel", "on")),
-    Family(FuelCell, _check_fuel_cell, lambda _: ("heat", "vented_heat")),
-    Family(SolarUnit, _check_solar, lambda _: ()),
+    Family(Converter, _check_converter, _converter_columns),
+    Family(HeatRecovery, _check_recovery, lambda unit: (*unit.heat_shares, "vented_heat")),
+    Family(Renewable, _check_renewable, lambda _: ()),
+    Family(StorePower, lambda *_: None, lambda _: ()),  # its store keeps to it
     Family(Store, _check_store, lambda _: ("stored_kwh",)),
     Family(ElectricCar, _check_car, lambda _: ()),
     Family(Freezer, _check_freezer, lambda _: ()),
@@ -213,14 +243,15 @@ def _families(unit: SizedUnit) -> list[Family]:
 
 def unit_quantities(unit: SizedUnit) -> list[str]:
     """What follows `<unit>.` in each of the unit's columns."""
-    return [unit.carrier, *(name for family in _families(unit) for name in family.quantities(unit))]
+    others = (name for family in _families(unit) for name in family.quantities(unit))
+    return list(dict.fromkeys([*[unit.carrier] * unit.flows, *others]))
 
 
 def check_unit(
     findings: Findings, schedule: Schedule, name: str, unit: SizedUnit, size: float,
-    outage: Outage | None = None,
+    outage: Outage | None = None, power: float = 0.0,
 ) -> None:  # fmt: skip
-    run = UnitRun(findings, schedule, name, size, outage)
+    run = UnitRun(findings, schedule, name, size, outage, power)
     if (available := schedule.horizon.series.get(f"available.{name}")) is not None:
         flow = run[unit.carrier]
         run.limit("service", abs(flow) * (available == 0), peak(flow), "runs at {} kW in service")

@@ -1,7 +1,7 @@
 """A year's cost and emissions, worked out from the sizes and the dispatch table alone."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -9,11 +9,12 @@ import numpy as np
 import pandas as pd
 
 from ...cases import Case, Horizon
-from ...cases.schema import Appliance, Converter, Finance, FuelBurner, FuelCell, SizedUnit, Store
+from ...cases.schema import Appliance, Converter, CostTable, Finance, FuelCell, SizedUnit, Store
+from .bill import GRID_PARTS as GRID_PARTS
+from .bill import grid_costs
 from .schedule import Schedule as Schedule
 
 UNIT_PARTS = ("capital", "fuel", "maintenance", "starts", "wear")
-GRID_PARTS = ("import", "export", "demand_charges", "standing_charges")
 
 
 @dataclass(frozen=True)
@@ -21,11 +22,12 @@ class Accounts:
     """All figures are for one year."""
 
     costs: dict[str, float]
-    """By part: `UNIT_PARTS`, `GRID_PARTS`, `carbon`. Export is negative, so they add up."""
+    """By part: `UNIT_PARTS`, `GRID_PARTS`, `carbon`, and `bought_in` where other carriers can be.
+    Export is negative, so they add up."""
     unit_costs: dict[str, dict[str, float]]
     """By unit, then by each of `UNIT_PARTS`."""
     emissions: dict[str, float]
-    """kg by source: `fuel.<name>`, `grid.import` and `grid.export` (a credit, so negative)."""
+    """kg by source: `fuel.<name>`, `import.<carrier>`, `grid.import`, `grid.export` (negative)."""
     primary_energy_kwh: float = 0.0
 
     @property
@@ -47,16 +49,45 @@ class Payment(NamedTuple):
     amount: float
 
 
+class Purchase(NamedTuple):
+    """A unit's fuel, or a carrier other than electricity that is bought in."""
+
+    source: str
+    unit: str | None
+    kw: np.ndarray
+    price: float
+    emission_factor: float
+    primary_energy_factor: float
+
+
+def purchases(case: Case, schedule: Schedule) -> Iterator[Purchase]:
+    for name, unit in case.units.items():
+        if (label := case.fuel_of(unit)) is not None:
+            fuel = case.fuels[label]
+            rates = fuel.price, fuel.emission_factor, fuel.primary_energy_factor
+            yield Purchase(f"fuel.{label}", name, schedule[f"{name}.fuel"], *rates)
+    for carrier, own in case.imports.items():
+        rates = own.import_price or 0, own.emission_factor, own.primary_energy_factor
+        yield Purchase(f"import.{carrier}", None, schedule[f"grid.{carrier}"], *rates)
+
+
 def annual_accounts(
     case: Case, horizon: Horizon, sizes: Mapping[str, float], dispatch: pd.DataFrame
 ) -> Accounts:
     schedule = Schedule(horizon, dispatch)
     unit_costs = {name: _unit_costs(case, schedule, name, sizes[name]) for name in case.units}
+    bought_in = {"bought_in": 0.0} if case.imports else {}
+    for purchase in purchases(case, schedule):
+        paid = purchase.price * horizon.annual(purchase.kw)
+        if purchase.unit is None:
+            bought_in["bought_in"] += paid
+        else:
+            unit_costs[purchase.unit]["fuel"] = paid
     costs = {part: sum((own[part] for own in unit_costs.values()), 0.0) for part in UNIT_PARTS}
     emissions = _emissions(case, schedule)
     carbon = case.finance.carbon_price_per_tonne * sum(emissions.values(), 0.0) / 1000
     return Accounts(
-        costs | _grid_costs(case, schedule) | {"carbon": carbon},
+        costs | grid_costs(case, schedule) | {"carbon": carbon} | bought_in,
         unit_costs,
         emissions,
         _primary_energy(case, schedule),
@@ -68,9 +99,19 @@ def new_price(unit: SizedUnit, size: float) -> float:
 
 
 def _part_prices(unit: SizedUnit, size: float) -> list[float]:
-    prices = [part.capital_cost * max(size, 0.0) ** part.capital_exponent for part in unit.parts]
+    prices = [
+        _price(part.capital_cost, part.capital_exponent, max(size, 0.0)) for part in unit.parts
+    ]
     prices[0] += unit.fixed_cost * (size > 0)
     return prices
+
+
+def _price(cost: float | CostTable, exponent: float, size: float) -> float:
+    if not isinstance(cost, CostTable):
+        return float(cost * size**exponent)
+    if cost.size[0] < size < cost.size[-1]:
+        return float(np.interp(size, cost.size, cost.prices))
+    return size * cost.value[0 if size <= cost.size[0] else -1]
 
 
 def capital_payments(unit: SizedUnit, size: float, years: float) -> list[Payment]:
@@ -101,15 +142,13 @@ def _unit_costs(case: Case, schedule: Schedule, name: str, size: float) -> dict[
     payments = capital_payments(unit, size, case.finance.years)
     today = sum(payment.amount / growth**payment.year for payment in payments)
     costs["capital"] = today * recovery_factor(case.finance)
-    flow = schedule[f"{name}.{unit.carrier}"]
+    flow = schedule[f"{name}.{unit.carrier}"] if unit.flows else 0 * schedule["day"]
     output = np.maximum(-flow if isinstance(unit, Appliance) else flow, 0)
     if isinstance(unit, FuelCell | Store) and unit.ageing:
         costs["wear"] = unit.ageing.replacement_cost * size * lives_used(case, schedule, name, size)
     shares = [part.maintenance_share for part in unit.parts]
     yearly = float(np.dot(shares, _part_prices(unit, size))) + unit.maintenance_per_size * size
     costs["maintenance"] = yearly + unit.maintenance_cost * horizon.annual(output)
-    if isinstance(unit, FuelBurner):
-        costs["fuel"] = case.fuels[unit.fuel].price * horizon.annual(schedule[f"{name}.fuel"])
     if isinstance(unit, Converter):
         costs["starts"] = unit.start_cost and unit.start_cost * schedule.starts_a_year(name)
     return costs
@@ -120,7 +159,8 @@ def lives_used(case: Case, schedule: Schedule, name: str, size: float) -> float:
     unit, annual = case.units[name], schedule.horizon.annual
     if size <= 0 or not isinstance(unit, FuelCell | Store) or unit.ageing is None:
         return 0.0
-    load = np.maximum(schedule[f"{name}.{unit.carrier}"], 0) / size
+    capacity = size * schedule.horizon.series.get(f"capacity.{name}", 1)
+    load = np.maximum(schedule[f"{name}.{unit.carrier}"], 0) / capacity
     if isinstance(unit, Store):
         return annual(load) / unit.ageing.cycles
     idle, full = unit.ageing.idle_uv_per_hour, unit.ageing.full_uv_per_hour
@@ -130,42 +170,20 @@ def lives_used(case: Case, schedule: Schedule, name: str, size: float) -> float:
 
 def _primary_energy(case: Case, schedule: Schedule) -> float:
     rate = np.zeros((schedule.horizon.days, schedule.horizon.steps_per_day))
-    for name, unit in case.units.items():
-        if isinstance(unit, FuelBurner):
-            rate += schedule[f"{name}.fuel"] * case.fuels[unit.fuel].primary_energy_factor
+    for purchase in purchases(case, schedule):
+        rate += purchase.kw * purchase.primary_energy_factor
     if grid := case.grid:
         flow = schedule["grid.electricity"]
         rate += grid.primary_energy_factor * (flow if grid.credit_exports else np.maximum(flow, 0))
     return schedule.horizon.annual(rate)
 
 
-def _grid_costs(case: Case, schedule: Schedule) -> dict[str, float]:
-    if case.grid is None:
-        return dict.fromkeys(GRID_PARTS, 0.0)
-    horizon, flow = schedule.horizon, schedule["grid.electricity"]
-    imports = np.maximum(flow, 0)
-    demand_charges = 0.0
-    for name, rate in horizon.series.items():
-        if name.startswith("grid.demand_rate."):
-            daily = (rate * imports).max(axis=1, keepdims=True)
-            demand_charges += float(np.where(horizon.months, daily, 0).max(axis=0).sum())
-    standing = case.grid.standing_charge_per_month * np.count_nonzero(horizon.months.sum(axis=0))
-    standing += case.grid.standing_charge_per_day * horizon.weights.sum()
-    return {
-        "import": horizon.annual(imports * horizon.series["grid.import_price"]),
-        "export": horizon.annual(np.minimum(flow, 0) * horizon.series["grid.export_price"]),
-        "demand_charges": demand_charges,
-        "standing_charges": float(standing),
-    }
-
-
 def _emissions(case: Case, schedule: Schedule) -> dict[str, float]:
     horizon = schedule.horizon
     emissions = {f"fuel.{fuel}": 0.0 for fuel in case.fuels}
-    for name, unit in case.units.items():
-        if isinstance(unit, FuelBurner):
-            burnt = horizon.annual(schedule[f"{name}.fuel"])
-            emissions[f"fuel.{unit.fuel}"] += burnt * case.fuels[unit.fuel].emission_factor
+    for purchase in purchases(case, schedule):
+        kg = horizon.annual(purchase.kw) * purchase.emission_factor
+        emissions[purchase.source] = emissions.get(purchase.source, 0.0) + kg
     if case.grid is not None:
         rate = schedule["grid.electricity"] * horizon.series["grid.emission_factor"]
         credit = horizon.annual(np.minimum(rate, 0)) if case.grid.credit_exports else 0.0

@@ -6,12 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...cases import Case, Horizon
-from ...cases.schema import CARRIERS, Appliance, Carrier, Converter, FuelCell, SolarUnit
+from ...cases.schema import Appliance, Converter, Generator, Renewable
 from ...solvers.solution import NEGLIGIBLE, Solution
 from .accounts import Schedule, annual_accounts, lives_used
 from .baseline import BaselinePlant
-
-ON_SITE_CARRIERS: tuple[Carrier, ...] = ("electricity", "heat")
 
 
 @dataclass(frozen=True)
@@ -19,7 +17,7 @@ class _OnSite:
     """kWh a year."""
 
     used: float
-    """From fuel cells and the sun, and not exported, vented or curtailed."""
+    """From generators and renewables, and not exported, vented or curtailed."""
     available: float
     consumed: float
     """All that the building and the plant use, wherever it comes from."""
@@ -30,7 +28,7 @@ def criteria(
 ) -> dict[str, float | None]:
     """None where a figure is undefined. Without a baseline, the three savings are left out."""
     accounts = annual_accounts(case, horizon, solution.sizes, solution.dispatch)
-    demand = sum(horizon.annual(horizon.demand(carrier)) for carrier in CARRIERS)
+    demand = sum(horizon.annual(horizon.demand(carrier)) for carrier in horizon.carriers)
     demand += horizon.weights.sum() * sum(
         u.daily_service_kwh for u in case.units.values() if isinstance(u, Appliance)
     )
@@ -68,7 +66,13 @@ def _share(part: float, whole: float) -> float | None:
 
 
 def _matching(case: Case, schedule: Schedule, sizes: dict[str, float]) -> dict[str, float | None]:
-    energy = {carrier: _on_site(case, schedule, sizes, carrier) for carrier in ON_SITE_CARRIERS}
+    carriers = ["electricity", "heat", *case.grades_above("heat")]
+    for unit in case.units.values():
+        carriers += unit.heat_shares if isinstance(unit, Generator) else ()
+        carriers += [unit.carrier] * isinstance(unit, Renewable)
+    energy = {
+        carrier: _on_site(case, schedule, sizes, carrier) for carrier in dict.fromkeys(carriers)
+    }
     used = sum(own.used for own in energy.values())
     oef = _share(used, sum(own.consumed for own in energy.values()))
     oem = _share(used, sum(own.available for own in energy.values()))
@@ -80,22 +84,26 @@ def _matching(case: Case, schedule: Schedule, sizes: dict[str, float]) -> dict[s
     return figures
 
 
-def _on_site(case: Case, schedule: Schedule, sizes: dict[str, float], carrier: Carrier) -> _OnSite:
+def _on_site(case: Case, schedule: Schedule, sizes: dict[str, float], carrier: str) -> _OnSite:
     horizon = schedule.horizon
     supplied, available, other = np.zeros((3, horizon.days, horizon.steps_per_day))
     for name, unit in case.units.items():
-        if isinstance(unit, FuelCell):
+        if isinstance(unit, Generator) and carrier == unit.carrier:
             supplied += schedule[f"{name}.{carrier}"]
             available += schedule[f"{name}.{carrier}"]
-            if carrier == "heat":
-                available += schedule[f"{name}.vented_heat"]
-        elif isinstance(unit, SolarUnit) and unit.carrier == carrier:
+        elif isinstance(unit, Converter) and carrier in unit.heat_shares:
+            recovered = sum(schedule[f"{name}.{own}"] for own in (*unit.heat_shares, "vented_heat"))
+            supplied += schedule[f"{name}.{carrier}"]
+            available += unit.heat_shares[carrier] * recovered
+        elif isinstance(unit, Renewable) and unit.carrier == carrier:
             supplied += schedule[f"{name}.{carrier}"]
             in_service = horizon.series.get(f"available.{name}", 1)
             available += sizes[name] * horizon.series[f"yield.{name}"] * in_service
         elif isinstance(unit, Converter) and unit.carrier == carrier:
             other += schedule[f"{name}.{carrier}"]
     kept = supplied
+    if carrier in case.imports:
+        other += schedule[f"grid.{carrier}"]
     if carrier == "electricity" and case.grid is not None:
         other += schedule["grid.electricity"]
         kept = supplied + np.minimum(schedule["grid.electricity"], 0)

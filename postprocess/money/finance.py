@@ -88,7 +88,8 @@ def _capital(
         kind: np.zeros(len(year)) for kind in ("investment", "credit", "replacement", "salvage")
     }
     for name, size in sizes.items():
-        eligible = earns_credit and (finance.credit_units is None or name in finance.credit_units)
+        named = finance.credit_units
+        eligible = earns_credit and (named is None or (case.units[name].origin or name) in named)
         for kind, when, price in capital_payments(case.units[name], size, finance.years):
             flows[kind][math.ceil(when - 1e-9)] -= price * (1 + finance.inflation) ** when
             if kind == "investment":
@@ -102,7 +103,7 @@ def _running(finance: Finance, accounts: Accounts, year: np.ndarray) -> dict[str
     costs, share_of_year = accounts.costs, np.diff(np.minimum(year, finance.years), prepend=0)
     first_year = {
         "electricity": (sum(costs[part] for part in GRID_PARTS), finance.electricity_escalation),
-        "fuel": (costs["fuel"], finance.fuel_escalation),
+        "fuel": (costs["fuel"] + costs.get("bought_in", 0), finance.fuel_escalation),
         "upkeep": (costs["maintenance"] + costs["starts"] + costs["wear"] + costs["carbon"], None),
     }
     return {

@@ -29,6 +29,7 @@ _BY_KIND = {
     "cold_storage": "#0072B2",
 }  # fmt: skip
 _PALETTE = (*_BY_KIND.values(), "#E69F00", "#D55E00")
+_GRID_GREY, _CASCADE_GREY = "#9aa0a6", "#c3c8cf"
 
 
 def unit_colours(case: Case) -> dict[str, str]:
@@ -57,7 +58,14 @@ def result_data(result: Result, extras: Extras, years: dict[int, Schedule]) -> d
         },
         "dates": result.year.labels if result.year and years else (),
         "years": [{"point": n, "maps": year_maps(result, n, year)} for n, year in years.items()],
-        "demand": {c: _packed(horizon.demand(c)) for c in CARRIERS if horizon.demand(c).any()},
+        "carriers": [
+            {
+                "name": name,
+                "id": name if name in CARRIERS else f"carrier-{number}",
+                "demand": _packed(horizon.demand(name)) if horizon.demand(name).any() else None,
+            }
+            for number, name in enumerate(horizon.carriers)
+        ],
         "baseline": usual and _totals(usual.accounts) | {"costs": usual.accounts.costs},
         "points": [_point(result, number) for number in range(len(result.points))],
         "abatement": [
@@ -121,12 +129,17 @@ def _point(result: Result, number: int) -> dict[str, Any]:
 
 
 def _series(case: Case, plant: Solution) -> list[dict[str, Any]]:
-    """`unit` is a place in the list of units, or None for the grid."""
-    owners = [(None, "grid"), *enumerate(case.units)]
+    """`unit` is a place in the list of units. What is no unit has a label and a colour instead."""
+    owners: dict[str, dict[str, Any]] = {"grid": {"label": "Bought in", "colour": _GRID_GREY}}
+    owners |= {name: {"unit": place} for place, name in enumerate(case.units)}
+    for own in case.cascades:
+        owners[own.name] = {"label": f"From {own.source} to {own.target}", "colour": _CASCADE_GREY}
     return [
-        {"unit": place, "quantity": quantity, **_packed(plant.dispatch[column].to_numpy())}
-        for place, name in owners
-        for quantity in (*CARRIERS, "stored_kwh")
+        owner
+        | ({"label": "Grid"} if column == "grid.electricity" else {})
+        | {"quantity": quantity, **_packed(plant.dispatch[column].to_numpy())}
+        for name, owner in owners.items()
+        for quantity in (*case.carrier_names, "stored_kwh")
         if (column := f"{name}.{quantity}") in plant.dispatch
         and plant.dispatch[column].abs().max() > 1e-6
     ]

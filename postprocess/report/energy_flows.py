@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...cases import Case, Horizon
-from ...cases.schema import CARRIERS, Converter, FuelBurner, SolarUnit, Store
+from ...cases.schema import Converter, HeatPump, SolarUnit, Source, Store
 from ...solvers.solution import Solution
 
 Node = tuple[str, str]
@@ -17,7 +17,7 @@ _SMALLEST_SHOWN = 5e-4  # of the largest flow
 
 
 def energy_flows(case: Case, horizon: Horizon, plant: Solution) -> dict[str, Any]:
-    """Nodes, and links in MWh. A store shows only as its loss, so that no flow is circular."""
+    """Nodes, and links in MWh. A store shows only as its loss."""
     links = list(_links(case, horizon, plant))
     floor = _SMALLEST_SHOWN * max((kwh for *_, kwh in links), default=0)
     links = [link for link in links if link[2] > floor]
@@ -34,26 +34,32 @@ def _links(case: Case, horizon: Horizon, plant: Solution) -> Iterator[tuple[Node
             horizon.annual(plant.dispatch[column].to_numpy()) if column in plant.dispatch else 0.0
         )
 
-    network = {carrier: ("carrier", carrier.capitalize()) for carrier in CARRIERS}
+    network = {carrier: ("carrier", carrier.capitalize()) for carrier in horizon.carriers}
+    for carrier in case.imports:
+        yield ("other", f"Bought {carrier}"), network[carrier], total(f"grid.{carrier}")
+    for own in case.cascades:
+        yield network[own.source], network[own.target], total(f"{own.name}.{own.target}")
     if case.grid:
         flow = plant.dispatch["grid.electricity"].to_numpy()
         yield ("other", "Grid"), network["electricity"], horizon.annual(np.maximum(flow, 0))
         yield network["electricity"], ("other", "Export"), horizon.annual(np.maximum(-flow, 0))
     for name, unit in case.units.items():
-        node, totals = ("unit", name), {carrier: total(f"{name}.{carrier}") for carrier in CARRIERS}
+        node, totals = ("unit", name), {carrier: total(f"{name}.{carrier}") for carrier in network}
         if isinstance(unit, Store):
             yield network[unit.carrier], ("other", "Store losses"), -totals[unit.carrier]
             continue
         for carrier, kwh in totals.items():
             yield (node, network[carrier], kwh) if kwh > 0 else (network[carrier], node, -kwh)
-        if isinstance(unit, FuelBurner):
-            yield ("fuel", unit.fuel), node, total(f"{name}.fuel")
-            yield node, _LOSSES, total(f"{name}.fuel") - sum(totals.values())
-        elif isinstance(unit, SolarUnit):
-            yield ("other", "Sun"), node, totals[unit.carrier]
-        elif isinstance(unit, Converter) and unit.carrier == "heat":
+        if fuel := case.fuel_of(unit):
+            yield ("fuel", fuel), node, total(f"{name}.fuel")
+        if isinstance(unit, SolarUnit | Source):
+            origin = {"wind": "Wind", "source": "Other sources"}.get(unit.kind, "Sun")
+            yield ("other", origin), node, totals[unit.carrier]
+        elif isinstance(unit, HeatPump):
             yield ("other", "Ambient heat"), node, sum(totals.values())
-    for carrier in CARRIERS:
+        elif isinstance(unit, Converter) and unit.efficiency_key != "cop":
+            yield node, _LOSSES, total(f"{name}.fuel") - sum(totals.values())
+    for carrier in network:
         yield (
             network[carrier],
             ("other", f"{carrier.capitalize()} demand"),

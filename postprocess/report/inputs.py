@@ -22,8 +22,9 @@ class Entry(NamedTuple):
 
 def input_tables(case: Case) -> dict[str, list[Entry]]:
     tables = {name: getattr(case, name) for name in _TABLES if not (case.days and name == "time")}
+    tables |= {f"carriers.{name}": network for name, network in case.carriers.items()}
     tables |= {f"fuels.{name}": fuel for name, fuel in case.fuels.items()}
-    tables |= {f"units.{name}": unit for name, unit in case.units.items()}
+    tables |= {f"units.{name}": unit for name, unit in case.stated_units.items()}
     return {name: rows for name, table in tables.items() if table and (rows := _entries(table))}
 
 
@@ -35,7 +36,7 @@ def _entries(table: BaseModel) -> list[Entry]:
     texts = meanings(type(table))
     return [
         Entry(key, _text(stated[key], key), texts.get(key, "").replace("`", ""))
-        for key in type(table).model_fields
+        for key, _ in table
         if key in stated
     ]
 

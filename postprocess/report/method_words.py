@@ -5,6 +5,7 @@ from typing import Any
 
 from ...cases import Case
 from ..figures import amount, at_most, percent
+from ..results.built import plant_words as plant_words
 
 _REFERENCES = ("baseline", "optimal_dispatch", "optimal_plant")
 
@@ -25,11 +26,6 @@ def rule_rows(comparison: dict[str, Any], case: Case) -> list[tuple[str, ...]]:
         )  # fmt: skip
         rows.append((run["method"], *("-" if run["violations"] else cell for cell in cells)))
     return rows
-
-
-def plant_words(sizes: dict[str, float], case: Case) -> str:
-    built = (f"{n} {amount(size)} {case.units[n].size_unit}" for n, size in sizes.items() if size)
-    return ", ".join(built) or "no units"
 
 
 def rule_sentences(comparison: dict[str, Any], case: Case) -> Iterator[str]:

@@ -40,7 +40,11 @@ def picks_of(result: Result, number: int) -> str:
 
 
 def kind(case: Case, name: str) -> str:
-    return {"pv": "PV"}.get(own := case.units[name].kind, own.replace("_", " "))
+    unit = case.stated_units[name]
+    special = {"pv": "PV", "generator": "generator set", "storage": f"{unit.carrier} store"}
+    own = special.get(unit.kind, unit.kind.replace("_", " "))
+    is_usual = unit.carrier == type(unit).carrier or unit.kind == "storage"
+    return str(own if is_usual else f"{own} for {unit.carrier}")
 
 
 def title(case: "StudyCase") -> str:
@@ -161,7 +165,7 @@ def sensitivity_rows(study: dict[str, Any]) -> list[tuple[str, ...]]:
 def entry_price_sentences(study: dict[str, Any], case: Case) -> Iterator[str]:
     yield "At a break-even value, the plant held fixed costs as much as the conventional plant."
     for entry in study["entry_prices"]:
-        name, per = entry["unit"], f"{case.currency}/{case.units[entry['unit']].size_unit}"
+        name, per = entry["unit"], f"{case.currency}/{case.stated_units[entry['unit']].size_unit}"
         yield {
             "below": f"Building {name} starts to pay below {amount(entry['price'] or 0)} {per}; "
             f"the case has {amount(entry['stated'])}.",

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...cases.schema import CARRIERS, Appliance, Converter, SizedUnit, Store
+from ...cases.schema import Appliance, Converter, SizedUnit, Store
 from ..figures import amount
 from ..money.schedule import Schedule
 from ..results.extras import Extras
@@ -47,7 +47,7 @@ def running_rows(result: Result, number: int, year: Schedule) -> list[tuple[str,
 def year_maps(result: Result, number: int, year: Schedule) -> list[dict[str, Any]]:
     """`unit` is a place in the list of units, or None for the grid and for unmet demand."""
     maps = []
-    for carrier in CARRIERS:
+    for carrier in result.case.carrier_names:
         if (column := f"unmet_{carrier}_kw") in year.dispatch and year[column].any():
             maps.append(_map(f"Unmet {carrier}", "unmet", None, year[column]))
     for place, name, unit, _ in _built(result, number):
@@ -65,7 +65,7 @@ def year_maps(result: Result, number: int, year: Schedule) -> list[dict[str, Any
 
 def _built(result: Result, number: int) -> Iterator[tuple[int, str, SizedUnit, float]]:
     for place, (name, unit) in enumerate(result.case.units.items()):
-        if (size := result.solutions[number].sizes[name]) > 0:
+        if (size := result.solutions[number].sizes[name]) > 0 and unit.flows:
             yield place, name, unit, size
 
 

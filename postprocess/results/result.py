@@ -18,6 +18,7 @@ from ..money.accounts import Accounts, annual_accounts
 from ..money.baseline import BaselinePlant, baseline
 from ..money.criteria import criteria
 from ..money.finance import Investment, investment
+from .built import Built, built_units
 from .survival import Survival, survival_warnings
 
 _LEAST_PAYBACK_DAYS = 45
@@ -58,6 +59,11 @@ class Result:
     @cached_property
     def solutions(self) -> list[Solution]:
         return [point.solution for point in self.points if point.solution]
+
+    @cached_property
+    def built(self) -> list[dict[str, Built]]:
+        """For each point, by the case's own names: each `size`, `count` and `power`."""
+        return [built_units(self.case, plant.sizes) for plant in self.solutions]
 
     @cached_property
     def baseline(self) -> BaselinePlant | None:
@@ -143,7 +149,7 @@ class Result:
                 "emissions_kg": solution.emissions_kg,
                 "gap": point.gap,
                 "status": point.status,
-                **{f"size.{name}": size for name, size in solution.sizes.items()},
+                **{f"size.{name}": own.size for name, own in built.items()},
                 "objective": point.goal.objective,
                 "emission_cap_kg": point.goal.cap,
                 "primary_energy_cap_kwh": point.goal.primary_cap,
@@ -151,9 +157,11 @@ class Result:
                 **self.criteria[number],
                 **(self.investments[number].figures() if self.investments else {}),
                 "deviation": self.choice.deviation[number],
+                **{f"count.{n}": own.count for n, own in built.items() if own.count is not None},
+                **{f"power.{n}": own.power for n, own in built.items() if own.power is not None},
             }
-            for number, (point, solution) in enumerate(
-                zip(self.points, self.solutions, strict=True)
+            for number, (point, solution, built) in enumerate(
+                zip(self.points, self.solutions, self.built, strict=True)
             )
         )
 
@@ -165,7 +173,7 @@ class Result:
 
     def _repr_html_(self) -> str:
         """For a notebook: the front's totals and sizes."""
-        front, units = self.front, self.case.units
+        front, units = self.front, self.case.stated_units
         shown = pd.DataFrame(
             {
                 "point": front["point"],

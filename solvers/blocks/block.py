@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...cases.schema import CARRIERS
 from ...cases.schema.base import OBJECTIVES
 from ..certified.rounding import heaviest_spells_first
 from ..certified.separation import Separation
@@ -98,18 +97,19 @@ class Block:
         if self.is_long:  # even where they do not bind, these dense rows double the time
             problem.rows = problem.rows.emptied(self.budget_rows)
 
-        networks = [model.network[carrier] for carrier in CARRIERS]
+        networks = list(model.network.values())
         self._balances = problem.row_numbers(row for n in networks for row in n.balance.values())
         self._unmet = np.concatenate([problem.over_steps(n.unmet) for n in networks])
         self._surplus = np.concatenate([problem.over_steps(n.surplus) for n in networks])
-        peaks = [time.horizon.demand(carrier).max() for carrier in CARRIERS]
+        peaks = [time.horizon.demand(carrier).max() for carrier in model.network]
         self._noise = _SLACK_NOISE * np.repeat(peaks, len(time.steps)) + 1e-9
         self._reserve: np.ndarray | None = None
         self._penalty = 1.0
         self.repair_pays = True
         """Until moving its loads along the curves has once gained next to nothing."""
 
-        self.spells = heaviest_spells_first(problem)
+        self.spells = heaviest_spells_first(problem, as_one=True)
+        self.in_order = _interchangeable(problem)
         self.online = np.array([switch.online for switch in problem.switches], dtype=int).ravel()
         places = [list(problem.sizes).index(switch.size) for switch in problem.switches]
         self.size_of_online = np.repeat(np.array(places, dtype=int), len(time.steps))
@@ -259,3 +259,14 @@ class Block:
     def _charge(self, prices: Prices) -> None:
         self._prices, self._factors = prices, self.factors(prices)
         self.lp.set_objective(self._factors)
+
+
+def _interchangeable(problem: Problem) -> list[list[int]]:
+    """The places of like units' switches, where swapping two of them in one step loses nothing."""
+    groups: dict[str, list[int]] = {}
+    for place, unit in enumerate(switch.unit for switch in problem.switches):
+        limits = (unit.ramp_per_hour, unit.max_starts_per_day, unit.max_run_hours)
+        is_held = unit.min_up_hours or unit.min_down_hours or (unit.start_cost and unit.service)
+        if unit.origin and limits == (None,) * 3 and not is_held:
+            groups.setdefault(unit.origin, []).append(place)
+    return list(groups.values())

@@ -1,6 +1,6 @@
-"""Whole patterns for a linked year, whose days are searched apart.
+"""Whole patterns for a year in one block, whose days are searched apart.
 
-The rows that cross midnight are priced at the duals of the year's LP. Each day then begins in any
+The rows that join days are priced at the duals of the year's LP. A linked day then begins in any
 state that it likes, pays for what it begins with, and is paid for what it leaves.
 """
 
@@ -64,14 +64,15 @@ class DaysApart(WholePatterns):
         year, time = self.block.problem, self.block.problem.plant.time
         count, series = time.horizon.days, time.horizon.series
         own = {name: values for name, values in series.items() if not name.startswith(_TIED)}
-        horizon = replace(time.horizon, series=own, follows=(-1,) * count, calendar=())
+        follows = (-1,) * count * time.horizon.is_linked
+        horizon = replace(time.horizon, series=own, follows=follows, calendar=())
         runs = [range(day, day + 1) for day in range(count)]
         stack = Problem(build_running(year.plant.case, horizon, runs))
         columns = np.full((count, len(stack.lower)), -1)
         for variable in stack.stepwise_variables():
             twin = year.over_steps(year.plant.model.find_component(variable.name))
             columns[:, stack.over_steps(variable)] = twin[: len(time.steps)].reshape(count, -1)
-            if variable.local_name in ("started", "starts"):  # a day alone has none at midnight
+            if follows and variable.local_name in ("started", "starts"):  # none at its midnight
                 columns[:, stack.over_steps(variable)[0]] = -1
         day_of = np.full(len(year.lower), -1)
         day_of[columns[columns >= 0]] = np.nonzero(columns >= 0)[0]

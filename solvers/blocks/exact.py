@@ -101,8 +101,8 @@ def _on_the_curves(block: Block, x: np.ndarray, states: np.ndarray) -> np.ndarra
         loads = curve.loads(x)
         x[curve.output] = x[curve.online] * loads
         flows = x[curve.online] * curve.shape.flows(loads)
-        if curve.vented is not None:
-            x[curve.vented] = np.maximum(x[curve.vented] + flows[-1] - x[curve.flows[-1]], 0)
+        for vent, share in curve.vents:
+            x[vent] = np.maximum(x[vent] + share * flows[-1] - share * x[curve.flows[-1]], 0)
         x[curve.flows] = flows
     return x
 

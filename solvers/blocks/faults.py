@@ -33,7 +33,7 @@ class Faults:
     """Each table has a column for each step, and weighs a fault by its kW."""
 
     def __init__(self, block: Block, program: Block | Steps, x: np.ndarray) -> None:
-        self.problem, self.x = program.problem, x
+        self.problem, self.x, self._in_order = program.problem, x, block.in_order
         self.shares = shares = block.running_shares(x)
         self._count = count = shares.shape[1]
         sizes = block.given[block.size_of_online].reshape(-1, count)
@@ -60,9 +60,19 @@ class Faults:
         return self._split_load(node, *worst) if (worst := _worst(self._off_curve, steps)) else []
 
     def _decide(self, node: Node, row: int, step: int, is_one_likelier: bool) -> list[Node]:
-        is_there = np.arange(len(node.pattern)) == row * self._count + step
-        states = np.array([1, 0] if is_one_likelier else [0, 1], dtype=np.int8)
-        return [replace(node, pattern=np.where(is_there, state, node.pattern)) for state in states]
+        """Like units run in their order: with one on, so are those before it, and with one off,
+        those after it (symmetry breaking: Ostrowski, Anjos and Vannelli, 2012)."""
+        like = next((own for own in self._in_order if row in own), [])
+        like = [own for own in like if self.problem.upper[self.problem.switches[own].online[step]]]
+        children = []
+        for state in [1, 0] if is_one_likelier else [0, 1]:
+            rows, pattern = (
+                [row, *(own for own in like if (own < row) == state)],
+                node.pattern.copy(),
+            )
+            pattern[np.multiply(rows, self._count) + step] = state
+            children.append(replace(node, pattern=pattern))
+        return children
 
     def _split_load(self, node: Node, number: int, step: int) -> list[Node]:
         curve = self.problem.curves[number]

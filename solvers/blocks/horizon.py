@@ -8,7 +8,7 @@ import numpy as np
 
 from ...cases import Case, Horizon
 from ...models.grid import most_import_kw
-from ...models.parts import build_design, build_running
+from ...models.parts import build_design, build_running, year_days
 from ...models.timeline import Timeline
 from ..linear.matrix import Problem
 from ..linear.stack import unstacked
@@ -29,12 +29,14 @@ class Blocks(list[Block]):
     def __init__(self, case: Case, horizon: Horizon, tolerance: float) -> None:
         """`tolerance` is how far below its envelope a flow may lie, as a share of peak output."""
         self.tolerance, self._steps_per_day = tolerance, horizon.steps_per_day
-        by_shape: dict[object, list[range]] = defaultdict(list)
-        for cycle in Timeline(horizon).cycles:
-            is_open, is_year = horizon.day_before[cycle[0]] < 0, horizon.is_linked and 0 in cycle
-            by_shape[len(cycle), is_open, is_year].append(cycle)
+        self.year = year = year_days(case, horizon)
+        """If there are any, they are the first block."""
+        by_shape: dict[object, list[range]] = defaultdict(list, {None: [year]} if year else {})
+        for cycle in (own for own in Timeline(horizon).cycles if own[0] not in year):
+            by_shape[len(cycle), horizon.day_before[cycle[0]] < 0].append(cycle)
         self.stacks = [
-            (Problem(build_running(case, horizon, cycles)), cycles) for cycles in by_shape.values()
+            (Problem(build_running(case, horizon, cycles, is_year=shape is None)), cycles)
+            for shape, cycles in by_shape.items()
         ]
         grids = [stack.plant.model.grid for stack, _ in self.stacks] if case.grid else []
         most_kw = max(map(most_import_kw, grids), default=0.0)
@@ -92,7 +94,7 @@ class Blocks(list[Block]):
         for stack, cycles in self.stacks:
             ledger = stack.plant.ledger
             daily = [(name, day) for name, days in ledger.daily.items() for day in days]
-            daily = [] if ledger.peaks else daily  # a linked year has its peaks within it
+            daily = [] if ledger.peaks else daily  # a year in one block has its peaks within it
             for problem, cycle in zip(unstacked(stack), cycles, strict=True):
                 self.holders.append([holders[name, cycle[day]] for name, day in daily])
                 ties = np.array([len(columns) for columns in self.holders[-1]], dtype=float)

@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 import numpy as np
+import pyomo.core as pyo
 
 from ...cases import Case, Horizon
 from ...models import build_plant
@@ -22,10 +23,11 @@ _NOT_FOR_NOTHING, _SHRINKING = 1e-3, 100  # prices of a size, as shares of the d
 
 class HardDays:
     def __init__(self, case: Case, horizon: Horizon, days: list[int]) -> None:
-        """The days get no weight and no month, so that only the plant's capital counts."""
+        """Only the plant's capital counts. The days keep their weights for limits on hours."""
         self._days, own = days, horizon.select(days)
-        free = replace(own, weights=0 * own.weights, months=np.zeros_like(own.months))
-        self.problem = Problem(build_plant(case, free, "core"))
+        free = replace(own, months=np.zeros_like(own.months))
+        self.problem = problem = Problem(build_plant(case, free, "core", whole=horizon))
+        problem.factors[:, problem.step_of_columns() >= 0] = 0
         self.is_impossible = False
         """Whether it is proven that no plant at all can serve them."""
 
@@ -43,7 +45,10 @@ class HardDays:
             if search.best is not None:
                 self._found = found = tidied_design(problem, search.best)
                 x = x.copy()
-                x[design.chosen], x[design.counts] = found[problem.chosen], found[problem.counts]
+                for name, block in design.plant.model.unit.items():
+                    for variable in block.component_objects(pyo.Var):
+                        twin = problem.plant.model.unit[name].component(variable.local_name)
+                        x[design.columns(variable.values())] = found[problem.columns(twin.values())]
                 return x
         self.is_impossible = search.bound == math.inf
         return None

@@ -23,6 +23,7 @@ _CURVE_GAPS, _PATIENCE = 3, 0.25  # gaps lost to the curves, and the share of th
 _MOST_TRIES = 6  # two or three are usual
 _MARGIN = 1.5  # times the excess over a cap, and twice that for each further try
 _FIRST_RESERVE, _RESERVE_RISE = 1.05, 1.5  # times a shortfall, and for each further try
+_ROUNDING = 1e-7  # of the capital budget
 _LAW_RANGE = 1.15  # as a factor on a size: its chord then underprices by less than 0.3%
 
 
@@ -70,6 +71,8 @@ class Incumbent:
 
     def offer(self, year: ExactYear) -> bool:
         """False if it is no valid plant."""
+        if self._overspends(year.x):
+            return False
         is_valid = not year.short_blocks and not year.excess(self.caps).any()
         if is_valid and (value := float(year.totals[self.master.objective])) < self.value:
             self.best, self.own_best, self.value = year, year, value
@@ -130,7 +133,7 @@ class Incumbent:
         fixed = Fixed(patterns, self._reserves, Tries(master))
         tolerance = self.gap * float(np.interp(master.blocks.effort, BLOCK_COUNTS, _LEFT_IN_SIZES))
         with master.for_one_plant(box):
-            if master.problem.allows(x := box.nearest(start.x)):
+            if master.problem.allows(x := box.nearest(start.x)) and not self._overspends(x):
                 relaxed.attempt(x, start.prices, start.prices, fixed)
             for attempt in range(_MOST_TRIES):
                 master.aim(self.goal, margins)
@@ -146,6 +149,9 @@ class Incumbent:
                     return
                 else:
                     margins += _MARGIN * 2**attempt * year.excess(self.caps)
+
+    def _overspends(self, x: np.ndarray) -> bool:
+        return bool(self.master.problem.overspending(x).sum() > _ROUNDING)
 
     def _reserve_for(self, year: ExactYear, times: float) -> None:
         self.relaxed.hard.update(year.short_blocks)

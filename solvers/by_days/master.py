@@ -9,7 +9,7 @@ import numpy as np
 
 from ...cases.schema import Case, Converter
 from ...cases.schema.base import OBJECTIVES
-from ...models.parts import tied_units
+from ...models.design.rules import tied_units
 from ..blocks.block import COST, Cut, Terms
 from ..blocks.horizon import Blocks
 from ..blocks.patterns import Fan
@@ -94,8 +94,10 @@ class Master:
             upper[size] *= upper[count] > 0
         self.box = box = Box(box.lower, np.maximum(upper, box.lower))
         self.lp.set_bounds(self.design, box.lower, box.upper)
+        # A plant must keep the budget at its true prices.
+        above = self._life == _FOR_THE_PLANT and hasattr(self.problem.plant.model, "capital_budget")
         for law, row in zip(self.problem.laws, self._chords, strict=True):
-            law.hold_to_chord(self.lp, row, box.lower[law.size], box.upper[law.size])
+            law.hold_to_chord(self.lp, row, box.lower[law.size], box.upper[law.size], above)
         self.pool.focus(box, self.in_play)
 
     @contextmanager
@@ -213,4 +215,5 @@ def _is_harmless(case: Case, name: str) -> bool:
     """Whether a unit comes in one size, can stay off, and is tied to no other."""
     unit = case.units[name]
     has_one_size = unit.min_size == case.largest_size(name) and not unit.module_size
-    return isinstance(unit, Converter) and has_one_size and name not in tied_units(case)
+    is_tied = name in tied_units(case) or case.finance.capital_budget is not None
+    return isinstance(unit, Converter) and has_one_size and not is_tied

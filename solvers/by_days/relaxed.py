@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...cases.schema import CARRIERS, Converter
+from ...cases.schema import Converter
 from ..blocks.block import COST, Cut
 from ..deadline import Deadline
 from ..solution import relative_gap
@@ -55,7 +55,7 @@ class RelaxedDays:
     def __init__(self, master: Master) -> None:
         self.master, self.blocks, self.tries = master, master.blocks, Tries(master)
         horizons = [block.problem.plant.time.horizon for block in self.blocks]
-        peaks = np.array([[days.demand(c).max() for c in CARRIERS] for days in horizons])
+        peaks = np.array([[days.demand(c).max() for c in days.carriers] for days in horizons])
         self.hard = set(peaks.argmax(axis=0)[peaks.any(axis=0)].tolist() or [0])
         """The blocks that hold a peak, or have been short."""
 

@@ -55,7 +55,7 @@ class DecomposedSolver(GoalSolver):
         self.blocks = Blocks(self.case, self.horizon, tolerance_for(self.settings.gap))
         self.relaxed = RelaxedDays(Master(self.blocks))
         self._searches = [WholePatterns(block) for block in self.blocks]
-        if self.horizon.is_linked:
+        if self.blocks.year:
             self._searches[0] = DaysApart(self.blocks[0])
         self._known, self._pricing = KnownPlants(), Pricing(self.relaxed.master)
         self._last: Incumbent | None = None

@@ -3,7 +3,6 @@
 import numpy as np
 
 from ...cases import Horizon
-from ...cases.schema import CARRIERS
 from ...models.plant import UNMET
 from ..blocks.block import COST, Terms
 from ..blocks.budget_prices import priced_into_budgets
@@ -87,7 +86,7 @@ class ExactYear:
             for name, values in plant_columns(stack, x).items():
                 table = columns.setdefault(name, np.zeros(shape, dtype=values.dtype))
                 table[days] = values.reshape(len(days), -1)
-        for carrier in CARRIERS:
+        for carrier in horizon.carriers:
             del columns[f"{UNMET}.{carrier}"]
         sizes = dict(zip(problem.plant.case.units, self.x[problem.sizes].tolist(), strict=True))
         dispatch = dispatch_table(horizon, {name: table.ravel() for name, table in columns.items()})

@@ -7,6 +7,7 @@ import numpy as np
 from ..linear.matrix import Problem
 
 _UNNOTICED = 1e-6  # in any row, of rounding a count
+_OVERSPENT = 1e-6  # of the capital budget, by power laws that are underpriced
 
 
 def design_split(problem: Problem, x: np.ndarray, unpaid: float) -> tuple[int, float, float] | None:
@@ -19,7 +20,8 @@ def design_split(problem: Problem, x: np.ndarray, unpaid: float) -> tuple[int, f
     if fractions.any():
         place = int(fractions.argmax())
         return int(problem.counts[place]), math.floor(values[place]), math.ceil(values[place])
-    if (owed := problem.unpaid(x)).sum() > unpaid:
-        size = problem.laws[int(owed.argmax())].size
-        return size, x[size], x[size]
+    for owed, allowed in ((problem.unpaid(x), unpaid), (problem.overspending(x), _OVERSPENT)):
+        if owed.sum() > allowed:
+            size = problem.laws[int(owed.argmax())].size
+            return size, x[size], x[size]
     return None

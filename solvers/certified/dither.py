@@ -36,9 +36,9 @@ def dithered(problem: Problem, x: np.ndarray, phase: float) -> np.ndarray:
 def _store_intake(problem: Problem, x: np.ndarray, carrier: str) -> float:
     """The kW that a carrier's stores can take for one step."""
     plant = problem.plant
+    sizes = dict(zip(plant.case.units, x[problem.sizes], strict=True))
     return sum(
-        min(unit.power_ratio, 1 / plant.time.step_hours)
-        * x[problem.column(plant.model.unit[name].size)]
+        min(plant.case.power_of(name, sizes), sizes[name] / plant.time.step_hours)
         for name, unit in plant.case.units.items()
         if isinstance(unit, Store) and unit.carrier == carrier
     )

@@ -7,7 +7,6 @@ import math
 
 import numpy as np
 
-from ...cases.schema import CARRIERS
 from ..deadline import Deadline
 from ..linear.lp import SolverError
 from ..linear.rows import Rows
@@ -25,7 +24,7 @@ def useful_limits(
     problem = relaxation.problem
     upper = problem.upper.copy()
     upper[relaxation.design] = box.upper
-    peak = max(problem.plant.time.series(f"demand.{carrier}").max() for carrier in CARRIERS)
+    peak = problem.plant.time.horizon.peak_kw
     groups = [problem.columns([block.size]) for block in problem.plant.model.unit.values()]
     for pair in problem.plant.ledger.exclusive_pairs:
         groups += [problem.columns(flow.values()) for flow in (pair.inward, pair.outward)]
@@ -51,7 +50,7 @@ def useful_limits(
     for index, switch in enumerate(problem.switches):
         # A unit too large ever to reach its minimum load is no better than the smallest allowed.
         unit, name = switch.unit, problem.plant.ledger.commitments[index].name
-        if not unit.at_least_size_of:
+        if not (unit.at_least_size_of or unit.number or problem.plant.case.redundancy):
             is_option = any(name in group for group in problem.plant.case.one_of)
             smallest = (unit.min_size + (unit.module_size or 0)) * is_option
             usable = max(upper[switch.output].max() / unit.min_load, box.lower[index], smallest)

@@ -75,7 +75,8 @@ class Milp:
         """Cut off `x` where it breaks the exact model. False if it breaks nothing."""
         changed = self.relaxation.add_cuts(x) > 0
         changed |= self.separate_flows(x)
-        for law, unpaid in zip(self.problem.laws, self.problem.underpricing(x), strict=True):
+        hidden = np.maximum(self.problem.underpricing(x), self.problem.overspending(x))
+        for law, unpaid in zip(self.problem.laws, hidden, strict=True):
             if (
                 unpaid > 0.1 * self.relaxation.separation.tolerance
                 and x[law.size] not in self._size_breaks[law]

@@ -10,13 +10,15 @@ import pyomo.core as pyo
 
 from ...cases import Horizon
 from ...cases.schema import Converter
-from ...models.switching import add_switching_rules
+from ...models.switching import Commitment, add_run_hours, add_switching_rules
 from ...models.timeline import Timeline
 from ..deadline import NO_DEADLINE, Deadline
-from ..linear.matrix import LinearRows, Problem, Switch
+from ..linear.linear_rows import LinearRows
+from ..linear.matrix import Problem, Switch
 from .relaxation import Relaxation
 
 _WHOLE = 1e-4
+_KNAPSACK_GAP = 0.002  # a pattern near the best will do, and the very best can take minutes
 
 
 class Patterns:
@@ -27,17 +29,20 @@ class Patterns:
 
     def __init__(
         self, unit: Converter, steps: int, follows: tuple[int, ...], calendar: tuple[int, ...] = (),
-        past: int = 0,
+        past: int = 0, weights: tuple[float, ...] = (),
     ) -> None:  # fmt: skip
+        """With the days' `weights`, it keeps to the unit's hours a year too."""
         days = len(follows)
         series, months = {"demand.electricity": np.zeros((days, steps))}, np.ones((days, 12), bool)
-        blank = Horizon(series, np.ones(days), ("",) * days, months)
+        blank = Horizon(series, np.array(weights or np.ones(days)), ("",) * days, months)
         time = Timeline(replace(blank, follows=follows, calendar=calendar))
         self._moves = np.transpose(time.moves)
         model = pyo.ConcreteModel()
         model.size = pyo.Var(bounds=(1, 1))
         model.online = pyo.Var(time.steps, domain=pyo.Binary)
         add_switching_rules(model, unit, time)
+        if weights:
+            add_run_hours(Commitment("", unit, model), time)
         rows = LinearRows(model, [model.size])
         on, started = (rows.columns(v.values()) for v in (model.online, model.started))
         self._past, self._on = np.append(on[:past], started[:past]), on[past:]
@@ -45,6 +50,8 @@ class Patterns:
         self._lp = rows.program()
         self._mip = rows.program()
         self._mip.require_integers(self._on)
+        if weights:
+            self._mip.set_options(mip_rel_gap=_KNAPSACK_GAP)
         self._rows, self._started, self._size = rows, started, rows.column(model.size)
         self._lock = threading.Lock()
 
@@ -187,16 +194,24 @@ class Rounding:
         return math.isfinite(min(values))
 
 
-def heaviest_spells_first(problem: Problem) -> list[Spell]:
-    time, spells = problem.plant.time, []
-    for days in sorted(time.cycles, key=lambda days: -time.horizon.weights[days[0]]):
-        own = time.horizon.select(days)
-        steps = slice(days.start * time.per_day, days.stop * time.per_day)
-        for switch in problem.switches:
-            patterns = _patterns(switch.unit, time.per_day, own.day_before, own.calendar)
-            is_out = (problem.upper[switch.online[steps]] == 0) & (problem.upper[switch.size] > 0)
-            spells.append(Spell(switch, steps, patterns, is_out))
-    return spells
+def heaviest_spells_first(problem: Problem, as_one: bool = False) -> list[Spell]:
+    """A unit whose hours are limited has one spell for all the days. `as_one`, every unit has."""
+    time = problem.plant.time
+
+    def spell(switch: Switch, days: range) -> Spell:
+        own, steps = (
+            time.horizon.select(days),
+            slice(days[0] * time.per_day, days.stop * time.per_day),
+        )
+        weights = () if switch.unit.max_run_hours is None else tuple(own.weights.tolist())
+        patterns = _patterns(switch.unit, time.per_day, own.day_before, own.calendar, 0, weights)
+        is_out = (problem.upper[switch.online[steps]] == 0) & (problem.upper[switch.size] > 0)
+        return Spell(switch, steps, patterns, is_out)
+
+    whole = [own for own in problem.switches if as_one or own.unit.max_run_hours is not None]
+    cycles = sorted(time.cycles, key=lambda days: -time.horizon.weights[days[0]])
+    apart = [spell(own, days) for days in cycles for own in problem.switches if own not in whole]
+    return [spell(own, range(time.horizon.days)) for own in whole] + apart
 
 
 def is_whole(values: np.ndarray) -> np.ndarray:

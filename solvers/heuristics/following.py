@@ -9,10 +9,11 @@ from ...cases.schema import (
     Appliance,
     Converter,
     ElectricChiller,
-    FuelCell,
+    Generator,
     HeatPump,
     Pv,
     SolarThermal,
+    Source,
 )
 from ...cases.schema.case import Rule
 from .governor import LimitedBalance, bisect
@@ -25,8 +26,8 @@ _ELECTRIC_LOAD = (*_HEAT_SIDE, ElectricChiller)
 _FOLLOWED: dict[Rule, tuple[str, tuple[type, ...]]] = {
     "follow_electric": ("electricity", _ELECTRIC_LOAD),
     "follow_heat": ("heat", _HEAT_SIDE),
-    "pv_first": ("electricity", (*_ELECTRIC_LOAD, Pv)),
-    "follow_equivalent": ("electricity", (*_ELECTRIC_LOAD, Pv, HeatPump)),
+    "pv_first": ("electricity", (*_ELECTRIC_LOAD, Pv, Source)),
+    "follow_equivalent": ("electricity", (*_ELECTRIC_LOAD, Pv, Source, HeatPump)),
 }
 
 
@@ -49,20 +50,28 @@ def _balancing_output(site: Site, carrier: str, counted: tuple[type, ...]) -> np
     if not cells:
         return np.zeros(shape)
     others = {name: unit for name, unit in site.case.units.items() if isinstance(unit, counted)}
-    case = site.case.model_copy(update={"units": cells | others, "grid": None})
+    networks = {
+        n: own.model_copy(update={"import_price": None}) for n, own in site.case.carriers.items()
+    }
+    case = site.case.model_copy(
+        update={"units": cells | others, "grid": None, "carriers": networks}
+    )
+    grades = {grade for cell in cells.values() for grade in cell.heat_shares}
+    followed = sorted(grades) if carrier == "heat" else [carrier]
     bare, capacity = Site(case, site.horizon, site.sizes), sum(site.sizes[n] for n in cells)
     never = np.array(False)
     limits = {
         name: Limits(
-            never, site.steps_to_service(name) > 0, np.zeros(()), np.array(site.sizes[name])
+            never, site.steps_to_service(name) > 0, np.zeros(()), np.array(site.capacity(name, ...))
         )
         for name, unit in others.items()
-        if isinstance(unit, Converter) and not isinstance(unit, FuelCell)
+        if isinstance(unit, Converter) and not isinstance(unit, Generator)
     }
 
     def missing(total: np.ndarray) -> np.ndarray:
         orders = {name: total * site.sizes[name] / capacity for name in cells}
-        return LimitedBalance(bare, ..., {}, orders, limits).run().short[carrier]
+        short = LimitedBalance(bare, ..., {}, orders, limits).run().short
+        return np.asarray(np.max(np.broadcast_arrays(*(short[own] for own in followed)), axis=0))
 
     none = np.zeros(shape)
     load = missing(none)

@@ -5,13 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from ...cases.schema import CARRIERS, AbsorptionChiller, Converter, SolarUnit, efficiency_at
+from ...cases.schema import AbsorptionChiller, Converter, Renewable, efficiency_at
 from .limits import Limits, share_out
 from .site import Balance, Site, Step, Values
 
 _HALVINGS = 36
 _NOISE = 1e-8  # of the greatest demand
-_SUPPLIED = ("electricity", "heat")
 
 
 class LimitedBalance(Balance):
@@ -28,8 +27,9 @@ class LimitedBalance(Balance):
         others."""
         needed, room = self.left_to_converters(carrier, stores)
         limits = {name: self.limits[name] for name in converters}
-        if carrier == "cooling":
-            limits |= self._on_spare_heat(converters, np.minimum(self.need[carrier], room))
+        absorbers = (u.input for u in converters.values() if isinstance(u, AbsorptionChiller))
+        if source := next(absorbers, None):
+            limits |= self._on_spare_heat(converters, source, np.minimum(self.need[carrier], room))
         order = sorted(converters, key=lambda name: converters[name].input_carrier != "electricity")
         on = {name: limits[name].must_run for name in order}
         headroom: Any = 0.0  # of the units that come earlier
@@ -40,14 +40,14 @@ class LimitedBalance(Balance):
             headroom = headroom + on[name] * (own.most - own.least)
         return share_out(needed, on, limits)
 
-    def _on_spare_heat(self, converters: Values, wanted: Any) -> dict[str, Limits]:
-        collectors = self.site.of_kind(SolarUnit, "heat")
+    def _on_spare_heat(self, converters: Values, source: str, wanted: Any) -> dict[str, Limits]:
+        collectors = self.site.of_kind(Renewable, source)
         spare = sum(self.in_service(n) * self.now[f"yield.{n}"] for n in collectors)
-        spare = spare - self.need["heat"]
+        spare = spare - self.need[source]
         wanted = wanted - sum(self.limits[n].must_run * self.limits[n].least for n in converters)
         limits = {}
         for name, unit in converters.items():
-            if isinstance(unit, AbsorptionChiller):
+            if isinstance(unit, AbsorptionChiller) and unit.input == source:
                 own, cop = self.limits[name], efficiency_at(unit.cop, np.ones(1))[0]
                 wanted = wanted + own.must_run * own.least
                 free = np.minimum(np.minimum(spare * cop, wanted), own.most)
@@ -65,7 +65,7 @@ def governed_step(
 
     Where even their most leaves electricity short, heat pumps give way, and then electric chillers.
     """
-    noise = _NOISE * max(site.horizon.demand(carrier).max() for carrier in CARRIERS)
+    noise = _NOISE * site.horizon.peak_kw
     step = _with_cells_adjusted(site, at, stored, limits, wanted, noise)
     short = step.short["electricity"] > noise
     electric = {
@@ -73,14 +73,14 @@ def governed_step(
     }
     if not electric or not short.any():
         return step
-    orders = {name: step.columns[f"{name}.electricity"] for name in site.cells}
+    orders = {name: step.columns[f"{name}.{cell.carrier}"] for name, cell in site.cells.items()}
 
     def held_to(allowance: np.ndarray) -> dict[str, Limits]:
         """From 2 to 1 the heat pumps go to their least or off, and from 1 to 0 the chillers."""
         held = dict(limits)
         for name, unit in electric.items():
             own = limits[name]
-            most = own.most * np.clip(allowance - (unit.carrier == "heat"), 0, 1)
+            most = own.most * np.clip(allowance - (unit.carrier != "cooling"), 0, 1)
             may_run = own.may_run & (most >= own.least)
             held[name] = own._replace(may_run=may_run, most=np.maximum(most, own.least))
         return held
@@ -99,15 +99,16 @@ def _with_cells_adjusted(
     """Fuel cells stay hot at their least, unless that has nowhere to go. They give less than is
     wanted where the rest has nowhere to go, and more where the others leave a demand unmet."""
     on = {name: limits[name].may_run for name in site.cells}
+    supplied = {"electricity", "heat"}.union(*(cell.heat_shares for cell in site.cells.values()))
 
     def step_at(total: Any) -> Step:
         return LimitedBalance(site, at, stored, share_out(total, on, limits), limits).run()
 
     def is_over(step: Step) -> np.ndarray:
-        return np.any([step.short[carrier] < -noise for carrier in _SUPPLIED], axis=0)
+        return np.any([step.short[carrier] < -noise for carrier in supplied], axis=0)
 
     def is_short(step: Step) -> np.ndarray:
-        return np.any([step.short[carrier] > noise for carrier in _SUPPLIED], axis=0)
+        return np.any([step.short[carrier] > noise for carrier in supplied], axis=0)
 
     step = step_at(wanted)
     if not on or not (is_over(step) | is_short(step)).any():

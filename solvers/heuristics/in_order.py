@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ...cases.schema import CARRIERS, Converter
+from ...cases.schema import Converter
 from ...cases.schema.case import Rule
 from ..linear.extraction import dispatch_table
 from .following import rule_output, within_reach
@@ -39,7 +39,7 @@ def run_rule(site: Site, rule: Rule) -> RuleDispatch:
     fresh = _first_state(site)
     first, last = ({key: values.copy() for key, values in fresh.items()} for _ in range(2))
     columns: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(wanted.shape))
-    unmet: dict[str, np.ndarray] = {carrier: np.zeros(wanted.shape) for carrier in CARRIERS}
+    unmet = {carrier: np.zeros(wanted.shape) for carrier in horizon.carriers}
     if np.any(before >= np.arange(horizon.days)):
         raise ValueError("each day must follow an earlier one, or none")
     days = np.arange(horizon.days)
@@ -83,11 +83,12 @@ def _run_days(
     pasts = {n: History(state[n, "output"], state[n, "held"], 0 * days) for n in converters}
     left = {name: site.steps_to_service(name)[days] for name in converters}
     for number in range(site.horizon.steps_per_day):
-        limits = {
-            name: limits_of(unit, site.sizes[name], pasts[name], hours, left[name][:, number])
-            for name, unit in converters.items()
-        }
-        step = governed_step(site, (days, number), stored, limits, wanted[days, number])
+        limits, at = {}, (days, number)
+        for name, unit in converters.items():
+            past = pasts[name]._replace(output=pasts[name].output * site.share_of_last(name, at))
+            size = site.capacity(name, at)
+            limits[name] = limits_of(unit, size, past, hours, left[name][:, number])
+        step = governed_step(site, at, stored, limits, wanted[days, number])
         for name, values in step.columns.items():
             columns[name][days, number] = values
         for carrier, kw in step.short.items():

@@ -46,16 +46,16 @@ def most_before_service(unit: Converter, size: Any, hours: float, steps_left: An
 
 
 def limits_of(
-    unit: Converter, size: float, past: History, hours: float, steps_left: np.ndarray
+    unit: Converter, size: Any, past: History, hours: float, steps_left: np.ndarray
 ) -> Limits:
     """`steps_left` is the number until its next service stop."""
     floor, running, known = unit.min_load * size, past.output > 0, ~np.isnan(past.output)
     move = size if unit.ramp_per_hour is None else unit.ramp_per_hour * hours * size
-    jump = max(move, floor)  # at a start or a stop
+    jump = np.maximum(move, floor)  # at a start or a stop
     least = np.where(running, np.maximum(past.output - move, floor), floor)
     most = np.minimum(np.where(running, past.output + move, np.where(known, jump, size)), size)
     must_run, may_start = running & (past.output > jump + _NOISE), np.ones_like(running)
-    if floor > 0:
+    if unit.min_load:
         must_run |= running & (past.hours_held < unit.min_up_hours - _NOISE)
         may_start &= past.hours_held >= unit.min_down_hours - _NOISE
         if unit.max_starts_per_day is not None:

@@ -24,7 +24,7 @@ class Swarm:
 
     def __call__(self, site: Site, at: tuple[int, int], stored: Values, ranges: Values) -> Step:
         for name in site.batteries if site.case.grid else ():
-            power = site.stores[name].power_ratio * site.sizes[name]
+            power = site.case.power_of(name, site.sizes)
             ranges = ranges | {name: (-power, power)}
         if not ranges:
             return site.step(at, stored, {})

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...cases import Case, Horizon
-from ...cases.schema import Converter, FuelBurner, efficiency_range
+from ...cases.schema import Converter, efficiency_range
 from ..linear.extraction import dispatch_table
 from .limits import most_before_service
 from .site import Site, Step, Values
@@ -55,7 +55,8 @@ def simulate(site: Site, controller: Controller) -> Simulation:
     for day in range(horizon.days):
         stored, last = site.first_contents(), None
         for number in range(horizon.steps_per_day):
-            ranges = _output_ranges(site, last, {n: own[day, number] for n, own in left.items()})
+            ahead = {name: own[day, number] for name, own in left.items()}
+            ranges = _output_ranges(site, (day, number), last, ahead)
             last = controller(site, (day, number), stored, ranges)
             steps.append(last)
             stored = last.stored
@@ -64,39 +65,52 @@ def simulate(site: Site, controller: Controller) -> Simulation:
     return Simulation(site, steps, taken)
 
 
-def _output_ranges(site: Site, last: Step | None, steps_to_service: Values) -> Values:
+def _output_ranges(
+    site: Site, at: tuple[int, int], last: Step | None, steps_to_service: Values
+) -> Values:
     ranges = {}
     for name, cell in site.cells.items():
-        least, most = cell.min_load * site.sizes[name], site.sizes[name]
+        size = site.capacity(name, at)
+        least, most = cell.min_load * size, size
         if last is not None and cell.ramp_per_hour is not None:
             move, before = (
                 cell.ramp_per_hour * site.horizon.step_hours * most,
-                last.columns[f"{name}.electricity"],
+                last.columns[f"{name}.{cell.carrier}"] * site.share_of_last(name, at),
             )
             least, most = np.maximum(least, before - move), np.clip(before + move, least, most)
         hours, left = site.horizon.step_hours, steps_to_service[name]
-        most = np.minimum(most, most_before_service(cell, site.sizes[name], hours, left))
+        most = np.minimum(most, most_before_service(cell, size, hours, left))
         ranges[name] = np.minimum(least, most), most
     return ranges
 
 
-def refill_rates(case: Case, horizon: Horizon, carrier: str) -> np.ndarray:
-    """Per kWh of a carrier, from the dearest source on each count, so that no method gains."""
-    rates = [np.zeros(3)]
+def refill_rates(
+    case: Case, horizon: Horizon, carrier: str, passed: tuple[str, ...] = ()
+) -> np.ndarray:
+    """Per kWh of a carrier, from the dearest source on each count, so that no method gains.
+
+    `passed` are the carriers that it is wanted for, which cannot be its source in turn.
+    """
+    rates, passed = [np.zeros(3)], (*passed, carrier)
+    if own := case.imports.get(carrier):
+        rates.append(np.array([own.import_price, own.emission_factor, own.primary_energy_factor]))
+    above = (own.source for own in case.cascades if own.target == carrier)
+    rates += [refill_rates(case, horizon, name, passed) for name in above if name not in passed]
     if case.grid and carrier == "electricity":
         prices = (
             horizon.series[f"grid.{key}"].max() for key in ("import_price", "emission_factor")
         )
         rates.append(np.array([*prices, case.grid.primary_energy_factor]))
     for name, unit in case.units.items():
-        if isinstance(unit, Converter) and unit.carrier == carrier:
+        is_source = isinstance(unit, Converter) and unit.input_carrier not in passed
+        if isinstance(unit, Converter) and is_source and unit.carrier == carrier:
             factor = np.max(horizon.series.get(f"input_factor.{name}", 1))
             intake = factor / efficiency_range(unit.main_efficiency, unit.min_load)[0]
-            if isinstance(unit, FuelBurner):
-                fuel = case.fuels[unit.fuel]
+            if label := case.fuel_of(unit):
+                fuel = case.fuels[label]
                 source = np.array([fuel.price, fuel.emission_factor, fuel.primary_energy_factor])
             else:
-                source = refill_rates(case, horizon, str(unit.input_carrier))
+                source = refill_rates(case, horizon, str(unit.input_carrier), passed)
             rates.append(intake * source + [unit.maintenance_cost + _wear(unit), 0, 0])
     return np.max(rates, axis=0)
 

@@ -11,17 +11,18 @@ import numpy as np
 
 from ...cases import Case, Horizon
 from ...cases.schema import (
-    CARRIERS,
     Appliance,
     Converter,
     ElectricCar,
-    FuelBurner,
     FuelCell,
-    SolarUnit,
+    Generator,
+    HeatRecovery,
+    Renewable,
     Store,
     efficiency_at,
 )
 from ..least_levels import least_levels
+from .order import downstream_first
 
 Values = dict[str, Any]
 """By unit or column: a number, or an array with one for each trial."""
@@ -45,7 +46,8 @@ class Site:
     def __init__(self, case: Case, horizon: Horizon, sizes: Values) -> None:
         self.case, self.horizon, self.sizes = case, horizon, sizes
         self._kinds: dict[tuple[Any, str | None], Values] = {}
-        self.cells: dict[str, FuelCell] = self.of_kind(FuelCell)
+        self.cells: dict[str, Generator] = self.of_kind(Generator)
+        self.carriers = downstream_first(case)
         self.stores: dict[str, Store] = self.of_kind(Store)
         self.least = {n: least_levels(horizon, n, unit) for n, unit in self.stores.items()}
         self.batteries = [name for name, u in self.stores.items() if u.carrier == "electricity"]
@@ -55,6 +57,17 @@ class Site:
             units = ((n, u) for n, u in self.case.units.items() if isinstance(u, kind))
             self._kinds[kind, carrier] = {n: u for n, u in units if carrier in (None, u.carrier)}
         return self._kinds[kind, carrier]
+
+    def capacity(self, name: str, at: Any) -> Any:
+        """The kW that a converter can give in those steps, service aside."""
+        shares = self.horizon.series.get(f"capacity.{name}")
+        return self.sizes[name] if shares is None else self.sizes[name] * shares[at]
+
+    def share_of_last(self, name: str, at: tuple[Any, int]) -> Any:
+        """A converter's capacity over that of the step before, by which its ramp goes."""
+        if (shares := self.horizon.series.get(f"capacity.{name}")) is None:
+            return 1
+        return shares[at] / np.roll(shares, 1)[at]
 
     def steps_to_service(self, name: str) -> np.ndarray:
         """Days × steps: 0 while the unit is out, 1 in the step before, and so on."""
@@ -87,9 +100,10 @@ class Balance:
 
     def __init__(self, site: Site, at: Any, stored: Values, orders: Values) -> None:
         self.site, self.sizes, self.before, self.orders = site, site.sizes, stored, orders
+        self.at = at
         self.now = {name: values[at] for name, values in site.horizon.series.items()}
         self.least = {name: levels[at] for name, levels in site.least.items()}
-        self.need: Values = {carrier: self.now[f"demand.{carrier}"] for carrier in CARRIERS}
+        self.need: Values = {carrier: self.now[f"demand.{carrier}"] for carrier in site.carriers}
         self.step = Step()
         self._rates: list[Any] = [0.0, 0.0, 0.0]
 
@@ -99,21 +113,22 @@ class Balance:
             self._rates[0] = self._rates[0] + unit.maintenance_cost * self._draw(name, unit)
         for name, cell in self.site.cells.items():
             self._convert(name, cell, self.orders[name])
-        for carrier in ("cooling", "heat", "electricity"):  # each may draw on the next
+        for carrier in self.site.carriers:
             self._settle(carrier)
+        self.step.short = dict(self.need)
         tax = self.site.case.finance.carbon_price_per_tonne / 1000
         self._rates[0] = self._rates[0] + tax * self._rates[1]
         self.step.rates = np.array(np.broadcast_arrays(*self._rates))
         return self.step
 
     def _settle(self, carrier: str) -> None:
-        solar = self.site.of_kind(SolarUnit, carrier)
+        solar = self.site.of_kind(Renewable, carrier)
         for name in solar:
             self._flow(name, carrier, self.in_service(name) * self.now[f"yield.{name}"])
         converters = {
             name: unit
             for name, unit in self.site.of_kind(Converter, carrier).items()
-            if not isinstance(unit, FuelCell)
+            if not isinstance(unit, Generator)
         }
         stores = self.site.of_kind(Store, carrier)
         outputs = self.plan_converters(carrier, converters, stores)
@@ -124,12 +139,12 @@ class Balance:
             self._use_store(name, store, np.clip(wanted, *self._store_range(name, store)))
         if carrier == "electricity" and self.site.case.grid:
             self._use_grid()
+        self._use_networks(carrier)
         self._spill(carrier, solar)
-        self.step.short[carrier] = self.need[carrier]
 
     def in_service(self, name: str) -> Any:
         """The unit's size, or 0 during a service stop."""
-        return self.sizes[name] * self.now.get(f"available.{name}", 1)
+        return self.site.capacity(name, self.at) * self.now.get(f"available.{name}", 1)
 
     def left_to_converters(self, carrier: str, stores: Values) -> tuple[Any, Any]:
         """The kW that the stores cannot cover, and the most that demand and stores can take."""
@@ -143,7 +158,7 @@ class Balance:
         outputs = {}
         # Heat pumps and electric chillers come before units that burn fuel or heat.
         for name in sorted(converters, key=lambda n: converters[n].input_carrier != "electricity"):
-            floor = converters[name].min_load * self.sizes[name]
+            floor = converters[name].min_load * self.site.capacity(name, self.at)
             wanted = np.clip(self.orders.get(name, 0.0), least, np.maximum(most, least))
             output = np.minimum(np.maximum(wanted, floor), self.in_service(name))
             outputs[name] = np.where((wanted > 1e-12) & (output <= most + 1e-12), output, 0.0)
@@ -164,20 +179,22 @@ class Balance:
         return unit.size / unit.cop
 
     def _convert(self, name: str, unit: Converter, output: Any) -> None:
-        size, columns = self.sizes[name], self.step.columns
+        size, columns = self.site.capacity(name, self.at), self.step.columns
         load = np.clip(output / np.maximum(size, 1e-12), unit.min_load, 1)
         intake = output / efficiency_at(unit.main_efficiency, load)
         idling = unit.min_load == 0 and unit.has_switching_rules
         columns[f"{name}.on"] = (output > 0) | (idling & (np.asarray(size) > 0))
         self._flow(name, unit.carrier, output)
         self._add_rates(output, unit.maintenance_cost, 0, 0)
-        if isinstance(unit, FuelBurner):
-            fuel, columns[f"{name}.fuel"] = self.site.case.fuels[unit.fuel], intake
+        if label := self.site.case.fuel_of(unit):
+            fuel, columns[f"{name}.fuel"] = self.site.case.fuels[label], intake
             self._add_rates(intake, fuel.price, fuel.emission_factor, fuel.primary_energy_factor)
         elif unit.input_carrier:
             self._flow(name, unit.input_carrier, -intake * self.now.get(f"input_factor.{name}", 1))
-        if isinstance(unit, FuelCell):
-            self._flow(name, "heat", intake * efficiency_at(unit.heat_efficiency, load))
+        if unit.auxiliary_electricity:
+            self._flow(name, "electricity", -unit.auxiliary_electricity * output)
+        for grade, share in unit.heat_shares.items():
+            self._flow(name, grade, share * intake * efficiency_at(unit.recovered_efficiency, load))
             columns[f"{name}.vented_heat"] = 0.0
         if isinstance(unit, FuelCell) and (ageing := unit.ageing):
             rise = ageing.full_uv_per_hour - ageing.idle_uv_per_hour
@@ -197,7 +214,7 @@ class Balance:
             spare > 0, spare * store.discharge_efficiency, spare / store.charge_efficiency
         )
         least = (kept - store.max_level * size) / hours / store.charge_efficiency
-        power = store.power_ratio * self.in_service(name)
+        power = self.site.case.power_of(name, self.sizes) * self.now.get(f"available.{name}", 1)
         return np.maximum(least, -power), np.clip(most, -power, power)
 
     def _use_store(self, name: str, store: Store, flow: Any) -> None:
@@ -228,13 +245,27 @@ class Balance:
             np.minimum(flow, 0), now["grid.export_price"], kg * credit, primary * credit
         )
 
+    def _use_networks(self, carrier: str) -> None:
+        """What is still missing is bought in, or else asked of a grade above."""
+        case = self.site.case
+        if network := case.imports.get(carrier):
+            self._flow("grid", carrier, kw := np.clip(self.need[carrier], 0, network.max_import_kw))
+            factors = network.emission_factor, network.primary_energy_factor
+            self._add_rates(kw, network.import_price, *factors)
+        for cascade in (own for own in case.cascades if own.target == carrier):
+            self._flow(cascade.name, carrier, kw := np.maximum(self.need[carrier], 0))
+            self._flow(cascade.name, cascade.source, -kw)
+
     def _spill(self, carrier: str, solar: Values) -> None:
-        venting = [n for n, cell in self.site.cells.items() if cell.vent_heat and carrier == "heat"]
-        for name in (*solar, *venting):
+        sources = self.site.of_kind(HeatRecovery).items()
+        venting = [name for name, unit in sources if unit.vent_heat and carrier in unit.heat_shares]
+        # A unit that a later carrier sets going has given nothing yet.
+        for name in (n for n in (*solar, *venting) if f"{n}.{carrier}" in self.step.columns):
             spilt = np.clip(-self.need[carrier], 0, self.step.columns[f"{name}.{carrier}"])
             self._flow(name, carrier, -spilt)
             if name in venting:
-                self.step.columns[f"{name}.vented_heat"] = spilt
+                vented = self.step.columns[f"{name}.vented_heat"]
+                self.step.columns[f"{name}.vented_heat"] = vented + spilt
             else:
                 self._add_rates(
                     self.step.columns[f"{name}.{carrier}"], solar[name].maintenance_cost, 0, 0

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...cases import Case, Horizon
 from ...cases.schema import SolarUnit
-from ...models.sizing import present_purchases, price_and_upkeep, recovery_factor
+from ...models.design.sizing import present_purchases, price_and_upkeep, recovery_factor
 from .rules import soc_rule
 from .simulation import simulate
 from .site import Site, Values

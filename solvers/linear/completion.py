@@ -40,7 +40,10 @@ def core_values(problem: Problem, solution: Solution) -> np.ndarray:
     for (owner, quantity), terms in ledger.columns.items():
         if terms and (column := f"{owner}.{quantity}") in solution.dispatch:
             values = solution.dispatch[column].to_numpy(dtype=float)
-            lp.add_rows([problem.term(term) for term in terms], values, values)
+            merged: dict[int, tuple[np.ndarray, np.ndarray]] = {}
+            for columns, factors in map(problem.term, terms):
+                merged[columns[0]] = columns, factors + merged.get(columns[0], (0, 0))[1]
+            lp.add_rows(list(merged.values()), values, values)
     lp.require_integers(problem.counts)
     slacks = _loosen(lp)
 

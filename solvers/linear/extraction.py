@@ -5,7 +5,7 @@ import pandas as pd
 import pyomo.core as pyo
 
 from ...cases import Horizon
-from ...cases.schema import CARRIERS, Converter
+from ...cases.schema import Converter
 from ...cases.schema.base import OBJECTIVES
 from ...models.plant import UNMET
 from ..solution import Solution
@@ -28,7 +28,7 @@ def tidied_design(problem: Problem, x: np.ndarray) -> np.ndarray:
     """Each size at its true price. A unit that is not built has no flows, not even noise."""
     plant, horizon = problem.plant, problem.plant.time.horizon
     x = tidied(problem, x)
-    peaks = [horizon.demand(carrier).max() for carrier in CARRIERS]
+    peaks = [horizon.demand(carrier).max() for carrier in horizon.carriers]
     speck = _SPECK * min((peak for peak in peaks if peak > 0), default=0)
     unbuilt = {size for count, size in problem.gates if not x[count]}
     for (name, block), size in zip(plant.model.unit.items(), problem.sizes, strict=True):
@@ -67,7 +67,8 @@ def plant_columns(problem: Problem, x: np.ndarray) -> dict[str, np.ndarray]:
     """The grid's and the units' columns, for one solution or for a row of `x` each."""
     plant, columns = problem.plant, {}
     zeros = np.zeros((*x.shape[:-1], len(plant.time.steps)))
-    for owner in dict.fromkeys(["grid", *plant.case.units, UNMET]):
+    cascades = (cascade.name for cascade in plant.case.cascades)
+    for owner in dict.fromkeys(["grid", *plant.case.units, *cascades, UNMET]):
         for (name, quantity), terms in plant.ledger.columns.items():
             if name == owner:
                 parts = (factors * x[..., where] for where, factors in map(problem.term, terms))
@@ -79,7 +80,7 @@ def plant_columns(problem: Problem, x: np.ndarray) -> dict[str, np.ndarray]:
 
 def dispatch_table(horizon: Horizon, columns: dict[str, np.ndarray]) -> pd.DataFrame:
     day, step = np.indices((horizon.days, horizon.steps_per_day)).reshape(2, -1)
-    demand = {f"demand.{carrier}": 0 - horizon.demand(carrier).ravel() for carrier in CARRIERS}
+    demand = {f"demand.{name}": 0 - horizon.demand(name).ravel() for name in horizon.carriers}
     time = {"day": day, "hour": step * horizon.step_hours, "weight": horizon.weights[day]}
     return pd.DataFrame(time | demand | columns)
 

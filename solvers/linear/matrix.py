@@ -1,111 +1,23 @@
-"""A Pyomo model's linear rows as arrays, with the columns that its other relations link."""
+"""A plant's linear rows, with the columns that its other relations link."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
-from pyomo.repn.standard_repn import generate_standard_repn
 
 from ...cases.schema import Converter
 from ...cases.schema.base import OBJECTIVES
 from ...models import PartLoadCurve, Plant
 from ...models.ledger import Term
-from ...models.stores import BY_DAY
 from ...models.switching import online
+from ...models.timeline import NOT_BY_STEP
+from ...models.units import vent_of
 from ..solution import NEGLIGIBLE, Goal, Objective
+from .linear_rows import LinearRows as LinearRows
 from .lp import LinearProgram
 from .rows import Rows
-
-
-class LinearRows:
-    """The variables, linear constraints and given linear expressions of a Pyomo model."""
-
-    def __init__(self, model: pyo.Block, expressions: Iterable[Any] = ()) -> None:
-        self.variables = variables = list(model.component_data_objects(pyo.Var))
-        self._position = {id(variable): index for index, variable in enumerate(variables)}
-        self.lower = np.array([variable.lb for variable in variables], dtype=float)
-        self.upper = np.array([np.inf if v.ub is None else v.ub for v in variables], dtype=float)
-        self.integer = np.array([variable.is_integer() for variable in variables], dtype=bool)
-
-        constraints = list(model.component_data_objects(pyo.Constraint, active=True))
-        self._row_position = {id(row): index for index, row in enumerate(constraints)}
-        parts = [row.to_bounded_expression() for row in constraints]
-        self.rows, constants = self._compile(body for _, body, _ in parts)
-        lower = [-np.inf if low is None else pyo.value(low) for low, _, _ in parts]
-        upper = [np.inf if high is None else pyo.value(high) for _, _, high in parts]
-        self.row_lower, self.row_upper = np.array(lower) - constants, np.array(upper) - constants
-
-        totals, self.offsets = self._compile(expressions)
-        self.factors = np.zeros((len(self.offsets), len(variables)))
-        self.factors[totals.owners(), totals.indices] = totals.data
-
-    def linear_forms(
-        self, expressions: Iterable[Any], evaluate: bool = True
-    ) -> tuple[np.ndarray, np.ndarray, list[Any], list[Any]]:
-        """Where each row starts, its columns and factors, and each row's constant."""
-        starts, columns, factors, constants = [0], [], [], []
-        for expression in expressions:
-            form = generate_standard_repn(expression, compute_values=evaluate, quadratic=False)
-            if not form.is_linear():
-                raise ValueError(f"{expression} is not linear")
-            columns += [self._position[id(variable)] for variable in form.linear_vars]
-            factors += form.linear_coefs
-            starts.append(len(columns))
-            constants.append(form.constant)
-        return np.array(starts), np.array(columns, dtype=int), factors, constants
-
-    def _compile(self, expressions: Iterable[Any]) -> tuple[Rows, np.ndarray]:
-        starts, columns, factors, constants = self.linear_forms(expressions)
-        rows = Rows(starts, columns, np.array(factors, dtype=float))
-        return rows, np.array(constants, dtype=float)
-
-    def columns(self, variables: Iterable[pyo.Var]) -> np.ndarray:
-        return np.array([self._position[id(variable)] for variable in variables], dtype=int)
-
-    def column(self, variable: pyo.Var) -> int:
-        return self._position[id(variable)]
-
-    def column_values(self) -> np.ndarray:
-        """The Pyomo variables' values, or the lower bound of any that a solver left unset."""
-        return np.array([v.lb if v.value is None else v.value for v in self.variables], dtype=float)
-
-    def row_numbers(self, constraints: Iterable[pyo.Constraint]) -> np.ndarray:
-        return np.array([self._row_position[id(row)] for row in constraints], dtype=int)
-
-    def keep_rows_with(self, columns: np.ndarray) -> None:
-        """Drop every row that has none of these columns."""
-        kept = self.rows.touching(columns)
-        self.rows, self.row_lower = self.rows.select(kept), self.row_lower[kept]
-        self.row_upper, numbers = self.row_upper[kept], np.cumsum(kept) - 1
-        self._row_position = {key: numbers[n] for key, n in self._row_position.items() if kept[n]}
-
-    def least_allowed(self, columns: np.ndarray, x: np.ndarray) -> np.ndarray:
-        """How low each of the columns may go, if the others stay as they are in `x`."""
-        rows, sums, least = self.rows, self.rows.times(x), self.lower.copy()
-        entries = np.isin(rows.indices, columns) & (rows.data != 0)
-        row, column, factor = rows.owners()[entries], rows.indices[entries], rows.data[entries]
-        side = np.where(factor < 0, self.row_upper[row], self.row_lower[row])
-        np.maximum.at(least, column, x[column] + (side - sums[row]) / factor)
-        return least[columns]
-
-    def allows(self, x: np.ndarray) -> bool:
-        sums, noise = self.rows.times(x), 1e-7
-        return bool(np.all((self.row_lower - noise <= sums) & (sums <= self.row_upper + noise)))
-
-    def loosening(self) -> np.ndarray:
-        """For each column, whether raising it breaks no row."""
-        rows, row = self.rows, self.rows.owners()
-        side = np.where(rows.data > 0, self.row_upper[row], self.row_lower[row])
-        return ~np.isin(np.arange(len(self.lower)), rows.indices[np.isfinite(side)])
-
-    def program(self) -> LinearProgram:
-        program = LinearProgram()
-        program.add_columns(self.lower, self.upper)
-        program.add_matrix(self.rows, self.row_lower, self.row_upper)
-        return program
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,8 +29,8 @@ class Curve:
     online: np.ndarray
     output: np.ndarray
     flows: np.ndarray
-    vented: np.ndarray | None = None
-    """Of the last flow."""
+    vents: tuple[tuple[np.ndarray, float], ...] = ()
+    """Each with its share of the last flow."""
 
     def loads(self, x: np.ndarray) -> np.ndarray:
         running = x[self.online]
@@ -162,9 +74,15 @@ class Law:
         slope = rise / (high - low) if high - low > 1e-9 else 0.0
         return low**self.exponent - slope * low, slope
 
-    def hold_to_chord(self, lp: LinearProgram, row: np.ndarray, low: float, high: float) -> None:
-        """`row` has the priced column and the size."""
+    def hold_to_chord(
+        self, lp: LinearProgram, row: np.ndarray, low: float, high: float, above: bool = False
+    ) -> None:
+        """`row` has the priced column and the size. `above` takes a tangent, never too cheap."""
         intercept, slope = self.chord(low, high)
+        if above and slope:
+            middle = (low * high) ** 0.5 or high / 2
+            slope = self.exponent * middle ** (self.exponent - 1)
+            intercept = middle**self.exponent - slope * middle
         lp.set_factors(row, self.size, -slope)
         lp.set_row_bounds(row, intercept, np.inf)
 
@@ -182,6 +100,7 @@ class Problem(LinearRows):
         self.sizes = self.columns(block.size for block in plant.model.unit.values())
         self.chosen = np.append(self.sizes, self.columns(ledger.settings))
         """All that is chosen once for the year, and that a day's running depends on."""
+        converters = {n: u for n, u in plant.case.units.items() if isinstance(u, Converter)}
         self.curves = [
             Curve(
                 link.curve,
@@ -189,7 +108,11 @@ class Problem(LinearRows):
                 self.columns(online(link.block, step) for step in steps),
                 self.columns(link.block.output.values()),
                 np.array([self.columns(flow.values()) for flow in link.flows]),
-                self.over_steps(link.block.vented) if hasattr(link.block, "vented") else None,
+                tuple(
+                    (self.over_steps(vent), share)
+                    for number, share in enumerate(converters[link.name].heat_shares.values())
+                    if (vent := vent_of(link.block, number)) is not None
+                ),
             )
             for link in ledger.curves
         ]
@@ -242,7 +165,7 @@ class Problem(LinearRows):
 
     def stepwise_variables(self) -> list[pyo.Var]:
         steps, variables = list(self.plant.time.steps), self.plant.model.component_objects(pyo.Var)
-        return [v for v in variables if v.local_name not in BY_DAY and list(v) == steps]
+        return [v for v in variables if v.local_name not in NOT_BY_STEP and list(v) == steps]
 
     def step_of_columns(self) -> np.ndarray:
         """-1 for a column of no step."""
@@ -272,6 +195,20 @@ class Problem(LinearRows):
         """For each power law, the annual cost that `x` leaves unpaid."""
         prices = self.objective("cost")[0]
         return np.array([prices[law.priced] * (law.exact(x) - x[law.priced]) for law in self.laws])
+
+    def overspending(self, x: np.ndarray) -> np.ndarray:
+        """If the true prices break the capital budget, the share of it that each law hides."""
+        if (budget := self.plant.case.finance.capital_budget) is None or not self.laws:
+            return np.zeros(len(self.laws))
+        (row,) = self.row_numbers([self.plant.model.capital_budget])
+        own = self.rows.select(np.arange(len(self.row_upper)) == row)
+        prices = np.bincount(own.indices, own.data, len(self.lower))
+        hidden = np.array(
+            [prices[law.priced] * (law.exact(x) - x[law.priced]) for law in self.laws]
+        )
+        excess = prices @ x[: len(prices)] + hidden.sum() - self.row_upper[row]
+        hidden = np.maximum(hidden, 0) + NEGLIGIBLE**2
+        return np.asarray(max(excess, 0) / max(budget, NEGLIGIBLE) * hidden / hidden.sum())
 
     def underpricing(self, x: np.ndarray) -> np.ndarray:
         """`unpaid`, as shares of the annual cost."""

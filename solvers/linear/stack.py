@@ -49,7 +49,14 @@ def unstacked(stack: Problem) -> list[Problem]:
         problem.lower, problem.upper = lower[number], upper[number]
         problem.rows, problem.factors = Rows(starts, columns, matrix[number]), factors[number]
         problem.row_lower, problem.row_upper = row_lower[number], row_upper[number]
-        problem.switches = [replace(s, demand=s.demand[number]) for s in stack.switches]
+        problem.switches = [
+            replace(
+                switch,
+                demand=switch.demand[number],
+                rivals=[(c, own[number] if own.ndim > 1 else own) for c, own in switch.rivals],
+            )
+            for switch in stack.switches
+        ]
     return problems
 
 

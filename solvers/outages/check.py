@@ -14,7 +14,7 @@ from .trials import try_starts
 _FIRST_BATCH, _BATCH_GROWTH, _LARGEST_BATCH = 8, 4, 256
 _MOST_STEPS_TRIED = 24_000  # by the model for one plant: 1,000 outages of a day in hourly steps
 _MOST_OPEN_TRIALS = 5  # each has used up its whole limit, and the next ones most likely would
-_READ_BY_UNITS = ("demand.", "yield.", "input_factor.", "plugged.", "available.")
+_READ_BY_UNITS = ("demand.", "yield.", "input_factor.", "capacity.", "plugged.", "available.")
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,11 +5,11 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ...cases.schema import CARRIERS, Carrier, Converter, ElectricCar, Freezer, SolarUnit, Store
+from ...cases.schema import Converter, ElectricCar, Freezer, Renewable, Store
+from ..heuristics.order import downstream_first
 from .parts import Charger, Machine, Part, Reading, Reservoir, Supplier
 from .plant import FixedPlant
 
-_DOWNSTREAM_FIRST: tuple[Carrier, ...] = ("cooling", "heat", "electricity")
 _MOST_SWEEPS = 6  # over the carriers. A step that has not balanced by then counts as short
 
 
@@ -28,7 +28,8 @@ class Rule(NamedTuple):
 class Island:
     def __init__(self, plant: FixedPlant, rule: Rule, count: int) -> None:
         self._plant, self._rule, hours = plant, rule, plant.starts.days.step_hours
-        self._slight = plant.noise_kw / len(CARRIERS)
+        self._carriers = downstream_first(plant.case)
+        self._slight = plant.noise_kw / len(self._carriers)
         self._machines: list[Machine] = []
         self._stores: list[Reservoir] = []
         self._cars: list[Charger] = []
@@ -39,12 +40,14 @@ class Island:
                 least = unit.min_level * size * (not plant.starts.outage.use_min_level)
                 most = plant.reserves.get(name, unit.max_level * size)
                 level = np.full(count, least + rule.fill * (most - least))
-                self._stores.append(Reservoir(name, unit, size, least, level, hours))
+                power = plant.case.power_of(name, plant.sizes)
+                self._stores.append(Reservoir(name, unit, size, power, least, level, hours))
             elif isinstance(unit, ElectricCar):
                 self._cars.append(Charger(name, unit, rule.tanks_first, hours))
+        self._machines += [Machine("", unit, size, count, hours) for unit, size in plant.links()]
         # A slow store goes first, which keeps a quick one for the peaks; or else a leaky one.
         self._stores.sort(
-            key=lambda s: s.unit.power_ratio if rule.tanks_first else -s.unit.loss_per_hour
+            key=lambda s: s.power / s.size if rule.tanks_first else -s.unit.loss_per_hour
         )
         # Heat that is left over drives a chiller before electricity does.
         self._machines.sort(key=lambda machine: machine.unit.input_carrier == "electricity")
@@ -74,20 +77,20 @@ class Island:
         return error
 
     def _open(self, read: Reading, step: int) -> None:
-        self._net = {carrier: -read(f"demand.{carrier}") for carrier in CARRIERS}
+        self._net = {carrier: -read(f"demand.{carrier}") for carrier in self._carriers}
         """kW that are over, with all the sun and all recovered heat."""
         self._is_open = np.ones(len(self._net["heat"]), bool)
         """Where flows may still move. A further sweep could upset a balance that is found."""
         self._sun = {carrier: 0 * net for carrier, net in self._net.items()}
         for name, unit, size in self._plant.built():
-            if isinstance(unit, SolarUnit):
+            if isinstance(unit, Renewable):
                 sun = size * read(f"yield.{name}") * read(f"available.{name}")
                 self._sun[unit.carrier] += sun
                 self._net[unit.carrier] += sun
             elif isinstance(unit, Freezer):
                 self._net[unit.carrier] -= size / unit.cop
         for car in self._cars:
-            self._net["electricity"] -= car.drawn(read, step)
+            self._net[car.carrier] -= car.drawn(read, step)
         for store in self._stores:
             store.open(read)
             self._net[store.carrier] += store.output
@@ -96,8 +99,8 @@ class Island:
         for machine in self._machines:
             machine.open(read, step)
             self._net[machine.carrier] += machine.output
-            if machine.side:
-                self._net[machine.side] += machine.side_kw
+            for carrier, kw in machine.others.items():
+                self._net[carrier] += kw
             if not machine.unit.input_carrier:
                 # Flat out, its heat is there to be planned with. It is turned down later.
                 refills = self._rule.stores == "refill"
@@ -105,14 +108,14 @@ class Island:
                 self._set(machine, machine.nearest(wanted * machine.was_on))
 
     def _sweep(self) -> np.ndarray:
-        for carrier in _DOWNSTREAM_FIRST:
+        for carrier in self._carriers:
             if self._where(-self._net[carrier]).any():
                 self._cover(carrier)
             if self._where(self._net[carrier]).any():
                 self._absorb(carrier)
         return self._error()
 
-    def _cover(self, carrier: Carrier) -> None:
+    def _cover(self, carrier: str) -> None:
         burners, driven, stores = self._suppliers(carrier)
         if self._rule.stores != "refill":
             self._raise(stores)
@@ -125,7 +128,7 @@ class Island:
         self._raise([*stores, *driven] if self._rule.tanks_first else [*driven, *stores])
         self._shift_to_others(carrier, is_short=True)
 
-    def _absorb(self, carrier: Carrier) -> None:
+    def _absorb(self, carrier: str) -> None:
         burners, driven, stores = self._suppliers(carrier)
         drains = self._rule.stores == "drain"
         for part in [*stores * (not drains), *driven[::-1]]:
@@ -159,7 +162,7 @@ class Island:
                 other.release(stops)
 
     def _refill(self) -> None:
-        for carrier in _DOWNSTREAM_FIRST[::-1]:
+        for carrier in self._carriers[::-1]:
             burners, driven, stores = self._suppliers(carrier)
             for store in stores:
                 if not self._where(store.room_to_fall()).any():
@@ -171,7 +174,7 @@ class Island:
                     self._raise_on_spare(machine, store.room_to_fall() - self._net[carrier])
                 self._set(store, store.nearest(store.output - np.maximum(self._net[carrier], 0)))
 
-    def _shift_to_others(self, carrier: Carrier, is_short: bool) -> None:
+    def _shift_to_others(self, carrier: str, is_short: bool) -> None:
         """Move the units that give or draw it on the side, as far as their rivals can make up.
 
         They are then held there for the step, so that the next sweep turns to those rivals.
@@ -204,7 +207,7 @@ class Island:
         for part in parts:
             self._set(part, part.nearest(part.output - self._excess(part.carrier)))
 
-    def _room(self, carrier: Carrier, parts: Iterable[Supplier]) -> np.ndarray:
+    def _room(self, carrier: str, parts: Iterable[Supplier]) -> np.ndarray:
         """The kW more that it can take, if these give way as far as their input has another use."""
         room = self._free(carrier) - self._net[carrier]
         for part in parts:
@@ -231,16 +234,16 @@ class Island:
         output = np.where(is_moved, output, part.output)
         self._net[part.carrier] += output - part.output
         part.output = output
-        if isinstance(part, Machine) and part.side:
-            side_kw = part.side_at(output)
-            self._net[part.side] += side_kw - part.side_kw
-            part.side_kw = side_kw
+        if isinstance(part, Machine):
+            before, part.others = part.others, part.others_at(output)
+            for carrier, kw in part.others.items():
+                self._net[carrier] += kw - before[carrier]
 
     def _where(self, kw: np.ndarray) -> np.ndarray:
         """The outages in which these kW are worth a move."""
         return self._is_open & (kw > self._slight)
 
-    def _suppliers(self, carrier: Carrier) -> tuple[list[Machine], list[Machine], list[Reservoir]]:
+    def _suppliers(self, carrier: str) -> tuple[list[Machine], list[Machine], list[Reservoir]]:
         """Those that burn fuel, those that another carrier drives, and the stores."""
         machines = [machine for machine in self._machines if machine.carrier == carrier]
         return (
@@ -249,13 +252,13 @@ class Island:
             [store for store in self._stores if store.carrier == carrier],
         )
 
-    def _free(self, carrier: Carrier) -> np.ndarray:
+    def _free(self, carrier: str) -> np.ndarray:
         """What may be curtailed or vented."""
-        vented = (m.side_kw for m in self._machines if m.vents and m.side == carrier)
+        vented = (m.others[carrier] for m in self._machines if carrier in m.vents)
         return sum(vented, self._sun[carrier])
 
-    def _excess(self, carrier: Carrier) -> np.ndarray:
+    def _excess(self, carrier: str) -> np.ndarray:
         return np.maximum(self._net[carrier] - self._free(carrier), 0)
 
     def _error(self) -> np.ndarray:
-        return np.sum([self._excess(c) - np.minimum(self._net[c], 0) for c in CARRIERS], axis=0)
+        return np.sum([self._excess(c) - np.minimum(self._net[c], 0) for c in self._net], axis=0)

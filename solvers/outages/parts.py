@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...cases.schema import Carrier, Converter, ElectricCar, FuelCell, Store
+from ...cases.schema import Converter, ElectricCar, HeatRecovery, Store
 from ...models import PartLoadCurve
 
 Reading = Callable[[str], Any]
@@ -27,7 +27,7 @@ class Part:
 
 
 class Supplier(Part):
-    carrier: Carrier
+    carrier: str
     output: np.ndarray
     low: np.ndarray
     high: np.ndarray
@@ -45,15 +45,17 @@ class Reservoir(Supplier):
     """A store. Its output is negative while it charges."""
 
     def __init__(
-        self, name: str, unit: Store, size: float, least: float, level: np.ndarray, hours: float
-    ) -> None:
+        self, name: str, unit: Store, size: float, power: float, least: float, level: np.ndarray,
+        hours: float,
+    ) -> None:  # fmt: skip
         self.name, self.unit, self.carrier, self.size = name, unit, unit.carrier, size
+        self.power = power
         self._least, self._level, self._hours = least, level, hours
 
     def open(self, read: Reading) -> None:
         unit, hours = self.unit, self._hours
         self._level = self._level * (1 - unit.loss_per_hour) ** hours
-        power = unit.power_ratio * self.size * read(f"available.{self.name}")
+        power = self.power * read(f"available.{self.name}")
         room, left = unit.max_level * self.size - self._level, self._level - self._least
         # What leaks below the least level must be put back.
         most = np.minimum(left * unit.discharge_efficiency, left / unit.charge_efficiency) / hours
@@ -74,29 +76,33 @@ class Machine(Supplier):
     def __init__(self, name: str, unit: Converter, size: float, count: int, hours: float) -> None:
         self.name, self.unit, self.carrier, self.size = name, unit, unit.carrier, size
         self._curve, self._hours = PartLoadCurve.of(unit), hours
-        gives_heat = self._curve.heat_efficiency is not None
-        self.side: Carrier | None = "heat" if gives_heat else unit.input_carrier
-        """The other carrier that it gives or draws."""
-        self.vents = gives_heat and isinstance(unit, FuelCell) and unit.vent_heat
+        self._grades = grades = {} if self._curve.heat_efficiency is None else unit.heat_shares
+        self.side = unit.input_carrier or max(grades, key=grades.__getitem__, default=None)
+        """Of the other carriers that it gives or draws, the one for which it may be moved."""
+        self.vents = set(grades) if isinstance(unit, HeatRecovery) and unit.vent_heat else set()
         loads = np.linspace(unit.min_load, 1, _CURVE_POINTS)
-        self._inverse = np.maximum.accumulate(self._curve.flows(loads)[-1]), loads
+        flows = self._curve.flows(loads)
+        side = flows[0] if unit.input_carrier else flows[-1] * grades.get(self.side or "", 1)
+        self._inverse = np.maximum.accumulate(side), loads
         self.output, self.was_on = np.zeros(count), np.ones(count, bool)
+        self._capacity: Any = size
         self._since, self._starts = np.full(count, np.inf), np.zeros(count)
 
     def open(self, read: Reading, step: int) -> None:
         """It begins an outage in any state."""
-        unit, size, before = self.unit, self.size, self.output
+        unit, size = self.unit, self.size * read(f"capacity.{self.name}")
+        before, self._capacity = self.output * (size / self._capacity), size
         self._is_first, least = not step, unit.min_load * size
-        self._factor = size * (-read(f"input_factor.{self.name}") if unit.input_carrier else 1)
-        self.low, self.high = np.full_like(before, least), np.full_like(before, size)
+        self._input_factor = read(f"input_factor.{self.name}")
+        self.low, self.high = least + 0 * before, size + 0 * before
         self.may_stop = np.ones(len(before), bool)
         may_run = self.may_stop & (read(f"available.{self.name}") > 0)
         if step and unit.ramp_per_hour is not None:
             ramp = unit.ramp_per_hour * self._hours * size
             self.low = np.maximum(self.low, before - ramp)
             self.high = np.clip(before + ramp, least, size)
-            self.may_stop = before <= max(ramp, least) + _ROUNDING * size
-        if step and least:
+            self.may_stop = before <= np.maximum(ramp, least) + _ROUNDING * size
+        if step and unit.min_load:
             if not step % round(24 / self._hours):
                 self._starts = np.zeros(len(before))
             since, most = self._since + _ROUNDING, unit.max_starts_per_day
@@ -106,7 +112,7 @@ class Machine(Supplier):
         self.is_stuck = ~may_run & ~self.may_stop
         self.low, self.high = self.low * may_run, self.high * may_run
         self.output, self._own_low = self.low * ~self.may_stop, self.low
-        self.side_kw = self.side_at(self.output)
+        self.others = self.others_at(self.output)
 
     def release(self, where: np.ndarray) -> None:
         """Let it fall again, after it was held up to take a surplus."""
@@ -123,23 +129,34 @@ class Machine(Supplier):
         """One that is running stays on, and one that is not starts if any output is wanted."""
         return super().nearest(wanted) * ((self.output > 0) | (wanted > _ROUNDING * self.size))
 
-    def side_at(self, output: np.ndarray) -> np.ndarray:
-        """kW into the network of the `side`, on the exact curve."""
-        if self.side is None:
-            return 0 * output
-        load = np.maximum(output / self.size, self.unit.min_load)
-        return self._factor * self._curve.flows(load)[-1] * (output > 0)
+    @property
+    def side_kw(self) -> np.ndarray:
+        return self.others[self.side or ""]
+
+    def others_at(self, output: np.ndarray) -> dict[str, np.ndarray]:
+        """kW into the networks of all carriers but its own, on the exact curve."""
+        unit, others = self.unit, {}
+        if self.side:
+            load = np.maximum(output / self._capacity, unit.min_load)
+            flows = self._capacity * self._curve.flows(load) * (output > 0)
+            others = {grade: share * flows[-1] for grade, share in self._grades.items()}
+            others |= {self.side: -self._input_factor * flows[0]} if unit.input_carrier else {}
+        if unit.auxiliary_electricity:
+            own_use = unit.auxiliary_electricity * output
+            others["electricity"] = others.get("electricity", 0) - own_use
+        return others
 
     def output_at(self, side_kw: np.ndarray) -> np.ndarray:
         """About the output that gives this flow; 0 where even the least load gives more."""
-        return self.size * np.interp(side_kw / self._factor, *self._inverse, left=0)
+        factor = self._capacity * (-self._input_factor if self.unit.input_carrier else 1)
+        return np.asarray(self._capacity * np.interp(side_kw / factor, *self._inverse, left=0))
 
 
 class Charger(Part):
     """A car, which gets its day's energy in each 24 hours from the start."""
 
     def __init__(self, name: str, unit: ElectricCar, waits: bool, hours: float) -> None:
-        self._name, self._unit, self._hours = name, unit, hours
+        self._name, self._unit, self._hours, self.carrier = name, unit, hours, unit.carrier
         self._waits = waits and unit.flexible
 
     def drawn(self, read: Reading, step: int) -> np.ndarray:

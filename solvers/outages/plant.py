@@ -9,10 +9,11 @@ import numpy as np
 
 from ...cases import Case, Horizon
 from ...cases.days.outage import Starts
-from ...cases.schema import CARRIERS, SizedUnit, Store
+from ...cases.schema import Boiler, Converter, PlainConverter, SizedUnit, Store
 from ..solution import Solution
 
 _NOISE = 2e-6  # of the peak demand: about what the solvers' tolerances and the audit let pass
+_AMPLE = 4  # times all sizes and the peak together: more than any link is asked for
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,8 +42,23 @@ class FixedPlant:
     @cached_property
     def noise_kw(self) -> float:
         """A shortfall of less is rounding."""
-        peak = max(float(self.starts.series[f"demand.{carrier}"].max()) for carrier in CARRIERS)
-        return _NOISE * (peak or 1)
+        return _NOISE * (self._peak_kw or 1)
+
+    @cached_property
+    def _peak_kw(self) -> float:
+        return max(float(self.starts.series[f"demand.{c}"].max()) for c in self.case.carrier_names)
+
+    def links(self) -> Iterator[tuple[Converter, float]]:
+        """What is let down and what is bought in, as units without losses, and their sizes."""
+        ample = _AMPLE * (self._peak_kw + sum(self.sizes.values()))
+        for source, target in self.case.cascades:
+            yield (
+                PlainConverter(kind="converter", input=source, carrier=target, efficiency=1),
+                ample,
+            )
+        for carrier, network in self.case.imports.items():
+            if size := (ample if network.max_import_kw is None else network.max_import_kw):
+                yield Boiler(kind="boiler", fuel="", carrier=carrier, efficiency=1), size
 
     def built(self) -> Iterator[tuple[str, SizedUnit, float]]:
         return ((name, self.case.units[name], size) for name, size in self.sizes.items() if size)

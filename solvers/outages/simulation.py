@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...cases.schema import Converter, ElectricCar, FuelCell, Store
+from ...cases.schema import Converter, ElectricCar, HeatRecovery, Store
 from .island import Island, Rule
 from .plant import FixedPlant
 
@@ -34,12 +34,13 @@ def _rules(plant: FixedPlant) -> list[Rule]:
     units = [unit for _, unit, _ in plant.built()]
     stores = sum(isinstance(unit, Store) for unit in units)
     converters = [unit for unit in units if isinstance(unit, Converter)]
+    converters += [unit for unit, _ in plant.links()]
     has_rivals = stores > 1 or (stores and any(unit.input_carrier for unit in converters))
     has_car = any(isinstance(unit, ElectricCar) and unit.flexible for unit in units)
     can_be_over = any(
         unit.min_load
         or unit.ramp_per_hour is not None
-        or (isinstance(unit, FuelCell) and not unit.vent_heat)
+        or (isinstance(unit, HeatRecovery) and not unit.vent_heat)
         for unit in converters
     )
     rules = [Rule(), Rule(tanks_first=False)] if has_rivals or has_car else [Rule()]

@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...cases.schema import CARRIERS
 from ...models.parts import build_running
 from ...models.timeline import Timeline
 from ..certified.search import Search, Workbench
@@ -69,7 +68,7 @@ def _problems(
     case, days = scale.applied(case, days)
     stack = Problem(build_running(case, days, Timeline(days).cycles))
     model = stack.plant.model
-    networks = [model.network[carrier] for carrier in CARRIERS]
+    networks = list(model.network.values())
     slack = np.concatenate([stack.over_steps(v) for n in networks for v in (n.unmet, n.surplus)])
     problems = unstacked(stack)
     for problem in problems:

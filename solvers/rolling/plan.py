@@ -17,3 +17,5 @@ class Plan:
     """For each store that is steered: the share of its size that it holds as each day ends."""
     running: dict[str, np.ndarray] = field(default_factory=dict)
     """For each unit that pays for starts: whether it is on as each day begins."""
+    run_hours: dict[str, np.ndarray] = field(default_factory=dict)
+    """For each unit whose hours are limited: those that it runs on each day."""

@@ -6,7 +6,7 @@ import numpy as np
 import pyomo.core as pyo
 
 from ...cases import Case, Horizon
-from ...cases.schema import Converter, SolarUnit, Store
+from ...cases.schema import Converter, Renewable, Store
 from ...models import Plant
 from ..linear.lp import LinearProgram
 from ..linear.matrix import Problem
@@ -63,7 +63,7 @@ def steer(
             program.set_row_bounds(problem.row_numbers([model.course[carrier]]), due, math.inf)
         round_trip = min(u.charge_efficiency * u.discharge_efficiency for u in stores.values())
         cost[problem.column(model.behind[carrier])] = _BEHIND * dearest / round_trip
-        panels = (u for u in case.units.values() if isinstance(u, SolarUnit))
+        panels = (u for u in case.units.values() if isinstance(u, Renewable))
         sun = max((u.maintenance_cost for u in panels if u.carrier == carrier), default=0)
         # Every day's end earns a part, or filling would always be left to tomorrow.
         ahead = (_AHEAD * dearest + sun / round_trip) / len(days)

@@ -12,7 +12,7 @@ import numpy as np
 import pyomo.core as pyo
 
 from ...cases import Case, Horizon
-from ...cases.schema import CARRIERS, Converter, Store
+from ...cases.schema import Converter, Store
 from ...models import build_plant
 from ...models.grid import demand_rates
 from ..certified.dither import has_concave_curve
@@ -20,11 +20,13 @@ from ..certified.rounding import Patterns, Spell
 from ..certified.search import Search, Workbench
 from ..deadline import Deadline
 from ..least_levels import least_levels
-from ..linear.extraction import tidied
+from ..linear.extraction import plant_columns, tidied
 from ..linear.lp import SolverError
 from ..linear.matrix import Problem
 from ..solution import Goal, relative_gap
+from .following import Following
 from .plan import Plan
+from .run_hours import RunHours, without_hours
 from .steering import add_course, steer
 
 _GAP, _GAP_FOR_MILP, _MILP_NODES, _MILP_ROUNDS, _MILP_SECONDS = 0.005, 0.02, 100, 5, 10
@@ -41,9 +43,11 @@ class Window:
         past_days = max(math.ceil(min(memory, 24 * 7) / 24), 1)
         self.past = past_days * year.steps_per_day
         self.template = _template(year, past_days + days)
-        plant = build_plant(case, self.template, "core", elastic=True)
+        plant = build_plant(without_hours(case), self.template, "core", elastic=True)
         add_course(plant, plan)
+        self.hours = RunHours(plant, case, year, plan, self.past)
         self.problem = problem = Problem(plant)
+        self._following = Following(problem, self.template, self.past)
         self._state_columns = self._carried_over()
         self._by_step = np.array([problem.over_steps(v) for v in problem.stepwise_variables()])
         self._forget_past()
@@ -70,7 +74,8 @@ class Window:
         """Least cost plus priced CO2. `paid` is what each demand charge stands at this month."""
         series = {name: values[days].ravel() for name, values in self.year.series.items()}
         self.problem.factors = self._own_factors.copy()
-        self._load_units(series)
+        self._load_yields(series)
+        self._following.load(series, self._programs)
         self._load_service(series, days)
         if self.case.grid:
             self._load_grid(series)
@@ -79,7 +84,11 @@ class Window:
         if self.plan.levels or self.plan.running:
             steer(self.problem, self._programs, self.year, self.plan, days)
         self._load_demand(series)
+        self.hours.ration(self.problem, self._programs, days)
         best = self._search()
+        if (best is None or self._leaves_unmet(best)) and self.hours.limits:
+            self.hours.ration(self.problem, self._programs, days, is_urgent=True)
+            best = self._search()
         if best is None:
             raise SolverError(f"no way to run the plant on {self.year.labels[days[0]]} was found")
         if self._leaves_unmet(best := tidied(self.problem, best)):
@@ -125,14 +134,23 @@ class Window:
             )
             spell.patterns.after(on, started / block.size.ub)
 
+    def first_days(self, solutions: list[np.ndarray]) -> dict[str, np.ndarray]:
+        """The dispatch's columns, days × steps, from a solution for each day of the year."""
+        x, today = np.array(solutions), slice(self.past, self.past + self.year.steps_per_day)
+        columns = {name: own[:, today] for name, own in plant_columns(self.problem, x).items()}
+        return columns | self._following.columns(x, self.year)
+
     def first_day_kg(self, x: np.ndarray) -> float:
         columns = self._by_step[:, self.past : self.past + self.year.steps_per_day]
         return float((self.problem.factors[1, columns] * x[columns]).sum())
 
     def carbon_scale(self) -> float:
         """A price per kg at which CO2 matters about as much as money does."""
+        imports = self.case.imports.values()
         kg = [fuel.emission_factor for fuel in self.case.fuels.values()]
+        kg += [own.emission_factor for own in imports]
         money = [abs(fuel.price) for fuel in self.case.fuels.values()]
+        money += [abs(own.import_price or 0) for own in imports]
         if self.case.grid:
             kg.append(self.year.series["grid.emission_factor"].max())
             money.append(np.abs(self.year.series["grid.import_price"]).mean())
@@ -190,19 +208,13 @@ class Window:
         for program in self._programs:
             program.set_bounds(columns, 0, upper)
 
-    def _load_units(self, series: dict[str, np.ndarray]) -> None:
+    def _load_yields(self, series: dict[str, np.ndarray]) -> None:
         plant = self.problem.plant
         for name, block in plant.model.unit.items():
             if (key := f"yield.{name}") in series:
                 sun = series[key] * series.get(f"available.{name}", 1)
                 for program in self._programs:
                     program.set_bounds(self._now(block.output), 0, sun * block.size.ub)
-            if (key := f"input_factor.{name}") in series:
-                (term,) = plant.ledger.columns[name, "electricity"]
-                factors = term.factor[0] * series[key] / self.template.series[key].max()
-                rows = self._now(plant.model.network["electricity"].balance)
-                for program in self._programs:
-                    program.set_factors(rows, self._now(term.variable), factors)
 
     def _load_service(self, series: dict[str, np.ndarray], days: np.ndarray) -> None:
         plant = self.problem.plant
@@ -249,8 +261,8 @@ class Window:
     def _load_demand(self, series: dict[str, np.ndarray]) -> None:
         problem, factors = self.problem, self.problem.factors
         price = _UNMET_PRICE * (np.abs(factors[0]).max() or 1)
-        for carrier in CARRIERS:
-            block, demand = problem.plant.model.network[carrier], series[f"demand.{carrier}"]
+        for carrier, block in problem.plant.model.network.items():
+            demand = series[f"demand.{carrier}"]
             # A little dearer early on, so that a shortfall is put off until it is certain.
             factors[0, self._now(block.unmet)] = price * np.linspace(1, 0.9, len(demand))
             self._limit(block.unmet, demand)

@@ -14,10 +14,10 @@ import numpy as np
 import pandas as pd
 
 from ...cases import Case, Horizon
-from ...cases.schema import CARRIERS, Converter, Store
+from ...cases.schema import Converter, Store
 from ...models.grid import demand_rates
 from ...models.plant import UNMET
-from ..linear.extraction import dispatch_table, plant_columns
+from ..linear.extraction import dispatch_table
 from ..scaling import Scale
 from .plan import Plan
 from .window import Window
@@ -59,14 +59,8 @@ def run_year(case: Case, year: Horizon, plan: Plan) -> PlannedYear:
     case, year = scale.applied(case, year)
     window = Window(case, year, _window_days(case), plan)
     days, is_closed = _settled_year(window, _day_after_day(window, plan))
-    today, solutions = slice(window.past, window.past + year.steps_per_day), [d.x for d in days]
-    columns = {
-        n: v[:, today] for n, v in plant_columns(window.problem, np.array(solutions)).items()
-    }
-    for name in case.units:
-        if (factor := year.series.get(f"input_factor.{name}")) is not None:
-            columns[f"{name}.electricity"] = columns[f"{name}.electricity"] * factor / factor.max()
-    unmet: dict[str, np.ndarray] = {c: columns.pop(f"{UNMET}.{c}") * scale.power for c in CARRIERS}
+    columns = window.first_days([day.x for day in days])
+    unmet = {name: columns.pop(f"{UNMET}.{name}") * scale.power for name in year.carriers}
     table = dispatch_table(year, {name: v.ravel() for name, v in columns.items()})
     taken = {} if is_closed else {n: kwh * scale.power for n, kwh in _taken(window, days).items()}
     return PlannedYear(scale.dispatch(table), unmet, is_closed, taken)
@@ -98,6 +92,7 @@ def _day_after_day(window: Window, plan: Plan) -> Iterator[_Day]:
         x = window.solve(days, prices[day], {n: paid[n][month] for n in rates})
         window.advance(x, 1)
         if number >= 0:
+            window.hours.book(problem, x, day)
             excess_kg += window.first_day_kg(x) - plan.daily_kg[day]
             for charge, rate in rates.items():
                 paid[charge][month] = max(paid[charge][month], (rate[day] * x[imported]).max())
@@ -107,6 +102,7 @@ def _day_after_day(window: Window, plan: Plan) -> Iterator[_Day]:
 def _settled_year(window: Window, run: Iterator[_Day]) -> tuple[list[_Day], bool]:
     """From the first day to the last, and whether it closes. If none does, the last whole year."""
     year, units, whole = window.year, window.case.units, []
+    power = year.annual(year.demand("electricity"))  # for a carrier that only units draw
     days = [next(run) for _ in range(year.days)]
     for extra in count():
         day = extra % year.days
@@ -115,7 +111,7 @@ def _settled_year(window: Window, run: Iterator[_Day]) -> tuple[list[_Day], bool
         if day == 0:
             whole = days.copy()
         is_draining = any(
-            kwh > _WORTH_A_YEAR * year.annual(year.series[f"demand.{units[name].carrier}"])
+            kwh > _WORTH_A_YEAR * (year.annual(year.demand(units[name].carrier)) or power)
             for name, kwh in _taken(window, whole).items()
         )
         has_tried = day >= min(_DAYS_TO_CLOSE, year.days - 1)

@@ -142,7 +142,9 @@ def compare_rules(
     """
     case, number = result.case, result.point_number(point)
     year, cheapest = result.year or ordinary_days(result.horizon), result.picks["min_cost"]
-    sizes = result.solutions[number].sizes | (case.compare.sizes if point is None else {})
+    sizes = result.solutions[number].sizes | (
+        case.spread(case.compare.sizes) if point is None else {}
+    )
     plant = operated(result, number, sizes)
     plans: dict[str, Callable[[], YearRun]] = {
         rule: partial(run_under_rule, plant, year, sizes_of(plant), rule)

@@ -90,8 +90,16 @@ def left_out(result: Result) -> dict[str, str]:
     if result.horizon.is_linked:
         why = "each day starts afresh under them, and here the days are linked (time.link_days)"
         return dict.fromkeys(methods, why)
-    why = "it cannot size a plant for an outage"
-    return {method: why for method in methods if method == "sunflower" and result.case.outage}
+    case = result.case
+    limits = {
+        "an outage": case.outage,
+        "redundancy": case.redundancy,
+        "a capital_budget": case.finance.capital_budget is not None,
+        "max_count": any(unit.number for unit in case.units.values()),
+    }
+    if "sunflower" in methods and (what := next(filter(limits.get, limits), None)):
+        return {"sunflower": f"it cannot size a plant for {what}"}
+    return {}
 
 
 def compare(result: Result, number: int, on_progress: OnProgress | None = None) -> list[MethodRun]:

@@ -10,7 +10,8 @@ from typing import Any
 
 from ...cases import Case, InputError, build_horizon
 from ...cases.loading import split_key
-from ...cases.schema import FuelCell
+from ...cases.schema import Generator
+from ...cases.schema.units.lineup import alone
 from ...postprocess.audit import audit
 from ...postprocess.money.accounts import annual_accounts, new_price
 from ...postprocess.money.baseline import baseline
@@ -95,11 +96,12 @@ class Sensitivity:
         }
 
     def _priced_cell(self, variation: Variation, all_varied: Sequence[Variation]) -> str | None:
-        """A fuel cell's capital cost; or any unit's, where the user has picked few keys."""
+        """A generator's capital cost; or any unit's, where the user has picked few keys."""
         match split_key(variation.key):
-            case ["units", name, "capital_cost"] if self.case.units[name].size is None:
-                wanted = isinstance(self.case.units[name], FuelCell) or len(all_varied) <= 5
-                return name if wanted else None
+            case ["units", name, "capital_cost"] if not variation.is_factor:
+                unit = self.case.units[self.case.members(name)[0]]
+                wanted = isinstance(unit, Generator) or len(all_varied) <= 5
+                return name if wanted and unit.size is None else None
         return None
 
     def _solve(
@@ -166,8 +168,9 @@ class Sensitivity:
         without it. Solving again at that price can only find a plant that bears a higher one.
         """
         record = {"unit": name, "stated": variation.stated}
-        unit = self.case.units[name]
-        units = self.case.units | {name: unit.model_copy(update={"max_size": 0.0, "min_size": 0.0})}
+        members = self.case.members(name)
+        unit, none = self.case.units[members[0]], {"max_size": 0.0, "min_size": 0.0}
+        units = self.case.units | {own: alone(unit.model_copy(update=none)) for own in members}
         without = self._solve(self.case.model_copy(update={"units": units}), goal=Goal(), finer=0.1)
         if without.plant is None:
             return record | {
@@ -179,10 +182,11 @@ class Sensitivity:
             answer = self._solve(variation.apply(self.case, price), goal=Goal(), finer=0.1)
             if answer.plant is None or answer.capital is None:
                 return record | {"price": None, "verdict": "failed"}
-            size, saving = answer.plant.sizes[name], without.plant.cost - answer.plant.cost
+            size, saving = answer.plant.sizes[members[0]], without.plant.cost - answer.plant.cost
+            saving /= max(sum(answer.plant.sizes[own] > 0 for own in members), 1)
             if size > 0 and saving > 1e-6 * abs(without.plant.cost):
                 whole = new_price(unit.model_copy(update={"capital_cost": price}), size)
-                yearly = answer.capital[name] / whole + unit.maintenance_share
+                yearly = answer.capital[members[0]] / whole + unit.maintenance_share
                 found = price = price + saving / (yearly * size**unit.capital_exponent)
             elif found is None and price > 1e-3 * variation.stated:
                 price = 1e-3 * variation.stated

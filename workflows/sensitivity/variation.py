@@ -70,7 +70,12 @@ def default_keys(case: Case) -> Iterator[str]:
         prices = ("import_price", "export_price", "demand_charge")
         yield from (f"grid.{key}" for key in prices if getattr(case.grid, key))
     yield from (dotted(("fuels", name, "price")) for name, fuel in case.fuels.items() if fuel.price)
-    for name, unit in case.units.items():
+    for name, network in case.imports.items():
+        if network.import_price:
+            yield dotted(("carriers", name, "import_price"))
+    for name, unit in case.stated_units.items():
+        if getattr(unit, "power_cost", None) and not unit.existing:
+            yield dotted(("units", name, "power_cost"))
         if unit.capital_cost and not unit.existing:
             yield dotted(("units", name, "capital_cost"))
         for label, part in unit.components.items():
@@ -96,6 +101,8 @@ def _scaled(value: Any, factor: float) -> Any:
         return [_scaled(item, factor) for item in value]
     if isinstance(value, dict) and "file" in value:
         return value | {"scale": value.get("scale", 1) * factor}
+    if isinstance(value, dict) and "slope" in value:  # an efficiency, which is output over these
+        return {key: own / factor for key, own in value.items()}
     if isinstance(value, dict):
         return value | {key: _scaled(value[key], factor) for key in _QUANTITIES if key in value}
     return value if isinstance(value, str | bool) else value * factor

@@ -5,14 +5,13 @@ from dataclasses import replace
 from itertools import pairwise
 
 from ...messages import quoted
-from ...schema.base import Carrier
 from ..source import Sheet, Source, count
 
 _VARIABLE = re.compile(r".*\[[^\]]*\] ?\((?:Hourly|TimeStep|Each Call|Daily|Monthly|RunPeriod)")
 _STAMP = re.compile(r"(\d\d)/(\d\d)(?:/\d{4})? +(\d\d):(\d\d)(?::00)?")
 _MOST_VARIABLES = 200
 # The meters whose sum is all of a carrier. Later versions split district heating in two.
-_METERS: dict[Carrier, tuple[str, ...]] = {
+_METERS: dict[str, tuple[str, ...]] = {
     "electricity": ("Electricity:Facility",),
     "heat": tuple(f"DistrictHeating{kind}:Facility" for kind in ("", "Water", "Steam")),
     "cooling": ("DistrictCooling:Facility",),

@@ -7,11 +7,11 @@ import numpy as np
 
 from ...errors import InputError
 from ...messages import quoted
-from ...schema.base import Carrier
 from ..layout import Records
-from .headers import carriers_in, carriers_named, is_exact, is_plain, role_of
+from .headers import carriers_in, carriers_named, is_exact, is_just, is_plain, role_of
 from .units import unit_in
 from .words import folded, says
+from .words import plain as words_of
 
 _MOST_LISTED = 6
 _MOST_REGISTERS = 8
@@ -20,7 +20,7 @@ _OVERLAP_OF_REGISTERS = 0.15
 
 
 def carrier_columns(
-    records: Records, carrier: Carrier, required: bool, taken: Collection[int] = ()
+    records: Records, carrier: str, required: bool, taken: Collection[int] = ()
 ) -> list[int]:
     """The columns whose sum is the demand; none if no header names it and it need not be there."""
     names = {n: name for n, name in enumerate(records.names) if n not in taken}
@@ -51,19 +51,36 @@ def carrier_columns(
     raise _question(records, carrier, choices or unnamed or numeric)
 
 
+def declared_columns(
+    records: Records, carrier: str, required: bool, taken: Collection[int]
+) -> list[int]:
+    """Those whose header holds the carrier's own name; or the only one of its own file."""
+    numeric = [n for n in records.numeric if n not in taken]
+    possible = [n for n in numeric if role_of(records.names[n]) == "demand"]
+    named = [n for n in possible if f" {words_of(carrier)} " in f" {words_of(records.names[n])} "]
+    exact = [n for n in named if is_just(records.names[n], carrier)]
+    if chosen := _as_one(records, exact or named):
+        return chosen
+    if not named and records.source.table == f"demand.{carrier}" and len(possible or numeric) == 1:
+        return possible or numeric
+    if named or required:
+        raise _question(records, carrier, named or numeric)
+    return []
+
+
 def _likeliest(records: Records, candidates: list[int], uses: list[int]) -> list[int]:
     """A column that speaks of use wins over those that have not even a unit of energy."""
     rivals = [n for n in candidates if n in uses or unit_in(records.names[n])]
     return rivals if uses and set(rivals) <= set(uses) else candidates
 
 
-def _is_made(name: str, carrier: Carrier) -> bool:
+def _is_made(name: str, carrier: str) -> bool:
     """The heat or cooling that a plant produces may be all that the building uses."""
     is_production = role_of(name) == "production"
     return is_production and carrier != "electricity" and carriers_in(name) == [carrier]
 
 
-def _misspells(name: str, carrier: Carrier) -> bool:
+def _misspells(name: str, carrier: str) -> bool:
     is_close = get_close_matches(carrier, folded(name).split()[:1], 1, 0.75)
     return bool(is_close) and not folded(name).startswith(carrier)
 
@@ -107,7 +124,7 @@ def take_turns(series: Sequence[np.ndarray]) -> bool:
     return bool((counting > 1).sum() <= _OVERLAP_OF_REGISTERS * (counting > 0).sum())
 
 
-def _question(records: Records, carrier: Carrier, choices: list[int]) -> InputError:
+def _question(records: Records, carrier: str, choices: list[int]) -> InputError:
     if not choices:
         return records.source.error("has no column of numbers")
     names = [records.names[n] for n in choices[:_MOST_LISTED]]

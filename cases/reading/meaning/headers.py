@@ -3,7 +3,7 @@
 import re
 from typing import Literal
 
-from ...schema.base import CARRIERS, Carrier
+from ...schema.base import CARRIERS
 from .units import is_rate, unit_in
 from .words import besides, folded, says, starts_with
 
@@ -16,6 +16,11 @@ _OTHER_UNIT = re.compile(r"[°%]|[(\[](?:[avck]|kv|hz|bar|pa)[)\]]")
 def is_plain(name: str) -> bool:
     """The headers that mean kW from the stamp on."""
     return folded(name) in _PLAIN
+
+
+def is_just(name: str, carrier: str) -> bool:
+    """Whether it is a declared carrier's name, and at most a unit in brackets."""
+    return folded(re.sub(r"[(\[].*", "", name)) == folded(carrier)
 
 
 def role_of(name: str) -> Role:
@@ -33,15 +38,15 @@ def role_of(name: str) -> Role:
     return "price" if is_price else "demand"
 
 
-def carriers_in(name: str) -> list[Carrier]:
+def carriers_in(name: str) -> list[str]:
     """Whatever the role."""
-    named = [carrier for carrier in CARRIERS if says(name, carrier)]
+    named: list[str] = [carrier for carrier in CARRIERS if says(name, carrier)]
     if says(name, "heat_pump") and not says(" ".join(besides(name, "heat_pump")), *CARRIERS):
         return ["electricity", "heat"]
     return named or (["electricity"] if starts_with(name, "power") else [])
 
 
-def carriers_named(name: str) -> list[Carrier]:
+def carriers_named(name: str) -> list[str]:
     """The carriers whose demand it may be."""
     return carriers_in(name) if role_of(name) == "demand" else []
 

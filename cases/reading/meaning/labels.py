@@ -7,9 +7,9 @@ import numpy as np
 
 from ...errors import InputError
 from ...messages import hint, quoted
-from ...schema.base import Carrier
+from ...schema.base import CARRIERS
 from ..layout import Records
-from .headers import carriers_named, role_of
+from .headers import carriers_named, is_just, role_of
 from .words import folded, says
 
 _MOST_ADDED = 50
@@ -20,7 +20,7 @@ Groups = dict[str, np.ndarray]
 """By label, the rows of each series that is to be added."""
 
 
-def row_groups(records: Records, index: int, carrier: Carrier | None, notes: list[str]) -> Groups:
+def row_groups(records: Records, index: int, carrier: str | None, notes: list[str]) -> Groups:
     """Without a carrier the values are rates, which are neither guessed at nor added."""
     rows, stated = np.ones(len(records.lines), dtype=bool), []
     for header, wanted in (records.source.options.rows or {}).items():
@@ -76,7 +76,7 @@ def _fit_for(
     place: int,
     rows: np.ndarray,
     filled: np.ndarray,
-    carrier: Carrier,
+    carrier: str,
     notes: list[str],
 ) -> np.ndarray:
     """Without the rows whose label shows them to be something else."""
@@ -84,6 +84,8 @@ def _fit_for(
     possible = [value for value in values if role_of(value) == "demand"]
     unnamed = [v for v in possible if not carriers_named(v) and not says(v, "fuel")]
     kept = [v for v in possible if carriers_named(v) == [carrier]]
+    if carrier not in CARRIERS:
+        kept = [v for v in possible if is_just(v, carrier)]
     if not (kept := kept + [v for v in unnamed if says(v, "use")] if kept else unnamed):
         return rows
     if not (dropped := [value for value in values if value not in kept]):

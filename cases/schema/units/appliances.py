@@ -28,9 +28,9 @@ class Appliance(SizedUnit):
 class ElectricCar(Appliance):
     """Size in kW of the charger. The baseline charges it evenly."""
 
-    carrier = "electricity"
-
     kind: Literal["electric_car"]
+    carrier: str = "electricity"
+    """What it draws."""
     daily_kwh: NonNegative
     """Drawn in each calendar day."""
     hours: Hours = Field(min_length=1)
@@ -59,9 +59,9 @@ class ElectricCar(Appliance):
 class Freezer(Appliance):
     """An absorption freezer, driven by heat. Size in kW of its steady cooling load."""
 
-    carrier = "heat"
-
     kind: Literal["freezer"]
+    carrier: str = "heat"
+    """What it draws."""
     cop: Positive
     """Cooling / heat drawn."""
     electric_cop: Positive = 2

@@ -3,27 +3,42 @@
 from itertools import pairwise
 from typing import Annotated, Any, ClassVar, Literal, Self
 
-import numpy as np
-from pydantic import Field, StrictBool, StrictInt, model_validator
+from pydantic import Field, PrivateAttr, StrictInt, model_validator
 
-from ..base import ZERO_CELSIUS, Carrier, NonNegative, Number, Positive, Share, Table
-from .ageing import StackAgeing
-from .devices import CellDevice, HeaterDevice
-from .efficiency import Efficiency, PolynomialCurve, efficiency_at, efficiency_range
+from ..base import NonNegative, Number, Share, Table
+from .efficiency import Efficiency, FuelLine, efficiency_range, scaled
 from .sized import SizedUnit
 
 # Fuel is counted at its lower heating value, so condensing plant passes 1: hydrogen reaches 1.18.
 MAX_FUEL_EFFICIENCY = 1.2
-TEMPERATURE_KEYS = ("cop_by_temperature", "carnot_fraction", "rated_at")
+MAX_COUNT = 12
+
+
+class TemperatureCurve(Table):
+    temperature: tuple[Number, ...] = Field(min_length=1, max_length=101)
+    """Rising temperatures of the source, °C. It is linear between them and flat beyond."""
+    value: tuple[Annotated[Number, Field(ge=0.1, le=100)], ...]
+    """The full-load COP, or the share of the size, at each temperature."""
+
+    @model_validator(mode="after")
+    def _check_points(self) -> Self:
+        if len(self.temperature) != len(self.value):
+            raise ValueError(
+                f"has {len(self.temperature)} temperatures but {len(self.value)} values"
+            )
+        if any(left >= right for left, right in pairwise(self.temperature)):
+            raise ValueError("temperatures must rise from each point to the next")
+        return self
 
 
 class Converter(SizedUnit):
     """Keys of every unit that turns fuel or one carrier into another."""
 
-    input_carrier: ClassVar[Carrier | None] = None
-    """None where the input is a fuel."""
     efficiency_key: ClassVar[str]
 
+    max_count: Annotated[StrictInt, Field(ge=1, le=MAX_COUNT)] | None = None
+    """Up to this many like units are built, and each switches by itself. Sizes, prices and stops
+    are then those of one. With `existing`, all are there."""
     min_load: Share = 0
     """Least output while on, as a share of size. Starts and up/down times need it above 0."""
     max_starts_per_day: Annotated[StrictInt, Field(ge=0)] | None = None
@@ -36,6 +51,28 @@ class Converter(SizedUnit):
     """Hours that the unit stays off after a stop."""
     ramp_per_hour: NonNegative | None = None
     """Greatest change of output in an hour, as a share of size."""
+    max_run_hours: NonNegative | None = None
+    """The most hours a year for which it may be on, outages aside. It needs `min_load`."""
+    capacity_by_temperature: TemperatureCurve | None = None
+    """The share of its size that it can give, against the temperature of the air or of its
+    `source`. Its load, and so its curves, `min_load` and ramp, go by what it can give."""
+    auxiliary_electricity: NonNegative = 0
+    """kW for pumps, fans and towers, for each kW of output."""
+
+    @property
+    def input_carrier(self) -> str | None:
+        """None where the input is a fuel that is bought."""
+        return getattr(self, "input", None)
+
+    @property
+    def recovered_efficiency(self) -> Efficiency:
+        """Recovered heat / input."""
+        return 0.0
+
+    @property
+    def heat_shares(self) -> dict[str, float]:
+        """By carrier, its share of the recovered heat."""
+        return {}
 
     @property
     def main_efficiency(self) -> Efficiency:
@@ -50,6 +87,8 @@ class Converter(SizedUnit):
     @model_validator(mode="after")
     def _check_efficiency(self) -> Self:
         lowest, _ = efficiency_range(self.main_efficiency, self.min_load)
+        if lowest <= 0 and isinstance(self.main_efficiency, FuelLine):
+            raise ValueError("a unit with no_load must be able to stop: give min_load above 0")
         if lowest <= 0:
             raise ValueError(
                 f"{self.efficiency_key} must be above 0 from load {self.min_load:g} (min_load) "
@@ -57,10 +96,36 @@ class Converter(SizedUnit):
             )
         return self
 
+    @model_validator(mode="after")
+    def _check_running(self) -> Self:
+        if self.max_run_hours is not None and not self.min_load:
+            raise ValueError("max_run_hours needs min_load above 0, or the unit is never off")
+        if self.auxiliary_electricity and self.carrier == "electricity":
+            raise ValueError("auxiliary_electricity: give a generator's net efficiency instead")
+        if self.input_carrier == self.carrier:
+            raise ValueError(f"input and carrier are both {self.carrier!r}")
+        return self
+
 
 class FuelBurner(Converter):
+    _made_on_site: bool = PrivateAttr(False)
+    _higher_over_lower: float = PrivateAttr(1.0)
+
     fuel: str
-    """The name of a table under `[fuels]`."""
+    """The name of a table under `[fuels]`, or of a carrier that is made on site."""
+    heating_value: Literal["lower", "higher"] = "lower"
+    """The one on which the unit's efficiencies are stated."""
+
+    @property
+    def input_carrier(self) -> str | None:
+        return self.fuel if self._made_on_site else None
+
+    @property
+    def main_efficiency(self) -> Efficiency:
+        return self._on_lower_value(getattr(self, self.efficiency_key))
+
+    def _on_lower_value(self, efficiency: Efficiency) -> Efficiency:
+        return scaled(efficiency, self._higher_over_lower)
 
     @model_validator(mode="after")
     def _check_not_percent(self) -> Self:
@@ -70,6 +135,60 @@ class FuelBurner(Converter):
                 f"{self.efficiency_key} reaches {highest:.4g}; give a share, as 0.85 for 85%"
             )
         return self
+
+
+class Boiler(FuelBurner):
+    """Size in kW of heat."""
+
+    efficiency_key = "efficiency"
+
+    kind: Literal["boiler"]
+    carrier: str = "heat"
+    efficiency: Efficiency
+    """Heat / fuel."""
+
+
+class DrivenConverter(Converter):
+    input: str
+    """The carrier that drives it."""
+
+
+class PlainConverter(DrivenConverter):
+    """Anything else that turns one carrier into another, such as a heat exchanger. Size in kW of
+    output."""
+
+    efficiency_key = "efficiency"
+
+    kind: Literal["converter"]
+    efficiency: Efficiency
+    """Output / input."""
+
+
+class ElectricBoiler(DrivenConverter):
+    """Size in kW of heat."""
+
+    efficiency_key = "efficiency"
+
+    kind: Literal["electric_boiler"]
+    carrier: str = "heat"
+    input: str = "electricity"
+    efficiency: Efficiency = 0.99
+    """Heat / electricity."""
+
+
+class CopConverter(DrivenConverter):
+    efficiency_key = "cop"
+
+    cop: Efficiency
+    """Output / input."""
+
+
+class AbsorptionChiller(CopConverter):
+    """Size in kW of cooling."""
+
+    kind: Literal["absorption_chiller"]
+    carrier: str = "cooling"
+    input: str = "heat"
 
 
 class DeviceUnit(Table):
@@ -86,180 +205,3 @@ class DeviceUnit(Table):
         from ...devices.curves import with_derived_curves
 
         return with_derived_curves(keys, cls.model_fields["device"])
-
-
-class FuelCell(DeviceUnit, FuelBurner):
-    """Size in kW of electricity."""
-
-    carrier = "electricity"
-    efficiency_key = "electric_efficiency"
-
-    kind: Literal["fuel_cell"]
-    electric_efficiency: Efficiency
-    """Electricity / fuel."""
-    heat_efficiency: Efficiency = 0.0
-    """Recovered heat / fuel."""
-    vent_heat: StrictBool = True
-    """Whether recovered heat may be thrown away."""
-    device: CellDevice | None = None
-    """Derives both efficiencies."""
-    ageing: StackAgeing | None = None
-
-    @model_validator(mode="after")
-    def _check_heat(self) -> Self:
-        lowest, _ = efficiency_range(self.heat_efficiency, self.min_load)
-        if lowest < 0:
-            raise ValueError(f"heat_efficiency must not be negative, but falls to {lowest:.4g}")
-        loads = np.linspace(self.min_load, 1, 101)
-        electric = efficiency_at(self.electric_efficiency, loads)
-        total = (electric + efficiency_at(self.heat_efficiency, loads)).max()
-        if total > MAX_FUEL_EFFICIENCY:
-            raise ValueError(
-                f"electric_efficiency + heat_efficiency reaches {total:.4g}, "
-                "more energy than the fuel holds"
-            )
-        return self
-
-
-class Boiler(FuelBurner):
-    """Size in kW of heat."""
-
-    carrier = "heat"
-    efficiency_key = "efficiency"
-
-    kind: Literal["boiler"]
-    efficiency: Efficiency
-    """Heat / fuel."""
-
-
-class CopConverter(Converter):
-    efficiency_key = "cop"
-
-    cop: Efficiency
-    """Output / input."""
-
-
-class TemperatureCurve(Table):
-    temperature: tuple[Number, ...] = Field(min_length=1, max_length=101)
-    """Rising temperatures of the source, °C. The COP is linear between them and flat beyond."""
-    value: tuple[Annotated[Number, Field(ge=0.1, le=100)], ...]
-    """The full-load COP at each temperature."""
-
-    @model_validator(mode="after")
-    def _check_points(self) -> Self:
-        if len(self.temperature) != len(self.value):
-            raise ValueError(
-                f"has {len(self.temperature)} temperatures but {len(self.value)} values"
-            )
-        if any(left >= right for left, right in pairwise(self.temperature)):
-            raise ValueError("temperatures must rise from each point to the next")
-        return self
-
-
-class RatingPoint(Table):
-    source: Annotated[Number, Field(ge=-60, le=100)]
-    """Temperature of the air or the ground, °C."""
-    supply: Annotated[Number, Field(ge=-60, le=200)]
-    """Temperature of the hot or chilled water, °C."""
-
-
-class CompressionUnit(CopConverter):
-    """With `cop_by_temperature` or `carnot_fraction`, the full-load COP follows the temperature
-    of the source, and `cop` gives only the shape of the part-load curve. With `rated_at`, it
-    follows from `cop` at the same exergy efficiency."""
-
-    input_carrier = "electricity"
-
-    cop_by_temperature: TemperatureCurve | None = None
-    """Data-sheet points of the COP against the temperature of the source."""
-    carnot_fraction: Annotated[Number, Field(ge=0.01, le=1)] | None = None
-    """The COP as a share of the ideal one between the source and `supply_temperature`."""
-    rated_at: RatingPoint | None = None
-    """The temperatures at which `cop` holds, as `{ source = 10, supply = 35 }` for W10/W35."""
-    supply_temperature: Annotated[Number, Field(ge=-60, le=200)] | None = None
-    """With `carnot_fraction` or `rated_at`: the hot or chilled water delivered, °C."""
-    degradation: Annotated[Number, Field(ge=0, le=0.9)] = 0
-    """EN 14825's Cd, 0.25 if not measured. At load x the COP is `cop` × (1 − Cd × (1 − x))."""
-    source: Literal["air", "ground"] = "air"
-    """Where a heat pump takes its heat from, or a chiller sends it."""
-    ground_temperature: Annotated[Number, Field(ge=-60, le=100)] | None = None
-    """A constant temperature of the ground, °C. By default it follows from the weather."""
-    ground_depth_m: NonNegative = 2
-    """Depth at which the ground's temperature is computed."""
-    ground_diffusivity: Positive = 0.05
-    """Thermal diffusivity of the soil, m² a day."""
-
-    @property
-    def follows_temperature(self) -> bool:
-        return any(getattr(self, key) is not None for key in TEMPERATURE_KEYS)
-
-    @property
-    def main_efficiency(self) -> Efficiency:
-        if not self.degradation or not isinstance(self.cop, int | float):
-            return self.cop
-        lost = self.degradation * self.cop
-        return PolynomialCurve(polynomial=(self.cop - lost, lost))
-
-    @property
-    def exergy_efficiency(self) -> float | None:
-        """The COP as a share of the ideal one, where that is held constant."""
-        if self.rated_at is None:
-            return self.carnot_fraction
-        lift = self.lift(self.rated_at.source, self.rated_at.supply)
-        rated = float(efficiency_at(self.cop, np.ones(1))[0])
-        return rated * lift / (self.rated_at.supply + ZERO_CELSIUS)
-
-    def lift(self, source: Any, supply: float) -> Any:
-        """The kelvin that the compressor works across."""
-        return supply - source if self.carrier == "heat" else source - supply
-
-    @model_validator(mode="after")
-    def _check_source(self) -> Self:
-        stated = [key for key in TEMPERATURE_KEYS if getattr(self, key) is not None]
-        if len(stated) > 1:
-            raise ValueError(f"give {stated[0]} or {stated[1]}, not both (false removes a base's)")
-        if (self.exergy_efficiency is None) != (self.supply_temperature is None):
-            key = "rated_at" if self.rated_at else "carnot_fraction"
-            raise ValueError(f"{key} and supply_temperature go together")
-        if self.rated_at and not 0 < (share := self.exergy_efficiency or 0) <= 1:
-            raise ValueError(
-                f"rated_at makes cop {share:.3g} times the ideal COP; check its source and supply"
-            )
-        if self.degradation and not isinstance(self.cop, int | float):
-            raise ValueError("degradation makes the part-load curve, so cop must be a number")
-        if self.source == "ground" and not stated:
-            raise ValueError(
-                "source has no effect without cop_by_temperature, carnot_fraction or rated_at"
-            )
-        fields = type(self).model_fields
-        for key in ("ground_temperature", "ground_depth_m", "ground_diffusivity"):
-            if self.source != "ground" and getattr(self, key) != fields[key].default:
-                raise ValueError(f'{key} needs source = "ground"')
-        return self
-
-
-class HeatPump(DeviceUnit, CompressionUnit):
-    """Size in kW of heat."""
-
-    carrier = "heat"
-
-    kind: Literal["heat_pump"]
-    device: HeaterDevice | None = None
-    """Derives the COP."""
-
-
-class ElectricChiller(CompressionUnit):
-    """Size in kW of cooling."""
-
-    carrier = "cooling"
-
-    kind: Literal["electric_chiller"]
-
-
-class AbsorptionChiller(CopConverter):
-    """Size in kW of cooling."""
-
-    carrier = "cooling"
-    input_carrier = "heat"
-
-    kind: Literal["absorption_chiller"]

@@ -1,4 +1,4 @@
-"""An efficiency or COP as a function of load: a number, a polynomial or data-sheet points."""
+"""An efficiency or COP as a function of load: a number, a polynomial, points or a fuel line."""
 
 from itertools import pairwise
 from typing import Annotated, Any, Self
@@ -8,7 +8,7 @@ from numpy.polynomial import Polynomial
 from numpy.polynomial.polynomial import polyval
 from pydantic import Discriminator, Field, Tag, model_validator
 
-from ..base import Number, Share, Table
+from ..base import NonNegative, Number, Positive, Share, Table
 
 
 class PolynomialCurve(Table):
@@ -31,7 +31,18 @@ class PointsCurve(Table):
         return self
 
 
+class FuelLine(Table):
+    """While the unit runs, its input is `no_load` × size + `slope` × output."""
+
+    no_load: NonNegative
+    """kW of input for each kW of size."""
+    slope: Positive
+    """kW of input for each further kW of output."""
+
+
 def _form(value: Any) -> str:
+    if isinstance(value, FuelLine) or (isinstance(value, dict) and {"no_load", "slope"} & {*value}):
+        return "<line>"
     if isinstance(value, dict):
         return "<points>" if {"load", "value"} & value.keys() else "<polynomial>"
     if isinstance(value, PolynomialCurve):
@@ -42,7 +53,8 @@ def _form(value: Any) -> str:
 Efficiency = Annotated[
     Annotated[Number, Tag("<number>")]
     | Annotated[PolynomialCurve, Tag("<polynomial>")]
-    | Annotated[PointsCurve, Tag("<points>")],
+    | Annotated[PointsCurve, Tag("<points>")]
+    | Annotated[FuelLine, Tag("<line>")],
     Discriminator(_form),
 ]
 
@@ -58,7 +70,25 @@ def efficiency_at(efficiency: Efficiency, load: np.ndarray) -> np.ndarray:
         return polyval(load, efficiency.polynomial)
     if isinstance(efficiency, PointsCurve):
         return np.interp(load, efficiency.load, efficiency.value)
+    if isinstance(efficiency, FuelLine):
+        if not efficiency.no_load:
+            return np.full(np.shape(load), 1 / efficiency.slope)
+        return load / (efficiency.no_load + efficiency.slope * load)
     return np.full(np.shape(load), efficiency)
+
+
+def scaled(efficiency: Efficiency, factor: float) -> Efficiency:
+    """The same curve, with its value at every load multiplied."""
+    if factor == 1:
+        return efficiency
+    if isinstance(efficiency, PolynomialCurve):
+        return PolynomialCurve(polynomial=tuple(factor * own for own in efficiency.polynomial))
+    if isinstance(efficiency, PointsCurve):
+        values = tuple(factor * own for own in efficiency.value)
+        return PointsCurve(load=efficiency.load, value=values)
+    if isinstance(efficiency, FuelLine):
+        return FuelLine(no_load=efficiency.no_load / factor, slope=efficiency.slope / factor)
+    return factor * efficiency
 
 
 def efficiency_range(efficiency: Efficiency, min_load: float) -> tuple[float, float]:

@@ -1,11 +1,18 @@
 """The size and price of any unit."""
 
-from typing import Annotated, ClassVar, Self
+from itertools import pairwise
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 
-from pydantic import Field, StrictBool, model_validator
+import numpy as np
+from pydantic import Discriminator, Field, PrivateAttr, StrictBool, Tag, model_validator
 
-from ..base import Carrier, NonNegative, Number, Positive, Share, Table
+from ..base import NonNegative, Number, Positive, Share, Table
 from .service import Services
+
+if TYPE_CHECKING:
+    from pydantic._internal._model_construction import ModelMetaclass
+else:
+    ModelMetaclass = type(Table)
 
 Exponent = Annotated[Number, Field(ge=0.1, le=1)]
 
@@ -21,12 +28,62 @@ class Component(Table):
     """Paid each year, as a share of the part's capital."""
 
 
-class SizedUnit(Table):
+class CostTable(Table):
+    """The whole price is linear between these sizes. Beyond them, the nearest value holds."""
+
+    size: tuple[Positive, ...] = Field(min_length=1, max_length=20)
+    """Rising sizes."""
+    value: tuple[NonNegative, ...]
+    """The price per unit of size, at each of them."""
+
+    @model_validator(mode="after")
+    def _check_points(self) -> Self:
+        if len(self.size) != len(self.value):
+            raise ValueError(f"has {len(self.size)} sizes but {len(self.value)} values")
+        if any(left >= right for left, right in pairwise(self.size)):
+            raise ValueError("sizes must rise from each point to the next")
+        for (_, small), (size, large) in pairwise(zip(self.size, self.prices, strict=True)):
+            if large < small:
+                raise ValueError(f"makes a unit of {size:g} cheaper in all than a smaller one")
+        return self
+
+    @property
+    def prices(self) -> list[float]:
+        """Of a whole unit of each size."""
+        return [size * value for size, value in zip(self.size, self.value, strict=True)]
+
+
+def _cost_form(value: Any) -> str:
+    return "<table>" if isinstance(value, dict | CostTable) else "<number>"
+
+
+class _Kind(ModelMetaclass):
+    """A kind's usual carriers can be read from its class, as `Boiler.carrier`."""
+
+    def __getattr__(cls, name: str) -> Any:
+        fields = vars(cls).get("__pydantic_fields__", {})
+        is_asked = name == "carrier" and "kind" in fields
+        return fields[name].default if is_asked else super().__getattr__(name)  # type: ignore[misc]
+
+    @property
+    def input_carrier(cls) -> Any:
+        field = cls.model_fields.get("input")
+        return None if field is None or field.is_required() else field.default
+
+
+class SizedUnit(Table, metaclass=_Kind):
     """Keys of every unit."""
 
-    carrier: ClassVar[Carrier]
     size_unit: ClassVar[str] = "kW"
+    _origin: str | None = PrivateAttr(None)
+    _stated: "SizedUnit | None" = PrivateAttr(None)
+    """The table that it was made from, for as long as that still describes it."""
+    _number: int = PrivateAttr(0)
 
+    carrier: str
+    """What it supplies or holds: electricity, heat, cooling, or a name under `[carriers]`."""
+    catalogue: str | None = None
+    """The [entry](catalogue.md) that gives every key which the unit does not state itself."""
     size: NonNegative | None = None
     """A fixed size. It still pays its capital cost."""
     max_size: NonNegative | None = None
@@ -37,8 +94,11 @@ class SizedUnit(Table):
     """The size is a whole number of modules of this size. They run as one unit."""
     at_least_size_of: str | None = None
     """The name of a unit whose size this one must match or exceed, number for number."""
-    capital_cost: NonNegative = 0
-    """Per unit of size."""
+    capital_cost: Annotated[
+        Annotated[NonNegative, Tag("<number>")] | Annotated[CostTable, Tag("<table>")],
+        Discriminator(_cost_form),
+    ] = 0.0
+    """Per unit of size, or a table of sizes and such prices."""
     capital_exponent: Exponent = 1
     """Economy of scale: capital is `capital_cost` × size to this power."""
     components: dict[str, Component] = Field(default_factory=dict)
@@ -68,8 +128,31 @@ class SizedUnit(Table):
         """All that has a cost law: the unit itself, then its components."""
         return (self, *self.components.values())
 
+    @property
+    def flows(self) -> bool:
+        """False for what only has a size and a price, and no column in the dispatch."""
+        return True
+
+    @property
+    def origin(self) -> str | None:
+        """The name that the case gives it, if that stands for several units."""
+        return self._origin
+
+    @property
+    def number(self) -> int:
+        """Its place among the like units of `max_count`, from 1; otherwise 0."""
+        return self._number
+
+    @property
+    def typical_capital_cost(self) -> float:
+        """Per unit of size; a rough figure where there is a table."""
+        cost = self.capital_cost
+        return float(np.median(cost.value)) if isinstance(cost, CostTable) else cost
+
     @model_validator(mode="after")
     def _check_history(self) -> Self:
+        if isinstance(self.capital_cost, CostTable) and self.capital_exponent != 1:
+            raise ValueError("capital_cost is a table, so it cannot have a capital_exponent")
         if self.existing and self.size is None:
             raise ValueError("an existing unit needs its size")
         if self.age_years and not (self.existing and self.lifetime_years):

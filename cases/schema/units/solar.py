@@ -1,16 +1,41 @@
-"""PV and solar collectors."""
+"""PV, solar collectors, and other units that give what the weather lets them."""
 
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
 from ..base import NonNegative, Number, PositiveShare, Share, Table
+from ..meter import SeriesFile
 from .devices import SingleDiodeDevice
 from .sized import SizedUnit
 
 
-class SolarUnit(SizedUnit):
-    """A unit on the roof. Its output may be curtailed."""
+class Renewable(SizedUnit):
+    """It gives up to its size times a yield, and may be curtailed."""
+
+
+def _yield_form(value: Any) -> str:
+    if isinstance(value, dict | SeriesFile):
+        return "<file>"
+    return "<list>" if isinstance(value, list | tuple) else "<number>"
+
+
+class Source(Renewable):
+    """Wind, a stream, waste heat, or anything else whose yield is known. Size in kW."""
+
+    kind: Literal["source", "wind"]
+    carrier: str = "electricity"
+    yields: Annotated[
+        Annotated[NonNegative, Tag("<number>")]
+        | Annotated[tuple[NonNegative, ...], Field(min_length=1, max_length=1440), Tag("<list>")]
+        | Annotated[SeriesFile, Tag("<file>")],
+        Discriminator(_yield_form),
+    ]
+    """kW for each kW of size: a number, a list of equal steps across the day, or a file."""
+
+
+class SolarUnit(Renewable):
+    """A unit on the roof."""
 
     tilt: Annotated[Number, Field(ge=0, le=90)] = 0
     """Degrees from the horizontal."""
@@ -50,10 +75,10 @@ def _pv_form(value: Any) -> str:
 class Pv(SolarUnit):
     """Size in kW peak."""
 
-    carrier = "electricity"
     size_unit = "kWp"
 
     kind: Literal["pv"]
+    carrier: str = "electricity"
     efficiency: Annotated[
         Annotated[PositiveShare, Tag("<number>")] | Annotated[DurischModel, Tag("<durisch>")],
         Discriminator(_pv_form),
@@ -74,10 +99,10 @@ class Pv(SolarUnit):
 class SolarThermal(SolarUnit):
     """Size in m²."""
 
-    carrier = "heat"
     size_unit = "m²"
 
     kind: Literal["solar_thermal"]
+    carrier: str = "heat"
     optical_efficiency: PositiveShare = 0.73
     """Efficiency with the fluid at air temperature."""
     linear_loss: NonNegative = 1.26

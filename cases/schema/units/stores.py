@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
-from ..base import Number, Positive, PositiveShare, Share
+from ..base import NonNegative, Number, Positive, PositiveShare, Share
 from .ageing import StoreAgeing
 from .sized import SizedUnit
 
@@ -22,6 +22,12 @@ class Store(SizedUnit):
     """Share of the content lost in an hour."""
     power_ratio: Positive = 1
     """Greatest charge or discharge, in kW at the network per kWh of size."""
+    power_cost: NonNegative | None = None
+    """Capital per kW. The kW are then sized apart from the kWh, in place of `power_ratio`."""
+    power: NonNegative | None = None
+    """With `power_cost`: fixed kW."""
+    max_power: NonNegative | None = None
+    """With `power_cost`: the most kW that may be chosen. By default, 12 for each kWh that may."""
     min_level: Share = 0
     """The least state of charge, as a share of size."""
     max_level: Share = 1
@@ -34,22 +40,47 @@ class Store(SizedUnit):
             raise ValueError("min_level must be below max_level")
         return self
 
+    @model_validator(mode="after")
+    def _check_power(self) -> Self:
+        if self.power_cost is None and (self.power, self.max_power) != (None, None):
+            raise ValueError("power and max_power need power_cost, which may be 0")
+        if self.power_cost is not None and self.power_ratio != 1:
+            raise ValueError("give power_cost or power_ratio, not both")
+        if self.power_cost is not None and self.existing and self.power is None:
+            raise ValueError("an existing store with power_cost needs its power")
+        if self.power is not None and self.max_power is not None and self.power > self.max_power:
+            raise ValueError(f"power {self.power:g} is above max_power {self.max_power:g}")
+        return self
+
+
+class StorePower(SizedUnit):
+    """The kW of a store that has `power_cost`. No case states one: it is made from the store."""
+
+    kind: Literal["store_power"] = "store_power"
+
+    @property
+    def flows(self) -> bool:
+        return False
+
+
+class Storage(Store):
+    """A store of any carrier."""
+
+    kind: Literal["storage"]
+
 
 class Battery(Store):
-    carrier = "electricity"
-
     kind: Literal["battery"]
+    carrier: str = "electricity"
 
 
 class HeatStorage(Store):
-    carrier = "heat"
-
     kind: Literal["heat_storage"]
+    carrier: str = "heat"
     temperatures: tuple[Number, Number] | None = None
     """Of the tank when empty and when full, °C. They only label its level in comparisons."""
 
 
 class ColdStorage(Store):
-    carrier = "cooling"
-
     kind: Literal["cold_storage"]
+    carrier: str = "cooling"

@@ -3,7 +3,7 @@ const PARTS = {
   capital: "Capital", fuel: "Fuel", maintenance: "Maintenance", starts: "Starts", wear: "Wear",
   import: "Import",
   export: "Export", demand_charges: "Demand charges", standing_charges: "Standing charges",
-  carbon: "Carbon price",
+  carbon: "Carbon price", bought_in: "Other energy bought in",
 };
 const numbers = data.points.map((_, number) => number);
 let chosen = data.recommended;
@@ -60,19 +60,19 @@ function drawDay() {
   const xaxis = axis(title, { range: [first, first + 24], dtick: 4, showgrid: false });
   const shown = (quantity) => data.points[chosen].series
     .filter((series) => series.quantity === quantity)
-    .map((series) => ({ ...(data.units[series.unit] ?? { name: "Grid", colour: GREY }), y: dayOf(series) }))
+    .map((series) => ({ ...(data.units[series.unit] ?? { name: series.label, colour: series.colour }), y: dayOf(series) }))
     .filter(({ y }) => y.some(Boolean));
-  for (const carrier of ["electricity", "heat", "cooling"]) {
-    const traces = shown(carrier).map(({ name, colour, y }) => ({
+  for (const carrier of data.carriers) {
+    const traces = shown(carrier.name).map(({ name, colour, y }) => ({
       type: "bar", name: plain(name), x: edges.slice(0, -1), y, offset: 0, width: hours, marker: { color: colour },
     }));
-    if (data.demand[carrier]) {
-      const y = dayOf(data.demand[carrier]);
+    if (carrier.demand) {
+      const y = dayOf(carrier.demand);
       const demand = (color, width) => ({ x: edges, y: [...y, y.at(-1)], mode: "lines", line: { color, width, shape: "hv" } });
       // A white edge keeps the line visible on dark bars.
       traces.push({ ...demand("#fff", 5), name: "", showlegend: false, hoverinfo: "skip" }, { ...demand(INK, 2), name: "Demand" });
     }
-    draw(carrier, traces, { barmode: "relative", xaxis: { ...xaxis }, yaxis: axis("kW", { hoverformat: ",.4r" }), hovermode: "x unified" });
+    draw(carrier.id, traces, { barmode: "relative", xaxis: { ...xaxis }, yaxis: axis("kW", { hoverformat: ",.4r" }), hovermode: "x unified" });
   }
   const levels = shown("stored_kwh").map(({ name, colour, y }) => ({
     name: plain(name), x: edges.slice(1), y, mode: "lines+markers", line: { color: colour }, marker: { size: 4 }, cliponaxis: false,

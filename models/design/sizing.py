@@ -2,13 +2,15 @@
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
+import numpy as np
 import pyomo.core as pyo
 
-from ..cases import Case
-from ..cases.schema import Finance, SizedUnit
-from .ledger import Ledger
+from ...cases import Case
+from ...cases.schema import CostTable, Finance, SizedUnit
+from ..ledger import Ledger
 
 
 @dataclass(frozen=True)
@@ -37,13 +39,16 @@ class PowerLaw:
 
 def add_size(block: pyo.Block, name: str, case: Case, ledger: Ledger) -> None:
     unit, largest = case.units[name], case.largest_size(name)
-    is_option = any(name in group for group in case.one_of)
+    is_option = bool(unit.number) or any(name in group for group in case.one_of)
     block.size = pyo.Var(bounds=(unit.size or 0.0, largest))
     if unit.size is not None or largest == 0:
         price, upkeep = price_and_upkeep(unit, largest)
     else:
         powers = _add_powers(block, unit, ledger)
-        price, upkeep = _priced(unit, powers, _add_choices(block, unit, is_option))
+        built, table = _add_choices(block, unit, is_option), unit.capital_cost
+        tabled = _add_ranges(block, table) if isinstance(table, CostTable) else None
+        price, upkeep = _priced(unit, powers, built, tabled)
+    ledger.investment.append(0 if unit.existing else price)
     ledger.capital.append(present_purchases(unit, case.finance) * price)
     ledger.annual_cost.append(upkeep)
 
@@ -51,14 +56,43 @@ def add_size(block: pyo.Block, name: str, case: Case, ledger: Ledger) -> None:
 def price_and_upkeep(unit: SizedUnit, size: Any) -> tuple[Any, Any]:
     """Of a new unit, at one size or an array of them. Upkeep is for a year, however it runs."""
     powers = {part.capital_exponent: size**part.capital_exponent for part in unit.parts}
-    return _priced(unit, powers | {1: size}, size > 0)
+    tabled = None
+    if isinstance(table := unit.capital_cost, CostTable):
+        tabled = np.interp(size, *_corners(table, float(np.max(size))))
+    return _priced(unit, powers | {1: size}, size > 0, tabled)
 
 
-def _priced(unit: SizedUnit, powers: dict[float, Any], built: Any) -> tuple[Any, Any]:
+def _corners(table: CostTable, largest: float) -> tuple[list[float], list[float]]:
+    """Sizes from 0 to the largest, between which the whole price is linear; and those prices."""
+    last = max(largest, table.size[-1])
+    sizes, prices = [0, *table.size, 2 * last], [0, *table.prices, 2 * last * table.value[-1]]
+    kept = [*(size for size in sizes if size < largest), largest]
+    return kept, np.interp(kept, sizes, prices).tolist()
+
+
+def _add_ranges(block: pyo.Block, table: CostTable) -> Any:
+    """Returns the price. The size lies in one range (multiple choice: Vielma et al., 2010)."""
+    corners = list(pairwise(zip(*_corners(table, block.size.ub), strict=True)))
+    ranges, price = range(len(corners)), 0
+    block.in_range = pyo.Var(ranges, domain=pyo.Binary)
+    block.size_in_range = pyo.Var(ranges, bounds=(0, block.size.ub))
+    block.ranges = pyo.ConstraintList()
+    block.ranges.add(pyo.quicksum(block.in_range.values()) <= 1)
+    block.ranges.add(pyo.quicksum(block.size_in_range.values()) == block.size)
+    for number, ((low, at_low), (high, at_high)) in enumerate(corners):
+        is_in, size = block.in_range[number], block.size_in_range[number]
+        block.ranges.add(size >= low * is_in)
+        block.ranges.add(size <= high * is_in)
+        price += at_low * is_in + (at_high - at_low) / (high - low) * (size - low * is_in)
+    return price
+
+
+def _priced(unit: SizedUnit, powers: dict[float, Any], built: Any, tabled: Any) -> tuple[Any, Any]:
     price = unit.fixed_cost * built
     upkeep = unit.maintenance_share * price + unit.maintenance_per_size * powers[1]
     for part in unit.parts:
-        own = part.capital_cost * powers[part.capital_exponent]
+        cost = part.capital_cost
+        own = tabled if isinstance(cost, CostTable) else cost * powers[part.capital_exponent]
         price, upkeep = price + own, upkeep + part.maintenance_share * own
     return price, upkeep
 
