@@ -1,6 +1,7 @@
 """Small cases for tests. One day counts once and capital is paid in one year, so that a total
 is plain arithmetic: a kW for a whole day is 24 kWh."""
 
+from dataclasses import replace
 from typing import Any
 
 from trigen.cases import Case, build_horizon, parse_case
@@ -15,7 +16,8 @@ _DAY_KEYS = ("electricity", "heat", "cooling", "irradiance", "temperature")
 
 def small_case(units: Table | None = None, **keys: Any) -> Case:
     """Keys of a day make the only day; others are top-level. Gas costs 1 and emits 1 per kWh."""
-    day = {"weight": 1} | {key: keys.pop(key) for key in _DAY_KEYS if key in keys}
+    of_a_day = (*_DAY_KEYS, *keys.get("carriers", ()))
+    day = {"weight": 1} | {key: keys.pop(key) for key in of_a_day if key in keys}
     defaults = {
         "finance": {"interest_rate": 0, "years": 1},
         "fuels": {"gas": {"price": 1, "emission_factor": 1}},
@@ -33,6 +35,11 @@ def unit(kind: str, **keys: Any) -> Table:
 def fuel_cell(**keys: Any) -> Table:
     """With gas at 1, a kWh of its electricity costs 2."""
     return unit("fuel_cell", **{"fuel": "gas", "electric_efficiency": 0.5} | keys)
+
+
+def engine(**keys: Any) -> Table:
+    """With gas at 1, a kWh of its electricity costs 2."""
+    return fuel_cell(**keys) | {"kind": "engine"}
 
 
 def boiler(**keys: Any) -> Table:
@@ -59,6 +66,17 @@ def cheapest(case: Case) -> Solution:
     solution = solve_point(case).solution
     assert solution is not None
     return solution
+
+
+def breaches(
+    case: Case, plant: Solution, sizes: Table | None = None, columns: Table | None = None
+) -> set[str]:
+    """The rules that a plant breaks once some sizes and columns are changed, but for its totals."""
+    changed = replace(
+        plant, sizes=plant.sizes | (sizes or {}), dispatch=plant.dispatch.assign(**columns or {})
+    )
+    rules = {violation.rule for violation in audit(case, build_horizon(case), changed)}
+    return rules - {"cost", "emissions", "primary_energy"}
 
 
 def audited_front(case: Case, points: int, settings: Settings = TIGHT) -> Front:

@@ -82,6 +82,73 @@ def random_case(seed: int, *shapes: tuple[int, int], curves: int = 3) -> Case:
     return small_case(units, days=day_tables, fuels=fuels, grid=grid, finance=finance)
 
 
+def random_carrier_case(seed: int, *shapes: tuple[int, int]) -> Case:
+    """With steam and hydrogen, like units, and the rules on the plant as a whole."""
+    dice = Dice(seed, curves=1)
+    steps, days = dice.pick(*shapes or ((2, 1), (3, 1), (2, 2)))
+    loads = {"electricity": (10, 100), "heat": (0, 100), "steam": (0, 50), "cooling": (0, 60)}
+    loads["temperature"] = (-10, 30)
+    day_tables = [
+        {"weight": 365 / days} | {key: dice.between(*ends, steps) for key, ends in loads.items()}
+        for _ in range(days)
+    ]
+    capacity = {"temperature": [-10, 30], "value": dice.between(0.6, 1.2, 2)}
+    line = {"no_load": dice.between(0.1, 0.5), "slope": dice.between(2, 2.6)}
+    table = {"size": [20, 60, 150], "value": [*dice.between(100, 140, 1), *dice.between(50, 90, 2)]}
+    units = {
+        "chp": {
+            "kind": "engine", "fuel": "gas", "max_count": 2, "min_load": dice.between(0.3, 0.7),
+            "electric_efficiency": line, "heat_efficiency": dice.efficiency(0.3, 0.45, 0.3),
+            "capital_cost": dice.between(500, 2000), "heat_carrier": {"steam": 0.4, "heat": 0.6},
+            **dice.pick({"size": 40}, {"size": 25}, {"max_size": 80}),
+            **dice.some(0.25, max_run_hours=5000, start_cost=2, capacity_by_temperature=capacity),
+            **dice.some(0.25, vent_heat=False, heating_value="higher"),
+        },
+        "boiler": {
+            "kind": "boiler", "fuel": "gas", "carrier": "steam", "efficiency": 0.8, "max_size": 400,
+            "capital_cost": dice.pick(80, table), "max_count": 2,
+        },
+        "chiller": {
+            "kind": "electric_chiller", "cop": 4, "max_size": 100, "capital_cost": 200,
+            "auxiliary_electricity": 0.05, **dice.some(0.4, capital_exponent=0.9),
+        },
+    }  # fmt: skip
+    sized = {"max_size": 300, "capital_cost": dice.between(100, 400)}
+    units |= dice.some(
+        0.5,
+        absorber=sized | {"kind": "absorption_chiller", "cop": 1.2, "input": "steam"},
+        pump=sized | {"kind": "heat_pump", "cop": 3, "capacity_by_temperature": capacity},
+        battery=sized | {"kind": "battery", "power_cost": 300, "charge_efficiency": 0.9},
+        wind=sized | {"kind": "wind", "yields": dice.between(0, 0.3, steps)},
+    )
+    if dice.chance(0.4):
+        units["stack"] = sized | {
+            "kind": "electrolyser",
+            "efficiency": dice.efficiency(0.5, 0.7, 0.5),
+        }
+        units["bottles"] = {
+            "kind": "storage",
+            "carrier": "hydrogen",
+            "max_size": 2000,
+            "capital_cost": 2,
+        }
+        units["cell"] = sized | {
+            "kind": "fuel_cell",
+            "fuel": "hydrogen",
+            "electric_efficiency": 0.5,
+        }
+    steam = {"import_price": 0.06, "max_import_kw": 20, "emission_factor": 0.1}
+    return small_case(
+        units,
+        days=day_tables,
+        carriers={"steam": {"cascades_to": "heat"} | dice.pick({}, steam), "hydrogen": {}},
+        fuels={"gas": {"price": dice.between(0.02, 0.06), "emission_factor": 0.2}},
+        grid={key: own for key, own in _grid(dice, steps).items() if key != "max_import_kw"},
+        finance={"interest_rate": 0.05, "years": 15} | dice.some(0.3, capital_budget=120_000),
+        redundancy=dice.pick([], ["heat"], ["steam", "heat"]),
+    )
+
+
 def _grid(dice: Dice, steps: int) -> Table:
     return {
         "import_price": dice.between(dice.pick(0.05, 0.05, -0.15), 0.35, steps),
@@ -147,17 +214,21 @@ class Comparison:
         return bound == math.inf or self.scip_value - bound <= 2 * SCIP_GAP * abs(bound) < math.inf
 
 
-def compare_with_scip(case: Case, scip: Child, seconds: float = 60) -> list[Comparison]:
+def compare_with_scip(
+    case: Case, scip: Child, seconds: float = 60, method: Any = PointSolver
+) -> list[Comparison]:
     """Both ends and, if they differ, the cheapest plant under a cap halfway between them.
 
     `seconds` is SCIP's limit for each.
     """
     horizon = build_horizon(case)
-    solver = PointSolver(case, horizon, Settings(gap=GAP, time_limit=60))
-    points = [solver.solve(Goal("cost")), solver.solve(Goal("emissions"))]
+    settings = Settings(gap=GAP, time_limit=60)
+    solver = PointSolver(case, horizon, settings)
+    ours = solver if method is PointSolver else method(case, horizon, settings)
+    points = [ours.solve(Goal("cost")), ours.solve(Goal("emissions"))]
     kg = [point.solution.emissions_kg for point in points if point.solution]
     if len(kg) == 2 and kg[0] - kg[1] > 0.01 * abs(kg[0]):
-        points.append(solver.solve(Goal("cost", sum(kg) / 2)))
+        points.append(ours.solve(Goal("cost", sum(kg) / 2)))
     comparisons = []
     for point in points:
         arguments = (solver.case, solver.horizon, solver.scale.goal(point.goal), SCIP_GAP, seconds)

@@ -75,7 +75,7 @@ class Master:
         sizes, box, case = self.problem.sizes, self.whole_box, self.problem.plant.case
         is_free = self.problem.loosening()[sizes] & self.blocks.is_capacity
         is_free |= [_is_harmless(case, name) for name in case.units]
-        is_free &= ~self.in_play[COST]
+        is_free &= not self.in_play[COST] and case.finance.capital_budget is None
         return box.fixing(sizes[is_free], box.upper[sizes[is_free]])
 
     def aim(self, goal: Goal, margins: np.ndarray | float = 0.0) -> None:
@@ -215,5 +215,4 @@ def _is_harmless(case: Case, name: str) -> bool:
     """Whether a unit comes in one size, can stay off, and is tied to no other."""
     unit = case.units[name]
     has_one_size = unit.min_size == case.largest_size(name) and not unit.module_size
-    is_tied = name in tied_units(case) or case.finance.capital_budget is not None
-    return isinstance(unit, Converter) and has_one_size and not is_tied
+    return isinstance(unit, Converter) and has_one_size and name not in tied_units(case)

@@ -4,12 +4,13 @@ import pytest
 from pytest import approx
 
 from trigen.cases import build_horizon
-from trigen.solvers import Goal, Settings
+from trigen.solvers import Goal, PointSolver, Settings
+from trigen.solvers.by_days import DecomposedSolver
 from trigen.solvers.outside.scip import solve_here
 from trigen.solvers.processes.child import Child
 
 from plants import fuel_cell, small_case, solve_point
-from random_plants import assert_agreement, compare_with_scip, random_case
+from random_plants import assert_agreement, compare_with_scip, random_carrier_case, random_case
 
 POLYNOMIAL = {"polynomial": [0.25, 0.25]}
 DATA_SHEET = {"load": [0, 0.5, 1], "value": [0.2, 0.375, 0.5]}
@@ -70,3 +71,13 @@ def test_scip_as_the_chosen_solver_gives_an_audited_plant():
     point = solve_point(rising_cell_case(DATA_SHEET), Goal("cost", 200), settings)
     assert point.method == "scip"
     assert (point.solution.cost, point.solution.emissions_kg) == approx((8 * 23, 8 * 20), rel=1e-5)
+
+
+@pytest.mark.parametrize("seed", [1, 2, 5, 7, 8, 10, 11, 12, 15])
+def test_so_it_does_with_declared_carriers_and_whole_units(scip, seed):
+    """Odd seeds have three days, and are solved with the days apart."""
+    case = random_carrier_case(seed, *[(2, 3)] * (seed % 2))
+    method = DecomposedSolver if seed % 2 else PointSolver
+    for comparison in compare_with_scip(case, scip, method=method):
+        assert comparison.scip_finished
+        assert_agreement(case, comparison)
