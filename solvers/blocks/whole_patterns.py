@@ -15,6 +15,7 @@ from .steps import Steps
 
 # One unit's day takes up to about 100 LPs. A search that needs more tends to need thousands.
 _MOST_SOLVES, _MOST_STEP_SOLVES = 150, 60
+_SUMMED_UP_FROM = (0.5, 0.1, 0.9)  # the share of a step that is owed when the unit runs for one
 
 
 class Searched(NamedTuple):
@@ -107,7 +108,9 @@ class WholePatterns:
     def _best_of(
         self, patterns: list[np.ndarray], root: Optimum, bound: float, allowance: float
     ) -> tuple[np.ndarray, Optimum]:
-        """If none is near the bound, the last best and the root's rounding are tried too."""
+        """If none is near the bound, the last best and the root's rounding are tried too. Behind a
+        store, a part of a unit in many steps is all of it in some (sum-up rounding: Sager, 2005).
+        """
         block, trials = self.block, []
         for pattern in patterns:
             block.fix(pattern)
@@ -115,6 +118,12 @@ class WholePatterns:
         if min((own.value for _, own in trials), default=math.inf) > bound + allowance:
             trials += [] if self._last is None else [_tried(block, self._last)]
             trials.append(rounded(block, root, allowance))
+        for threshold in _SUMMED_UP_FROM if _has_store(block) else ():
+            if min(own.value for _, own in trials) > bound + allowance:
+                totals = np.floor(np.cumsum(block.running_shares(root.x), axis=1) + 1 - threshold)
+                states, ways = np.diff(totals, prepend=0), block.free[len(block.online) :]
+                pattern = self._nearest_legal(states, ways.reshape(-1, states.shape[1]))
+                trials.append(_tried(block, pattern))
         self._last, best = min(trials, key=lambda trial: trial[1].value)
         return self._last, best
 
@@ -122,6 +131,10 @@ class WholePatterns:
 def _tried(block: Block, pattern: np.ndarray) -> tuple[np.ndarray, Optimum]:
     block.fix(pattern)
     return pattern, block.must_solve()
+
+
+def _has_store(block: Block) -> bool:
+    return any(isinstance(unit, Store) for unit in block.problem.plant.case.units.values())
 
 
 def _joins_steps(unit: SizedUnit) -> bool:

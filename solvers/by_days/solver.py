@@ -172,11 +172,26 @@ class DecomposedSolver(GoalSolver):
         answer.messages += [*errors, UNTIED] if errors or not tie.best else []
         tie.offer_known(clean.prices)
         tie.offer(clean)
+        with noted([]):
+            self._drop_units(tie, search.bound)
         with noted([]):  # the search's own bound was for the cap less the margin
             master.aim(goal)
             master.restrict(tie.root)
             answer.tie_bound = min(master.solve()[0], tie.value)
         return tie
+
+    def _drop_units(self, tie: Incumbent, bound: float) -> None:
+        """An end that ignores cost has built all that it may. Each unit is tried without, the
+        dearest first, and of like units the last."""
+        design = self.blocks.design
+        prices = design.objective("cost")[0]
+        for count, size in sorted(design.gates, key=lambda own: (-prices[own[1]], -own[1])):
+            if (best := tie.best) is None or relative_gap(tie.value, bound) <= _TIE_GAP:
+                return
+            if best.x[count] and not tie.last_call.passed:
+                fewer = best.x.copy()
+                fewer[count] -= 1
+                tie.resize(best.proposal, best.patterns, tie.around(fewer))
 
     def _in_one_piece(
         self, incumbent: Incumbent, break_ties: bool, first: Answer, deadline: Deadline

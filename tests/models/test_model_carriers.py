@@ -147,7 +147,7 @@ def test_a_source_gives_up_to_its_yields():
 
 
 def test_capacity_follows_the_temperature():
-    """In the cold it gives half its size, so 10 kW need 20. Its least is then 4 kW, and 8 when mild."""
+    """In the cold it gives half its size, so 10 kW need 20. Its least is 4 kW then, and else 8."""
     curve = {"temperature": [-10, 10], "value": [0.5, 1]}
     pump = unit("heat_pump", cop=4, capital_cost=1, min_load=0.4, capacity_by_temperature=curve)
     keys = {"heat": [10, 5, 5], "temperature": [-10, -10, 10], "grid": {"import_price": 1}}

@@ -124,7 +124,7 @@ def test_a_budget_holds_at_the_true_price(best, keys, size, objective):
 
 
 def test_limited_hours_go_to_the_dearest_steps_of_any_day(best):
-    """Each step is 6 h on each of two days. 36 hours are three steps: those that save 7, 4 and 3."""
+    """Each step is 6 h on two days. So 40 hours hold three steps: those that save 7, 4 and 3."""
     days = [{"weight": 2, "electricity": kw} for kw in ([1, 1, 1, 1], [0.5, 1, 1, 0.5])]
     chp = engine(size=1, min_load=1, max_run_hours=40)
     case = small_case({"chp": chp}, days=days, grid={"import_price": [9, 3, 5, 6]})
