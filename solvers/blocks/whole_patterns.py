@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...cases.schema import Converter, SizedUnit, Store
-from ..certified.rounding import is_whole
+from ..certified.rounding import SUMMED_UP_FROM, has_store, is_whole
 from ..deadline import Deadline
 from .block import Block, Cut, Optimum
 from .floors import has_fixed_steps, with_level_floors
@@ -15,7 +15,6 @@ from .steps import Steps
 
 # One unit's day takes up to about 100 LPs. A search that needs more tends to need thousands.
 _MOST_SOLVES, _MOST_STEP_SOLVES = 150, 60
-_SUMMED_UP_FROM = (0.5, 0.1, 0.9)  # the share of a step that is owed when the unit runs for one
 
 
 class Searched(NamedTuple):
@@ -108,9 +107,7 @@ class WholePatterns:
     def _best_of(
         self, patterns: list[np.ndarray], root: Optimum, bound: float, allowance: float
     ) -> tuple[np.ndarray, Optimum]:
-        """If none is near the bound, the last best and the root's rounding are tried too. Behind a
-        store, a part of a unit in many steps is all of it in some (sum-up rounding: Sager, 2005).
-        """
+        """If none is near the bound, the last best and the root's roundings are tried too."""
         block, trials = self.block, []
         for pattern in patterns:
             block.fix(pattern)
@@ -118,12 +115,11 @@ class WholePatterns:
         if min((own.value for _, own in trials), default=math.inf) > bound + allowance:
             trials += [] if self._last is None else [_tried(block, self._last)]
             trials.append(rounded(block, root, allowance))
-        for threshold in _SUMMED_UP_FROM if _has_store(block) else ():
+        for owed in SUMMED_UP_FROM if has_store(block.problem) else ():
             if min(own.value for _, own in trials) > bound + allowance:
-                totals = np.floor(np.cumsum(block.running_shares(root.x), axis=1) + 1 - threshold)
-                states, ways = np.diff(totals, prepend=0), block.free[len(block.online) :]
-                pattern = self._nearest_legal(states, ways.reshape(-1, states.shape[1]))
-                trials.append(_tried(block, pattern))
+                states = [spell.summed_up(root.x, owed) for spell in block.spells]
+                ways = block.free[len(block.online) :]
+                trials.append(_tried(block, np.concatenate([*states, ways]).astype(np.int8)))
         self._last, best = min(trials, key=lambda trial: trial[1].value)
         return self._last, best
 
@@ -131,10 +127,6 @@ class WholePatterns:
 def _tried(block: Block, pattern: np.ndarray) -> tuple[np.ndarray, Optimum]:
     block.fix(pattern)
     return pattern, block.must_solve()
-
-
-def _has_store(block: Block) -> bool:
-    return any(isinstance(unit, Store) for unit in block.problem.plant.case.units.values())
 
 
 def _joins_steps(unit: SizedUnit) -> bool:

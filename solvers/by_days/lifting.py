@@ -66,7 +66,7 @@ class Lifting:
         It stays open once its bound is well above `rival`, the least of the other boxes'.
         """
         master, incumbent = self.master, self.incumbent
-        stalls = 0
+        stalls, telling = 0, 0 * master.own
         made: set[_Move] = set()
         most_stalls = _MOST_STALLS if master.capped.any() else 1
         for _ in range(_MOST_ROUNDS):
@@ -80,7 +80,8 @@ class Lifting:
             if made and bound > rival + _AHEAD * incumbent.gap * abs(bound):
                 return bound, [master.box]
             room = min(incumbent.target - bound, abs(bound))
-            blame, is_diffuse = self._blame(outer, room)
+            felt = outer._replace(prices=np.maximum(outer.prices, telling))
+            blame, is_diffuse = self._blame(felt, room)
             is_hidden = blame.sum() >= _HIDDEN * room
             if not is_hidden and _Move.LPS not in made:
                 made.add(_Move.LPS)
@@ -102,6 +103,8 @@ class Lifting:
                 prices = self._pricing.next_prices(outer, caps, value if room > far else -math.inf)
                 gain = self.search_blocks(Proposal(outer.x, prices), master.box) - bound
                 stalls += gain < _PROGRESS * min(room, far)
+                # The master's own price for a cap stays low for as long as the ranges hide this.
+                telling = prices if gain >= room else telling
             else:
                 break
         return bound, self._split_blindly(outer)

@@ -17,6 +17,7 @@ _NO_PRICE = 0.1  # of a typical price: less would change no pattern
 _FIRST_STEP, _LONGEST_STEP = 1.3, 4.0  # as factors; each step the same way is the last one squared
 _NARROWEST = 1.05  # as a factor: a bracket that has shrunk to this is opened again
 _BOLDEST = 50  # typical prices: beyond that, patterns are chosen with no regard to the objective
+_DEAREST = 1e4  # typical prices: the objective is then lost in the solver's tolerance
 
 
 class _Tried(NamedTuple):
@@ -51,7 +52,8 @@ class Pricing:
             lines = [
                 _Line(t.prices[total], t.totals[total] - cap, t.totals[objective]) for t in near
             ]
-            prices[total] = _next_price(prices[total], lines, typical[total], far_value)
+            price = _next_price(prices[total], lines, typical[total], far_value)
+            prices[total] = min(price, max(prices[total], _DEAREST * typical[total]))
         return prices
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import pyomo.core as pyo
 
 from ...cases import Horizon
-from ...cases.schema import Converter
+from ...cases.schema import Converter, Store
 from ...models.switching import Commitment, add_run_hours, add_switching_rules
 from ...models.timeline import Timeline
 from ..deadline import NO_DEADLINE, Deadline
@@ -18,6 +18,8 @@ from ..linear.matrix import Problem, Switch
 from .relaxation import Relaxation
 
 _WHOLE = 1e-4
+SUMMED_UP_FROM = (0.5, 0.1, 0.9)
+"""The share of a step that is owed when a unit runs for a whole one."""
 _KNAPSACK_GAP = 0.002  # a pattern near the best will do, and the very best can take minutes
 
 
@@ -96,6 +98,8 @@ class Spell:
     patterns: Patterns
     is_out: np.ndarray
     """By step: whether the unit is out of service."""
+    sums_up: bool = False
+    """Whether `options` has those of `summed_up` too."""
 
     @property
     def columns(self) -> np.ndarray:
@@ -108,13 +112,19 @@ class Spell:
     def nearest(self, x: np.ndarray) -> np.ndarray:
         return self.best(self._share(self.switch.online, x) - 0.5)
 
+    def summed_up(self, x: np.ndarray, owed: float) -> np.ndarray:
+        """Behind a store, a part of a unit in many steps is all of it in some (Sager, 2005)."""
+        totals = np.floor(np.cumsum(self._share(self.switch.online, x)) + 1 - owed)
+        return self.best(np.diff(totals, prepend=0) - 0.5)
+
     def options(self, x: np.ndarray) -> list[np.ndarray]:
         running = self._share(self.switch.online, x)
         if is_whole(running).all():
             return [self.nearest(x)]
         needed = np.minimum(self._share(self.switch.output, x) / self.switch.unit.min_load, 1)
         rewards = (running - 0.5, running - 0.9, needed - 0.5, np.where(running > _WHOLE, 9.0, -1))
-        return list(np.unique([self.best(reward) for reward in rewards], axis=0))
+        summed = [self.summed_up(x, owed) for owed in SUMMED_UP_FROM if self.sums_up]
+        return list(np.unique([*map(self.best, rewards), *summed], axis=0))
 
     def _share(self, columns: np.ndarray, x: np.ndarray) -> np.ndarray:
         return x[columns[self.steps]] / max(x[self.switch.size], 1e-6)
@@ -212,6 +222,10 @@ def heaviest_spells_first(problem: Problem, as_one: bool = False) -> list[Spell]
     cycles = sorted(time.cycles, key=lambda days: -time.horizon.weights[days[0]])
     apart = [spell(own, days) for days in cycles for own in problem.switches if own not in whole]
     return [spell(own, range(time.horizon.days)) for own in whole] + apart
+
+
+def has_store(problem: Problem) -> bool:
+    return any(isinstance(unit, Store) for unit in problem.plant.case.units.values())
 
 
 def is_whole(values: np.ndarray) -> np.ndarray:
