@@ -16,7 +16,7 @@ from ...cases.schema import Converter, Store
 from ...models import build_plant
 from ...models.grid import demand_rates
 from ..certified.dither import has_concave_curve
-from ..certified.rounding import Patterns, Spell
+from ..certified.rounding import Patterns, Spell, has_store
 from ..certified.search import Search, Workbench
 from ..deadline import Deadline
 from ..least_levels import least_levels
@@ -53,9 +53,10 @@ class Window:
         self._forget_past()
         self._own_factors, self._own_upper = problem.factors.copy(), problem.upper.copy()
         shape = year.steps_per_day, self.template.day_before, ()
+        never, sums_up = np.zeros(days * year.steps_per_day, bool), has_store(problem)
         self._spells = [
-            Spell(s, slice(None), Patterns(s.unit, *shape, self.past), np.zeros(len(s.on), bool))
-            for s in problem.switches
+            Spell(own, slice(None), Patterns(own.unit, *shape, self.past), never.copy(), sums_up)
+            for own in problem.switches
         ]
         self._bench = Workbench(problem, _GAP, self._spells)
         self._bench.relaxation.separation.tolerance = _ENVELOPE_TOLERANCE
