@@ -22,6 +22,7 @@ COMMANDS = (
     "report",
     "sensitivity",
     "compare",
+    "catalogue",
     "curve",
     "flowsheet",
     "init",

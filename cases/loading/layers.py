@@ -6,6 +6,7 @@ from contextlib import suppress
 from copy import deepcopy
 from typing import Any, NamedTuple
 
+from ..catalogue.entries import entries
 from ..messages import Place, Problem, dotted, hint
 from ..schema import CARRIERS, Demand
 from ..schema.demand import BUILDING_KEYS, FILE_KEYS
@@ -21,7 +22,7 @@ _CURVES = ("electric_efficiency", "heat_efficiency", "cop", "cop_by_temperature"
 _SIZES = {"size": ("max_size", "min_size"), "max_size": ("size",), "min_size": ("size",)}
 # For each table: stating this key takes those keys out of the base.
 _DISPLACES: dict[str, dict[str, tuple[str, ...]]] = {
-    "": {"days": ("demand", "weather", "time"), "demand": ("days",)},
+    "": {"days": ("demand", "weather", "time"), "demand": ("days",), "currency": ("usd_rate",)},
     "demand": dict.fromkeys(("file", *CARRIERS), BUILDING_KEYS) | {"building": FILE_KEYS},
     "weather": {"file": ("climate",), "climate": ("file",)},
     "units.*": _SIZES
@@ -36,6 +37,9 @@ _OWN_KEYS = {
     "demand": Demand.model_fields.keys() - {*CARRIERS, "annual_mwh", "peak_kw"},
     "baseline": {"enabled"},
 }
+
+# Stands where `false` took a key out of a unit that has an entry, so that the entry's goes too.
+_REMOVED: Any = object()
 
 
 class Layer(NamedTuple):
@@ -55,6 +59,15 @@ def merge(layers: Sequence[Layer]) -> tuple[dict[str, Any], list[str]]:
             data["baseline"] = {"enabled": False}
         problems += [f"{origin}: {problem}" for problem in _lay(merged, data, ())]
     return merged, problems
+
+
+def over_entry(entry: dict[str, Any], unit: dict[str, Any]) -> dict[str, Any]:
+    """A unit's own keys laid over those of its catalogue entry."""
+    whole = entry | {"kind": unit.get("kind") or entry["kind"]}
+    own = {key: value for key, value in unit.items() if value is not None}
+    own |= {key: False for key, value in unit.items() if value is _REMOVED}
+    _lay(whole, own, ("units", ""))
+    return {k: v for k, v in whole.items() if _REMOVED not in (v, unit.get(k))}
 
 
 def origin_of(problem: Problem, layers: Sequence[Layer], merged: dict[str, Any]) -> str:
@@ -94,12 +107,11 @@ def _pattern(place: tuple[str, ...]) -> str:
 
 
 def _lay(base: dict[str, Any], top: dict[str, Any], place: tuple[str, ...]) -> list[str]:
-    if (
-        "kind" in base
-        and _pattern(place) != "units"
-        and top.get("kind") not in (None, base["kind"])
-    ):
+    if _pattern(place) != "units" and _kind(base) and _kind(top) not in (None, _kind(base)):
         base.clear()
+    if top.get("catalogue") is False:
+        for key in [key for key, value in base.items() if value is _REMOVED]:
+            del base[key]
     side_by_side = place == ("demand",) and (base | top).get("fill_unmetered") is True
     for key, displaced in ({} if side_by_side else _DISPLACES.get(_pattern(place), {})).items():
         if top.get(key, False) is not False and top[key] != []:
@@ -111,6 +123,8 @@ def _lay(base: dict[str, Any], top: dict[str, Any], place: tuple[str, ...]) -> l
         is_table = _pattern(here) in _MERGED or _amends(here, base.get(key), value)
         if value is False and not isinstance(base.get(key, False), bool):
             del base[key]
+            if isinstance((base | top).get("catalogue"), str) and len(place) == 2:
+                base[key] = _REMOVED
             if place == ("units",):
                 _forget_unit(base, key)
         elif value is False and place in (("units",), ("fuels",), ("carriers",)):
@@ -124,6 +138,14 @@ def _lay(base: dict[str, Any], top: dict[str, Any], place: tuple[str, ...]) -> l
         else:
             base[key] = value
     return problems
+
+
+def _kind(table: dict[str, Any]) -> Any:
+    """Its own, or else that of its catalogue entry."""
+    entry = entries().get(name) if isinstance(name := table.get("catalogue"), str) else None
+    if (own := table.get("kind")) is None or own is _REMOVED:
+        return entry and entry.keys["kind"]
+    return own
 
 
 def _amends(place: tuple[str, ...], old: Any, new: Any) -> bool:

@@ -13,9 +13,10 @@ from pydantic import ValidationError
 
 from ..errors import InputError
 from ..files import read_text
-from ..messages import dotted, hint, quoted, schema_problems
+from ..messages import Problem, dotted, hint, quoted, schema_problems
 from ..schema import Case
 from .carrier_checks import meaning_problems, without_unknown_keys
+from .catalogue import take_entries
 from .checks import cross_problems
 from .idle_keys import fuel_hint, unused_fuels
 from .layers import Layer, merge, origin_of
@@ -54,7 +55,7 @@ def load_case(
         except InputError as error:
             problems += error.problems
     data, merge_problems = merge(layers)
-    case = _validate(data, layers, problems + merge_problems)
+    case = _completed(data, layers, problems + merge_problems)
     for name in unused_fuels(case):
         first = next(layer for layer in layers if name in (layer.data.get("fuels") or ()))
         if first.origin.startswith("--set"):
@@ -84,7 +85,7 @@ def parse_case(data: dict[str, Any], origin: str = "case") -> Case:
         raise InputError(f"{origin}: base: only a case file can have a base")
     layers = [Layer(origin, data)]
     merged, problems = merge(layers)
-    return _validate(merged, layers, problems)
+    return _completed(merged, layers, problems)
 
 
 def saved_case(data: dict[str, Any], origin: str) -> Case:
@@ -220,6 +221,20 @@ def _override_layer(override: str) -> Layer:
     _check_shape(value, origin)
     _anchor_paths(value, Path())
     return Layer(origin, value)
+
+
+def _completed(data: dict[str, Any], layers: Sequence[Layer], problems: list[str]) -> Case:
+    """With the keys of each catalogue entry. A saved case already has them."""
+    taken, found = take_entries(data)
+    if found:  # a unit that lacks its entry's keys would only add noise
+        problems += [f"{origin_of(p, layers, data)}: {dotted(p.place)}: {p.cause}" for p in found]
+        raise InputError(*dict.fromkeys(problems))
+    named = []
+    for origin, given in taken:
+        [(holder, [name])] = given.items()
+        naming = origin_of(Problem((holder, name, "catalogue"), ""), layers, data)
+        named.append(Layer(f"{naming} ({origin})", given))
+    return _validate(data, [*named, *layers], problems)
 
 
 def _validate(

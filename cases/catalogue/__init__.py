@@ -1,0 +1,1 @@
+"""Generic equipment by size class, with the source of each figure."""
