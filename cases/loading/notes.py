@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from pydantic import BaseModel
 
+from ..catalogue.used import catalogue_notes
 from ..messages import dotted
 from ..schema import CARRIERS, Case, SolarUnit
 from .template import inline
@@ -16,6 +17,7 @@ _PLACEHOLDER = re.compile(r"\{([^{}]+)\}")
 def case_notes(case: Case, series: dict[str, np.ndarray]) -> list[str]:
     """The case's own `notes`, and what it left to be assumed."""
     notes = [filled_in(note, case) for note in case.notes]
+    notes += catalogue_notes(case)
     if (demand := case.demand) and demand.building:
         notes += _demand_notes(case, series)
     return notes + [

@@ -13,9 +13,20 @@ from pydantic import (
     model_validator,
 )
 
-from .base import CARRIERS, OBJECTIVES, ByCarrier, NonNegative, Number, Objective, Share, Table
+from .base import (
+    CARRIERS,
+    OBJECTIVES,
+    ByCarrier,
+    NonNegative,
+    Number,
+    Objective,
+    Positive,
+    Share,
+    Table,
+)
 from .carriers import Cascade, Network, grades_below
 from .carriers import Fuel as Fuel
+from .catalogue import TakenEntry
 from .days import Day, Time
 from .demand import Demand
 from .finance import Finance
@@ -109,6 +120,8 @@ class Case(Table):
     """By default the file's name."""
     currency: str = "USD"
     """A label for all sums of money."""
+    usd_rate: Positive | None = None
+    """The worth of 1 USD in `currency`. It converts the [catalogue](catalogue.md)'s prices."""
     notes: tuple[str, ...] = ()
     """Shown with every run and kept in the result. A key in braces, such as `{fuels.gas.price}`
     or `{units.*.capital_cost}`, is replaced by the value in use."""
@@ -135,6 +148,8 @@ class Case(Table):
     units: dict[str, Unit] = Field(default_factory=dict)
     baseline: Baseline = Baseline()
     compare: Compare = Compare()
+    catalogue_taken: dict[str, TakenEntry] = Field(default_factory=dict)
+    """Written by Trigen: what each unit took from the catalogue."""
 
     @field_validator("objectives")
     @classmethod

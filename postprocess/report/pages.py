@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import jinja2
 from markupsafe import Markup
 
+from ...cases.catalogue.used import entries_used
 from ...cases.messages import warnings_in
 from ..audit import audit
 from ..figures import amount, percent, years
@@ -52,6 +53,7 @@ def write_report(result: Result, folder: Path, extras_from: Path | None = None) 
         extras=extras,
         faults=faults,
         inputs=input_tables(result.case),
+        catalogue=entries_used(result.case),
         years=real,
         solved_on_year=is_solved_on_year(result),
         data=result_data(result, extras, real),
