@@ -8,6 +8,7 @@ from ...cases.schema import (
     AbsorptionChiller,
     Appliance,
     Converter,
+    ElectricBoiler,
     ElectricChiller,
     Generator,
     HeatPump,
@@ -27,7 +28,7 @@ _FOLLOWED: dict[Rule, tuple[str, tuple[type, ...]]] = {
     "follow_electric": ("electricity", _ELECTRIC_LOAD),
     "follow_heat": ("heat", _HEAT_SIDE),
     "pv_first": ("electricity", (*_ELECTRIC_LOAD, Pv, Source)),
-    "follow_equivalent": ("electricity", (*_ELECTRIC_LOAD, Pv, Source, HeatPump)),
+    "follow_equivalent": ("electricity", (*_ELECTRIC_LOAD, Pv, Source, HeatPump, ElectricBoiler)),
 }
 
 
@@ -56,8 +57,7 @@ def _balancing_output(site: Site, carrier: str, counted: tuple[type, ...]) -> np
     case = site.case.model_copy(
         update={"units": cells | others, "grid": None, "carriers": networks}
     )
-    grades = {grade for cell in cells.values() for grade in cell.heat_shares}
-    followed = sorted(grades) if carrier == "heat" else [carrier]
+    followed = site.grades_of(cells) if carrier == "heat" else [carrier]
     bare, capacity = Site(case, site.horizon, site.sizes), sum(site.sizes[n] for n in cells)
     never = np.array(False)
     limits = {

@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from ...cases.schema import AbsorptionChiller, Converter, Renewable, efficiency_at
+from ...cases.schema import AbsorptionChiller, Converter, efficiency_at
+from .balance import Balance, Step
 from .limits import Limits, share_out
-from .site import Balance, Site, Step, Values
+from .site import Site, Values
 
 _HALVINGS = 36
 _NOISE = 1e-8  # of the greatest demand
@@ -41,9 +42,7 @@ class LimitedBalance(Balance):
         return share_out(needed, on, limits)
 
     def _on_spare_heat(self, converters: Values, source: str, wanted: Any) -> dict[str, Limits]:
-        collectors = self.site.of_kind(Renewable, source)
-        spare = sum(self.in_service(n) * self.now[f"yield.{n}"] for n in collectors)
-        spare = spare - self.need[source]
+        spare = self.spare(source, from_stores=False)
         wanted = wanted - sum(self.limits[n].must_run * self.limits[n].least for n in converters)
         limits = {}
         for name, unit in converters.items():
@@ -99,7 +98,7 @@ def _with_cells_adjusted(
     """Fuel cells stay hot at their least, unless that has nowhere to go. They give less than is
     wanted where the rest has nowhere to go, and more where the others leave a demand unmet."""
     on = {name: limits[name].may_run for name in site.cells}
-    supplied = {"electricity", "heat"}.union(*(cell.heat_shares for cell in site.cells.values()))
+    supplied = {"electricity", "heat", *site.grades_of(site.cells)}
 
     def step_at(total: Any) -> Step:
         return LimitedBalance(site, at, stored, share_out(total, on, limits), limits).run()

@@ -5,13 +5,17 @@ from ...cases.schema import Converter, Generator
 
 
 def downstream_first(case: Case) -> list[str]:
-    """Each comes before those that it draws on, as far as a circle allows. Electricity is last."""
-    draws = [(cascade.target, cascade.source) for cascade in case.cascades]
-    draws += [
+    """Each comes before those that it draws on. Electricity is last.
+
+    Where a unit lifts a lower grade to a higher one, the higher comes first, so that the lower
+    one's units know what is asked of them.
+    """
+    draws = [
         (unit.carrier, unit.input_carrier)
         for unit in case.units.values()
         if isinstance(unit, Converter) and unit.input_carrier and not isinstance(unit, Generator)
     ]
+    draws += [(own.target, own.source) for own in case.cascades if tuple(own) not in draws]
     left = list(dict.fromkeys(("cooling", *case.carrier_names[1:])))
     order = []
     while left:

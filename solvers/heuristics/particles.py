@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .balance import Balance, Step
 from .grey import grey_grades
-from .site import Site, Step, Values
+from .site import Site, Values
 
 _FAULT = 1e-9  # kW
 
@@ -27,12 +28,12 @@ class Swarm:
             power = site.case.power_of(name, site.sizes)
             ranges = ranges | {name: (-power, power)}
         if not ranges:
-            return site.step(at, stored, {})
+            return Balance(site, at, stored, {}).run()
         low, high = np.array([[np.ravel(end)[0] for end in ends] for ends in ranges.values()]).T
 
         def step(positions: np.ndarray) -> Step:
             orders = (low + positions * (high - low)).T
-            return site.step(at, stored, dict(zip(ranges, orders, strict=True)))
+            return Balance(site, at, stored, dict(zip(ranges, orders, strict=True))).run()
 
         def scores(positions: np.ndarray) -> np.ndarray:
             """The three objectives, then the fault."""

@@ -3,7 +3,8 @@
 import numpy as np
 
 from ...cases.schema import HeatPump
-from .site import Site, Step, Values
+from .balance import Balance, Step
+from .site import Site, Values
 
 
 def soc_rule(site: Site, at: tuple[int, int], stored: Values, ranges: Values) -> Step:
@@ -12,9 +13,9 @@ def soc_rule(site: Site, at: tuple[int, int], stored: Values, ranges: Values) ->
     battery, tank = (site.fullness(carrier, stored) for carrier in ("electricity", "heat"))
     orders = {name: most - battery * (most - least) for name, (least, most) in ranges.items()}
     orders |= {name: (1 - tank) * site.sizes[name] for name in site.of_kind(HeatPump)}
-    step = site.step(at, stored, orders)
+    step = Balance(site, at, stored, orders).run()
     for name, (least, most) in ranges.items():
         wanted = np.minimum(orders[name] + step.short["electricity"], most)
         orders[name] = np.where(wanted >= least - 1e-12, wanted, 0.0)
-        step = site.step(at, stored, orders)
+        step = Balance(site, at, stored, orders).run()
     return step

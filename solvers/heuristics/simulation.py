@@ -9,8 +9,9 @@ import pandas as pd
 from ...cases import Case, Horizon
 from ...cases.schema import Converter, efficiency_range
 from ..linear.extraction import dispatch_table
+from .balance import Step
 from .limits import most_before_service
-from .site import Site, Step, Values
+from .site import Site, Values
 
 Controller = Callable[[Site, tuple[int, int], Values, Values], Step]
 """From the day and step, the stores' contents and each fuel cell's range of output."""
@@ -112,6 +113,9 @@ def refill_rates(
             else:
                 source = refill_rates(case, horizon, str(unit.input_carrier), passed)
             rates.append(intake * source + [unit.maintenance_cost + _wear(unit), 0, 0])
+            if unit.auxiliary_electricity and "electricity" not in passed:
+                power = refill_rates(case, horizon, "electricity", passed)
+                rates[-1] = rates[-1] + unit.auxiliary_electricity * power
     return np.max(rates, axis=0)
 
 
