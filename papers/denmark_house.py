@@ -18,6 +18,7 @@ from trigen.workflows.audited_year import YearRun
 from trigen.workflows.compare.rules import least_tank, run_under_rule
 
 NAME = "denmark-house"
+TWO_LEVELS = Path(__file__).with_name("denmark_two_levels.toml")
 KWH_PER_LITRE = 4.186 * (95 - 45) / 3600
 
 
@@ -53,9 +54,9 @@ PRINTED = {
 
 def report(folder: Path, heat: Path | None = None) -> None:
     """`heat` is a meter file that is run as well as the built-in demand."""
-    case = load_case(NAME)
+    case = load_case(TWO_LEVELS)
     if heat:
-        metered = load_case(NAME, [f"demand.heat.file={inline(str(heat))}"])
+        metered = load_case(TWO_LEVELS, [f"demand.heat.file={inline(str(heat))}"])
         build_year(metered)  # so that a faulty file is refused at once
     runs = strategies(case, "the built-in demand")
     report_costs(case, {name: strategy.sizes for name, strategy in STRATEGIES.items()})
@@ -78,7 +79,7 @@ def strategies(case: Case, demand: str) -> dict[str, YearRun]:
         (row, *map(cell, (own[row] for own in columns), PRINTED.get(row, [None] * 3)))
         for row in columns[0]
     ]
-    heat = f"{year.annual(year.demand('heat')):,.0f} kWh of heat"
+    heat = f"{year.annual(year.demand('heat') + year.demand('hot_water')):,.0f} kWh of heat"
     table(f"A year on {demand}, {heat}: Trigen (paper).", ("Figure", *runs), rows)
     return runs
 
@@ -99,10 +100,12 @@ def flows(
     tank = least_tank(case, year, strategy.sizes, strategy.rule)
     yield "Gas, kWh", run.kwh("sofc.fuel")
     yield "SOFC electricity, kWh", run.kwh("sofc.electricity")
-    yield "SOFC heat used, kWh", run.kwh("sofc.heat")
+    yield "SOFC heat used, kWh", run.kwh("sofc.hot_water")
     yield "Heat dumped, kWh", run.kwh("sofc.vented_heat")
     yield "Heat pump's heat, kWh", pumped
-    yield "Its seasonal COP", pumped / -run.kwh("heat_pump.electricity") if pumped else 0
+    yield "Of that, at 45 °C", run.kwh("lift.hot_water")
+    drawn = -run.kwh("heat_pump.electricity") - run.kwh("lift.electricity")
+    yield "Its seasonal COP", pumped / drawn if pumped else 0
     yield "Import, kWh", year.annual(grid.clip(min=0))
     yield "Export, kWh", abs(year.annual(grid.clip(max=0)))
     yield "Unmet, kWh", run.unmet_kwh

@@ -86,7 +86,8 @@ def _sensitivities(runs: dict[str, YearRun]) -> None:
         (
             (name, unit, *(npv(repriced(run, unit, factor)) for factor in PRICE_FACTORS))
             for name, run in runs.items()
-            for unit in run.case.units
+            for unit, own in run.case.units.items()
+            if own.capital_cost
         ),
     )
     table(

@@ -81,6 +81,27 @@ def test_the_equivalent_load_gives_the_papers_year(danish_runs):
     assert 1 - run.totals[2] / usual == approx(0.4945, abs=0.01)
 
 
+@pytest.mark.parametrize(("share", "cop"), [(0, 4.90), (1, 3.66)])
+def test_one_heat_pump_serves_both_temperatures_at_the_papers_cops(share, cop):
+    sets = [f"demand.hot_water.share={share}", "units.heat_pump.degradation=0"]
+    case = load_case(denmark_house.TWO_LEVELS, sets)
+    run = run_under_rule(case, build_year(case), {"heat_pump": 8}, "follow_equivalent")
+    drawn = -run.kwh("heat_pump.electricity") - run.kwh("lift.electricity")
+    assert run.violations == () and run.kwh("heat_pump.heat") == approx(13_695, rel=1e-3)
+    assert run.kwh("heat_pump.heat") / drawn == approx(cop, abs=0.005)
+
+
+def test_two_temperatures_give_the_papers_demands_price_and_saving():
+    case, strategy = load_case(denmark_house.TWO_LEVELS), denmark_house.STRATEGIES["ELF 2 kW"]
+    run = run_under_rule(case, build_year(case), strategy.sizes, strategy.rule)
+    met = [-run.kwh(f"demand.{carrier}") for carrier in ("heat", "hot_water")]
+    assert run.violations == () and met == approx([10_725, 2970], abs=0.5)
+    price = sum(new_price(run.case.units[name], size) for name, size in run.sizes.items())
+    assert price == approx(19_369, abs=2)
+    usual = baseline(run.case, run.year).accounts.primary_energy_kwh
+    assert 1 - run.totals[2] / usual == approx(0.4945, abs=0.01)
+
+
 @pytest.mark.parametrize("name", denmark_worth.PRINTED)
 def test_the_papers_flows_give_its_worth(danish_runs, name):
     worth = denmark_worth.with_flows(danish_runs[name], *denmark_worth.PRINTED_FLOWS[name])
@@ -109,6 +130,7 @@ def test_a_heat_meter_goes_together_with_the_houses_electricity(tmp_path):
 
 def test_the_strategies_run_on_the_measured_house(outside_data):
     meter = outside_data / "loads" / "danish_house_heat.csv"
-    case = load_case("denmark-house", [f"demand.heat.file={meter}"])
+    case = load_case(denmark_house.TWO_LEVELS, [f"demand.heat.file={meter}"])
     for run in denmark_house.strategies(case, "").values():
-        assert run.unmet_kwh == 0 and -run.kwh("demand.heat") == approx(17_516.475)
+        met = -run.kwh("demand.heat") - run.kwh("demand.hot_water")
+        assert run.unmet_kwh == 0 and met == approx(17_516.475)
