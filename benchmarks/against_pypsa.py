@@ -3,6 +3,7 @@
 import math
 import sys
 import time
+from pathlib import Path
 
 from against_oemof import GAP, STRAIGHT_LINES
 from measure import in_processes, peak_megabytes, print_table
@@ -86,6 +87,19 @@ def report_linked(name: str) -> None:
         )
         rows.append((label, *figures))
     print_table(("Plant", "Trigen", "Its bound", "s", "PyPSA", "s"), rows)
+
+
+def report_carriers(_: str) -> None:
+    """Both ends and the middle of the front of five_carriers.toml."""
+    case = load_case(Path(__file__).with_name("five_carriers.toml"))
+    horizon = build_horizon(case)
+    ((ours, *_),) = in_processes(_trigen, [(case, horizon, 3)])
+    trials = in_processes(_pypsa, [(case, horizon, goal) for goal, *_ in ours.values()])
+    rows = []
+    for (key, (_, answer, bound, _)), (value, *_) in zip(ours.items(), trials, strict=True):
+        _check(key, answer, bound, value)
+        rows.append((key, *(f"{figure:,.0f}" for figure in (answer, bound, value))))
+    print_table(("Point", "Trigen", "Its bound", "PyPSA"), rows)
 
 
 def _check(key: str, answer: float, bound: float, value: float) -> None:

@@ -14,6 +14,7 @@ PARTS = {
     "oemof": against_oemof.report,
     "pypsa": against_pypsa.report,
     "linked": against_pypsa.report_linked,
+    "carriers": against_pypsa.report_carriers,
     "growth": fronts.report_growth,
     "cases": fronts.report_cases,
     "start": fronts.report_start_up,

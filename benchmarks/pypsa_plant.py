@@ -8,7 +8,7 @@ import pypsa
 import xarray as xr
 
 from trigen.cases import Case, Horizon
-from trigen.cases.schema import CARRIERS, Converter, FuelBurner, FuelCell, SolarUnit, Store
+from trigen.cases.schema import Converter, Renewable, SolarUnit, Store
 
 UNLIMITED = np.inf
 logging.disable(logging.WARNING)
@@ -24,7 +24,7 @@ class PypsaPlant:
         self.network.set_snapshots(range(24 * horizon.days))
         hours = np.repeat(horizon.weights, 24)
         self.network.snapshot_weightings["objective"] = hours
-        self.network.add("Bus", [*CARRIERS, *case.fuels])
+        self.network.add("Bus", [*case.carrier_names, *case.fuels])
         emitters = self._add_supply_and_demand()
         for name in case.units:
             self._add_unit(name)
@@ -59,11 +59,17 @@ class PypsaPlant:
 
     def _add_supply_and_demand(self) -> dict[str, np.ndarray | float]:
         add, series = self.network.add, self._series
-        for carrier in CARRIERS:
+        for carrier in self.case.carrier_names:
             add("Load", f"{carrier} demand", bus=carrier, p_set=series(f"demand.{carrier}"))
         for name, fuel in self.case.fuels.items():
             add("Generator", name, bus=name, p_nom=UNLIMITED, marginal_cost=fuel.price)
         fuels = {name: fuel.emission_factor for name, fuel in self.case.fuels.items()}
+        for cascade in self.case.cascades:
+            add("Link", cascade.name, bus0=cascade.source, bus1=cascade.target, p_nom=UNLIMITED)
+        for name, own in self.case.imports.items():
+            most = UNLIMITED if own.max_import_kw is None else own.max_import_kw
+            add("Generator", name, bus=name, p_nom=most, marginal_cost=own.import_price)
+            fuels[name] = own.emission_factor
         if not self.case.grid:
             return fuels
         grid = {"bus": "electricity", "p_nom": UNLIMITED}
@@ -78,7 +84,7 @@ class PypsaPlant:
         annuity = finance.interest_rate / (1 - (1 + finance.interest_rate) ** -finance.years)
         price, most = annuity * unit.capital_cost, self.case.largest_size(name)
         upkeep = unit.maintenance_cost
-        if isinstance(unit, SolarUnit):
+        if isinstance(unit, Renewable):
             sun = {"p_max_pu": self._series(f"yield.{name}"), "marginal_cost": upkeep}
             size = {"p_nom_extendable": True, "p_nom_max": most, "capital_cost": price}
             add("Generator", name, bus=unit.carrier, **size, **sun)
@@ -96,14 +102,19 @@ class PypsaPlant:
 
     def _add_converter(self, name: str, unit: Converter, price: float, most: float) -> None:
         """PyPSA sizes and prices a link by its input."""
-        add, efficiency, heat = self.network.add, unit.main_efficiency, {}
-        if isinstance(unit, FuelCell):
-            # Only the fuel cell's own heat may be vented, so it has a bus of its own.
-            add("Bus", exhaust := f"{name} exhaust")
-            add("Link", f"{name} recovery", bus0=exhaust, bus1="heat", p_nom=UNLIMITED)
-            add("Generator", f"{name} vent", bus=exhaust, p_nom=UNLIMITED, sign=-1)
-            heat = {"bus2": exhaust, "efficiency2": unit.heat_efficiency}
-        source = unit.fuel if isinstance(unit, FuelBurner) else unit.input_carrier
+        add, efficiency, sides = self.network.add, unit.main_efficiency, []
+        for carrier, share in unit.heat_shares.items():
+            # Only the unit's own heat may be vented, so it has a bus of its own.
+            add("Bus", exhaust := f"{name} {carrier}")
+            add("Link", f"{exhaust} recovery", bus0=exhaust, bus1=carrier, p_nom=UNLIMITED)
+            add("Generator", f"{exhaust} vent", bus=exhaust, p_nom=UNLIMITED, sign=-1)
+            sides.append((exhaust, share * unit.recovered_efficiency))
+        if unit.auxiliary_electricity:
+            sides.append(("electricity", -unit.auxiliary_electricity * efficiency))
+        heat = {}
+        for number, (bus, ratio) in enumerate(sides, 2):
+            heat |= {f"bus{number}": bus, f"efficiency{number}": ratio}
+        source = unit.input_carrier or unit.fuel
         add("Link", name, bus0=source, bus1=unit.carrier, efficiency=efficiency,
             p_nom_extendable=True, p_nom_max=most / efficiency, capital_cost=price * efficiency,
             marginal_cost=unit.maintenance_cost * efficiency, **heat)  # fmt: skip

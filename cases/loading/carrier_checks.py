@@ -2,15 +2,20 @@
 
 import re
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, get_args
 
-from ..messages import Place, Problem, hint, quoted
-from ..schema import CARRIERS, Baseline, Case, Day, Demand, Network, efficiency_range
+from ..messages import Place, Problem, hint, quoted, tables_in
+from ..schema import CARRIERS, Baseline, Case, Day, Demand, Network, Unit, efficiency_range
 from ..schema.base import ByCarrier
 from ..schema.carriers import grades_below
 from .raw import days_of, table_of
 
 _HOLDERS: dict[str, type[ByCarrier]] = {"demand": Demand, "baseline": Baseline, "days": Day}
+_DEFAULTS = {
+    kind: {k: f.default for k, f in table.model_fields.items() if k in ("carrier", "input")}
+    for table in tables_in(Unit)
+    for kind in get_args(table.model_fields["kind"].annotation)
+}
 # Columns of the results, besides the keys of those tables.
 _TAKEN = {"fuel", "on", "stored_kwh", "vented_heat"}
 
@@ -81,8 +86,7 @@ def _higher_value_problems(place: Place, unit: Any, ratio: float | None) -> Iter
 def _uses(data: dict[str, Any]) -> Iterator[tuple[Place, Any]]:
     for name, stated in table_of(data.get("units")).items():
         unit = table_of(stated)
-        if unit.get("kind") == "electrolyser":
-            unit.setdefault("carrier", "hydrogen")
+        unit = _DEFAULTS.get(str(unit.get("kind")), {}) | unit
         yield from ((("units", name, key), unit.get(key)) for key in ("carrier", "input"))
         heat = unit.get("heat_carrier")
         for carrier in heat if isinstance(heat, dict) else [heat]:

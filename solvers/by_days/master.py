@@ -34,6 +34,8 @@ class Proposal(NamedTuple):
     """What a unit more of each total is worth to the goal: 1 for its objective."""
     slopes: np.ndarray | None = None
     """By block, what a unit more of each input is worth."""
+    rents: np.ndarray | None = None
+    """What a unit more of each size costs the goal, the first block's own gain aside."""
 
 
 class Master:
@@ -123,7 +125,9 @@ class Master:
                 continue
             duals = self.lp.row_duals()
             prices = self.own + np.maximum(-duals[self._caps], 0) * self.capped
-            proposal = Proposal(x, prices, self.pool.slopes(duals))
+            slopes, sizes = self.pool.slopes(duals), self.problem.sizes
+            rents = self.lp.reduced_costs[sizes] - slopes[0, : len(sizes)]
+            proposal = Proposal(x, prices, slopes, rents)
             self.pool.retire_slack(x)
             return bound, proposal
         return bound, None
@@ -191,7 +195,7 @@ class Master:
 
     def _solve_with_pool(self) -> float:
         while True:
-            bound = self.lp.prove()
+            bound = self.lp.prove(keep_duals=True)
             if not (math.isfinite(bound) and self.pool.separate(self.lp.x)):
                 return bound
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...cases.schema import Converter
+from ...cases.schema import Converter, SizedUnit, Store
 from ..blocks.block import COST, Cut
 from ..deadline import Deadline
 from ..solution import relative_gap
@@ -29,6 +29,8 @@ _PRICE_RANGE, _WIDEST_PRICE_RANGE = 1.15, 100  # of a block's price, as a factor
 _PRICE_RISE = 4.0  # for each round in which no mix meets the caps
 _DEAREST = 1e5  # times a typical price
 _AMPLE = 0.7  # of the peak demand, for each converter: most carriers have two or more
+_AMPLE_TRIES, _AMPLE_HOURS = 5, 12
+_SPARE = 1e-6  # on sizes that only just serve, so that rounding leaves none short
 _FEW_BLOCKS = 30  # with more, the hard ones are tried first, which may spare the rest
 _NEW_HARD_BLOCKS = 4  # a round; the other short ones tend to be short for the same reason
 
@@ -59,6 +61,13 @@ class RelaxedDays:
         self.hard = set(peaks.argmax(axis=0)[peaks.any(axis=0)].tolist() or [0])
         """The blocks that hold a peak, or have been short."""
 
+    @property
+    def sizes_itself(self) -> bool:
+        """Whether the year's block chooses the sizes. On an island the best plant only just gets
+        through, so nearly all of the master's own choices would be short, and teach it little."""
+        is_island = self.master.problem.plant.case.grid is None
+        return is_island and self.blocks[0].is_long and bool(self.master.in_play[COST])
+
     def converge(
         self,
         tolerance: float,
@@ -76,8 +85,8 @@ class RelaxedDays:
             if outer is None or bound >= enough:
                 return Converged(bound, None, None)
             value, inner = tries.best_mix()
-            if not (number or inner or fixed) and self.blocks[0].is_long:
-                self.attempt(self._ample(outer.x), master.own, master.own)
+            if not (inner or fixed) and number < _AMPLE_TRIES and self.blocks[0].is_long:
+                self.attempt(self._ample(outer.x, number), master.own, master.own)
                 continue
             gap = relative_gap(value, bound)
             is_rough = gap <= _ROUGH_GAP or (value < math.inf and number >= _LEAST_ROUNDS)
@@ -86,7 +95,14 @@ class RelaxedDays:
                 break
             if stop and stop(outer):
                 break
-            self.attempt(*pace.next_try(bound, outer, value, inner), fixed)
+            x, under, over = pace.next_try(bound, outer, value, inner)
+            if (
+                self.sizes_itself
+                and not fixed
+                and (own := self._own_sizes(outer, under)) is not None
+            ):
+                x = own
+            self.attempt(x, under, over, fixed)
             pace.note(len(master.pool.broken(outer.x)) > 0)
         assert outer is not None
         mix = outer._replace(x=inner.x) if inner and value < math.inf else None
@@ -121,17 +137,41 @@ class RelaxedDays:
                 return
         (fixed.tries if fixed else self.tries).add(x)
 
-    def _ample(self, x: np.ndarray) -> np.ndarray:
+    def _own_sizes(self, at: Proposal, prices: np.ndarray) -> np.ndarray | None:
+        """The year's choice at what each size costs the master, unless that breaks the design's
+        rules or leaves the box. Either way, its cut is kept."""
+        master, block, sizes = self.master, self.blocks[0], self.master.problem.sizes
+        assert at.rents is not None
+        unit, whole = self.blocks.magnitude(prices), master.whole_box
+        block.load(master.terms(at.x, prices, prices)[0])
+        rents = prices[master.objective] * at.rents / unit
+        block.release(np.arange(len(sizes)), whole.lower[sizes], whole.upper[sizes], -rents)
+        optimum, x = block.must_solve(), at.x.copy()
+        master.add_cuts([0], [optimum.cut])
+        x[sizes] = optimum.x[block.problem.sizes] * (1 + _SPARE)
+        x = whole.nearest(x)
+        return x if master.box.contains(x) and master.problem.allows(x) else None
+
+    def _ample(self, x: np.ndarray, failures: int) -> np.ndarray:
         """A first choice that is likely to serve. A long block's cuts add up all its shortfalls,
-        so they would take dozens of rounds to reach one from below."""
+        so they would take dozens of rounds to reach one from below. If converters do not suffice,
+        the sources and stores are made ample too."""
         master, design = self.master, self.master.problem
         horizon, units = design.plant.time.horizon, design.plant.case.units.values()
         peaks = np.array([horizon.demand(unit.carrier).max() for unit in units])
-        is_backup = design.loosening()[design.sizes]
-        is_backup &= [isinstance(unit, Converter) for unit in units]
+        peaks = np.where(peaks > 0, peaks, horizon.peak_kw * bool(failures))
+        times = np.array([_times_the_peak(unit, failures) for unit in units])
         x = x.copy()
-        x[design.sizes] = np.maximum(x[design.sizes], peaks * is_backup * _AMPLE)
+        ample = peaks * times * design.loosening()[design.sizes]
+        x[design.sizes] = np.maximum(x[design.sizes], ample)
         return master.box.nearest(x)
+
+
+def _times_the_peak(unit: SizedUnit, failures: int) -> float:
+    """Twice as much for each failure. A source gives little of its size, and a store lasts."""
+    if isinstance(unit, Converter) or not unit.flows:
+        return _AMPLE * 2**failures
+    return (failures > 1) * (_AMPLE_HOURS if isinstance(unit, Store) else 1) * 3**failures
 
 
 class _Pace:

@@ -94,7 +94,8 @@ class DesignSearch:
             master.restrict(box)
         if inner is None:
             return
-        year = incumbent.run(self._without_traces(inner, outer))
+        is_exact = self.relaxed.sizes_itself  # what is small in it is needed
+        year = incumbent.run(inner if is_exact else self._without_traces(inner, outer))
         incumbent.offer(year)
         if bound < incumbent.target and not incumbent.is_late:
             incumbent.resize(inner, year.patterns)

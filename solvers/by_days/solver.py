@@ -185,7 +185,7 @@ class DecomposedSolver(GoalSolver):
         dearest first, and of like units the last."""
         design = self.blocks.design
         prices = design.objective("cost")[0]
-        for count, size in sorted(design.gates, key=lambda own: (-prices[own[1]], -own[1])):
+        for count, _ in sorted(design.gates, key=lambda own: (-prices[own[1]], -own[1])):
             if (best := tie.best) is None or relative_gap(tie.value, bound) <= _TIE_GAP:
                 return
             if best.x[count] and not tie.last_call.passed:
