@@ -13,8 +13,9 @@ import numpy as np
 
 from ...cases.schema import Converter, SizedUnit, Store
 from ..blocks.block import COST, Cut
+from ..blocks.coarse import CoarseYear
 from ..deadline import Deadline
-from ..solution import relative_gap
+from ..solution import Goal, relative_gap
 from .master import Master, Proposal
 from .tries import Tries
 
@@ -31,6 +32,7 @@ _DEAREST = 1e5  # times a typical price
 _AMPLE = 0.7  # of the peak demand, for each converter: most carriers have two or more
 _AMPLE_TRIES, _AMPLE_HOURS = 5, 12
 _SPARE = 1e-6  # on sizes that only just serve, so that rounding leaves none short
+_OVER_THE_GUESS = 1.2  # long steps smooth the peaks away
 _FEW_BLOCKS = 30  # with more, the hard ones are tried first, which may spare the rest
 _NEW_HARD_BLOCKS = 4  # a round; the other short ones tend to be short for the same reason
 
@@ -60,6 +62,7 @@ class RelaxedDays:
         peaks = np.array([[days.demand(c).max() for c in days.carriers] for days in horizons])
         self.hard = set(peaks.argmax(axis=0)[peaks.any(axis=0)].tolist() or [0])
         """The blocks that hold a peak, or have been short."""
+        self._coarse: CoarseYear | None = None
 
     @property
     def sizes_itself(self) -> bool:
@@ -67,6 +70,19 @@ class RelaxedDays:
         through, so nearly all of the master's own choices would be short, and teach it little."""
         is_island = self.master.problem.plant.case.grid is None
         return is_island and self.blocks[0].is_long and bool(self.master.in_play[COST])
+
+    def start_on(self, goal: Goal) -> None:
+        """From far off, the year takes minutes to choose its sizes; from near, seconds."""
+        master, plant = self.master, self.master.problem.plant
+        if not self.sizes_itself:
+            return
+        self._coarse = self._coarse or CoarseYear(plant.case, plant.time.horizon)
+        if (guess := self._coarse.guess(goal)) and (at := master.solve()[1]):
+            at.x[master.problem.sizes], prices = guess[0] * _OVER_THE_GUESS, guess[1]
+            self.blocks[0].load(master.terms(master.box.nearest(at.x), prices, prices)[0])
+            self.blocks[0].must_solve()
+            if (own := self._own_sizes(at, prices)) is not None:
+                self.attempt(own, prices, prices)
 
     def converge(
         self,

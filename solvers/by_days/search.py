@@ -50,6 +50,8 @@ class DesignSearch:
     def _visit(self, box: Box) -> tuple[float, Sequence[Box]]:
         master, incumbent = self.master, self.incumbent
         master.restrict(box)
+        if self._is_root:
+            self.relaxed.start_on(incumbent.goal)
         stop = None if self._is_root else lambda at: self._parts(at) or self._is_known(at)
         bound, outer, inner = self.relaxed.converge(
             self._tolerance, incumbent.deadline, incumbent.target, stop
