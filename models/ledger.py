@@ -12,6 +12,7 @@ import pyomo.core as pyo
 from .varying import numbers
 
 if TYPE_CHECKING:
+    from ..cases.schema import Fuel, Network
     from .curves import CurveLink
     from .design.sizing import PowerLaw
     from .exclusive import ExclusivePair
@@ -79,6 +80,8 @@ class Ledger:
     daily: dict[str, dict[int, pyo.Var]] = field(default_factory=dict)
     """By name and day, the quantities that `peaks` hold down."""
     peaks: list[Peak] = field(default_factory=list)
+    least: list[list[pyo.Var]] = field(default_factory=list)
+    """Totals that only cost holds down. Each group follows from the steps and those before it."""
     curves: list[CurveLink] = field(default_factory=list)
     power_laws: list[PowerLaw] = field(default_factory=list)
     commitments: list[Commitment] = field(default_factory=list)
@@ -96,6 +99,13 @@ class Ledger:
     def most_drawn(self, carrier: str) -> Any:
         """The kW that all units together can take from it, in each step."""
         return sum(term.upper_bounds() for term in self.flows(carrier) if np.all(term.factor < 0))
+
+    def buy(self, term: Term, name: str, table: Fuel | Network, time: Timeline) -> None:
+        """Book kW of a fuel or a carrier."""
+        hours, varies = time.hours_a_year, f"price.{name}" in time.horizon.series
+        price = 1.0 if varies else table.stated_price
+        self.charge(term.following(time, f"price.{name}"), price * hours)
+        self.charge(term, 0.0, table.emission_factor * hours, table.primary_energy_factor * hours)
 
     def charge(self, term: Term, cost: Rate, kg: Rate = 0.0, primary_kwh: Rate = 0.0) -> None:
         """Book what one unit of the term in each step adds to the year's three totals."""

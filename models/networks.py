@@ -30,8 +30,7 @@ def add_networks(
         block, most = model.network[carrier], np.clip(most_taken(carrier), 0, network.max_import_kw)
         block.imported = pyo.Var(time.steps, bounds=up_to(most))
         ledger.columns["grid", carrier].append(Term(block.imported))
-        rates = (network.import_price or 0, network.emission_factor, network.primary_energy_factor)
-        ledger.charge(Term(block.imported), *(rate * time.hours_a_year for rate in rates))
+        ledger.buy(Term(block.imported), carrier, network, time)
     for carrier, block in model.network.items():
         _add_balance(block, carrier, time, ledger, elastic)
 

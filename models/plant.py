@@ -6,8 +6,10 @@ from typing import Literal
 import pyomo.core as pyo
 
 from ..cases import Case, Horizon
+from ..cases.money.levelised import levelised, money_unit
+from ..cases.money.worth import recovery_factor
+from .design.bonus import add_bonus_caps
 from .design.rules import add_design
-from .design.sizing import recovery_factor
 from .grid import add_demand_charges, add_grid, add_standing_charges, most_import_kw
 from .ledger import Ledger
 from .networks import UNMET as UNMET
@@ -24,6 +26,7 @@ ledger's curves, on/off products and either/or pairs for a solver to handle in i
 @dataclass(frozen=True, eq=False)
 class Plant:
     case: Case
+    """As `levelised` restates it."""
     time: Timeline
     model: pyo.ConcreteModel
     """Has `unit[name]` blocks and an expression for each objective, but minimises none."""
@@ -49,6 +52,8 @@ def build_plant(
         elastic: Demand may go unmet for nothing: the caller must put a price on it.
         whole: If the horizon is a part of this one, whose peaks `redundancy` must cover.
     """
+    money = money_unit(case)
+    case, horizon = levelised(case, horizon)
     model, time, ledger = pyo.ConcreteModel(name="trigen"), Timeline(horizon), Ledger()
     add_design(model, case, whole or horizon, ledger)
     add_operation(model, case, time, ledger, shortfall or elastic)
@@ -56,6 +61,8 @@ def build_plant(
     if case.grid:
         add_standing_charges(case.grid, horizon, ledger)
     add_totals(model, case, ledger)
+    if money != 1:
+        model.cost.set_value(money * model.cost.expr)
     if shortfall:
         unmet = (model.network[carrier].unmet.values() for carrier in horizon.carriers)
         model.cost.set_value(time.step_hours * sum(map(pyo.quicksum, unmet)))
@@ -79,6 +86,9 @@ def add_year(model: pyo.ConcreteModel, case: Case, time: Timeline, ledger: Ledge
     """The rules and charges that span days, to a model that runs all the days that count."""
     for commitment in ledger.commitments:
         add_run_hours(commitment, time)
+    for name, bonus in case.bonuses.items():
+        if bonus.is_capped:
+            add_bonus_caps(model.unit[name], name, case, time, ledger)
     if case.grid:
         add_demand_charges(model.grid, time.horizon, ledger, most_import_kw(model.grid))
 

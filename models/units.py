@@ -62,9 +62,8 @@ def _add_converter(
         if unit.input_carrier:
             book(unit.input_carrier, term.scaled(-1))
         else:
-            fuel, hours = case.fuels[case.fuel_of(unit) or ""], time.hours_a_year
-            rates = (fuel.price, fuel.emission_factor, fuel.primary_energy_factor)
-            ledger.charge(book("fuel", term), *(rate * hours for rate in rates))
+            fuel = case.fuel_of(unit) or ""
+            ledger.buy(book("fuel", term), fuel, case.fuels[fuel], time)
     if unit.auxiliary_electricity:
         book("electricity", Term(block.output, -unit.auxiliary_electricity))
     if isinstance(unit, FuelCell):

@@ -9,7 +9,7 @@ from tables import beside, rules_table, table
 
 from trigen import run_case
 from trigen.cases import Case, build_year, load_case
-from trigen.postprocess.money.accounts import capital_payments
+from trigen.postprocess.money.capital import capital_payments
 from trigen.workflows.audited_year import YearRun
 from trigen.workflows.compare.rules import run_under_rule
 

@@ -1,7 +1,7 @@
 """Arsalis and Georghiou's life-cycle cost, in closed form, with or without its printed faults."""
 
+from trigen.cases.money.worth import recovery_factor
 from trigen.cases.schema import Finance
-from trigen.models.design.sizing import recovery_factor
 
 PROPERTY_TAX = 0.5 * 0.25  # of the capital, once
 UPKEEP = 0.01  # of the capital, each year

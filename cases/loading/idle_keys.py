@@ -6,6 +6,7 @@ from difflib import get_close_matches
 from pydantic import BaseModel
 
 from ..messages import Place, dotted, hint, warning
+from ..money.notes import money_notes
 from ..schema import Case, Converter, FuelBurner, Grid, HeatRecovery, SizedUnit, SolarUnit
 from ..schema.demand import FILE_KEYS
 from ..schema.grid import Window
@@ -40,9 +41,12 @@ def idle_key_notes(case: Case) -> Iterator[str]:
             yield from map(warning, _idle(place, grid, ("holidays",), "as no period has weekdays"))
     for name, unit in case.stated_units.items():
         yield from _unit_notes(("units", name), unit)
+        if not case.finance.tax_rate:
+            keys = ("macrs_years", "bonus_depreciation")
+            yield from _idle(("units", name), unit, keys, "without finance.tax_rate")
     for name, network in case.carriers.items():
         if network.import_price is None:
-            keys = ("emission_factor", "primary_energy_factor")
+            keys = ("emission_factor", "primary_energy_factor", "per", "price_path")
             yield from _idle(("carriers", name), network, keys, "without import_price")
     limits = {name: own.max_import_kw for name, own in case.imports.items()}
     limits |= {"electricity": case.grid.max_import_kw} if case.grid else {}
@@ -53,14 +57,16 @@ def idle_key_notes(case: Case) -> Iterator[str]:
                 "for a loss of the grid, use [outage]"
             )
     yield from map(warning, _table_notes(case))
+    yield from money_notes(case)
 
 
 def _table_notes(case: Case) -> Iterator[str]:
     finance, time = case.finance, case.time
     for keys, needed in (
         (("loan_rate", "loan_years"), "loan_share"),
-        (("credit_units",), "credit_share"),
+        (("credit_units", "credit_lowers_basis"), "credit_share"),
         (("depreciation_years",), "tax_rate"),
+        (("carbon_price_path",), "carbon_price_per_tonne"),
     ):
         if not getattr(finance, needed):
             yield from _idle(("finance",), finance, keys, f"without {needed}")
@@ -85,6 +91,8 @@ def _unit_notes(place: Place, unit: SizedUnit) -> Iterator[str]:
         yield from map(warning, _idle(place, unit, ("azimuth", "albedo"), "without tilt"))
     if isinstance(unit, HeatRecovery) and unit.heat_efficiency == 0:
         yield from _idle(place, unit, ("vent_heat", "heat_carrier"), "without heat_efficiency")
+    if unit.existing:
+        yield from _idle(place, unit, ("rebate_per_size",), "on a unit that exists")
     if unit.lifetime_years is None and not getattr(unit, "ageing", None):
         keys = ("replacement_share",)
         yield from map(warning, _idle(place, unit, keys, "without lifetime_years"))

@@ -14,16 +14,25 @@ from ..schema.meanings import meanings
 from ..schema.units.lineup import as_stated
 from .loader import BUILTIN, builtin_names, load_case, read_chain
 
+_SIZE_ON = 'size_on = "cash_flows"            # the greatest NPV, after any tax and incentives'
 
-def case_template(source: str | Path, name: str | None = None, building: str | None = None) -> str:
+
+def case_template(
+    source: str | Path, name: str | None = None, building: str | None = None,
+    size_on_cash_flows: bool = False,
+) -> str:  # fmt: skip
     """The text of a case file that needs no base and works from any folder.
 
     Args:
         source: A built-in name or a case file, as for `load_case`.
         name: The new case's name; the source's by default.
         building: As for `load_case`.
+        size_on_cash_flows: Turns `finance.size_on` on, unless the source states it.
     """
     case = load_case(source, building=building)
+    is_turned_on = size_on_cash_flows and "size_on" not in case.finance.model_fields_set
+    if is_turned_on:
+        case = load_case(source, ["finance.size_on=cash_flows"], building)
     if name:
         case = case.model_copy(update={"name": name})
     paths = [path for path, _ in reversed(read_chain(source, building))]
@@ -32,7 +41,8 @@ def case_template(source: str | Path, name: str | None = None, building: str | N
     # The files of a built-in case share no table, so they join with their comments intact.
     texts = [re.sub(r"(?m)^base = .*\n", "", read_text(p)) for p in paths]
     texts[0] = re.sub(r"(?m)^name = .*", lambda _: f"name = {inline(case.name)}", texts[0], count=1)
-    return "\n\n".join(text.strip() for text in texts) + "\n"
+    text = "\n\n".join(text.strip() for text in texts) + "\n"
+    return re.sub(r"(?m)^\[finance\].*\n", rf"\g<0>{_SIZE_ON}\n", text) if is_turned_on else text
 
 
 def _table_lines(table: BaseModel, path: str) -> Iterator[str]:

@@ -1,19 +1,81 @@
 """The price of money, and how the investment is paid for."""
 
-from typing import Annotated
+import math
+from itertools import pairwise
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field
+import numpy as np
+from pydantic import Discriminator, Field, PrivateAttr, Tag, model_validator
 
-from .base import NonNegative, Number, Share, Table
+from .base import NonNegative, Number, Positive, Share, Table
 
 Rate = Annotated[Number, Field(ge=0, lt=1)]
 Growth = Annotated[Number, Field(gt=-1, lt=1)]
 Years = Annotated[int, Field(strict=True, ge=1, le=200)]
 
 
-class Finance(Table):
-    """The first four keys shape the plant. The rest shape only its cash flows."""
+class PathPoints(Table):
+    """Linear between these years. Beyond them, the nearest factor holds."""
 
+    year: tuple[Years, ...] = Field(min_length=1)
+    """Rising years of the project, of which the first is 1."""
+    factor: tuple[NonNegative, ...]
+    """What the stated figure is multiplied by, in each of them."""
+
+    @model_validator(mode="after")
+    def _check_points(self) -> Self:
+        if len(self.year) != len(self.factor):
+            raise ValueError(f"has {len(self.year)} years but {len(self.factor)} factors")
+        if any(left >= right for left, right in pairwise(self.year)):
+            raise ValueError("years must rise from each point to the next")
+        return self
+
+
+def _path_form(value: Any) -> str:
+    return "<table>" if isinstance(value, dict | PathPoints) else "<list>"
+
+
+PricePath = Annotated[
+    Annotated[tuple[NonNegative, ...], Field(min_length=1, max_length=200), Tag("<list>")]
+    | Annotated[PathPoints, Tag("<table>")],
+    Discriminator(_path_form),
+]
+
+
+def by_year(path: PricePath | None, years: int) -> np.ndarray:
+    """Its factor in each year from the first."""
+    if not isinstance(path, PathPoints):
+        factors = path or (1.0,)
+        return np.interp(range(years), range(len(factors)), factors)
+    return np.interp(range(1, years + 1), path.year, path.factor)
+
+
+class Bonus(Table):
+    """Paid on the unit's main output, whether that is used or exported. It is taxed, and does
+    not rise with inflation."""
+
+    price: NonNegative
+    """Per kWh."""
+    hours_per_year: Positive | None = None
+    """The most full-load hours that are paid for in a year."""
+    total_hours: Positive | None = None
+    """The most full-load hours that are paid for in all, from the project's start."""
+    years: Years | None = None
+    """For how long it is paid; by default the project's life."""
+
+    @property
+    def is_capped(self) -> bool:
+        return bool(self.hours_per_year or self.total_hours)
+
+
+class Finance(Table):
+    """The keys from `inflation` on shape the plant only with `size_on = "cash_flows"`."""
+
+    _is_levelised: bool = PrivateAttr(False)
+
+    size_on: Literal["annual_cost", "cash_flows"] = "annual_cost"
+    """With `"cash_flows"`, the cheapest plant is the one with the greatest NPV after tax,
+    incentives and changes of price. Otherwise it is chosen at today's prices, before tax."""
     interest_rate: Rate = 0.06
     """A year, as a share: 0.06 for 6%. Cash flows are discounted at this rate too."""
     years: Annotated[Number, Field(gt=0, le=200)] = 10
@@ -22,18 +84,27 @@ class Finance(Table):
     """Paid on all CO2, from fuel and from the grid."""
     capital_budget: NonNegative | None = None
     """The most that the new units may cost to build, before any credit."""
+    grid_emission_path: PricePath | None = None
+    """Factors on the grid's CO2: a list from year 1, whose last holds on, or
+    `{ year = [1, 20], factor = [1, 0.3] }`. Emissions are then those of the mean year."""
     inflation: Growth = 0
     """Yearly rise of every price that has no escalation of its own."""
     electricity_escalation: Growth | None = None
     """Yearly rise of the whole electricity bill, inflation included."""
     fuel_escalation: Growth | None = None
     """Yearly rise of fuel prices, inflation included."""
+    electricity_path: PricePath | None = None
+    """Factors on the whole electricity bill, on top of its yearly rise, in the same forms."""
+    carbon_price_path: PricePath | None = None
+    """Factors on the carbon price, on top of inflation."""
     salvage_share: Share = 0
     """Of the investment, received at the project's end, besides any life left in the units."""
     credit_share: Share = 0
     """Of the investment, received at once as a grant or tax credit."""
     credit_units: tuple[str, ...] | None = None
     """The units that earn the credit; by default all. The baseline earns none."""
+    credit_lowers_basis: Share = 0
+    """The share of the credit that cannot be depreciated: 0.5 for the US investment credit."""
     loan_share: Share = 0
     """Of the investment, borrowed and repaid in equal yearly sums."""
     loan_rate: Rate | None = None
@@ -46,3 +117,26 @@ class Finance(Table):
     """Of straight-line depreciation; by default the project's life."""
     salvage_tax_rate: Share | None = None
     """By default `tax_rate`."""
+
+    @property
+    def whole_years(self) -> int:
+        """With any part of a year at the end."""
+        return max(math.ceil(self.years - 1e-9), 1)
+
+    @property
+    def tax_on_salvage(self) -> float:
+        return self.tax_rate if self.salvage_tax_rate is None else self.salvage_tax_rate
+
+    @property
+    def is_levelised(self) -> bool:
+        """Whether its case has been restated for the models, by `cases.money.levelised`."""
+        return self._is_levelised
+
+    def levelised(self, carbon_price: float) -> Self:
+        own = self.model_copy(update={"carbon_price_per_tonne": carbon_price})
+        own._is_levelised = True
+        return own
+
+    def credit_for(self, unit: str) -> float:
+        """The share of its price, by the name that the case gives it."""
+        return self.credit_share * (self.credit_units is None or unit in self.credit_units)

@@ -9,7 +9,8 @@ import numpy as np
 import pyomo.core as pyo
 
 from ...cases import Case
-from ...cases.schema import CostTable, Finance, SizedUnit
+from ...cases.money.levelised import present_cost
+from ...cases.schema import CostTable, SizedUnit
 from ..ledger import Ledger
 
 
@@ -49,7 +50,7 @@ def add_size(block: pyo.Block, name: str, case: Case, ledger: Ledger) -> None:
         tabled = _add_ranges(block, table) if isinstance(table, CostTable) else None
         price, upkeep = _priced(unit, powers, built, tabled)
     ledger.investment.append(0 if unit.existing else price)
-    ledger.capital.append(present_purchases(unit, case.finance) * price)
+    ledger.capital.append(present_cost(case, name, price, block.size))
     ledger.annual_cost.append(upkeep)
 
 
@@ -121,22 +122,3 @@ def _add_choices(block: pyo.Block, unit: SizedUnit, is_option: bool) -> Any:
         block.size_if_built = pyo.Constraint(expr=block.size <= largest * block.built)
         block.min_size = pyo.Constraint(expr=block.size >= unit.min_size * block.built)
     return getattr(block, "built", 0)
-
-
-def present_purchases(unit: SizedUnit, finance: Finance) -> float:
-    """Today's value of buying and replacing the unit, less its salvage, per price of a new one."""
-    life, discount = unit.lifetime_years or finance.years, 1 / (1 + finance.interest_rate)
-    value = last_price = 0.0 if unit.existing else 1.0
-    worn_out = max(life - unit.age_years, 0)
-    while worn_out < finance.years - 1e-9:
-        last_price = unit.replacement_share
-        value += last_price * discount**worn_out
-        worn_out += life
-    return value - last_price * (worn_out - finance.years) / life * discount**finance.years
-
-
-def recovery_factor(interest_rate: float, years: float) -> float:
-    """The share of a capital sum that repays it in equal yearly instalments."""
-    if interest_rate == 0:
-        return 1 / years
-    return interest_rate / -math.expm1(-years * math.log1p(interest_rate))

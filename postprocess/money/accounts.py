@@ -1,20 +1,25 @@
 """A year's cost and emissions, worked out from the sizes and the dispatch table alone."""
 
-import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ...cases import Case, Horizon
-from ...cases.schema import Appliance, Converter, CostTable, Finance, FuelCell, SizedUnit, Store
+from ...cases.money.prices import price_of
+from ...cases.schema import Appliance, Converter, FuelCell, Store
 from .bill import GRID_PARTS as GRID_PARTS
 from .bill import grid_costs
+from .capital import capital_payments, part_prices, recovery_factor
+from .capital import new_price as new_price
+from .cash_flows import bonus_flows, cash_flows, discounted
 from .schedule import Schedule as Schedule
 
 UNIT_PARTS = ("capital", "fuel", "maintenance", "starts", "wear")
+LIFE_PARTS = ("price_changes", "incentives", "loan", "tax")
+"""What sizing on cash flows adds. Other running costs stay at the stated prices."""
 
 
 @dataclass(frozen=True)
@@ -22,13 +27,17 @@ class Accounts:
     """All figures are for one year."""
 
     costs: dict[str, float]
-    """By part: `UNIT_PARTS`, `GRID_PARTS`, `carbon`, and `bought_in` where other carriers can be.
-    Export is negative, so they add up."""
+    """By part: `UNIT_PARTS`, `GRID_PARTS` and `carbon`; and, where the case has them, `bought_in`,
+    `bonus` and `LIFE_PARTS`. What is received is negative, so they add up."""
     unit_costs: dict[str, dict[str, float]]
-    """By unit, then by each of `UNIT_PARTS`."""
+    """By unit, then by each of `UNIT_PARTS`, at the stated prices."""
     emissions: dict[str, float]
     """kg by source: `fuel.<name>`, `import.<carrier>`, `grid.import`, `grid.export` (negative)."""
     primary_energy_kwh: float = 0.0
+    bought: dict[str, float] = field(default_factory=dict)
+    """What is paid for each fuel, and for each carrier that is bought in."""
+    bonus_kwh: dict[str, float] = field(default_factory=dict)
+    """The output of each unit that has a bonus."""
 
     @property
     def cost(self) -> float:
@@ -36,17 +45,11 @@ class Accounts:
 
     @property
     def opex(self) -> float:
-        return sum(value for part, value in self.costs.items() if part != "capital")
+        return sum(v for part, v in self.costs.items() if part not in ("capital", *LIFE_PARTS))
 
     @property
     def emissions_kg(self) -> float:
         return sum(self.emissions.values(), 0.0)
-
-
-class Payment(NamedTuple):
-    kind: Literal["investment", "replacement", "salvage"]
-    year: float
-    amount: float
 
 
 class Purchase(NamedTuple):
@@ -55,7 +58,7 @@ class Purchase(NamedTuple):
     source: str
     unit: str | None
     kw: np.ndarray
-    price: float
+    price: float | np.ndarray
     emission_factor: float
     primary_energy_factor: float
 
@@ -63,11 +66,12 @@ class Purchase(NamedTuple):
 def purchases(case: Case, schedule: Schedule) -> Iterator[Purchase]:
     for name, unit in case.units.items():
         if (label := case.fuel_of(unit)) is not None:
-            fuel = case.fuels[label]
-            rates = fuel.price, fuel.emission_factor, fuel.primary_energy_factor
+            fuel, price = case.fuels[label], price_of(case, schedule.horizon.series, label)
+            rates = price, fuel.emission_factor, fuel.primary_energy_factor
             yield Purchase(f"fuel.{label}", name, schedule[f"{name}.fuel"], *rates)
     for carrier, own in case.imports.items():
-        rates = own.import_price or 0, own.emission_factor, own.primary_energy_factor
+        price = price_of(case, schedule.horizon.series, carrier)
+        rates = price, own.emission_factor, own.primary_energy_factor
         yield Purchase(f"import.{carrier}", None, schedule[f"grid.{carrier}"], *rates)
 
 
@@ -77,8 +81,10 @@ def annual_accounts(
     schedule = Schedule(horizon, dispatch)
     unit_costs = {name: _unit_costs(case, schedule, name, sizes[name]) for name in case.units}
     bought_in = {"bought_in": 0.0} if case.imports else {}
+    bought = dict.fromkeys(case.bought, 0.0)
     for purchase in purchases(case, schedule):
-        paid = purchase.price * horizon.annual(purchase.kw)
+        paid = horizon.annual(purchase.price * purchase.kw)
+        bought[purchase.source.partition(".")[2]] += paid
         if purchase.unit is None:
             bought_in["bought_in"] += paid
         else:
@@ -86,53 +92,38 @@ def annual_accounts(
     costs = {part: sum((own[part] for own in unit_costs.values()), 0.0) for part in UNIT_PARTS}
     emissions = _emissions(case, schedule)
     carbon = case.finance.carbon_price_per_tonne * sum(emissions.values(), 0.0) / 1000
-    return Accounts(
+    outputs = {name: schedule[f"{name}.{case.units[name].carrier}"] for name in case.bonuses}
+    accounts = Accounts(
         costs | grid_costs(case, schedule) | {"carbon": carbon} | bought_in,
         unit_costs,
         emissions,
         _primary_energy(case, schedule),
+        bought,
+        {name: horizon.annual(kw) for name, kw in outputs.items()},
     )
+    return replace(accounts, costs=accounts.costs | _over_the_life(case, sizes, accounts))
 
 
-def new_price(unit: SizedUnit, size: float) -> float:
-    return sum(_part_prices(unit, size))
+def _over_the_life(case: Case, sizes: Mapping[str, float], accounts: Accounts) -> dict[str, float]:
+    """The parts that differ from year to year, each as the equal yearly cost of the same worth."""
 
+    def yearly(flows: np.ndarray | pd.Series) -> float:
+        today = discounted(flows, case.finance.interest_rate).sum()
+        return 0.0 - float(today) * recovery_factor(case.finance)
 
-def _part_prices(unit: SizedUnit, size: float) -> list[float]:
-    prices = [
-        _price(part.capital_cost, part.capital_exponent, max(size, 0.0)) for part in unit.parts
-    ]
-    prices[0] += unit.fixed_cost * (size > 0)
-    return prices
-
-
-def _price(cost: float | CostTable, exponent: float, size: float) -> float:
-    if not isinstance(cost, CostTable):
-        return float(cost * size**exponent)
-    if cost.size[0] < size < cost.size[-1]:
-        return float(np.interp(size, cost.size, cost.prices))
-    return size * cost.value[0 if size <= cost.size[0] else -1]
-
-
-def capital_payments(unit: SizedUnit, size: float, years: float) -> list[Payment]:
-    """What the unit costs to own over a project's life, at today's prices."""
-    if size <= 0:
-        return []
-    price, life = new_price(unit, size), unit.lifetime_years or years
-    renewals = np.arange(max(life - unit.age_years, 0), years - 1e-9, life).tolist()
-    payments = [] if unit.existing else [Payment("investment", 0.0, price)]
-    payments += [Payment("replacement", year, unit.replacement_share * price) for year in renewals]
-    if payments and (unused := 1 - (years - payments[-1].year) / life) > 1e-9:
-        payments.append(Payment("salvage", years, -unused * payments[-1].amount))
-    return payments
-
-
-def recovery_factor(finance: Finance) -> float:
-    """The share of a capital sum that is paid each year."""
-    rate = finance.interest_rate
-    if rate == 0:
-        return 1 / finance.years
-    return rate / -math.expm1(-finance.years * math.log1p(rate))
+    parts = {"bonus": yearly(bonus_flows(case, sizes, accounts))} if case.bonuses else {}
+    if case.finance.size_on != "cash_flows":
+        return parts
+    flows = cash_flows(case, sizes, accounts)
+    running = yearly(flows["electricity"] + flows["fuel"] + flows["upkeep"])
+    is_level = abs(running - accounts.opex) <= 1e-12 * sum(map(abs, accounts.costs.values()))
+    return parts | {
+        "capital": yearly(flows["investment"] + flows["replacement"] + flows["salvage"]),
+        "price_changes": 0.0 if is_level else running - accounts.opex,
+        "incentives": yearly(flows["credit"]),
+        "loan": yearly(flows["loan"]),
+        "tax": yearly(flows["tax"]),
+    }
 
 
 def _unit_costs(case: Case, schedule: Schedule, name: str, size: float) -> dict[str, float]:
@@ -147,7 +138,7 @@ def _unit_costs(case: Case, schedule: Schedule, name: str, size: float) -> dict[
     if isinstance(unit, FuelCell | Store) and unit.ageing:
         costs["wear"] = unit.ageing.replacement_cost * size * lives_used(case, schedule, name, size)
     shares = [part.maintenance_share for part in unit.parts]
-    yearly = float(np.dot(shares, _part_prices(unit, size))) + unit.maintenance_per_size * size
+    yearly = float(np.dot(shares, part_prices(unit, size))) + unit.maintenance_per_size * size
     costs["maintenance"] = yearly + unit.maintenance_cost * horizon.annual(output)
     if isinstance(unit, Converter):
         costs["starts"] = unit.start_cost and unit.start_cost * schedule.starts_a_year(name)

@@ -17,6 +17,7 @@ KEPT_KEYS = {
     "kind", "fuel", "efficiency", "cop", "capital_cost", "capital_exponent", "fixed_cost",
     "maintenance_cost", "lifetime_years", "replacement_share", "components", "maintenance_share",
     "maintenance_per_size", "degradation", "carrier", "heating_value", "auxiliary_electricity",
+    "macrs_years", "bonus_depreciation",
 }  # fmt: skip
 
 
@@ -78,8 +79,9 @@ def baseline(case: Case, horizon: Horizon) -> BaselinePlant | None:
     carriers = {
         n: own.model_copy(update={"max_import_kw": None}) for n, own in case.carriers.items()
     }
+    finance = case.finance.model_copy(update={"credit_share": 0, "capital_budget": None})
     own_case = case.with_sizes({}).model_copy(
-        update={"units": units, "grid": grid, "carriers": carriers}
+        update={"units": units, "grid": grid, "carriers": carriers, "finance": finance}
     )
     days, steps = np.indices(none.shape)
     time = {"day": days, "hour": steps * horizon.step_hours, "weight": horizon.weights[days]}

@@ -6,6 +6,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import Field, PrivateAttr, StrictInt, model_validator
 
 from ..base import NonNegative, Number, Share, Table
+from ..finance import Bonus
 from .efficiency import Efficiency, FuelLine, efficiency_range, scaled
 from .sized import SizedUnit
 
@@ -58,6 +59,8 @@ class Converter(SizedUnit):
     `source`. Its load, and so its curves, `min_load` and ramp, go by what it can give."""
     auxiliary_electricity: NonNegative = 0
     """kW for pumps, fans and towers, for each kW of output."""
+    bonus: Bonus | None = None
+    """Such as `{ price = 0.08, hours_per_year = 3500, total_hours = 30000 }`."""
 
     @property
     def input_carrier(self) -> str | None:

@@ -15,6 +15,7 @@ from .stores import Store, StorePower
 _MOST_KW_PER_KWH = 12  # empties a store in five minutes
 _SHARED_WITH_POWER = (
     "carrier", "existing", "age_years", "lifetime_years", "replacement_share", "maintenance_share",
+    "macrs_years", "bonus_depreciation",
 )  # fmt: skip
 
 

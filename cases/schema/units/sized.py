@@ -1,7 +1,7 @@
 """The size and price of any unit."""
 
 from itertools import pairwise
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import Discriminator, Field, PrivateAttr, StrictBool, Tag, model_validator
@@ -55,6 +55,15 @@ class CostTable(Table):
 
 def _cost_form(value: Any) -> str:
     return "<table>" if isinstance(value, dict | CostTable) else "<number>"
+
+
+def _macrs(years: int) -> np.ndarray:
+    """A declining balance, until a straight line gives more. The first year counts as half."""
+    rate = (2 if years <= 10 else 1.5) / years
+    shares = [rate / 2]
+    for years_left in np.arange(years - 0.5, 0, -1):
+        shares.append((1 - sum(shares)) * min(max(rate, 1 / years_left), 1))
+    return np.array(shares)
 
 
 class _Kind(ModelMetaclass):
@@ -120,6 +129,13 @@ class SizedUnit(Table, metaclass=_Kind):
     project's end is credited in proportion."""
     replacement_share: NonNegative = 1
     """What a replacement costs, as a share of the capital of a new unit."""
+    rebate_per_size: NonNegative = 0
+    """Received at once for each unit of size that is built. It is not taxed, and lowers the sum
+    that is depreciated."""
+    macrs_years: Literal[3, 5, 7, 10, 15, 20] | None = None
+    """Its class under the US MACRS (half-year convention), in place of a straight line."""
+    bonus_depreciation: Share = 0
+    """The share that is written off in the first year, before the rest is depreciated."""
     service: Services = ()
     """Its stops in each year, such as `[{ start = "03-14", hours = 48 }]`; or a number of hours."""
 
@@ -148,6 +164,14 @@ class SizedUnit(Table, metaclass=_Kind):
         """Per unit of size; a rough figure where there is a table."""
         cost = self.capital_cost
         return float(np.median(cost.value)) if isinstance(cost, CostTable) else cost
+
+    def write_offs(self, straight_years: int) -> np.ndarray:
+        """The share that is depreciated in each year from the first."""
+        years = self.macrs_years
+        shares = _macrs(years) if years else np.full(straight_years, 1 / straight_years)
+        shares *= 1 - self.bonus_depreciation
+        shares[0] += self.bonus_depreciation
+        return shares
 
     @model_validator(mode="after")
     def _check_history(self) -> Self:

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Discriminator, Field, Tag, model_validator
 
 from ..base import NonNegative, Number, PositiveShare, Share, Table
+from ..finance import Bonus
 from ..meter import SeriesFile
 from .devices import SingleDiodeDevice
 from .sized import SizedUnit
@@ -12,6 +13,11 @@ from .sized import SizedUnit
 
 class Renewable(SizedUnit):
     """It gives up to its size times a yield, and may be curtailed."""
+
+    yield_loss_per_year: Annotated[Number, Field(ge=0, le=0.2)] = 0
+    """By ageing, such as 0.005. Every year is given the one yield that is worth as much."""
+    bonus: Bonus | None = None
+    """Such as `{ price = 0.08, hours_per_year = 3500, total_hours = 30000 }`."""
 
 
 def _yield_form(value: Any) -> str:

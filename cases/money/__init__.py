@@ -1,0 +1,1 @@
+"""Prices of fuels, and what a project's years are worth today."""

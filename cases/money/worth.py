@@ -1,0 +1,129 @@
+"""What each kind of cost weighs over the project's life.
+
+The cash flows in `postprocess.money` reach the same sums year by year, by other formulas.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..schema import Case, Finance, SizedUnit
+from ..schema.finance import Bonus, PricePath, by_year
+
+
+def recovery_factor(interest_rate: float, years: float) -> float:
+    """The share of a capital sum that repays it in equal yearly instalments."""
+    if interest_rate == 0:
+        return 1 / years
+    return interest_rate / -math.expm1(-years * math.log1p(interest_rate))
+
+
+def _annuity(rate: float, years: float) -> float:
+    return 1 / recovery_factor(rate, years) if years > 0 else 0.0
+
+
+def year_shares(finance: Finance) -> np.ndarray:
+    """Each year's part of today's value of a constant flow. They total 1."""
+    ends = [min(year, finance.years) for year in range(finance.whole_years + 1)]
+    worth = np.array([_annuity(finance.interest_rate, end) for end in ends])
+    return np.asarray(np.diff(worth) / worth[-1])
+
+
+def levels(finance: Finance, rise: float | None, path: PricePath | None = None) -> np.ndarray:
+    """A price in each year, over the stated one."""
+    growth = 1.0 + (finance.inflation if rise is None else rise)
+    return np.asarray(growth ** np.arange(finance.whole_years) * by_year(path, finance.whole_years))
+
+
+@dataclass(frozen=True)
+class Weights:
+    """What one unit of money at the stated prices adds to the annual cost."""
+
+    finance: Finance
+
+    @classmethod
+    def of(cls, case: Case) -> "Weights":
+        finance = case.finance
+        if finance.size_on == "cash_flows":
+            return cls(finance)
+        return cls(Finance(interest_rate=finance.interest_rate, years=finance.years))
+
+    def running(self, rise: float | None = None, path: PricePath | None = None) -> float:
+        """Of a cost in every year. By default it rises with inflation."""
+        return self.of_levels(levels(self.finance, rise, path))
+
+    def of_levels(self, own: np.ndarray) -> float:
+        # Measured from the first year, so that a constant price has exactly its own weight.
+        level = own[0] + year_shares(self.finance) @ (own - own[0])
+        return (1 - self.finance.tax_rate) * float(level)
+
+    @property
+    def bill(self) -> float:
+        return self.running(self.finance.electricity_escalation, self.finance.electricity_path)
+
+    @property
+    def recovery(self) -> float:
+        return recovery_factor(self.finance.interest_rate, self.finance.years)
+
+    def capital(self, name: str, unit: SizedUnit) -> float:
+        """At today's value, of the price of a new unit: all that follows from buying it."""
+        finance = self.finance
+        life, discount = unit.lifetime_years or finance.years, 1 / (1 + finance.interest_rate)
+        real = discount * (1 + finance.inflation)
+        value = 0.0 if unit.existing else self._first_purchase(name, unit)
+        last_price, worn_out = float(not unit.existing), max(life - unit.age_years, 0)
+        while worn_out < finance.years - 1e-9:
+            last_price = unit.replacement_share
+            value += last_price * real**worn_out * (1 - finance.tax_rate)
+            worn_out += life
+        left = last_price * (worn_out - finance.years) / life * real**finance.years
+        sold = finance.salvage_share * (not unit.existing) * discount**finance.years
+        return float(value - (left + sold) * (1 - finance.tax_on_salvage))
+
+    def rebate(self, unit: SizedUnit) -> float:
+        """At today's value, for each unit of size. What a rebate pays is not written off."""
+        if unit.existing or self.finance.size_on != "cash_flows":
+            return 0.0
+        return unit.rebate_per_size * (1 - self._relief(unit))
+
+    def bonus(self, bonus: Bonus) -> dict[float, float]:
+        """A year's bonus is the sum, over these hours, of a price × min(kWh, hours × size).
+
+        By the end of year n, min(n × kWh, cap × size) has been paid for. Summing those by parts
+        gives prices that are never negative, since later money is worth less.
+        """
+        finance = self.finance
+        ends = np.minimum(np.arange(finance.whole_years) + 1.0, finance.years)[: bonus.years]
+        worth = year_shares(finance)[: len(ends)] / np.diff(ends, prepend=0)
+        prices: dict[float, float] = {}
+        for end, fall in zip(ends.tolist(), -np.diff(worth, append=0), strict=True):
+            hours = min(bonus.hours_per_year or math.inf, (bonus.total_hours or math.inf) / end)
+            if fall > 1e-9 * worth[0]:
+                price = bonus.price * (1 - finance.tax_rate) * end * float(fall)
+                prices[hours] = prices.get(hours, 0.0) + price
+        return prices
+
+    def _first_purchase(self, name: str, unit: SizedUnit) -> float:
+        finance = self.finance
+        credit = finance.credit_for(unit.origin or name)
+        written_off = 1 - credit * finance.credit_lowers_basis
+        return 1 - credit - written_off * self._relief(unit) - finance.loan_share * self._loan_gain
+
+    def _relief(self, unit: SizedUnit) -> float:
+        """Today's value of the tax that depreciation saves. The last year takes what is left."""
+        finance = self.finance
+        shares = unit.write_offs(finance.depreciation_years or finance.whole_years)
+        years = np.minimum(np.arange(len(shares)) + 1, finance.whole_years)
+        return finance.tax_rate * float(shares @ (1.0 + finance.interest_rate) ** -years)
+
+    @property
+    def _loan_gain(self) -> float:
+        """Today's value of borrowing 1, with the tax that its interest saves."""
+        finance = self.finance
+        own = finance.interest_rate if finance.loan_rate is None else finance.loan_rate
+        term = min(finance.loan_years or finance.whole_years, finance.whole_years)
+        instalment, years = recovery_factor(own, term), np.arange(term) + 1
+        interest = instalment * (1 - (1.0 + own) ** (years - term - 1))
+        paid = instalment - finance.tax_rate * interest
+        return 1 - float(paid @ (1.0 + finance.interest_rate) ** -years)
