@@ -18,6 +18,7 @@ class Horizon:
     - `input_factor.<unit>`: what a converter's input is multiplied by, where its COP follows the
       weather
     - `capacity.<unit>`: the share of its size that a converter can give, where that follows it
+    - `price.<fuel or carrier>`: per kWh bought, where that varies
     - `plugged.<unit>`: the share of the step in which a car is plugged in
     - `grid.demand_rate.<n>`: the price per kW of demand charge n, and 0 outside its window
     - `grid.available`: 0 during an outage

@@ -11,6 +11,7 @@ import numpy as np
 import pyomo.core as pyo
 
 from ..cases import Case, Horizon
+from ..cases.money.levelised import levelised
 from ..cases.schema.base import OBJECTIVES
 from .design.rules import add_design, add_settings, tied_units
 from .grid import add_demand_charges, add_standing_charges
@@ -21,6 +22,7 @@ from .timeline import Timeline
 
 def build_design(case: Case, horizon: Horizon, most_kw: float) -> Plant:
     """The sizes and the bill, with no step. Its totals lack what the days add to them."""
+    case, horizon = levelised(case, horizon)
     model, ledger = pyo.ConcreteModel(name="design"), Ledger()
     add_design(model, case, horizon, ledger)
     _order_twins(model, case)
@@ -50,7 +52,8 @@ def _order_twins(model: pyo.ConcreteModel, case: Case) -> None:
     names = [name for name in case.units if name not in tied]
     model.twins = pyo.ConstraintList()
     for first, second in combinations(names, 2):
-        if case.units[first] == case.units[second]:
+        earn_alike = case.finance.credit_for(first) == case.finance.credit_for(second)
+        if earn_alike and case.units[first] == case.units[second]:
             model.twins.add(model.unit[first].size >= model.unit[second].size)
 
 
@@ -63,6 +66,7 @@ def build_running(
     `overshoot` its `budget`. The solver sets the budgets and puts a price on all three. `is_year`
     says that the one run is the `year_days`.
     """
+    case, horizon = levelised(case, horizon)
     days = [day for cycle in cycles for day in cycle]
     time = Timeline(horizon.select(cycles[0]), horizon.select(days) if len(cycles) > 1 else None)
     model, ledger = pyo.ConcreteModel(name="running"), Ledger()

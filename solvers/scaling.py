@@ -13,6 +13,8 @@ import pandas as pd
 from pydantic import BaseModel
 
 from ..cases import Case, Horizon
+from ..cases.money.levelised import levelised, money_unit
+from ..cases.money.prices import bought_prices
 from ..cases.schema import CostTable, Network
 from .solution import Goal, Objective, Point, Solution
 
@@ -33,7 +35,7 @@ KEY_DIMENSIONS = {
     ),
     **dict.fromkeys(
         ("price", "maintenance_cost", "maintenance_per_size", "replacement_cost",
-         "carbon_price_per_tonne"),
+         "carbon_price_per_tonne", "rebate_per_size"),
         PRICE,
     ),
 }  # fmt: skip
@@ -53,21 +55,26 @@ class Scale:
     """In the case's currency."""
     power: float = 1.0
     """In kW."""
+    worth: float = 1.0
+    """What the levelised case's money adds to the annual cost."""
 
     @classmethod
     def of(cls, case: Case, horizon: Horizon) -> Self:
+        worth, (case, horizon) = money_unit(case), levelised(case, horizon)
         peak = horizon.peak_kw
         power = _unit(
             peak or max((u.size or 0 for u in case.units.values()), default=0), _TYPICAL_PEAK
         )
-        prices = [*case.bought_prices, np.abs(horizon.series.get("grid.import_price", 0)).mean()]
+        prices = bought_prices(case, horizon.series)
+        prices.append(np.abs(horizon.series.get("grid.import_price", 0)).mean())
         # Where energy is free, the dearest unit's capital stands in, spread over its hours.
         dearest = max((unit.typical_capital_cost for unit in case.units.values()), default=0)
         price = max(map(abs, prices)) or dearest / 10_000
-        return cls(power * _unit(float(price), _TYPICAL_PRICE), power)
+        return cls(power * _unit(float(price), _TYPICAL_PRICE), power, worth)
 
     def applied(self, case: Case, horizon: Horizon) -> tuple[Case, Horizon]:
-        if self == Scale():
+        case, horizon = levelised(case, horizon)
+        if self.money == self.power == 1:
             return case, horizon
         return self._table(case), self._horizon(horizon, "")
 
@@ -85,7 +92,7 @@ class Scale:
         return replace(horizon, series=series)
 
     def total(self, objective: Objective) -> float:
-        return self.money if objective == "cost" else self.power
+        return self.money * self.worth if objective == "cost" else self.power
 
     def goal(self, goal: Goal) -> Goal:
         caps = {name: cap / self.total(name) for name, cap in goal.caps.items()}
@@ -113,7 +120,7 @@ class Scale:
         return Solution(
             {name: size * self.power for name, size in plant.sizes.items()},
             self.dispatch(plant.dispatch),
-            plant.cost * self.money,
+            plant.cost * self.total("cost"),
             plant.emissions_kg * self.power,
             plant.primary_energy_kwh and plant.primary_energy_kwh * self.power,
         )
@@ -123,7 +130,7 @@ class Scale:
 
     def _network(self, network: Network) -> Network:
         """The grid's `import_price` is in the series; this one is not."""
-        price = network.import_price and network.import_price / self._factor(*PRICE)
+        price = network.stated_price and network.stated_price / self._factor(*PRICE)
         return self._table(network).model_copy(update={"import_price": price})
 
     def _table(self, table: T) -> T:

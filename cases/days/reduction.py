@@ -8,6 +8,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..horizon import Horizon
+from ..money.prices import monthly_prices, with_fuel_bills
 from ..schema import Case
 from ..schema.times import MINUTES_PER_DAY
 from ..tariffs.rates import grids, series_files, tariff_steps
@@ -71,6 +72,7 @@ def reduce_year(case: Case, year: Horizon) -> Horizon:
     groups |= serviced
     groups |= {f"{why} ({year.labels[day]})": np.array([day]) for day, why in kept.items()}
     typical = _without_false_peaks(case, year, _represented(case, year, groups))
+    typical = with_fuel_bills(case, year, typical)
     return reduce(Horizon.joined, designs.values(), typical)
 
 
@@ -78,6 +80,7 @@ def _calendar(case: Case, year: Horizon) -> np.ndarray:
     """Days × steps × the series that the tariff's periods set."""
     files = series_files(case)
     names = [n for n in year.series if n.startswith(("grid.", "baseline.grid.")) and n not in files]
+    names += monthly_prices(year)
     island = np.zeros((year.days, year.steps_per_day))
     return np.stack([year.series[name] for name in names] or [island], axis=-1)
 

@@ -19,3 +19,5 @@ class Plan:
     """For each unit that pays for starts: whether it is on as each day begins."""
     run_hours: dict[str, np.ndarray] = field(default_factory=dict)
     """For each unit whose hours are limited: those that it runs on each day."""
+    full_load_hours: dict[str, np.ndarray] = field(default_factory=dict)
+    """For each unit with a bonus: its kWh on each day, over its size."""

@@ -64,7 +64,7 @@ def steer(
         round_trip = min(u.charge_efficiency * u.discharge_efficiency for u in stores.values())
         cost[problem.column(model.behind[carrier])] = _BEHIND * dearest / round_trip
         panels = (u for u in case.units.values() if isinstance(u, Renewable))
-        sun = max((u.maintenance_cost for u in panels if u.carrier == carrier), default=0)
+        sun = max([0, *(u.maintenance_cost for u in panels if u.carrier == carrier)])
         # Every day's end earns a part, or filling would always be left to tomorrow.
         ahead = (_AHEAD * dearest + sun / round_trip) / len(days)
         for name, unit in stores.items():

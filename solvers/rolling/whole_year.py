@@ -24,7 +24,7 @@ def least_cost(
     problem = Problem(build_plant(*scale.applied(case, year), "core"))
     relaxation = Relaxation(problem, tolerance_for(gap))
     relaxation.aim(Goal())
-    bound = relaxation.solve() * scale.money
+    bound = relaxation.solve() * scale.total("cost")
     if bound == math.inf or relative_gap(known, bound) <= gap:
         return bound, None
     x = Rounding(relaxation).round(relaxation.lp.x, NO_DEADLINE, carefully=False)

@@ -24,6 +24,7 @@ from ..linear.extraction import plant_columns, tidied
 from ..linear.lp import SolverError
 from ..linear.matrix import Problem
 from ..solution import Goal, relative_gap
+from .bonuses import Bonuses, without_caps
 from .following import Following
 from .plan import Plan
 from .run_hours import RunHours, without_hours
@@ -43,10 +44,11 @@ class Window:
         past_days = max(math.ceil(min(memory, 24 * 7) / 24), 1)
         self.past = past_days * year.steps_per_day
         self.template = _template(year, past_days + days)
-        plant = build_plant(without_hours(case), self.template, "core", elastic=True)
+        plant = build_plant(without_caps(without_hours(case)), self.template, "core", elastic=True)
         add_course(plant, plan)
         self.hours = RunHours(plant, case, year, plan, self.past)
         self.problem = problem = Problem(plant)
+        self.bonuses = Bonuses(problem, case, year, plan, self.past)
         self._following = Following(problem, self.template, self.past)
         self._state_columns = self._carried_over()
         self._by_step = np.array([problem.over_steps(v) for v in problem.stepwise_variables()])
@@ -76,6 +78,7 @@ class Window:
         self.problem.factors = self._own_factors.copy()
         self._load_yields(series)
         self._following.load(series, self._programs)
+        self.bonuses.charge(days)
         self._load_service(series, days)
         if self.case.grid:
             self._load_grid(series)
@@ -146,11 +149,8 @@ class Window:
 
     def carbon_scale(self) -> float:
         """A price per kg at which CO2 matters about as much as money does."""
-        imports = self.case.imports.values()
-        kg = [fuel.emission_factor for fuel in self.case.fuels.values()]
-        kg += [own.emission_factor for own in imports]
-        money = [abs(fuel.price) for fuel in self.case.fuels.values()]
-        money += [abs(own.import_price or 0) for own in imports]
+        kg = [own.emission_factor for own in self.case.bought.values()]
+        money = [abs(own.stated_price) for own in self.case.bought.values()]
         if self.case.grid:
             kg.append(self.year.series["grid.emission_factor"].max())
             money.append(np.abs(self.year.series["grid.import_price"]).mean())

@@ -52,7 +52,7 @@ def run_year(case: Case, year: Horizon, plan: Plan) -> PlannedYear:
     scale = Scale.of(case, year)
     plan = replace(
         plan,
-        carbon_price=plan.carbon_price * scale.power / scale.money,
+        carbon_price=plan.carbon_price * scale.power / scale.total("cost"),
         daily_kg=plan.daily_kg / scale.power,
         monthly_peaks={charge: peaks / scale.money for charge, peaks in plan.monthly_peaks.items()},
     )
@@ -93,6 +93,7 @@ def _day_after_day(window: Window, plan: Plan) -> Iterator[_Day]:
         window.advance(x, 1)
         if number >= 0:
             window.hours.book(problem, x, day)
+            window.bonuses.book(x, day)
             excess_kg += window.first_day_kg(x) - plan.daily_kg[day]
             for charge, rate in rates.items():
                 paid[charge][month] = max(paid[charge][month], (rate[day] * x[imported]).max())
