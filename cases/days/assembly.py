@@ -15,6 +15,7 @@ from ..errors import InputError
 from ..horizon import Horizon
 from ..loading.idle_keys import idle_key_notes
 from ..loading.notes import case_notes
+from ..money.series import money_series
 from ..plausibility import plausibility_warnings
 from ..reading.times.zones import standard_offset
 from ..schema import CARRIERS, Case, Demand
@@ -86,7 +87,9 @@ def build_year(case: Case, measured: DemandFile | None = None) -> Horizon | None
                 )
     loads, part_notes = with_declared(case, loads)
     series |= yields | {f"demand.{carrier}": kw for carrier, kw in loads.items()}
-    notes += [*yield_notes, *part_notes]
+    priced, price_notes = money_series(case, series, dates, steps)
+    series |= priced
+    notes += [*yield_notes, *part_notes, *price_notes]
     year = Horizon(
         series=series,
         weights=np.ones(len(dates)),
@@ -145,6 +148,7 @@ def _typed_horizon(case: Case) -> Horizon:
     series |= typed_weather_series(case, sun, air)
     series |= plugged_series(case, len(days), steps)
     series |= typed_tariff_series(case, steps)
+    series |= money_series(case, series, None, steps)[0]
     weights = np.array([day.weight for day in days], dtype=float)
     return Horizon(
         series=series,

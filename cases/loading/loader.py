@@ -14,6 +14,7 @@ from pydantic import ValidationError
 from ..errors import InputError
 from ..files import read_text
 from ..messages import dotted, hint, quoted, schema_problems
+from ..money.checks import money_problems
 from ..schema import Case
 from .carrier_checks import meaning_problems, without_unknown_keys
 from .checks import cross_problems
@@ -231,7 +232,7 @@ def _validate(
         found = [*without_unknown_keys(known), *cross_problems(known)]
         try:
             case = Case.model_validate(known)
-            found = found or list(meaning_problems(case))
+            found = found or [*meaning_problems(case), *money_problems(case)]
         except ValidationError as error:
             found = [*schema_problems(error), *found]
     for problem in found:
