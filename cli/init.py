@@ -21,7 +21,7 @@ def run(options: argparse.Namespace) -> int:
     from ..cases import InputError, case_template
 
     path = options.file
-    text = case_template(options.source, path.stem, options.building)
+    text = case_template(options.source, path.stem, options.building, size_on_cash_flows=True)
     if path.exists():
         raise InputError(f"{path}: already exists and is left as it is; give another name")
     try:

@@ -11,8 +11,8 @@ import numpy as np
 
 from ..cases import Horizon
 
-NOT_BY_STEP = ("entry", "spread", "above", "in_range", "size_in_range")
-"""Variables over days or ranges of size, which by chance may be as many as the steps."""
+NOT_BY_STEP = ("entry", "spread", "above", "in_range", "size_in_range", "beyond_cap")
+"""Variables over days, caps or ranges of size, which by chance may be as many as the steps."""
 
 
 class Move(NamedTuple):

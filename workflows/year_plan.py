@@ -50,7 +50,11 @@ def plan_of(result: Result, number: int, case: Case) -> Plan:
         for name, unit in case.units.items()
         if isinstance(unit, Converter) and unit.max_run_hours is not None
     }
-    return Plan(_carbon_price(result, number), daily_kg[stand_ins], peaks, levels, running, hours)
+    plan = Plan(_carbon_price(result, number), daily_kg[stand_ins], peaks, levels, running, hours)
+    for name in (name for name in case.bonuses if plant.sizes[name]):
+        kw = schedule[f"{name}.{case.units[name].carrier}"][stand_ins]
+        plan.full_load_hours[name] = kw.sum(axis=1) * horizon.step_hours / plant.sizes[name]
+    return plan
 
 
 def expected_peaks(horizon: Horizon, dispatch: pd.DataFrame) -> dict[int, np.ndarray]:

@@ -9,7 +9,7 @@ from ..tariffs.profiles import resampled
 _WORTH, _USUAL_WORTH = {"demand.electricity": 1.0, "demand.cooling": 0.3}, 0.4
 # The weights of the other series; the demand that counts most has 1.
 _WEIGHTS = {"grid.import_price": 1.0, "grid.": 0.5, "yield.": 0.25, "input_factor.": 0.25}
-_WEIGHTS |= {"capacity.": 0.25}
+_WEIGHTS |= {"capacity.": 0.25, "price.": 0.5}
 # So far apart that days of different tariffs are the last to be joined.
 _PATTERN_DISTANCE = 1e4
 _MAX_FEATURE_STEPS = 24

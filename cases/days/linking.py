@@ -8,6 +8,7 @@ import numpy as np
 from ..errors import InputError
 from ..horizon import Horizon
 from ..messages import dotted, warning
+from ..money.prices import bought_prices
 from ..schema import Case, Converter, Store
 from .extremes import peaks_over_midnight
 
@@ -89,4 +90,4 @@ def _going_price(case: Case, year: Horizon) -> float:
     """Of a kWh that is bought: from the grid, or else as the dearest fuel."""
     if case.grid:
         return float(np.abs(year.series["grid.import_price"]).mean())
-    return max(case.bought_prices, default=0.0)
+    return max(bought_prices(case, year.series), default=0.0)

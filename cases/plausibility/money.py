@@ -13,6 +13,7 @@ import numpy as np
 
 from ..loading.idle_keys import unused_fuels
 from ..messages import dotted
+from ..money.prices import price_of
 from ..schema import Case, Grid, SizedUnit
 from ..schema.meter import SeriesFile
 from ..tariffs.rates import grids
@@ -57,7 +58,7 @@ def money_doubts(case: Case, series: dict[str, np.ndarray]) -> Iterator[str]:
     rate = min(max(1.0, least), most) if least < 2 else math.sqrt(least * min(most, 4 * least))
     yield from (_doubt(figure, rate, figure.rates[0] > most) for figure in doubted)
     if not doubted and case.grid:
-        yield from _dear_fuels(case, float(series["grid.import_price"].mean()))
+        yield from _dear_fuels(case, series)
     for prefix, grid in grids(case).items():
         if "import_price" not in grid.model_fields_set:
             yield f"{prefix}.import_price: is not given, so electricity is free"
@@ -100,31 +101,38 @@ def _doubt(figure: _Figure, rate: float, is_high: bool) -> str:
     )
 
 
-def _dear_fuels(case: Case, electricity: float) -> Iterator[str]:
-    for name, fuel in case.fuels.items():
+def _dear_fuels(case: Case, series: dict[str, np.ndarray]) -> Iterator[str]:
+    electricity = float(series["grid.import_price"].mean())
+    for name in case.fuels:
+        price = _mean_price(case, series, name)
         is_usual = _DEAR_FUEL.search(name) or name in unused_fuels(case)
-        if fuel.price > 2 * electricity > 0 and not is_usual:
+        if price > 2 * electricity > 0 and not is_usual:
             yield (
-                f"{dotted(('fuels', name, 'price'))}: {fuel.price:.4g} a kWh is "
-                f"{fuel.price / electricity:.1f} times the price of electricity; if it is per m³ "
-                "or litre, divide it by about 10, and if per therm, by 26.4"
+                f"{dotted(('fuels', name, 'price'))}: {price:.4g} a kWh is "
+                f"{price / electricity:.1f} times the price of electricity; if it is per m³ "
+                f"or litre, or per therm, say so in {dotted(('fuels', name, 'per'))}"
             )
+
+
+def _mean_price(case: Case, series: dict[str, np.ndarray], name: str) -> float:
+    return float(np.mean(price_of(case, series, name)))
 
 
 def _figures(case: Case, series: dict[str, np.ndarray]) -> Iterator[_Figure]:
     for prefix, grid in grids(case).items():
         yield from _grid_figures(prefix, grid, series)
-    for name, fuel in case.fuels.items():
+    for name in case.fuels:
         if name not in unused_fuels(case):
-            yield _Figure(dotted(("fuels", name, "price")), fuel.price, "a kWh", 0.003, 0.5, 0.05)
+            price = _mean_price(case, series, name)
+            yield _Figure(dotted(("fuels", name, "price")), price, "a kWh", 0.003, 0.5, 0.05)
     carbon = case.finance.carbon_price_per_tonne
     yield _Figure(
         "finance.carbon_price_per_tonne", carbon, "a tonne", 1, 2000, cure="is it in cents?"
     )
     peak = max(float(series[f"demand.{carrier}"].max()) for carrier in case.carrier_names)
-    for name, network in case.imports.items():
+    for name in case.imports:
         key = dotted(("carriers", name, "import_price"))
-        yield _Figure(key, network.import_price or 0, "a kWh", 0.002, 1, 0.07)
+        yield _Figure(key, _mean_price(case, series, name), "a kWh", 0.002, 1, 0.07)
     for name, unit in case.stated_units.items():
         if size := min(case.largest_size(case.members(name)[0]), peak):
             yield from _unit_figures(dotted(("units", name)), unit, _CAPITAL.get(unit.kind), size)

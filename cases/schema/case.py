@@ -18,7 +18,7 @@ from .carriers import Cascade, Network, grades_below
 from .carriers import Fuel as Fuel
 from .days import Day, Time
 from .demand import Demand
-from .finance import Finance
+from .finance import Bonus, Finance
 from .grid import Grid
 from .units import Unit
 from .units.compression import ElectricChiller, HeatPump
@@ -196,16 +196,19 @@ class Case(Table):
         return sorted(found, key=lambda own: len(grades_below(self.carriers, own.source)))
 
     @property
-    def bought_prices(self) -> list[float]:
-        """Per kWh of each fuel that a unit burns, and of each carrier but electricity."""
-        fuels = filter(None, map(self.fuel_of, self.units.values()))
-        imports = (own.import_price or 0 for own in self.imports.values())
-        return [*(self.fuels[name].price for name in fuels), *imports]
+    def bought(self) -> dict[str, Fuel | Network]:
+        """The fuels, and the carriers that can be bought in."""
+        return {**self.fuels, **self.imports}
+
+    @property
+    def bonuses(self) -> dict[str, Bonus]:
+        return {name: own for name, u in self.units.items() if (own := getattr(u, "bonus", None))}
 
     @property
     def has_yearly_rules(self) -> bool:
         """Whether a rule of running ties the days together, as a limit on hours does."""
-        return any(getattr(u, "max_run_hours", None) is not None for u in self.units.values())
+        limits = (getattr(unit, "max_run_hours", None) is not None for unit in self.units.values())
+        return any(limits) or any(bonus.is_capped for bonus in self.bonuses.values())
 
     def grades_above(self, carrier: str) -> list[str]:
         """Those that can be let down to it."""

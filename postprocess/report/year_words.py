@@ -37,8 +37,10 @@ def estimate(result: Result, replay: dict[str, Any] | None) -> Iterator[str]:
     """The recommended plant's cost and CO2, and those of its replay."""
     plant, money = result.solutions[result.recommended], result.case.currency
     is_estimate = result.year is not None and not is_solved_on_year(result)
+    is_whole_life = result.case.finance.size_on == "cash_flows"
+    spread = "all its cash flows, after tax," if is_whole_life else "its capital"
     yield (
-        f"With its capital spread over {result.case.finance.years:g} years, "
+        f"With {spread} spread over {result.case.finance.years:g} years, "
         f"{'the estimate is that ' * is_estimate}it costs {amount(plant.cost)} {money} a year and "
         f"emits {amount(plant.emissions_kg / 1000)} t of CO₂."
     )

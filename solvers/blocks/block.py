@@ -267,6 +267,7 @@ def _interchangeable(problem: Problem) -> list[list[int]]:
     for place, unit in enumerate(switch.unit for switch in problem.switches):
         limits = (unit.ramp_per_hour, unit.max_starts_per_day, unit.max_run_hours)
         is_held = unit.min_up_hours or unit.min_down_hours or (unit.start_cost and unit.service)
-        if unit.origin and limits == (None,) * 3 and not is_held:
+        is_capped = unit.bonus and unit.bonus.is_capped
+        if unit.origin and limits == (None,) * 3 and not (is_held or is_capped):
             groups.setdefault(unit.origin, []).append(place)
     return list(groups.values())

@@ -38,7 +38,7 @@ class PointSolver(GoalSolver):
         scale = Scale.of(case, horizon)
         # The cost of a shortfall is the energy unmet.
         super().__init__(
-            case, horizon, settings, replace(scale, money=scale.power) if shortfall else scale
+            case, horizon, settings, Scale(scale.power, scale.power) if shortfall else scale
         )
         self.shortfall = shortfall
         self.problem = Problem(build_plant(self.case, self.horizon, "core", shortfall))

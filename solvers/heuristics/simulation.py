@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ...cases import Case, Horizon
+from ...cases.money.levelised import levelised, money_unit
+from ...cases.money.prices import price_of
 from ...cases.schema import Converter, efficiency_range
 from ..linear.extraction import dispatch_table
 from .limits import most_before_service
@@ -37,7 +39,7 @@ class Simulation:
         for name, store in site.stores.items():
             rates = refill_rates(site.case, site.horizon, store.carrier) / store.charge_efficiency
             charge = charge + np.outer(rates, self.taken[name])
-        return charge
+        return charge * [[site.money_unit], [1], [1]]
 
     def dispatch(self) -> pd.DataFrame:
         """Of a single trial."""
@@ -91,9 +93,10 @@ def refill_rates(
 
     `passed` are the carriers that it is wanted for, which cannot be its source in turn.
     """
+    money, (case, horizon) = money_unit(case), levelised(case, horizon)
     rates, passed = [np.zeros(3)], (*passed, carrier)
-    if own := case.imports.get(carrier):
-        rates.append(np.array([own.import_price, own.emission_factor, own.primary_energy_factor]))
+    if carrier in case.imports:
+        rates.append(_bought_rates(case, horizon, carrier))
     above = (own.source for own in case.cascades if own.target == carrier)
     rates += [refill_rates(case, horizon, name, passed) for name in above if name not in passed]
     if case.grid and carrier == "electricity":
@@ -107,12 +110,16 @@ def refill_rates(
             factor = np.max(horizon.series.get(f"input_factor.{name}", 1))
             intake = factor / efficiency_range(unit.main_efficiency, unit.min_load)[0]
             if label := case.fuel_of(unit):
-                fuel = case.fuels[label]
-                source = np.array([fuel.price, fuel.emission_factor, fuel.primary_energy_factor])
+                source = _bought_rates(case, horizon, label)
             else:
                 source = refill_rates(case, horizon, str(unit.input_carrier), passed)
             rates.append(intake * source + [unit.maintenance_cost + _wear(unit), 0, 0])
-    return np.max(rates, axis=0)
+    return np.asarray(np.max(rates, axis=0) * [money, 1, 1])
+
+
+def _bought_rates(case: Case, horizon: Horizon, name: str) -> np.ndarray:
+    own, price = case.bought[name], np.max(price_of(case, horizon.series, name))
+    return np.array([price, own.emission_factor, own.primary_energy_factor])
 
 
 def _wear(unit: Converter) -> float:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ...cases import Case, Horizon
+from ...cases.money.levelised import levelised, money_unit
 from ...cases.schema import (
     Appliance,
     Converter,
@@ -44,7 +45,8 @@ class Step:
 
 class Site:
     def __init__(self, case: Case, horizon: Horizon, sizes: Values) -> None:
-        self.case, self.horizon, self.sizes = case, horizon, sizes
+        self.money_unit, self.sizes = money_unit(case), sizes
+        self.case, self.horizon = levelised(case, horizon)
         self._kinds: dict[tuple[Any, str | None], Values] = {}
         self.cells: dict[str, Generator] = self.of_kind(Generator)
         self.carriers = downstream_first(case)
@@ -188,7 +190,8 @@ class Balance:
         self._add_rates(output, unit.maintenance_cost, 0, 0)
         if label := self.site.case.fuel_of(unit):
             fuel, columns[f"{name}.fuel"] = self.site.case.fuels[label], intake
-            self._add_rates(intake, fuel.price, fuel.emission_factor, fuel.primary_energy_factor)
+            price = self.now.get(f"price.{label}", fuel.price)
+            self._add_rates(intake, price, fuel.emission_factor, fuel.primary_energy_factor)
         elif unit.input_carrier:
             self._flow(name, unit.input_carrier, -intake * self.now.get(f"input_factor.{name}", 1))
         if unit.auxiliary_electricity:
@@ -251,7 +254,7 @@ class Balance:
         if network := case.imports.get(carrier):
             self._flow("grid", carrier, kw := np.clip(self.need[carrier], 0, network.max_import_kw))
             factors = network.emission_factor, network.primary_energy_factor
-            self._add_rates(kw, network.import_price, *factors)
+            self._add_rates(kw, self.now.get(f"price.{carrier}", network.import_price), *factors)
         for cascade in (own for own in case.cascades if own.target == carrier):
             self._flow(cascade.name, carrier, kw := np.maximum(self.need[carrier], 0))
             self._flow(cascade.name, cascade.source, -kw)

@@ -5,8 +5,10 @@ from collections.abc import Callable
 import numpy as np
 
 from ...cases import Case, Horizon
+from ...cases.money.levelised import levelised, present_cost
+from ...cases.money.worth import recovery_factor
 from ...cases.schema import SolarUnit
-from ...models.design.sizing import present_purchases, price_and_upkeep, recovery_factor
+from ...models.design.sizing import price_and_upkeep
 from .rules import soc_rule
 from .simulation import simulate
 from .site import Site, Values
@@ -18,6 +20,7 @@ _PENALTY = 1e9  # for each kW out of balance, or m² or kW by which sizes break 
 
 def sunflower_sizes(case: Case, horizon: Horizon, dice: np.random.Generator) -> dict[str, float]:
     """The cheapest plant that it finds which the rule keeps in balance."""
+    case, horizon = levelised(case, horizon)
 
     def annual_cost(positions: np.ndarray) -> np.ndarray:
         sizes = _sizes_at(case, positions)
@@ -85,7 +88,7 @@ def _capital(case: Case, sizes: Values) -> np.ndarray:
     today, upkeep = np.zeros(()), np.zeros(())
     for name, unit in case.units.items():
         price, yearly = price_and_upkeep(unit, sizes[name])
-        today = today + present_purchases(unit, case.finance) * price
+        today = today + present_cost(case, name, price, sizes[name])
         upkeep = upkeep + yearly
     return today * recovery_factor(case.finance.interest_rate, case.finance.years) + upkeep
 

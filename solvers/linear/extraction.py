@@ -47,6 +47,9 @@ def settle_charges(problem: Problem, x: np.ndarray) -> None:
             on = x[problem.over_steps(block.on)]
             before, after = on[np.transpose(time.moves)]
             x[problem.over_steps(block.starts)] = np.maximum(after - before, 0)
+    for columns in map(problem.columns, problem.plant.ledger.least):
+        x[columns] = 0
+        x[columns] = problem.least_allowed(columns, x)
     if len(problem.daily):
         x[problem.daily] = 0
         x[problem.daily] = problem.least_allowed(problem.daily, x)

@@ -95,6 +95,7 @@ def left_out(result: Result) -> dict[str, str]:
         "an outage": case.outage,
         "redundancy": case.redundancy,
         "a capital_budget": case.finance.capital_budget is not None,
+        "a bonus with a cap": any(bonus.is_capped for bonus in case.bonuses.values()),
         "max_count": any(unit.number for unit in case.units.values()),
     }
     if "sunflower" in methods and (what := next(filter(limits.get, limits), None)):

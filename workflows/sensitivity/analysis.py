@@ -10,10 +10,10 @@ from typing import Any
 
 from ...cases import Case, InputError, build_horizon
 from ...cases.loading import split_key
+from ...cases.money.worth import Weights
 from ...cases.schema import Generator
 from ...cases.schema.units.lineup import alone
 from ...postprocess.audit import audit
-from ...postprocess.money.accounts import annual_accounts, new_price
 from ...postprocess.money.baseline import baseline
 from ...postprocess.results.csv_json import write_csv, write_json
 from ...postprocess.results.extras import sensitivity_table
@@ -38,7 +38,6 @@ class Answer:
     plant: Solution | None = None
     gap: float = math.inf
     baseline_cost: float | None = None
-    capital: dict[str, float] | None = None
 
     @property
     def saving(self) -> float | None:
@@ -117,11 +116,7 @@ class Sensitivity:
             return Answer(point.status)
         if audit(case, horizon, plant, *goal.limits):
             return Answer("failed")
-        costs = annual_accounts(case, horizon, plant.sizes, plant.dispatch).unit_costs
-        capital = {name: parts["capital"] for name, parts in costs.items()}
-        return Answer(
-            point.status, plant, point.gap, usual.accounts.cost if usual else None, capital
-        )
+        return Answer(point.status, plant, point.gap, usual.accounts.cost if usual else None)
 
     def _vary(self, variation: Variation, stated: Answer) -> dict[str, Any]:
         values = {"low": variation.low, "high": variation.high}
@@ -177,16 +172,19 @@ class Sensitivity:
                 "price": None,
                 "verdict": "needed" if without.status == "infeasible" else "failed",
             }
-        price, found = variation.stated, None
+        price, found, weights = variation.stated, None, Weights.of(self.case)
+        yearly = weights.capital(members[0], unit) * weights.recovery
+        yearly += weights.running() * unit.maintenance_share
         for _ in range(_MOST_STEPS):
-            answer = self._solve(variation.apply(self.case, price), goal=Goal(), finer=0.1)
-            if answer.plant is None or answer.capital is None:
+            try:
+                answer = self._solve(variation.apply(self.case, price), goal=Goal(), finer=0.1)
+            except InputError:  # its rebate would be more than its price
+                answer = Answer("failed")
+            if answer.plant is None:
                 return record | {"price": None, "verdict": "failed"}
             size, saving = answer.plant.sizes[members[0]], without.plant.cost - answer.plant.cost
             saving /= max(sum(answer.plant.sizes[own] > 0 for own in members), 1)
             if size > 0 and saving > 1e-6 * abs(without.plant.cost):
-                whole = new_price(unit.model_copy(update={"capital_cost": price}), size)
-                yearly = answer.capital[members[0]] / whole + unit.maintenance_share
                 found = price = price + saving / (yearly * size**unit.capital_exponent)
             elif found is None and price > 1e-3 * variation.stated:
                 price = 1e-3 * variation.stated

@@ -4,6 +4,7 @@ const PARTS = {
   import: "Import",
   export: "Export", demand_charges: "Demand charges", standing_charges: "Standing charges",
   carbon: "Carbon price", bought_in: "Other energy bought in",
+  bonus: "Bonus per kWh", price_changes: "Changes of price", incentives: "Credits and rebates", loan: "Loan", tax: "Tax",
 };
 const numbers = data.points.map((_, number) => number);
 let chosen = data.recommended;
