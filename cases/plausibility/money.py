@@ -134,6 +134,9 @@ def _figures(case: Case, series: dict[str, np.ndarray]) -> Iterator[_Figure]:
         key = dotted(("carriers", name, "import_price"))
         yield _Figure(key, _mean_price(case, series, name), "a kWh", 0.002, 1, 0.07)
     for name, unit in case.stated_units.items():
+        if bonus := getattr(unit, "bonus", None):
+            key = dotted(("units", name, "bonus", "price"))
+            yield _Figure(key, bonus.price, "a kWh", 0.001, 0.6, 0.05)
         if size := min(case.largest_size(case.members(name)[0]), peak):
             yield from _unit_figures(dotted(("units", name)), unit, _CAPITAL.get(unit.kind), size)
 

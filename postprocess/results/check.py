@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ...cases import InputError
+from ...cases import Case, InputError
 from ...solvers.solution import NEGLIGIBLE
 from ..audit import audit
 from .csv_json import read_csv
@@ -37,7 +37,16 @@ def check_result(folder: str | Path) -> list[str]:
         return faults
     faults += [f"{folder / SUMMARY}: {fault}" for fault in _claims(result, read_summary(folder))]
     front = folder / "front.csv"
-    return faults + [f"{front}: {fault}" for fault in _differences(read_csv(front), result.table())]
+    table = result.table().drop(columns=_outdated(result.case), errors="ignore")
+    return faults + [f"{front}: {fault}" for fault in _differences(read_csv(front), table)]
+
+
+def _outdated(case: Case) -> list[str]:
+    """Releases without `size_on` discounted a flow within a year as if it fell at its end."""
+    units = (*case.units.values(), *case.baseline.units.values())
+    spans = [case.finance.years, *(n for u in units for n in (u.lifetime_years or 0, u.age_years))]
+    is_old = "size_on" not in case.finance.model_fields_set and any(span % 1 for span in spans)
+    return ["npv", "irr", "payback_years", "discounted_payback_years"] if is_old else []
 
 
 def _claims(result: Result, summary: dict) -> Iterator[str]:

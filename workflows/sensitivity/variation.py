@@ -100,6 +100,8 @@ def _scaled(value: Any, factor: float) -> Any:
     if isinstance(value, list):
         return [_scaled(item, factor) for item in value]
     if isinstance(value, dict) and "file" in value:
+        if "levy" in value:
+            return value | {key: value[key] * factor for key in ("factor", "levy")}
         return value | {"scale": value.get("scale", 1) * factor}
     if isinstance(value, dict) and "slope" in value:  # an efficiency, which is output over these
         return {key: own / factor for key, own in value.items()}
