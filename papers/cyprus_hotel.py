@@ -8,12 +8,13 @@ from life_cycle import life_cycle_cost
 from tables import beside, rules_table, table
 
 from trigen import run_case
-from trigen.cases import Case, build_year, load_case
+from trigen.cases import Case, build_horizon, build_year, load_case
 from trigen.postprocess.money.capital import capital_payments
-from trigen.workflows.audited_year import YearRun
+from trigen.solvers import Solution, solve_front
+from trigen.workflows.audited_year import YearRun, built
 from trigen.workflows.compare.rules import run_under_rule
 
-NAME = "cyprus-hotel"
+NAME, SIZE_ON = "cyprus-hotel", "finance.size_on=cash_flows"
 # Table 4, with the sizes to the digits that Table 6's prices imply.
 STACK_KW, PV_KW, FUEL_KWH, LOAD_KWH = 151.885, 70.066, 1_610_000, 587_100
 # Two stacks and the panels at 2 $/W, inverters at 1 $/W, and the tank.
@@ -56,10 +57,33 @@ def report(folder: Path) -> None:
     table(title, headers, (unit_figures(own, run) for own, run in runs.items()))
     table_4(*(runs[own] for own in CONFIGURATIONS[2:]))
 
-    result = run_case(case, folder / "front", replay=False)
-    rules_table("Plant D under each rule, at today's prices and before tax.", result)
+    whole_life = load_case(NAME, [SIZE_ON])
+    result = run_case(whole_life, folder / "front", replay=False)
+    plants = {
+        "Cheapest over its life": result.solutions[0].sizes,
+        "Cheapest at today's prices": cheapest(case).sizes,
+        "The paper's": case.compare.sizes,
+    }
+    headers = ("Plant", "SOFC, kW", "PV, kWp", "$ a year over its life", "At today's prices")
+    rows = (_sized(label, sizes, whole_life, case) for label, sizes in plants.items())
+    table("Three plants, each at its best dispatch.", headers, rows)
+    rules_table("Plant D under each rule, over its life and after tax.", result)
     print(f"The front's worst gap is {max(point.gap for point in result.points):.3%}.")
     report_plant()
+
+
+def cheapest(case: Case) -> Solution:
+    plant = solve_front(case, build_horizon(case), objective="cost").points[0].solution
+    if plant is None:
+        raise SystemExit(f"{NAME}: no plant was found")
+    return plant
+
+
+def _sized(label: str, sizes: dict[str, float], *cases: Case) -> tuple[str, ...]:
+    # Held to the last digit, an optimised size may no longer be feasible.
+    sizes = sizes | {"sofc": sizes["sofc"] * (1 + 1e-6)}
+    costs = (f"{cheapest(built(case, sizes)).cost:,.0f}" for case in cases)
+    return (label, f"{sizes['sofc']:.0f}", f"{sizes['pv']:.0f}", *costs)
 
 
 def papers_costs(case: Case, printed_faults: bool = False) -> dict[str, float]:

@@ -44,6 +44,9 @@ def idle_key_notes(case: Case) -> Iterator[str]:
         if not case.finance.tax_rate:
             keys = ("macrs_years", "bonus_depreciation")
             yield from _idle(("units", name), unit, keys, "without finance.tax_rate")
+    for name, unit in case.baseline.units.items():
+        keys = ("bonus", "rebate_per_size")
+        yield from _idle(("baseline", name), unit, keys, "as the baseline earns no incentive")
     for name, network in case.carriers.items():
         if network.import_price is None:
             keys = ("emission_factor", "primary_energy_factor", "per", "price_path")

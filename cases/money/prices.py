@@ -11,7 +11,7 @@ from ..days.typed import day_months
 from ..errors import InputError
 from ..horizon import Horizon
 from ..schema import Case, Generator
-from ..schema.meter import SeriesFile
+from ..schema.carriers import BoughtFile
 
 _DAYS_IN_MONTHS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 
@@ -38,13 +38,14 @@ def price_series(
     series: dict[str, np.ndarray] = {}
     notes: list[str] = []
     for name, table in case.bought.items():
-        if isinstance(stated := table.stated_price, SeriesFile):
+        if isinstance(stated := table.stated_price, BoughtFile):
             from ..reading import read_series
 
             assert dates is not None and case.demand is not None
             if table.per != "kWh" and stated.scale is None:
                 stated = stated.model_copy(update={"scale": 1.0})  # `per` overrules the header
             prices, repairs = read_series(stated, dates, steps, case.demand.building_zone)
+            prices = prices * stated.factor + stated.levy
             notes += repairs
             if prices.max() <= 0:
                 raise InputError(f"{stated.file}: has no price above 0 for {name}")

@@ -52,6 +52,15 @@ SUBSTANCES = {
 }
 
 
+class BoughtFile(SeriesFile):
+    """Prices of a fuel or a carrier that change through the year."""
+
+    factor: Number = 1
+    """Multiplies each of the file's prices, as for a tax."""
+    levy: Number = 0
+    """Added after the factor, for each unit that is billed."""
+
+
 def _twelve(prices: tuple[float, ...]) -> tuple[float, ...]:
     if len(prices) != 12:
         raise ValueError(f"has {len(prices)} prices; give twelve, from January to December")
@@ -71,7 +80,7 @@ def _spelt(unit: Any) -> Any:
 BoughtPrice = Annotated[
     Annotated[Number, Tag("<number>")]
     | Annotated[tuple[NonNegative, ...], AfterValidator(_twelve), Tag("<list>")]
-    | Annotated[SeriesFile, Tag("<file>")],
+    | Annotated[BoughtFile, Tag("<file>")],
     Discriminator(_price_form),
 ]
 Billed = Literal[

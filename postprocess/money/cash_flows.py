@@ -1,10 +1,8 @@
 """A plant's own cash flows, year by year. Money received is positive."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 import pandas as pd
@@ -16,11 +14,21 @@ from ...cases.schema.finance import PricePath, by_year
 from .bill import GRID_PARTS
 from .capital import capital_payments
 
-if TYPE_CHECKING:
-    from .accounts import Accounts
+
+class Year(Protocol):
+    """Of `Accounts`, which in turn take the worth of these flows."""
+
+    @property
+    def costs(self) -> Mapping[str, float]: ...
+    @property
+    def emissions(self) -> Mapping[str, float]: ...
+    @property
+    def bought(self) -> Mapping[str, float]: ...
+    @property
+    def bonus_kwh(self) -> Mapping[str, float]: ...
 
 
-def cash_flows(case: Case, sizes: Mapping[str, float], accounts: Accounts) -> pd.DataFrame:
+def cash_flows(case: Case, sizes: Mapping[str, float], accounts: Year) -> pd.DataFrame:
     """Year 0 is the day of building; other flows fall at their year's end, in that year's money.
 
     What falls due within a year is carried to its end with interest, so it keeps its worth.
@@ -37,7 +45,7 @@ def cash_flows(case: Case, sizes: Mapping[str, float], accounts: Accounts) -> pd
     return pd.DataFrame(capital | running | {"loan": loan, "tax": tax}).rename_axis("year") + 0.0
 
 
-def bonus_flows(case: Case, sizes: Mapping[str, float], accounts: Accounts) -> np.ndarray:
+def bonus_flows(case: Case, sizes: Mapping[str, float], accounts: Year) -> np.ndarray:
     """Each year is paid for in full, as far as its own cap and what is left of the total allow."""
     finance = case.finance
     flows = np.zeros(finance.whole_years + 1)
@@ -83,7 +91,7 @@ def _capital(
     return flows, written_off
 
 
-def _running(case: Case, accounts: Accounts, year: np.ndarray) -> dict[str, np.ndarray]:
+def _running(case: Case, accounts: Year, year: np.ndarray) -> dict[str, np.ndarray]:
     """The stated prices are those of the first year, unless a path begins elsewhere than at 1."""
     finance, costs = case.finance, accounts.costs
     spans = np.diff(np.minimum(year, finance.years), prepend=0)

@@ -48,11 +48,13 @@ def test_the_four_configurations_keep_the_papers_order():
     )
 
 
-def test_the_hotel_is_solved_to_its_gap(tmp_path):
+@pytest.mark.parametrize(("keys", "has_pv"), [([], False), ([cyprus_hotel.SIZE_ON], True)])
+def test_the_hotel_is_solved_to_its_gap_and_its_pv_pays_over_its_life(tmp_path, keys, has_pv):
     result = run_case(
-        load_case("cyprus-hotel"), tmp_path, RunOptions(1, "cost"), jobs=1, replay=False
+        load_case("cyprus-hotel", keys), tmp_path, RunOptions(1, "cost"), jobs=1, replay=False
     )
     assert result.points[0].status == "optimal"
+    assert (result.solutions[0].sizes["pv"] > 0) == has_pv
 
 
 def test_an_end_that_runs_out_of_the_cases_time_still_gets_its_tie_break(tmp_path):

@@ -92,6 +92,8 @@ def test_typical_days_keep_the_boilers_bill_at_daily_prices(tmp_path):
     bill = 24 * 100 * cold @ (0.02 + 0.06 * cold)
     assert baseline(case, build_year(case)).accounts.cost == approx(bill)
     assert cheapest_year(case).cost == approx(bill)
+    dearer = parse_variation(case, "fuels.gas.price", 0.5).apply(case, 2)
+    assert baseline(dearer, build_year(dearer)).accounts.cost == approx(2 * bill)
 
 
 def test_a_replay_follows_a_file_and_its_folder_needs_none(tmp_path):

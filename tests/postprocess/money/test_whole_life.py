@@ -1,14 +1,18 @@
 """Sizing on cash flows."""
 
+import json
+
 import numpy as np
+import pandas as pd
 import pytest
 from pytest import approx
 
 from trigen.cases import InputError, build_horizon, case_template, load_case, parse_case
 from trigen.cli.main import main
 from trigen.models import build_plant
-from trigen.postprocess import Result
+from trigen.postprocess import Result, check_result
 from trigen.postprocess.audit import audit
+from trigen.postprocess.results.saving import write_result
 from trigen.solvers import Goal, Settings, solve_front
 from trigen.solvers.linear.completion import core_values
 from trigen.solvers.linear.matrix import Problem
@@ -156,6 +160,17 @@ def test_annual_cost_and_npv_treat_part_of_a_year_alike(years, life):
     result = result_of(case)
     saving = result.baseline.accounts.cost - result.solutions[0].cost
     assert result.front["npv"][0] == approx(saving * (1 - 1.1**-years) / 0.1)
+
+
+def test_a_folder_from_before_that_still_passes_its_check(tmp_path):
+    write_result(result_of(roof({"years": 7.5}, size=5, capital_cost=50)), tmp_path)
+    front = pd.read_csv(tmp_path / "front.csv")
+    front.assign(npv=front["npv"] - 1).to_csv(tmp_path / "front.csv", index=False)
+    assert "npv" in check_result(tmp_path)[0]
+    summary = json.loads((tmp_path / "summary.json").read_text())
+    del summary["case"]["finance"]["size_on"]
+    (tmp_path / "summary.json").write_text(json.dumps(summary))
+    assert check_result(tmp_path) == []
 
 
 def test_init_turns_it_on(tmp_path):
