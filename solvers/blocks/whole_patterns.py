@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...cases.schema import Converter, SizedUnit, Store
-from ..certified.rounding import is_whole
+from ..certified.rounding import SUMMED_UP_FROM, has_store, is_whole
 from ..deadline import Deadline
 from .block import Block, Cut, Optimum
 from .floors import has_fixed_steps, with_level_floors
@@ -107,7 +107,7 @@ class WholePatterns:
     def _best_of(
         self, patterns: list[np.ndarray], root: Optimum, bound: float, allowance: float
     ) -> tuple[np.ndarray, Optimum]:
-        """If none is near the bound, the last best and the root's rounding are tried too."""
+        """If none is near the bound, the last best and the root's roundings are tried too."""
         block, trials = self.block, []
         for pattern in patterns:
             block.fix(pattern)
@@ -115,6 +115,11 @@ class WholePatterns:
         if min((own.value for _, own in trials), default=math.inf) > bound + allowance:
             trials += [] if self._last is None else [_tried(block, self._last)]
             trials.append(rounded(block, root, allowance))
+        for owed in SUMMED_UP_FROM if has_store(block.problem) else ():
+            if min(own.value for _, own in trials) > bound + allowance:
+                states = [spell.summed_up(root.x, owed) for spell in block.spells]
+                ways = block.free[len(block.online) :]
+                trials.append(_tried(block, np.concatenate([*states, ways]).astype(np.int8)))
         self._last, best = min(trials, key=lambda trial: trial[1].value)
         return self._last, best
 

@@ -11,8 +11,9 @@ from ...cases.money.levelised import levelised, money_unit
 from ...cases.money.prices import price_of
 from ...cases.schema import Converter, efficiency_range
 from ..linear.extraction import dispatch_table
+from .balance import Step
 from .limits import most_before_service
-from .site import Site, Step, Values
+from .site import Site, Values
 
 Controller = Callable[[Site, tuple[int, int], Values, Values], Step]
 """From the day and step, the stores' contents and each fuel cell's range of output."""
@@ -113,7 +114,11 @@ def refill_rates(
                 source = _bought_rates(case, horizon, label)
             else:
                 source = refill_rates(case, horizon, str(unit.input_carrier), passed)
-            rates.append(intake * source + [unit.maintenance_cost + _wear(unit), 0, 0])
+            upkeep = max(unit.maintenance_cost, 0)  # a bonus may have run out
+            rates.append(intake * source + [upkeep + _wear(unit), 0, 0])
+            if unit.auxiliary_electricity and "electricity" not in passed:
+                power = refill_rates(case, horizon, "electricity", passed)
+                rates[-1] = rates[-1] + unit.auxiliary_electricity * power
     return np.asarray(np.max(rates, axis=0) * [money, 1, 1])
 
 
