@@ -177,7 +177,8 @@ class Balance:
         self._add_rates(output, unit.maintenance_cost, 0, 0)
         if label := self.site.case.fuel_of(unit):
             fuel, columns[f"{name}.fuel"] = self.site.case.fuels[label], intake
-            self._add_rates(intake, fuel.price, fuel.emission_factor, fuel.primary_energy_factor)
+            price = self.now.get(f"price.{label}", fuel.price)
+            self._add_rates(intake, price, fuel.emission_factor, fuel.primary_energy_factor)
         elif unit.input_carrier:
             self._flow(name, unit.input_carrier, -intake * self.now.get(f"input_factor.{name}", 1))
         if unit.auxiliary_electricity:
@@ -240,7 +241,7 @@ class Balance:
         if network := case.imports.get(carrier):
             self._flow("grid", carrier, kw := np.clip(self.need[carrier], 0, network.max_import_kw))
             factors = network.emission_factor, network.primary_energy_factor
-            self._add_rates(kw, network.import_price, *factors)
+            self._add_rates(kw, self.now.get(f"price.{carrier}", network.import_price), *factors)
         for cascade in (own for own in self.site.cascades if own.target == carrier):
             is_open = cascade.source not in self._settled and self.site.can_make(cascade.source)
             self._flow(cascade.name, carrier, kw := is_open * np.maximum(self.need[carrier], 0))

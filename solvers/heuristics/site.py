@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from ...cases import Case, Horizon
+from ...cases.money.levelised import levelised, money_unit
 from ...cases.schema import (
     Converter,
     Generator,
@@ -20,7 +21,8 @@ Values = dict[str, Any]
 
 class Site:
     def __init__(self, case: Case, horizon: Horizon, sizes: Values) -> None:
-        self.case, self.horizon, self.sizes = case, horizon, sizes
+        self.money_unit, self.sizes = money_unit(case), sizes
+        self.case, self.horizon = levelised(case, horizon)
         self._kinds: dict[tuple[Any, str | None], Values] = {}
         self.cells: dict[str, Generator] = self.of_kind(Generator)
         self.carriers, self.cascades = downstream_first(case), case.cascades
