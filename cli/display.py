@@ -100,7 +100,8 @@ def show_front(result: Result) -> None:
     )
     show_table(headers, rows, left=(len(headers) - 2, len(headers) - 1))
     _show_recommendation(result)
-    print(words.proof(result, result.recommended).replace("CO₂", "CO2"), flush=True)
+    for sentence in (*words.premium(result), words.proof(result, result.recommended)):
+        print(sentence.replace("CO₂", "CO2"), flush=True)
 
 
 def show_replay(result: Result, figures: dict[str, Any]) -> None:
@@ -146,6 +147,8 @@ def _show_recommendation(result: Result) -> None:
     number = result.recommended
     plant, figures = result.solutions[number], result.criteria[number]
     print(f"\nRecommended: point {number}")
+    if result.case.recommend and len(result.points) > 1:
+        print(f"It is {words.reason(result.case)}.".replace("CO₂", "CO2"))
     built = [
         (n, own.figure, own.after_figure) for n, own in result.built[number].items() if own.size
     ]

@@ -23,6 +23,15 @@ _PICKS = {
     "min_primary_energy": "least primary energy", "gra": "GRA",
     "linmap": "LINMAP", "topsis": "TOPSIS", "entropy": "entropy",
 }  # fmt: skip
+_PICK_MEANINGS = {
+    "min_cost": "the lowest annual cost, whatever it emits",
+    "min_emissions": "the lowest CO₂, whatever it costs",
+    "min_primary_energy": "the least primary energy, whatever it costs",
+    "linmap": "the nearest to an ideal plant that is best at everything",
+    "topsis": "the best balance of being near that ideal and far from the worst at everything",
+    "entropy": "the best weighted sum, with most weight on what sets the plants apart most",
+    "gra": "the best mean likeness to the ideal, which favours a plant that excels at one thing",
+}
 
 
 def pick(name: str) -> str:
@@ -37,6 +46,44 @@ def objectives(case: Case) -> str:
 def picks_of(result: Result, number: int) -> str:
     picks = result.picks if len(result.points) > 1 else {}
     return ", ".join(pick(name) for name, picked in picks.items() if picked == number)
+
+
+def pick_lines(result: Result) -> Iterator[str]:
+    for name, number in result.picks.items():
+        label = pick(name)
+        yield f"{label[0].upper()}{label[1:]}, point {number}: {_PICK_MEANINGS[name]}."
+
+
+def reason(case: Case) -> str:
+    """Why the recommended point is that one."""
+    if (rule := case.recommend) is None:
+        return f"the compromise between {objectives(case)}"
+    if isinstance(rule, str):
+        return f"the {pick(rule)} pick, which the case asks for"
+    price = f"{amount(rule.max_cost_per_tonne)} {case.currency}"
+    return f"the best on the front if each further tonne of CO₂ avoided is worth {price}"
+
+
+def premium(result: Result) -> Iterator[str]:
+    """Nothing for a front of one point."""
+    own, money = result.premium, result.case.currency
+    if len(result.points) == 1:
+        return
+    if result.recommended == own.cheapest:
+        yield "It is the cheapest plant on the front, so nothing extra is paid to avoid CO₂."
+        return
+    more = (
+        f"Beyond the cheapest plant, point {own.cheapest}, it costs {amount(own.extra_cost)} "
+        f"{money} a year and avoids"
+    )
+    if own.cost_per_tonne is None:
+        yield f"{more} no CO₂."
+        return
+    is_priced = bool(result.case.finance.carbon_price_per_tonne)
+    yield (
+        f"{more} {amount(own.avoided_tonnes)} t of CO₂: {amount(own.cost_per_tonne)} {money} for "
+        f"each tonne{', on top of the carbon price in its cost' * is_priced}."
+    )
 
 
 def kind(case: Case, name: str) -> str:
@@ -59,6 +106,8 @@ def assumptions(result: Result) -> list[str]:
 
 
 def recommendation(result: Result, extras: Extras) -> Iterator[str]:
+    if len(result.points) > 1:
+        yield f"It is {reason(result.case)}."
     replay = extras.replay_of(result.recommended)
     yield from year_words.estimate(result, replay)
     yield from (f"Warning: {doubt}." for doubt in year_words.doubts(result, replay))
@@ -72,6 +121,7 @@ def merits(result: Result) -> Iterator[str]:
         yield _payback(result)
     else:
         yield "The case has no conventional plant to compare with, so no saving is given."
+    yield from premium(result)
     yield proof(result, result.recommended)
 
 

@@ -13,6 +13,7 @@ from ...cases.messages import warnings_in
 from ...cases.schema.base import OBJECTIVES
 from ...solvers.solution import Point, Settings, Solution
 from ..decision.choice import Choice, FrontFit, choose, fit_front
+from ..decision.premium import DEAR_TONNE_MWH, Premium, best_at_price, premium
 from ..figures import amount, percent
 from ..money.accounts import Accounts, annual_accounts
 from ..money.baseline import BaselinePlant, baseline
@@ -93,7 +94,7 @@ class Result:
 
     @cached_property
     def fit(self) -> FrontFit | None:
-        return fit_front([s.cost for s in self.solutions], [s.emissions_kg for s in self.solutions])
+        return fit_front(*self._totals)
 
     @property
     def picks(self) -> dict[str, int]:
@@ -105,13 +106,42 @@ class Result:
 
     @property
     def recommended(self) -> int:
-        return self.choice.recommended
+        """The row that the case's `recommend` chooses; by default the TOPSIS compromise."""
+        if (rule := self.case.recommend) is None:
+            return self.choice.recommended
+        if isinstance(rule, str):
+            return self.picks[rule]
+        return best_at_price(*self._totals, rule.max_cost_per_tonne)
+
+    @property
+    def premium(self) -> Premium:
+        """What the recommended plant costs and avoids in a year, beyond the cheapest."""
+        costs, emissions_kg = self._totals
+        # Sales may bring the cheapest plant's cost to nothing, which the baseline's never is.
+        usual = max(min(costs), self.baseline.accounts.cost if self.baseline else 0)
+        kwh = sum(self.horizon.annual(self.horizon.demand(c)) for c in self.horizon.carriers)
+        return premium(costs, emissions_kg, self.recommended, 1000 * usual / kwh if kwh else 0)
+
+    @property
+    def _totals(self) -> tuple[list[float], list[float]]:
+        return [s.cost for s in self.solutions], [s.emissions_kg for s in self.solutions]
 
     @property
     def warnings(self) -> list[str]:
         """Reasons to doubt the inputs or the plants, each with its key and likely cure."""
         outages = survival_warnings(self.survival)
-        return [*outages, *warnings_in(self.horizon.notes), *self._too_good()]
+        return [*outages, *warnings_in(self.horizon.notes), *self._too_good(), *self._too_dear()]
+
+    def _too_dear(self) -> Iterator[str]:
+        """A price that the user has set is not doubted."""
+        if isinstance(self.case.recommend, str | None) and (own := self.premium).is_dear:
+            yield (
+                f"the recommended plant pays {amount(own.cost_per_tonne or 0)} "
+                f"{self.case.currency} for each tonne of CO2 that it avoids beyond the cheapest, "
+                f"far above any carbon price (over {amount(own.dear_above or 0)}, the cost of "
+                f"{DEAR_TONNE_MWH} MWh here); set recommend = {{ max_cost_per_tonne = PRICE }} "
+                'or "min_cost"'
+            )
 
     def _too_good(self) -> Iterator[str]:
         for cheapest in self.investments[:1]:
