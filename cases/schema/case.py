@@ -20,6 +20,7 @@ from .days import Day, Time
 from .demand import Demand
 from .finance import Finance
 from .grid import Grid
+from .recommend import Recommend
 from .units import Unit
 from .units.compression import ElectricChiller, HeatPump
 from .units.converters import Boiler, Converter, ElectricBoiler, FuelBurner
@@ -116,6 +117,8 @@ class Case(Table):
     """Where the figures come from, for the report. `{key}` is filled in, as in `notes`."""
     objectives: tuple[Objective, ...] = ("cost", "emissions")
     """The two or three objectives that the front trades against each other."""
+    recommend: Recommend | None = None
+    """A pick's name, or `{ max_cost_per_tonne = 100 }`. By default, the TOPSIS compromise."""
     one_of: tuple[tuple[str, ...], ...] = ()
     """Groups of units of which exactly one is built. Each needs `min_size` and `max_size`."""
     redundancy: tuple[str, ...] = ()
@@ -142,6 +145,13 @@ class Case(Table):
         if len(set(objectives)) < 2:
             raise ValueError("name two or three different objectives; for one end, use --objective")
         return tuple(name for name in OBJECTIVES if name in objectives)
+
+    @field_validator("recommend")
+    @classmethod
+    def _is_picked(cls, rule: Any, info: ValidationInfo) -> Any:
+        if rule == "min_primary_energy" and rule[4:] not in info.data.get("objectives", ()):
+            raise ValueError('needs "primary_energy" among the objectives')
+        return rule
 
     @field_validator("units")
     @classmethod

@@ -57,6 +57,8 @@ def _claims(result: Result, summary: dict) -> Iterator[str]:
     for name, number in result.picks.items():
         if isinstance(saved, dict) and saved.get(name, number) != number:
             yield f"picks.{name}: is {saved[name]}, but the front gives {number}"
+    if (named := summary.get("recommended", result.recommended)) != result.recommended:
+        yield f"recommended: is {named}, but the front and the case give {result.recommended}"
 
 
 def _differences(saved: pd.DataFrame, expected: pd.DataFrame) -> Iterator[str]:

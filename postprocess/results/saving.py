@@ -112,6 +112,7 @@ def _summary(result: Result) -> dict[str, Any]:
         "generator": GENERATOR,
         "picks": result.picks,
         "recommended": result.recommended,
+        "premium": asdict(result.premium),
         "baseline": _baseline(result),
         "fit": asdict(result.fit) if result.fit else None,
         "choice": {

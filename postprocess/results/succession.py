@@ -19,7 +19,7 @@ from .saving import read_result
 REPORT, WORKBOOK = "report.html", "report.xlsx"
 _POINT_FILE = re.compile(r"points/\d+/(?:dispatch|cash_flows|outage)\.csv")
 # Keys that change no figure, or whose effect is all in the days.
-_WORDS = {"name", "notes", "assumptions", "time_limit", "demand", "weather"}
+_WORDS = {"name", "notes", "assumptions", "time_limit", "demand", "weather", "recommend"}
 _METHODS = "|".join(("baseline", "optimum", *get_args(Method)))
 _RULES = "|".join(("baseline", "optimal_dispatch", "optimal_plant", *get_args(Rule)))
 
@@ -38,7 +38,8 @@ def succeed(folder: Path, new: Result, draft: Draft, keep_old: bool = False) -> 
     successors = _successors(old, new) if old else {}
     most = max(len(new.points), len(old.points) if old else 0)
     is_same = successors == {number: number for number in range(most)}
-    outdated = {WORKBOOK} if not is_same and (folder / WORKBOOK).exists() else set()
+    says_the_same = is_same and old and old.case.recommend == new.case.recommend
+    outdated = {WORKBOOK} if not says_the_same and (folder / WORKBOOK).exists() else set()
     stale: set[str] = set()
     for record, tables in _additions(folder):
         files = {record, *tables}

@@ -29,7 +29,7 @@ def fingerprint(
     """
     if horizon.outage_days.any():
         horizon = horizon.select(np.flatnonzero(~horizon.outage_days).tolist())
-    left_out = {"demand", "weather", "name", "compare", "time_limit"}
+    left_out = {"demand", "weather", "name", "compare", "time_limit", "recommend"}
     stated = case.model_dump(mode="json", exclude=left_out)
     digest = hashlib.sha256(
         json.dumps([version("trigen"), stated, settings.gap, settings.solver]).encode()

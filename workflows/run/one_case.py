@@ -85,6 +85,8 @@ def still_answers(result: Result, case: Case, options: RunOptions) -> bool:
     """Whether solving the case with these options would only give the result again."""
     if result.failures or options != RunOptions.of(result):
         return False
+    if case.recommend != result.case.recommend:
+        return False  # its points are used again, but the folder must name the new choice
     if case.outage and not result.survival:
         return False  # it was not checked from every start
     year = build_year(case)
