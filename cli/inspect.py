@@ -1,6 +1,7 @@
 """Show what is read from a case's files, and the days that will be optimised."""
 
 import argparse
+from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -10,6 +11,7 @@ from .exits import DONE
 if TYPE_CHECKING:
     from ..cases import Case, Horizon
     from ..cases.reading import Reading
+    from ..cases.reading.bills import Bills
 
 _DAYS_SHOWN = 40
 
@@ -21,6 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     from ..cases import build_horizon, build_year, load_case
+    from ..cases.demand.billed import read_all_bills
     from ..cases.demand.metered import read_demand
     from ..cases.messages import is_warning
     from ..cases.reading import series_reading
@@ -37,12 +40,14 @@ def run(options: argparse.Namespace) -> int:
     readings: dict[str, Reading] = {}
     if measured:
         readings |= {f"demand.{name}": reading for name, reading in measured.readings.items()}
-    dates = measured.dates if measured else COMMON_YEAR
+    dates = list(map(date.fromisoformat, year.labels)) if year else COMMON_YEAR
     zone = case.demand.building_zone if case.demand else None
     readings |= {name: series_reading(f, dates, zone) for name, f in series_files(case).items()}
     print(f"Case: {case.name}")
     _show_sources(case)
     repairs = _show_files(readings)
+    for carrier, bills in (read_all_bills(case.demand) if case.demand else {}).items():
+        _show_bills(carrier, bills)
     _show_demand(year, horizon)
     _show_days(horizon)
     notes = dict.fromkeys(horizon.notes)
@@ -58,6 +63,7 @@ def _show_sources(case: "Case") -> None:
         print("Demand: typed in [[days]]")
     if case.demand and case.demand.building:
         rest = ", where there is no meter" * case.demand.has_files
+        rest += ", shaped to the bills" * bool(case.demand.billed)
         print(f"Demand: the built-in {case.demand.building}{rest}")
     if case.weather:
         print(f"Weather: {case.weather.file or f'the built-in {case.weather.climate}'}")
@@ -80,6 +86,19 @@ def _show_files(readings: "dict[str, Reading]") -> set[str]:
         repairs = [note.replace(f"{path}: ", "", 1) for note in notes]
         print("  Repairs:" if repairs else "  No repairs.", *repairs, sep="\n    ")
     return {note for reading in readings.values() for note in reading.notes}
+
+
+def _show_bills(carrier: str, bills: "Bills") -> None:
+    from .display import amount, show_table
+
+    print(f"\n{bills.source.path} ({bills.form})\n  demand.{carrier}.bills: {bills.meaning}")
+    rows = [
+        (str(period), str(period.days), amount(kwh), amount(mean), amount(peak) if peak > 0 else "")
+        for period, kwh, mean, peak in zip(
+            bills.periods, bills.kwh, bills.mean_kw, bills.peak_kw, strict=True
+        )
+    ]
+    show_table(("Bill", "Days", "kWh", "Mean kW", "Peak kW"), rows, left=(0,))
 
 
 def _figures(name: str, reading: "Reading") -> str:

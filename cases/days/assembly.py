@@ -2,27 +2,29 @@
 
 import math
 from dataclasses import replace
-from datetime import timedelta
 from pathlib import Path
 
 import numpy as np
 
 from ..demand.appliances import plugged_series
-from ..demand.buildings import building_demand
+from ..demand.bill_calendar import billed_dates
+from ..demand.billed import read_all_bills
 from ..demand.declared import with_declared
 from ..demand.metered import DemandFile, read_demand
+from ..demand.sources import year_loads
 from ..errors import InputError
 from ..horizon import Horizon
 from ..loading.idle_keys import idle_key_notes
 from ..loading.notes import case_notes
 from ..plausibility import plausibility_warnings
+from ..reading.bills import Bills
 from ..reading.times.zones import standard_offset
-from ..schema import CARRIERS, Case, Demand
+from ..schema import Case
 from ..tariffs.rates import grids, typed_tariff_series, year_tariff_series
 from ..weather.climate import climate_year
 from ..weather.formats import read_weather
 from ..weather.hourly import COMMON_YEAR, WeatherYear
-from ..weather.series import in_steps, typed_weather_series, year_weather_series
+from ..weather.series import typed_weather_series, year_weather_series
 from ..weather.sources import source_series, typed_yields
 from .linking import typed_with_links, with_links
 from .outage import FINEST_MINUTES, with_outages
@@ -64,29 +66,19 @@ def build_year(case: Case, measured: DemandFile | None = None) -> Horizon | None
     """
     if case.demand is None:
         return None
-    measured, weather = _read_inputs(case, measured)
+    measured, bills, weather = _read_inputs(case, measured)
     dates, steps = (measured.dates, measured.steps) if measured else (COMMON_YEAR, 24)
+    if bills and not measured:
+        dates = billed_dates(case.demand, next(iter(bills.values())))
     series, tariff_notes = year_tariff_series(case, dates, steps)
     series |= year_weather_series(case, weather, dates, steps)
     series |= plugged_series(case, len(dates), steps)
     notes = [note for source in (measured, weather) if source for note in source.notes]
     yields, yield_notes = source_series(case, len(dates), steps, dates)
-    loads = dict(measured.loads if measured else {"electricity": np.zeros((len(dates), steps))})
-    if case.demand.building:
-        assert weather is not None
-        # Totals are for a whole year, even where the meters cover only a part.
-        whole = [dates[0] + timedelta(day) for day in range(max(len(dates), 365))]
-        air = weather.temperature[weather.rows(whole)]
-        hourly = building_demand(case.demand, whole, air, case.name)
-        for carrier in _unmetered(case.demand, measured):
-            loads[carrier] = in_steps(hourly[carrier][: len(dates)], steps)
-            if measured and hourly[carrier].any():
-                notes.append(
-                    f"{carrier} has no meter, and is the built-in {case.demand.building}'s"
-                )
+    loads, load_notes = year_loads(case, dates, measured, bills, weather)
     loads, part_notes = with_declared(case, loads)
     series |= yields | {f"demand.{carrier}": kw for carrier, kw in loads.items()}
-    notes += [*yield_notes, *part_notes]
+    notes += [*load_notes, *yield_notes, *part_notes]
     year = Horizon(
         series=series,
         weights=np.ones(len(dates)),
@@ -98,19 +90,18 @@ def build_year(case: Case, measured: DemandFile | None = None) -> Horizon | None
     return replace(year, series=series | available, notes=(*year.notes, *notes))
 
 
-def _unmetered(demand: Demand, measured: DemandFile | None) -> list[str]:
-    metered = {*demand.meters, *(measured.readings if measured else ())}
-    return [carrier for carrier in CARRIERS if carrier not in metered]
-
-
 def _read_inputs(
     case: Case, measured: DemandFile | None
-) -> tuple[DemandFile | None, WeatherYear | None]:
-    weather = None
+) -> tuple[DemandFile | None, dict[str, Bills], WeatherYear | None]:
+    bills, weather = {}, None
     problems: list[str] = []
     try:
         if case.demand and case.demand.has_files:
             measured = measured or read_demand(case.demand, case.carrier_names)
+    except InputError as error:
+        problems += error.problems
+    try:
+        bills = read_all_bills(case.demand) if case.demand else {}
     except InputError as error:
         problems += error.problems
     try:
@@ -122,7 +113,7 @@ def _read_inputs(
         problems += error.problems
     if problems:
         raise InputError(*problems)
-    return measured, weather
+    return measured, bills, weather
 
 
 def _utc_offset(case: Case) -> float | None:

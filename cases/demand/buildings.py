@@ -58,6 +58,14 @@ def building_demand(
     return loads
 
 
+def building_shapes(
+    demand: Demand, dates: Sequence[date], temperature: np.ndarray
+) -> dict[str, np.ndarray]:
+    """Of any size, and with some of each carrier even where the climate hardly calls for it."""
+    alike = Demand(building=demand.building, annual_mwh=dict.fromkeys(CARRIERS, 1.0))
+    return building_demand(alike, dates, temperature, "")
+
+
 def _with_a_season(carrier: Carrier, warmth: np.ndarray) -> np.ndarray:
     """Shifted so that a tenth of the days call for a carrier that the climate hardly does."""
     if carrier == "cooling":

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..messages import quoted, warning
+from ..reading.bills import holds_bills
 from ..reading.layout import Records, read_records
 from ..reading.meaning.carriers import carrier_columns, declared_columns, with_other_registers
 from ..reading.meaning.headers import carriers_named
@@ -26,7 +27,7 @@ def _meters(
     declared = [name for name in carriers if name not in CARRIERS]
     for carrier in dict.fromkeys((*CARRIERS, *declared, *demand.meters)):
         own = demand.meters.get(carrier, Meter())
-        if carrier in demand.declared.keys() - demand.meters.keys():
+        if carrier in {*demand.declared, *demand.billed} - demand.meters.keys():
             continue
         if not (file := own.file or demand.file) or own.scale == 0:
             continue
@@ -77,6 +78,18 @@ def demand_columns(
     if not columns:
         raise InputError("demand: every carrier is left out")
     return columns
+
+
+def refuse_bills(demand: Demand, carriers: Sequence[str]) -> None:
+    """For a file that could not be read as a meter's, because it is a table of bills."""
+    meters = {source.path: (c, source) for c, _, source, _ in [*_meters(demand, carriers)][::-1]}
+    for carrier, source in meters.values():
+        if holds_bills(source):
+            raise source.error(
+                "has a row for each month or billing period, not a meter's readings; give it as "
+                f"demand.{carrier}.bills in place of file, beside a demand.building such as "
+                '"hotel" to shape its hours'
+            ) from None
 
 
 def _stated(records: Records, meter: Meter) -> list[int]:

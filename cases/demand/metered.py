@@ -8,13 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..errors import InputError
 from ..reading import Reading
 from ..reading.meters import read_kilowatts
 from ..reading.source import count
 from ..reading.times.days import MAX_MISSING_DAYS, Days, at_steps, match_days, take_days
 from ..reading.times.stamps import DAY
 from ..schema import CARRIERS, Demand
-from .columns import demand_columns
+from .columns import demand_columns, refuse_bills
 
 _SHORTEST_STEP = 5
 
@@ -35,8 +36,12 @@ def read_demand(demand: Demand | Path, carriers: Sequence[str] = CARRIERS) -> De
     if isinstance(demand, Path):
         demand = Demand(file=str(demand))
     notes: list[str] = []
-    columns = demand_columns(demand, notes, carriers)
-    read = {column.carrier: read_kilowatts(column) for column in columns}
+    try:
+        columns = demand_columns(demand, notes, carriers)
+        read = {column.carrier: read_kilowatts(column) for column in columns}
+    except InputError:
+        refuse_bills(demand, carriers)
+        raise
     dated = [read[column.carrier][0] for column in columns if column.records.stamps]
     dates = _dates(demand, dated or [days for days, _ in read.values()], notes)
     if not dated and not any(column.meter.year for column in columns):
@@ -61,7 +66,7 @@ def read_demand(demand: Demand | Path, carriers: Sequence[str] = CARRIERS) -> De
     return DemandFile(dates, loads, tuple(dict.fromkeys(notes)), readings)
 
 
-def _year_on(day: date, years: int = 1) -> date:
+def year_on(day: date, years: int = 1) -> date:
     return date(day.year + years, day.month, 1) + timedelta(day.day - 1)
 
 
@@ -77,13 +82,13 @@ def _dates(demand: Demand, spans: list[Days], notes: list[str]) -> list[date]:
         start = demand.start
         if not first - timedelta(MAX_MISSING_DAYS) <= start <= last:
             raise spans[0].source.error(f"covers {first} to {last}, but demand.start is {start}")
-    elif _year_on(first) <= end:
+    elif year_on(first) <= end:
         # Whole months, where they fit, give each monthly charge one month.
-        months = _year_on(end.replace(day=1), -1)
+        months = year_on(end.replace(day=1), -1)
         start = months if months >= first else first
     else:
-        start = first.replace(day=1) if _year_on(first.replace(day=1)) >= end else first
-    stop = _year_on(start)
+        start = first.replace(day=1) if year_on(first.replace(day=1)) >= end else first
+    stop = year_on(start)
     if keep_part:
         start, stop = max(start, first), min(stop, end)
     if not demand.start and (start > first or stop < end):

@@ -10,6 +10,7 @@ from .energy_units import unit_named
 from .meter import FileName, ReadingOptions, Texts
 
 Building = Literal["hotel", "hospital", "office", "apartment", "small-hotel", "house"]
+BILL_KEYS = ("bills", "peak_column", "efficiency", "includes", "shape")
 
 
 def _unit(name: str) -> str:
@@ -33,7 +34,7 @@ class MeterOptions(ReadingOptions):
 
 
 class Meter(MeterOptions):
-    """One carrier's column, in the demand file or in a file of its own."""
+    """One carrier's column, in the demand file or in a file of its own; or its bills."""
 
     file: FileName | None = None
     """By default the demand file."""
@@ -41,6 +42,26 @@ class Meter(MeterOptions):
     """The header of the values, or a list of them to add up; needed if none names the carrier."""
     scale: NonNegative = 1
     """Multiplies the values, as 0.85 turns a boiler's gas into heat. 0 leaves the carrier out."""
+    bills: FileName | None = None
+    """In place of `file`: a table with the dates, the energy and perhaps the peak of each bill."""
+    peak_column: str | None = None
+    """With `bills`: the header of the peaks, or `""` for none; needed if several may be."""
+    efficiency: Positive | None = None
+    """With `bills` for a fuel: the kWh of this carrier that each kWh billed gave."""
+    includes: dict[Literal["heat", "cooling"], Positive] | None = None
+    """With `bills`: what else they paid for, and its kWh for each kWh billed, such as
+    `{ cooling = 4 }` for chillers of that COP. It is taken out, and becomes that demand."""
+    shape: Literal["electricity", "heat", "cooling", "flat"] | None = None
+    """With `bills`: which of the building's demands gives the hours. By default the carrier's own;
+    for a declared one that of `part_of`, the one that its name suggests, or else `"flat"`."""
+
+    @model_validator(mode="after")
+    def _check_bills(self) -> Self:
+        if self.bills and self.file:
+            raise ValueError("give file or bills, not both")
+        if not self.bills and (keys := [k for k in BILL_KEYS if getattr(self, k) is not None]):
+            raise ValueError(f"{keys[0]} goes with bills")
+        return self
 
 
 class DeclaredDemand(Meter):
@@ -55,21 +76,24 @@ class DeclaredDemand(Meter):
 
     @property
     def is_metered(self) -> bool:
-        return self.kw is None and self.share is None
+        return self.kw is None and self.share is None and self.bills is None
 
     @model_validator(mode="after")
     def _check_source(self) -> Self:
-        sources = (self.kw, self.share, self.file or self.column)
+        sources = (self.kw, self.share, self.file or self.bills or self.column)
         if sum(own is not None for own in sources) > 1:
-            raise ValueError("give only one of kw, share and a file")
+            raise ValueError(
+                "give only one of kw, share and a file" + " of bills" * bool(self.bills)
+            )
         if self.share is not None and not self.part_of:
             raise ValueError("share needs part_of, the carrier that it is a share of")
         return self
 
 
 class Demand(ByCarrier, MeterOptions):
-    """Give `file`, a file for each carrier, or `building`. A declared carrier has a
-    [table of its own](#declared-demand) under its name, which goes with any of those."""
+    """Give `file`, a file for each carrier, or `building`, which bills may shape. A declared
+    carrier has a [table of its own](#declared-demand) under its name, which goes with any of
+    those."""
 
     __pydantic_extra__: dict[str, DeclaredDemand] = Field(init=False)
     model_config = ByCarrier.model_config
@@ -97,11 +121,41 @@ class Demand(ByCarrier, MeterOptions):
     def meters(self) -> dict[str, Meter]:
         """The carriers that have a table, and are read from a file."""
         usual = {carrier: meter for carrier in CARRIERS if (meter := getattr(self, carrier))}
+        usual = {carrier: meter for carrier, meter in usual.items() if not meter.bills}
         return usual | {name: own for name, own in self.declared.items() if own.is_metered}
 
     @property
+    def billed(self) -> dict[str, Meter]:
+        tables = {name: self.of_carrier(name) for name in (*CARRIERS, *self.declared)}
+        return {name: own for name, own in tables.items() if own and own.bills}
+
+    @property
+    def from_bills(self) -> set[str]:
+        """The carriers that have bills, or that another's include."""
+        return {n for name, own in self.billed.items() for n in (name, *(own.includes or ()))}
+
+    @model_validator(mode="after")
+    def _check_bills(self) -> Self:
+        taken = [name for own in self.billed.values() for name in own.includes or ()]
+        for name, own in self.billed.items():
+            shape = own.shape or (name if name in CARRIERS else "flat")
+            if not self.building and (shape != "flat" or own.includes):
+                raise ValueError(f'{name}.bills needs a building, such as "hotel", for its hours')
+            for part in own.includes or ():
+                other = self.of_carrier(part)
+                if part == name:
+                    raise ValueError(f"{name}.includes: must name another carrier")
+                if other and (other.efficiency or other.includes or taken.count(part) > 1):
+                    raise ValueError(
+                        f"{name}.includes: {part} is also made from what another table bills, so "
+                        "its part in these bills is not known"
+                    )
+        return self
+
+    @property
     def building_zone(self) -> str | None:
-        return next(filter(None, (table.timezone for table in (self, *self.meters.values()))), None)
+        tables = (self, *self.meters.values(), *self.billed.values())
+        return next(filter(None, (table.timezone for table in tables)), None)
 
     @property
     def has_files(self) -> bool:

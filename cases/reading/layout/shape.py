@@ -26,7 +26,7 @@ def read_records(source: Source) -> Records:
     below = start - (not wide and _is_date_of_block(top, start - 1))
     if wide and start < len(top) and not any(map(is_number, top[start])):  # a row of units
         start = below = start + (not has_stamp(top[start]))
-    header, above = _header(top[:below]) if below else ([""] * len(top[start]), 0)
+    header, above = header_of(top[:below]) if below else ([""] * len(top[start]), 0)
     body = read_body(source, sheet, start, header, top[:above] + top[below:start])
     notes = [*sheet.notes, *body.notes]
     if sheet.doubt:
@@ -85,7 +85,7 @@ def _first_data_row(source: Source, top: list[list[str]]) -> int:
     return start
 
 
-def _header(rows: list[list[str]]) -> tuple[list[str], int]:
+def header_of(rows: list[list[str]]) -> tuple[list[str], int]:
     """The names, joined with a row of units under them, and the number of title rows."""
     last = [" ".join(cell.split()) for cell in rows[-1]]
     units = [n for n, cell in enumerate(last) if unit_named(cell.strip("()[]（）"))]

@@ -22,12 +22,7 @@ Groups = dict[str, np.ndarray]
 
 def row_groups(records: Records, index: int, carrier: str | None, notes: list[str]) -> Groups:
     """Without a carrier the values are rates, which are neither guessed at nor added."""
-    rows, stated = np.ones(len(records.lines), dtype=bool), []
-    for header, wanted in (records.source.options.rows or {}).items():
-        stated.append(records.find(header))
-        rows &= _matching(records, stated[-1], [wanted] if isinstance(wanted, str) else wanted)
-    if not rows.any():
-        raise records.source.error("has no row that matches all of the key rows")
+    rows, stated = stated_rows(records)
     filled = records.filled(index)
     labels = [n for n in records.labels if n != index and n not in stated]
     for place in labels if carrier else ():
@@ -48,6 +43,17 @@ def row_groups(records: Records, index: int, carrier: str | None, notes: list[st
         notes.append(records.source.about(f"the rows of {_listed(values, ' and ')} are added"))
         parting = [*parting, best]
     return _grouped(records, rows, parting)
+
+
+def stated_rows(records: Records) -> tuple[np.ndarray, list[int]]:
+    """Those that the key `rows` picks, and the columns that it names."""
+    rows, stated = np.ones(len(records.lines), dtype=bool), []
+    for header, wanted in (records.source.options.rows or {}).items():
+        stated.append(records.find(header))
+        rows &= _matching(records, stated[-1], [wanted] if isinstance(wanted, str) else wanted)
+    if not rows.any():
+        raise records.source.error("has no row that matches all of the key rows")
+    return rows, stated
 
 
 def _matching(records: Records, place: int, wanted: tuple[str, ...] | list[str]) -> np.ndarray:

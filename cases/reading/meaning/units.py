@@ -52,6 +52,7 @@ def unit_in(name: str) -> EnergyUnit | None:
 
 
 def _unit_words(text: str) -> Iterator[EnergyUnit]:
+    text = re.sub(r"\b(k(?= wh?\b)|m(?= wh\b)) ", r"\1", text)  # "K Wh" is not Wh
     text = re.sub(r"\b(tons?|[kmg]?w|(?:kilo|mega)?watt)[ ·⋅.-](h|hrs?|hours?)\b", r"\1\2", text)
     text = re.sub(
         r"(?<=[a-z])(?: per | ?/ ?)(?=h\b|hr\b|hour\b)", "/", text.replace("tonsh", "tonh")

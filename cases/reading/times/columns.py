@@ -14,7 +14,7 @@ from .periods import implied_periods, period_minutes, steps_a_day
 from .stamps import Stamps, day_numbers, is_clock, is_date, is_zone, parse_stamps, split_stamp
 from .zones import DAY, UNIX_EPOCH, clock_change, zone_named
 
-_EXCEL_EPOCH = date(1899, 12, 30).toordinal() * DAY
+EXCEL_EPOCH = date(1899, 12, 30).toordinal() * DAY
 _MOST_SEARCHED = 60
 _NEARLY_A_YEAR = 300  # different cells, in a column that may hold dates
 
@@ -187,9 +187,9 @@ class _Finder:
             low, high = values.min(), values.max()
             if low > 25_000 and high < 80_000 and (high - low < 5000):
                 if not (values % 1).any():
-                    days = [str(date.fromordinal(_EXCEL_EPOCH // DAY + int(v))) for v in values]
+                    days = [str(date.fromordinal(EXCEL_EPOCH // DAY + int(v))) for v in values]
                     return self._with_hours(days, [""] * len(days))
-                return Stamps(_EXCEL_EPOCH + np.rint(values * DAY).astype(int))
+                return Stamps(EXCEL_EPOCH + np.rint(values * DAY).astype(int))
             for per_second in (1, 1e3, 1e6, 1e9):
                 if low > 5e8 * per_second and high < 5e9 * per_second:
                     minutes = UNIX_EPOCH + np.rint(values / per_second / 60).astype(int)

@@ -1,0 +1,104 @@
+"""Which bill each day of the case's year belongs to."""
+
+from collections.abc import Sequence
+from datetime import date, timedelta
+from typing import NamedTuple
+
+import numpy as np
+
+from ..messages import warning
+from ..reading.bills import Bills
+from ..reading.source import count
+from ..reading.times.days import MAX_MISSING_DAYS
+from ..schema import Demand
+from .metered import year_on
+
+_MOST_ESTIMATED_DAYS = 65  # a two-monthly bill
+
+
+class Stretch(NamedTuple):
+    """The days of the year that one bill covers, or that none does."""
+
+    rows: np.ndarray
+    mean_kw: float
+    peak_kw: float
+    """NaN if it is not known."""
+    has_peak_day: bool = False
+    """Whether most of the bill is here. If not, its peak is only a limit."""
+    line: int | None = None
+
+
+def billed_dates(demand: Demand, bills: Bills) -> list[date]:
+    """The latest year of the bills, or the one from `demand.start`."""
+    first, stop = bills.periods[0].first, bills.periods[-1].stop
+    if not bills.has_years:
+        first, stop = date(first.year, 1, 1), date(first.year + 1, 1, 1)
+    start = demand.start or max(first, year_on(stop, -1))
+    if not first - timedelta(MAX_MISSING_DAYS) <= start < stop:
+        cause = f"covers {first} to {stop - timedelta(1)}, but demand.start is {start}"
+        raise bills.source.error(cause)
+    end = min(year_on(start), stop) if demand.part_year == "keep" else year_on(start)
+    return [start + timedelta(day) for day in range((end - start).days)]
+
+
+def stretches(
+    demand: Demand, bills: Bills, dates: Sequence[date], notes: list[str]
+) -> list[Stretch]:
+    """A day that the bills lack is that of the same month and day in the nearest year."""
+    source = bills.source
+    billed = {
+        period.first + timedelta(day): number
+        for number, period in enumerate(bills.periods)
+        for day in range(period.days)
+    }
+    alike: dict[tuple[int, int], list[date]] = {}
+    for day in billed:
+        alike.setdefault((day.month, day.day), []).append(day)
+    alike.setdefault((2, 29), alike.get((2, 28), []))
+    matched = [_nearest(alike.get((day.month, day.day), []), day) for day in dates]
+    numbers = np.array([billed[day] if day else -1 for day in matched])
+    used, found = set(matched), []
+    for number in np.unique(numbers[numbers >= 0]).tolist():
+        period, rows = bills.periods[number], np.flatnonzero(numbers == number)
+        days = [period.first + timedelta(day) for day in range(period.days)]
+        # A bill keeps all its energy where only a leap day is more or less.
+        is_whole = all(day in used or (day.month, day.day) == (2, 29) for day in days)
+        mean = bills.kwh[number] / 24 / (len(rows) if is_whole else period.days)
+        has_peak_day = 2 * len(rows) > period.days
+        found.append(Stretch(rows, mean, bills.peak_kw[number], has_peak_day, bills.lines[number]))
+        if not is_whole:
+            note = (
+                f"{len(rows)} of this bill's {period.days} days are in the year, with their share"
+            )
+            notes.append(source.about(note, bills.lines[number]))
+    if unused := len(bills.periods) - len(found):
+        note = f"{count(unused, 'bill')} outside the year from {dates[0]}; see demand.start"
+        notes.append(source.about(note))
+    if bills.has_years and (
+        moved := sum(m not in (None, d) for m, d in zip(matched, dates, strict=True))
+    ):
+        notes.append(
+            source.about(f"{count(moved, 'day')} matched by month and day to another year")
+        )
+    if (missing := np.flatnonzero(numbers < 0)).size:
+        notes.append(_checked_cover(demand, bills, len(missing), dates[missing[0]], bool(found)))
+        known = np.concatenate([own.rows for own in found])
+        means = np.concatenate([np.full(len(own.rows), own.mean_kw) for own in found])
+        between = np.interp(missing, known, means, period=max(len(dates), 365))
+        found.append(Stretch(missing, float(between.mean()), np.nan))
+    return found
+
+
+def _nearest(days: list[date], day: date) -> date | None:
+    return min(days, key=lambda other: abs(other - day), default=None)
+
+
+def _checked_cover(demand: Demand, bills: Bills, missing: int, since: date, has_any: bool) -> str:
+    lack = f"no bill covers {count(missing, 'day')} of the year, from {since.day} {since:%B}"
+    if not has_any or (missing > _MOST_ESTIMATED_DAYS and demand.part_year != "repeat"):
+        raise bills.source.error(
+            f'{lack}; add them, or set demand.part_year = "repeat" to estimate them. A row '
+            'for several months needs "from" and "to"'
+        )
+    note = bills.source.about(f"{lack}; their use is estimated from the bills on either side")
+    return warning(note) if missing > MAX_MISSING_DAYS else note
