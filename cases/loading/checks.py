@@ -117,7 +117,8 @@ def _source_problems(data: dict[str, Any]) -> Iterator[Problem]:
 def _demand_problems(data: dict[str, Any]) -> Iterator[Problem]:
     demand = table_of(data.get("demand"))
     for carrier in (carrier for carrier in CARRIERS if carrier in demand):
-        own = table_of(demand[carrier])
+        if "bills" in (own := table_of(demand[carrier])):
+            continue
         needs_file = isinstance(demand[carrier], dict) and own.get("scale") != 0
         if "building" in demand and not demand.get("fill_unmetered"):
             cause = "reads a file, and cannot be used with building unless fill_unmetered is true"
@@ -126,7 +127,7 @@ def _demand_problems(data: dict[str, Any]) -> Iterator[Problem]:
             yield Problem(("demand", carrier), "needs file, or a file in [demand]")
     for name in sorted(demand.keys() & table_of(data.get("carriers")).keys() - set(CARRIERS)):
         own = table_of(demand[name])
-        has_source = own.keys() & {"file", "kw", "share"} or "file" in demand
+        has_source = own.keys() & {"file", "bills", "kw", "share"} or "file" in demand
         if isinstance(demand[name], dict) and not has_source and own.get("scale") != 0:
             yield Problem(("demand", name), "needs file, kw, or share and part_of")
     if "building" not in demand:

@@ -69,7 +69,7 @@ def _table_notes(case: Case) -> Iterator[str]:
         yield from _idle(("time",), time, of_a_year, "with [[days]]")
     elif time.typical_days == "all":
         yield from _idle(("time",), time, ("extra_days",), "as every day is kept")
-    if (demand := case.demand) and not demand.has_files:
+    if (demand := case.demand) and not demand.has_files and not demand.billed:
         reading = tuple(key for key in FILE_KEYS if key not in ("timezone", "fill_unmetered"))
         yield from _idle(("demand",), demand, reading, "without a file")
     if (weather := case.weather) and weather.climate:

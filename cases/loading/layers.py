@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 from ..messages import Place, Problem, dotted, hint
 from ..schema import CARRIERS, Demand
-from ..schema.demand import BUILDING_KEYS, FILE_KEYS
+from ..schema.demand import BILL_KEYS
+from .demand_layers import demand_displaces
 
 # Tables that merge key by key. Anything else, such as a curve or a price, is replaced whole.
 _MERGED = {
@@ -22,14 +23,18 @@ _SIZES = {"size": ("max_size", "min_size"), "max_size": ("size",), "min_size": (
 # For each table: stating this key takes those keys out of the base.
 _DISPLACES: dict[str, dict[str, tuple[str, ...]]] = {
     "": {"days": ("demand", "weather", "time"), "demand": ("days",)},
-    "demand": dict.fromkeys(("file", *CARRIERS), BUILDING_KEYS) | {"building": FILE_KEYS},
     "weather": {"file": ("climate",), "climate": ("file",)},
     "units.*": _SIZES
     | {"device": _CURVES}
     | dict.fromkeys(_CURVES[:-1], ("device", "derived_from"))
     | {"power_cost": ("power_ratio",), "power_ratio": ("power_cost", "power", "max_power")},
     "baseline.*": _SIZES,
-    "demand.*": {"file": ("kw", "share"), "kw": ("file", "share"), "share": ("file", "kw")},
+    "demand.*": {
+        "file": ("kw", "share", *BILL_KEYS),
+        "kw": ("file", "share", *BILL_KEYS),
+        "share": ("file", "kw", *BILL_KEYS),
+        "bills": ("file", "kw", "share"),
+    },
 }
 # The keys of [demand] and [baseline] that are not a table for one carrier, or like one.
 _OWN_KEYS = {
@@ -100,8 +105,8 @@ def _lay(base: dict[str, Any], top: dict[str, Any], place: tuple[str, ...]) -> l
         and top.get("kind") not in (None, base["kind"])
     ):
         base.clear()
-    side_by_side = place == ("demand",) and (base | top).get("fill_unmetered") is True
-    for key, displaced in ({} if side_by_side else _DISPLACES.get(_pattern(place), {})).items():
+    rules = demand_displaces(base, top) if place == ("demand",) else _DISPLACES.get(_pattern(place))
+    for key, displaced in (rules or {}).items():
         if top.get(key, False) is not False and top[key] != []:
             for other in displaced:
                 base.pop(other, None)

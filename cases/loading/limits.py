@@ -19,7 +19,7 @@ _LEAST_YEARS = 0.01
 # A huge size is a way to say that there is no limit, and no sum is made of the others.
 _ANY_SIZE = re.compile(r"max_.*|size|area_m2|time_limit|ramp_per_hour|temperature|polynomial")
 _DIVISORS = re.compile(r".*efficiency|cop|value|module_size|power_ratio|.*years|weight")
-_FREE_TEXT = ("notes", "assumptions", "file", "column", "time_column")
+_FREE_TEXT = ("notes", "assumptions", "file", "bills", "column", "time_column", "peak_column")
 # Tabs and line ends do no harm in a label.
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]")
 _NOT_TEXT = re.compile(r"[\ud800-\udfff]")  # bytes of a name or an argument that are not UTF-8

@@ -26,7 +26,7 @@ BUILTIN = Path(__file__).resolve().parents[1] / "builtin"
 FORMAT = 1
 _TEXT_KEYS = {
     "name", "currency", "file", "fuel", "at_least_size_of", "column", "time_column", "sheet",
-    "carrier", "input", "cascades_to", "part_of", "catalogue",
+    "carrier", "input", "cascades_to", "part_of", "catalogue", "bills", "peak_column",
 }  # fmt: skip
 
 
@@ -179,7 +179,7 @@ def _check_format(data: dict[str, Any], origin: str) -> None:
 
 
 def _anchor_paths(data: dict[str, Any], folder: Path) -> None:
-    """Makes every `file` key absolute, however deep it is."""
+    """Makes every `file` and `bills` key absolute, however deep it is."""
     waiting: list[Any] = [data]
     while waiting:
         item = waiting.pop()
@@ -187,8 +187,9 @@ def _anchor_paths(data: dict[str, Any], folder: Path) -> None:
             waiting += item
         elif isinstance(item, dict):
             waiting += item.values()
-            if isinstance(file := item.get("file"), str) and file and "\0" not in file:
-                item["file"] = os.path.realpath(folder / os.path.expanduser(file))  # noqa: PTH111
+            for key in ("file", "bills"):
+                if isinstance(file := item.get(key), str) and file and "\0" not in file:
+                    item[key] = os.path.realpath(folder / os.path.expanduser(file))  # noqa: PTH111
 
 
 def split_key(key: str) -> list[str]:

@@ -27,10 +27,12 @@ def case_notes(case: Case, series: dict[str, np.ndarray]) -> list[str]:
 
 def _demand_notes(case: Case, series: dict[str, np.ndarray]) -> list[str]:
     assert case.demand is not None
+    if not (unbilled := [name for name in CARRIERS if name not in case.demand.from_bills]):
+        return []
     if stated := case.demand.annual_mwh:
-        missing = [carrier for carrier in CARRIERS if carrier not in stated]
+        missing = [carrier for carrier in unbilled if carrier not in stated]
         return [f"demand.annual_mwh has no {carrier}, so that demand is 0" for carrier in missing]
-    loads = {carrier: series[f"demand.{carrier}"] for carrier in CARRIERS}
+    loads = {carrier: series[f"demand.{carrier}"] for carrier in unbilled}
     totals = ", ".join(
         f"{name} = {kw.mean() * 24 * len(kw) / 1000:.0f}" for name, kw in loads.items()
     )

@@ -47,5 +47,6 @@ def _text(value: object, key: str = "") -> str:
     if isinstance(value, list):
         return ("; " if any(isinstance(v, dict) for v in value) else ", ").join(map(_text, value))
     if isinstance(value, str):
-        return Path(value).name if key == "file" else value  # the client needs no folder names
+        # The client needs no folder names.
+        return Path(value).name if key in ("file", "bills") else value
     return f"{value:.6g}" if isinstance(value, float) else inline(value)
