@@ -1,7 +1,4 @@
-"""The part of each bill that follows the weather, by variable-base degree days.
-
-The method is that of PRISM (Fels, 1986) and ASHRAE Guideline 14.
-"""
+"""The part of each bill that follows the weather, by variable-base degree days."""
 
 from collections.abc import Sequence
 from itertools import product

@@ -8,8 +8,8 @@ from ..figures import difference
 DEAR_TONNE_MWH = 5
 """A tonne is dear if it costs more than supplying this many MWh of the site's demand.
 
-That needs no exchange rate. Buildings pay some 60 to 200 US dollars for a MWh, which makes the
-limit 300 to 1,000 a tonne; the highest carbon taxes are under 200.
+That needs no exchange rate. Assumed: buildings pay some 60 to 200 US dollars for a MWh, which makes
+the limit 300 to 1,000 a tonne, and the highest carbon taxes are under 200.
 """
 
 
