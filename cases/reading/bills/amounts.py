@@ -7,6 +7,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...messages import quoted, warning
+from ...schema.base import LARGEST
 from ...schema.demand import Meter
 from ..layout import Records
 from ..meaning.headers import side_named
@@ -51,9 +52,8 @@ def read_bills(source: Source, carrier: str, meter: Meter, shared_unit: str | No
     places = energy_columns(records, carrier, meter, dating.columns)
     units = [energy_unit(records, n, meter, shared_unit, notes) for n in places]
     header = " + ".join(records.names[n] for n in places)
-    with np.errstate(over="ignore"):
-        parts = [u.factor * _numbers(records, n, notes) for n, u in zip(places, units, strict=True)]
-        kwh = np.where(np.isnan(parts).all(axis=0), np.nan, meter.scale * np.nansum(parts, axis=0))
+    parts = [u.factor * _numbers(records, n, notes) for n, u in zip(places, units, strict=True)]
+    kwh = np.where(np.isnan(parts).all(axis=0), np.nan, meter.scale * np.nansum(parts, axis=0))
     meaning = f"energy in {units[0].name} from {quoted(header)}"
     peaks = np.full(len(kwh), np.nan)
     if (
@@ -97,6 +97,8 @@ def _numbers(records: Records, index: int, notes: list[str]) -> np.ndarray:
     for row in np.flatnonzero(numbers < 0)[:1]:
         cause = f"{quoted(cells[row])} in column {quoted(records.names[index])} is below 0"
         raise source.error(f"{cause}; give what the building used", records.lines[row])
+    for row in np.flatnonzero(numbers > LARGEST)[:1]:
+        raise source.error(f"{quoted(cells[row])} is too large for a building", records.lines[row])
     return numbers
 
 

@@ -51,9 +51,12 @@ def spans_of(records: Records, dating: Dating) -> list[Period]:
                 cause, cure = f"this month is also that of {other}", "give each month its year"
             raise source.error(f"{cause}; {cure}", lines[row])
         if days > 1 and dating.has_years:
+            cure = "add the missing bill or an estimate of it, or mend the dates"
+            if min(apart) > 1:
+                cure = 'a row for several months needs both "from" and "to"'
             raise source.error(
                 f"there is a gap of {count(days - 1, 'day')}, {last + _DAY} to {first - _DAY}, "
-                f"after {other}; add the missing bill or an estimate of it, or mend the dates",
+                f"after {other}; {cure}",
                 lines[row],
             )
     is_shared = 2 * apart.count(0) > len(apart) if apart else stated[0][0].day == stated[0][1].day

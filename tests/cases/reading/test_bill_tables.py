@@ -171,6 +171,8 @@ PLAIN = table("from,to,kWh,peak kW", "{a},{z},{e},150")
         (table("Month,kWh", "{a:%b %Y},{e}").replace("Jun 2023,47900\n", ""), "gap of 30 days"),
         (table("Read,kWh", "{b},{e}").replace("2023-07-01,47900\n", ""), "may be a gap"),
         (table("Month,kWh", "{a:%b %Y},{e}").replace("Jan", "Jna"), "line 2: .* is not a month"),
+        ("Month,kWh\nJan 2023,5\nApr 2023,6\nJul 2023,5", "a row for several months needs"),
+        (PLAIN.replace("39880", "1e308"), "line 4: .* is too large"),
         ("no bills here", "needs a row for each bill"),
     ],
 )
