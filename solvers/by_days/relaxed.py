@@ -13,7 +13,7 @@ import numpy as np
 
 from ...cases.schema import Converter, SizedUnit, Store
 from ..blocks.block import COST, Cut
-from ..blocks.coarse import CoarseYear
+from ..blocks.own_sizing import OwnSizing
 from ..deadline import Deadline
 from ..solution import Goal, relative_gap
 from .master import Master, Proposal
@@ -32,7 +32,6 @@ _DEAREST = 1e5  # times a typical price
 _AMPLE = 0.7  # of the peak demand, for each converter: most carriers have two or more
 _AMPLE_TRIES, _AMPLE_HOURS = 5, 12
 _SPARE = 1e-6  # on sizes that only just serve, so that rounding leaves none short
-_OVER_THE_GUESS = 1.2  # long steps smooth the peaks away
 _FEW_BLOCKS = 30  # with more, the hard ones are tried first, which may spare the rest
 _NEW_HARD_BLOCKS = 4  # a round; the other short ones tend to be short for the same reason
 
@@ -62,7 +61,7 @@ class RelaxedDays:
         peaks = np.array([[days.demand(c).max() for c in days.carriers] for days in horizons])
         self.hard = set(peaks.argmax(axis=0)[peaks.any(axis=0)].tolist() or [0])
         """The blocks that hold a peak, or have been short."""
-        self._coarse: CoarseYear | None = None
+        self._sizing: OwnSizing | None = None
 
     @property
     def sizes_itself(self) -> bool:
@@ -73,14 +72,10 @@ class RelaxedDays:
 
     def start_on(self, goal: Goal) -> None:
         """From far off, the year takes minutes to choose its sizes; from near, seconds."""
-        master, plant = self.master, self.master.problem.plant
-        if not self.sizes_itself:
-            return
-        self._coarse = self._coarse or CoarseYear(plant.case, plant.time.horizon)
-        if (guess := self._coarse.guess(goal)) and (at := master.solve()[1]):
-            at.x[master.problem.sizes], prices = guess[0] * _OVER_THE_GUESS, guess[1]
-            self.blocks[0].load(master.terms(master.box.nearest(at.x), prices, prices)[0])
-            self.blocks[0].must_solve()
+        if self.sizes_itself and (at := self.master.solve()[1]):
+            plant = self.master.problem.plant
+            self._sizing = self._sizing or OwnSizing(self.blocks[0], plant.case, plant.time.horizon)
+            prices = self._sizing.start_on(goal, at.prices)
             if (own := self._own_sizes(at, prices)) is not None:
                 self.attempt(own, prices, prices)
 
@@ -157,12 +152,11 @@ class RelaxedDays:
         """The year's choice at what each size costs the master, unless that breaks the design's
         rules or leaves the box. Either way, its cut is kept."""
         master, block, sizes = self.master, self.blocks[0], self.master.problem.sizes
-        assert at.rents is not None
+        assert at.rents is not None and self._sizing is not None
         unit, whole = self.blocks.magnitude(prices), master.whole_box
         block.load(master.terms(at.x, prices, prices)[0])
         rents = prices[master.objective] * at.rents / unit
-        block.release(np.arange(len(sizes)), whole.lower[sizes], whole.upper[sizes], -rents)
-        optimum, x = block.must_solve(), at.x.copy()
+        optimum, x = self._sizing.solve(whole.lower[sizes], whole.upper[sizes], rents), at.x.copy()
         master.add_cuts([0], [optimum.cut])
         x[sizes] = optimum.x[block.problem.sizes] * (1 + _SPARE)
         x = whole.nearest(x)
