@@ -108,7 +108,7 @@ def test_an_impossible_case_exits_3_and_says_what_is_short(trigen, solar_case):
 def test_init_writes_the_same_case_and_never_overwrites(trigen):
     assert trigen("init", "mine.toml", "--from", "xiamen-hotel")[0] == 0
     mine = load_case("mine.toml")
-    assert mine == load_case("xiamen-hotel").model_copy(update={"name": "mine"})
+    assert mine == load_case("xiamen-hotel", ["name=mine", "finance.size_on=cash_flows"])
     assert trigen("init", "mine.toml")[0] == 2
     assert load_case("mine.toml") == mine
 

@@ -88,7 +88,8 @@ def test_a_weather_file_makes_a_case_that_says_what_it_assumed(site):
 
 def test_init_writes_the_same_case(trigen, site):
     assert trigen("init", "mine.toml", "--from", site, "--building", "apartment")[0] == 0
-    assert load_case("mine.toml") == load_case(site, ["name=mine"], "apartment")
+    changes = ["name=mine", "finance.size_on=cash_flows"]
+    assert load_case("mine.toml") == load_case(site, changes, "apartment")
 
 
 def test_a_city_keeps_its_tariff_and_the_papers_cases(tmp_path):
