@@ -16,7 +16,7 @@ Place = tuple[str | int, ...]
 _FORM_TAGS = {"<number>", "<list>", "<periods>", "<durisch>", "[key]", "<name>", "<shares>"}
 _TABLE_TAGS = {
     "PointsCurve": "<points>", "PolynomialCurve": "<polynomial>", "FuelLine": "<line>",
-    "SeriesFile": "<file>", "CostTable": "<table>",
+    "SeriesFile": "<file>", "PriceFile": "<file>", "CostTable": "<table>",
 }  # fmt: skip
 _WARNING = "warning: "
 _EXPECTED = {

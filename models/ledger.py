@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pyomo.core as pyo
 
+from .bill.amounts import Amounts
 from .varying import numbers
 
 if TYPE_CHECKING:
@@ -79,6 +80,7 @@ class Ledger:
     daily: dict[str, dict[int, pyo.Var]] = field(default_factory=dict)
     """By name and day, the quantities that `peaks` hold down."""
     peaks: list[Peak] = field(default_factory=list)
+    amounts: Amounts = field(default_factory=Amounts)
     curves: list[CurveLink] = field(default_factory=list)
     power_laws: list[PowerLaw] = field(default_factory=list)
     commitments: list[Commitment] = field(default_factory=list)

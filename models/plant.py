@@ -8,7 +8,7 @@ import pyomo.core as pyo
 from ..cases import Case, Horizon
 from .design.rules import add_design
 from .design.sizing import recovery_factor
-from .grid import add_demand_charges, add_grid, add_standing_charges, most_import_kw
+from .grid import add_grid, add_monthly_charges, add_standing_charges, most_import_kw
 from .ledger import Ledger
 from .networks import UNMET as UNMET
 from .networks import add_networks
@@ -54,7 +54,7 @@ def build_plant(
     add_operation(model, case, time, ledger, shortfall or elastic)
     add_year(model, case, time, ledger)
     if case.grid:
-        add_standing_charges(case.grid, horizon, ledger)
+        add_standing_charges(model, case, horizon, ledger)
     add_totals(model, case, ledger)
     if shortfall:
         unmet = (model.network[carrier].unmet.values() for carrier in horizon.carriers)
@@ -80,7 +80,7 @@ def add_year(model: pyo.ConcreteModel, case: Case, time: Timeline, ledger: Ledge
     for commitment in ledger.commitments:
         add_run_hours(commitment, time)
     if case.grid:
-        add_demand_charges(model.grid, time.horizon, ledger, most_import_kw(model.grid))
+        add_monthly_charges(model.grid, case.grid, time.horizon, ledger, most_import_kw(model.grid))
 
 
 def add_totals(model: pyo.ConcreteModel, case: Case, ledger: Ledger) -> None:

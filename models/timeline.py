@@ -54,6 +54,11 @@ class Timeline:
     def hours_a_year(self) -> np.ndarray:
         return self.days_a_year * self.step_hours
 
+    def hours_in_month(self, month: int) -> np.ndarray:
+        """The part of `hours_a_year` that falls in it. January is 0."""
+        days = (self.alike or self.horizon).month_days[:, month]
+        return self._by_step(np.repeat(days, self.per_day)) * self.step_hours
+
     def series(self, name: str) -> np.ndarray:
         return self._by_step((self.alike or self.horizon).series[name])
 

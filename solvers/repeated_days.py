@@ -20,8 +20,9 @@ def first_copies(horizon: Horizon) -> list[int]:
     linked = {day for pair in enumerate(before) if pair[0] != pair[1] for day in pair}
     linked.update(horizon.calendar)
     known: dict[object, int] = {}
+    months = horizon.months, horizon.shares_by_month
     keys = (
-        b"".join(rows[day].tobytes() for rows in (*horizon.series.values(), horizon.months))
+        b"".join(rows[day].tobytes() for rows in (*horizon.series.values(), *months))
         for day in range(horizon.days)
     )
     return [day if day in linked else known.setdefault(key, day) for day, key in enumerate(keys)]

@@ -18,7 +18,7 @@ from ..loading.notes import case_notes
 from ..plausibility import plausibility_warnings
 from ..reading.times.zones import standard_offset
 from ..schema import CARRIERS, Case, Demand
-from ..tariffs.rates import grids, typed_tariff_series, year_tariff_series
+from ..tariffs.rates import grids, typed_tariff_series, unmodelled_notes, year_tariff_series
 from ..weather.climate import climate_year
 from ..weather.formats import read_weather
 from ..weather.hourly import COMMON_YEAR, WeatherYear
@@ -156,7 +156,7 @@ def _typed_horizon(case: Case) -> Horizon:
 
 
 def _warnings(case: Case, series: dict[str, np.ndarray], days: float) -> tuple[str, ...]:
-    notes = [*idle_key_notes(case), *plausibility_warnings(case, series)]
+    notes = [*idle_key_notes(case), *plausibility_warnings(case, series), *unmodelled_notes(case)]
     if not 364.99 <= days <= 366.01:
         what = "the weights of [[days]] total" if case.days else "the demand file covers"
         notes.append(

@@ -15,7 +15,7 @@ from ..messages import Place, Problem, hint, quoted
 from ..schema import CARRIERS, Day, Grid
 from ..schema.grid import Price
 from ..schema.units.compression import TEMPERATURE_KEYS
-from ..tariffs.checks import calendar_problems
+from ..tariffs.checks import calendar_problems, standby_problems
 from ..tariffs.rates import uncovered_hours
 from .carrier_checks import carrier_problems
 from .raw import days_of, table_of
@@ -48,6 +48,7 @@ def cross_problems(data: dict[str, Any]) -> Iterator[Problem]:
     }
     price_problems = [p for place, grid in grids.items() for p in _price_problems(place, grid)]
     yield from calendar_problems(grids, days_of(data))
+    yield from standby_problems(data.get("grid"), table_of(data.get("units")))
     yield from price_problems or _step_problems(days_of(data), list(grids.values()))
 
 

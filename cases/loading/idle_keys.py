@@ -97,8 +97,12 @@ def _idle(place: Place, table: BaseModel, keys: tuple[str, ...], why: str) -> It
 
 
 def _follows_weekdays(grid: Grid) -> bool:
-    rates = (grid.import_price, grid.export_price, grid.emission_factor, grid.demand_charges)
+    charges = grid.demand_charges + grid.energy_charge
+    rates = (grid.import_price, grid.export_price, grid.emission_factor, charges)
     windows = [
         w for rate in rates if isinstance(rate, tuple) for w in rate if isinstance(w, Window)
     ]
-    return any(len(set(weekday_indices(window.weekdays))) < 7 for window in windows)
+    return any(
+        len(set(weekday_indices(w.weekdays))) < 7 or getattr(w, "weekend_hours", None)
+        for w in windows
+    )

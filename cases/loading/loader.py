@@ -15,6 +15,7 @@ from ..errors import InputError
 from ..files import read_text
 from ..messages import dotted, hint, quoted, schema_problems
 from ..schema import Case
+from ..tariffs.urdb import expand_urdb
 from .carrier_checks import meaning_problems, without_unknown_keys
 from .checks import cross_problems
 from .idle_keys import fuel_hint, unused_fuels
@@ -160,6 +161,7 @@ def _read_toml(path: Path, origin: str) -> dict[str, Any]:
         raise InputError(f"{origin}: not valid TOML: {error}{advice}") from None
     _check_shape(data, origin)
     _anchor_paths(data, path.parent)
+    expand_urdb(data, path.parent, origin)
     return data
 
 
@@ -219,6 +221,7 @@ def _override_layer(override: str) -> Layer:
         value = {part: value}
     _check_shape(value, origin)
     _anchor_paths(value, Path())
+    expand_urdb(value, Path(), origin)
     return Layer(origin, value)
 
 

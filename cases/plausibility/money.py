@@ -59,7 +59,7 @@ def money_doubts(case: Case, series: dict[str, np.ndarray]) -> Iterator[str]:
     if not doubted and case.grid:
         yield from _dear_fuels(case, float(series["grid.import_price"].mean()))
     for prefix, grid in grids(case).items():
-        if "import_price" not in grid.model_fields_set:
+        if "import_price" not in grid.model_fields_set and not grid.energy_charge:
             yield f"{prefix}.import_price: is not given, so electricity is free"
     for name, fuel in case.fuels.items():
         if "price" not in fuel.model_fields_set and name not in unused_fuels(case):
@@ -141,7 +141,7 @@ def _grid_figures(prefix: str, grid: Grid, series: dict[str, np.ndarray]) -> Ite
     for charge in grid.demand_charges:
         cure = "if it is for a year, divide it by 12, and if per MW, by 1000"
         yield _Figure(
-            f"{prefix}.demand_charge", charge.price, "a kW and month", 0.02, 60, cure=cure
+            f"{prefix}.demand_charge", max(charge.prices), "a kW and month", 0.02, 60, cure=cure
         )
     for key, most in (("standing_charge_per_month", 50_000), ("standing_charge_per_day", 1500)):
         cure = "is it in cents, or for a longer time?"

@@ -23,6 +23,7 @@ from .grid import Grid
 from .units import Unit
 from .units.compression import ElectricChiller, HeatPump
 from .units.converters import Boiler, Converter, ElectricBoiler, FuelBurner
+from .units.generators import Generator
 from .units.lineup import as_stated, lined_up, power_name, with_fuel
 from .units.sized import SizedUnit
 from .units.solar import SolarUnit
@@ -205,7 +206,19 @@ class Case(Table):
     @property
     def has_yearly_rules(self) -> bool:
         """Whether a rule of running ties the days together, as a limit on hours does."""
+        if self.grid and self.grid.ties_days:
+            return True
         return any(getattr(u, "max_run_hours", None) is not None for u in self.units.values())
+
+    @property
+    def standby_units(self) -> list[str]:
+        """Those whose size bears the grid's standby charge."""
+        if not (self.grid and self.grid.standby_charge):
+            return []
+        if (named := self.grid.standby_units) is None:
+            return [name for name, unit in self.units.items() if isinstance(unit, Generator)]
+        stated = {own for name in named for own in self.members(name)}
+        return [name for name in self.units if name in stated]
 
     def grades_above(self, carrier: str) -> list[str]:
         """Those that can be let down to it."""

@@ -87,7 +87,7 @@ def annual_accounts(
     emissions = _emissions(case, schedule)
     carbon = case.finance.carbon_price_per_tonne * sum(emissions.values(), 0.0) / 1000
     return Accounts(
-        costs | grid_costs(case, schedule) | {"carbon": carbon} | bought_in,
+        costs | grid_costs(case, schedule, sizes) | {"carbon": carbon} | bought_in,
         unit_costs,
         emissions,
         _primary_energy(case, schedule),

@@ -110,7 +110,7 @@ def write_days(path: Path, horizon: Horizon) -> dict[str, Any]:
         "stand_ins": " ".join(map(str, horizon.stand_ins)),
         "follows": list(horizon.follows),
         "calendar": " ".join(map(str, horizon.calendar)),
-    }
+    } | ({} if horizon.month_shares is None else {"month_shares": horizon.month_shares.tolist()})
 
 
 def read_days(path: Path, record: dict[str, Any]) -> Horizon:
@@ -125,6 +125,7 @@ def read_days(path: Path, record: dict[str, Any]) -> Horizon:
         row, column = np.argwhere(~np.isfinite(values))[0]
         raise InputError(f"{path}: line {row + 2}: {table.columns[column]} is not a number")
     months = [[str(month) in row.split() for month in range(1, 13)] for row in record["months"]]
+    shares = record.get("month_shares")
     return Horizon(
         series={name: values[:, n].reshape(days, -1) for n, name in enumerate(table.columns)},
         weights=np.array(record["weights"], dtype=float),
@@ -134,4 +135,5 @@ def read_days(path: Path, record: dict[str, Any]) -> Horizon:
         stand_ins=tuple(map(int, record["stand_ins"].split())),
         follows=tuple(map(int, record["follows"])),
         calendar=tuple(map(int, record.get("calendar", "").split())),
+        month_shares=None if shares is None else np.array(shares, dtype=float).reshape(days, 12),
     )

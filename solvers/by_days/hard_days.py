@@ -25,7 +25,7 @@ class HardDays:
     def __init__(self, case: Case, horizon: Horizon, days: list[int]) -> None:
         """Only the plant's capital counts. The days keep their weights for limits on hours."""
         self._days, own = days, horizon.select(days)
-        free = replace(own, months=np.zeros_like(own.months))
+        free = replace(own, months=np.zeros_like(own.months), month_shares=0 * own.shares_by_month)
         self.problem = problem = Problem(build_plant(case, free, "core", whole=horizon))
         problem.factors[:, problem.step_of_columns() >= 0] = 0
         self.is_impossible = False

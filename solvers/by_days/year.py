@@ -8,6 +8,7 @@ from ..blocks.block import COST, Terms
 from ..blocks.budget_prices import priced_into_budgets
 from ..blocks.exact import Run, run_exactly, run_of
 from ..deadline import Deadline
+from ..linear.amounts import settle_tiers
 from ..linear.extraction import dispatch_table, plant_columns, settle_charges, tidied_design
 from ..linear.matrix import Problem
 from ..linear.stack import twin_columns
@@ -121,6 +122,7 @@ class ExactYear:
             theirs, ours = twin_columns(whole, block.problem, block.days)
             x[theirs] = run.x[ours]
         settle_charges(whole, x)
+        settle_tiers([(whole, x)])
         return x
 
     def _meet(self, caps: np.ndarray) -> None:
@@ -185,7 +187,7 @@ class ExactYear:
         self._book()
 
     def _book(self) -> None:
-        """The runs' totals, and each peak at what it really came to."""
+        """The runs' totals, and each peak and tier at what it really came to."""
         master, blocks = self.master, self.blocks
         self.x[master.totals] = [run.totals for run in self.runs]
         if peaks := master.problem.plant.ledger.peaks:
@@ -193,3 +195,7 @@ class ExactYear:
             for block, holders, run in zip(blocks, blocks.holders, self.runs, strict=True):
                 for columns, value in zip(holders, run.x[block.daily], strict=True):
                     self.x[columns] = np.maximum(self.x[columns], value)
+        if master.problem.floors or len(master.problem.beyond):
+            days = [(b.problem, run.x.copy()) for b, run in zip(blocks, self.runs, strict=True)]
+            settle_tiers([(master.problem, self.x), *days])
+            self.x[master.totals] = [problem.factors @ x for problem, x in days]

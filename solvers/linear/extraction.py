@@ -9,6 +9,7 @@ from ...cases.schema import Converter
 from ...cases.schema.base import OBJECTIVES
 from ...models.plant import UNMET
 from ..solution import Solution
+from .amounts import settle_amounts, settle_tiers
 from .matrix import Problem
 
 _NOISE = 1e-9  # kW or kWh
@@ -19,6 +20,7 @@ def extract(problem: Problem, x: np.ndarray) -> Solution:
     plant, horizon = problem.plant, problem.plant.time.horizon
     x = tidied_design(problem, x)
     settle_charges(problem, x)
+    settle_tiers([(problem, x)])
     sizes = {name: float(x[problem.column(b.size)]) for name, b in plant.model.unit.items()}
     dispatch = dispatch_table(horizon, plant_columns(problem, x))
     return Solution(sizes, dispatch, *(problem.value(name, x) for name in OBJECTIVES))
@@ -54,6 +56,7 @@ def settle_charges(problem: Problem, x: np.ndarray) -> None:
     for peak in problem.plant.ledger.peaks:
         days = problem.columns(daily[peak.name][day] for day in peak.days)
         x[problem.column(peak.variable)] = x[days].max()
+    settle_amounts(problem, x)
 
 
 def tidied(problem: Problem, x: np.ndarray) -> np.ndarray:

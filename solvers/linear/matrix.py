@@ -10,6 +10,7 @@ import pyomo.core as pyo
 from ...cases.schema import Converter
 from ...cases.schema.base import OBJECTIVES
 from ...models import PartLoadCurve, Plant
+from ...models.bill.amounts import Stage
 from ...models.ledger import Term
 from ...models.switching import online
 from ...models.timeline import NOT_BY_STEP
@@ -122,6 +123,14 @@ class Problem(LinearRows):
             for law in ledger.power_laws
         ]
         self.daily = self.columns(v for days in ledger.daily.values() for v in days.values())
+        self.beyond = self.columns(ledger.amounts.beyond.values())
+        self.paid = {fall: self.columns(own) for fall, own in ledger.amounts.paid.items()}
+        self.floors = [
+            (self.columns(floor.amount for floor in own), self.row_numbers(f.row for f in own))
+            for stage in Stage
+            if (own := [floor for floor in ledger.amounts.floors if floor.stage == stage])
+        ]
+        """Stage by stage: the bill's amounts, and a row that holds each up."""
         pairs = ledger.exclusive_pairs
         self.inward = self.columns(flow for pair in pairs for flow in pair.inward.values())
         self.outward = self.columns(flow for pair in pairs for flow in pair.outward.values())
@@ -129,7 +138,10 @@ class Problem(LinearRows):
         self.counts = np.setdiff1d(np.flatnonzero(self.integer), self.on)
         """The integer columns of the design: built or not, and numbers of modules."""
         self.count_factors = np.array(
-            [np.abs(self.rows.data[self.rows.indices == count]).max() for count in self.counts]
+            [
+                np.abs(self.rows.data[self.rows.indices == c]).max(initial=0) or 1
+                for c in self.counts
+            ]
         )
         self.gates = [
             (self.column(getattr(block, key)), self.column(block.size))

@@ -9,7 +9,7 @@ from ...cases.loading import split_key
 from ...cases.messages import dotted, hint, quoted
 
 # Within a tariff, a curve or a file's table, the keys that hold the quantity.
-_QUANTITIES = ("price", "value", "polynomial", "electricity", "heat", "cooling")
+_QUANTITIES = ("price", "tiers", "value", "polynomial", "electricity", "heat", "cooling")
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,7 @@ def parse_variation(case: Case, text: str, spread: float) -> Variation:
 def default_keys(case: Case) -> Iterator[str]:
     """Energy prices, capital costs and the interest rate, where they are not zero."""
     if case.grid:
-        prices = ("import_price", "export_price", "demand_charge")
+        prices = ("import_price", "export_price", "energy_charge", "demand_charge")
         yield from (f"grid.{key}" for key in prices if getattr(case.grid, key))
     yield from (dotted(("fuels", name, "price")) for name, fuel in case.fuels.items() if fuel.price)
     for name, network in case.imports.items():
@@ -100,6 +100,8 @@ def _scaled(value: Any, factor: float) -> Any:
     if isinstance(value, list):
         return [_scaled(item, factor) for item in value]
     if isinstance(value, dict) and "file" in value:
+        if "levy" in value:
+            return value | {key: value[key] * factor for key in ("factor", "levy")}
         return value | {"scale": value.get("scale", 1) * factor}
     if isinstance(value, dict) and "slope" in value:  # an efficiency, which is output over these
         return {key: own / factor for key, own in value.items()}
