@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+_MONTH_LENGTHS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
+
 
 @dataclass(frozen=True, eq=False)
 class Horizon:
@@ -19,12 +21,16 @@ class Horizon:
       weather
     - `capacity.<unit>`: the share of its size that a converter can give, where that follows it
     - `plugged.<unit>`: the share of the step in which a car is plugged in
-    - `grid.demand_rate.<n>`: the price per kW of demand charge n, and 0 outside its window
+    - `grid.demand_rate.<n>`: the most that a kW of peak n can cost, and 0 outside its window
+    - `grid.energy_window.<n>`: the share of the step in which energy charge n holds. Its first
+      tier's price is within `grid.import_price`
+    - `grid.coincident_price`: what the grid's own peaks add to a kWh, if they are charged
+    - `grid.surplus_price`: under net metering, what exports beyond the yearly cap earn
     - `grid.available`: 0 during an outage
     - `available.<unit>`: 0 during its service stops, if it has any
     - with a grid: `grid.import_price`, `grid.export_price`, `grid.emission_factor`, and
       `grid.export_allowed` (0 or 1)
-    - with a baseline tariff of its own: the same four, starting `baseline.grid.`
+    - with a baseline tariff of its own: the same, starting `baseline.grid.`
     """
 
     series: dict[str, np.ndarray]
@@ -44,6 +50,9 @@ class Horizon:
     calendar: tuple[int, ...] = ()
     """For linked days that occur more than once: which of them comes on each day of a year that
     closes on itself. They are the first days here, and `follows` does not hold for them."""
+    month_shares: np.ndarray | None = None
+    """Days × 12: the share of each day's weight that falls in each month. By default it is spread
+    over its `months` by their lengths."""
 
     @property
     def days(self) -> int:
@@ -65,6 +74,18 @@ class Horizon:
     @property
     def step_hours(self) -> float:
         return 24 / self.steps_per_day
+
+    @property
+    def shares_by_month(self) -> np.ndarray:
+        if self.month_shares is not None:
+            return self.month_shares
+        lengths = (self.months | ~self.months.any(axis=1, keepdims=True)) * _MONTH_LENGTHS
+        return lengths / lengths.sum(axis=1, keepdims=True)
+
+    @property
+    def month_days(self) -> np.ndarray:
+        """Days × 12: how many days of each month each day stands for."""
+        return self.weights[:, np.newaxis] * self.shares_by_month
 
     @property
     def day_before(self) -> tuple[int, ...]:
@@ -101,6 +122,7 @@ class Horizon:
             if self.follows
             else (),
             calendar=self.calendar if has_calendar else (),
+            month_shares=None if self.month_shares is None else self.month_shares[rows],
         )
 
     def linked(self, calendar: Sequence[int]) -> "Horizon":
@@ -119,6 +141,9 @@ class Horizon:
             labels=self.labels + other.labels,
             months=np.vstack([self.months, other.months]),
             follows=follows if self.follows or other.follows else (),
+            month_shares=None
+            if self.month_shares is None and other.month_shares is None
+            else np.vstack([self.shares_by_month, other.shares_by_month]),
         )
 
     def demand(self, carrier: str) -> np.ndarray:

@@ -3,8 +3,11 @@
 import numpy as np
 import pyomo.core as pyo
 
-from ..cases import Horizon
+from ..cases import Case, Horizon
 from ..cases.schema import Grid
+from ..cases.tariffs.profiles import interval_means
+from .bill.by_day import add_choices, add_falling_energy
+from .bill.by_month import MonthlyBills
 from .exclusive import ExclusivePair
 from .ledger import Ledger, Peak, Term
 from .timeline import Timeline
@@ -20,7 +23,8 @@ def add_grid(block: pyo.Block, grid: Grid, time: Timeline, ledger: Ledger) -> No
     drawn = ledger.most_drawn("electricity")
     supplied = sum(term.upper_bounds() for term in flows if np.all(term.factor > 0))
     available = time.series("grid.available") if "grid.available" in time.horizon.series else 1
-    most_in = numbers(np.clip(available * (demand + drawn), 0, grid.max_import_kw))
+    needed = np.clip(available * (demand + drawn), 0, grid.max_import_kw)
+    most_in = numbers(needed)
     allowed = available * time.series("grid.export_allowed")
     spare = np.clip(allowed * (supplied - demand), 0, grid.max_export_kw)
     most_out = numbers(spare)
@@ -30,7 +34,12 @@ def add_grid(block: pyo.Block, grid: Grid, time: Timeline, ledger: Ledger) -> No
     primary, credit = grid.primary_energy_factor * hours, grid.credit_exports
     block.imported = pyo.Var(time.steps, bounds=lambda _, t: (0, most_in[t]))
     ledger.columns["grid", "electricity"].append(Term(block.imported))
-    ledger.charge(Term(block.imported), time.series("grid.import_price") * hours, kg, primary)
+    price = time.series("grid.import_price")
+    if "grid.coincident_price" in time.horizon.series:
+        price = price + time.series("grid.coincident_price")
+    ledger.charge(Term(block.imported), price * hours, kg, primary)
+    add_choices(block, grid, ledger)
+    add_falling_energy(block, grid, time, ledger, needed)
     if spare.any():
         block.exported = pyo.Var(time.steps, bounds=lambda _, t: (0, most_out[t]))
         export = Term(block.exported, -1.0)
@@ -39,10 +48,12 @@ def add_grid(block: pyo.Block, grid: Grid, time: Timeline, ledger: Ledger) -> No
             export, time.series("grid.export_price") * hours, kg * credit, primary * credit
         )
         ledger.exclusive_pairs.append(ExclusivePair(block, block.imported, block.exported))
-        if np.any(allowed * (time.series("grid.export_price") > time.series("grid.import_price"))):
+        may_pay = np.any(allowed * (time.series("grid.export_price") > price))
+        if may_pay or grid.net_metering or any(charge.changes for charge in grid.energy_charge):
             _add_no_resale(block, [term for term in flows if np.all(term.factor > 0)], time)
     if charges := demand_rates(time.alike or time.horizon):
-        _add_daily_peaks(block, {n: time.series(f"{_RATE}{n}") for n in charges}, time, ledger)
+        rates = {n: time.series(f"{_RATE}{n}") for n in charges}
+        _add_daily_peaks(block, rates, grid.demand_interval_minutes, time, ledger)
 
 
 def most_import_kw(block: pyo.Block) -> float:
@@ -62,20 +73,43 @@ def _add_no_resale(block: pyo.Block, supplies: list[Term], time: Timeline) -> No
 
 
 def _add_daily_peaks(
-    block: pyo.Block, rates: dict[int, np.ndarray], time: Timeline, ledger: Ledger
+    block: pyo.Block,
+    rates: dict[int, np.ndarray],
+    minutes: int | None,
+    time: Timeline,
+    ledger: Ledger,
 ) -> None:
-    """In money: a demand charge's rate times the day's highest import within its window."""
+    """In money: a demand charge's rate times the day's highest import within its window.
+
+    A row is for a step, or for the mean over an interval of `minutes` that begins in that step.
+    """
     most = {n: float(rate.max()) * most_import_kw(block) for n, rate in rates.items()}
-    charged = [(n, t) for n, rate in rates.items() for t in ever_positive(rate)]
+    intervals = intervals_by_first_step(time, minutes)
+    inside = {n: set(ever_positive(rate)) for n, rate in rates.items()}
+    charged = [(n, t) for n in rates for t in intervals if not inside[n].isdisjoint(intervals[t])]
     days = list(dict.fromkeys((n, t // time.per_day) for n, t in charged))
     prices = {n: numbers(rate) for n, rate in rates.items()}
     block.daily_peak = pyo.Var(days, bounds=lambda _, n, day: (0, most[n]))
     block.peak_of_day = pyo.Constraint(
         charged,
-        rule=lambda b, n, t: prices[n][t] * b.imported[t] <= b.daily_peak[n, t // time.per_day],
+        rule=lambda b, n, t: (
+            sum(share * prices[n][s] * b.imported[s] for s, share in intervals[t].items())
+            <= b.daily_peak[n, t // time.per_day]
+        ),
     )
     for n, day in days:
         ledger.daily.setdefault(peak_name(n), {})[day] = block.daily_peak[n, day]
+
+
+def intervals_by_first_step(time: Timeline, minutes: int | None) -> dict[int, dict[int, float]]:
+    """The steps of each interval over which a peak is measured, and their shares in it."""
+    table = interval_means(np.eye(time.per_day), minutes).T
+    of_a_day = [{t: float(row[t]) for t in np.flatnonzero(row).tolist()} for row in table]
+    return {
+        first + min(shares): {first + t: share for t, share in shares.items()}
+        for first in time.steps[:: time.per_day]
+        for shares in of_a_day
+    }
 
 
 def demand_rates(horizon: Horizon) -> dict[int, np.ndarray]:
@@ -86,14 +120,27 @@ def demand_rates(horizon: Horizon) -> dict[int, np.ndarray]:
     }
 
 
-def add_standing_charges(grid: Grid, horizon: Horizon, ledger: Ledger) -> None:
+def add_standing_charges(model: pyo.Block, case: Case, horizon: Horizon, ledger: Ledger) -> None:
+    """All that no dispatch changes."""
+    grid = case.grid
+    assert grid is not None
     months, days_a_year = int(horizon.months.any(axis=0).sum()), float(horizon.weights.sum())
     ledger.annual_cost.append(
         grid.standing_charge_per_month * months + grid.standing_charge_per_day * days_a_year
     )
+    ledger.annual_cost += [
+        grid.standby_charge * months * model.unit[name].size for name in case.standby_units
+    ]
 
 
-def add_demand_charges(block: pyo.Block, horizon: Horizon, ledger: Ledger, most_kw: float) -> None:
+def add_monthly_charges(
+    block: pyo.Block, grid: Grid, horizon: Horizon, ledger: Ledger, most_kw: float
+) -> None:
+    _add_monthly_peaks(block, horizon, ledger, most_kw)
+    MonthlyBills(block, grid, Timeline(horizon), ledger).add()
+
+
+def _add_monthly_peaks(block: pyo.Block, horizon: Horizon, ledger: Ledger, most_kw: float) -> None:
     """Each peak is money: the charge's rate times the highest import within its window."""
     rates = {n: rate.reshape(horizon.days, -1) for n, rate in demand_rates(horizon).items()}
     charged = {
@@ -106,7 +153,6 @@ def add_demand_charges(block: pyo.Block, horizon: Horizon, ledger: Ledger, most_
         block.peak = pyo.Var(
             list(charged), bounds=lambda _, n, month: (0, float(rates[n].max()) * most_kw)
         )
-        ledger.annual_cost += block.peak.values()
         ledger.peaks += [
             Peak(peak_name(n), days, block.peak[n, m]) for (n, m), days in charged.items()
         ]

@@ -12,8 +12,9 @@ import pyomo.core as pyo
 
 from ..cases import Case, Horizon
 from ..cases.schema.base import OBJECTIVES
+from .bill.by_day import add_choices
 from .design.rules import add_design, add_settings, tied_units
-from .grid import add_demand_charges, add_standing_charges
+from .grid import add_monthly_charges, add_standing_charges
 from .ledger import Ledger
 from .plant import Plant, add_operation, add_totals, add_year
 from .timeline import Timeline
@@ -26,9 +27,10 @@ def build_design(case: Case, horizon: Horizon, most_kw: float) -> Plant:
     _order_twins(model, case)
     if case.grid:
         model.grid = pyo.Block()
+        add_choices(model.grid, case.grid, ledger)
         if not year_days(case, horizon):
-            add_demand_charges(model.grid, horizon, ledger, most_kw)
-        add_standing_charges(case.grid, horizon, ledger)
+            add_monthly_charges(model.grid, case.grid, horizon, ledger, most_kw)
+        add_standing_charges(model, case, horizon, ledger)
     add_totals(model, case, ledger)
     return Plant(case, Timeline(horizon), model, ledger)
 
@@ -50,7 +52,8 @@ def _order_twins(model: pyo.ConcreteModel, case: Case) -> None:
     names = [name for name in case.units if name not in tied]
     model.twins = pyo.ConstraintList()
     for first, second in combinations(names, 2):
-        if case.units[first] == case.units[second]:
+        is_billed_alike = (first in case.standby_units) == (second in case.standby_units)
+        if case.units[first] == case.units[second] and is_billed_alike:
             model.twins.add(model.unit[first].size >= model.unit[second].size)
 
 
@@ -71,6 +74,8 @@ def build_running(
         model.unit[name].size = pyo.Var(bounds=(unit.size or 0.0, case.largest_size(name)))
     add_settings(model, case, ledger)
     add_operation(model, case, time, ledger, elastic=True)
+    for choice in ledger.amounts.beyond.values():  # the design's, and whole only there
+        choice.domain = pyo.UnitInterval
     if is_year:
         add_year(model, case, time, ledger)
     add_totals(model, case, ledger)

@@ -23,17 +23,17 @@ POWER, MONEY, PRICE = (0, 1), (1, 0), (1, -1)
 KEY_DIMENSIONS = {
     **dict.fromkeys(
         ("size", "max_size", "min_size", "module_size", "area_m2", "daily_kwh", "max_import_kw",
-         "max_export_kw"),
+         "max_export_kw", "min_kw", "up_to"),
         POWER,
     ),
     **dict.fromkeys(
         ("fixed_cost", "start_cost", "standing_charge_per_month", "standing_charge_per_day",
-         "capital_budget"),
+         "capital_budget", "minimum_bill_per_month", "minimum_bill_per_year"),
         MONEY,
     ),
     **dict.fromkeys(
         ("price", "maintenance_cost", "maintenance_per_size", "replacement_cost",
-         "carbon_price_per_tonne"),
+         "carbon_price_per_tonne", "standby_charge"),
         PRICE,
     ),
 }  # fmt: skip
@@ -41,6 +41,7 @@ KEY_DIMENSIONS = {
 _SERIES_DIMENSIONS = {
     "demand.": POWER, "grid.import_price": PRICE, "grid.export_price": PRICE,
     "grid.demand_rate.": PRICE, "price.": PRICE,
+    "grid.coincident_price": PRICE, "grid.surplus_price": PRICE,
 }  # fmt: skip
 _PLAIN_COLUMNS = ("day", "hour", "weight")
 
@@ -139,6 +140,11 @@ class Scale:
                 changed[key] = {name: self._network(item) for name, item in value.items()}
             elif key in ("units", "fuels", "components"):
                 changed[key] = {name: self._table(item) for name, item in value.items()}
+            elif key in ("energy_charge", "demand_charge", "tiers") and isinstance(value, tuple):
+                # A limit in kWh for each kW is in hours, so then only the price is restated.
+                is_hours = key == "tiers" and getattr(table, "is_per_kw", False)
+                scale = Scale(self._factor(*PRICE)) if is_hours else self
+                changed[key] = tuple(map(scale._table, value))
             elif key == "capital_cost":
                 changed[key] = value / self._factor(1, -table.capital_exponent)  # type: ignore[attr-defined]
             elif key in KEY_DIMENSIONS and value:

@@ -7,16 +7,23 @@ import numpy as np
 
 from ..horizon import Horizon
 from ..schema.times import MINUTES_PER_DAY
-from ..tariffs.profiles import by_step, resampled
+from ..tariffs.profiles import by_step, interval_means, resampled
 
 # The most that a load is lowered to make up for the peaks of the extreme days.
 MAX_CUT = 0.5
 
 
 def coarsened(
-    year: Horizon, minutes: int, extremes: Iterable[int], patterns: np.ndarray
+    year: Horizon,
+    minutes: int,
+    extremes: Iterable[int],
+    patterns: np.ndarray,
+    interval: int | None = None,
 ) -> Horizon:
-    """On the extreme days a step has its highest demand, and on the others about its mean."""
+    """On the extreme days a step has its highest demand, and on the others about its mean.
+
+    With an `interval`, the highest electricity is the highest mean over so many minutes.
+    """
     steps = MINUTES_PER_DAY // minutes
     if steps >= year.steps_per_day:
         return year
@@ -24,7 +31,10 @@ def coarsened(
     series = {name: resampled(name, values, steps) for name, values in year.series.items()}
     for carrier in year.carriers:
         name = f"demand.{carrier}"
-        highest = by_step(year.series[name], steps).max(axis=-1)
+        fine = year.series[name]
+        if interval and carrier == "electricity":
+            fine = interval_means(fine, min(interval, minutes))
+        highest = by_step(fine, steps).max(axis=-1)
         load = _with_peaks(series[name], highest, extreme, patterns)
         if load is None:
             note = (

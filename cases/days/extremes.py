@@ -20,6 +20,8 @@ from ..schema import (
 )
 from ..schema.carriers import grades_below
 from ..schema.times import MONTHS
+from ..tariffs.profiles import interval_means
+from ..tariffs.rates import grids
 from .service import stops_by_unit
 
 Reasons = dict[int, str]
@@ -50,14 +52,16 @@ def peak_days(year: Horizon) -> Reasons:
 
 
 def with_billing_days(case: Case, year: Horizon, kept: Reasons) -> Reasons:
-    """Adds the peak day of each month in each demand window."""
+    """Adds the peak day of each month in each demand window, and the days of the grid's peaks."""
     needs = []
     for tolerance, highest in billed_peaks(case, year):
         for month, name in enumerate(MONTHS):
             scores = np.where(year.months[:, month], highest, np.nan)
             if not np.isnan(scores).all():
                 needs.append((f"{name.title()} peak", _near_top(scores, tolerance)))
-    return _covering(kept, needs)
+    coincident = (rate for name, rate in year.series.items() if name.endswith("coincident_price"))
+    days = [day for rate in coincident for day in np.flatnonzero(rate.any(axis=1)).tolist()]
+    return _covering(dict.fromkeys(days, "grid peak") | kept, needs)
 
 
 def with_service_days(case: Case, year: Horizon, kept: Reasons) -> Reasons:
@@ -141,14 +145,20 @@ def billed_peaks(case: Case, year: Horizon) -> Iterator[tuple[float, np.ndarray]
 
     It is NaN on days without the window. A unit's stops within a window are one more window.
     """
-    rates = [rate for name, rate in year.series.items() if "demand_rate." in name]
+    rates = [
+        (rate, grid.demand_interval_minutes)
+        for prefix, grid in grids(case).items()
+        for name, rate in year.series.items()
+        if name.startswith(f"{prefix}.demand_rate.")
+    ]
     stops = [year.series[name] == 0 for name in year.series if name.startswith("available.")]
     if len(stops) > 1:
         stops.append(np.sum(stops, axis=0) > 1)
-    rates += [rate * is_out for rate in rates for is_out in stops]
+    rates += [(rate * is_out, minutes) for rate, minutes in rates for is_out in stops]
     for tolerance, load in _imports(case, year) if rates else ():
-        for rate in rates:
-            yield tolerance, np.where(rate.any(axis=1), (rate * load).max(axis=1), np.nan)
+        for rate, minutes in rates:
+            highest = interval_means(rate * load, minutes).max(axis=1)
+            yield tolerance, np.where(rate.any(axis=1), highest, np.nan)
 
 
 def _imports(case: Case, year: Horizon) -> list[tuple[float, np.ndarray]]:

@@ -43,7 +43,7 @@ def reduce_year(case: Case, year: Horizon) -> Horizon:
     extremes = with_stress_days(case, year, kept)
     extra = _extra_days(case, year)
     fine = year
-    year = coarsened(year, case.time.step_minutes, extremes | extra, patterns)
+    year = coarsened(year, case.time.step_minutes, extremes | extra, patterns, _interval(case))
     year = _noted(year, _blurring_notes(case, fine.steps_per_day, year.steps_per_day))
     if count == "all" or (isinstance(count, int) and count >= year.days):
         return year
@@ -80,6 +80,12 @@ def _calendar(case: Case, year: Horizon) -> np.ndarray:
     names = [n for n in year.series if n.startswith(("grid.", "baseline.grid.")) and n not in files]
     island = np.zeros((year.days, year.steps_per_day))
     return np.stack([year.series[name] for name in names] or [island], axis=-1)
+
+
+def _interval(case: Case) -> int | None:
+    """The minutes over which the peak of electricity counts, if nothing but the bill feels it."""
+    grid = case.grid
+    return grid.demand_interval_minutes if grid and grid.max_import_kw is None else None
 
 
 def _numbered(rows: np.ndarray) -> np.ndarray:
@@ -158,6 +164,7 @@ def _represented(case: Case, year: Horizon, groups: Groups) -> Horizon:
         months=np.array([year.months[days].any(axis=0) for days in groups.values()]),
         notes=year.notes,
         stand_ins=tuple(stand_ins.tolist()),
+        month_shares=np.array([year.months[days].mean(axis=0) for days in groups.values()]),
     )
 
 

@@ -1,23 +1,15 @@
 """The grid connection and its tariff."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Discriminator, Field, StrictBool, Tag
+from pydantic import Discriminator, Field, StrictBool, Tag, field_validator, model_validator
 
 from .base import NonNegative, Number, Table
+from .charges import CoincidentPeak, EnergyCharge
+from .charges import DemandCharge as DemandCharge
+from .charges import Window as Window
 from .meter import SeriesFile
-from .times import Holidays, Hours, Months, Weekdays
-
-
-class Window(Table):
-    """The times that meet all three keys."""
-
-    hours: Hours = ("0-24",)
-    """Spans of the day, such as `["8:30-11:30", "23-7"]`."""
-    weekdays: Weekdays = ("mon-sun",)
-    """Names or ranges, such as `"mon-fri"` or `"weekend"`. A day ends at midnight."""
-    months: Months = ("jan-dec",)
-    """Numbers, names or ranges, such as `[6, 7]` or `"nov-mar"`."""
+from .times import Holidays, Hours
 
 
 class Period(Window):
@@ -38,11 +30,13 @@ class EmissionPeriod(Window):
     """kg CO2 per kWh."""
 
 
-class DemandCharge(Window):
-    """Paid each month on the highest import at these times. Charges add up."""
+class PriceFile(SeriesFile):
+    """Prices that change through the year, such as those of a spot market."""
 
-    price: NonNegative
-    """Per kW."""
+    factor: Number = 1
+    """Multiplies each of the file's prices, as for losses or a tax."""
+    levy: Number = 0
+    """Per kWh, added after the factor."""
 
 
 def _rate_form(value: Any) -> str:
@@ -61,7 +55,7 @@ Price = Annotated[
     Annotated[Number, Tag("<number>")]
     | Annotated[tuple[Number, ...], Field(min_length=1), Tag("<list>")]
     | Annotated[tuple[Period, ...], Tag("<periods>")]
-    | Annotated[SeriesFile, Tag("<file>")],
+    | Annotated[PriceFile, Tag("<file>")],
     Discriminator(_rate_form),
 ]
 EmissionFactor = Annotated[
@@ -80,10 +74,20 @@ DemandCharges = Annotated[
 class Grid(Table):
     """Leave the table out for an island."""
 
+    urdb: str | None = None
+    """A JSON file from the OpenEI Utility Rate Database. It is read into the keys below, and those
+    that are stated beside it stay."""
+    tariff_name: str | None = None
+    """A label for the report."""
+    not_modelled: tuple[str, ...] = ()
+    """Charges of the real tariff that these keys leave out. Each is a warning in every run."""
     import_price: Price = 0.0
     """Per kWh: a number, a list of equal steps across the day, a list of periods, or a file."""
     export_price: Price | None = None
     """Per kWh, in the same forms. Leave it out for no export."""
+    net_metering: StrictBool = False
+    """Exports earn the import price, up to the year's imported kWh. The rest earn `export_price`,
+    by default 0."""
     no_export_hours: Hours = ()
     """Spans of the day in which nothing may be exported."""
     holidays: Holidays = ()
@@ -98,12 +102,62 @@ class Grid(Table):
     """Capacity of the connection for import."""
     max_export_kw: NonNegative | None = None
     """Capacity of the connection for export."""
+    energy_charge: tuple[EnergyCharge, ...] = ()
+    """Charges per kWh on top of `import_price`, which may have tiers."""
     demand_charge: DemandCharges = 0.0
     """Per kW of each month's highest import, or a list of charges with their own times."""
+    demand_interval_minutes: Literal[5, 10, 15, 20, 30, 60, 120, 180, 240] | None = None
+    """Peaks are means over these intervals of the clock; by default over one step."""
+    coincident_peak: tuple[CoincidentPeak, ...] = ()
+    """Charges on the import at the times when the whole grid peaks."""
     standing_charge_per_month: NonNegative = 0
     """Paid for each month, whatever is imported."""
     standing_charge_per_day: NonNegative = 0
     """Paid for each day, whatever is imported."""
+    minimum_bill_per_month: NonNegative | None = None
+    """A month's bill, with its standing charges and export credits, is made up to this."""
+    minimum_bill_per_year: NonNegative | None = None
+    """The year's bill is made up to this."""
+    standby_charge: NonNegative = 0
+    """Per month and installed kW of `standby_units`, on top of any minimum."""
+    standby_units: tuple[str, ...] | None = None
+    """By default the fuel cells, engines, turbines and generators."""
+
+    @field_validator("urdb")
+    @classmethod
+    def _was_read(cls, urdb: str | None) -> None:
+        if urdb is not None:
+            raise ValueError("only a case file or --set can name a file; use load_case")
+
+    @model_validator(mode="after")
+    def _check_net_metering(self) -> Self:
+        if self.net_metering:
+            if any(isinstance(own, SeriesFile) for own in (self.import_price, self.export_price)):
+                raise ValueError(
+                    "net_metering needs prices by period; for a file, give export_price that file"
+                )
+            vars(self)["export_price"] = self.export_price or 0.0
+        return self
+
+    @property
+    def has_minimum(self) -> bool:
+        """Whether a minimum bill could ever be more than the charges."""
+        prices = [price for charge in self.energy_charge for price in charge.prices]
+        if isinstance(stated := self.import_price, SeriesFile) or self.export_price is not None:
+            prices.append(-1)
+        else:
+            items = stated if isinstance(stated, tuple) else (stated,)
+            prices += [item.price if isinstance(item, Period) else item for item in items]
+        least = self.standing_charge_per_month if min(prices, default=0) >= 0 else -1
+        minimums = (self.minimum_bill_per_month, self.minimum_bill_per_year)
+        return any(own is not None and own > least for own in minimums)
+
+    @property
+    def ties_days(self) -> bool:
+        """Whether what a kWh costs on one day depends on the kWh of others, beyond a choice of
+        tier for the whole month."""
+        rises = (rise > 0 for charge in self.energy_charge for _, rise in charge.changes)
+        return self.net_metering or self.has_minimum or any(rises)
 
     @property
     def demand_charges(self) -> tuple[DemandCharge, ...]:

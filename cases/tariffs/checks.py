@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from ..days.typed import MAX_STEPS_PER_DAY
-from ..messages import Place, Problem, dotted
+from ..messages import Place, Problem, dotted, hint, quoted
 from ..schema import Day, Grid
 from ..schema.meter import SeriesFile
 from .profiles import RATE_KEYS, grid_profiles
@@ -31,10 +31,21 @@ def calendar_problems(grids: dict[Place, Any], days: list[Any]) -> Iterator[Prob
             yield from _typed_day_problems(place, grid, days)
 
 
+def standby_problems(grid: Any, units: dict[str, Any]) -> Iterator[Problem]:
+    """Takes raw tables."""
+    names = grid.get("standby_units") if isinstance(grid, dict) else None
+    for name in (n for n in names if isinstance(n, str)) if isinstance(names, list) else ():
+        if name not in units:
+            cause = f"{quoted(name)} is not a unit{hint(name, units)}"
+            yield Problem(("grid", "standby_units"), cause)
+
+
 def _typed_day_problems(place: Place, grid: Grid, days: list[Any]) -> Iterator[Problem]:
     for key in RATE_KEYS:
         if isinstance(getattr(grid, key), SeriesFile):
             yield Problem((*place, key), "a file needs dates, and [[days]] have none; use periods")
+    if grid.coincident_peak:
+        yield Problem((*place, "coincident_peak"), "needs dates, and [[days]] have none")
     tariffs = {
         kind: tuple(profile.tobytes() for profile in profiles.values())
         for kind, profiles in grid_profiles(grid).items()

@@ -10,8 +10,10 @@ import numpy as np
 from ..schema.grid import EmissionFactor, EmissionPeriod, Grid, Period, Price, Window
 from ..schema.meter import SeriesFile
 from ..schema.times import MINUTES_PER_DAY, minutes_in, month_indices, weekday_indices
+from .peaks import metered_peaks
 
 RATE_KEYS = ("import_price", "export_price", "emission_factor")
+_SATURDAY = 5
 
 
 class DayKind(NamedTuple):
@@ -32,13 +34,16 @@ def alike_kinds(*rates: object) -> dict[DayKind, DayKind]:
     """For each kind of day, the first that the periods of these rates treat the same."""
     items = [item for rate in rates if isinstance(rate, tuple) for item in rate]
     windows = [_kinds_in(item) for item in items if isinstance(item, Window)]
+    if any(getattr(item, "weekend_hours", None) is not None for item in items):
+        windows.append(frozenset(day_kinds(weekdays=range(_SATURDAY))))
     first: dict[tuple[bool, ...], DayKind] = {}
     return {kind: first.setdefault(tuple(kind in w for w in windows), kind) for kind in day_kinds()}
 
 
 def grid_profiles(grid: Grid) -> dict[DayKind, dict[str, np.ndarray]]:
     """By the kind of day and the name of the series. What comes from a file is left out."""
-    alike = alike_kinds(*(getattr(grid, key) for key in RATE_KEYS), grid.demand_charges)
+    rates = (getattr(grid, key) for key in RATE_KEYS)
+    alike = alike_kinds(*rates, metered_peaks(grid).windows, grid.energy_charge)
     profiles = {kind: _day_profiles(grid, kind) for kind in set(alike.values())}
     return {kind: profiles[first] for kind, first in alike.items()}
 
@@ -52,10 +57,33 @@ def _day_profiles(grid: Grid, kind: DayKind) -> dict[str, np.ndarray]:
     }
     banned = ("0-24",) if grid.export_price is None else grid.no_export_hours
     profiles["export_allowed"] = _coarsest(1.0 - minutes_in(banned))
-    for number, charge in enumerate(grid.demand_charges):
-        inside = minutes_in(charge.hours if kind in _kinds_in(charge) else ())
-        profiles[f"demand_rate.{number}"] = _coarsest(charge.price * inside)
+    interval = grid.demand_interval_minutes or 1
+    for number, peak in enumerate(metered_peaks(grid).windows):
+        inside = _minutes_of(peak, kind).reshape(-1, interval).any(axis=1).repeat(interval)
+        profiles[f"demand_rate.{number}"] = _coarsest(peak.prices[0] * inside)
+    for number, charge in enumerate(grid.energy_charge):
+        profiles[f"energy_window.{number}"] = _coarsest(1.0 * _minutes_of(charge, kind))
+    if grid.energy_charge:
+        # A file's prices are added later.
+        price = _by_minute(profiles.get("import_price", np.zeros(1)))
+        price = price + sum(c.prices[0] * _minutes_of(c, kind) for c in grid.energy_charge)
+        profiles["import_price"] = _coarsest(price)
+    if grid.net_metering:
+        profiles["surplus_price"] = profiles["export_price"]
+        prices = (_by_minute(profiles[key]) for key in ("import_price", "export_price"))
+        profiles["export_price"] = _coarsest(np.maximum(*prices))
     return profiles
+
+
+def _minutes_of(window: Window, kind: DayKind) -> np.ndarray:
+    hours = getattr(window, "weekend_hours", None) if kind.weekday >= _SATURDAY else None
+    return minutes_in(
+        (window.hours if hours is None else hours) if kind in _kinds_in(window) else ()
+    )
+
+
+def _by_minute(profile: np.ndarray) -> np.ndarray:
+    return resampled("", profile, MINUTES_PER_DAY)
 
 
 def rate_profile(rate: Price | EmissionFactor, kind: DayKind) -> np.ndarray:
@@ -76,6 +104,13 @@ def by_step(values: np.ndarray, steps: int) -> np.ndarray:
     length = values.shape[-1]
     parts = np.repeat(values, math.lcm(length, steps) // length, axis=-1)
     return parts.reshape(*values.shape[:-1], steps, -1)
+
+
+def interval_means(values: np.ndarray, minutes: int | None) -> np.ndarray:
+    """The last axis, which spans a day, as means over so many minutes if its steps are shorter."""
+    if not minutes or minutes * values.shape[-1] <= MINUTES_PER_DAY:
+        return values
+    return by_step(values, MINUTES_PER_DAY // minutes).mean(axis=-1)
 
 
 def resampled(name: str, values: np.ndarray, steps: int) -> np.ndarray:

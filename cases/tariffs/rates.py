@@ -8,10 +8,12 @@ from itertools import groupby
 import numpy as np
 
 from ..errors import InputError
+from ..messages import warning
 from ..schema import Case, Day, Grid
-from ..schema.grid import EmissionFactor, Price
+from ..schema.grid import EmissionFactor, Price, PriceFile
 from ..schema.meter import SeriesFile
 from ..schema.times import MINUTES_PER_DAY, MONTHS, WEEKDAYS, month_indices, weekday_indices
+from .coincident import coincident_prices
 from .profiles import (
     RATE_KEYS,
     DayKind,
@@ -41,6 +43,14 @@ def series_files(case: Case) -> dict[str, SeriesFile]:
     }
 
 
+def unmodelled_notes(case: Case) -> list[str]:
+    return [
+        warning(f"{prefix}: not modelled: {charge}")
+        for prefix, grid in grids(case).items()
+        for charge in grid.not_modelled
+    ]
+
+
 def year_tariff_series(
     case: Case, dates: Sequence[date], steps: int
 ) -> tuple[dict[str, np.ndarray], tuple[str, ...]]:
@@ -49,6 +59,14 @@ def year_tariff_series(
     notes: list[str] = []
     for prefix, grid in grids(case).items():
         series |= _prefixed(prefix, grid_series(grid, _kinds_of_dates(grid, dates), steps))
+        if grid.coincident_peak:
+            prices = coincident_prices(grid, dates, f"{case.name}: {prefix}")
+            series[f"{prefix}.coincident_price"] = resampled("", prices, steps)
+        if 0 < (minutes := grid.demand_interval_minutes or 0) < MINUTES_PER_DAY / steps:
+            notes.append(
+                f"{prefix}.demand_interval_minutes: the demand's steps are longer than {minutes} "
+                "minutes, so the real peaks may be higher"
+            )
         outside = {day for day in grid.holidays if day.count("-") == 2} - set(map(str, dates))
         if outside:
             notes.append(
@@ -61,10 +79,13 @@ def year_tariff_series(
         try:
             from ..reading import read_series
 
-            series[name], repairs = read_series(source, dates, steps, zone)
+            values, repairs = read_series(source, dates, steps, zone)
         except InputError as error:
             problems += error.problems
             continue
+        if isinstance(source, PriceFile):
+            values = values * source.factor + source.levy
+        series[name] = values + series.get(name, 0)
         notes += repairs
         if name.endswith("emission_factor") and series[name].min() < 0:
             day = dates[int(series[name].min(axis=1).argmin())]

@@ -1,28 +1,134 @@
 """The electricity bill, from the dispatch table alone."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
-from ...cases import Case
+from ...cases import Case, Horizon
+from ...cases.schema import Grid
+from ...cases.schema.charges import Charge, EnergyCharge
+from ...cases.schema.times import month_indices
+from ...cases.tariffs.peaks import metered_peaks
+from ...cases.tariffs.profiles import interval_means
 from .schedule import Schedule
 
-GRID_PARTS = ("import", "export", "demand_charges", "standing_charges")
+_KINDS_OF_PART = {
+    "import": ("energy",),
+    "export": ("export",),
+    "demand_charges": ("demand", "coincident"),
+    "standing_charges": ("standing", "minimum", "standby"),
+}
+GRID_PARTS = tuple(_KINDS_OF_PART)
 
 
-def grid_costs(case: Case, schedule: Schedule) -> dict[str, float]:
+def grid_costs(
+    case: Case, schedule: Schedule, sizes: Mapping[str, float] | None = None
+) -> dict[str, float]:
+    """A year's bill by `GRID_PARTS`. Without `sizes`, it has no standby charge."""
     if case.grid is None:
         return dict.fromkeys(GRID_PARTS, 0.0)
-    horizon, flow = schedule.horizon, schedule["grid.electricity"]
-    imports = np.maximum(flow, 0)
-    demand_charges = 0.0
-    for name, rate in horizon.series.items():
-        if name.startswith("grid.demand_rate."):
-            daily = (rate * imports).max(axis=1, keepdims=True)
-            demand_charges += float(np.where(horizon.months, daily, 0).max(axis=0).sum())
-    standing = case.grid.standing_charge_per_month * np.count_nonzero(horizon.months.sum(axis=0))
-    standing += case.grid.standing_charge_per_day * horizon.weights.sum()
+    bills = monthly_bills(case, schedule.horizon, schedule["grid.electricity"], sizes)
     return {
-        "import": horizon.annual(imports * horizon.series["grid.import_price"]),
-        "export": horizon.annual(np.minimum(flow, 0) * horizon.series["grid.export_price"]),
-        "demand_charges": demand_charges,
-        "standing_charges": float(standing),
+        part: float(sum(bills[kind].sum() for kind in kinds))
+        for part, kinds in _KINDS_OF_PART.items()
     }
+
+
+def monthly_bills(
+    case: Case, horizon: Horizon, flow: np.ndarray, sizes: Mapping[str, float] | None = None
+) -> dict[str, np.ndarray]:
+    """From January to December, by kind of charge. What is settled yearly is in the last month.
+
+    `flow` is the kW from the grid, days × steps.
+    """
+    grid, series = case.grid, horizon.series
+    assert grid is not None
+    imports, exports = np.maximum(flow, 0), np.maximum(-flow, 0)
+    is_billed, days = np.asarray(horizon.months.any(axis=0)), horizon.month_days.sum(axis=0)
+    standby_kw = sum((sizes or {}).get(name, 0.0) for name in case.standby_units)
+    bills = {
+        "energy": _by_month(horizon, imports * series["grid.import_price"]),
+        "demand": _demand_charges(grid, horizon, imports),
+        "coincident": _by_month(horizon, imports * series.get("grid.coincident_price", 0)),
+        "standing": grid.standing_charge_per_month * is_billed
+        + grid.standing_charge_per_day * days,
+        "export": 0.0 - _by_month(horizon, exports * series["grid.export_price"]),
+    }
+    for number, charge in enumerate(grid.energy_charge):
+        counted = flow if grid.net_metering else imports
+        kwh = _by_month(horizon, counted * series[f"grid.energy_window.{number}"])
+        in_tiers = _tiered(charge, kwh, _limit_units(grid, charge, horizon, imports))
+        bills["energy"] += in_tiers - charge.prices[0] * kwh  # which the step's price has
+    last = int(np.flatnonzero(is_billed).max(initial=0))
+    if grid.net_metering:
+        bills["export"][last] += _lost_beyond_the_cap(horizon, flow)
+    bills["minimum"] = _made_up(grid, np.sum(list(bills.values()), axis=0), is_billed, last)
+    return bills | {"standby": grid.standby_charge * standby_kw * is_billed}
+
+
+def monthly_peaks(grid: Grid, horizon: Horizon, charged: np.ndarray) -> np.ndarray:
+    """The highest of `charged` in each month, over the utility's intervals."""
+    daily = interval_means(charged, grid.demand_interval_minutes).max(axis=1, keepdims=True)
+    return np.where(horizon.months, daily, 0).max(axis=0)
+
+
+def _by_month(horizon: Horizon, rate: np.ndarray) -> np.ndarray:
+    return np.asarray(rate.sum(axis=1) @ horizon.month_days * horizon.step_hours)
+
+
+def _demand_charges(grid: Grid, horizon: Horizon, imports: np.ndarray) -> np.ndarray:
+    paid = np.zeros(12)
+    for number in range(metered_peaks(grid).plain):
+        paid += monthly_peaks(grid, horizon, horizon.series[f"grid.demand_rate.{number}"] * imports)
+    for charge in grid.demand_charges:
+        if charge in metered_peaks(grid).numbers:
+            paid += _tiered(charge, _billed_kw(grid, charge, horizon, imports), np.ones(12))
+    return paid
+
+
+def _billed_kw(grid: Grid, charge: Charge, horizon: Horizon, imports: np.ndarray) -> np.ndarray:
+    inside = horizon.series[f"grid.demand_rate.{metered_peaks(grid).numbers[charge]}"] > 0
+    kw = peaks = monthly_peaks(grid, horizon, inside * imports)
+    if ratchet := charge.ratchet:
+        remembered = peaks * np.isin(range(12), month_indices(ratchet.months))
+        earlier = [np.roll(remembered, n + 1) for n in range(ratchet.lookback_months)]
+        kw = np.maximum(peaks, ratchet.share * np.max(earlier, axis=0)).clip(ratchet.min_kw)
+    return kw * np.isin(range(12), month_indices(charge.months)) * horizon.months.any(axis=0)
+
+
+def _limit_units(
+    grid: Grid, charge: EnergyCharge, horizon: Horizon, imports: np.ndarray
+) -> np.ndarray:
+    """The kWh in each month that 1 of `up_to` stands for."""
+    units = horizon.month_days.sum(axis=0) if charge.up_to_per.endswith("day") else np.ones(12)
+    if charge in metered_peaks(grid).numbers:
+        return units * _billed_kw(grid, charge, horizon, imports)
+    return units
+
+
+def _tiered(charge: Charge, quantity: np.ndarray, units: np.ndarray) -> np.ndarray:
+    """A quantity below 0 is in the first tier."""
+    ends = [np.minimum(quantity, (tier.up_to or 0) * units) for tier in charge.tiers[:-1]]
+    return np.asarray(charge.prices @ np.diff([np.zeros(12), *ends, quantity], axis=0))
+
+
+def _lost_beyond_the_cap(horizon: Horizon, flow: np.ndarray) -> float:
+    """The kWh beyond the year's imports are those that lose least by it."""
+    loss = (horizon.series["grid.export_price"] - horizon.series["grid.surplus_price"]).ravel()
+    kwh = (np.maximum(-flow, 0) * horizon.weights[:, np.newaxis]).ravel() * horizon.step_hours
+    order = np.argsort(loss, kind="stable")
+    beyond = np.minimum(np.cumsum(kwh[order]), max(-horizon.annual(flow), 0))
+    return float(np.diff(beyond, prepend=0) @ loss[order])
+
+
+def _made_up(grid: Grid, bills: np.ndarray, is_billed: np.ndarray, last: int) -> np.ndarray:
+    """Under net metering credits pass between months, so their minimums count as one."""
+    added, yearly = np.zeros(12), [grid.minimum_bill_per_year]
+    if (monthly := grid.minimum_bill_per_month) is not None:
+        if grid.net_metering:
+            yearly.append(monthly * int(is_billed.sum()))
+        else:
+            added = np.maximum(monthly - bills, 0) * is_billed
+    least = max((own for own in yearly if own is not None), default=-np.inf)
+    added[last] += max(least - bills.sum() - added.sum(), 0)
+    return added

@@ -1,0 +1,26 @@
+"""A tariff from the OpenEI Utility Rate Database, turned into the keys of `[grid]`."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from ...errors import InputError
+
+
+def expand_urdb(data: dict[str, Any], folder: Path, origin: str) -> None:
+    """In one file's or one override's tables. Its own keys win, and a base's charges give way."""
+    for place, holder in (("grid", data), ("baseline.grid", data.get("baseline"))):
+        table = holder.get("grid") if isinstance(holder, dict) else None
+        if not isinstance(table, dict) or "urdb" not in table:
+            continue
+        from .keys import grid_keys
+        from .rate import read_rate
+
+        name = table.pop("urdb")
+        if not isinstance(name, str) or not name or "\0" in name:
+            raise InputError(f"{origin}: {place}.urdb: must be the name of a JSON file, in quotes")
+        try:
+            keys = grid_keys(read_rate(folder / os.path.expanduser(name)))  # noqa: PTH111
+        except InputError as error:
+            raise InputError(*(f"{origin}: {place}.urdb: {p}" for p in error.problems)) from None
+        table.update(keys | table)

@@ -1,0 +1,1 @@
+"""The charges that are not one price on a step's kWh or on a peak."""

@@ -1,0 +1,57 @@
+"""What falling tiers ask of the design and of each day. Given the choices, no days are tied."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pyomo.core as pyo
+
+from ...cases.schema import Grid
+from ...cases.schema.times import month_indices
+from ..ledger import Ledger, Term
+from ..timeline import Timeline
+from ..varying import ever_positive, numbers
+from .amounts import Fall
+
+
+def falls(grid: Grid) -> Iterator[tuple[Fall, float]]:
+    """Each with the fall in price."""
+    for kind, charges in (("energy", grid.energy_charge), ("demand", grid.demand_charges)):
+        for number, charge in enumerate(charges):
+            for change, (_, rise) in enumerate(charge.changes):
+                for month in month_indices(charge.months) if rise < 0 else ():
+                    yield Fall(kind, number, change, month), -rise
+
+
+def add_choices(block: pyo.Block, grid: Grid, ledger: Ledger) -> None:
+    if choices := [fall for fall, _ in falls(grid)]:
+        block.beyond = pyo.Var(list(map(tuple, choices)), domain=pyo.Binary)
+        ledger.amounts.beyond = {fall: block.beyond[tuple(fall)] for fall in choices}
+        ledger.settings += block.beyond.values()
+
+
+def add_falling_energy(
+    block: pyo.Block, grid: Grid, time: Timeline, ledger: Ledger, most_kw: np.ndarray
+) -> None:
+    """Every kWh gets the fall off its price, and pays it back unless its month is `beyond`."""
+    for fall, price in falls(grid):
+        if fall.kind != "energy":
+            continue
+        window = time.series(f"grid.energy_window.{fall.charge}")
+        rates = price * window * time.hours_in_month(fall.month)
+        factors, steps = numbers(rates), set(ever_positive(rates))
+        bounds = numbers((rates * most_kw).reshape(*rates.shape[:-1], -1, time.per_day).sum(-1))
+        for day in sorted({step // time.per_day for step in steps}):
+            money = sum(factors[t] * block.imported[t] for t in time.of_day(day) if t in steps)
+            ledger.annual_cost.append(ledger.amounts.pay(block, fall, money, False, bounds[day]))
+    ledger.charge(Term(block.imported), -fallen_price(grid, time) * time.hours_a_year)
+
+
+def fallen_price(grid: Grid, time: Timeline) -> Any:
+    """In each step, by how much the falls of all tiers lower a kWh's price."""
+    return sum(
+        -rise * time.series(f"grid.energy_window.{number}")
+        for number, charge in enumerate(grid.energy_charge)
+        for _, rise in charge.changes
+        if rise < 0
+    )
