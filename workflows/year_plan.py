@@ -9,10 +9,12 @@ import pandas as pd
 from ..cases import Case, Horizon
 from ..cases.schema import Converter, Store
 from ..postprocess.money.accounts import purchases
+from ..postprocess.money.bill import monthly_peaks
 from ..postprocess.money.schedule import Schedule
 from ..postprocess.results.result import Result
 from ..solvers.rolling import Plan
 from .audited_year import built
+from .bill_plan import allowances
 
 _KEPT_OVER_A_DAY = 0.5  # a store that keeps less has nothing for the days beyond a window
 
@@ -44,23 +46,28 @@ def plan_of(result: Result, number: int, case: Case) -> Plan:
                 levels[name] = np.clip(share, unit.min_level, unit.max_level)
         elif isinstance(unit, Converter) and unit.start_cost and unit.min_load:
             running[name] = schedule.on(name)[stand_ins, 0]
-    daily_kg, peaks = _daily_kg(result.case, schedule), expected_peaks(horizon, plant.dispatch)
+    daily_kg = _daily_kg(result.case, schedule)
+    peaks = expected_peaks(case, horizon, plant.dispatch)
     hours = {
         name: schedule.on(name)[stand_ins].sum(axis=1) * horizon.step_hours
         for name, unit in case.units.items()
         if isinstance(unit, Converter) and unit.max_run_hours is not None
     }
-    return Plan(_carbon_price(result, number), daily_kg[stand_ins], peaks, levels, running, hours)
+    allowed = (
+        allowances(case, horizon, schedule["grid.electricity"], stand_ins) if case.grid else ()
+    )
+    price = _carbon_price(result, number)
+    return Plan(price, daily_kg[stand_ins], peaks, levels, running, hours, tuple(allowed))
 
 
-def expected_peaks(horizon: Horizon, dispatch: pd.DataFrame) -> dict[int, np.ndarray]:
+def expected_peaks(case: Case, horizon: Horizon, dispatch: pd.DataFrame) -> dict[int, np.ndarray]:
     """What each demand charge comes to in each month."""
-    peaks = {}
+    peaks, minutes = {}, case.grid.demand_interval_minutes if case.grid else None
     for name, rate in horizon.series.items():
         if name.startswith("grid.demand_rate."):
             flow = Schedule(horizon, dispatch)["grid.electricity"]
-            daily = np.maximum(rate * flow, 0).max(axis=1, keepdims=True)
-            peaks[int(name.rpartition(".")[2])] = (daily * horizon.months).max(axis=0)
+            charged = np.maximum(rate * flow, 0)
+            peaks[int(name.rpartition(".")[2])] = monthly_peaks(horizon, charged, minutes)
     return peaks
 
 

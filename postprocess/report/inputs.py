@@ -7,6 +7,7 @@ from pydantic import BaseModel
 
 from ...cases import Case
 from ...cases.loading.template import inline
+from ...cases.schema import Grid
 from ...cases.schema.meanings import meanings
 
 _TABLES = ("finance", "demand", "weather", "time", "grid", "outage", "roof", "baseline")
@@ -32,13 +33,23 @@ def _entries(table: BaseModel) -> list[Entry]:
     stated = table.model_dump(
         mode="json", exclude_defaults=True, exclude_none=True, exclude={"derived_from"}
     )
+    if isinstance(grid := stated.get("grid"), dict):
+        stated["grid"] = {
+            key: own for key, own in grid.items() if not _is_in_tariff_table(key, own)
+        }
     stated |= {key: value for key, value in table if key in _ALWAYS and key not in stated}
     texts = meanings(type(table))
+    if isinstance(table, Grid):
+        stated = {key: own for key, own in stated.items() if not _is_in_tariff_table(key, own)}
     return [
         Entry(key, _text(stated[key], key), texts.get(key, "").replace("`", ""))
         for key, _ in table
         if key in stated
     ]
+
+
+def _is_in_tariff_table(key: str, value: object) -> bool:
+    return isinstance(value, list) and key.endswith(("_price", "_charge", "_peak"))
 
 
 def _text(value: object, key: str = "") -> str:

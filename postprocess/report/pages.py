@@ -17,6 +17,7 @@ from ..results.extras import Extras
 from ..results.real_year import is_solved_on_year
 from ..results.result import Result
 from . import method_words, words, year_words
+from .bill_data import bill_data
 from .chart_data import result_data, study_data
 from .inputs import input_tables
 from .year_data import real_years, running_rows
@@ -47,12 +48,14 @@ def write_report(result: Result, folder: Path, extras_from: Path | None = None) 
         folder,
         "result",
         "year",
+        "bills",
         result=result,
         case=result.case,
         extras=extras,
         faults=faults,
         inputs=input_tables(result.case),
         years=real,
+        bills=bill_data(result, real),
         solved_on_year=is_solved_on_year(result),
         data=result_data(result, extras, real),
     )

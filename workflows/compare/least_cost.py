@@ -35,7 +35,7 @@ def least_cost_run(
     plan = replace(plan_of(result, number, case), carbon_price=0.0)
     if plan.monthly_peaks:
         plant = point.solution if (point := _solved(result, sizes)) else None
-        peaks = expected_peaks(result.horizon, (plant or result.solutions[0]).dispatch)
+        peaks = expected_peaks(case, result.horizon, (plant or result.solutions[0]).dispatch)
         plan = replace(plan, monthly_peaks=peaks)
     run = planned_run(case, result.year, plan)
     return proven(run, result.settings.gap) if prove else run
