@@ -57,7 +57,7 @@ def monthly_bills(
     for number, charge in enumerate(grid.energy_charge):
         counted = flow if grid.net_metering else imports
         kwh = _by_month(horizon, counted * series[f"grid.energy_window.{number}"])
-        in_tiers = _tiered(charge, kwh, _limit_units(grid, charge, horizon, imports))
+        in_tiers = _tiered(charge, kwh, limit_units(grid, charge, horizon, imports))
         bills["energy"] += in_tiers - charge.prices[0] * kwh  # which the step's price has
     last = int(np.flatnonzero(is_billed).max(initial=0))
     if grid.net_metering:
@@ -66,9 +66,9 @@ def monthly_bills(
     return bills | {"standby": grid.standby_charge * standby_kw * is_billed}
 
 
-def monthly_peaks(grid: Grid, horizon: Horizon, charged: np.ndarray) -> np.ndarray:
-    """The highest of `charged` in each month, over the utility's intervals."""
-    daily = interval_means(charged, grid.demand_interval_minutes).max(axis=1, keepdims=True)
+def monthly_peaks(horizon: Horizon, charged: np.ndarray, minutes: int | None) -> np.ndarray:
+    """The highest of `charged` in each month, as a mean over so many minutes."""
+    daily = interval_means(charged, minutes).max(axis=1, keepdims=True)
     return np.where(horizon.months, daily, 0).max(axis=0)
 
 
@@ -79,7 +79,8 @@ def _by_month(horizon: Horizon, rate: np.ndarray) -> np.ndarray:
 def _demand_charges(grid: Grid, horizon: Horizon, imports: np.ndarray) -> np.ndarray:
     paid = np.zeros(12)
     for number in range(metered_peaks(grid).plain):
-        paid += monthly_peaks(grid, horizon, horizon.series[f"grid.demand_rate.{number}"] * imports)
+        charged = horizon.series[f"grid.demand_rate.{number}"] * imports
+        paid += monthly_peaks(horizon, charged, grid.demand_interval_minutes)
     for charge in grid.demand_charges:
         if charge in metered_peaks(grid).numbers:
             paid += _tiered(charge, _billed_kw(grid, charge, horizon, imports), np.ones(12))
@@ -88,7 +89,7 @@ def _demand_charges(grid: Grid, horizon: Horizon, imports: np.ndarray) -> np.nda
 
 def _billed_kw(grid: Grid, charge: Charge, horizon: Horizon, imports: np.ndarray) -> np.ndarray:
     inside = horizon.series[f"grid.demand_rate.{metered_peaks(grid).numbers[charge]}"] > 0
-    kw = peaks = monthly_peaks(grid, horizon, inside * imports)
+    kw = peaks = monthly_peaks(horizon, inside * imports, grid.demand_interval_minutes)
     if ratchet := charge.ratchet:
         remembered = peaks * np.isin(range(12), month_indices(ratchet.months))
         earlier = [np.roll(remembered, n + 1) for n in range(ratchet.lookback_months)]
@@ -96,7 +97,7 @@ def _billed_kw(grid: Grid, charge: Charge, horizon: Horizon, imports: np.ndarray
     return kw * np.isin(range(12), month_indices(charge.months)) * horizon.months.any(axis=0)
 
 
-def _limit_units(
+def limit_units(
     grid: Grid, charge: EnergyCharge, horizon: Horizon, imports: np.ndarray
 ) -> np.ndarray:
     """The kWh in each month that 1 of `up_to` stands for."""

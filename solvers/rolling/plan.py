@@ -1,8 +1,24 @@
 """What the days that a plant was sized on tell its operator."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
+
+
+class Allowance(NamedTuple):
+    """A charge whose price depends on how many kWh a month has."""
+
+    window: str | None
+    """The series that says which steps count; by default all."""
+    is_net: bool
+    """Whether exports count against imports."""
+    daily_kwh: np.ndarray
+    """What is expected on each day of the year."""
+    within: np.ndarray
+    """For each month, what is added to the price of a kWh up to those that are expected."""
+    beyond: np.ndarray
+    """And to that of any more."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,3 +35,4 @@ class Plan:
     """For each unit that pays for starts: whether it is on as each day begins."""
     run_hours: dict[str, np.ndarray] = field(default_factory=dict)
     """For each unit whose hours are limited: those that it runs on each day."""
+    allowances: tuple[Allowance, ...] = ()

@@ -28,6 +28,7 @@ from .following import Following
 from .plan import Plan
 from .run_hours import RunHours, without_hours
 from .steering import add_course, steer
+from .tariff import Allowances
 
 _GAP, _GAP_FOR_MILP, _MILP_NODES, _MILP_ROUNDS, _MILP_SECONDS = 0.005, 0.02, 100, 5, 10
 _ENVELOPE_TOLERANCE = 3e-3  # coarse: the answer is made exact anyway, and needs no tight bound
@@ -46,6 +47,7 @@ class Window:
         plant = build_plant(without_hours(case), self.template, "core", elastic=True)
         add_course(plant, plan)
         self.hours = RunHours(plant, case, year, plan, self.past)
+        self.allowances = Allowances(plant, year, plan, self.past)
         self.problem = problem = Problem(plant)
         self._following = Following(problem, self.template, self.past)
         self._state_columns = self._carried_over()
@@ -83,6 +85,7 @@ class Window:
         self.problem.factors[0] += carbon_price * self.problem.factors[1]
         if self.plan.levels or self.plan.running:
             steer(self.problem, self._programs, self.year, self.plan, days)
+        self.allowances.give(self.problem, self._programs, series, days)
         self._load_demand(series)
         self.hours.ration(self.problem, self._programs, days)
         best = self._search()
@@ -250,11 +253,11 @@ class Window:
         block, months = self.problem.plant.model.grid, self.year.months[days].argmax(axis=1)
         this_month = np.repeat(months == months[0], self.year.steps_per_day)
         for charge in demand_rates(self.template):
-            steps = self.problem.plant.time.steps[self.past :]
+            steps = [t for n, t in block.peak_of_day if n == charge and t >= self.past]
             rows = self.problem.row_numbers(block.peak_of_day[charge, step] for step in steps)
             counted = this_month & (series[f"grid.demand_rate.{charge}"] > 0)
             # What is paid already leaves room for imports at no further charge.
-            room = np.where(counted, paid[charge], math.inf)
+            room = np.where(counted, paid[charge], math.inf)[np.subtract(steps, self.past)]
             for program in self._programs:
                 program.set_row_bounds(rows, -math.inf, room)
 

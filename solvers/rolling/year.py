@@ -15,11 +15,13 @@ import pandas as pd
 
 from ...cases import Case, Horizon
 from ...cases.schema import Converter, Store
+from ...cases.tariffs.profiles import interval_means
 from ...models.grid import demand_rates
 from ...models.plant import UNMET
 from ..linear.extraction import dispatch_table
 from ..scaling import Scale
 from .plan import Plan
+from .tariff import by_the_step
 from .window import Window
 
 _FIRST_BY_FAR = 1e3  # how far one objective outweighs the other at an end of the front
@@ -55,8 +57,16 @@ def run_year(case: Case, year: Horizon, plan: Plan) -> PlannedYear:
         carbon_price=plan.carbon_price * scale.power / scale.money,
         daily_kg=plan.daily_kg / scale.power,
         monthly_peaks={charge: peaks / scale.money for charge, peaks in plan.monthly_peaks.items()},
+        allowances=tuple(
+            own._replace(
+                daily_kwh=own.daily_kwh / scale.power,
+                within=own.within * scale.power / scale.money,
+                beyond=own.beyond * scale.power / scale.money,
+            )
+            for own in plan.allowances
+        ),
     )
-    case, year = scale.applied(case, year)
+    case, year = by_the_step(*scale.applied(case, year), plan)
     window = Window(case, year, _window_days(case), plan)
     days, is_closed = _settled_year(window, _day_after_day(window, plan))
     columns = window.first_days([day.x for day in days])
@@ -80,6 +90,7 @@ def _day_after_day(window: Window, plan: Plan) -> Iterator[_Day]:
     rates = {n: rate.reshape(year.days, -1) for n, rate in demand_rates(year).items()}
     imported = problem.columns(problem.plant.model.grid.imported.values() if rates else ())
     imported = imported[window.past : window.past + year.steps_per_day]
+    minutes = window.case.grid.demand_interval_minutes if window.case.grid else None
     excess_kg, prices = 0.0, {}
     # The year's last day is run first, from rest, to give the first day a state to start from.
     for number in count(-1):
@@ -93,9 +104,11 @@ def _day_after_day(window: Window, plan: Plan) -> Iterator[_Day]:
         window.advance(x, 1)
         if number >= 0:
             window.hours.book(problem, x, day)
+            window.allowances.book(problem, x, day)
             excess_kg += window.first_day_kg(x) - plan.daily_kg[day]
             for charge, rate in rates.items():
-                paid[charge][month] = max(paid[charge][month], (rate[day] * x[imported]).max())
+                peak = interval_means(rate[day] * x[imported], minutes).max()
+                paid[charge][month] = max(paid[charge][month], peak)
             yield _Day(x, before, window.state)
 
 
