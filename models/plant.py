@@ -71,7 +71,7 @@ def add_operation(
         add_unit(model.unit[name], name, case, time, ledger)
     if case.grid:
         model.grid = pyo.Block()
-        add_grid(model.grid, case.grid, time, ledger)
+        add_grid(model.grid, case, time, ledger)
     add_networks(model, case, time, ledger, elastic)
 
 

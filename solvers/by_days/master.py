@@ -14,6 +14,7 @@ from ..blocks.block import COST, Cut, Terms
 from ..blocks.horizon import Blocks
 from ..blocks.patterns import Fan
 from ..certified.relaxation import Box
+from ..linear.lp import LinearProgram
 from ..linear.rows import Rows
 from ..solution import Goal
 from .cuts import Cuts
@@ -143,6 +144,13 @@ class Master:
         finally:
             self._set_goal()
         self.restrict(Box(lower, upper))
+
+    def with_every_cut(self, cutoff: float) -> LinearProgram:
+        """A copy of the LP, for choices that could be below `cutoff`."""
+        self.pool.complete(lp := self.lp.copy())
+        most = cutoff - self.problem.offsets[self.objective]
+        lp.set_row_bounds(self._caps[[self.objective]], -math.inf, most)
+        return lp
 
     def values(self, x: np.ndarray) -> np.ndarray:
         """The totals, for one choice or for a row of `x` each."""

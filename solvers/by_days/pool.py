@@ -71,12 +71,19 @@ class Pool:
     def separate(self, x: np.ndarray) -> bool:
         """Move the broken cuts into the LP. False if there are none."""
         if len(new := self.broken(x)):
-            cuts = self._cuts.select(new)
-            factors = np.hstack([cuts.weights, -cuts.slopes])
-            columns = np.hstack([self.totals[cuts.blocks], self.inputs[cuts.blocks]])
-            self.lp.add_matrix(Rows.of(factors, columns), cuts.constants, math.inf)
+            self._put(new, self.lp)
             self._rows = np.append(self._rows, new)
         return len(new) > 0
+
+    def complete(self, copy: LinearProgram) -> None:
+        """Give a copy of the LP every cut that holds and that it lacks."""
+        self._put(np.setdiff1d(np.flatnonzero(self._valid), self._rows), copy)
+
+    def _put(self, numbers: np.ndarray, lp: LinearProgram) -> None:
+        cuts = self._cuts.select(numbers)
+        factors = np.hstack([cuts.weights, -cuts.slopes])
+        columns = np.hstack([self.totals[cuts.blocks], self.inputs[cuts.blocks]])
+        lp.add_matrix(Rows.of(factors, columns), cuts.constants, math.inf)
 
     def retire_slack(self, x: np.ndarray) -> None:
         if len(self._rows) > _ROWS_PER_BLOCK * len(self.blocks):

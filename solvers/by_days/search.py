@@ -13,6 +13,7 @@ from ..tree import Tree
 from .incumbent import BLOCK_COUNTS, Incumbent
 from .lifting import Lifting
 from .master import Proposal
+from .tiers import TierChoices
 
 # The share of the gap left in the relaxation before a plant is tried. It grows with the number of
 # blocks: where rounds are cheap, a few more give steadier sizes along the front.
@@ -30,6 +31,7 @@ class DesignSearch:
         self.tree = Tree(incumbent.root)
         self.last: Proposal | None = None
         """The last choice with whole counts."""
+        self._tiers = TierChoices(self.master)
         self._designs: set[bytes] = set()
         share = np.interp(self.master.blocks.effort, BLOCK_COUNTS, _LEFT_IN_RELAXATION)
         self._tolerance, self._is_root = float(share) * incumbent.gap, True
@@ -50,7 +52,10 @@ class DesignSearch:
     def _visit(self, box: Box) -> tuple[float, Sequence[Box]]:
         master, incumbent = self.master, self.incumbent
         master.restrict(box)
-        stop = None if self._is_root else lambda at: self._parts(at) or self._is_known(at)
+        is_open = self._tiers.is_open(box)
+        stop = (
+            None if self._is_root else lambda at: is_open or self._parts(at) or self._is_known(at)
+        )
         bound, outer, inner = self.relaxed.converge(
             self._tolerance, incumbent.deadline, incumbent.target, stop
         )
@@ -58,6 +63,11 @@ class DesignSearch:
             return bound, []
         if parts := self._parts(outer):
             return bound, parts
+        if self._tiers.is_open(box):
+            if not master.in_play[COST]:  # then any choice is as good as another
+                return bound, [box.fixing(self._tiers.columns, box.lower[self._tiers.columns])]
+            whole, parts = self._tiers.split(box, incumbent.target, incumbent.deadline)
+            return max(bound, whole), parts
         if not self._is_known(outer):
             self._designs.add(self._design(outer))
             self.last = outer
@@ -73,7 +83,9 @@ class DesignSearch:
         master, unpaid = self.master, math.inf
         if master.in_play[COST]:
             unpaid = _UNPAID * self.incumbent.gap * abs(master.values(at.x)[COST])
-        split = design_split(master.problem, at.x, unpaid)
+        x = at.x.copy()
+        x[self._tiers.columns] = 0  # these are not split one by one
+        split = design_split(master.problem, x, unpaid)
         return master.box.split_nearest_first(*split, at.x) if split else []
 
     def _design(self, at: Proposal) -> bytes:
