@@ -6,7 +6,7 @@ import pyomo.core as pyo
 from ..cases import Case, Horizon
 from ..cases.schema import Grid
 from ..cases.tariffs.profiles import interval_means
-from .bill.by_day import add_choices, add_falling_energy
+from .bill.by_day import add_choices, add_falling_energy, falls, unusable_kw
 from .bill.by_month import MonthlyBills
 from .exclusive import ExclusivePair
 from .ledger import Ledger, Peak, Term
@@ -16,11 +16,14 @@ from .varying import ever_positive, numbers
 _RATE = "grid.demand_rate."
 
 
-def add_grid(block: pyo.Block, grid: Grid, time: Timeline, ledger: Ledger) -> None:
+def add_grid(block: pyo.Block, case: Case, time: Timeline, ledger: Ledger) -> None:
     """Add it after the units: what they can draw and supply bounds what the grid carries."""
-    demand = time.series("demand.electricity")
+    grid, demand = case.grid, time.series("demand.electricity")
+    assert grid is not None
     flows = ledger.flows("electricity")
     drawn = ledger.most_drawn("electricity")
+    if any(falls(grid)):  # the choice of a tier is only as tight as this bound
+        drawn = drawn - unusable_kw(case, time, ledger)
     supplied = sum(term.upper_bounds() for term in flows if np.all(term.factor > 0))
     available = time.series("grid.available") if "grid.available" in time.horizon.series else 1
     needed = np.clip(available * (demand + drawn), 0, grid.max_import_kw)

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
-from ...cases.schema import Grid
+from ...cases import Case
+from ...cases.schema import Converter, Grid, efficiency_range
 from ...cases.schema.times import month_indices
 from ..ledger import Ledger, Term
 from ..timeline import Timeline
@@ -45,6 +46,24 @@ def add_falling_energy(
             money = sum(factors[t] * block.imported[t] for t in time.of_day(day) if t in steps)
             ledger.annual_cost.append(ledger.amounts.pay(block, fall, money, False, bounds[day]))
     ledger.charge(Term(block.imported), -fallen_price(grid, time) * time.hours_a_year)
+
+
+def unusable_kw(case: Case, time: Timeline, ledger: Ledger) -> Any:
+    """What heat pumps and chillers cannot draw of their limits, as nothing could take the output."""
+    unusable: Any = 0
+    for name, unit in case.units.items():
+        is_let_down = any(cascade.source == unit.carrier for cascade in case.cascades)
+        if not isinstance(unit, Converter) or unit.input_carrier != "electricity" or is_let_down:
+            continue
+        output = time.series(f"demand.{unit.carrier}") + ledger.most_drawn(unit.carrier)
+        worst, _ = efficiency_range(unit.main_efficiency, unit.min_load)
+        factor = time.series(key) if (key := f"input_factor.{name}") in time.horizon.series else 1
+        terms = ledger.columns[name, "electricity"]
+        limit = sum(term.upper_bounds() for term in terms if np.all(term.factor < 0))
+        if worst > 0:
+            spare = np.maximum(limit - output * (factor / worst + unit.auxiliary_electricity), 0)
+            unusable = unusable + spare * ~time.in_outage  # output may be spilt after one
+    return unusable
 
 
 def fallen_price(grid: Grid, time: Timeline) -> Any:
