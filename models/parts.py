@@ -28,6 +28,8 @@ def build_design(case: Case, horizon: Horizon, most_kw: float) -> Plant:
     if case.grid:
         model.grid = pyo.Block()
         add_choices(model.grid, case.grid, ledger)
+        for fall, choice in ledger.amounts.beyond.items():
+            choice.setub(int(horizon.months[:, fall.month].any()))
         if not year_days(case, horizon):
             add_monthly_charges(model.grid, case.grid, horizon, ledger, most_kw)
         add_standing_charges(model, case, horizon, ledger)

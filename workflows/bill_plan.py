@@ -13,9 +13,10 @@ _NEAR = 0.01  # as a share: a plan this close to a limit or a minimum is taken t
 
 
 def allowances(
-    case: Case, horizon: Horizon, flow: np.ndarray, stand_ins: Sequence[int]
+    case: Case, horizon: Horizon, flow: np.ndarray, stand_ins: Sequence[int], months: np.ndarray
 ) -> Iterator[Allowance]:
-    """`flow` is the plan's kW from the grid, on the days of `horizon`."""
+    """`flow` is the plan's kW from the grid, on the days of `horizon`. `stand_ins` and `months`
+    are for each day of the real year."""
     if (grid := case.grid) is None:
         return
     imports, series, none = np.maximum(flow, 0), horizon.series, np.zeros(12)
@@ -25,10 +26,14 @@ def allowances(
         window = f"grid.energy_window.{number}"
         daily = (counted * series[window]).sum(axis=1) * horizon.step_hours
         kwh, units = daily @ horizon.month_days, limit_units(grid, charge, horizon, imports)
-        within, beyond = (_rise(charge, kwh * (1 + side), units) for side in (-_NEAR, _NEAR))
+        # A real month may need more than its typical days, so it is given all of its tier.
+        room = _room(charge, kwh, units)
+        within = _rise(charge, kwh - _NEAR * np.abs(kwh), units)
+        beyond = _rise(charge, (kwh + room) * (1 + _NEAR), units)
+        daily = daily[days] + (room / np.maximum(horizon.month_days.sum(axis=0), 1))[months]
         margin = margin + within * (horizon.month_days.T @ series[window].any(axis=1) > 0)
         if charge.changes:
-            yield Allowance(window, grid.net_metering, daily[days], within, beyond)
+            yield Allowance(window, grid.net_metering, daily, within, beyond)
     daily = counted.sum(axis=1) * horizon.step_hours
     if grid.has_minimum:
         bills = monthly_bills(case, horizon, flow)
@@ -47,6 +52,15 @@ def allowances(
         net, near = horizon.annual(flow), _NEAR * horizon.annual(imports)
         within, beyond = (none - loss * (net + side <= 0) for side in (-near, near))
         yield Allowance(None, True, daily[days], within, beyond)
+
+
+def _room(charge: EnergyCharge, kwh: np.ndarray, units: np.ndarray) -> np.ndarray:
+    """The kWh that are left in each month before the price next rises; 0 if it never does."""
+    room = np.zeros(12)
+    for limit, rise in reversed(charge.changes):
+        left = limit * units - kwh
+        room = np.where((rise > 0) & (left > -_NEAR * kwh), left, room)
+    return room
 
 
 def _rise(charge: EnergyCharge, kwh: np.ndarray, units: np.ndarray) -> np.ndarray:

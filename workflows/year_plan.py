@@ -53,9 +53,11 @@ def plan_of(result: Result, number: int, case: Case) -> Plan:
         for name, unit in case.units.items()
         if isinstance(unit, Converter) and unit.max_run_hours is not None
     }
-    allowed = (
-        allowances(case, horizon, schedule["grid.electricity"], stand_ins) if case.grid else ()
+    flow, months = (
+        schedule["grid.electricity"] if case.grid else None,
+        result.year.months.argmax(axis=1),
     )
+    allowed = () if flow is None else allowances(case, horizon, flow, stand_ins, months)
     price = _carbon_price(result, number)
     return Plan(price, daily_kg[stand_ins], peaks, levels, running, hours, tuple(allowed))
 

@@ -49,7 +49,7 @@ def add_falling_energy(
 
 
 def unusable_kw(case: Case, time: Timeline, ledger: Ledger) -> Any:
-    """What heat pumps and chillers cannot draw of their limits, as nothing could take the output."""
+    """What heat pumps and chillers cannot draw of their limits, as nothing takes the output."""
     unusable: Any = 0
     for name, unit in case.units.items():
         is_let_down = any(cascade.source == unit.carrier for cascade in case.cascades)

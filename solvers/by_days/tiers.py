@@ -14,7 +14,7 @@ from ..deadline import Deadline
 from ..linear.rows import Rows
 from .master import Master
 
-_GAP = 0.002  # any choice that may beat the best plant will do; the last MILP finds none
+_GAP = 0.0005  # any choice that may beat the best plant will do; the last MILP finds none
 _LEAST_SECONDS = 2  # past the time limit: a plant needs whole choices
 
 

@@ -56,7 +56,7 @@ class Allowances:
     ) -> None:  # fmt: skip
         month = self._year.months.argmax(axis=1)
         now = month[days[0]]
-        is_counted = month[days] == now
+        is_counted = (month[days] == now) & (days >= days[0])
         earlier = np.flatnonzero(month[: days[0]] == now)
         for number, (own, used) in enumerate(zip(self._own, self._used, strict=True), 1):
             hours = np.repeat(is_counted, self._year.steps_per_day) * self._hours(own, series)
