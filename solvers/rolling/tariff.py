@@ -8,14 +8,15 @@ import numpy as np
 import pyomo.core as pyo
 
 from ...cases import Case, Horizon
+from ...cases.tariffs.peaks import metered_peaks
 from ...models import Plant
 from ..linear.lp import LinearProgram
 from ..linear.matrix import Problem
 from .plan import Allowance, Plan
 
-# The window's peaks come from the series alone, and the rest is in the allowances.
+# The allowances stand in for these.
 _BEYOND_A_WINDOW = {
-    "energy_charge": (), "demand_charge": 0.0, "net_metering": False,
+    "energy_charge": (), "net_metering": False,
     "minimum_bill_per_month": None, "minimum_bill_per_year": None,
 }  # fmt: skip
 
@@ -32,7 +33,9 @@ def by_the_step(case: Case, year: Horizon, plan: Plan) -> tuple[Case, Horizon]:
         shift = own.within[month, np.newaxis] * (series[own.window] if own.window else 1)
         series["grid.import_price"] = series["grid.import_price"] + shift
         series["grid.export_price"] = series["grid.export_price"] + shift * own.is_net
-    grid = case.grid.model_copy(update=_BEYOND_A_WINDOW)
+    grid = case.grid.model_copy(
+        update=_BEYOND_A_WINDOW | {"demand_charge": metered_peaks(case.grid).windows}
+    )
     return case.model_copy(update={"grid": grid}), replace(year, series=series)
 
 

@@ -24,6 +24,7 @@ electric_efficiency = 0.5
 size = 100
 """
 RISING = "energy_charge = [{ tiers = [{ up_to = 6000, price = 1 }, { price = 4 }] }]"
+FREE_60 = "[{ up_to = 60, price = 0 }, { price = 500 }]"
 
 
 def test_typical_days_keep_each_month_s_days_through_saving_and_the_report(tmp_path):
@@ -48,6 +49,7 @@ def test_typical_days_keep_each_month_s_days_through_saving_and_the_report(tmp_p
         (RISING, 6000 + 6000 * 2),
         ("energy_charge = [{ tiers = [{ up_to = 1000, price = 4 }, { price = 1 }] }]", 15_000),
         ("import_price = 4\nminimum_bill_per_month = 8000", 8000 + 10_000 * 2),
+        (f"import_price = 1\ndemand_charge = [{{ tiers = {FREE_60} }}]", 7200 + 4800 * 2),
     ],
 )
 def test_the_replay_aims_at_the_plan_s_tier(tmp_path, grid, cost):
@@ -85,7 +87,10 @@ energy_charge = [
     { tiers = [{ up_to = 100, price = 0.1 }, { price = 0.3 }], hours = "0-12" },
     { tiers = [{ up_to = 2, price = 0.3 }, { price = 0 }], up_to_per = "kw" },
 ]
-demand_charge = [{ price = 1 }, { tiers = [{ up_to = 9, price = 3 }, { price = 2 }], ratchet.min_kw = 45 }]
+demand_charge = [
+    { price = 1 },
+    { tiers = [{ up_to = 9, price = 3 }, { price = 2 }], ratchet.min_kw = 45 },
+]
 coincident_peak = [{ price = 5, times = ["01-03 02:00"] }]
 minimum_bill_per_year = 900
 standby_charge = 2
