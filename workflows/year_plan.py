@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -53,13 +54,14 @@ def plan_of(result: Result, number: int, case: Case) -> Plan:
         for name, unit in case.units.items()
         if isinstance(unit, Converter) and unit.max_run_hours is not None
     }
-    flow, months = (
-        schedule["grid.electricity"] if case.grid else None,
-        result.year.months.argmax(axis=1),
-    )
-    allowed = () if flow is None else allowances(case, horizon, flow, stand_ins, months)
-    price = _carbon_price(result, number)
-    return Plan(price, daily_kg[stand_ins], peaks, levels, running, hours, tuple(allowed))
+    plan = Plan(_carbon_price(result, number), daily_kg[stand_ins], peaks, levels, running, hours)
+    for name in (name for name in case.bonuses if plant.sizes[name]):
+        kw = schedule[f"{name}.{case.units[name].carrier}"][stand_ins]
+        plan.full_load_hours[name] = kw.sum(axis=1) * horizon.step_hours / plant.sizes[name]
+    if case.grid:
+        flow, months = schedule["grid.electricity"], result.year.months.argmax(axis=1)
+        return replace(plan, allowances=tuple(allowances(case, horizon, flow, stand_ins, months)))
+    return plan
 
 
 def expected_peaks(case: Case, horizon: Horizon, dispatch: pd.DataFrame) -> dict[int, np.ndarray]:

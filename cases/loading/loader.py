@@ -13,10 +13,12 @@ from pydantic import ValidationError
 
 from ..errors import InputError
 from ..files import read_text
-from ..messages import dotted, hint, quoted, schema_problems
+from ..messages import Problem, dotted, hint, quoted, schema_problems
+from ..money.checks import money_problems
 from ..schema import Case
 from ..tariffs.urdb import expand_urdb
 from .carrier_checks import meaning_problems, without_unknown_keys
+from .catalogue import take_entries
 from .checks import cross_problems
 from .idle_keys import fuel_hint, unused_fuels
 from .layers import Layer, merge, origin_of
@@ -27,7 +29,7 @@ BUILTIN = Path(__file__).resolve().parents[1] / "builtin"
 FORMAT = 1
 _TEXT_KEYS = {
     "name", "currency", "file", "fuel", "at_least_size_of", "column", "time_column", "sheet",
-    "carrier", "input", "cascades_to", "part_of", "catalogue",
+    "carrier", "input", "cascades_to", "part_of", "catalogue", "bills", "peak_column",
 }  # fmt: skip
 
 
@@ -55,7 +57,7 @@ def load_case(
         except InputError as error:
             problems += error.problems
     data, merge_problems = merge(layers)
-    case = _validate(data, layers, problems + merge_problems)
+    case = _completed(data, layers, problems + merge_problems)
     for name in unused_fuels(case):
         first = next(layer for layer in layers if name in (layer.data.get("fuels") or ()))
         if first.origin.startswith("--set"):
@@ -85,7 +87,7 @@ def parse_case(data: dict[str, Any], origin: str = "case") -> Case:
         raise InputError(f"{origin}: base: only a case file can have a base")
     layers = [Layer(origin, data)]
     merged, problems = merge(layers)
-    return _validate(merged, layers, problems)
+    return _completed(merged, layers, problems)
 
 
 def saved_case(data: dict[str, Any], origin: str) -> Case:
@@ -181,7 +183,7 @@ def _check_format(data: dict[str, Any], origin: str) -> None:
 
 
 def _anchor_paths(data: dict[str, Any], folder: Path) -> None:
-    """Makes every `file` key absolute, however deep it is."""
+    """Makes every `file` and `bills` key absolute, however deep it is."""
     waiting: list[Any] = [data]
     while waiting:
         item = waiting.pop()
@@ -189,8 +191,9 @@ def _anchor_paths(data: dict[str, Any], folder: Path) -> None:
             waiting += item
         elif isinstance(item, dict):
             waiting += item.values()
-            if isinstance(file := item.get("file"), str) and file and "\0" not in file:
-                item["file"] = os.path.realpath(folder / os.path.expanduser(file))  # noqa: PTH111
+            for key in ("file", "bills"):
+                if isinstance(file := item.get(key), str) and file and "\0" not in file:
+                    item[key] = os.path.realpath(folder / os.path.expanduser(file))  # noqa: PTH111
 
 
 def split_key(key: str) -> list[str]:
@@ -225,6 +228,20 @@ def _override_layer(override: str) -> Layer:
     return Layer(origin, value)
 
 
+def _completed(data: dict[str, Any], layers: Sequence[Layer], problems: list[str]) -> Case:
+    """With the keys of each catalogue entry. A saved case already has them."""
+    taken, found = take_entries(data)
+    if found:  # a unit that lacks its entry's keys would only add noise
+        problems += [f"{origin_of(p, layers, data)}: {dotted(p.place)}: {p.cause}" for p in found]
+        raise InputError(*dict.fromkeys(problems))
+    named = []
+    for origin, given in taken:
+        [(holder, [name])] = given.items()
+        naming = origin_of(Problem((holder, name, "catalogue"), ""), layers, data)
+        named.append(Layer(f"{naming} ({origin})", given))
+    return _validate(data, [*named, *layers], problems)
+
+
 def _validate(
     data: dict[str, Any], layers: Sequence[Layer], problems: list[str], limited: bool = True
 ) -> Case:
@@ -234,7 +251,7 @@ def _validate(
         found = [*without_unknown_keys(known), *cross_problems(known)]
         try:
             case = Case.model_validate(known)
-            found = found or list(meaning_problems(case))
+            found = found or [*meaning_problems(case), *money_problems(case)]
         except ValidationError as error:
             found = [*schema_problems(error), *found]
     for problem in found:

@@ -13,13 +13,25 @@ from pydantic import (
     model_validator,
 )
 
-from .base import CARRIERS, OBJECTIVES, ByCarrier, NonNegative, Number, Objective, Share, Table
+from .base import (
+    CARRIERS,
+    OBJECTIVES,
+    ByCarrier,
+    NonNegative,
+    Number,
+    Objective,
+    Positive,
+    Share,
+    Table,
+)
 from .carriers import Cascade, Network, grades_below
 from .carriers import Fuel as Fuel
+from .catalogue import TakenEntry
 from .days import Day, Time
 from .demand import Demand
-from .finance import Finance
+from .finance import Bonus, Finance
 from .grid import Grid
+from .recommend import Recommend
 from .units import Unit
 from .units.compression import ElectricChiller, HeatPump
 from .units.converters import Boiler, Converter, ElectricBoiler, FuelBurner
@@ -110,6 +122,8 @@ class Case(Table):
     """By default the file's name."""
     currency: str = "USD"
     """A label for all sums of money."""
+    usd_rate: Positive | None = None
+    """The worth of 1 USD in `currency`. It converts the [catalogue](catalogue.md)'s prices."""
     notes: tuple[str, ...] = ()
     """Shown with every run and kept in the result. A key in braces, such as `{fuels.gas.price}`
     or `{units.*.capital_cost}`, is replaced by the value in use."""
@@ -117,6 +131,8 @@ class Case(Table):
     """Where the figures come from, for the report. `{key}` is filled in, as in `notes`."""
     objectives: tuple[Objective, ...] = ("cost", "emissions")
     """The two or three objectives that the front trades against each other."""
+    recommend: Recommend | None = None
+    """A pick's name, or `{ max_cost_per_tonne = 100 }`. By default, the TOPSIS compromise."""
     one_of: tuple[tuple[str, ...], ...] = ()
     """Groups of units of which exactly one is built. Each needs `min_size` and `max_size`."""
     redundancy: tuple[str, ...] = ()
@@ -136,6 +152,8 @@ class Case(Table):
     units: dict[str, Unit] = Field(default_factory=dict)
     baseline: Baseline = Baseline()
     compare: Compare = Compare()
+    catalogue_taken: dict[str, TakenEntry] = Field(default_factory=dict)
+    """Written by Trigen: what each unit took from the catalogue."""
 
     @field_validator("objectives")
     @classmethod
@@ -143,6 +161,13 @@ class Case(Table):
         if len(set(objectives)) < 2:
             raise ValueError("name two or three different objectives; for one end, use --objective")
         return tuple(name for name in OBJECTIVES if name in objectives)
+
+    @field_validator("recommend")
+    @classmethod
+    def _is_picked(cls, rule: Any, info: ValidationInfo) -> Any:
+        if rule == "min_primary_energy" and rule[4:] not in info.data.get("objectives", ()):
+            raise ValueError('needs "primary_energy" among the objectives')
+        return rule
 
     @field_validator("units")
     @classmethod
@@ -197,18 +222,21 @@ class Case(Table):
         return sorted(found, key=lambda own: len(grades_below(self.carriers, own.source)))
 
     @property
-    def bought_prices(self) -> list[float]:
-        """Per kWh of each fuel that a unit burns, and of each carrier but electricity."""
-        fuels = filter(None, map(self.fuel_of, self.units.values()))
-        imports = (own.import_price or 0 for own in self.imports.values())
-        return [*(self.fuels[name].price for name in fuels), *imports]
+    def bought(self) -> dict[str, Fuel | Network]:
+        """The fuels, and the carriers that can be bought in."""
+        return {**self.fuels, **self.imports}
+
+    @property
+    def bonuses(self) -> dict[str, Bonus]:
+        return {name: own for name, u in self.units.items() if (own := getattr(u, "bonus", None))}
 
     @property
     def has_yearly_rules(self) -> bool:
         """Whether a rule of running ties the days together, as a limit on hours does."""
         if self.grid and self.grid.ties_days:
             return True
-        return any(getattr(u, "max_run_hours", None) is not None for u in self.units.values())
+        limits = (getattr(unit, "max_run_hours", None) is not None for unit in self.units.values())
+        return any(limits) or any(bonus.is_capped for bonus in self.bonuses.values())
 
     @property
     def standby_units(self) -> list[str]:

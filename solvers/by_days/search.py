@@ -52,6 +52,8 @@ class DesignSearch:
     def _visit(self, box: Box) -> tuple[float, Sequence[Box]]:
         master, incumbent = self.master, self.incumbent
         master.restrict(box)
+        if self._is_root:
+            self.relaxed.start_on(incumbent.goal)
         is_open = self._tiers.is_open(box)
         stop = (
             None if self._is_root else lambda at: is_open or self._parts(at) or self._is_known(at)
@@ -106,7 +108,8 @@ class DesignSearch:
             master.restrict(box)
         if inner is None:
             return
-        year = incumbent.run(self._without_traces(inner, outer))
+        is_exact = self.relaxed.sizes_itself  # what is small in it is needed
+        year = incumbent.run(inner if is_exact else self._without_traces(inner, outer))
         incumbent.offer(year)
         if bound < incumbent.target and not incumbent.is_late:
             incumbent.resize(inner, year.patterns)
