@@ -6,6 +6,7 @@ import pyomo.core as pyo
 from ..cases import Case, Horizon
 from ..cases.schema import Grid
 from ..cases.tariffs.profiles import interval_means
+from ..cases.tariffs.standby import standby_units
 from .bill.by_day import add_choices, add_falling_energy, falls, unusable_kw
 from .bill.by_month import MonthlyBills
 from .exclusive import ExclusivePair
@@ -132,7 +133,7 @@ def add_standing_charges(model: pyo.Block, case: Case, horizon: Horizon, ledger:
         grid.standing_charge_per_month * months + grid.standing_charge_per_day * days_a_year
     )
     ledger.annual_cost += [
-        grid.standby_charge * months * model.unit[name].size for name in case.standby_units
+        grid.standby_charge * months * model.unit[name].size for name in standby_units(case)
     ]
 
 

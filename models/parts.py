@@ -13,6 +13,7 @@ import pyomo.core as pyo
 from ..cases import Case, Horizon
 from ..cases.money.levelised import levelised
 from ..cases.schema.base import OBJECTIVES
+from ..cases.tariffs.standby import standby_units
 from .bill.by_day import add_choices
 from .design.rules import add_design, add_settings, tied_units
 from .grid import add_monthly_charges, add_standing_charges
@@ -56,7 +57,7 @@ def _order_twins(model: pyo.ConcreteModel, case: Case) -> None:
     names = [name for name in case.units if name not in tied]
     model.twins = pyo.ConstraintList()
     for first, second in combinations(names, 2):
-        is_billed_alike = (first in case.standby_units) == (second in case.standby_units)
+        is_billed_alike = (first in standby_units(case)) == (second in standby_units(case))
         earn_alike = case.finance.credit_for(first) == case.finance.credit_for(second)
         if earn_alike and is_billed_alike and case.units[first] == case.units[second]:
             model.twins.add(model.unit[first].size >= model.unit[second].size)

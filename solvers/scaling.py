@@ -77,18 +77,13 @@ class Scale:
         case, horizon = levelised(case, horizon)
         if self.money == self.power == 1:
             return case, horizon
-        return self._table(case), self._horizon(horizon, "")
+        return self._table(case), self._horizon(horizon)
 
-    def applied_to_grid(self, case: Case, horizon: Horizon) -> tuple[Case, Horizon]:
-        """With only its tariff restated. For `money` alone, the whole bill is divided by it."""
-        grid = case.grid and self._table(case.grid)
-        return case.model_copy(update={"grid": grid}), self._horizon(horizon, "grid.")
-
-    def _horizon(self, horizon: Horizon, start: str) -> Horizon:
+    def _horizon(self, horizon: Horizon) -> Horizon:
         series = dict(horizon.series)
         for name in series:
             for prefix, dimension in _SERIES_DIMENSIONS.items():
-                if name.startswith(prefix) and name.startswith(start):
+                if name.startswith(prefix):
                     series[name] = series[name] / self._factor(*dimension)
         return replace(horizon, series=series)
 

@@ -35,7 +35,6 @@ from .recommend import Recommend
 from .units import Unit
 from .units.compression import ElectricChiller, HeatPump
 from .units.converters import Boiler, Converter, ElectricBoiler, FuelBurner
-from .units.generators import Generator
 from .units.lineup import as_stated, lined_up, power_name, with_fuel
 from .units.sized import SizedUnit
 from .units.solar import SolarUnit
@@ -237,16 +236,6 @@ class Case(Table):
             return True
         limits = (getattr(unit, "max_run_hours", None) is not None for unit in self.units.values())
         return any(limits) or any(bonus.is_capped for bonus in self.bonuses.values())
-
-    @property
-    def standby_units(self) -> list[str]:
-        """Those whose size bears the grid's standby charge."""
-        if not (self.grid and self.grid.standby_charge):
-            return []
-        if (named := self.grid.standby_units) is None:
-            return [name for name, unit in self.units.items() if isinstance(unit, Generator)]
-        stated = {own for name in named for own in self.members(name)}
-        return [name for name in self.units if name in stated]
 
     def grades_above(self, carrier: str) -> list[str]:
         """Those that can be let down to it."""

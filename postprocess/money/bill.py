@@ -10,6 +10,7 @@ from ...cases.schema.charges import Charge, EnergyCharge
 from ...cases.schema.times import month_indices
 from ...cases.tariffs.peaks import metered_peaks
 from ...cases.tariffs.profiles import interval_means
+from ...cases.tariffs.standby import standby_units
 from .schedule import Schedule
 
 _KINDS_OF_PART = {
@@ -45,7 +46,7 @@ def monthly_bills(
     assert grid is not None
     imports, exports = np.maximum(flow, 0), np.maximum(-flow, 0)
     is_billed, days = np.asarray(horizon.months.any(axis=0)), horizon.month_days.sum(axis=0)
-    standby_kw = sum((sizes or {}).get(name, 0.0) for name in case.standby_units)
+    standby_kw = sum((sizes or {}).get(name, 0.0) for name in standby_units(case))
     bills = {
         "energy": _by_month(horizon, imports * series["grid.import_price"]),
         "demand": _demand_charges(grid, horizon, imports),
