@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ..cases import Case, Horizon
-from ..cases.schema.charges import EnergyCharge
+from ..cases.schema.grid.charges import EnergyCharge
 from ..postprocess.money.bill import limit_units, monthly_bills
 from ..solvers.rolling.plan import Allowance
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..schema.charges import Charge, DemandCharge, EnergyCharge
 from ..schema.grid import Grid
+from ..schema.grid.charges import Charge, DemandCharge, EnergyCharge
 from ..schema.times import month_indices
 
 _LONGEST_MONTH = 31

@@ -7,7 +7,7 @@ import numpy as np
 import pyomo.core as pyo
 
 from ...cases.schema import Grid
-from ...cases.schema.charges import Charge, DemandCharge, EnergyCharge
+from ...cases.schema.grid.charges import Charge, DemandCharge, EnergyCharge
 from ...cases.schema.times import month_indices
 from ...cases.tariffs.peaks import metered_peaks
 from ..ledger import Ledger

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...cases import Case, Horizon
 from ...cases.schema import Grid
-from ...cases.schema.charges import Charge, EnergyCharge
+from ...cases.schema.grid.charges import Charge, EnergyCharge
 from ...cases.schema.times import month_indices
 from ...cases.tariffs.peaks import metered_peaks
 from ...cases.tariffs.profiles import interval_means

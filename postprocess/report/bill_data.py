@@ -7,8 +7,8 @@ import numpy as np
 
 from ...cases import Case, Horizon
 from ...cases.schema import Grid, Period
-from ...cases.schema.charges import Charge, EnergyCharge, Window
 from ...cases.schema.grid import Price, PriceFile
+from ...cases.schema.grid.charges import Charge, EnergyCharge, Window
 from ...cases.schema.times import MONTHS
 from ..figures import amount
 from ..money.baseline import baseline

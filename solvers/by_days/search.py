@@ -7,13 +7,15 @@ import numpy as np
 
 from ..blocks.block import COST
 from ..certified.branching import design_split
+from ..certified.milp import LEAN
 from ..certified.relaxation import Box
+from ..deadline import Deadline
+from ..linear.rows import Rows
 from ..slivers import SLIVER
 from ..tree import Tree
 from .incumbent import BLOCK_COUNTS, Incumbent
 from .lifting import Lifting
-from .master import Proposal
-from .tiers import TierChoices
+from .master import Master, Proposal
 
 # The share of the gap left in the relaxation before a plant is tried. It grows with the number of
 # blocks: where rounds are cheap, a few more give steadier sizes along the front.
@@ -21,6 +23,8 @@ _LEFT_IN_RELAXATION = (0.05, 0.6)
 _UNPAID = 0.2  # of the gap, for the chords of power laws
 _LAW_STEP = 1.1  # sizes on a power law that differ by less count as the same design
 _TRACE = 0.02  # of its peak demand: what a mix may keep of a unit that the master has dropped
+_TIER_GAP = 0.0005  # any choice that may beat the best plant will do; the last MILP finds none
+_LEAST_SECONDS = 2  # for that MILP past the time limit, as a plant needs whole choices
 
 
 class DesignSearch:
@@ -121,3 +125,33 @@ class DesignSearch:
         least = peaks * np.where(outer.x[problem.sizes] > 0, SLIVER, _TRACE)
         x[problem.sizes] *= (x[problem.sizes] > least) | (problem.lower[problem.sizes] > 0)
         return mix._replace(x=x) if problem.allows(x) else mix
+
+
+class TierChoices:
+    """Which months lie beyond a limit at which a price falls: chosen all at once, by a MILP.
+
+    The months hardly bear on one another, so branching on one at a time would multiply their cases.
+    """
+
+    def __init__(self, master: Master) -> None:
+        self.master, self.columns = master, master.problem.beyond
+        self._taken_out: dict[Box, list[np.ndarray]] = {}
+        """For a box, the choices that have become nodes of their own."""
+
+    def is_open(self, box: Box) -> bool:
+        return bool((box.lower < box.upper)[self.columns].any())
+
+    def split(self, box: Box, target: float, deadline: Deadline) -> tuple[float, Sequence[Box]]:
+        """A bound for the box; and its likeliest choice, and all the rest."""
+        master, taken = self.master, self._taken_out.get(box, [])
+        lp = master.with_every_cut(target)
+        lp.require_integers(self.columns)
+        for choice in taken:  # at least one month differs (Balas and Jeroslow, 1972)
+            lp.add_matrix(Rows.of(1 - 2 * choice, self.columns[None]), 1 - choice.sum(), math.inf)
+        lp.set_options(**LEAN, mip_rel_gap=_TIER_GAP)
+        bound, x = lp.solve_mip(deadline.or_at_least(_LEAST_SECONDS))
+        if x is None:
+            return (target, []) if bound == math.inf else (bound, [box])
+        choice, rest = np.round(x[self.columns]), Box(box.lower, box.upper)
+        self._taken_out[rest] = [*taken, choice]
+        return min(bound, target), [box.fixing(self.columns, choice), rest]

@@ -4,12 +4,12 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Discriminator, Field, StrictBool, Tag, field_validator, model_validator
 
-from .base import NonNegative, Number, Table
+from ..base import NonNegative, Number, Table
+from ..meter import SeriesFile
+from ..times import Holidays, Hours
 from .charges import CoincidentPeak, EnergyCharge
 from .charges import DemandCharge as DemandCharge
 from .charges import Window as Window
-from .meter import SeriesFile
-from .times import Holidays, Hours
 
 
 class Period(Window):

@@ -7,8 +7,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from .base import NonNegative, Number, Positive, Share, Table
-from .times import Hours, Months, Weekdays, month_indices
+from ..base import NonNegative, Number, Positive, Share, Table
+from ..times import Hours, Months, Weekdays, month_indices
 
 
 class Window(Table):
