@@ -17,6 +17,7 @@ _FORM_TAGS = {"<number>", "<list>", "<periods>", "<durisch>", "[key]", "<name>",
 _TABLE_TAGS = {
     "PointsCurve": "<points>", "PolynomialCurve": "<polynomial>", "FuelLine": "<line>",
     "SeriesFile": "<file>", "CostTable": "<table>", "PricedChoice": "<table>",
+    "PriceFile": "<file>",
 }  # fmt: skip
 _WARNING = "warning: "
 _EXPECTED = {

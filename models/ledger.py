@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pyomo.core as pyo
 
+from .bill.amounts import Amounts
 from .varying import numbers
 
 if TYPE_CHECKING:
@@ -82,6 +83,7 @@ class Ledger:
     peaks: list[Peak] = field(default_factory=list)
     least: list[list[pyo.Var]] = field(default_factory=list)
     """Totals that only cost holds down. Each group follows from the steps and those before it."""
+    amounts: Amounts = field(default_factory=Amounts)
     curves: list[CurveLink] = field(default_factory=list)
     power_laws: list[PowerLaw] = field(default_factory=list)
     commitments: list[Commitment] = field(default_factory=list)

@@ -10,7 +10,7 @@ from ..cases.money.levelised import levelised, money_unit
 from ..cases.money.worth import recovery_factor
 from .design.bonus import add_bonus_caps
 from .design.rules import add_design
-from .grid import add_demand_charges, add_grid, add_standing_charges, most_import_kw
+from .grid import add_grid, add_monthly_charges, add_standing_charges, most_import_kw
 from .ledger import Ledger
 from .networks import UNMET as UNMET
 from .networks import add_networks
@@ -59,7 +59,7 @@ def build_plant(
     add_operation(model, case, time, ledger, shortfall or elastic)
     add_year(model, case, time, ledger)
     if case.grid:
-        add_standing_charges(case.grid, horizon, ledger)
+        add_standing_charges(model, case, horizon, ledger)
     add_totals(model, case, ledger)
     if money != 1:
         model.cost.set_value(money * model.cost.expr)
@@ -78,7 +78,7 @@ def add_operation(
         add_unit(model.unit[name], name, case, time, ledger)
     if case.grid:
         model.grid = pyo.Block()
-        add_grid(model.grid, case.grid, time, ledger)
+        add_grid(model.grid, case, time, ledger)
     add_networks(model, case, time, ledger, elastic)
 
 
@@ -90,7 +90,7 @@ def add_year(model: pyo.ConcreteModel, case: Case, time: Timeline, ledger: Ledge
         if bonus.is_capped:
             add_bonus_caps(model.unit[name], name, case, time, ledger)
     if case.grid:
-        add_demand_charges(model.grid, time.horizon, ledger, most_import_kw(model.grid))
+        add_monthly_charges(model.grid, case.grid, time.horizon, ledger, most_import_kw(model.grid))
 
 
 def add_totals(model: pyo.ConcreteModel, case: Case, ledger: Ledger) -> None:

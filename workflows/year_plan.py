@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -9,10 +10,12 @@ import pandas as pd
 from ..cases import Case, Horizon
 from ..cases.schema import Converter, Store
 from ..postprocess.money.accounts import purchases
+from ..postprocess.money.bill import monthly_peaks
 from ..postprocess.money.schedule import Schedule
 from ..postprocess.results.result import Result
 from ..solvers.rolling import Plan
 from .audited_year import built
+from .bill_plan import allowances
 
 _KEPT_OVER_A_DAY = 0.5  # a store that keeps less has nothing for the days beyond a window
 
@@ -44,7 +47,8 @@ def plan_of(result: Result, number: int, case: Case) -> Plan:
                 levels[name] = np.clip(share, unit.min_level, unit.max_level)
         elif isinstance(unit, Converter) and unit.start_cost and unit.min_load:
             running[name] = schedule.on(name)[stand_ins, 0]
-    daily_kg, peaks = _daily_kg(result.case, schedule), expected_peaks(horizon, plant.dispatch)
+    daily_kg = _daily_kg(result.case, schedule)
+    peaks = expected_peaks(case, horizon, plant.dispatch)
     hours = {
         name: schedule.on(name)[stand_ins].sum(axis=1) * horizon.step_hours
         for name, unit in case.units.items()
@@ -54,17 +58,20 @@ def plan_of(result: Result, number: int, case: Case) -> Plan:
     for name in (name for name in case.bonuses if plant.sizes[name]):
         kw = schedule[f"{name}.{case.units[name].carrier}"][stand_ins]
         plan.full_load_hours[name] = kw.sum(axis=1) * horizon.step_hours / plant.sizes[name]
+    if case.grid:
+        flow, months = schedule["grid.electricity"], result.year.months.argmax(axis=1)
+        return replace(plan, allowances=tuple(allowances(case, horizon, flow, stand_ins, months)))
     return plan
 
 
-def expected_peaks(horizon: Horizon, dispatch: pd.DataFrame) -> dict[int, np.ndarray]:
+def expected_peaks(case: Case, horizon: Horizon, dispatch: pd.DataFrame) -> dict[int, np.ndarray]:
     """What each demand charge comes to in each month."""
-    peaks = {}
+    peaks, minutes = {}, case.grid.demand_interval_minutes if case.grid else None
     for name, rate in horizon.series.items():
         if name.startswith("grid.demand_rate."):
             flow = Schedule(horizon, dispatch)["grid.electricity"]
-            daily = np.maximum(rate * flow, 0).max(axis=1, keepdims=True)
-            peaks[int(name.rpartition(".")[2])] = (daily * horizon.months).max(axis=0)
+            charged = np.maximum(rate * flow, 0)
+            peaks[int(name.rpartition(".")[2])] = monthly_peaks(horizon, charged, minutes)
     return peaks
 
 

@@ -232,6 +232,8 @@ class Case(Table):
     @property
     def has_yearly_rules(self) -> bool:
         """Whether a rule of running ties the days together, as a limit on hours does."""
+        if self.grid and self.grid.ties_days:
+            return True
         limits = (getattr(unit, "max_run_hours", None) is not None for unit in self.units.values())
         return any(limits) or any(bonus.is_capped for bonus in self.bonuses.values())
 

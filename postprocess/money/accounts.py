@@ -94,7 +94,7 @@ def annual_accounts(
     carbon = case.finance.carbon_price_per_tonne * sum(emissions.values(), 0.0) / 1000
     outputs = {name: schedule[f"{name}.{case.units[name].carrier}"] for name in case.bonuses}
     accounts = Accounts(
-        costs | grid_costs(case, schedule) | {"carbon": carbon} | bought_in,
+        costs | grid_costs(case, schedule, sizes) | {"carbon": carbon} | bought_in,
         unit_costs,
         emissions,
         _primary_energy(case, schedule),
