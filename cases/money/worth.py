@@ -47,7 +47,9 @@ class Weights:
         finance = case.finance
         if finance.size_on == "cash_flows":
             return cls(finance)
-        return cls(Finance(interest_rate=finance.interest_rate, years=finance.years))
+        return cls(
+            Finance.model_construct(interest_rate=finance.interest_rate, years=finance.years)
+        )
 
     def running(self, rise: float | None = None, path: PricePath | None = None) -> float:
         """Of a cost in every year. By default it rises with inflation."""
