@@ -12,7 +12,7 @@ from ...cases.schema.times import month_indices
 from ...cases.tariffs.peaks import metered_peaks
 from ..ledger import Ledger
 from ..timeline import Timeline
-from .amounts import Fall, Stage
+from .amounts import Fall, Stage, most
 from .by_day import fallen_price
 
 
@@ -75,6 +75,14 @@ class MonthlyBills:
                 fall = Fall("demand", number, change, month)
                 self._charge(month, pay(block, fall, -rise * kw, if_beyond=False))
                 self._charge(month, pay(block, fall, -rise * limit, if_beyond=True))
+                self._hold_within(fall, kw, limit)
+
+    def _hold_within(self, fall: Fall, kw: Any, limit: float) -> None:
+        """For the design alone. No plant needs the wrong tier, and its search then skips those."""
+        if not hasattr(self.block, "imported") and (room := most(kw) - limit) > 0:
+            if not hasattr(self.block, "within_tier"):
+                self.block.within_tier = pyo.ConstraintList()
+            self.block.within_tier.add(kw <= limit + room * self.amounts.beyond[fall])
 
     def _add_energy(self, number: int, charge: EnergyCharge, month: int) -> None:
         units = self.days[month] if charge.up_to_per.endswith("day") else 1

@@ -70,8 +70,8 @@ class DesignSearch:
         if parts := self._parts(outer):
             return bound, parts
         if self._tiers.is_open(box):
-            if not master.in_play[COST]:  # then any choice is as good as another
-                return bound, [box.fixing(self._tiers.columns, box.lower[self._tiers.columns])]
+            if not master.in_play[COST]:  # then all that counts is that no peak is held down
+                return bound, [box.fixing(self._tiers.columns, box.upper[self._tiers.columns])]
             whole, parts = self._tiers.split(box, incumbent.target, incumbent.deadline)
             return max(bound, whole), parts
         if not self._is_known(outer):

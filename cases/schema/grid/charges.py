@@ -50,10 +50,14 @@ class Ratchet(Table):
 
 
 class Charge(Window):
+    """What charges on energy and on demand share."""
+
     price: Number | None = None
+    """Per kWh or kW."""
     tiers: tuple[Tier, ...] = ()
     """In place of `price`, such as `[{ up_to = 50, price = 0 }, { price = 12 }]`."""
     ratchet: Ratchet | None = None
+    """For a demand charge, or for blocks of energy per kW."""
 
     @model_validator(mode="after")
     def _check_tiers(self) -> Self:

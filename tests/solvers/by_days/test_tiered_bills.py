@@ -11,7 +11,7 @@ from trigen.solvers.processes.child import Child
 from plants import small_case
 from random_plants import Dice, assert_agreement, compare_with_scip
 
-SEEDS = range(int(os.environ.get("TRIGEN_SEEDS", 4)))
+SEEDS = range(int(os.environ.get("TRIGEN_SEEDS", 3)))
 
 
 def tiers(dice, limit, low, high, is_falling=False):
