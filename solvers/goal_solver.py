@@ -5,7 +5,7 @@ import time
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Protocol
 
 from ..cases import Case, Horizon
@@ -59,6 +59,7 @@ class GoalSolver(ABC):
     def __init__(self, case: Case, horizon: Horizon, settings: Settings, scale: Scale) -> None:
         self.scale, self.settings = scale, settings.for_horizon(horizon)
         self.case, self.horizon = scale.applied(case, horizon)
+        self._cheapest: Point | None = None
 
     @property
     def suspect_days(self) -> Collection[int]:
@@ -66,6 +67,15 @@ class GoalSolver(ABC):
         return ()
 
     def solve(self, goal: Goal, break_ties: bool = True) -> Point:
+        if break_ties and not goal.caps and not _can_emit(self.case):
+            if goal == Goal("cost"):
+                self._cheapest = self._solve(goal, break_ties)
+                return self._cheapest
+            if goal == Goal("emissions"):
+                return _as_clean_end(self._cheapest or self.solve(Goal("cost")))
+        return self._solve(goal, break_ties)
+
+    def _solve(self, goal: Goal, break_ties: bool) -> Point:
         started, deadline = time.perf_counter(), Deadline(self.settings.seconds)
         own = self.scale.goal(goal)
         answer = self._answer(own, break_ties, deadline)
@@ -106,3 +116,16 @@ class GoalSolver(ABC):
 
     @abstractmethod
     def _start_afresh(self) -> None: ...
+
+
+def _can_emit(case: Case) -> bool:
+    bought = (*case.fuels.values(), *case.imports.values())
+    return case.grid is not None or any(own.emission_factor for own in bought)
+
+
+def _as_clean_end(cheapest: Point) -> Point:
+    """Where nothing emits, all plants tie, and the cheapest breaks the tie."""
+    point = replace(cheapest, goal=Goal("emissions"))
+    if cheapest.solution is None:
+        return replace(point, bound=math.inf if cheapest.bound == math.inf else 0.0)
+    return replace(point, status="optimal", bound=0.0, tie_bound=cheapest.bound)
