@@ -43,10 +43,11 @@ class _Move(Enum):
 class Lifting:
     def __init__(
         self, incumbent: Incumbent, searches: Sequence[WholePatterns], pricing: Pricing,
-        has_successor: bool,
+        has_successor: bool, is_small: bool,
     ) -> None:  # fmt: skip
-        """`has_successor`: whether another method would take over where this one does badly."""
-        self._has_successor = has_successor
+        """`has_successor`: whether another method would take over where this one does badly.
+        `is_small`: whether that one is quick."""
+        self._has_successor, self._is_small = has_successor, is_small
         self.incumbent, self.searches = incumbent, searches
         self.master, self.blocks = incumbent.master, incumbent.master.blocks
         self.cutoff = math.inf
@@ -201,14 +202,21 @@ class Lifting:
         master.add_fans([(number, fan) for number, fan in fans if fan], for_this_box=True)
 
     def _split_blindly(self, at: Proposal | None) -> Sequence[Box]:
-        """Prices and the cost of a start fit a narrower range of the switching sizes better."""
+        """Prices and the cost of a start fit a narrower range of the switching sizes better.
+        Where those are fixed, the patterns go by the other sizes."""
         sizes = self.master.switching
         if at is None or not len(sizes := sizes[at.x[sizes] > 0]):
             return []
+        if (widths := self._narrowed(sizes)).max() < _NARROWEST and not self._is_small:
+            sizes = self.master.problem.sizes
+            widths = self._narrowed(sizes := sizes[at.x[sizes] > 0])
+        return self._split(int(sizes[widths.argmax()]), at.x, _NARROWEST_BLIND)
+
+    def _narrowed(self, sizes: np.ndarray) -> np.ndarray:
+        """The widths that are left of their ranges, as shares."""
         self._narrow(sizes)
         box = self.master.box
-        widths = (box.upper - box.lower)[sizes] / np.maximum(box.upper[sizes], 1e-9)
-        return self._split(int(sizes[widths.argmax()]), at.x, _NARROWEST_BLIND)
+        return np.asarray((box.upper - box.lower)[sizes] / np.maximum(box.upper[sizes], 1e-9))
 
     def _split(self, column: int, x: np.ndarray, narrowest: float) -> Sequence[Box]:
         """At the choice, where the fans' cuts are then exact in that size."""

@@ -74,7 +74,9 @@ class DecomposedSolver(GoalSolver):
         own = deadline.share(_BEFORE_ONE_LP) if self._fits_one_lp else deadline
         incumbent = Incumbent(self.relaxed, self._known, goal, gap, own)
         answer = Answer(None, -math.inf, "benders")
-        lifting = Lifting(incumbent, self._searches, self._pricing, self._fits_one_piece)
+        lifting = Lifting(
+            incumbent, self._searches, self._pricing, self._fits_one_piece, self._fits_one_lp
+        )
         answer.bound = self._search(incumbent, lifting, answer.messages)
         is_open = relative_gap(incumbent.value, answer.bound) > self.settings.gap
         has_time = not deadline.passed or not (incumbent.best or goal.caps)
