@@ -119,8 +119,9 @@ class GoalSolver(ABC):
 
 
 def _can_emit(case: Case) -> bool:
-    bought = (*case.fuels.values(), *case.imports.values())
-    return case.grid is not None or any(own.emission_factor for own in bought)
+    factors = [fuel.emission_factor for fuel in case.fuels.values()]
+    factors += [network.emission_factor for network in case.imports.values()]
+    return case.grid is not None or any(factors)
 
 
 def _as_clean_end(cheapest: Point) -> Point:
