@@ -20,7 +20,8 @@ def main() -> None:
 
     def row(label: str) -> tuple[object, ...]:
         with tempfile.TemporaryDirectory() as out:
-            seconds, megabytes = measure([trigen, "run", label, *sys.argv[1:], "--out", out])
+            options = ("--no-replay", *sys.argv[1:], "--out", out)
+            seconds, megabytes = measure([trigen, "run", label, *options])
             result = read_result(out)
         times.append(seconds)
         gaps = [point.gap for point in result.points]
