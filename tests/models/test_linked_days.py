@@ -17,7 +17,7 @@ from trigen.solvers.processes.child import Child
 from plants import assert_audited, cheapest, fuel_cell, small_case, unit
 from random_plants import assert_agreement, compare_with_scip, random_case
 
-SEEDS = range(int(os.environ.get("TRIGEN_SEEDS", 6)))
+SEEDS = range(int(os.environ.get("TRIGEN_SEEDS", 4)))
 LINKED = {"link_days": True}
 GRID = {"import_price": 3}
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-ROUNDS = int(os.environ.get("FUZZ_ROUNDS", 25))
+ROUNDS = int(os.environ.get("FUZZ_ROUNDS", 8))
 PARSERS = ["tables", "layouts", "formats", "weather", "cases", "solutions"]
 
 

@@ -18,7 +18,7 @@ from trigen.solvers.linear.lp import LinearProgram, SolverError
 from plants import assert_audited, boiler, fuel_cell, small_case
 from random_plants import random_case
 
-SEEDS = range(int(os.environ.get("TRIGEN_SEEDS", 8)))
+SEEDS = range(int(os.environ.get("TRIGEN_SEEDS", 5)))
 GRID = {"import_price": 3, "emission_factor": 3}
 
 

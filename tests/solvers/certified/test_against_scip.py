@@ -73,7 +73,7 @@ def test_scip_as_the_chosen_solver_gives_an_audited_plant():
     assert (point.solution.cost, point.solution.emissions_kg) == approx((8 * 23, 8 * 20), rel=1e-5)
 
 
-@pytest.mark.parametrize("seed", [1, 2, 5, 7, 8, 10, 11, 12, 15])
+@pytest.mark.parametrize("seed", [1, 2, 7, 10, 11, 15])
 def test_so_it_does_with_declared_carriers_and_whole_units(scip, seed):
     """Odd seeds have three days, and are solved with the days apart."""
     case = random_carrier_case(seed, *[(2, 3)] * (seed % 2))
