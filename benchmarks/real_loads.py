@@ -38,6 +38,8 @@ def main() -> None:
         )
 
     files = sorted(Path(sys.argv[1], "loads").resolve().glob("*.csv"))
+    if not files:
+        sys.exit(f"{Path(sys.argv[1], 'loads')} holds no CSV file.")
     years = [file for file in files if file.read_bytes().startswith(b"time,")]
     headers = ("Building", "Days", "Front, s", "Within 0.1%", "Worst gap")
     print_table((*headers, "Cost error", "CO2 error", "Unmet kWh"), map(row, years))
