@@ -50,7 +50,7 @@ def _energy(rate: Rate, notes: list[str]) -> Table:
     if not (structure := rate.energyratestructure):
         return {"import_price": 0.0, "energy_charge": []}
     periods = np.stack([rate.energyweekdayschedule, rate.energyweekendschedule], axis=1)
-    prices = np.array([steps[0].price for steps in structure])[periods]
+    prices = np.array([steps[0].price for steps in structure], dtype=float)[periods]
     months_of: dict[tuple[str, tuple[tuple[float | None, float], ...]], list[int]] = {}
     for month, own in enumerate(periods):
         hours = np.bincount(own.ravel(), np.repeat([5, 2], 24))

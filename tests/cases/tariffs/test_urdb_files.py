@@ -32,6 +32,12 @@ def test_each_wrapping_gives_a_case_that_stands_alone(tmp_path, rate):
     assert parse_case(case.model_dump(mode="json", exclude_none=True)) == case
 
 
+def test_a_first_tier_without_a_rate_is_free(tmp_path):
+    case = loaded(tmp_path, RATE | {"energyratestructure": [[{"max": 50}, {"rate": 0.1}]]})
+    (charge,) = case.grid.energy_charge
+    assert [(tier.up_to, tier.price) for tier in charge.tiers] == [(50, 0), (None, 0.1)]
+
+
 def test_a_base_s_charges_give_way_and_stated_keys_stay(tmp_path):
     base = "grid = { demand_charge = 9, minimum_bill_per_month = 5, emission_factor = 0.5 }"
     (tmp_path / "base.toml").write_text(SITE + base)
