@@ -11,7 +11,7 @@ from ..days.typed import day_months
 from ..errors import InputError
 from ..horizon import Horizon
 from ..schema import Case, Generator
-from ..schema.carriers import BoughtFile
+from ..schema.grid import PriceFile
 
 _DAYS_IN_MONTHS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 
@@ -38,7 +38,7 @@ def price_series(
     series: dict[str, np.ndarray] = {}
     notes: list[str] = []
     for name, table in case.bought.items():
-        if isinstance(stated := table.stated_price, BoughtFile):
+        if isinstance(stated := table.stated_price, PriceFile):
             from ..reading import read_series
 
             assert dates is not None and case.demand is not None

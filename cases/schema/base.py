@@ -1,5 +1,7 @@
 """What all tables of a case file share."""
 
+from collections.abc import Sequence
+from itertools import pairwise
 from typing import Annotated, Any, Literal, get_args
 
 from pydantic import BaseModel, ConfigDict, Discriminator, Field, Tag
@@ -62,3 +64,13 @@ NonNegativeDayValues = Annotated[
     | Annotated[tuple[NonNegative, ...], Field(min_length=1), Tag("<list>")],
     Discriminator(_number_or_list),
 ]
+
+
+def check_points(
+    places: Sequence[float], name: str, values: Sequence[float], value_name: str = "values"
+) -> None:
+    """A table of points has a value for each place, and its places rise. Names are plural."""
+    if len(places) != len(values):
+        raise ValueError(f"has {len(places)} {name} but {len(values)} {value_name}")
+    if any(left >= right for left, right in pairwise(places)):
+        raise ValueError(f"{name} must rise from each point to the next")

@@ -9,6 +9,7 @@ from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag
 from .base import NonNegative, Number, Positive, Table
 from .energy_units import unit_named
 from .finance import PricePath
+from .grid import PriceFile
 from .meter import SeriesFile
 
 _BTU, _MJ = 1055.05585262 / 3.6e6, 1 / 3.6  # kWh
@@ -52,15 +53,6 @@ SUBSTANCES = {
 }
 
 
-class BoughtFile(SeriesFile):
-    """Prices of a fuel or a carrier that change through the year."""
-
-    factor: Number = 1
-    """Multiplies each of the file's prices, as for a tax."""
-    levy: Number = 0
-    """Added after the factor, for each unit that is billed."""
-
-
 def _twelve(prices: tuple[float, ...]) -> tuple[float, ...]:
     if len(prices) != 12:
         raise ValueError(f"has {len(prices)} prices; give twelve, from January to December")
@@ -80,7 +72,7 @@ def _spelt(unit: Any) -> Any:
 BoughtPrice = Annotated[
     Annotated[Number, Tag("<number>")]
     | Annotated[tuple[NonNegative, ...], AfterValidator(_twelve), Tag("<list>")]
-    | Annotated[BoughtFile, Tag("<file>")],
+    | Annotated[PriceFile, Tag("<file>")],
     Discriminator(_price_form),
 ]
 Billed = Literal[

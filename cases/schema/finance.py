@@ -1,13 +1,12 @@
 """The price of money, and how the investment is paid for."""
 
 import math
-from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import Discriminator, Field, PrivateAttr, Tag, model_validator
 
-from .base import NonNegative, Number, Positive, Share, Table
+from .base import NonNegative, Number, Positive, Share, Table, check_points
 
 Rate = Annotated[Number, Field(ge=0, lt=1)]
 Growth = Annotated[Number, Field(gt=-1, lt=1)]
@@ -24,10 +23,7 @@ class PathPoints(Table):
 
     @model_validator(mode="after")
     def _check_points(self) -> Self:
-        if len(self.year) != len(self.factor):
-            raise ValueError(f"has {len(self.year)} years but {len(self.factor)} factors")
-        if any(left >= right for left, right in pairwise(self.year)):
-            raise ValueError("years must rise from each point to the next")
+        check_points(self.year, "years", self.factor, "factors")
         return self
 
 

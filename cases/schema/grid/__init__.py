@@ -36,7 +36,7 @@ class PriceFile(SeriesFile):
     factor: Number = 1
     """Multiplies each of the file's prices, as for losses or a tax."""
     levy: Number = 0
-    """Per kWh, added after the factor."""
+    """Added after the factor, for each kWh or other unit that is billed."""
 
 
 def _rate_form(value: Any) -> str:

@@ -1,11 +1,10 @@
 """Units that turn fuel or one carrier into another."""
 
-from itertools import pairwise
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, PrivateAttr, StrictInt, model_validator
 
-from ..base import NonNegative, Number, Share, Table
+from ..base import NonNegative, Number, Share, Table, check_points
 from ..finance import Bonus
 from .efficiency import Efficiency, FuelLine, efficiency_range, scaled
 from .sized import SizedUnit
@@ -23,12 +22,7 @@ class TemperatureCurve(Table):
 
     @model_validator(mode="after")
     def _check_points(self) -> Self:
-        if len(self.temperature) != len(self.value):
-            raise ValueError(
-                f"has {len(self.temperature)} temperatures but {len(self.value)} values"
-            )
-        if any(left >= right for left, right in pairwise(self.temperature)):
-            raise ValueError("temperatures must rise from each point to the next")
+        check_points(self.temperature, "temperatures", self.value)
         return self
 
 

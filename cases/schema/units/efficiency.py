@@ -1,6 +1,5 @@
 """An efficiency or COP as a function of load: a number, a polynomial, points or a fuel line."""
 
-from itertools import pairwise
 from typing import Annotated, Any, Self
 
 import numpy as np
@@ -8,7 +7,7 @@ from numpy.polynomial import Polynomial
 from numpy.polynomial.polynomial import polyval
 from pydantic import Discriminator, Field, Tag, model_validator
 
-from ..base import NonNegative, Number, Positive, Share, Table
+from ..base import NonNegative, Number, Positive, Share, Table, check_points
 
 
 class PolynomialCurve(Table):
@@ -24,10 +23,7 @@ class PointsCurve(Table):
 
     @model_validator(mode="after")
     def _check_points(self) -> Self:
-        if len(self.load) != len(self.value):
-            raise ValueError(f"has {len(self.load)} loads but {len(self.value)} values")
-        if any(left >= right for left, right in pairwise(self.load)):
-            raise ValueError("loads must rise from each point to the next")
+        check_points(self.load, "loads", self.value)
         return self
 
 

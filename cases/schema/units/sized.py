@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 import numpy as np
 from pydantic import Discriminator, Field, PrivateAttr, StrictBool, Tag, model_validator
 
-from ..base import NonNegative, Number, Positive, Share, Table
+from ..base import NonNegative, Number, Positive, Share, Table, check_points
 from .service import Services
 
 if TYPE_CHECKING:
@@ -38,10 +38,7 @@ class CostTable(Table):
 
     @model_validator(mode="after")
     def _check_points(self) -> Self:
-        if len(self.size) != len(self.value):
-            raise ValueError(f"has {len(self.size)} sizes but {len(self.value)} values")
-        if any(left >= right for left, right in pairwise(self.size)):
-            raise ValueError("sizes must rise from each point to the next")
+        check_points(self.size, "sizes", self.value)
         for (_, small), (size, large) in pairwise(zip(self.size, self.prices, strict=True)):
             if large < small:
                 raise ValueError(f"makes a unit of {size:g} cheaper in all than a smaller one")
