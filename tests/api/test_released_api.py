@@ -1,4 +1,4 @@
-"""A program written against a released Trigen keeps working. Never write api-1.json anew."""
+"""A program written against a released Trigen keeps working. Never write its record anew."""
 
 import json
 from importlib import import_module
@@ -8,7 +8,12 @@ import pytest
 
 from api_record import record_of
 
-RELEASED = json.loads((Path(__file__).parents[1] / "released" / "api-1.json").read_text())
+RECORDS = Path(__file__).parents[1] / "released"
+
+
+@pytest.fixture(params=["api-1.json", "3a4ba8e/api.json"])
+def released(request):
+    return json.loads((RECORDS / request.param).read_text())
 
 
 def takes_the_old_calls(old, new):
@@ -34,14 +39,14 @@ def test_a_break_in_the_arguments_is_seen(new, expected):
     assert takes_the_old_calls(["a", "b=1"], new) is expected
 
 
-def test_every_released_module_imports():
-    for name in RELEASED["modules"]:
+def test_every_released_module_imports(released):
+    for name in released["modules"]:
         module = import_module(name)
         assert hasattr(module, "__path__") or any(key[0] != "_" for key in vars(module)), name
 
 
-def test_every_released_name_keeps_its_path_members_and_arguments():
-    for place, old in RELEASED["names"].items():
+def test_every_released_name_keeps_its_path_members_and_arguments(released):
+    for place, old in released["names"].items():
         module, name = place.split(":")
         assert name in import_module(module).__all__
         new = record_of(getattr(import_module(module), name))

@@ -1,19 +1,27 @@
-"""Files of format 1 must open, whole, in every later release. Never write these files anew."""
+"""Files of a release must open, whole, in every later one. Never write these files anew."""
 
 import shutil
 from pathlib import Path
+
+import pytest
 
 from trigen.cases import load_case
 from trigen.postprocess import read_result
 
 RELEASED = Path(__file__).parents[1] / "released"
+CASES = {"result-1": "site.toml", "3a4ba8e/result": "3a4ba8e/site.toml"}
 
 
-def test_a_case_file_means_what_it_did():
-    assert load_case(RELEASED / "site.toml") == read_result(RELEASED / "result-1").case
+@pytest.mark.parametrize("result", CASES)
+def test_a_case_file_means_what_it_did(result):
+    now, then = load_case(RELEASED / CASES[result]), read_result(RELEASED / result).case
+    if now.demand:  # the folder names the file without its path
+        now = now.model_copy(update={"demand": now.demand.model_copy(update={"file": "load.csv"})})
+    assert now == then
 
 
-def test_a_result_folder_is_checked_reported_and_exported(trigen):
-    folder = shutil.copytree(RELEASED / "result-1", "old")
+@pytest.mark.parametrize("result", CASES)
+def test_a_result_folder_is_checked_reported_and_exported(trigen, result):
+    folder = shutil.copytree(RELEASED / result, "old")
     for command in (["check"], ["report", "--xlsx"], ["export", "--point", 1, "--out", "one.nl"]):
         assert trigen(command[0], folder, *command[1:])[0] == 0
