@@ -77,7 +77,9 @@ def _one_of_problems(data: dict[str, Any]) -> Iterator[Problem]:
 
 def _is_an_option(unit: dict[str, Any]) -> bool:
     if "size" in unit:
-        return bool(unit["size"] and unit.get("max_count") and not unit.get("existing"))
+        return bool(
+            unit["size"] and unit.get("may_retire" if unit.get("existing") else "max_count")
+        )
     return bool(unit.get("min_size"))
 
 

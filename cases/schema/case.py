@@ -35,7 +35,7 @@ from .recommend import Recommend
 from .units import Unit
 from .units.compression import ElectricChiller, HeatPump
 from .units.converters import Boiler, Converter, ElectricBoiler, FuelBurner
-from .units.lineup import as_stated, lined_up, power_name, with_fuel
+from .units.lineup import as_stated, is_free_to_keep, lined_up, power_name, with_fuel
 from .units.sized import SizedUnit
 from .units.solar import SolarUnit
 from .units.stores import Store
@@ -172,7 +172,18 @@ class Case(Table):
     @classmethod
     def _line_up(cls, units: dict[str, Any], info: ValidationInfo) -> dict[str, Any]:
         tables = info.data.get("fuels", {}), info.data.get("carriers", {})
-        return lined_up({name: with_fuel(unit, *tables) for name, unit in units.items()})
+        years, grid = info.data.get("finance", Finance()).years, info.data.get("grid")
+        rivals = {name for group in info.data.get("one_of", ()) for name in group}
+        # One that nothing is gained by is no choice, or the solver would retire it at random.
+        may_retire = [
+            name
+            for name, unit in units.items()
+            if unit.may_retire
+            and (
+                name in rivals or (grid and grid.standby_charge) or not is_free_to_keep(unit, years)
+            )
+        ]
+        return lined_up({n: with_fuel(unit, *tables) for n, unit in units.items()}, may_retire)
 
     @field_validator("baseline")
     @classmethod
@@ -283,7 +294,9 @@ class Case(Table):
         units, sizes = {}, self.spread(sizes)
         for name, size in sizes.items():
             unit, keys = self.units[name], free | {"size": size}
-            if isinstance(unit, Store) and unit.origin:
+            if isinstance(unit, Converter):
+                keys["min_count"] = 0
+            if isinstance(unit, Store) and power_name(name) in self.units and unit.origin:
                 keys["power_ratio"] = sizes.get(power_name(name), 0) / (size or 1)
             units[name] = unit.model_copy(update=keys)
             units[name]._stated = None

@@ -37,6 +37,9 @@ def add_design(model: pyo.ConcreteModel, case: Case, horizon: Horizon, ledger: L
     for name, unit in case.stated_units.items():
         blocks = [model.unit[own] for own in case.members(name)]
         _add_likeness(blocks)
+        if least := getattr(unit, "min_count", 0):
+            smallest = unit.size or unit.min_size or unit.module_size
+            blocks[0].min_count = pyo.Constraint(expr=blocks[least - 1].size >= smallest)
         if unit.at_least_size_of:
             others = sum(model.unit[own].size for own in case.members(unit.at_least_size_of))
             blocks[0].at_least_size_of = pyo.Constraint(expr=sum(b.size for b in blocks) >= others)
@@ -50,8 +53,9 @@ def add_settings(model: pyo.ConcreteModel, case: Case, ledger: Ledger) -> None:
 
 
 def tied_units(case: Case) -> set[str]:
-    """Those that another unit's size or choice depends on."""
+    """Those whose size or choice a rule between units bears on."""
     names = {unit.at_least_size_of for unit in case.units.values()}.union(*case.one_of)
+    names |= {unit.origin for unit in case.units.values() if getattr(unit, "min_count", 0)}
     return {own for name in names if name for own in case.members(name)}
 
 

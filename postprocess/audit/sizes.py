@@ -25,6 +25,10 @@ def check_sizes(findings: Findings, case: Case, sizes: Mapping[str, float]) -> N
             rules.append(("at_least_size_of", short, f"below that of {other!r}"))
         for rule, excess, text in rules:
             findings.limit(rule, excess, sizes[name], f"size is {{}} {unit.size_unit} {text}", name)
+    for name, unit in case.stated_units.items():
+        count = sum(sizes[own] > 0 for own in case.members(name))
+        if count < getattr(unit, "min_count", 0):
+            findings.add("min_count", f"{count} are there, and min_count is {unit.min_count}", name)
     if (budget := case.finance.capital_budget) is not None:
         spent = sum(new_price(u, sizes[name]) for name, u in case.units.items() if not u.existing)
         findings.limit("capital_budget", spent - budget, budget, "the plant costs {} too much")

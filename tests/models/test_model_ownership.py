@@ -10,7 +10,7 @@ from trigen.solvers import Goal
 from trigen.solvers.outside.scip import solve_here
 from trigen.solvers.processes.child import Child
 
-from plants import TIGHT, boiler, cheapest, fuel_cell, small_case, solve_point, unit
+from plants import TIGHT, boiler, breaches, cheapest, fuel_cell, small_case, solve_point, unit
 
 TEN_YEARS = {"interest_rate": 0, "years": 10}
 
@@ -44,6 +44,32 @@ def test_a_short_life_changes_the_choice():
     }
     sizes = cheapest(small_case(units, heat=10, finance=TEN_YEARS)).sizes
     assert sizes == pytest.approx({"cheap": 0, "lasting": 10})
+
+
+@pytest.mark.parametrize(("may_retire", "cost"), [(False, 100 + 25), (True, 100)])
+def test_a_unit_that_retires_is_not_renewed(may_retire, cost):
+    """A kWh of heat costs 1 from the boiler and 1 / 2.4 from the heat pump, which is free."""
+    keys = {"existing": True, "lifetime_years": 20, "age_years": 15, "may_retire": may_retire}
+    units = {"old": boiler(size=100, capital_cost=10, **keys), "new": unit("heat_pump", cop=2.4)}
+    case = small_case(units, heat=10, grid={"import_price": 1}, finance=TEN_YEARS)
+    assert cheapest(case).cost == pytest.approx(cost)
+    assert "min_size" in breaches(case, cheapest(case), {"old": 50}) or not may_retire
+
+
+def test_a_unit_that_costs_nothing_to_keep_stays():
+    units = {"old": boiler(size=9, existing=True, may_retire=True), "new": unit("heat_pump", cop=3)}
+    assert cheapest(small_case(units, heat=10, grid={"import_price": 1})).sizes["old"] == 9
+
+
+@pytest.mark.parametrize("power", [{}, {"power_cost": 0, "power": 1}])
+@pytest.mark.parametrize(("upkeep", "cost"), [(1, 12 + 24), (3, 12 + 36)])
+def test_a_store_stays_while_it_earns_its_upkeep(upkeep, cost, power):
+    """It moves 12 kWh from a price of 3 to one of 1."""
+    keys = {"existing": True, "may_retire": True, "maintenance_per_size": upkeep}
+    units = {"old": unit("battery", size=12, **keys, **power)}
+    case = small_case(units, electricity=1, grid={"import_price": [1, 3]})
+    assert (plant := cheapest(case)).cost == pytest.approx(cost)
+    assert cheapest(case.with_sizes(plant.sizes)).cost == pytest.approx(cost)
 
 
 def test_an_existing_unit_needs_a_size_and_is_free_in_the_baseline():

@@ -51,6 +51,21 @@ def test_all_of_an_existing_count_are_there(best):
     assert (sum(best(case).sizes.values()), best(case).cost) == approx((12, 240))
 
 
+@pytest.mark.parametrize("sizes", [{"size": 4}, {"min_size": 4, "max_size": 6}])
+def test_min_count_builds_units_that_do_not_pay(best, sizes):
+    case = small_case({"b": boiler(max_count=3, min_count=2, capital_cost=1, **sizes)}, heat=3)
+    plant = best(case)
+    assert plant.cost == approx(2 * 4 + 24 * 3)
+    assert "min_count" in breaches(case, plant, {"b#2": 0})
+
+
+@pytest.mark.parametrize(("least", "kept"), [(0, 1), (2, 2)])
+def test_like_units_retire_one_by_one(best, least, kept):
+    keys = {"existing": True, "may_retire": True, "maintenance_per_size": 1, "min_count": least}
+    case = small_case({"b": boiler(size=4, max_count=3, **keys)}, heat=3)
+    assert best(case).cost == approx(kept * 4 + 24 * 3)
+
+
 def test_redundancy_adds_a_unit(best):
     units = {"b": boiler(size=5, max_count=4, capital_cost=1)}
     case = small_case(units, heat=[10, 2], redundancy=["heat"])

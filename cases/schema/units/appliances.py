@@ -20,6 +20,8 @@ class Appliance(SizedUnit):
     def _check_fixed(self) -> Self:
         if not self.size:
             raise ValueError("needs a fixed size above 0")
+        if self.may_retire:
+            raise ValueError("is a load, so it cannot have may_retire")
         if self.service:
             raise ValueError("is a load, so it has no service stops")
         return self

@@ -34,6 +34,8 @@ class Converter(SizedUnit):
     max_count: Annotated[StrictInt, Field(ge=1, le=MAX_COUNT)] | None = None
     """Up to this many like units are built, and each switches by itself. Sizes, prices and stops
     are then those of one. With `existing`, all are there."""
+    min_count: Annotated[StrictInt, Field(ge=0, le=MAX_COUNT)] = 0
+    """With `max_count`: at least this many are built or, with `may_retire`, kept."""
     min_load: Share = 0
     """Least output while on, as a share of size. Starts and up/down times need it above 0."""
     max_starts_per_day: Annotated[StrictInt, Field(ge=0)] | None = None
@@ -91,6 +93,15 @@ class Converter(SizedUnit):
                 f"{self.efficiency_key} must be above 0 from load {self.min_load:g} (min_load) "
                 f"to 1, but falls to {lowest:.4g}"
             )
+        return self
+
+    @model_validator(mode="after")
+    def _check_count(self) -> Self:
+        if self.min_count > (self.max_count or 0):
+            raise ValueError(f"min_count {self.min_count} needs a max_count of at least that")
+        least = (self.min_size or self.module_size) if self.size is None else self.size
+        if self.min_count and not least:
+            raise ValueError("min_count needs a size or min_size above 0")
         return self
 
     @model_validator(mode="after")

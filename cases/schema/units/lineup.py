@@ -1,10 +1,11 @@
 """From the units that a case states to those that are sized and run.
 
-`max_count` makes `chp` into `chp#1`, `chp#2` and so on, and `power_cost` adds `battery#kW`. All
-that follows then knows only units that have one size each.
+`max_count` makes `chp` into `chp#1`, `chp#2` and so on, and `power_cost` adds `battery#kW`. A unit
+that may retire is one whose size is all or nothing. All that follows then knows only units that
+have one size each.
 """
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from ..carriers import Burnt
@@ -23,10 +24,10 @@ def power_name(store: str) -> str:
     return f"{store}#kW"
 
 
-def lined_up(stated: Mapping[str, SizedUnit]) -> dict[str, Any]:
+def lined_up(stated: Mapping[str, SizedUnit], may_retire: Collection[str] = ()) -> dict[str, Any]:
     units: dict[str, SizedUnit] = {}
     for name, unit in stated.items():
-        made = _made_from(name, unit)
+        made = _made_from(name, unit, name in may_retire)
         for own_name, own in made.items():
             if own_name != name and own_name in stated:
                 raise ValueError(f"{own_name!r} is the name of a part of {name!r}; rename it")
@@ -58,10 +59,12 @@ def with_fuel(unit: Any, fuels: Mapping[str, Burnt], carriers: Mapping[str, Burn
     return unit
 
 
-def _made_from(name: str, unit: SizedUnit) -> dict[str, SizedUnit]:
+def _made_from(name: str, unit: SizedUnit, may_go: bool) -> dict[str, SizedUnit]:
+    made = {name: unit}
     if isinstance(unit, Converter) and unit.max_count:
-        return {f"{name}#{n}": _member(unit, n) for n in range(1, unit.max_count + 1)}
-    if isinstance(unit, Store) and unit.power_cost is not None:
+        made = {f"{name}#{n}": _member(unit, n) for n in range(1, unit.max_count + 1)}
+        may_go |= not unit.existing
+    elif isinstance(unit, Store) and unit.power_cost is not None:
         most = _MOST_KW_PER_KWH * (unit.size or unit.max_size or 0)
         power = StorePower.model_construct(
             size=unit.power,
@@ -69,14 +72,28 @@ def _made_from(name: str, unit: SizedUnit) -> dict[str, SizedUnit]:
             capital_cost=unit.power_cost,
             **{key: getattr(unit, key) for key in _SHARED_WITH_POWER},
         )
-        return {name: unit.model_copy(update={"power_cost": None}), power_name(name): power}
-    return {name: unit}
+        made = {name: unit.model_copy(update={"power_cost": None}), power_name(name): power}
+    return {own_name: _all_or_nothing(own) if may_go else own for own_name, own in made.items()}
 
 
 def _member(unit: Converter, number: int) -> Converter:
-    keys: dict[str, Any] = {"max_count": None}
-    if unit.size is not None and not unit.existing:
-        keys |= {"size": None, "min_size": unit.size, "max_size": unit.size}
-    member = unit.model_copy(update=keys)
+    member = unit.model_copy(update={"max_count": None})
     member._number = number
     return member
+
+
+def _all_or_nothing(unit: SizedUnit) -> SizedUnit:
+    if unit.size is None:
+        return unit
+    return unit.model_copy(update={"size": None, "min_size": unit.size, "max_size": unit.size})
+
+
+def is_free_to_keep(unit: SizedUnit, years: float) -> bool:
+    """Whether an existing converter costs nothing for as long as it stands idle."""
+    is_priced = unit.fixed_cost or any(part.capital_cost for part in unit.parts)
+    is_renewed = unit.lifetime_years and unit.lifetime_years - unit.age_years < years
+    has_upkeep = any(part.maintenance_share for part in unit.parts)
+    wears = getattr(unit, "ageing", None)
+    return isinstance(unit, Converter) and not (
+        (is_priced and (is_renewed or has_upkeep)) or unit.maintenance_per_size or wears
+    )

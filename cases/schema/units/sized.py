@@ -119,6 +119,9 @@ class SizedUnit(Table, metaclass=_Kind):
     """Paid each year, per unit of size."""
     existing: StrictBool = False
     """Already installed and paid for, at `size`. Only its replacements cost capital."""
+    may_retire: StrictBool = False
+    """An existing unit may be taken out on the first day, for nothing. It is then not kept up or
+    renewed."""
     age_years: NonNegative = 0
     """How long an existing unit has served. It brings the first replacement forward."""
     lifetime_years: Annotated[Number, Field(ge=0.1)] | None = None
@@ -176,6 +179,8 @@ class SizedUnit(Table, metaclass=_Kind):
             raise ValueError("capital_cost is a table, so it cannot have a capital_exponent")
         if self.existing and self.size is None:
             raise ValueError("an existing unit needs its size")
+        if self.may_retire and not self.existing:
+            raise ValueError("may_retire needs existing = true")
         if self.age_years and not (self.existing and self.lifetime_years):
             raise ValueError("age_years needs existing = true and lifetime_years")
         return self
