@@ -49,6 +49,24 @@ def build_horizon(case: Case, year: Horizon | None = None) -> Horizon:
     return with_outages(case, horizon, real_days(case, year)) if case.outage else horizon
 
 
+def varied_horizon(case: Case, horizon: Horizon, year: Horizon | None) -> Horizon:
+    """For a variant of the case that has this `horizon` and `year`: the same days, with its own
+    figures. Other days would move its cost as much as the change itself may.
+
+    A variant with other series or service stops needs days of its own.
+    """
+    own = build_year(case)
+    if own is None or year is None or not horizon.stand_ins:
+        return build_horizon(case, own)
+    stops = (name for name in year.series if name.startswith("available."))
+    is_alike = own.labels == year.labels and own.series.keys() == year.series.keys()
+    if not (is_alike and all(np.array_equal(own.series[n], year.series[n]) for n in stops)):
+        return build_horizon(case, own)
+    days = reduce_year(case, own, like=horizon)
+    days = days.linked(days.stand_ins) if horizon.is_linked else days
+    return with_outages(case, days, real_days(case, own)) if case.outage else days
+
+
 def real_days(case: Case, year: Horizon | None) -> Horizon:
     """Those on which an outage may start: the whole year in fine steps, or the case's own."""
     if year is None:

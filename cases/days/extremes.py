@@ -195,7 +195,7 @@ def _stresses(case: Case, year: Horizon) -> Iterator[tuple[str, np.ndarray, bool
             if isinstance(unit, Renewable) and unit.carrier == carrier:
                 sun = year.series[f"yield.{unit_name}"]
                 # Beyond the size that matches the load's energy, more panels pick the same days.
-                size = min(case.largest_size(unit_name), load.sum() / (sun.sum() or 1))
+                size = min(case.offered_size(unit_name), load.sum() / (sun.sum() or 1))
                 yield name + _DULL, load - size * sun, carrier in stored
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -17,6 +18,9 @@ _CYCLES_A_YEAR = 52  # a store that so few would pay for is likely to be used ov
 _START_SHARE = 0.005  # of a day's energy at the going price: a start that costs more matters
 _LONG_HOURS = 12  # shorter up and down times fit within most days, whichever comes next
 _LONGEST_CALENDAR = 3660  # days
+_TOO_HARD = (
+    "no plant of this case gets through the usual days, which ask more of a store than the year"
+)
 
 
 def with_links(case: Case, horizon: Horizon, year: Horizon) -> Horizon:
@@ -55,7 +59,7 @@ def reasons_to_link(case: Case, year: Horizon) -> Iterator[str]:
         yield f"{dotted(('units', name))} can carry energy from day to day"
     daily_kwh = sum(24 * year.demand(carrier).mean() for carrier in year.carriers)
     for name, unit in case.units.items():
-        if isinstance(unit, Converter) and unit.min_load > 0 and case.largest_size(name) > 0:
+        if isinstance(unit, Converter) and unit.min_load > 0 and case.offered_size(name) > 0:
             if unit.start_cost > _START_SHARE * daily_kwh * _going_price(case, year):
                 yield f"{dotted(('units', name))} pays for starts between days too"
             if max(unit.min_up_hours, unit.min_down_hours) > _LONG_HOURS:
@@ -75,13 +79,15 @@ def long_stores(case: Case, year: Horizon) -> list[str]:
     for name, unit in case.units.items():
         if not isinstance(unit, Store) or (1 - unit.loss_per_hour) ** 24 < _KEPT_OVER_A_DAY:
             continue
-        usable = case.largest_size(name) * (unit.max_level - unit.min_level)
-        is_large = usable * unit.discharge_efficiency > 24 * year.demand(unit.carrier).mean()
+        share = (unit.max_level - unit.min_level) * unit.discharge_efficiency
+        daily_kwh = 24 * year.demand(unit.carrier).mean()
         yearly = unit.typical_capital_cost * (
             1 / case.finance.years + case.finance.interest_rate / 2
         )
-        is_cheap = unit.size is not None or yearly < _CYCLES_A_YEAR * _going_price(case, year)
-        if (is_large and is_cheap) or (usable and unit.carrier in for_power and not case.grid):
+        is_cheap = unit.existing or yearly < _CYCLES_A_YEAR * _going_price(case, year)
+        likely = case.offered_size(name) if is_cheap else unit.size or 0
+        is_for_island = case.offered_size(name) and unit.carrier in for_power and not case.grid
+        if likely * share > daily_kwh or is_for_island:
             names.append(name)
     return names
 
@@ -91,3 +97,24 @@ def _going_price(case: Case, year: Horizon) -> float:
     if case.grid:
         return float(np.abs(year.series["grid.import_price"]).mean())
     return max(bought_prices(case, year.series), default=0.0)
+
+
+def with_truer_days(case: Case, horizon: Horizon) -> Case | None:
+    """For a case that no plant can meet on these days: the next days to try, if any.
+
+    With a store, a design day and a day that is a cycle are both harder than the real year.
+    """
+    time, units = case.time, case.units.values()
+    if case.days or not any(isinstance(unit, Store) for unit in units):
+        return None
+    may_link = time.link_days is not False
+    if (horizon.weights[~horizon.outage_days] == 0).any() or (may_link and not horizon.is_linked):
+        keys: dict[str, Any] = {"design_days": False, "link_days": may_link}
+        days = "the hardest real days" + " in calendar order" * may_link
+    elif may_link and horizon.stand_ins and all(unit.size is not None for unit in units):
+        keys, days = {"typical_days": "all", "link_days": True}, "every day of the year in order"
+    else:
+        return None
+    note = f"{_TOO_HARD}, so it is solved on {days}"
+    notes = (*(own for own in case.notes if not own.startswith(_TOO_HARD)), note)
+    return case.model_copy(update={"time": time.model_copy(update=keys), "notes": notes})

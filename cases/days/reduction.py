@@ -1,6 +1,7 @@
 """From a year to the days that stand for it."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import reduce
 
@@ -34,8 +35,11 @@ Groups = dict[str, np.ndarray]
 """The days of the year that each typical day stands for, by its label."""
 
 
-def reduce_year(case: Case, year: Horizon) -> Horizon:
-    """Keeps each carrier's energy and peak, each yield's sum, and the bill."""
+def reduce_year(case: Case, year: Horizon, like: Horizon | None = None) -> Horizon:
+    """Keeps each carrier's energy and peak, each yield's sum, and the bill.
+
+    With `like`, the reduced year of a similar case, each day stands for the same dates as there.
+    """
     count = case.time.typical_days
     patterns = _numbered(_calendar(case, year))
     kept = with_service_days(case, year, with_billing_days(case, year, peak_days(year)))
@@ -50,6 +54,13 @@ def reduce_year(case: Case, year: Horizon) -> Horizon:
         return year
 
     designs = {} if count == "seasons" else design_days(case, year)
+    if like:
+        groups = {
+            like.labels[n]: np.flatnonzero(np.equal(like.stand_ins, n))
+            for n in sorted(set(like.stand_ins))
+        }
+        same = [day for day in designs.values() if set(day.labels) <= set(like.labels)]
+        return _reduced(case, year, groups, same)
     # A store that carries a load through its worst days need not get through them for ever.
     carried = {case.units[name].carrier for name in long_stores(case, year) if is_linked}
     designs = {load: day for load, day in designs.items() if load.partition(WITH)[0] not in carried}
@@ -71,9 +82,12 @@ def reduce_year(case: Case, year: Horizon) -> Horizon:
             year = _noted(year, [note])
     groups |= serviced
     groups |= {f"{why} ({year.labels[day]})": np.array([day]) for day, why in kept.items()}
+    return _reduced(case, year, groups, designs.values())
+
+
+def _reduced(case: Case, year: Horizon, groups: Groups, designs: Iterable[Horizon]) -> Horizon:
     typical = _without_false_peaks(case, year, _represented(case, year, groups))
-    typical = with_fuel_bills(case, year, typical)
-    return reduce(Horizon.joined, designs.values(), typical)
+    return reduce(Horizon.joined, designs, with_fuel_bills(case, year, typical))
 
 
 def _calendar(case: Case, year: Horizon) -> np.ndarray:

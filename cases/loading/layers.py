@@ -20,7 +20,11 @@ _MERGED = {
 }  # fmt: skip
 
 _CURVES = ("electric_efficiency", "heat_efficiency", "cop", "cop_by_temperature", "derived_from")
-_SIZES = {"size": ("max_size", "min_size"), "max_size": ("size",), "min_size": ("size",)}
+_SIZES = {
+    "size": ("max_size", "min_size"),
+    "max_size": ("size", "offered_up_to"),
+    "min_size": ("size",),
+}
 # For each table: stating this key takes those keys out of the base.
 _DISPLACES: dict[str, dict[str, tuple[str, ...]]] = {
     "": {"days": ("demand", "weather", "time"), "demand": ("days",), "currency": ("usd_rate",)},
@@ -117,6 +121,8 @@ def _lay(base: dict[str, Any], top: dict[str, Any], place: tuple[str, ...]) -> l
     if top.get("catalogue") is False:
         for key in [key for key, value in base.items() if value is _REMOVED]:
             del base[key]
+    if _pattern(place) == "units.*" and top.get("size", False) is not False:
+        base |= {"offered_up_to": base["max_size"]} if _is_number(base.get("max_size")) else {}
     rules = demand_displaces(base, top) if place == ("demand",) else _DISPLACES.get(_pattern(place))
     for key, displaced in (rules or {}).items():
         if top.get(key, False) is not False and top[key] != []:
@@ -143,6 +149,10 @@ def _lay(base: dict[str, Any], top: dict[str, Any], place: tuple[str, ...]) -> l
         else:
             base[key] = value
     return problems
+
+
+def _is_number(value: Any) -> bool:
+    return type(value) in (int, float)
 
 
 def _kind(table: dict[str, Any]) -> Any:

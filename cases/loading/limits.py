@@ -17,7 +17,9 @@ MAX_TOML_MB = 10
 _SMALLEST = 1e-12
 _LEAST_YEARS = 0.01
 # A huge size is a way to say that there is no limit, and no sum is made of the others.
-_ANY_SIZE = re.compile(r"max_.*|size|area_m2|time_limit|ramp_per_hour|temperature|polynomial")
+_ANY_SIZE = re.compile(
+    r"max_.*|size|offered_up_to|area_m2|time_limit|ramp_per_hour|temperature|polynomial"
+)
 _DIVISORS = re.compile(r".*efficiency|cop|value|module_size|power_ratio|.*years|weight")
 _FREE_TEXT = ("notes", "assumptions", "file", "bills", "column", "time_column", "peak_column")
 # Tabs and line ends do no harm in a label.

@@ -281,9 +281,18 @@ class Case(Table):
     def largest_size(self, name: str) -> float:
         """The most that the unit's own keys and the roof allow; infinite if nothing limits it."""
         unit = self.units[name]
-        if unit.size is not None:
-            return unit.size
-        largest = float("inf") if unit.max_size is None else unit.max_size
+        return self._on_roof(unit, unit.max_size) if unit.size is None else unit.size
+
+    def offered_size(self, name: str) -> float:
+        """The largest size that it had before any was fixed. The days are chosen by this one."""
+        unit = self.units[name]
+        if unit.existing:
+            return self.largest_size(name)
+        offered = self._on_roof(unit, unit.offered_up_to or unit.max_size)
+        return max(self.largest_size(name), offered if offered < float("inf") else 0)
+
+    def _on_roof(self, unit: SizedUnit, limit: float | None) -> float:
+        largest = float("inf") if limit is None else limit
         if isinstance(unit, SolarUnit) and self.roof is not None:
             return min(largest, self.roof.area_m2 / unit.area_per_size)
         return largest
@@ -294,6 +303,7 @@ class Case(Table):
         units, sizes = {}, self.spread(sizes)
         for name, size in sizes.items():
             unit, keys = self.units[name], free | {"size": size}
+            keys["offered_up_to"] = self.offered_size(name)
             if isinstance(unit, Converter):
                 keys["min_count"] = 0
             if isinstance(unit, Store) and power_name(name) in self.units and unit.origin:

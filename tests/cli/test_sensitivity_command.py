@@ -75,3 +75,14 @@ def test_a_tariff_is_scaled_but_its_hours_are_not():
 def test_a_bad_key_is_refused(text, cause):
     with pytest.raises(InputError, match=cause):
         parse_variation(load_case("beijing-hotel"), text, 0.25)
+
+
+def test_a_count_is_varied_under_a_plant_that_stays(trigen, tmp_path):
+    """Each cell of 20 kW that runs all day saves 20 × (876 − 400) a year."""
+    (tmp_path / "site.toml").write_text(CASE.replace("max_size = 500", "size = 20\nmax_count = 2"))
+    flags = ("--points", 1, "--jobs", 1, "--out", "out", "--vary", "units.cell.max_count=1,3")
+    assert trigen("sensitivity", "site.toml", *flags)[0] == 0
+    study = json.loads((tmp_path / "out/sensitivity.json").read_text())
+    (key,), stated = study["keys"], 131_400 - 2 * 9520
+    assert [key["fixed"][end]["cost"] for end in ("low", "high")] == pytest.approx([stated] * 2)
+    assert key["resized"]["low"]["cost"] == pytest.approx(stated + 9520)

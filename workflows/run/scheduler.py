@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ...cases import Case, Horizon, InputError
+from ...cases.days.linking import with_truer_days
 from ...postprocess.results.result import Result
 from ...solvers.processes.pool import Pool
 from ...solvers.processes.worker import PoolLost, Task
@@ -142,9 +143,16 @@ class _Scheduler:
         except PoolLost:
             raise
         except (InputError, NoFeasiblePlant, RunFailed, OSError) as error:
-            self.active[run].error = error
+            outcome = self.active[run]
             run.folder.log(f"failed: {error}")
             self._close(run)
+            is_infeasible = isinstance(error, NoFeasiblePlant)
+            if is_infeasible and (case := with_truer_days(run.case, run.horizon)):
+                self._goals_closed -= run.sweep.total
+                outcome.case = case
+                self.waiting.appendleft(outcome)
+            else:
+                outcome.error = error
 
     def _close(self, run: CaseRun) -> None:
         self._goals_closed += run.sweep.total

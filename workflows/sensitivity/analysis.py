@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ...cases import Case, InputError, build_horizon
+from ...cases.days.assembly import varied_horizon
 from ...cases.loading import split_key
 from ...cases.money.worth import Weights
 from ...cases.schema import Generator
@@ -58,6 +59,7 @@ class Sensitivity:
 
     def __init__(self, result: Result, point: int | str | None, pool: Pool) -> None:
         self.case, self.settings, self.pool = result.case, result.settings, pool
+        self.horizon, self.year = result.horizon, result.year
         self.point = result.point_number(point)
         plant, room = result.solutions[self.point], 0.1 * self.settings.gap
         self.sizes, own = plant.sizes, result.points[self.point].goal
@@ -106,9 +108,14 @@ class Sensitivity:
     def _solve(
         self, case: Case, fixed: bool = False, goal: Goal | None = None, finer: float = 1
     ) -> Answer:
-        horizon, goal = build_horizon(case), goal or self.goal
-        usual = baseline(case, horizon)
-        case = case.with_sizes(self.sizes) if fixed else case
+        if fixed and not self._new_units <= case.units.keys():
+            case = self.case  # a lower max_count limits the choice, and not a plant that is held
+        if case.time == self.case.time:
+            horizon = varied_horizon(case, self.horizon, self.year)
+        else:
+            horizon = build_horizon(case)
+        usual, goal = baseline(case, horizon), goal or self.goal
+        case = case.with_sizes(self._held(case)) if fixed else case
         settings = replace(self.settings, gap=self.settings.gap * finer)
         task = Task(fingerprint(case, horizon, settings), case, horizon, settings, goal)
         point = self.pool.submit(task).result()
@@ -117,6 +124,21 @@ class Sensitivity:
         if audit(case, horizon, plant, *goal.limits):
             return Answer("failed")
         return Answer(point.status, plant, point.gap, usual.accounts.cost if usual else None)
+
+    @property
+    def _new_units(self) -> set[str]:
+        units = self.case.units
+        return {name for name, size in self.sizes.items() if size and not units[name].existing}
+
+    def _held(self, case: Case) -> dict[str, float]:
+        """The point's sizes. What exists has the size that the variant gives it."""
+        sizes = {name: self.sizes.get(name, 0.0) for name in case.units}
+        for name, unit in case.units.items():
+            if unit.existing and self.sizes.get(name, 1):
+                sizes[name] = case.largest_size(name)
+            elif not unit.flows and name not in self.sizes and unit.origin:
+                sizes[name] = self.case.power_of(unit.origin, self.sizes)
+        return sizes
 
     def _vary(self, variation: Variation, stated: Answer) -> dict[str, Any]:
         values = {"low": variation.low, "high": variation.high}

@@ -7,6 +7,7 @@ from typing import Any
 from ...cases import Case, InputError, parse_case
 from ...cases.loading import split_key
 from ...cases.messages import dotted, hint, quoted
+from ...cases.schema import CARRIERS
 
 # Within a tariff, a curve or a file's table, the keys that hold the quantity.
 _QUANTITIES = ("price", "tiers", "value", "polynomial", "electricity", "heat", "cooling")
@@ -27,7 +28,7 @@ class Variation:
         data = case.model_dump(mode="json", exclude_none=True)
         table, name = _place(data, self.key)
         own = table.get(name)
-        whole = isinstance(own, int) and float(value).is_integer()
+        whole = isinstance(own, int | None) and float(value).is_integer()
         table[name] = _scaled(own, value) if self.is_factor else int(value) if whole else value
         return parse_case(data, f"--vary {self.key} at {value:g}")
 
@@ -87,6 +88,10 @@ def default_keys(case: Case) -> Iterator[str]:
 
 def _place(data: dict[str, Any], key: str) -> tuple[dict[str, Any], str]:
     *path, name = split_key(key) or [""]
+    if len(path) == 2 and path[0] == "demand" and path[1] in CARRIERS and name == "scale":
+        demand = data.get("demand", {})
+        if "file" in demand:  # a carrier that is read from it needs no table of its own
+            demand.setdefault(path[1], {"scale": 1.0})
     for part in path:
         if not isinstance(data.get(part), dict):
             raise InputError(

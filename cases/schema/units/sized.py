@@ -96,6 +96,9 @@ class SizedUnit(Table, metaclass=_Kind):
     """The largest size that may be chosen."""
     min_size: NonNegative = 0
     """The smallest size, if the unit is built at all."""
+    offered_up_to: NonNegative | None = None
+    """Written by Trigen: the `max_size` that a fixed `size` has replaced, as that of a base or
+    a catalogue entry. The days are still chosen as for it."""
     module_size: Positive | None = None
     """The size is a whole number of modules of this size. They run as one unit."""
     at_least_size_of: str | None = None
