@@ -126,6 +126,15 @@ class Horizon:
             month_shares=None if self.month_shares is None else self.month_shares[rows],
         )
 
+    def first(self, count: int) -> "Horizon":
+        """Without the later days, which must only size the plant. The grid holds on these."""
+        days = self.select(range(count))
+        series = {name: own for name, own in days.series.items() if name != "grid.available"}
+        return replace(days, series=series, notes=self.notes, stand_ins=self.stand_ins)
+
+    def without_outages(self) -> "Horizon":
+        return self.first(int(np.count_nonzero(~self.outage_days)))
+
     def linked(self, calendar: Sequence[int]) -> "Horizon":
         """With the days in this order. Those that it leaves out must come last."""
         count = max(calendar) + 1

@@ -10,6 +10,7 @@ from typing import Any, Literal, NamedTuple, get_args, get_origin
 from pydantic import BaseModel, ValidationError
 
 from .schema import Case
+from .schema.options import Option
 
 Place = tuple[str | int, ...]
 
@@ -91,6 +92,8 @@ def schema_problems(error: ValidationError) -> Iterator[Problem]:
 
 def _cause(detail: dict[str, Any], place: Place, table: type[BaseModel]) -> str:
     kind, value, context = detail["type"], detail["input"], detail.get("ctx", {})
+    if kind == "extra_forbidden" and table is Option and place[-1] in Case.model_fields:
+        return f"cannot differ in an option, which may state {', '.join(Option.model_fields)}"
     if kind == "extra_forbidden":
         keys = [*table.model_fields, *(["base"] if table is Case else [])]
         return "unknown key" + hint(place[-1], keys)

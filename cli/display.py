@@ -4,7 +4,7 @@ import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from rich import box, progress
 from rich.console import Console
@@ -12,9 +12,12 @@ from rich.table import Table
 
 from ..cases.messages import is_warning, warning
 from ..postprocess import Result
-from ..postprocess.figures import amount, difference, percent
-from ..postprocess.report import words, year_words
+from ..postprocess.figures import amount, percent
+from ..postprocess.report import verdict, words, year_words
 from ..workflows.run.options import OnProgress
+
+if TYPE_CHECKING:
+    from ..workflows.decision import Checked
 
 
 def _console(stderr: bool = False) -> Console:
@@ -71,6 +74,10 @@ def show_front(result: Result) -> None:
     def primary(kwh: float) -> list[str]:
         return [amount(kwh / 1000)] * shows_primary
 
+    def worth(number: int) -> list[str]:
+        own: dict[str, Any] = result.investments[number].figures()
+        return [amount(own["npv"]), percent(own["irr"]), verdict.payback_text(own)]
+
     picks = result.picks if len(result.points) > 1 else {}
     rows: list[tuple[str, ...]] = [
         (
@@ -78,30 +85,39 @@ def show_front(result: Result) -> None:
             amount(plant.cost),
             amount(plant.emissions_kg / 1000),
             *primary(plant.value("primary_energy")),
+            *(worth(number) if result.baseline else ()),
             percent(point.gap, 3),
             point.status,
             " ".join(name for name, picked in picks.items() if picked == number),
         )
         for number, (point, plant) in enumerate(zip(result.points, result.solutions, strict=True))
     ]
+    headers = ["Point", money, verdict.tonnes_header(result.case), *["Primary MWh"] * shows_primary]
     if result.baseline:
         accounts = result.baseline.accounts
         totals = (amount(accounts.cost), amount(accounts.emissions_kg / 1000))
-        rows.append(("", *totals, *primary(accounts.primary_energy_kwh), "", "", "baseline"))
+        rows.append(("", *totals, *primary(accounts.primary_energy_kwh), *[""] * 5, "baseline"))
+        headers += ["NPV", "IRR", "Payback"]
     print()
-    headers = (
-        "Point",
-        money,
-        "t CO2/year",
-        *["Primary MWh"] * shows_primary,
-        "Gap",
-        "Status",
-        "Pick",
-    )
-    show_table(headers, rows, left=(len(headers) - 2, len(headers) - 1))
+    show_table([*headers, "Gap", "Status", "Pick"], rows, left=(len(headers) + 1, len(headers) + 2))
     _show_recommendation(result)
-    for sentence in (*words.premium(result), words.proof(result, result.recommended)):
-        print(sentence.replace("CO₂", "CO2"), flush=True)
+
+
+def show_checked(result: Result, checked: "Checked") -> None:
+    extras = checked.extras
+    if checked.is_replayed and (figures := extras.replay_of(result.recommended)):
+        print()
+        show_replay(result, figures)
+        if real := verdict.real_figures(result, extras):
+            _say(verdict.real_sentence(result.case, real))
+            if (heading := verdict.heading(result, real)) != verdict.heading(result):
+                _say(heading)
+    if extras.options and result.case.options:
+        print(f"\nThe options, through the {extras.options['basis']}:\n")
+        headers, *rows = verdict.option_rows(extras.options, result.case)
+        show_table(headers, rows, left=(0,))
+        _say("", *verdict.option_sentences(extras.options, result.case))
+    show_notes(map(warning, checked.failures))
 
 
 def show_replay(result: Result, figures: dict[str, Any]) -> None:
@@ -112,7 +128,7 @@ def show_replay(result: Result, figures: dict[str, Any]) -> None:
     tonnes = (amount(figures[key] / 1000) for key in ("estimated_emissions_kg", "emissions_kg"))
     rows = [
         (f"{result.case.currency}/year", *costs, percent(figures["cost_error"], 2)),
-        ("t CO2/year", *tonnes, percent(figures["emissions_error"], 2)),
+        (verdict.tonnes_header(result.case), *tonnes, percent(figures["emissions_error"], 2)),
     ]
     show_table(("", "Estimate", "Real year", "Error"), rows, left=(0,))
     print()
@@ -127,7 +143,9 @@ def show_replay(result: Result, figures: dict[str, Any]) -> None:
     else:
         print("All demand is met.")
     sys.stdout.flush()
-    show_notes(warning(text.replace("CO₂", "CO2")) for text in year_words.doubts(result, figures))
+    show_notes(
+        warning(str(own).replace("CO₂", "CO2")) for own in year_words.doubts(result, figures)
+    )
 
 
 def show_warnings_and_files(result: Result, folder: Path) -> None:
@@ -140,26 +158,32 @@ def show_warnings_and_files(result: Result, folder: Path) -> None:
     for number, point in enumerate(result.points):
         if point.message not in said:
             print(f"warning: point {number}: {point.message}", file=sys.stderr)
-    print(f"\nFiles: {folder}/ (report.html, front.csv, summary.json, points/N/dispatch.csv)")
+    options = "options.csv, " * bool(result.case.options)
+    print(
+        f"\nFiles: {folder}/ (report.html, front.csv, {options}summary.json, points/N/dispatch.csv)"
+    )
 
 
 def _show_recommendation(result: Result) -> None:
-    number = result.recommended
-    plant, figures = result.solutions[number], result.criteria[number]
+    number, case = result.recommended, result.case
     print(f"\nRecommended: point {number}")
-    if result.case.recommend and len(result.points) > 1:
-        print(f"It is {words.reason(result.case)}.".replace("CO₂", "CO2"))
+    if case.recommend and len(result.points) > 1:
+        _say(f"It is {words.reason(case)}.")
+    _say(verdict.heading(result))
+    at_limit = {limit.unit for limit in result.limits[number]}
     built = [
-        (n, own.figure, own.after_figure) for n, own in result.built[number].items() if own.size
-    ]
+        (name, own.figure, own.after_figure,
+         "existing" if case.stated_units[name].existing else "at a limit" * (name in at_limit))
+        for name, own in result.built[number].items() if own.size
+    ]  # fmt: skip
     if built:
-        show_table(("Unit", "Size", ""), built, left=(0, 2))
-    else:
-        print("Build nothing.")
+        show_table(("Unit", "Size", "", ""), built, left=(0, 2, 3))
     if result.baseline:
-        saving = difference(result.baseline.accounts.cost, plant.cost)
-        print(
-            f"Against the baseline: {amount(abs(saving))} {result.case.currency} a year "
-            f"{'cheaper' if saving >= 0 else 'dearer'}; running-cost saving "
-            f"{percent(figures['opexs'])}; CO2 saving {percent(figures['ces'])}."
-        )
+        _say(*verdict.merits(result), words.doing_nothing(result))
+    _say(*words.premium(result), words.proof(result, number))
+    show_notes(str(own) for own in result.findings if not own.is_warning)
+
+
+def _say(*sentences: str) -> None:
+    for sentence in sentences:
+        print(sentence.replace("CO₂", "CO2"), flush=True)

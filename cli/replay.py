@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from .arguments import POINT_HELP, ranged
 from .exits import DONE, FAILED
+from .run import check
 
 if TYPE_CHECKING:
     from ..postprocess import Result
@@ -40,6 +41,9 @@ def run(options: argparse.Namespace) -> int:
         with open_pool(options.jobs) as pool, progress_bar(result.case.name) as on_progress:
             result = resized(result, days, folder, pool, on_progress)
         year = _replay(folder, result, options.point)
+    if result.case.options and result.options is None:
+        with open_pool(options.jobs) as pool:
+            check(result, pool)
     if options.resize and result.case.time.extra_days:
         kept = ", ".join(f'"{day}"' for day in result.case.time.extra_days)
         print(f"To keep these days, put in the case's [time] table: extra_days = [{kept}]")

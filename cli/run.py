@@ -25,7 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_solving(parser)
     parser.add_argument(
         "--no-replay", action="store_true",
-        help="do not check the recommended plant over the real year",
+        help="do not take the recommended plant and any options through the real year",
     )  # fmt: skip
     add_workbook(parser)
     parser.add_argument("--out", type=Path, metavar="DIR", help="result folder (results/NAME)")
@@ -45,26 +45,21 @@ def run(options: argparse.Namespace) -> int:
     with open_pool(options) as pool:
         out = result_folder(case, options)
         result = solve_into(case, out, run_options(options), pool)
-    show_front(result)
-    if not options.no_replay:
-        _check(result)
+        show_front(result)
+        check(result, pool, not options.no_replay)
     show_warnings_and_files(result, out)
     if options.xlsx:
         rebuild(out, xlsx=True)
     return FAILED if result.failures else DONE
 
 
-def _check(result: "Result") -> None:
-    from ..cases.messages import warning
-    from ..workflows.replay import check_recommendation
-    from .display import busy, show_notes, show_replay
+def check(result: "Result", pool: "Pool", replay: bool = True) -> None:
+    from ..workflows.decision import check_decision
+    from .display import busy, show_checked
 
-    with busy("Checking the plant over the real year"):
-        figures, failures = check_recommendation(result)
-    if figures:
-        print()
-        show_replay(result, figures)
-    show_notes(map(warning, failures))
+    with busy("Checking the plant over the real year" if replay else "Running the options"):
+        checked = check_decision(result, pool, replay)
+    show_checked(result, checked)
 
 
 def result_folder(case: "Case", options: argparse.Namespace) -> Path:

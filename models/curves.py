@@ -14,6 +14,7 @@ from ..cases.schema import (
     efficiency_at,
     efficiency_range,
 )
+from ..cases.schema.units.efficiency import FlatBelow
 from .envelope import enclose
 from .ledger import Ledger, Term
 from .part_load import PartLoadCurve
@@ -60,14 +61,27 @@ class CurveLink:
     def _efficiency(self, label: str, efficiency: Efficiency) -> Any:
         """A variable of its own gives a global solver the true range, which it cannot derive."""
         load = self.block.load_share
-        if not isinstance(efficiency, PolynomialCurve | PointsCurve):
+        if not isinstance(efficiency, PolynomialCurve | PointsCurve | FlatBelow):
             return dict.fromkeys(load, efficiency)
         value = pyo.Var(load.index_set(), bounds=efficiency_range(efficiency, self.curve.min_load))
         self.block.add_component(label, value)
-        if isinstance(efficiency, PolynomialCurve):
+        if isinstance(efficiency, FlatBelow):
+            self.block.held_load = held = pyo.Var(load.index_set(), bounds=(efficiency.load, 1))
+            corners = tuple(dict.fromkeys((efficiency.load, 1.0)))
+            self.block.holding = _polyline_rows(
+                PointsCurve(load=corners, value=corners), held, load, 0
+            )
+            efficiency, load = efficiency.curve, held
+        if isinstance(line := efficiency, FuelLine):
+            at_load = pyo.Constraint(
+                load.index_set(),
+                rule=lambda _, t: value[t] * (line.no_load + line.slope * load[t]) == load[t],
+            )
+        elif isinstance(efficiency, PolynomialCurve):
             at_load = _polynomial_rows(efficiency, value, load)
         else:
-            at_load = _polyline_rows(efficiency, value, load, self.curve.min_load)
+            assert isinstance(efficiency, PointsCurve)
+            at_load = _polyline_rows(efficiency, value, load, next(iter(load.values())).lb)
         self.block.add_component(f"{label}_at_load", at_load)
         return value
 

@@ -17,6 +17,7 @@ from ..cases.schema import (
     PolynomialCurve,
     efficiency_at,
 )
+from ..cases.schema.units.efficiency import FlatBelow
 
 _LOAD = Polynomial([0.0, 1.0])
 
@@ -69,6 +70,10 @@ class PartLoadCurve:
 
     @cached_property
     def pieces(self) -> list[Piece]:
+        if isinstance(flat := self.efficiency, FlatBelow):
+            value = Polynomial(efficiency_at(flat, np.zeros(1)))
+            above = PartLoadCurve(flat.load, flat.curve).pieces if flat.load < 1 else []
+            return [Piece(self.min_load, flat.load, (_LOAD,), value), *above]
         kinks = {
             load
             for efficiency in (self.efficiency, self.heat_efficiency)

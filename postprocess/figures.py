@@ -1,6 +1,7 @@
 """Numbers as people read them."""
 
 import math
+from collections.abc import Sequence
 
 
 def amount(value: float) -> str:
@@ -23,3 +24,7 @@ def years(span: float | None) -> str:
 def difference(value: float, other: float) -> float:
     """Zero where the two differ only by a solver's rounding."""
     return 0.0 if abs(value - other) <= 1e-7 * abs(other) else value - other
+
+
+def listed(names: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

@@ -26,7 +26,7 @@ explains how the tables work together. A dash means that the key may be left out
 """
 # Read before the schema is applied, so it is in no table.
 BASE_ROW = "| `base` | text | – | A built-in case or a file that this one is laid over. |"
-PLAIN = {float: "number", int: "whole number", str: "text", bool: "true or false"}
+PLAIN = {float: "number", int: "whole number", str: "text", bool: "true or false", Any: "value"}
 BOUNDS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
 
 Table = type[BaseModel]

@@ -1,29 +1,34 @@
 """How a plant that was sized on typical days fares in the real year."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
 from ..cases import Case, Horizon, InputError
+from ..cases.variants.baseline import Makeup
 from ..postprocess.money.accounts import Accounts
 from ..postprocess.results.csv_json import file_digest, write_csv, write_json
 from ..postprocess.results.extras import read_replay
-from ..postprocess.results.real_year import is_solved_on_year, replay_folder
+from ..postprocess.results.options import accounts_record
+from ..postprocess.results.real_year import BASELINE, is_solved_on_year, replay_folder
 from ..postprocess.results.result import Result
 from ..postprocess.results.saving import read_result
 from ..solvers.linear.lp import SolverError
 from ..solvers.processes.pool import Pool
+from ..solvers.processes.worker import Task, solve_task
 from ..solvers.rolling import Plan, run_year
-from ..solvers.solution import Solution
+from ..solvers.solution import Goal, Settings, Solution
 from .audited_year import YearRun, audited_run, dated_table, in_order
 from .errors import RunFailed
 from .report import adding_to
 from .run.options import OnProgress, RunOptions
 from .run.scheduler import run_cases
-from .year_plan import operated, plan_of
+from .year_plan import Estimate, operated, plan_of
 
 _DAYS_A_ROUND = 4
 
@@ -32,7 +37,8 @@ _DAYS_A_ROUND = 4
 class Replay:
     """One point of a front through the real year."""
 
-    point: int
+    point: int | str
+    """Its row of the front; or "baseline"."""
     year: Horizon
     estimate: Solution
     """The plant on its typical days."""
@@ -47,6 +53,14 @@ class Replay:
     """If not, by store: the kWh by which it ends lower."""
     refill: tuple[float, float] = (0.0, 0.0)
     """The cost and kg of putting those back, which `summary` counts in."""
+
+    @classmethod
+    def of(cls, point: int | str, estimate: Estimate, run: YearRun) -> Self:
+        cost, kg, _ = run.refill.tolist()
+        return cls(
+            point, run.year, estimate.plant, run.dispatch, run.unmet, run.accounts,
+            run.year.is_linked, run.taken, (cost, kg),
+        )  # fmt: skip
 
     def short_days(self) -> list[str]:
         """The dates with unmet demand: each carrier's worst first, then its next worst."""
@@ -78,6 +92,13 @@ class Replay:
             "taken_kwh": {name: kwh for name, kwh in self.taken.items() if kwh},
         }
 
+    def record(self) -> dict[str, Any]:
+        """The summary, with all that its cash flows follow from."""
+        return self.summary() | {
+            "unmet_hours": self.year.annual(np.any(list(self.unmet.values()), axis=0)),
+            "accounts": accounts_record(self.accounts, self.refill[0]),
+        }
+
 
 def replay(result: Result | str | Path, point: int | str | None = None) -> Replay:
     """Run a point's plant through every step of the real year, in order, and audit that.
@@ -96,36 +117,43 @@ def replay(result: Result | str | Path, point: int | str | None = None) -> Repla
     number = result.point_number(point)
     if result.year is None:
         raise InputError(f"{result.case.name}: a case of [[days]] has no real year to replay")
-    case = operated(result, number)
-    run = planned_run(case, result.year, plan_of(result, number, case))
-    cost, kg, _ = run.refill.tolist()
-    return Replay(
-        number, result.year, result.solutions[number], run.dispatch, run.unmet, run.accounts,
-        run.year.is_linked, run.taken, (cost, kg),
-    )  # fmt: skip
+    estimate = Estimate.of_point(result, number)
+    return Replay.of(number, estimate, through_year(estimate, result.year))
 
 
-def save_replay(result: Result, point: int | str | None, automatic: bool = False) -> Replay:
+def save_replay(result: Result, point: int | str | None) -> Replay:
+    """With that of the baseline, if the folder lacks it."""
     with adding_to(result) as folder:
-        run = replay(result, point)
-        write_replay(run, folder.path, automatic)
+        write_replay(run := replay(result, point), folder.path)
         folder.log(f"replayed point {run.point}")
+        if needs_baseline(result) and not read_replay(folder.path, BASELINE):
+            with suppress(RunFailed):  # the report then gives the bills of the typical days
+                write_replay(solve_task(baseline_task(result)), folder.path, automatic=True)
     return run
 
 
-def check_recommendation(result: Result) -> tuple[dict[str, Any] | None, list[str]]:
-    """The summary of the recommended point's replay, if it needs one, and any failure in words.
+def needs_baseline(result: Result) -> bool:
+    """Whether the baseline has a year of its own to go through."""
+    usual = result.baseline
+    is_own = usual is not None and usual.point != result.recommended
+    return is_own and not isinstance(result.doing_nothing, Makeup) and not is_solved_on_year(result)
 
-    A replay that the folder already holds is used again.
-    """
-    if result.year is None or is_solved_on_year(result):
-        return None, []
-    try:
-        saved = read_replay(result.require_folder(), result.recommended)
-        return saved or save_replay(result, None, automatic=True).summary(), []
-    except Exception as error:  # whatever it is, the front is saved and must still be shown
-        cause = str(error) or type(error).__name__
-        return None, [f"the recommended plant could not be checked over the real year: {cause}"]
+
+def baseline_task(result: Result) -> Task:
+    """Its answer is the baseline's `Replay`."""
+    assert result.baseline and result.year
+    year = result.baseline.makeup.days(result.case, result.year)
+    work = partial(_replay_baseline, Estimate.of_baseline(result.baseline))
+    return Task("", result.baseline.case, year, result.settings, Goal(), work=work)
+
+
+def _replay_baseline(estimate: Estimate, _: Case, year: Horizon, __: Settings) -> Replay:
+    return Replay.of(BASELINE, estimate, through_year(estimate, year))
+
+
+def through_year(estimate: Estimate, year: Horizon) -> YearRun:
+    case = operated(estimate)
+    return planned_run(case, year, plan_of(estimate, case, year))
 
 
 def planned_run(case: Case, year: Horizon, plan: Plan) -> YearRun:
@@ -146,7 +174,7 @@ def write_replay(run: Replay, folder: Path, automatic: bool = False) -> None:
     path = replay_folder(folder, run.point) / "dispatch.csv"
     write_csv(path, dated_table(run.year, run.dispatch, run.unmet))
     mark = {"automatic": file_digest(path)} if automatic else {}
-    write_json(path.with_name("replay.json"), run.summary() | mark)
+    write_json(path.with_name("replay.json"), run.record() | mark)
 
 
 def days_to_add(result: Result, run: Replay) -> list[str]:

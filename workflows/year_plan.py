@@ -1,8 +1,9 @@
-"""What a point's solution asks of whoever runs its plant through the real year."""
+"""What a plant's typical days ask of whoever runs its plant through the real year."""
 
 import math
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -10,36 +11,58 @@ import pandas as pd
 from ..cases import Case, Horizon
 from ..cases.schema import Converter, Store
 from ..postprocess.money.accounts import purchases
+from ..postprocess.money.baseline import BaselinePlant
 from ..postprocess.money.bill import monthly_peaks
 from ..postprocess.money.schedule import Schedule
 from ..postprocess.results.result import Result
 from ..solvers.rolling import Plan
+from ..solvers.solution import Solution
 from .audited_year import built
 from .bill_plan import allowances
 
 _KEPT_OVER_A_DAY = 0.5  # a store that keeps less has nothing for the days beyond a window
 
 
-def operated(result: Result, number: int, sizes: Mapping[str, float] | None = None) -> Case:
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """A plant on the days that were optimised: a point of the front, the baseline or an option."""
+
+    case: Case
+    horizon: Horizon
+    plant: Solution
+    carbon_price: float = 0.0
+    """Per kg: the price at which its dispatch is the cheapest."""
+
+    @classmethod
+    def of_point(cls, result: Result, number: int) -> Self:
+        price = _carbon_price(result, number)
+        return cls(result.case, result.horizon, result.solutions[number], price)
+
+    @classmethod
+    def of_baseline(cls, usual: BaselinePlant) -> Self:
+        outage = usual.case.outage if usual.rides_out_outage else None
+        return cls(usual.case.model_copy(update={"outage": outage}), usual.horizon, usual.solution)
+
+
+def operated(estimate: Estimate, sizes: Mapping[str, float] | None = None) -> Case:
     """The plant on days when the grid holds. What a store keeps back for an unannounced outage
     becomes its `min_level`, so that every controller, the bound and the audit keep it."""
-    plant, outage = result.solutions[number], result.case.outage
-    case = built(result.case, plant.sizes if sizes is None else sizes)
-    schedule, units = Schedule(result.horizon, plant.dispatch), dict(case.units)
+    plant, outage = estimate.plant, estimate.case.outage
+    case = built(estimate.case, plant.sizes if sizes is None else sizes)
+    schedule, units = Schedule(estimate.horizon, plant.dispatch), dict(case.units)
     for name, unit in case.units.items():
         if isinstance(unit, Store) and unit.size and outage and outage.unannounced:
-            held = schedule[f"{name}.stored_kwh"][~result.horizon.outage_days].min()
+            held = schedule[f"{name}.stored_kwh"][~estimate.horizon.outage_days].min()
             level = float(np.clip(held / unit.size, unit.min_level, unit.max_level))
             units[name] = unit.model_copy(update={"min_level": level})
     return case.model_copy(update={"units": units, "outage": None})
 
 
-def plan_of(result: Result, number: int, case: Case) -> Plan:
-    """`case` is the plant that is run, which may have other sizes than the point."""
-    assert result.year is not None
-    horizon, plant, days = result.horizon, result.solutions[number], result.year.days
+def plan_of(estimate: Estimate, case: Case, year: Horizon) -> Plan:
+    """`case` is the plant that is run, which may have other sizes than the estimate."""
+    horizon, plant, days = estimate.horizon, estimate.plant, year.days
     schedule, stand_ins = Schedule(horizon, plant.dispatch), list(horizon.stand_ins or range(days))
-    in_order, levels, running = schedule.in_order(result.case), {}, {}
+    in_order, levels, running = schedule.in_order(estimate.case), {}, {}
     for name, unit in case.units.items():
         if isinstance(unit, Store) and horizon.is_linked and plant.sizes[name]:
             if (1 - unit.loss_per_hour) ** 24 >= _KEPT_OVER_A_DAY:
@@ -47,19 +70,19 @@ def plan_of(result: Result, number: int, case: Case) -> Plan:
                 levels[name] = np.clip(share, unit.min_level, unit.max_level)
         elif isinstance(unit, Converter) and unit.start_cost and unit.min_load:
             running[name] = schedule.on(name)[stand_ins, 0]
-    daily_kg = _daily_kg(result.case, schedule)
+    daily_kg = _daily_kg(estimate.case, schedule)
     peaks = expected_peaks(case, horizon, plant.dispatch)
     hours = {
         name: schedule.on(name)[stand_ins].sum(axis=1) * horizon.step_hours
         for name, unit in case.units.items()
         if isinstance(unit, Converter) and unit.max_run_hours is not None
     }
-    plan = Plan(_carbon_price(result, number), daily_kg[stand_ins], peaks, levels, running, hours)
+    plan = Plan(estimate.carbon_price, daily_kg[stand_ins], peaks, levels, running, hours)
     for name in (name for name in case.bonuses if plant.sizes[name]):
         kw = schedule[f"{name}.{case.units[name].carrier}"][stand_ins]
         plan.full_load_hours[name] = kw.sum(axis=1) * horizon.step_hours / plant.sizes[name]
     if case.grid:
-        flow, months = schedule["grid.electricity"], result.year.months.argmax(axis=1)
+        flow, months = schedule["grid.electricity"], year.months.argmax(axis=1)
         return replace(plan, allowances=tuple(allowances(case, horizon, flow, stand_ins, months)))
     return plan
 

@@ -49,13 +49,14 @@ def build_horizon(case: Case, year: Horizon | None = None) -> Horizon:
     return with_outages(case, horizon, real_days(case, year)) if case.outage else horizon
 
 
-def varied_horizon(case: Case, horizon: Horizon, year: Horizon | None) -> Horizon:
-    """For a variant of the case that has this `horizon` and `year`: the same days, with its own
-    figures. Other days would move its cost as much as the change itself may.
+def varied_horizon(
+    case: Case, own: Horizon | None, horizon: Horizon, year: Horizon | None
+) -> Horizon:
+    """For a variant and its `own` year: the days of the case that has this `horizon` and `year`,
+    with the variant's figures. Other days would move its cost as much as the change itself may.
 
     A variant with other series or service stops needs days of its own.
     """
-    own = build_year(case)
     if own is None or year is None or not horizon.stand_ins:
         return build_horizon(case, own)
     stops = (name for name in year.series if name.startswith("available."))

@@ -6,8 +6,10 @@ from copy import deepcopy
 from typing import Any
 
 from ..catalogue.entries import CURRENCY, MONEY_KEYS, Entry, described, entries, repriced
+from ..catalogue.used import entries_used
 from ..messages import Problem, dotted, hint, quoted
-from .layers import Layer, over_entry
+from ..schema import Case
+from .layers import Layer, drop_removed, over_entry
 from .raw import table_of
 
 # Declared for an entry that supplies them, unless the case has its own table.
@@ -27,6 +29,7 @@ def take_entries(data: dict[str, Any]) -> tuple[list[Layer], list[Problem]]:
     for place, unit in _named(data):
         name, record = unit["catalogue"], table_of(records.get(dotted(place)))
         if record.get("entry") == name:
+            drop_removed(unit)
             records[dotted(place)] = _at_rate(unit, record, rate)
             continue
         if name not in entries():
@@ -49,6 +52,23 @@ def take_entries(data: dict[str, Any]) -> tuple[list[Layer], list[Problem]]:
     if records:
         data["catalogue_taken"] = records
     return layers, problems
+
+
+def forget_taken(data: dict[str, Any], case: Case, change: dict[str, Any]) -> None:
+    """From a complete case's tables, what its units would not have taken under the change."""
+    used = entries_used(case)
+    for name, own in table_of(change.get("units")).items():
+        if (taken := used.get(place := dotted(("units", name)))) is None:
+            continue
+        if table_of(own).get("catalogue", False) not in (taken.entry, False):
+            keys = case.stated_units[name].model_dump(mode="json", exclude_defaults=True)
+            entry = entries()[taken.entry].keys if taken.entry in entries() else {}
+            stated = {k: v for k, v in keys.items() if k not in taken.figures and v != entry.get(k)}
+            stated.pop("offered_up_to", None)
+            data["units"][name] = stated | ({"service": True} if "service" in taken.figures else {})
+            del data["catalogue_taken"][place]
+        elif table_of(own).keys() & _OWN_COP and "cop_by_temperature" in taken.figures:
+            del data["units"][name]["cop_by_temperature"]
 
 
 def _named(data: dict[str, Any]) -> Iterator[tuple[tuple[str, str], dict[str, Any]]]:

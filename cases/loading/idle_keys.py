@@ -7,15 +7,18 @@ from pydantic import BaseModel
 
 from ..messages import Place, dotted, hint, warning
 from ..money.notes import money_notes
-from ..schema import Case, Converter, FuelBurner, Grid, HeatRecovery, SizedUnit, SolarUnit
+from ..schema import CARRIERS, Case, Converter, FuelBurner, Grid, HeatRecovery, SizedUnit, SolarUnit
 from ..schema.demand import FILE_KEYS
 from ..schema.grid import Window
 from ..schema.times import weekday_indices
+from .raw import table_of
 
 
 def unused_fuels(case: Case) -> list[str]:
     burners = [*case.units.values(), *case.baseline.units.values()]
     used = {unit.fuel for unit in burners if isinstance(unit, FuelBurner)}
+    quoted = (table_of(unit) for option in case.options.values() for unit in option.units.values())
+    used |= {str(unit.get("fuel")) for unit in quoted}
     return [name for name in case.fuels if name not in used]
 
 
@@ -84,7 +87,9 @@ def _table_notes(case: Case) -> Iterator[str]:
     if (weather := case.weather) and weather.climate:
         yield from _idle(("weather",), weather, ("utc_offset",), "without a file")
     if not case.baseline.enabled:
-        yield from _idle(("baseline",), case.baseline, ("heat", "cooling", "grid"), "when disabled")
+        yield from _idle(("baseline",), case.baseline, (*CARRIERS, "grid"), "when disabled")
+    elif (case.baseline.grid or case.grid) and not case.outage:
+        yield from _idle(("baseline",), case.baseline, ("electricity",), "without [outage]")
 
 
 def _unit_notes(place: Place, unit: SizedUnit) -> Iterator[str]:

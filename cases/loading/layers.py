@@ -10,13 +10,15 @@ from ..catalogue.entries import entries
 from ..messages import Place, Problem, dotted, hint
 from ..schema import CARRIERS, Demand
 from ..schema.demand import BILL_KEYS
+from ..schema.options import Change
 from .demand_layers import demand_displaces
 
 # Tables that merge key by key. Anything else, such as a curve or a price, is replaced whole.
 _MERGED = {
     "finance", "demand", "demand.*", "weather", "time", "grid", "roof", "carriers", "carriers.*",
     "fuels", "fuels.*", "units", "units.*", "baseline", "baseline.*", "outage", "compare",
-    "compare.sizes", "units.*.components", "units.*.components.*",
+    "compare.sizes", "units.*.components", "units.*.components.*", "options", "options.*",
+    "options.*.sizes", "options.*.counts",
 }  # fmt: skip
 
 _CURVES = ("electric_efficiency", "heat_efficiency", "cop", "cop_by_temperature", "derived_from")
@@ -79,6 +81,12 @@ def over_entry(entry: dict[str, Any], unit: dict[str, Any]) -> dict[str, Any]:
     return {k: v for k, v in whole.items() if _REMOVED not in (v, unit.get(k))}
 
 
+def drop_removed(unit: dict[str, Any]) -> None:
+    """From a unit that takes nothing more from an entry."""
+    for key in [key for key, value in unit.items() if value is _REMOVED]:
+        del unit[key]
+
+
 def origin_of(problem: Problem, layers: Sequence[Layer], merged: dict[str, Any]) -> str:
     """The layer that states the key, or that is most likely at fault for a whole table."""
     depth, value = _reach(merged, problem.place)
@@ -106,7 +114,7 @@ def _reach(value: Any, place: Place) -> tuple[int, Any]:
 
 
 def _pattern(place: tuple[str, ...]) -> str:
-    if len(place) > 1 and place[0] in ("units", "fuels", "carriers"):
+    if len(place) > 1 and place[0] in ("units", "fuels", "carriers", "options"):
         place = (place[0], "*", *place[2:])
     if len(place) > 1 and place[1] not in _OWN_KEYS.get(place[0], place):
         place = (place[0], "*", *place[2:])
@@ -116,11 +124,14 @@ def _pattern(place: tuple[str, ...]) -> str:
 
 
 def _lay(base: dict[str, Any], top: dict[str, Any], place: tuple[str, ...]) -> list[str]:
-    if _pattern(place) != "units" and _kind(base) and _kind(top) not in (None, _kind(base)):
+    if (
+        _pattern(place) not in ("units", "options")
+        and _kind(base)
+        and _kind(top) not in (None, _kind(base))
+    ):
         base.clear()
     if top.get("catalogue") is False:
-        for key in [key for key, value in base.items() if value is _REMOVED]:
-            del base[key]
+        drop_removed(base)
     if _pattern(place) == "units.*" and top.get("size", False) is not False:
         base |= {"offered_up_to": base["max_size"]} if _is_number(base.get("max_size")) else {}
     rules = demand_displaces(base, top) if place == ("demand",) else _DISPLACES.get(_pattern(place))
@@ -132,7 +143,9 @@ def _lay(base: dict[str, Any], top: dict[str, Any], place: tuple[str, ...]) -> l
     for key, value in top.items():
         here = (*place, key)
         is_table = _pattern(here) in _MERGED or _amends(here, base.get(key), value)
-        if value is False and not isinstance(base.get(key, False), bool):
+        if _pattern(place) == "options.*" and key in Change.model_fields:
+            base[key] = _gathered(base.get(key), value, (key,))
+        elif value is False and not isinstance(base.get(key, False), bool):
             del base[key]
             if isinstance((base | top).get("catalogue"), str) and len(place) == 2:
                 base[key] = _REMOVED
@@ -149,6 +162,13 @@ def _lay(base: dict[str, Any], top: dict[str, Any], place: tuple[str, ...]) -> l
         else:
             base[key] = value
     return problems
+
+
+def _gathered(old: Any, new: Any, place: tuple[str, ...]) -> Any:
+    """Two layers' keys for one named change. A `false` stays, as it is meant for the case."""
+    if not (_pattern(place) in _MERGED and isinstance(old, dict) and isinstance(new, dict)):
+        return new
+    return old | {key: _gathered(old.get(key), own, (*place, key)) for key, own in new.items()}
 
 
 def _is_number(value: Any) -> bool:

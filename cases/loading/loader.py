@@ -18,7 +18,7 @@ from ..money.checks import money_problems
 from ..schema import Case
 from ..tariffs.urdb import expand_urdb
 from .carrier_checks import meaning_problems, without_unknown_keys
-from .catalogue import take_entries
+from .catalogue import forget_taken, take_entries
 from .checks import cross_problems
 from .idle_keys import fuel_hint, unused_fuels
 from .layers import Layer, merge, origin_of
@@ -86,6 +86,15 @@ def parse_case(data: dict[str, Any], origin: str = "case") -> Case:
     if "base" in data:
         raise InputError(f"{origin}: base: only a case file can have a base")
     layers = [Layer(origin, data)]
+    merged, problems = merge(layers)
+    return _completed(merged, layers, problems)
+
+
+def laid_over(case: Case, keys: dict[str, Any]) -> Case:
+    """The case under a named change, such as an option, and without any of its own."""
+    data = case.model_dump(mode="json", exclude_none=True, exclude={"options"})
+    forget_taken(data, case, keys)
+    layers = [Layer("case", data), Layer("change", keys)]
     merged, problems = merge(layers)
     return _completed(merged, layers, problems)
 
@@ -252,6 +261,10 @@ def _validate(
         try:
             case = Case.model_validate(known)
             found = found or [*meaning_problems(case), *money_problems(case)]
+            if limited and case.options and not found:
+                from ..variants.options import option_problems  # which loads each of them
+
+                found = list(option_problems(case))
         except ValidationError as error:
             found = [*schema_problems(error), *found]
     for problem in found:

@@ -31,10 +31,12 @@ from .days import Day, Time
 from .demand import Demand
 from .finance import Bonus, Finance
 from .grid import Grid
+from .options import Option
 from .recommend import Recommend
 from .units import Unit
 from .units.compression import ElectricChiller, HeatPump
 from .units.converters import Boiler, Converter, ElectricBoiler, FuelBurner
+from .units.generators import Engine
 from .units.lineup import as_stated, is_free_to_keep, lined_up, power_name, with_fuel
 from .units.sized import SizedUnit
 from .units.solar import SolarUnit
@@ -71,8 +73,9 @@ class Outage(Table):
 
 
 class Baseline(ByCarrier):
-    """The conventional plant that savings are measured against. A declared carrier may have a
-    unit here too, as `heat` has."""
+    """Doing nothing, which gains are measured against: the existing units, and conventional ones
+    for what they cannot meet. A unit here that has a `size` stands in for its carrier's existing
+    boilers or electric chillers. A declared carrier may have a unit too, as `heat` has."""
 
     __pydantic_extra__: dict[
         str,
@@ -83,10 +86,13 @@ class Baseline(ByCarrier):
 
     enabled: StrictBool = True
     """False leaves out the baseline and the criteria relative to it."""
+    electricity: Engine | None = None
+    """A standby set, bought as large as `[outage]` needs and run only then. On an island, the
+    generator for what the existing units cannot meet."""
     heat: Annotated[Boiler | ElectricBoiler | HeatPump, Field(discriminator="kind")] | None = None
-    """The unit that meets the heat demand; by default the case's first boiler."""
+    """The conventional unit for heat; by default one of the case's boilers."""
     cooling: ElectricChiller | None = None
-    """The unit that meets the cooling demand; by default the case's first electric chiller."""
+    """The conventional unit for cooling; by default one of the case's electric chillers."""
     grid: Grid | None = None
     """The tariff; by default the case's own."""
 
@@ -150,6 +156,8 @@ class Case(Table):
     fuels: dict[str, Fuel] = Field(default_factory=dict)
     units: dict[str, Unit] = Field(default_factory=dict)
     baseline: Baseline = Baseline()
+    options: dict[str, Option] = Field(default_factory=dict)
+    """Plants as given, which a run sets beside doing nothing and the plant that it recommends."""
     compare: Compare = Compare()
     catalogue_taken: dict[str, TakenEntry] = Field(default_factory=dict)
     """Written by Trigen: what each unit took from the catalogue."""

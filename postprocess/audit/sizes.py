@@ -1,7 +1,7 @@
 """The rules on sizes: each unit's own, those between units, the budget and redundancy."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -58,10 +58,12 @@ def _size_rules(unit: SizedUnit, size: float) -> list[tuple[str, float, str]]:
     return rules
 
 
-def check_redundancy(findings: Findings, case: Case, sizes: Mapping[str, float]) -> None:
+def check_redundancy(
+    findings: Findings, case: Case, sizes: Mapping[str, float], carriers: Sequence[str] = ()
+) -> None:
     """While a unit is out, a grade above keeps its own demand only if that is listed too."""
     horizon = findings.horizon
-    for carrier in case.redundancy:
+    for carrier in carriers or case.redundancy:
         grades = [carrier, *case.grades_above(carrier)]
         demand = np.sum([horizon.demand(own) for own in grades if own in case.redundancy], axis=0)
         bought = [own.max_import_kw for name, own in case.imports.items() if name in grades]
@@ -74,6 +76,14 @@ def check_redundancy(findings: Findings, case: Case, sizes: Mapping[str, float])
             short = left - _firm_kw(case, horizon, others, grades)
             text = f"without it, the others are {{}} kW short of the demand for {carrier}"
             findings.limit("redundancy", short, peak(demand), text, out or None)
+
+
+def lacks_redundancy(case: Case, horizon: Horizon, sizes: Mapping[str, float]) -> list[str]:
+    """The carriers for which a plant that was not sized by the rule breaks it."""
+    findings = {carrier: Findings(horizon) for carrier in case.redundancy}
+    for carrier, own in findings.items():
+        check_redundancy(own, case, sizes, [carrier])
+    return [carrier for carrier, own in findings.items() if own.violations]
 
 
 def _firm_kw(

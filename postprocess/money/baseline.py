@@ -1,156 +1,168 @@
-"""The conventional plant that savings are measured against."""
+"""Doing nothing, solved and audited like any other plant. Every gain is measured against it."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any
+from itertools import product
+from typing import TYPE_CHECKING
 
-import numpy as np
 import pandas as pd
 
-from ...cases import Case, Horizon
-from ...cases.schema import Boiler, Converter, ElectricCar, ElectricChiller, Freezer, efficiency_at
-from ...cases.schema.carriers import grades_below
-from ...cases.schema.units.lineup import alone
+from ...cases import Case, Horizon, build_year
+from ...cases.days.assembly import real_days
+from ...cases.schema.units.sized import Component
+from ...cases.variants.baseline import Makeup, NoBaseline, makeup_of
+from ...solvers.solution import Goal, Point, Settings, Solution
+from ..audit import audit
+from ..audit.table import expected_columns
 from .accounts import Accounts, annual_accounts
 
-# What the baseline keeps of a unit. Its limits on size, switching and ramps are dropped.
-KEPT_KEYS = {
-    "kind", "fuel", "efficiency", "cop", "capital_cost", "capital_exponent", "fixed_cost",
-    "maintenance_cost", "lifetime_years", "replacement_share", "components", "maintenance_share",
-    "maintenance_per_size", "degradation", "carrier", "heating_value", "auxiliary_electricity",
-    "macrs_years", "bonus_depreciation",
-}  # fmt: skip
+if TYPE_CHECKING:
+    from ...solvers.given import GivenRun
+
+_LEAST_SECONDS = 10  # a limit that is meant for the front must not leave it without a baseline
+_ANY_GAP = 0.99
+_AMPLE = 2  # times all peaks and sizes together: more than any added unit is asked for
+_PENALTY_HOURS = 1e5  # of the dearest kWh, for each kW and year: ten times what a kW can save
 
 
 @dataclass(frozen=True, eq=False)
 class BaselinePlant:
     case: Case
-    """The case with only the baseline's tariff and units, each named after its kind."""
+    """The case with only the baseline's tariff and units."""
     horizon: Horizon
-    """The same days, with the baseline's tariff as `grid.*`."""
+    """The same days, without outages, and with the baseline's tariff as `grid.*`."""
     sizes: dict[str, float]
     dispatch: pd.DataFrame
     accounts: Accounts
+    makeup: Makeup
+    gap: float = 0.0
+    """How far its cost may be above that of the best way to run it."""
+    rides_out_outage: bool | None = None
+    """None if that was not asked."""
+    point: int | None = None
+    """The point of the front that is this same plant, run the same way."""
+
+    @classmethod
+    def of(
+        cls, case: Case, horizon: Horizon, makeup: Makeup, dispatch: pd.DataFrame
+    ) -> "BaselinePlant":
+        """From the whole case and its days. Any outages in the dispatch are dropped."""
+        own, days = makeup.case(case), makeup.days(case, horizon.without_outages())
+        dispatch = dispatch[: days.days * days.steps_per_day]
+        sizes = {name: unit.size or 0.0 for name, unit in own.units.items()}
+        return cls(own, days, sizes, dispatch, annual_accounts(own, days, sizes, dispatch), makeup)
+
+    @property
+    def solution(self) -> Solution:
+        return Solution(self.sizes, self.dispatch, self.accounts.cost, self.accounts.emissions_kg)
+
+    def or_point(self, case: Case, points: list[Point]) -> "BaselinePlant":
+        """Run as the cheapest point is, if that is this plant. Two solves may differ by the gap,
+        and building nothing must gain nothing."""
+        for number, point in enumerate(points):
+            plant = point.solution
+            if plant is None or point.goal != replace(Goal(), then=point.goal.then):
+                continue
+            if case.baseline.grid or {n: s for n, s in plant.sizes.items() if s} != self.sizes:
+                continue
+            dispatch = plant.dispatch[: len(self.dispatch)].reindex(
+                columns=expected_columns(self.case)
+            )
+            if not audit(
+                self.case, self.horizon, replace(plant, sizes=self.sizes, dispatch=dispatch)
+            ):
+                accounts = annual_accounts(self.case, self.horizon, self.sizes, dispatch)
+                return replace(
+                    self, dispatch=dispatch, accounts=accounts, gap=point.gap, point=number
+                )
+        return self
 
 
-def baseline(case: Case, horizon: Horizon) -> BaselinePlant | None:
-    """None if it is disabled, has no grid, or has no supply for a carrier in demand.
+def baseline(
+    case: Case, horizon: Horizon, settings: Settings | None = None, year: Horizon | None = None
+) -> BaselinePlant | None:
+    """None if the case has none; `solve_baseline` says why."""
+    found = solve_baseline(case, horizon, settings or Settings(), year)
+    return found if isinstance(found, BaselinePlant) else None
 
-    A carrier without a unit is bought in, or else let down from a grade above.
+
+def solve_baseline(
+    case: Case,
+    horizon: Horizon,
+    settings: Settings,
+    year: Horizon | None = None,
+    makeup: Makeup | None = None,
+) -> BaselinePlant | str:
+    """The baseline, or why there is none. `year` is the case's own, to save making it again.
+
+    It keeps the limits on imports and rides out the case's outage, as far as it can.
     """
-    grid = case.baseline.grid or case.grid
-    if not case.baseline.enabled or grid is None:
+    try:
+        stated = makeup or makeup_of(case, horizon)
+    except NoBaseline as reason:
+        return str(reason)
+    seconds = max(settings.for_horizon(horizon).seconds, _LEAST_SECONDS)
+    settings, outage_days = Settings(settings.gap, seconds), None
+    if makeup is None and horizon.outage_days.any():
+        outage_days = real_days(case, year or build_year(case))
+    outages = [None] if outage_days is None else [outage_days, None]
+    for own, starts in product(_with_and_without_limits(case, stated), outages):
+        if found := _least_added(case, horizon.without_outages(), own, settings, starts):
+            return _audited(case, horizon, *found, None if outage_days is None else bool(starts))
+    carriers = " or ".join(f"[baseline.{c}]" for c in horizon.carriers if horizon.demand(c).any())
+    return f"no way was found for the existing units to meet the demand; state {carriers}"
+
+
+def _with_and_without_limits(case: Case, makeup: Makeup) -> Iterator[Makeup]:
+    yield makeup
+    if makeup.case(case) != (lifted := replace(makeup, keeps_limits=False)).case(case):
+        yield lifted
+
+
+def _least_added(
+    case: Case, horizon: Horizon, makeup: Makeup, settings: Settings, starts: Horizon | None
+) -> "tuple[Makeup, GivenRun] | None":
+    """With no unsized unit if that will do, and otherwise with the fewest kW of them."""
+    from ...solvers.given import GivenRun, cheapest_run, dearest_kwh
+
+    def run(own: Makeup, plant: Case, settings: Settings = settings) -> GivenRun | None:
+        days = own.days(case, horizon), starts and own.days(case, starts, in_outage=True)
+        return cheapest_run(plant, days[0], settings, days[1])
+
+    bare = makeup.sized({})
+    # Each demand has one supply, so the only dispatch is the best, however loose its bound.
+    is_forced = not bare.kept and bool(bare.added) and not case.baseline.electricity
+    if found := run(
+        bare, bare.case(case), replace(settings, gap=_ANY_GAP) if is_forced else settings
+    ):
+        return bare, replace(found, gap=0.0) if is_forced else found
+    if not makeup.unsized:
         return None
-    own_horizon = _with_baseline_tariff(horizon)
-    series = own_horizon.series
-    series["demand.electricity"] = horizon.demand("electricity") + _appliances(case, horizon)
-    needs = {carrier: own_horizon.demand(carrier) for carrier in horizon.carriers}
-    columns = {f"demand.{carrier}": 0.0 - kw for carrier, kw in needs.items()}
-    columns["grid.electricity"] = needs.pop("electricity")
-    none = 0 * columns["grid.electricity"]
-    columns |= {f"grid.{carrier}": none for carrier in case.imports}
-    columns |= {f"{own.name}.{end}": none for own in case.cascades for end in own}
-    units: dict[str, Converter] = {}
-    for carrier in sorted(needs, key=lambda name: len(grades_below(case.carriers, name))):
-        need, (name, unit, stated_size) = needs[carrier], _usual_unit(case, carrier)
-        share = horizon.series.get(f"capacity.{name}", 1)
-        if (size := max(float(np.max(need / share)), stated_size)) == 0:
-            continue
-        if unit is not None:
-            label = unit.kind if carrier in ("heat", "cooling") else f"{carrier}_{unit.kind}"
-            label = f"{carrier}_{label}" if label in units else label
-            units[label] = _load_follower(unit, size, stated_size)
-            for key in ("input_factor", "capacity"):
-                if f"{key}.{name}" in horizon.series:
-                    series[f"{key}.{label}"] = horizon.series[f"{key}.{name}"]
-            _follow_load(columns, own_horizon, label, units[label], need)
-        elif carrier in case.imports:
-            columns[f"grid.{carrier}"] = need
-        elif above := [
-            c for c in case.cascades if c.target == carrier and _is_served(case, c.source)
-        ]:
-            columns[f"{above[0].name}.{above[0].source}"] = 0.0 - need
-            columns[f"{above[0].name}.{carrier}"] = need
-            needs[above[0].source] = needs[above[0].source] + need
-        else:
-            return None
-
-    sizes = {name: unit.size or 0.0 for name, unit in units.items()}
-    grid = grid.model_copy(update={"max_import_kw": None, "max_export_kw": None})
-    carriers = {
-        n: own.model_copy(update={"max_import_kw": None}) for n, own in case.carriers.items()
-    }
-    finance = case.finance.model_copy(update={"credit_share": 0, "capital_budget": None})
-    own_case = case.with_sizes({}).model_copy(
-        update={"units": units, "grid": grid, "carriers": carriers, "finance": finance}
+    days = makeup.days(case, horizon)
+    most_kw = sum(days.demand(c).max() for c in days.carriers) + sum(
+        map(case.largest_size, makeup.kept)
     )
-    days, steps = np.indices(none.shape)
-    time = {"day": days, "hour": steps * horizon.step_hours, "weight": horizon.weights[days]}
-    dispatch = pd.DataFrame({name: values.ravel() for name, values in (time | columns).items()})
-    accounts = annual_accounts(own_case, own_horizon, sizes, dispatch)
-    return BaselinePlant(own_case, own_horizon, sizes, dispatch, accounts)
+    lowest = min([1, *(v.min() for n, v in days.series.items() if n.startswith("capacity."))])
+    plant = makeup.case(case, _AMPLE * float(most_kw / lowest))
+    units = dict(plant.units)
+    for name in makeup.unsized:
+        years = max(case.finance.years, units[name].lifetime_years or 0)
+        penalty = Component(capital_cost=_PENALTY_HOURS * years * dearest_kwh(plant, days))
+        units[name] = units[name].model_copy(update={"components": {"penalty": penalty}})
+    if (sizing := run(makeup, plant.model_copy(update={"units": units}))) is None:
+        return None
+    sized = makeup.sized(sizing.plant.sizes)
+    if found := run(sized, sized.case(case)):
+        return sized, found
+    # Held to the last digit, the sizes may no longer be feasible.
+    roomy = makeup.sized({name: size * (1 + 1e-6) for name, size in sizing.plant.sizes.items()})
+    return (roomy, found) if (found := run(roomy, roomy.case(case))) else None
 
 
-def _usual_unit(case: Case, carrier: str) -> tuple[str, Any, float]:
-    """The name of its series, the unit if there is one, and the size that is there already."""
-    if restated := case.baseline.units.get(carrier):
-        return f"baseline.{carrier}", restated, restated.size or 0.0
-    for name, unit in case.units.items():
-        is_boiler = isinstance(unit, Boiler) and not unit.input_carrier
-        is_chiller = isinstance(unit, ElectricChiller) and unit.input == "electricity"
-        if unit.carrier == carrier and (is_boiler or is_chiller):
-            count = len(case.members(unit.origin or name))
-            return name, unit, count * (unit.size or 0.0) * unit.existing
-    return "", None, 0.0
-
-
-def _is_served(case: Case, carrier: str) -> bool:
-    grades = (carrier, *case.grades_above(carrier))
-    return any(own in case.imports or _usual_unit(case, own)[1] for own in grades)
-
-
-def _appliances(case: Case, horizon: Horizon) -> np.ndarray | float:
-    """kW of cars charged evenly, and of electric freezers in place of those driven by heat."""
-    drawn: np.ndarray | float = 0.0
-    for name, unit in case.units.items():
-        if isinstance(unit, ElectricCar):
-            drawn = drawn + horizon.series[f"plugged.{name}"] * unit.daily_kwh / unit.plugged_hours
-        elif isinstance(unit, Freezer):
-            drawn = drawn + (unit.size or 0) / unit.electric_cop
-    return drawn
-
-
-def _load_follower(unit: Converter, size: float, stated_size: float) -> Converter:
-    kept = set(KEPT_KEYS)
-    if not isinstance(unit.main_efficiency, int | float):
-        kept.add("min_load")  # only to mark where the curve ends
-    if unit.existing and stated_size == size:  # one too small for the peak is bought anew
-        kept |= {"existing", "age_years"}
-    fields = {key: field for key, field in type(unit).model_fields.items() if key not in kept}
-    defaults = {key: field.get_default(call_default_factory=True) for key, field in fields.items()}
-    return alone(unit.model_copy(update=defaults | {"size": size}))
-
-
-def _with_baseline_tariff(horizon: Horizon) -> Horizon:
-    """Without the outage, which the baseline does not ride out, or the case's units' series."""
-    prefix, series = "baseline.", horizon.series
-    own = {key.removeprefix(prefix): series[key] for key in series if key.startswith(prefix)}
-    dropped = ("input_factor.", "capacity.", "available.", "grid." if own else "grid.available")
-    kept = {key: values for key, values in series.items() if not key.startswith(dropped)}
-    return replace(horizon, series=kept | own)
-
-
-def _follow_load(
-    columns: dict[str, np.ndarray], horizon: Horizon, name: str, unit: Converter, output: np.ndarray
-) -> None:
-    capacity = (unit.size or 0) * horizon.series.get(f"capacity.{name}", 1)
-    drawn = output / efficiency_at(
-        unit.main_efficiency, np.maximum(output / capacity, unit.min_load)
-    )
-    drawn = drawn * horizon.series.get(f"input_factor.{name}", 1)
-    columns[f"{name}.{unit.carrier}"] = output
-    if not unit.input_carrier:
-        columns[f"{name}.fuel"], drawn = drawn, 0 * drawn
-    if unit.input_carrier or unit.auxiliary_electricity:
-        columns[f"{name}.electricity"] = 0.0 - drawn - unit.auxiliary_electricity * output
-        columns["grid.electricity"] = columns["grid.electricity"] - columns[f"{name}.electricity"]
-    columns[f"{name}.on"] = (output > 0).astype(int)
+def _audited(
+    case: Case, horizon: Horizon, makeup: Makeup, run: "GivenRun", rides_out: bool | None
+) -> BaselinePlant | str:
+    if faults := audit(makeup.case(case), run.horizon, run.plant):
+        return f"its dispatch failed the audit: {faults[0]}"
+    plant = BaselinePlant.of(case, horizon, makeup, run.plant.dispatch)
+    return replace(plant, gap=run.gap, rides_out_outage=rides_out)

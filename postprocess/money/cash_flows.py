@@ -94,8 +94,7 @@ def _capital(
 def _running(case: Case, accounts: Year, year: np.ndarray) -> dict[str, np.ndarray]:
     """The stated prices are those of the first year, unless a path begins elsewhere than at 1."""
     finance, costs = case.finance, accounts.costs
-    spans = np.diff(np.minimum(year, finance.years), prepend=0)
-    shares = np.array([_worth_of_part(finance, span) for span in spans])
+    shares = np.array([_worth_of_part(finance, span) for span in _spans(finance)])
 
     def along(path: PricePath | None) -> np.ndarray:
         return np.append(0, by_year(path, year[-1]))
@@ -103,11 +102,9 @@ def _running(case: Case, accounts: Year, year: np.ndarray) -> dict[str, np.ndarr
     fuel = costs["fuel"] + costs.get("bought_in", 0)
     for name, paid in accounts.bought.items():
         fuel = fuel + paid * (along(case.bought[name].price_path) - 1)
-    carbon, grid = costs["carbon"], along(finance.grid_emission_path)
-    if finance.grid_emission_path and grid @ spans:  # the accounts have the mean year's CO2
-        kg = sum(kg for source, kg in accounts.emissions.items() if source.startswith("grid."))
-        change = grid * finance.years / (grid @ spans) - 1
-        carbon = carbon + finance.carbon_price_per_tonne * kg / 1000 * change
+    carbon = costs["carbon"] + finance.carbon_price_per_tonne / 1000 * _above_mean(
+        finance, accounts
+    )
     upkeep = costs["maintenance"] + costs["starts"] + costs["wear"]
     bill = sum(costs[part] for part in GRID_PARTS)
     stated = {
@@ -119,6 +116,27 @@ def _running(case: Case, accounts: Year, year: np.ndarray) -> dict[str, np.ndarr
         name: -cost * shares * (1.0 + (finance.inflation if rise is None else rise)) ** (year - 1)
         for name, (cost, rise) in stated.items()
     }
+
+
+def yearly_emissions(finance: Finance, accounts: Year) -> np.ndarray:
+    """kg in each year, from year 0. The accounts have those of the mean year."""
+    mean = sum(accounts.emissions.values())
+    return np.asarray(_spans(finance) * (mean + _above_mean(finance, accounts)))
+
+
+def _above_mean(finance: Finance, accounts: Year) -> np.ndarray | float:
+    """The kg a year by which the grid's path sets each year apart from the mean one."""
+    spans = _spans(finance)
+    grid = np.append(0, by_year(finance.grid_emission_path, finance.whole_years))
+    if not (finance.grid_emission_path and grid @ spans):
+        return 0.0
+    kg = sum(kg for source, kg in accounts.emissions.items() if source.startswith("grid."))
+    return np.asarray(kg * (grid * finance.years / (grid @ spans) - 1))
+
+
+def _spans(finance: Finance) -> np.ndarray:
+    """How much of each year, from year 0, lies within the project."""
+    return np.diff(np.minimum(np.arange(finance.whole_years + 1), finance.years), prepend=0)
 
 
 def _worth_of_part(finance: Finance, span: float) -> float:

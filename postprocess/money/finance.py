@@ -1,7 +1,8 @@
 """What a plant's cash flows are worth against the baseline's."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Protocol
 
 import numpy as np
 import pandas as pd
@@ -9,11 +10,22 @@ from numpy.typing import ArrayLike
 
 from ...cases import Case
 from .accounts import Accounts
-from .baseline import BaselinePlant
 from .cash_flows import cash_flows as cash_flows
 from .cash_flows import discounted as discounted
+from .cash_flows import yearly_emissions
 
 _ROUNDING = 1e-9  # of the largest sum
+
+
+class Priced(Protocol):
+    """A plant and what its year comes to."""
+
+    @property
+    def case(self) -> Case: ...
+    @property
+    def sizes(self) -> Mapping[str, float]: ...
+    @property
+    def accounts(self) -> Accounts: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +36,8 @@ class Investment:
     rate: float
     outlay: float
     """What the plant itself costs to build."""
+    emissions: dict[str, np.ndarray] = field(default_factory=dict)
+    """Each year's kg of the plant, and of the baseline."""
 
     @property
     def net(self) -> np.ndarray:
@@ -32,7 +46,7 @@ class Investment:
     def table(self) -> pd.DataFrame:
         today = discounted(self.net, self.rate)
         totals = {"net": self.net, "cumulative": self.net.cumsum(), "discounted": today}
-        return self.flows.assign(**totals, cumulative_discounted=today.cumsum())
+        return self.flows.assign(**totals, cumulative_discounted=today.cumsum(), **self.emissions)
 
     def figures(self) -> dict[str, float | None]:
         """None stands for no such rate, or for not within the project's life."""
@@ -47,16 +61,19 @@ class Investment:
 
 
 def investment(
-    case: Case, sizes: Mapping[str, float], accounts: Accounts, baseline: BaselinePlant
+    case: Case, sizes: Mapping[str, float], accounts: Accounts, baseline: Priced
 ) -> Investment:
     own = cash_flows(case, sizes, accounts)
     usual = cash_flows(baseline.case, baseline.sizes, baseline.accounts)
     difference = own - usual.reindex(columns=own.columns, fill_value=0.0)
     # A plant that is the baseline must not get a rate of return out of rounding.
     noise = difference.abs() <= _ROUNDING * usual.abs().to_numpy().max()
-    return Investment(
-        difference.mask(noise, 0.0), case.finance.interest_rate, 0 - float(own["investment"][0])
-    )
+    emissions = {
+        "emissions_kg": yearly_emissions(case.finance, accounts),
+        "baseline_emissions_kg": yearly_emissions(case.finance, baseline.accounts),
+    }
+    outlay = 0 - float(own["investment"][0])
+    return Investment(difference.mask(noise, 0.0), case.finance.interest_rate, outlay, emissions)
 
 
 def internal_rate(flows: ArrayLike) -> float | None:

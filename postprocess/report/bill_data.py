@@ -11,7 +11,6 @@ from ...cases.schema.grid import Price, PriceFile
 from ...cases.schema.grid.charges import Charge, EnergyCharge, Window
 from ...cases.schema.times import MONTHS
 from ..figures import amount
-from ..money.baseline import baseline
 from ..money.bill import monthly_bills
 from ..money.schedule import Schedule
 from ..results.result import Result
@@ -26,27 +25,31 @@ _LIMITS = {"month": "kWh", "day": "kWh a day", "kw": "kWh per kW", "kw_day": "kW
 _LONGEST_LIST = 24  # prices across a day; the chart shows a longer one better
 
 
-def bill_data(result: Result, years: Mapping[int, Schedule]) -> dict[str, Any] | None:
-    """For the recommended point: through its real year if there is one, or else on its days."""
+def bill_data(
+    result: Result, years: Mapping[int, Schedule], usual_year: Schedule | None
+) -> dict[str, Any] | None:
+    """For the recommended point and the baseline: over the real year if both have been through it,
+    or else on their days."""
     case, number = result.case, result.recommended
     if case.grid is None:
         return None
     plant = result.solutions[number]
-    run = years.get(number) or Schedule(result.horizon, plant.dispatch)
+    is_real = number in years and bool(usual_year or not result.baseline)
+    run = years[number] if is_real else Schedule(result.horizon, plant.dispatch)
     plants = {f"Point {number}": (case, run, plant.sizes)}
-    if usual := baseline(case, run.horizon) if number in years else result.baseline:
-        before = usual.case, Schedule(usual.horizon, usual.dispatch), usual.sizes
-        plants = {"Conventional plant": before} | plants
+    if usual := result.baseline:
+        before = usual.case, usual_year or Schedule(usual.horizon, usual.dispatch), usual.sizes
+        plants = {"Doing nothing": before} | plants
     bills = {name: _bills(*own) for name, own in plants.items()}
     kinds = [kind for kind in _KINDS if any(own[kind].round(6).any() for own in bills.values())]
     months = np.flatnonzero(run.horizon.months.any(axis=0))
     header = ("Month", *(_KINDS[kind] for kind in kinds), "Total")
     names = [MONTHS[month][:3].title() for month in months]
     tables = {name: np.array([own[kind][months] for kind in kinds]) for name, own in bills.items()}
-    tariffs = {"Tariff": case.grid, "The conventional plant's tariff": case.baseline.grid}
+    tariffs = {"Tariff": case.grid, "The tariff when doing nothing": case.baseline.grid}
     return {
         "tariffs": [(title, g.tariff_name, tariff_rows(g)) for title, g in tariffs.items() if g],
-        "is_real": number in years,
+        "is_real": is_real,
         "tables": {name: [header, *_rows(names, own)] for name, own in tables.items() if kinds},
         "charts": {
             "months": names,

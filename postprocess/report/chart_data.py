@@ -14,7 +14,7 @@ from ..money.accounts import Accounts
 from ..money.schedule import Schedule
 from ..results.extras import Extras
 from ..results.result import Result
-from . import words
+from . import verdict, words
 from .energy_flows import energy_flows
 from .year_data import year_maps
 
@@ -74,6 +74,12 @@ def result_data(result: Result, extras: Extras, years: dict[int, Schedule]) -> d
             if case.objectives == ("cost", "emissions")
         ],
         "sensitivity": extras.sensitivity,
+        "per_year": verdict.per_year(case),
+        "options": [
+            {"label": verdict.option_label(row), "is_short": bool(row.get("unmet_kwh"))}
+            | {key: row.get(key) for key in ("cost", "gains")}
+            for row in (extras.options["rows"] if extras.options and case.options else ())
+        ],
     }
 
 

@@ -26,6 +26,7 @@ def input_tables(case: Case) -> dict[str, list[Entry]]:
     tables |= {f"carriers.{name}": network for name, network in case.carriers.items()}
     tables |= {f"fuels.{name}": fuel for name, fuel in case.fuels.items()}
     tables |= {f"units.{name}": unit for name, unit in case.stated_units.items()}
+    tables |= {f"options.{name}": option for name, option in case.options.items()}
     return {name: rows for name, table in tables.items() if table and (rows := _entries(table))}
 
 
@@ -37,7 +38,11 @@ def _entries(table: BaseModel) -> list[Entry]:
         stated["grid"] = {
             key: own for key, own in grid.items() if not _is_in_tariff_table(key, own)
         }
-    stated |= {key: value for key, value in table if key in _ALWAYS and key not in stated}
+    stated |= {
+        key: value
+        for key, value in table
+        if key in _ALWAYS and key not in stated and value is not None
+    }
     texts = meanings(type(table))
     if isinstance(table, Grid):
         stated = {key: own for key, own in stated.items() if not _is_in_tariff_table(key, own)}

@@ -6,6 +6,7 @@ from typing import Any
 from ...cases import Case
 from ..figures import amount, at_most, percent
 from ..results.built import plant_words as plant_words
+from .verdict import tonnes_header
 
 _REFERENCES = ("baseline", "optimal_dispatch", "optimal_plant")
 
@@ -13,7 +14,7 @@ _REFERENCES = ("baseline", "optimal_dispatch", "optimal_plant")
 def rule_rows(comparison: dict[str, Any], case: Case) -> list[tuple[str, ...]]:
     """A header, then a row for each run. One that failed its audit has no figures."""
     header = (
-        "Run", f"{case.currency}/year", "t CO2/year", "Primary saving", "Heat dumped",
+        "Run", f"{case.currency}/year", tonnes_header(case), "Primary saving", "Heat dumped",
         "Unmet kWh", "Above optimal dispatch", "Above optimal plant",
     )  # fmt: skip
     rows: list[tuple[str, ...]] = [header]

@@ -11,17 +11,16 @@ from markupsafe import Markup
 
 from ...cases.catalogue.used import entries_used
 from ...cases.messages import warnings_in
-from ..audit import audit
 from ..figures import amount, percent, years
 from ..results.csv_json import write_atomically
 from ..results.extras import Extras
 from ..results.real_year import is_solved_on_year
 from ..results.result import Result
-from . import method_words, words, year_words
+from . import method_words, verdict, words, year_words
 from .bill_data import bill_data
 from .chart_data import result_data, study_data
 from .inputs import input_tables
-from .year_data import real_years, running_rows
+from .year_data import real_years, running_rows, usual_year
 
 if TYPE_CHECKING:
     from ..results.study import Study
@@ -41,10 +40,6 @@ def write_report(result: Result, folder: Path, extras_from: Path | None = None) 
     """
     extras = Extras.read(extras_from or folder)
     real = real_years(result, extras, extras_from or folder)
-    faults = [
-        [str(fault) for fault in audit(result.case, result.horizon, plant, *point.goal.limits)]
-        for point, plant in zip(result.points, result.solutions, strict=True)
-    ]
     return _write(
         folder,
         "result",
@@ -53,11 +48,11 @@ def write_report(result: Result, folder: Path, extras_from: Path | None = None) 
         result=result,
         case=result.case,
         extras=extras,
-        faults=faults,
+        faults=result.faults,
         inputs=input_tables(result.case),
         catalogue=entries_used(result.case),
         years=real,
-        bills=bill_data(result, real),
+        bills=bill_data(result, real, usual_year(result, extras, extras_from or folder, real)),
         solved_on_year=is_solved_on_year(result),
         data=result_data(result, extras, real),
     )
@@ -93,10 +88,12 @@ def _templates() -> jinja2.Environment:
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     environment.filters.update(amount=amount, percent=percent, years=years)
+    environment.filters["sentence"] = lambda text: f"{text[0].upper()}{text[1:]}."
     # Found without importing Plotly, which is slow.
     plotly = Path(str(distribution("plotly").locate_file("plotly/package_data/plotly.min.js")))
     environment.globals.update(
         words=words,
+        verdict=verdict,
         warnings_in=warnings_in,
         method_words=method_words,
         year_words=year_words,

@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING, Any
 from ...cases import Case
 from ...cases.loading.notes import filled_in
 from ...cases.messages import is_warning
+from ..decision.doing_nothing import description
 from ..figures import amount, at_most, difference, percent
 from ..results.extras import Extras
 from ..results.real_year import is_solved_on_year
 from ..results.result import Result
-from . import year_words
+from . import verdict, year_words
 
 if TYPE_CHECKING:
     from ..results.study import StudyCase
@@ -106,55 +107,23 @@ def assumptions(result: Result) -> list[str]:
 
 
 def recommendation(result: Result, extras: Extras) -> Iterator[str]:
+    real, replay = verdict.real_figures(result, extras), extras.replay_of(result.recommended)
+    yield verdict.heading(result, real)
     if len(result.points) > 1:
         yield f"It is {reason(result.case)}."
-    replay = extras.replay_of(result.recommended)
     yield from year_words.estimate(result, replay)
     yield from (f"Warning: {doubt}." for doubt in year_words.doubts(result, replay))
-    yield from merits(result)
-
-
-def merits(result: Result) -> Iterator[str]:
-    """Of the recommended plant, on the days that were optimised."""
-    if result.baseline:
-        yield _savings(result)
-        yield _payback(result)
-    else:
-        yield "The case has no conventional plant to compare with, so no saving is given."
+    yield from verdict.merits(result)
+    yield from [verdict.real_sentence(result.case, real)] if real else ()
+    yield from [doing_nothing(result)] if result.baseline else ()
     yield from premium(result)
     yield proof(result, result.recommended)
+    yield from (f"{own}." for own in result.findings if not own.is_warning)
 
 
-def _savings(result: Result) -> str:
+def doing_nothing(result: Result) -> str:
     assert result.baseline is not None
-    usual, plant = result.baseline.accounts, result.solutions[result.recommended]
-    money = difference(usual.cost, plant.cost)
-    tonnes = difference(usual.emissions_kg, plant.emissions_kg) / 1000
-    share = result.criteria[result.recommended]["ces"]
-    is_estimate = result.year is not None and not is_solved_on_year(result)
-    return (
-        f"{'By the estimate, against' if is_estimate else 'Against'} the conventional plant it "
-        f"{'saves' if money >= 0 else 'costs an extra'} "
-        f"{amount(abs(money))} {result.case.currency} a year, and "
-        f"{'avoids' if tonnes >= 0 else 'adds'} {amount(abs(tonnes))} t of CO₂ a year"
-        + ("." if share is None else f" ({percent(abs(share), 0)}).")
-    )
-
-
-def _payback(result: Result) -> str:
-    figures: dict[str, Any] = result.investments[result.recommended].figures()
-    money, span = result.case.currency, figures["payback_years"]
-    if span is None:
-        verdict = f"does not pay back within its {result.case.finance.years:g} years"
-    elif span == 0:
-        verdict = "is never out of pocket against the conventional plant"
-    else:
-        verdict = f"pays back in {span:.1f} years"
-    rate = "" if figures["irr"] is None else f", and its rate of return {percent(figures['irr'])}"
-    return (
-        f"It costs {amount(figures['investment'])} {money} to build and {verdict}. Its net present "
-        f"value is {amount(figures['npv'])} {money}{rate}."
-    )
+    return description(result.case, result.baseline)
 
 
 def proof(result: Result, number: int) -> str:
@@ -213,7 +182,7 @@ def sensitivity_rows(study: dict[str, Any]) -> list[tuple[str, ...]]:
 
 
 def entry_price_sentences(study: dict[str, Any], case: Case) -> Iterator[str]:
-    yield "At a break-even value, the plant held fixed costs as much as the conventional plant."
+    yield "At a break-even value, the plant held fixed costs as much as doing nothing."
     for entry in study["entry_prices"]:
         name, per = entry["unit"], f"{case.currency}/{case.stated_units[entry['unit']].size_unit}"
         yield {
@@ -230,7 +199,12 @@ def comparison_rows(comparison: dict[str, Any], case: Case) -> list[tuple[str, .
     runs: dict[str, list[dict[str, Any]]] = {}
     for run in comparison["runs"]:
         runs.setdefault(run["method"], []).append(run)
-    totals = (f"{case.currency}/year", "t CO2/year", "Primary MWh", "From stores, kWh")
+    totals = (
+        f"{case.currency}/year",
+        verdict.tonnes_header(case),
+        "Primary MWh",
+        "From stores, kWh",
+    )
     rows: list[tuple[str, ...]] = [("Method", "Passed audit", *totals, "Above optimum")]
     for method, own in runs.items():
         passed = [run for run in own if not run["violations"]]

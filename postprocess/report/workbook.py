@@ -14,6 +14,7 @@ from openpyxl.utils import get_column_letter
 
 from ..results.csv_json import write_atomically
 from ..results.extras import Extras, sensitivity_table
+from ..results.options import options_table
 from ..results.result import Result
 from ..results.study import Study
 from ..results.succession import WORKBOOK
@@ -28,6 +29,7 @@ def write_workbook(result: Result, folder: Path) -> Path:
     inputs = [(name, *entry) for name, rows in input_tables(result.case).items() for entry in rows]
     sheets = {
         "Summary": pd.DataFrame({result.case.name: [*sentences, *words.assumptions(result)]}),
+        **({"Options": options_table(extras.options)} if extras.options else {}),
         "Front": result.table(),
         f"Dispatch of point {number}": result.solutions[number].dispatch,
         "Inputs": pd.DataFrame(inputs, columns=["table", "key", "value", "meaning"]),
@@ -36,7 +38,9 @@ def write_workbook(result: Result, folder: Path) -> Path:
         tables = {point: flows.table() for point, flows in enumerate(result.investments)}
         sheets["Cash flows"] = pd.concat(tables, names=["point"]).reset_index()
     if extras.replays:
-        sheets["Replay"] = pd.json_normalize(extras.replays).drop(columns="short_days")
+        sheets["Replay"] = pd.json_normalize(extras.replays).filter(
+            regex=r"^(?!short_days|accounts)"
+        )
     if extras.sensitivity:
         sheets["Sensitivity"] = sensitivity_table(extras.sensitivity)
     return _write(sheets, folder)

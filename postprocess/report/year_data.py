@@ -8,7 +8,9 @@ from typing import Any
 import numpy as np
 
 from ...cases.schema import Appliance, Converter, SizedUnit, Store
+from ...cases.variants.baseline import Makeup
 from ..figures import amount
+from ..money.baseline import solve_baseline
 from ..money.schedule import Schedule
 from ..results.extras import Extras
 from ..results.real_year import is_solved_on_year, replayed_year, solved_year
@@ -25,6 +27,22 @@ def real_years(result: Result, extras: Extras, folder: Path) -> dict[int, Schedu
         years[result.recommended] = solved_year(result, result.recommended)
     order = sorted(years, key=lambda number: number != result.recommended)
     return {number: year for number in order if (year := years[number])}
+
+
+def usual_year(
+    result: Result, extras: Extras, folder: Path, years: dict[int, Schedule]
+) -> Schedule | None:
+    """The baseline's real year, to set beside that of the recommended point."""
+    if (usual := result.baseline) is None or result.year is None or result.recommended not in years:
+        return None
+    if usual.point == result.recommended:
+        return years[result.recommended]
+    if is_solved_on_year(result):
+        return Schedule(usual.horizon, usual.dispatch)
+    if isinstance(result.doing_nothing, Makeup):  # its folder has no replay of it
+        found = solve_baseline(result.case, result.year, result.settings, makeup=usual.makeup)
+        return None if isinstance(found, str) else Schedule(found.horizon, found.dispatch)
+    return replayed_year(result, own, folder) if (own := extras.baseline_replay) else None
 
 
 def running_rows(result: Result, number: int, year: Schedule) -> list[tuple[str, ...]]:

@@ -9,6 +9,7 @@ import numpy as np
 from ...cases import Horizon
 from ...cases.days.service import stops_by_unit
 from ...cases.schema import Converter, Store
+from ..decision.drivers import Finding
 from ..figures import amount, percent
 from ..results.real_year import is_solved_on_year
 from ..results.result import Result
@@ -38,11 +39,12 @@ def estimate(result: Result, replay: dict[str, Any] | None) -> Iterator[str]:
     plant, money = result.solutions[result.recommended], result.case.currency
     is_estimate = result.year is not None and not is_solved_on_year(result)
     is_whole_life = result.case.finance.size_on == "cash_flows"
+    mean = " in the mean year" * bool(result.case.finance.grid_emission_path)
     spread = "all its cash flows, after tax," if is_whole_life else "its capital"
     yield (
         f"With {spread} spread over {result.case.finance.years:g} years, "
         f"{'the estimate is that ' * is_estimate}it costs {amount(plant.cost)} {money} a year and "
-        f"emits {amount(plant.emissions_kg / 1000)} t of CO₂."
+        f"emits {amount(plant.emissions_kg / 1000)} t of CO₂{mean}."
     )
     if is_solved_on_year(result):
         yield "These are the real year's own figures: it was solved on every step of it, in order."
@@ -54,10 +56,10 @@ def estimate(result: Result, replay: dict[str, Any] | None) -> Iterator[str]:
             f"{f'leaves {amount(unmet)} kWh of demand unmet' if unmet else 'meets all demand'}."
         )
     elif is_estimate:
-        yield "It has not been checked over the real year; trigen replay does that."
+        yield "It has not been checked over the real year."
 
 
-def doubts(result: Result, replay: dict[str, Any] | None) -> Iterator[str]:
+def doubts(result: Result, replay: dict[str, Any] | None) -> Iterator[Finding]:
     """Where a replay contradicts the estimate, each with its cure."""
     if replay is None or is_solved_on_year(result):
         return
@@ -68,7 +70,9 @@ def doubts(result: Result, replay: dict[str, Any] | None) -> Iterator[str]:
         if (miss := _miss(replay[f"estimated_{key}"], replay[key]))
     ]
     if misses:
-        yield f"the estimate {', and that '.join(misses)}. For a closer one, {cures}"
+        yield Finding(
+            f"the estimate {', and that '.join(misses)}", f"for a closer one, {cures}", True
+        )
     if _unmet_kwh(replay):
         short = " and ".join(
             f"{amount(own['kwh'])} kWh of {carrier} in {amount(own['hours'])} hours"
@@ -76,13 +80,16 @@ def doubts(result: Result, replay: dict[str, Any] | None) -> Iterator[str]:
             if own["kwh"]
         )
         cure = cures + ", or run trigen replay with --resize" * bool(result.horizon.stand_ins)
-        yield f"the plant leaves {short} unmet, which its cost leaves out. To meet it, {cure}"
+        fact = f"the plant leaves {short} unmet, which its cost leaves out"
+        yield Finding(fact, f"to meet it, {cure}", True)
     for name, kwh in replay.get("taken_kwh", {}).items():
         demand = f"demand.{result.case.units[name].carrier}"
         if result.year and kwh > _FAR * result.year.annual(result.year.series[demand]):
-            yield (
+            yield Finding(
                 f"{name} ends the year {amount(kwh)} kWh lower than it began, so the plant cannot "
-                f"run so every year. To size it for that, {cures}"
+                "run so every year",
+                f"to size it for that, {cures}",
+                is_warning=True,
             )
 
 

@@ -1,6 +1,7 @@
 """Audit a saved result again, from its folder alone."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,10 +10,11 @@ import pandas as pd
 from ...cases import Case, InputError
 from ...solvers.solution import NEGLIGIBLE
 from ..audit import audit
+from ..money.baseline import BaselinePlant
 from .csv_json import read_csv
 from .publishing import SUMMARY
 from .result import Result
-from .saving import dispatch_path, read_summary, read_unchecked
+from .saving import BASELINE_DISPATCH, dispatch_path, read_summary, read_unchecked
 
 
 def check_result(folder: str | Path) -> list[str]:
@@ -31,6 +33,11 @@ def check_result(folder: str | Path) -> list[str]:
             )
             for violation in audit(result.case, result.horizon, plant, *point.goal.limits)
         ]
+        if isinstance(usual := result.doing_nothing, BaselinePlant):
+            record = read_summary(folder)["baseline"]
+            totals = {key: record.get(key) for key in ("cost", "emissions_kg")}
+            found = audit(usual.case, usual.horizon, replace(usual.solution, **totals))
+            faults += [f"{folder / BASELINE_DISPATCH}: {violation}" for violation in found]
     except KeyError as error:
         raise InputError(f"{folder / 'days.csv'}: the column {error} is missing") from None
     if faults:

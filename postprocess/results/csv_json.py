@@ -4,6 +4,7 @@ import hashlib
 import json
 import math
 import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -49,10 +50,13 @@ def write_csv(path: Path, table: pd.DataFrame) -> None:
     write_atomically(path, text.encode("ascii" if text.isascii() else "utf-8-sig"))
 
 
-def read_csv(path: Path) -> pd.DataFrame:
-    """A table of our own, from `write_csv`."""
+def read_csv(path: Path, text: Sequence[str] = ()) -> pd.DataFrame:
+    """A table of our own, from `write_csv`. The `text` columns hold users' names."""
+    names = dict.fromkeys(text, lambda cell: cell.removeprefix("'"))
     try:
-        table = pd.read_csv(path, encoding="utf-8-sig", float_precision="round_trip")
+        table = pd.read_csv(
+            path, encoding="utf-8-sig", float_precision="round_trip", converters=names
+        )
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     except ValueError as error:

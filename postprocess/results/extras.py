@@ -8,7 +8,9 @@ import pandas as pd
 
 from ...cases import InputError
 from .csv_json import read_json
-from .real_year import replay_folder
+from .options import RECORD
+from .real_year import BASELINE, replay_folder
+from .result import Result
 
 
 @dataclass(frozen=True)
@@ -17,6 +19,8 @@ class Extras:
     sensitivity: dict[str, Any] | None
     comparison: dict[str, Any] | None
     rules: dict[str, Any] | None = None
+    baseline_replay: dict[str, Any] | None = None
+    options: dict[str, Any] | None = None
 
     @classmethod
     def read(cls, folder: Path) -> Self:
@@ -28,13 +32,20 @@ class Extras:
             _record(study, "entry_prices") if study.exists() else None,
             _record(methods, "runs") if methods.exists() else None,
             _record(rules, "tanks") if rules.exists() else None,
+            read_replay(folder, BASELINE),
+            _record(folder / RECORD, "rows") if (folder / RECORD).exists() else None,
         )
 
     def replay_of(self, point: int) -> dict[str, Any] | None:
         return next((replay for replay in self.replays if replay["point"] == point), None)
 
+    def usual_replay(self, result: Result) -> dict[str, Any] | None:
+        """The baseline's. If it is the recommended plant, that one's own."""
+        is_recommended = result.baseline and result.baseline.point == result.recommended
+        return self.replay_of(result.recommended) if is_recommended else self.baseline_replay
 
-def read_replay(folder: Path, point: int) -> dict[str, Any] | None:
+
+def read_replay(folder: Path, point: int | str) -> dict[str, Any] | None:
     """None unless both of its files are there."""
     path = replay_folder(folder, point) / "replay.json"
     is_whole = path.exists() and path.with_name("dispatch.csv").exists()

@@ -1,14 +1,17 @@
-"""Points, days and survival as plain JSON and CSV, and back."""
+"""Points, days, the baseline and survival as plain JSON and CSV, and back."""
 
 import math
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ...cases import Horizon, InputError
+from ...cases import Case, Horizon, InputError
+from ...cases.variants.baseline import Makeup
 from ...solvers.solution import Goal, Point, Solution
+from ..money.baseline import BaselinePlant
 from .csv_json import finite_or_none, read_csv, write_csv
 from .survival import Survival
 
@@ -137,3 +140,26 @@ def read_days(path: Path, record: dict[str, Any]) -> Horizon:
         calendar=tuple(map(int, record.get("calendar", "").split())),
         month_shares=None if shares is None else np.array(shares, dtype=float).reshape(days, 12),
     )
+
+
+def baseline_record(plant: BaselinePlant) -> dict[str, Any]:
+    """All of it but its dispatch."""
+    accounts = plant.accounts
+    return {
+        "cost": accounts.cost,
+        "opex": accounts.opex,
+        "emissions_kg": accounts.emissions_kg,
+        "sizes": plant.sizes,
+        "costs": accounts.costs,
+        "gap": finite_or_none(plant.gap),
+        "rides_out_outage": plant.rides_out_outage,
+        "makeup": asdict(plant.makeup),
+    }
+
+
+def baseline_from(
+    record: dict[str, Any], dispatch: pd.DataFrame, case: Case, horizon: Horizon
+) -> BaselinePlant:
+    plant = BaselinePlant.of(case, horizon, Makeup.from_record(record["makeup"]), dispatch)
+    gap = math.inf if record["gap"] is None else float(record["gap"])
+    return replace(plant, gap=gap, rides_out_outage=record["rides_out_outage"])

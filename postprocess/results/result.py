@@ -11,15 +11,21 @@ import pandas as pd
 from ...cases import Case, Horizon, InputError
 from ...cases.messages import warnings_in
 from ...cases.schema.base import OBJECTIVES
+from ...cases.variants.baseline import Makeup
 from ...solvers.solution import Point, Settings, Solution
+from ..audit import Violation, audit
 from ..decision.choice import Choice, FrontFit, choose, fit_front
+from ..decision.doing_nothing import released_faults, unlikeness
+from ..decision.drivers import Finding, Limit, limits_met, never_stopped, renewed_idle
 from ..decision.premium import DEAR_TONNE_MWH, Premium, best_at_price, premium
 from ..figures import amount, percent
 from ..money.accounts import Accounts, annual_accounts
-from ..money.baseline import BaselinePlant, baseline
+from ..money.baseline import BaselinePlant, solve_baseline
 from ..money.criteria import criteria
 from ..money.finance import Investment, investment
+from ..money.schedule import Schedule
 from .built import Built, built_units
+from .csv_json import read_csv
 from .survival import Survival, survival_warnings
 
 _LEAST_PAYBACK_DAYS = 45
@@ -42,6 +48,9 @@ class Result:
     """Where it is saved."""
     survival: list[Survival] = field(default_factory=list)
     """For each point, the hours that it would last without the grid. Empty with no `[outage]`."""
+    doing_nothing: BaselinePlant | Makeup | str | None = None
+    """The solved baseline, or why there is none. Otherwise it is solved when it is first asked for:
+    from this makeup, for a folder that holds only its totals."""
 
     @property
     def front(self) -> pd.DataFrame:
@@ -67,8 +76,17 @@ class Result:
         return [built_units(self.case, plant.sizes) for plant in self.solutions]
 
     @cached_property
+    def baseline_or_reason(self) -> BaselinePlant | str:
+        found = self.doing_nothing
+        if isinstance(found, Makeup):
+            return solve_baseline(self.case, self.horizon, self.settings, makeup=found)
+        found = found or solve_baseline(self.case, self.horizon, self.settings, self.year)
+        return found if isinstance(found, str) else found.or_point(self.case, self.points)
+
+    @property
     def baseline(self) -> BaselinePlant | None:
-        return baseline(self.case, self.horizon)
+        """Doing nothing, with its `sizes`, `dispatch` and `accounts`."""
+        return None if isinstance(found := self.baseline_or_reason, str) else found
 
     @cached_property
     def criteria(self) -> list[dict[str, float | None]]:
@@ -79,6 +97,12 @@ class Result:
         return [
             annual_accounts(self.case, self.horizon, s.sizes, s.dispatch) for s in self.solutions
         ]
+
+    @cached_property
+    def faults(self) -> list[list[Violation]]:
+        """For each point, what a fresh audit finds."""
+        points = zip(self.points, self.solutions, strict=True)
+        return [audit(self.case, self.horizon, plant, *own.goal.limits) for own, plant in points]
 
     @cached_property
     def investments(self) -> list[Investment]:
@@ -130,7 +154,46 @@ class Result:
     def warnings(self) -> list[str]:
         """Reasons to doubt the inputs or the plants, each with its key and likely cure."""
         outages = survival_warnings(self.survival)
-        return [*outages, *warnings_in(self.horizon.notes), *self._too_good(), *self._too_dear()]
+        found = [str(own) for own in self.findings if own.is_warning]
+        inputs = warnings_in(self.horizon.notes)
+        return [*outages, *inputs, *self._too_good(), *self._too_dear(), *found]
+
+    @cached_property
+    def limits(self) -> list[list[Limit]]:
+        """For each point, the limits that its sizes sit on."""
+        return [limits_met(self.case, plant.sizes) for plant in self.solutions]
+
+    @property
+    def findings(self) -> list[Finding]:
+        """What decided the recommended plant and its gain, besides the prices."""
+        return [*self.baseline_findings, *self.plant_findings]
+
+    @cached_property
+    def plant_findings(self) -> list[Finding]:
+        plant = self.solutions[self.recommended]
+        run = self.case, Schedule(self.horizon, plant.dispatch), plant.sizes
+        limits = [limit.finding for limit in self.limits[self.recommended]]
+        return [*limits, *never_stopped(*run), *renewed_idle(*run)]
+
+    @cached_property
+    def baseline_findings(self) -> list[Finding]:
+        if isinstance(self.doing_nothing, Makeup):
+            return list(released_faults(self.case, self.doing_nothing))
+        if not isinstance(usual := self.baseline_or_reason, str):
+            return list(unlikeness(self.case, usual, self.settings.gap))
+        has_plant = any(unit.existing for unit in self.case.units.values())
+        fact = "doing nothing cannot be stated, so no gain is given"
+        return [Finding(fact, usual, is_warning=has_plant and self.case.baseline.enabled)]
+
+    @property
+    def options(self) -> pd.DataFrame | None:
+        """The rows of `options.csv`; None unless the case has `[options]` that were run."""
+        path = self.folder and self.folder / "options.csv"
+        return (
+            read_csv(path, text=("option",))
+            if path and self.case.options and path.exists()
+            else None
+        )
 
     def _too_dear(self) -> Iterator[str]:
         """A price that the user has set is not doubted."""
@@ -208,7 +271,9 @@ class Result:
             {
                 "point": front["point"],
                 f"cost, {self.case.currency}/year": front["cost"].map(amount),
-                "t CO2/year": (front["emissions_kg"] / 1000).map(amount),
+                f"t CO2/{'mean ' * bool(self.case.finance.grid_emission_path)}year": (
+                    front["emissions_kg"] / 1000
+                ).map(amount),
                 "gap": front["gap"].map(lambda gap: percent(gap, 3)),
                 "status": front["status"],
                 **{f"{n}, {u.size_unit}": front[f"size.{n}"].map(amount) for n, u in units.items()},

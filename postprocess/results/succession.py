@@ -7,19 +7,25 @@ import shutil
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import get_args
+from typing import Any, get_args
 
 from ...cases import Horizon, InputError
 from ...cases.schema.case import Method, Rule
 from .csv_json import file_digest, read_json, write_json
+from .options import RECORD, TABLE
 from .publishing import SUMMARY, Draft
+from .real_year import BASELINE
 from .result import Result
-from .saving import read_result
+from .saving import BASELINE_DISPATCH, read_result
 
 REPORT, WORKBOOK = "report.html", "report.xlsx"
 _POINT_FILE = re.compile(r"points/\d+/(?:dispatch|cash_flows|outage)\.csv")
 # Keys that change no figure, or whose effect is all in the days.
-_WORDS = {"name", "notes", "assumptions", "time_limit", "demand", "weather", "recommend"}
+_WORDS = {"name", "notes", "assumptions", "time_limit", "demand", "weather", "recommend", "options"}
+_ADDED = (
+    "sensitivity.*", "replay/*/*", "baseline/replay/*", "compare/*", "compare/year/*", TABLE,
+    RECORD, "options/*/*",
+)  # fmt: skip
 _METHODS = "|".join(("baseline", "optimum", *get_args(Method)))
 _RULES = "|".join(("baseline", "optimal_dispatch", "optimal_plant", *get_args(Rule)))
 
@@ -39,13 +45,21 @@ def succeed(folder: Path, new: Result, draft: Draft, keep_old: bool = False) -> 
     most = max(len(new.points), len(old.points) if old else 0)
     is_same = successors == {number: number for number in range(most)}
     says_the_same = is_same and old and old.case.recommend == new.case.recommend
+    says_the_same = says_the_same and old and old.case.options == new.case.options
+    says_the_same = says_the_same and old and _same_baseline(old, new)
     outdated = {WORKBOOK} if not says_the_same and (folder / WORKBOOK).exists() else set()
     stale: set[str] = set()
+    carried: dict[Any, Any] = dict(successors)
+    if old and successors and _same_baseline(old, new):
+        carried[BASELINE] = BASELINE
     for record, tables in _additions(folder):
         files = {record, *tables}
         # The rules stand beside the cheapest plant too.
         needs_cheapest = record.endswith("rules.json") and successors.get(0) != 0
-        if not needs_cheapest and _carried(folder, record, tables, successors, draft):
+        # The options are run again each time, as their own files may have changed.
+        if not (needs_cheapest or record == RECORD) and _carried(
+            folder, record, tables, carried, draft
+        ):
             draft.replaced |= files
         elif _is_automatic(folder, record, tables):
             stale |= files
@@ -79,6 +93,7 @@ def _written_files(folder: Path) -> dict[str, str | None]:
     try:
         summary = read_json(folder / SUMMARY)
         names += ["year.csv"] * bool(summary["year"])
+        names += [BASELINE_DISPATCH] * ("makeup" in (summary["baseline"] or ()))
         for kind, points in (("dispatch", "points"), ("cash_flows", "finance")):
             names += [f"points/{n}/{kind}.csv" for n in range(len(summary[points]))]
         if "outage" in summary:
@@ -96,7 +111,8 @@ def _is_automatic(folder: Path, record: str, tables: list[str]) -> bool:
     """Whether a run made it unasked, and nobody has edited its table since."""
     with suppress(InputError, LookupError, TypeError):
         digest = read_json(folder / record)["automatic"]
-        return not any(_was_edited(folder / table, digest) for table in tables)
+        digests = digest if isinstance(digest, dict) else dict.fromkeys(tables, digest)
+        return not any(_was_edited(folder / table, digests[table]) for table in tables)
     return False
 
 
@@ -114,6 +130,13 @@ def _successors(old: Result, new: Result) -> dict[int, int]:
     }  # fmt: skip
 
 
+def _same_baseline(old: Result, new: Result) -> bool:
+    if old.baseline is None or new.baseline is None:
+        return old.baseline is new.baseline
+    then, now = old.baseline, new.baseline
+    return then.makeup == now.makeup and _are_close([then.accounts.cost], [now.accounts.cost])
+
+
 def _are_close(these: list[float], those: list[float]) -> bool:
     return all(
         math.isclose(a, b, rel_tol=1e-7, abs_tol=1e-7) for a, b in zip(these, those, strict=True)
@@ -127,17 +150,16 @@ def _digest(horizon: Horizon) -> bytes:
 def _additions(folder: Path) -> Iterator[tuple[str, list[str]]]:
     """Each record that a later command saved, and its tables."""
     names = [
-        file.relative_to(folder).as_posix()
-        for pattern in ("sensitivity.*", "replay/*/*", "compare/*", "compare/year/*")
-        for file in folder.glob(pattern)
+        file.relative_to(folder).as_posix() for pattern in _ADDED for file in folder.glob(pattern)
     ]
     kinds = {
         "sensitivity.json": r"sensitivity\.csv",
         "compare/comparison.json": rf"compare/(?:{_METHODS})(?:-\d+)?\.csv",
         "compare/rules.json": rf"compare/year/(?:{_RULES})\.csv",
+        RECORD: r"options(?:/\d+/dispatch)?\.csv",
     }
     for name in names:
-        if replay := re.fullmatch(r"(replay/\d+)/replay\.json", name):
+        if replay := re.fullmatch(r"(replay/\d+|baseline/replay)/replay\.json", name):
             kinds[name] = rf"{replay[1]}/dispatch\.csv"
         if name in kinds:
             yield name, [table for table in names if re.fullmatch(kinds[name], table)]

@@ -3,9 +3,8 @@
 import os
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing
-from typing import Protocol
+from typing import Any, Protocol
 
-from ..solution import Point
 from .worker import Guard, Task
 
 _MOST_DEFAULT_JOBS = 8
@@ -16,7 +15,7 @@ class Pool(Protocol):
     def slots(self) -> int:
         """How many tasks can run at once."""
 
-    def submit(self, task: Task) -> "Future[Point]": ...
+    def submit(self, task: Task) -> "Future[Any]": ...
 
     def close(self) -> None: ...
 
@@ -43,7 +42,7 @@ class LocalPool:
     def slots(self) -> int:
         return self._jobs
 
-    def submit(self, task: Task) -> "Future[Point]":
+    def submit(self, task: Task) -> "Future[Any]":
         return self._threads[task.slot].submit(self._guard.solve, task)
 
     def close(self) -> None:

@@ -1,8 +1,10 @@
 """Solve one goal in a child process, which is replaced if it crashes or hangs."""
 
+import math
 import threading
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ...cases import Case, Horizon
 from ..solution import Goal, Point, Settings
@@ -33,6 +35,9 @@ class Task:
     goes_on: bool = False
     """From what that process learnt on the last goal, which was of the same run."""
     threads: int = 1
+    work: Callable[[Case, Horizon, Settings], Any] | None = None
+    """Done in place of the goal, and its answer is returned. If its process is lost, the answer is
+    a failed `Point` all the same."""
 
     @property
     def patience(self) -> float:
@@ -40,6 +45,8 @@ class Task:
 
         An end of the front is up to three solves, and the first LP of each ignores the limit.
         """
+        if self.work:
+            return math.inf  # it is any number of solves, each with its own limit
         steps = self.horizon.days * self.horizon.steps_per_day
         return 3 * self.settings.for_horizon(self.horizon).seconds + 20 + 0.1 * steps
 
@@ -52,7 +59,7 @@ class Guard:
         self._lock = threading.Lock()
         self._closed = False
 
-    def solve(self, task: Task) -> Point:
+    def solve(self, task: Task) -> Any:
         reason = "the run was stopped"
         for _ in range(_ATTEMPTS):
             if child := self._own_child():
@@ -81,12 +88,16 @@ class Guard:
 _solver: dict[str, "Solver"] = {}
 
 
-def solve_task(task: Task) -> Point:
+def solve_task(task: Task) -> Any:
     from ..front import answer_goal
     from ..method import solver_for
 
     solver = _solver.pop(task.fingerprint, None) if task.goes_on else None
     _solver.clear()
+    if task.work:
+        del solver
+        with using_threads(task.threads):
+            return task.work(task.case, task.horizon, task.settings)
     solver = solver or solver_for(task.case, task.horizon, task.settings)
     with using_threads(task.threads):
         point = answer_goal(solver, task.case, task.horizon, task.settings, task.goal)

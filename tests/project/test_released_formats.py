@@ -3,6 +3,7 @@
 import shutil
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 from trigen.cases import load_case
@@ -25,3 +26,14 @@ def test_a_result_folder_is_checked_reported_and_exported(trigen, result):
     folder = shutil.copytree(RELEASED / result, "old")
     for command in (["check"], ["report", "--xlsx"], ["export", "--point", 1, "--out", "one.nl"]):
         assert trigen(command[0], folder, *command[1:])[0] == 0
+
+
+def test_a_wrong_baseline_keeps_its_figures_and_is_warned_of(trigen):
+    folder = Path(shutil.copytree(RELEASED / "3a4ba8e/result", "old"))
+    saved, result = pd.read_csv(folder / "front.csv"), read_result(folder)
+    assert list(result.front["npv"]) == pytest.approx(list(saved["npv"]), rel=1e-9)
+    assert result.baseline.sizes == {"boiler": 80, "electric_chiller": 40}
+    assert trigen("report", folder)[0] == 0
+    top = (folder / "report.html").read_text(encoding="utf-8").partition('class="verdict"')[0]
+    assert all(text in top for text in ("earlier release", "units.stream", "units.bus"))
+    assert not [text for text in read_result(RELEASED / "result-1").warnings if "release" in text]

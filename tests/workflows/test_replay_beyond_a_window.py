@@ -57,7 +57,7 @@ def test_a_year_gains_nothing_from_the_level_that_it_starts_at(tmp_path):
     result.year.series["demand.heat"] = np.maximum(result.year.demand("heat"), 6)
     summary = replay(result).summary()
     assert summary["is_closed"] and summary["unmet"]["heat"]["kwh"] == approx(720 - 576)
-    (doubt,) = doubts(result, summary)
+    (doubt,) = map(str, doubts(result, summary))
     assert "144 kWh of heat" in doubt and "time.typical_days to a higher number" in doubt
 
 

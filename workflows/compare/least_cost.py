@@ -18,7 +18,7 @@ from ...solvers.solution import Goal, Point
 from ..audited_year import YearRun, audited_run, built, served
 from ..errors import RunFailed
 from ..replay import planned_run
-from ..year_plan import expected_peaks, operated, plan_of
+from ..year_plan import Estimate, expected_peaks, operated, plan_of
 
 
 def least_cost_run(
@@ -31,8 +31,8 @@ def least_cost_run(
         case = built(result.case, sizes)
         accounts = annual_accounts(case, result.horizon, plant.sizes, plant.dispatch)
         return YearRun(case, result.horizon, plant.dispatch, accounts, bound=point.bound)
-    case = operated(result, number, sizes)
-    plan = replace(plan_of(result, number, case), carbon_price=0.0)
+    case = operated(estimate := Estimate.of_point(result, number), sizes)
+    plan = replace(plan_of(estimate, case, result.year), carbon_price=0.0)
     if plan.monthly_peaks:
         plant = point.solution if (point := _solved(result, sizes)) else None
         peaks = expected_peaks(case, result.horizon, (plant or result.solutions[0]).dispatch)

@@ -11,7 +11,7 @@ import numpy as np
 from ...cases import Case, Horizon
 from ...cases.schema import HeatStorage
 from ...cases.schema.case import Rule
-from ...postprocess.money.baseline import baseline
+from ...postprocess.money.baseline import BaselinePlant
 from ...postprocess.results.csv_json import finite_or_none, write_csv, write_json
 from ...postprocess.results.result import Result
 from ...solvers.heuristics.in_order import run_rule
@@ -27,9 +27,10 @@ from ..audited_year import (
     sizes_of,
 )
 from ..errors import RunFailed
+from ..replay import through_year
 from ..report import adding_to
 from ..run.options import OnProgress
-from ..year_plan import operated
+from ..year_plan import Estimate, operated
 from .least_cost import least_cost_run
 
 BEST_DISPATCH, BEST_PLANT = "optimal_dispatch", "optimal_plant"
@@ -145,7 +146,7 @@ def compare_rules(
     sizes = result.solutions[number].sizes | (
         case.spread(case.compare.sizes) if point is None else {}
     )
-    plant = operated(result, number, sizes)
+    plant = operated(Estimate.of_point(result, number), sizes)
     plans: dict[str, Callable[[], YearRun]] = {
         rule: partial(run_under_rule, plant, year, sizes_of(plant), rule)
         for rule in case.compare.rules
@@ -157,8 +158,8 @@ def compare_rules(
         or least_cost_run(result, cheapest, result.solutions[cheapest].sizes, prove=False)
     )
     notes = []
-    if usual := baseline(case, year):
-        runs["baseline"] = YearRun(usual.case, usual.horizon, usual.dispatch, usual.accounts)
+    if usual := result.baseline:
+        plans = {"baseline": partial(_baseline_run, result, usual)} | plans
     for done, (name, plan) in enumerate(plans.items(), 1):
         try:
             runs[name] = plan()
@@ -169,6 +170,12 @@ def compare_rules(
     share = case.compare.max_dumped_share
     tanks = {r: least_tank(case, year, sizes, r, share) for r in case.compare.rules if share}
     return RuleComparison(number, sizes, runs, tanks, notes)
+
+
+def _baseline_run(result: Result, usual: BaselinePlant) -> YearRun:
+    if result.year is None:
+        return YearRun(usual.case, usual.horizon, usual.dispatch, usual.accounts)
+    return through_year(Estimate.of_baseline(usual), usual.makeup.days(result.case, result.year))
 
 
 def save_rule_comparison(

@@ -26,7 +26,7 @@ from ...solvers.solution import NEGLIGIBLE, Goal, Solution
 from ..audited_year import ordinary_days, sizes_of
 from ..report import adding_to
 from ..run.options import OnProgress
-from ..year_plan import operated
+from ..year_plan import Estimate, operated
 
 _REFERENCE_GAP = 0.005  # there is a reference solve for every run, so each must be quick
 _TOTALS = ("cost", "emissions_kg", "primary_energy_kwh")
@@ -105,7 +105,7 @@ def left_out(result: Result) -> dict[str, str]:
 
 def compare(result: Result, number: int, on_progress: OnProgress | None = None) -> list[MethodRun]:
     case, horizon = result.case, ordinary_days(result.horizon)
-    plant = operated(result, number)
+    plant = operated(Estimate.of_point(result, number))
     trials = [
         (method, seed)
         for method in dict.fromkeys(case.compare.methods)

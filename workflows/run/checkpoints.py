@@ -13,11 +13,12 @@ import pandas as pd
 
 from ...cases import Case, Horizon
 from ...postprocess.audit import audit
+from ...postprocess.money.baseline import BaselinePlant
 from ...postprocess.results.csv_json import write_json
-from ...postprocess.results.records import point_from, point_record
+from ...postprocess.results.records import baseline_from, baseline_record, point_from, point_record
 from ...solvers.solution import Goal, Point, Settings
 
-_ROUNDS = "outage-rounds.json"
+_ROUNDS, _BASELINE = "outage-rounds.json", "baseline"
 
 
 def fingerprint(
@@ -29,7 +30,7 @@ def fingerprint(
     """
     if horizon.outage_days.any():
         horizon = horizon.select(np.flatnonzero(~horizon.outage_days).tolist())
-    left_out = {"demand", "weather", "name", "compare", "time_limit", "recommend"}
+    left_out = {"demand", "weather", "name", "compare", "time_limit", "recommend", "options"}
     stated = case.model_dump(mode="json", exclude=left_out)
     digest = hashlib.sha256(
         json.dumps([version("trigen"), stated, settings.gap, settings.solver]).encode()
@@ -81,6 +82,19 @@ class Checkpoints:
             settled = point.status == "optimal" or had_its_time
             if settled and not audit(self.case, self.horizon, point.solution, *goal.limits):
                 return point if point.goal == goal else None
+        return None
+
+    def save_baseline(self, plant: BaselinePlant) -> None:
+        record = baseline_record(plant) | {"dispatch": plant.dispatch.to_dict("list")}
+        write_json(self._folder / _BASELINE, record, indent=None)
+
+    def load_baseline(self) -> BaselinePlant | None:
+        """None if it is absent or damaged, or was not within the gap."""
+        with suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
+            record = json.loads((self._folder / _BASELINE).read_bytes())
+            plant = baseline_from(record, pd.DataFrame(record["dispatch"]), self.case, self.horizon)
+            is_valid = not audit(plant.case, plant.horizon, plant.solution)
+            return plant if is_valid and plant.gap <= self.settings.gap else None
         return None
 
     def save_rounds(self, rounds: list[list[int]]) -> None:

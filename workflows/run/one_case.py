@@ -4,13 +4,12 @@ import warnings
 from pathlib import Path
 
 from ...cases import Case, InputError, build_horizon, build_year, load_case
-from ...postprocess.report.year_words import doubts
 from ...postprocess.results.csv_json import file_name
 from ...postprocess.results.result import Result
 from ...postprocess.results.saving import read_result
 from ...solvers.processes.pool import open_pool
 from ...solvers.solution import Objective
-from ..replay import check_recommendation
+from ..decision import check_decision
 from .checkpoints import fingerprint
 from .options import RunOptions, amended
 from .scheduler import run_cases
@@ -48,7 +47,8 @@ def run_case(
         time_limit: Seconds for each point; 30 by default, and more for a long horizon.
         solver: "highs" (bound-and-repair, the default), "scip", or a solver that Pyomo drives.
         replay: Whether the recommended plant is run through the real year, where the case has one
-            and was not solved on it. The figures go to `replay/<point>/` and the report.
+            and was not solved on it; and the baseline and any `[options]` with it. The figures go
+            to `replay/<point>/`, `options.csv` and the report.
 
     Each of the result's `warnings` is also raised as a Python warning. So is a replay that fails,
     leaves demand unmet or differs from the estimate by over 2%.
@@ -66,9 +66,8 @@ def run_case(
     folder = default_folder(case) if out is None else Path(out)
     with open_pool(jobs, scheduler) as pool:
         (outcome,) = run_cases([(case, folder)], options, pool)
-    result = outcome.finished()
-    figures, failures = check_recommendation(result) if replay else (None, [])
-    for text in (*result.warnings, *failures, *doubts(result, figures)):
+        checked = check_decision(result := outcome.finished(), pool, replay)
+    for text in (*result.warnings, *checked.warnings(result)):
         warnings.warn(f"{case.name}: {text}", stacklevel=2)
     return result
 

@@ -9,13 +9,12 @@ from ...cases import Case, Horizon
 from ...cases.days.assembly import real_days
 from ...cases.days.outage import Starts, first_starts
 from ...postprocess.results.survival import Survival
-from ...solvers.outages.check import Verdict, check_starts
+from ...solvers.outages.check import MOST_ROUNDS, Verdict, check_starts
 from ...solvers.outages.plant import FixedPlant
 from ...solvers.outages.simulation import simulate
 from ...solvers.outages.trials import extended
 from ...solvers.solution import Solution
 
-MOST_ROUNDS = 40  # for a whole front, each of whose plants may fail in a few ways of its own
 _LEAST_CAP_HOURS, _CAP_TIMES = 72, 2  # survival is followed for three days, or twice the outage
 
 

@@ -3,11 +3,14 @@
 import time
 from dataclasses import replace
 from datetime import timedelta
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ...cases import Case, Horizon, InputError, build_horizon, build_year
+from ...cases.variants.baseline import NoBaseline, makeup_of
 from ...postprocess.audit import audit
+from ...postprocess.money.baseline import BaselinePlant, solve_baseline
 from ...postprocess.report import write_report
 from ...postprocess.results.publishing import OutputFolder
 from ...postprocess.results.result import Result
@@ -26,6 +29,7 @@ if TYPE_CHECKING:
 
 # In steps times units. A large run says how large it is.
 _LARGE, _TOO_LARGE = 10_000, 5_000_000
+_BASELINE = "baseline"
 
 
 class CaseRun:
@@ -47,6 +51,7 @@ class CaseRun:
         )
         self.outages = _outage_rounds(case, self.horizon, self.year)
         self.notes = [*self.horizon.notes, *self._size_notes()]
+        self.baseline: BaselinePlant | str | None = None
         self._keep_old = options.keep_old
         self.reused = 0
         self._handed_out: dict[str, Horizon] = {}
@@ -62,6 +67,11 @@ class CaseRun:
                 outages.add(starts)
             self.horizon = self.checkpoints.horizon = outages.horizon
         self._reuse_saved()
+        try:
+            makeup_of(self.case, self.horizon)
+            self.baseline = self.checkpoints.load_baseline()
+        except NoBaseline as reason:
+            self.baseline = str(reason)
         if self.reused:
             self.notes.append(f"{self.reused} points were already solved and are used again")
         for note in self.notes:
@@ -69,19 +79,35 @@ class CaseRun:
 
     @property
     def finished(self) -> bool:
-        return not self.sweep.pending()
+        return not self.sweep.pending() and self.baseline is not None
 
     def next_task(self) -> tuple[str, Task] | None:
-        """The first goal that is not yet handed out, always in the sweep's own order."""
+        """The first goal that is not yet handed out, always in the sweep's own order. The
+        baseline comes last, so that it never delays the news that there is no plant."""
         for key, goal in self.sweep.pending().items():
             if key not in self._handed_out:
                 self._handed_out[key] = self.horizon
                 # A worker's models are of no use once outages have been added.
                 fingerprint = f"{self.checkpoints.fingerprint}-{self.horizon.days}"
                 return key, Task(fingerprint, self.case, self.horizon, self.settings, goal)
-        return None
+        if self.sweep.pending() or self.baseline or _BASELINE in self._handed_out:
+            return None
+        self._handed_out[_BASELINE] = self.horizon
+        work = partial(solve_baseline, year=self.year if self.case.outage else None)
+        return _BASELINE, Task("", self.case, self.horizon, self.settings, Goal(), work=work)
 
-    def record(self, key: str, point: Point) -> None:
+    def record(self, key: str, answer: Any) -> None:
+        if key != _BASELINE:
+            self._record_point(key, answer)
+            return
+        self.baseline = answer.message if isinstance(answer, Point) else answer
+        if isinstance(answer, BaselinePlant):
+            self.checkpoints.save_baseline(answer)
+            self.folder.log(f"baseline: gap {answer.gap:.4%}")
+        else:
+            self.folder.log(f"there is no baseline: {self.baseline}")
+
+    def _record_point(self, key: str, point: Point) -> None:
         if point.status == "infeasible" and not point.goal.caps:
             raise NoFeasiblePlant(point.message)
         point = self._audited(point, self._handed_out.get(key, self.horizon))
@@ -107,6 +133,7 @@ class CaseRun:
             self.year,
             front.solves,
             self.folder.path,
+            doing_nothing=self.baseline,
         )
         if outages := self.outages:
             result = replace(result, survival=list(map(outages.survival, result.solutions)))

@@ -8,14 +8,14 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ...cases import Case, InputError, build_horizon
+from ...cases import Case, Horizon, InputError, build_horizon, build_year
 from ...cases.days.assembly import varied_horizon
 from ...cases.loading import split_key
 from ...cases.money.worth import Weights
 from ...cases.schema import Generator
 from ...cases.schema.units.lineup import alone
 from ...postprocess.audit import audit
-from ...postprocess.money.baseline import baseline
+from ...postprocess.money.baseline import BaselinePlant, solve_baseline
 from ...postprocess.results.csv_json import write_csv, write_json
 from ...postprocess.results.extras import sensitivity_table
 from ...postprocess.results.result import Result
@@ -60,6 +60,7 @@ class Sensitivity:
     def __init__(self, result: Result, point: int | str | None, pool: Pool) -> None:
         self.case, self.settings, self.pool = result.case, result.settings, pool
         self.horizon, self.year = result.horizon, result.year
+        self._baseline_costs: dict[str, float | None] = {}
         self.point = result.point_number(point)
         plant, room = result.solutions[self.point], 0.1 * self.settings.gap
         self.sizes, own = plant.sizes, result.points[self.point].goal
@@ -111,10 +112,12 @@ class Sensitivity:
         if fixed and not self._new_units <= case.units.keys():
             case = self.case  # a lower max_count limits the choice, and not a plant that is held
         if case.time == self.case.time:
-            horizon = varied_horizon(case, self.horizon, self.year)
+            horizon = varied_horizon(case, build_year(case), self.horizon, self.year)
         else:
             horizon = build_horizon(case)
-        usual, goal = baseline(case, horizon), goal or self.goal
+        usual, goal = None, goal or self.goal
+        if goal is self.goal:  # the other solves are only set beside one another
+            usual = self._baseline_cost(case, horizon)
         case = case.with_sizes(self._held(case)) if fixed else case
         settings = replace(self.settings, gap=self.settings.gap * finer)
         task = Task(fingerprint(case, horizon, settings), case, horizon, settings, goal)
@@ -123,7 +126,17 @@ class Sensitivity:
             return Answer(point.status)
         if audit(case, horizon, plant, *goal.limits):
             return Answer("failed")
-        return Answer(point.status, plant, point.gap, usual.accounts.cost if usual else None)
+        return Answer(point.status, plant, point.gap, usual)
+
+    def _baseline_cost(self, case: Case, horizon: Horizon) -> float | None:
+        key = fingerprint(case, horizon, self.settings)
+        if key not in self._baseline_costs:
+            task = Task(key, case, horizon, self.settings, Goal(), work=solve_baseline)
+            found = self.pool.submit(task).result()
+            self._baseline_costs[key] = (
+                found.accounts.cost if isinstance(found, BaselinePlant) else None
+            )
+        return self._baseline_costs[key]
 
     @property
     def _new_units(self) -> set[str]:

@@ -25,7 +25,7 @@ class Variation:
     high: float
 
     def apply(self, case: Case, value: float) -> Case:
-        data = case.model_dump(mode="json", exclude_none=True)
+        data = case.model_dump(mode="json", exclude_none=True, exclude={"options"})
         table, name = _place(data, self.key)
         own = table.get(name)
         whole = isinstance(own, int | None) and float(value).is_integer()
@@ -36,7 +36,7 @@ class Variation:
 def parse_variation(case: Case, text: str, spread: float) -> Variation:
     """`KEY` alone varies by ± `spread`. `KEY=LOW,HIGH` takes values, or changes such as -20%."""
     key, _, listed = (part.strip() for part in text.partition("="))
-    table, name = _place(case.model_dump(mode="json", exclude_none=True), key)
+    table, name = _place(case.model_dump(mode="json", exclude_none=True, exclude={"options"}), key)
     own = table.get(name)
     if own is None and not listed:
         raise InputError(f"--vary {key}: the case has no such number{hint(name, table)}")

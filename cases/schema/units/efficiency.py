@@ -55,6 +55,14 @@ Efficiency = Annotated[
 ]
 
 
+class FlatBelow(Table):
+    """A curve that keeps its value at `load` for all lower loads. No case states one: it lets the
+    baseline's copy of a unit run below that unit's `min_load`."""
+
+    curve: Efficiency
+    load: Share
+
+
 def efficiency_at(efficiency: Efficiency, load: np.ndarray) -> np.ndarray:
     """The efficiency or COP at each load.
 
@@ -62,6 +70,8 @@ def efficiency_at(efficiency: Efficiency, load: np.ndarray) -> np.ndarray:
         efficiency: A number or a curve, as output / input.
         load: Output as a share of the size.
     """
+    if isinstance(efficiency, FlatBelow):
+        return efficiency_at(efficiency.curve, np.maximum(load, efficiency.load))
     if isinstance(efficiency, PolynomialCurve):
         return polyval(load, efficiency.polynomial)
     if isinstance(efficiency, PointsCurve):
@@ -94,6 +104,8 @@ def efficiency_range(efficiency: Efficiency, min_load: float) -> tuple[float, fl
         efficiency: A number or a curve, as output / input.
         min_load: The lowest output, as a share of the size.
     """
+    if isinstance(efficiency, FlatBelow):
+        return efficiency_range(efficiency.curve, max(min_load, efficiency.load))
     loads = [min_load, 1.0]
     if isinstance(efficiency, PolynomialCurve):
         loads += list(Polynomial(efficiency.polynomial).deriv().trim().roots().real)

@@ -5,11 +5,15 @@ from pathlib import Path
 from typing import Any
 
 from ...errors import InputError
+from ...messages import dotted
 
 
 def expand_urdb(data: dict[str, Any], folder: Path, origin: str) -> None:
     """In one file's or one override's tables. Its own keys win, and a base's charges give way."""
-    for place, holder in (("grid", data), ("baseline.grid", data.get("baseline"))):
+    holders = {"grid": data, "baseline.grid": data.get("baseline")}
+    if isinstance(options := data.get("options"), dict):
+        holders |= {dotted(("options", name, "grid")): own for name, own in options.items()}
+    for place, holder in holders.items():
         table = holder.get("grid") if isinstance(holder, dict) else None
         if not isinstance(table, dict) or "urdb" not in table:
             continue

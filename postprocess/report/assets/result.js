@@ -16,7 +16,7 @@ function dayOf(packed) {
 }
 
 function drawFront() {
-  const titles = { cost: `Cost, ${money} a year`, emissions: "CO₂, t a year", primary_energy: "Primary energy, MWh a year" };
+  const titles = { cost: `Cost, ${money} a year`, emissions: `CO₂, t ${data.per_year}`, primary_energy: "Primary energy, MWh a year" };
   const [up, across] = data.objectives, joined = data.objectives.length === 2 ? "lines+" : "";
   const at = (points) => ({ x: points.map((p) => p[across]), y: points.map((p) => p[up]) });
   const picked = data.points.filter((point) => point.picks);
@@ -33,7 +33,7 @@ function drawFront() {
   ];
   if (data.baseline) {
     traces.push({
-      ...at([data.baseline]), name: "Conventional plant", mode: "markers", hoverinfo: "x+y+name",
+      ...at([data.baseline]), name: "Doing nothing", mode: "markers", hoverinfo: "x+y+name",
       marker: { size: 13, symbol: "diamond", color: INK },
     });
   }
@@ -46,7 +46,7 @@ function drawFront() {
 
 function drawCosts(point) {
   const plants = [[`Point ${chosen}`, point, "#4d5560"]];
-  if (data.baseline) plants.push(["Conventional plant", data.baseline, "#c3c8cf"]);
+  if (data.baseline) plants.push(["Doing nothing", data.baseline, "#c3c8cf"]);
   const parts = Object.keys(PARTS).filter((part) => plants.some(([, plant]) => Math.abs(plant.costs[part]) > 1e-6));
   const traces = plants.map(([name, plant, color]) => ({ name, x: parts.map((part) => plant.costs[part]), marker: { color } }));
   drawRows("costs", parts.map((part) => PARTS[part]), traces, axis(`${money} a year`));
@@ -141,6 +141,22 @@ function drawTornadoes({ keys, stated }) {
   }
 }
 
+function drawOptions(options) {
+  if (!options.some((option) => option.gains)) {
+    const bars = [{ name: "Cost", x: options.map((option) => option.cost), marker: { color: "#4d5560" } }];
+    return drawRows("option-gains", options.map((option) => option.label), bars, axis(`${money} a year`), { showlegend: false });
+  }
+  const colours = [INK, "#332288", HIGH, "#44AA99", "#CC6677", LOW, "#999933", "#AA4499"];
+  const traces = options.map(({ label, gains, is_short }, place) => ({
+    name: plain(shortened(label, 40)) + (is_short ? " (leaves demand unmet)" : ""), y: gains, mode: "lines",
+    line: { color: colours[place % colours.length], width: place === 1 ? 3.5 : 2, dash: is_short ? "dot" : "solid" },
+  }));
+  draw("option-gains", traces.filter(({ y }) => y), {
+    xaxis: axis("Years after building", { dtick: Math.ceil(options[0].gains.length / 13) }),
+    yaxis: axis(money, { hoverformat: ",.0f" }), hovermode: "x unified",
+  });
+}
+
 function choose(number) {
   chosen = number;
   element("chosen").textContent = number;
@@ -156,6 +172,7 @@ function choose(number) {
 
 choose(chosen);
 drawAlongFront();
+if (data.options.length) drawOptions(data.options);
 if (data.sensitivity) drawTornadoes(data.sensitivity);
 
 element("front").on("plotly_click", ({ points: [clicked] }) => clicked.curveNumber === 0 && choose(clicked.pointNumber));

@@ -66,7 +66,8 @@ def test_a_variant_has_the_same_days_with_its_own_figures():
     horizon = build_horizon(case, year := build_year(case))
     mwh = case.demand.annual_mwh["cooling"] / 2
     keys = ["time.typical_days=5", f"demand.annual_mwh.cooling={mwh}"]
-    varied = varied_horizon(variant := load_case("beijing-hotel", keys), horizon, year)
+    variant = load_case("beijing-hotel", keys)
+    varied = varied_horizon(variant, build_year(variant), horizon, year)
     assert days_of(varied) == days_of(horizon) != days_of(build_horizon(variant))
     counted = horizon.weights > 0
     assert np.array_equal(varied.demand("heat")[counted], horizon.demand("heat")[counted])

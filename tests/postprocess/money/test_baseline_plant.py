@@ -51,7 +51,7 @@ def test_a_curve_is_held_flat_below_the_minimum_load():
     plant.units["chiller"] |= {"cop": {"polynomial": [0, 5]}, "min_load": 0.5}
     base = baseline_of(plant)
     assert list(base.dispatch["electric_chiller.electricity"]) == [0, -20 / 2.5, -50 / 5, 0]
-    assert breaches(base) == {"min_load"}
+    assert breaches(base) == set()
 
 
 def test_a_carrier_without_demand_needs_no_unit():

@@ -92,7 +92,7 @@ def test_names_stay_text_and_a_phone_needs_no_sideways_scrolling(browser, named_
     with opened(browser, write_report(named_result, tmp_path), width=380) as page:
         assert page.inner_text("h1") == HOSTILE and not page.locator("#hacked").count()
         assert HOSTILE in page.locator("#electricity .legendtext").all_text_contents()
-        assert "no conventional plant" in page.inner_text("#recommendation")
+        assert "no baseline" in page.inner_text("#recommendation")
         assert page.evaluate("document.documentElement.scrollWidth") <= 380
 
 

@@ -62,7 +62,9 @@ def test_a_poor_estimate_is_warned_of_with_its_cure(trigen, tmp_path):
     for text in (printed, first_paragraph().replace("₂", "2")):
         assert code == 0 and "2,160" in text and "1,440" in text
         assert "the estimate of cost is 50.0% high, and that of CO2 is 50.0% high" in text
-        assert "set time.link_days = true" in text
+    assert "link_days" not in first_paragraph()
+    for text in (printed, Path("out/report.html").read_text(encoding="utf-8")):
+        assert "for a closer one, set time.link_days = true" in text
     with pytest.warns(UserWarning) as raised:
         run_case("site.toml", "again", objective="cost", jobs=1)
     assert any("50.0% high" in str(warning.message) for warning in raised)

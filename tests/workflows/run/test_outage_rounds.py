@@ -35,7 +35,7 @@ class InProcess:
     def submit(self, task):
         if len(self.tasks) == self.stop_after:
             raise KeyboardInterrupt
-        self.tasks.append(task)
+        self.tasks += [task] * (not task.work)
         (answer := Future()).set_result(solve_task(task))
         return answer
 

@@ -1,0 +1,95 @@
+"""What the baseline is, and where it is not like the plant that is set against it."""
+
+from collections.abc import Iterator
+
+from ...cases import Case
+from ...cases.messages import dotted
+from ...cases.schema import ElectricCar
+from ...cases.variants.baseline import Makeup
+from ..audit.sizes import lacks_redundancy
+from ..figures import amount, listed, percent
+from ..money.baseline import BaselinePlant
+from ..money.capital import new_price
+from ..results.built import built_units
+from .drivers import Finding
+
+
+def description(case: Case, usual: BaselinePlant) -> str:
+    makeup, built = usual.makeup, built_units(case, {n: usual.sizes[n] for n in usual.makeup.kept})
+    kept = [f"{name} ({own.figure} {own.after_figure})" for name, own in built.items() if own.size]
+    there, new = [], []
+    for name, own in makeup.added.items():
+        unit = usual.case.units[name]
+        price = new_price(unit, usual.sizes[name])
+        text = f"a {amount(usual.sizes[name])} kW {name.removeprefix('new_').replace('_', ' ')}"
+        if own.existing:
+            there.append(text)
+        else:
+            new.append(f"{text} ({f'{amount(price)} {case.currency}' if price else 'at no price'})")
+    bought = [c for c in usual.case.imports if usual.dispatch[f"grid.{c}"].any()]
+    bought = ["electricity from the grid"] * bool(usual.case.grid) + bought
+    parts = [f"keeps {listed(kept + there)}"] * bool(kept or there)
+    parts += [f"adds {listed(new)}{' for what those cannot meet' * bool(kept)}"] * bool(new)
+    parts += [f"buys {listed(bought)}"] * bool(bought)
+    return f"Doing nothing, the site {'; it '.join(parts) or 'needs no plant'}."
+
+
+def unlikeness(case: Case, usual: BaselinePlant, gap: float) -> Iterator[Finding]:
+    """What is asked of the plant, and not of the baseline."""
+    if usual.rides_out_outage is False:
+        yield Finding(
+            "doing nothing fails the outage that the plant must ride out, so the plant's figures "
+            "bear the whole cost of that protection",
+            "state a standby set as [baseline.electricity], and the baseline buys one too",
+            is_warning=True,
+        )
+    if carriers := lacks_redundancy(_redundant(case, usual), usual.horizon, usual.sizes):
+        yield Finding(
+            f"doing nothing has no spare unit for {listed(carriers)}, so the plant's figures bear "
+            "the whole cost of one",
+            "redundancy holds only for the plant",
+        )
+    limits = {name: case.carriers[name].max_import_kw for name in usual.case.imports}
+    if grid := case.baseline.grid or case.grid:
+        limits["electricity"] = grid.max_import_kw
+    for carrier, limit in limits.items():
+        if (
+            limit is not None
+            and (peak := usual.dispatch[f"grid.{carrier}"].max()) > limit * 1.000001
+        ):
+            yield Finding(
+                f"doing nothing buys up to {amount(peak)} kW of {carrier}, above the limit of "
+                f"{amount(limit)} kW, and pays nothing for a larger connection",
+                "max_import_kw holds only for the plant",
+                is_warning=True,
+            )
+    if usual.gap > gap:
+        yield Finding(
+            f"doing nothing may cost up to {percent(min(usual.gap, 1), 2)} less than is shown, "
+            "which would lower every gain by that sum",
+            "raise --time-limit",
+            is_warning=True,
+        )
+
+
+def _redundant(case: Case, usual: BaselinePlant) -> Case:
+    return usual.case.model_copy(update={"redundancy": case.redundancy})
+
+
+def released_faults(case: Case, makeup: Makeup) -> Iterator[Finding]:
+    """Of a folder whose baseline knew one boiler and one chiller, and no other unit."""
+    copied = {own.like for own in makeup.added.values() if own.existing}
+    missed = [
+        dotted(("units", name))
+        for name, unit in case.stated_units.items()
+        if (unit.existing and (name not in copied or getattr(unit, "start_cost", 0)))
+        or (unit.existing and getattr(unit, "bonus", None))
+        or (isinstance(unit, ElectricCar) and unit.carrier != "electricity")
+    ]
+    if missed:
+        yield Finding(
+            f"this result was saved by an earlier release, whose baseline left out or misstated "
+            f"{listed(missed)}, so its NPV, IRR, paybacks and savings are likely to be wrong",
+            "they are shown as they were saved: run the case again",
+            is_warning=True,
+        )

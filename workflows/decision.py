@@ -1,0 +1,137 @@
+"""After the front: the recommended plant, the baseline and each option through the real year."""
+
+from concurrent.futures import Future, wait
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from ..cases import InputError
+from ..postprocess.report import year_words
+from ..postprocess.results.csv_json import file_digest, write_csv, write_json
+from ..postprocess.results.extras import Extras, read_replay
+from ..postprocess.results.options import RECORD, TABLE, options_table, plant_of, standings
+from ..postprocess.results.real_year import BASELINE, is_solved_on_year
+from ..postprocess.results.result import Result
+from ..solvers.processes.pool import Pool
+from ..solvers.processes.worker import PoolLost, Task
+from ..solvers.solution import Point
+from . import replay as replays
+from .options import OptionRun, option_task
+from .report import adding_to
+
+
+@dataclass
+class Checked:
+    extras: Extras
+    """What the folder now holds."""
+    is_replayed: bool
+    failures: list[str] = field(default_factory=list)
+
+    def warnings(self, result: Result) -> list[str]:
+        replay = self.extras.replay_of(result.recommended) if self.is_replayed else None
+        return [*self.failures, *map(str, year_words.doubts(result, replay))]
+
+
+def check_decision(result: Result, pool: Pool, replay: bool = True) -> Checked:
+    """Adds the replays and the options to a saved result, and to its report. Whatever fails, the
+    front stands. Replays that the folder already holds are used again.
+
+    Without `replay`, the options are run only on the days that were optimised.
+    """
+    folder, failures = result.require_folder(), list[str]()
+    replay = replay and result.year is not None and not is_solved_on_year(result)
+    wanted: list[int | str] = [result.recommended, *[BASELINE] * replays.needs_baseline(result)]
+    missing = [point for point in wanted if replay and not read_replay(folder, point)]
+    if not (missing or result.case.options):
+        return Checked(Extras.read(folder), replay)
+    with adding_to(result):
+        tasks = _tasks(result, BASELINE in missing, replay)
+        # This process replays the recommended plant, so it leaves a core free where it can.
+        futures = {
+            name: pool.submit(replace(task, slot=n % pool.slots))
+            if isinstance(task, Task)
+            else task
+            for n, (name, task) in enumerate(tasks.items())
+        }
+        if pool.slots == 1:
+            wait([future for future in futures.values() if isinstance(future, Future)])
+        if result.recommended in missing:
+            try:
+                replays.write_replay(replays.replay(result), folder, automatic=True)
+            except Exception as error:
+                failures.append(_unchecked("the recommended plant", error))
+        answers = {name: _answer(future) for name, future in futures.items()}
+        if isinstance(usual := answers.pop(BASELINE, None), replays.Replay):
+            replays.write_replay(usual, folder, automatic=True)
+        elif usual:
+            failures.append(_unchecked("the baseline", usual))
+        if answers:
+            _write_options(result, answers, folder, replay)
+            failures += [
+                f"options.{n}: {own}" for n, own in answers.items() if isinstance(own, str)
+            ]
+    return Checked(Extras.read(folder), replay, failures)
+
+
+def _tasks(result: Result, with_baseline: bool, replay: bool) -> dict[str, Task | str]:
+    tasks: dict[str, Task | str] = (
+        {BASELINE: replays.baseline_task(result)} if with_baseline else {}
+    )
+    for name in result.case.options:
+        try:
+            tasks[name] = option_task(result, name, replay)
+        except InputError as error:
+            tasks[name] = f"it could not be run: {error}"
+    return tasks
+
+
+def _answer(future: "Future[Any] | str") -> Any:
+    """A failure comes as its words."""
+    if isinstance(future, str):
+        return future
+    try:
+        answer = future.result()
+    except PoolLost:
+        raise
+    except Exception as error:
+        return str(error) or type(error).__name__
+    return answer.message if isinstance(answer, Point) else answer
+
+
+def _unchecked(what: str, cause: Exception | str) -> str:
+    return f"{what} could not be checked over the real year: {str(cause) or type(cause).__name__}"
+
+
+def _write_options(
+    result: Result, answers: dict[str, OptionRun | str], folder: Path, replay: bool
+) -> None:
+    extras = Extras.read(folder)
+    records = (extras.replay_of(result.recommended), extras.usual_replay(result)) if replay else ()
+    plant, usual, is_real = standings(result, *records)
+    is_real |= is_solved_on_year(result)
+    rows = []
+    if usual and result.baseline:
+        notes = [own.fact for own in result.baseline_findings]
+        added = plant_of(usual, result.baseline.case)
+        rows.append({"option": BASELINE, **usual.figures(usual), "plant": added, "notes": notes})
+    words = plant_of(plant, result.case)
+    notes = [own.fact for own in result.plant_findings if own.is_warning]
+    rows.append({"option": "recommended", **plant.figures(usual), "plant": words, "notes": notes})
+    tables = {}
+    for number, (name, run) in enumerate(answers.items(), 1):
+        if isinstance(run, str):
+            rows.append({"option": name, "plant": "", "notes": [run]})
+            continue
+        standing, tables[f"options/{number}/dispatch.csv"] = (
+            is_real and run.on_year
+        ) or run.on_days
+        rows.append(
+            {"option": name, **standing.figures(usual), "plant": run.plant, "notes": run.notes}
+        )
+    basis = "real year" if is_real else "days of the case" if result.case.days else "typical days"
+    record = {"point": result.recommended, "basis": basis, "rows": rows}
+    tables[TABLE] = options_table(record)
+    for name, table in tables.items():
+        write_csv(folder / name, table)
+    digests = {name: file_digest(folder / name) for name in tables}
+    write_json(folder / RECORD, record | {"automatic": digests})

@@ -1,0 +1,160 @@
+"""Run one of a case's options: on the days that were optimised, and then through the real year."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from ..cases import Case, Horizon, build_year
+from ..cases.days.assembly import real_days, varied_horizon
+from ..cases.messages import warnings_in
+from ..cases.schema import Appliance, SizedUnit, SolarUnit, Source
+from ..cases.variants.options import at_lump_price, option_case, option_sizes
+from ..postprocess.audit import audit
+from ..postprocess.audit.sizes import lacks_redundancy
+from ..postprocess.decision.drivers import never_stopped
+from ..postprocess.figures import amount, listed, percent
+from ..postprocess.money.capital import new_price
+from ..postprocess.money.schedule import Schedule
+from ..postprocess.results.options import Standing, plant_of
+from ..postprocess.results.real_year import is_whole_year
+from ..postprocess.results.result import Result
+from ..solvers.given import GivenRun, cheapest_run, dearest_kwh
+from ..solvers.processes.worker import Task
+from ..solvers.solution import Goal, Settings, Solution
+from .audited_year import YearRun, audited_run, dated_table, served
+from .errors import RunFailed
+from .replay import Replay, through_year
+from .year_plan import Estimate
+
+_UNMET_PRICE = 1000  # times the dearest kWh
+
+
+@dataclass(frozen=True, eq=False)
+class OptionRun:
+    plant: str
+    """What it builds, in words."""
+    on_days: tuple[Standing, pd.DataFrame]
+    on_year: tuple[Standing, pd.DataFrame] | None
+    notes: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True, eq=False)
+class _Option:
+    """The work of a task, whose case is from `option_case`."""
+
+    sizes: dict[str, float]
+    price: float | None
+    year: Horizon | None
+    is_replayed: bool
+    notes: list[str]
+
+    def __call__(self, offer: Case, horizon: Horizon, settings: Settings) -> OptionRun:
+        case = offer.with_sizes(self.sizes)
+        if self.price is not None:
+            new = {name: unit for name, unit in case.units.items() if _is_bought(unit)}
+            prices = {name: new_price(unit, self.sizes[name]) for name, unit in new.items()}
+            case = at_lump_price(case, self.price, prices)
+        # A design day is harder than any real one, and has no say in how the plant is run.
+        days = horizon.first(int(np.count_nonzero(horizon.weights)))
+        starts = real_days(offer, self.year) if case.outage else None
+        found = cheapest_run(case, days, settings, starts) if starts else None
+        notes = ["it fails the outage"] * bool(case.outage and not found)
+        case = case if found else case.model_copy(update={"outage": None})
+        run, gap = _on_days(case, days, settings, found)
+        sizes, on_year = run.sizes, None
+        standing = _standing(run)
+        on_days = standing, dated_table(days, run.dispatch, run.unmet)
+        if self.year and is_whole_year(days, self.year):
+            on_year = on_days
+        elif self.year and self.is_replayed:
+            plant = Solution(sizes, run.dispatch, standing.cost, standing.emissions_kg)
+            estimate = Estimate(case, served(days, run.unmet), plant)
+            real = Replay.of(0, estimate, through_year(estimate, self.year))
+            replayed = standing.replayed(real.record())
+            assert replayed is not None
+            on_year = replayed, dated_table(real.year, real.dispatch, real.unmet)
+        if gap > settings.gap and (on_year is None or on_year is on_days):
+            notes.append(f"it may cost up to {percent(min(gap, 1), 2)} less than is shown")
+        notes += _broken_rules(offer, standing, self.year or days)
+        stops = never_stopped(case, Schedule(days, run.dispatch), sizes)
+        notes += [own.fact for own in stops if own.is_warning]
+        return OptionRun(plant_of(standing, offer), on_days, on_year, [*notes, *self.notes])
+
+
+def option_task(result: Result, name: str, is_replayed: bool) -> Task:
+    """Its answer is an `OptionRun`. Reads the case's files, so it may raise InputError."""
+    option, offer = result.case.options[name], option_case(result.case, name)
+    year = build_year(offer)
+    horizon = varied_horizon(offer, year, result.horizon, result.year)
+    notes = warnings_in(note for note in horizon.notes if note not in result.horizon.notes)
+    work = _Option(option_sizes(offer, option), option.price, year, is_replayed, notes)
+    settings = Settings(result.settings.gap, max(result.settings.for_horizon(horizon).seconds, 10))
+    return Task("", offer, horizon, settings, Goal(), work=work)
+
+
+def _is_bought(unit: SizedUnit) -> bool:
+    """An appliance is part of the demand, and of no quote."""
+    return not (unit.existing or isinstance(unit, Appliance))
+
+
+def _on_days(
+    case: Case, days: Horizon, settings: Settings, found: GivenRun | None
+) -> tuple[YearRun, float]:
+    """With the least demand unmet, and at least cost for that; and the gap."""
+    unmet = {carrier: 0 * days.demand(carrier) for carrier in days.carriers}
+    if (found := found or cheapest_run(case, days, settings)) is None:
+        short = cheapest_run(*_with_last_resort(case, days), settings)
+        if short is None:
+            raise RunFailed("no way to run it was found, even with demand left unmet")
+        table = short.plant.dispatch
+        for carrier in (carrier for carrier in unmet if days.demand(carrier).any()):
+            unmet[carrier] = np.reshape(table.pop(f"#unmet.{carrier}.{carrier}"), (days.days, -1))
+        # The penalty dwarfs the cost, so that one is found again for the demand that is met.
+        found = cheapest_run(case, served(days, unmet), settings)
+    if found:
+        if faults := audit(case, found.horizon, found.plant):
+            raise RunFailed(f"it failed its audit: {faults[0]}")
+        table = found.plant.dispatch[: days.days * days.steps_per_day]
+    run = audited_run(case, days, table, unmet, {})
+    if run.violations:
+        raise RunFailed(f"it failed its audit: {run.violations[0]}")
+    return run, found.gap if found else 1.0
+
+
+def _with_last_resort(case: Case, days: Horizon) -> tuple[Case, Horizon]:
+    """For each demand, a dear source that can stand in for all of it: what it gives is unmet."""
+    price, units, series = (
+        _UNMET_PRICE * dearest_kwh(case, days),
+        dict(case.units),
+        dict(days.series),
+    )
+    for carrier in days.carriers:
+        if peak := float(days.demand(carrier).max()):
+            units[name := f"#unmet.{carrier}"] = Source(
+                kind="source", carrier=carrier, size=peak, yields=1, maintenance_cost=price
+            )
+            series[f"yield.{name}"] = days.demand(carrier) / peak
+    return case.model_copy(update={"units": units}), replace(days, series=series)
+
+
+def _standing(run: YearRun) -> Standing:
+    hours = run.year.annual(np.any(list(run.unmet.values()), axis=0))
+    standing = Standing.of(run.case, run.sizes, run.accounts)
+    return replace(standing, unmet_kwh=run.unmet_kwh, unmet_hours=hours)
+
+
+def _broken_rules(offer: Case, plant: Standing, days: Horizon) -> Iterator[str]:
+    """Those of the case that the recommended plant has to keep."""
+    case, sizes = plant.case.model_copy(update={"redundancy": offer.redundancy}), plant.sizes
+    if carriers := lacks_redundancy(case, days, sizes):
+        yield f"it has no spare unit for {listed(carriers)}"
+    budget = offer.finance.capital_budget
+    if budget is not None and plant.figures(None)["investment"] > budget * (1 + 1e-9):
+        yield f"it costs more than the budget of {amount(budget)} {offer.currency}"
+    area = sum(
+        sizes[n] * u.area_per_size for n, u in case.units.items() if isinstance(u, SolarUnit)
+    )
+    if offer.roof and area > offer.roof.area_m2 * (1 + 1e-9):
+        yield f"it needs {amount(area)} m² of roof, and there are {amount(offer.roof.area_m2)}"
