@@ -139,7 +139,7 @@ def test_each_option_goes_through_the_real_year_into_every_output(trigen, tmp_pa
 
     Path("out/options.csv").write_text("mine")
     assert trigen(*RUN, "--set", "options=false")[0] == 0 and not Path("out/options.csv").exists()
-    assert [path.read_text() for path in Path("out").glob("earlier/*/options.csv")] == ["mine"]
+    assert Path("out/earlier/2/options.csv").read_text() == "mine"
     assert trigen("check", "out")[0] == 0
 
 
