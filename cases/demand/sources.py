@@ -47,7 +47,7 @@ def year_loads(
             if carrier in metered or carrier in demand.from_bills:
                 continue
             loads[carrier] = in_steps(hourly[carrier][: len(dates)], steps)
-            if (measured or bills) and hourly[carrier].any():
+            if (measured or bills) and hourly[carrier].any() and demand.scales.get(carrier, 1):
                 given.append(carrier)
                 lack = "bills" if bills else "meter"
                 notes.append(f"{carrier} has no {lack}, and is the built-in {demand.building}'s")
@@ -56,15 +56,19 @@ def year_loads(
             shapes = {name: in_steps(kw[: len(dates)], steps) for name, kw in own.items()}
             warmth = air.mean(axis=1)
     if not bills:
-        return loads, notes
+        return _scaled(demand, loads), notes
     year = BilledYear(demand, dates, shapes, warmth)
-    loads |= year.loads(bills, metered)
+    loads = _scaled(demand, loads | year.loads(bills, metered))
     return loads, [
         *year.notes,
         *notes,
         *_replaced(demand),
         *_size_doubts(demand, loads, hourly, given),
     ]
+
+
+def _scaled(demand: Demand, loads: Loads) -> Loads:
+    return loads | {carrier: scale * loads[carrier] for carrier, scale in demand.scales.items()}
 
 
 def _replaced(demand: Demand) -> Iterator[str]:

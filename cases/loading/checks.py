@@ -18,6 +18,7 @@ from ..schema.units.compression import TEMPERATURE_KEYS
 from ..tariffs.checks import calendar_problems, standby_problems
 from ..tariffs.rates import uncovered_hours
 from .carrier_checks import carrier_problems
+from .demand_layers import only_scales
 from .raw import days_of, table_of
 
 _RESERVED_NAMES = ("grid", "demand")
@@ -118,7 +119,8 @@ def _source_problems(data: dict[str, Any]) -> Iterator[Problem]:
 def _demand_problems(data: dict[str, Any]) -> Iterator[Problem]:
     demand = table_of(data.get("demand"))
     for carrier in (carrier for carrier in CARRIERS if carrier in demand):
-        if "bills" in (own := table_of(demand[carrier])):
+        own = table_of(demand[carrier])
+        if "bills" in own or ("building" in demand and only_scales(own)):
             continue
         needs_file = isinstance(demand[carrier], dict) and own.get("scale") != 0
         if "building" in demand and not demand.get("fill_unmetered"):

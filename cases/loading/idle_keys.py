@@ -79,7 +79,8 @@ def _table_notes(case: Case) -> Iterator[str]:
     elif time.typical_days == "all":
         yield from _idle(("time",), time, ("extra_days",), "as every day is kept")
     if (demand := case.demand) and not demand.has_files and not demand.billed:
-        reading = tuple(key for key in FILE_KEYS if key not in ("timezone", "fill_unmetered"))
+        used = ("timezone", "fill_unmetered", *demand.scales)
+        reading = tuple(key for key in FILE_KEYS if key not in used)
         yield from _idle(("demand",), demand, reading, "without a file")
     if (weather := case.weather) and weather.climate:
         yield from _idle(("weather",), weather, ("utc_offset",), "without a file")

@@ -121,8 +121,14 @@ class Demand(ByCarrier, MeterOptions):
     def meters(self) -> dict[str, Meter]:
         """The carriers that have a table, and are read from a file."""
         usual = {carrier: meter for carrier in CARRIERS if (meter := getattr(self, carrier))}
-        usual = {carrier: meter for carrier, meter in usual.items() if not meter.bills}
+        usual = {c: own for c, own in usual.items() if not own.bills and c not in self.scales}
         return usual | {name: own for name, own in self.declared.items() if own.is_metered}
+
+    @property
+    def scales(self) -> dict[str, float]:
+        """Of the carriers whose table has nothing to read, and so only scales the building's."""
+        tables = {c: getattr(self, c) for c in CARRIERS if self.building and not self.file}
+        return {c: own.scale for c, own in tables.items() if own and not (own.file or own.bills)}
 
     @property
     def billed(self) -> dict[str, Meter]:

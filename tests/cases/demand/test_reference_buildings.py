@@ -140,3 +140,13 @@ def test_make_passes_any_path_on_unchanged(tmp_path):
         [*command, "BUILDING=office"], cwd=ROOT, text=True, env={"PATH": os.environ["PATH"]}
     )
     assert printed.splitlines() == ["run", "--building=office", "--", AWKWARD]
+
+
+def test_a_scale_multiplies_the_buildings_demand_and_is_saved_with_the_case():
+    case = load_case("beijing-hotel", ["demand.heat.scale=1.5", "demand.building=office"])
+    year = build_year(parse_case(case.model_dump(mode="json", exclude_none=True)))
+    # The case states 4910 MWh of heat with a peak of 1800 kW, and 1968 MWh of cooling.
+    assert year.annual(year.demand("heat")) == pytest.approx(1.5 * 4910e3)
+    assert year.demand("heat").max() == pytest.approx(1.5 * 1800)
+    assert year.annual(year.demand("cooling")) == pytest.approx(1968e3)
+    assert not [note for note in year.notes if "no effect" in note]
