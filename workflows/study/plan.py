@@ -14,6 +14,7 @@ from pathlib import Path
 from ...cases import Case, InputError, builtin_names, load_case
 from ...cases.messages import quoted
 from ...postprocess.results.csv_json import file_name
+from .varying import Varier
 
 DEFAULT_CASES = (
     "beijing-hospital", "beijing-hotel", "shanghai-hospital", "shanghai-hotel",
@@ -40,15 +41,19 @@ class Run:
 
 
 def plan_study(
-    sources: Sequence[str | Path] = (), vary: Sequence[str] = (), overrides: Sequence[str] = ()
+    sources: Sequence[str | Path] = (),
+    vary: Sequence[str] = (),
+    overrides: Sequence[str] = (),
+    building: str | None = None,
 ) -> list[Run]:
     """A case that does not load becomes a run with an error. A bad `vary` raises InputError."""
     grid = parse_vary(vary)
     distinct = {_identity(str(source)): str(source) for source in sources or DEFAULT_CASES}
     if (count := len(distinct) * math.prod(map(len, grid.values()))) > MAX_RUNS:
         raise InputError(f"--vary: {count:,} runs are more than the limit of {MAX_RUNS:,}")
-    mixes = [dict(zip(grid, values, strict=True)) for values in product(*grid.values())]
-    runs = [run for source in distinct.values() for run in _variants(source, mixes, overrides)]
+    runs = [
+        run for source in distinct.values() for run in _variants(source, grid, overrides, building)
+    ]
     if not any(run.case for run in runs):
         raise InputError(*dict.fromkeys(str(run.error) for run in runs))
     _tell_apart([run for run in runs if run.case])
@@ -82,23 +87,23 @@ def _split(text: str) -> list[str]:
     return [value.strip() for value in values]
 
 
-def _variants(source: str, mixes: list[dict[str, str]], overrides: Sequence[str]) -> list[Run]:
-    runs = []
-    for mix in mixes:
-        settings = [f"{key}={value}" for key, value in mix.items()]
+def _variants(
+    source: str, grid: dict[str, list[str]], overrides: Sequence[str], building: str | None
+) -> list[Run]:
+    def load(more: list[str]) -> Case:
+        return load_case(source, [*overrides, *more], building)
+
+    mixes = [dict(zip(grid, values, strict=True)) for values in product(*grid.values())]
+    varier = Varier(load, grid)
+    try:
+        cases = [varier.case(mix) for mix in mixes]
+    except InputError as error:
         try:
-            case = load_case(source, [*overrides, *settings])
-        except InputError as error:
-            try:
-                load_case(source, overrides)
-            except InputError as own_error:
-                return [Run(source, source, {}, error=own_error)]
-            message = str(error)
-            for setting in settings:
-                message = message.replace(f"--set {setting}", f"--vary {setting}")
-            raise InputError(f"{source} cannot be varied so:", *message.splitlines()) from None
-        runs.append(Run(source, case.name, mix, case))
-    return runs
+            load([])
+        except InputError as own_error:
+            return [Run(source, source, {}, error=own_error)]
+        raise InputError(f"{source} cannot be varied so:", *error.problems) from None
+    return [Run(source, case.name, mix, case) for mix, case in zip(mixes, cases, strict=True)]
 
 
 def _tell_apart(runs: list[Run]) -> None:
