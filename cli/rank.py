@@ -1,4 +1,4 @@
-"""Rank the rows of a table by AHP weights and grey relational analysis."""
+"""Rank the rows of a table, or a saved study, by AHP weights and grey relational analysis."""
 
 import argparse
 import math
@@ -14,7 +14,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from ..cases.reading.tables import Table
-    from ..postprocess.decision.ranking import Columns, Ranking
+    from ..postprocess.decision.columns import Asked, Columns
+    from ..postprocess.decision.ranking import Ranking
 
 ROWS_SHOWN = 60
 
@@ -24,14 +25,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_weighting(parser)
 
 
-def add_table(parser: argparse.ArgumentParser, metavar: str) -> None:
-    parser.add_argument("table", type=Path, metavar=metavar, help="one row an entry, with a header")
+def add_criteria(parser: argparse.ArgumentParser) -> None:
     for flags, text in (
         (("--maximise", "--maximize"), "columns in which higher is better, separated by commas"),
         (("--minimise", "--minimize"), "columns in which lower is better"),
-        (("--criteria",), "compare these columns only, in this order"),
+        (("--criteria",), "compare these columns only, in this order, such as npv or cost,ces"),
     ):
         parser.add_argument(*flags, action="append", default=[], metavar="NAMES", help=text)
+
+
+def asked(options: argparse.Namespace) -> "Asked":
+    from ..postprocess.decision.columns import Asked
+
+    weights = getattr(options, "weights", None)
+    return Asked(options.maximise, options.minimise, options.criteria, weights)
+
+
+def add_table(parser: argparse.ArgumentParser, metavar: str) -> None:
+    text = "one row an entry, with a header; or a study's folder"
+    parser.add_argument("table", type=Path, metavar=metavar, help=text)
+    add_criteria(parser)
     parser.add_argument("--sheet", help="the worksheet to read")
     parser.add_argument("--encoding", help="the code page, such as gbk, if it is unclear")
     parser.add_argument("--decimal", choices=(".", ","), help="the decimal mark, if it is unclear")
@@ -44,7 +57,10 @@ def add_weighting(parser: argparse.ArgumentParser) -> None:
         "--ahp", action="append", default=[], metavar="MATRIX",
         help='pairwise judgements: a file, or "1,3,6;1/3,1,2;1/6,1/2,1"; repeat for each person',
     )  # fmt: skip
-    add("--weights", metavar="W1,W2,...", help="weights in place of --ahp, in order or as NAME=W")
+    add(
+        "--weights", metavar="W1,W2,...",
+        help="weights in place of --ahp, in order or as NAME=W; npv=1 ranks on NPV alone",
+    )  # fmt: skip
     add(
         "--scaling", choices=("ratio", "minmax"), default="ratio",
         help="scale each criterion by its ratio to the best (the default), or by its range",
@@ -62,15 +78,17 @@ def run(options: argparse.Namespace) -> int:
         entries.insert(0, free_name("line", entries), table.lines)
     names = {name: free_name(name, entries) for name in ("rank", *SCORES) if name in entries}
     weights = {names.get(name, name): weight for name, weight in weighting.weights.items()}
+    ungrouped = ("point", "currency") if columns.of_fronts else ("point",)
     ranking = rank(
         entries.rename(columns=names),
         {names.get(name, name): higher for name, higher in columns.maximise.items()},
         replace(weighting, weights=weights),
-        [names.get(name, name) for name in columns.labels if name != "point"],
+        [names.get(name, name) for name in columns.labels if name not in ungrouped],
         options.scaling,
+        columns.of_fronts,
     )
     percentages = [names.get(name, name) for name in percent_columns(table, columns)]
-    show_ranking(ranking, percentages)
+    show_ranking(ranking, percentages, columns.of_fronts)
     save(ranking.table, options.out)
     return DONE
 
@@ -79,7 +97,7 @@ def read_columns(options: argparse.Namespace, for_front: bool = False) -> "tuple
     from ..cases import InputError
     from ..cases.reading.tables import read_table
     from ..cases.schema.meter import ReadingOptions
-    from ..postprocess.decision.ranking import pick_columns
+    from ..postprocess.decision.columns import pick_columns
     from .display import show_notes
 
     try:
@@ -88,18 +106,35 @@ def read_columns(options: argparse.Namespace, for_front: bool = False) -> "tuple
         )
     except ValueError:
         raise InputError(f"--encoding {options.encoding}: no such encoding") from None
-    table = read_table(options.table, how)
+    is_study = (options.table / "study.json").is_file()
+    table = _study_table(options.table) if is_study else read_table(options.table, how)
     show_notes(table.notes)
     if (out := options.out) and out.exists():
         if not out.is_file():
             raise InputError(f"{out}: not a file; give --out a name such as scores.csv")
         inputs = [options.table, *map(Path, getattr(options, "ahp", ()))]
+        inputs += [options.table / name for name in ("ranking.csv", "study.json") if is_study]
         if out.resolve() in [path.resolve() for path in inputs] or out.samefile(options.table):
             raise InputError(f"{out}: is an input, and is left as it is; give another --out")
-    columns = pick_columns(table, options.maximise, options.minimise, options.criteria, for_front)
+    columns = pick_columns(table, asked(options), for_front)
     if columns.unused:
         show_notes([f"not named, so not compared: {', '.join(columns.unused)}"])
     return table, columns
+
+
+def _study_table(folder: Path) -> "Table":
+    """What its `ranking.csv` holds, or would hold if it were written today."""
+    from ..cases import InputError
+    from ..cases.reading.tables import Table
+    from ..cases.schema.meter import ReadingOptions
+    from ..postprocess import read_study
+    from ..postprocess.sweeps.entries import with_figures
+
+    if (ranking := with_figures(read_study(folder)).ranking) is None:
+        raise InputError(f"{folder}: no case of this study was solved, so it has nothing to rank")
+    rows = ranking.table.astype(object).fillna("").map(str).to_numpy().tolist()
+    lines = list(range(2, len(rows) + 2))
+    return Table(folder, list(ranking.table), rows, lines, ReadingOptions(decimal="."))
 
 
 def free_name(name: str, taken: Collection[str]) -> str:
@@ -125,23 +160,40 @@ def save(table: "pd.DataFrame", out: Path | None) -> None:
         print(f"\nWrote {out}")
 
 
-def show_ranking(ranking: "Ranking", percentages: Sequence[str], hide: Sequence[str] = ()) -> None:
+def show_ranking(
+    ranking: "Ranking", percentages: Sequence[str] = (), of_fronts: bool = False
+) -> None:
+    """Of the numbers of fronts, only the criteria and the NPV are shown."""
+    from ..postprocess.decision.front_columns import meaning
     from ..postprocess.decision.ranking import SCORES, WEIGHT_FACTOR
+    from ..postprocess.sweeps.entries import TRAITS
+    from ..postprocess.sweeps.words import cautions, first_entry
     from .display import show_notes
 
-    weighting = ranking.weighting
+    table, weighting = ranking.table, ranking.weighting
+    hidden = list(SCORES[1:]) if len(ranking.maximise) == 1 and of_fronts else []
+    if of_fronts:
+        known = {name: own for name in table if (own := meaning(name))}
+        percentages = [name for name, own in known.items() if own.unit == "%"]
+        hidden += [n for n in (*TRAITS, *known) if n != "npv" and n not in ranking.maximise]
+    if of_fronts and {"case", "scenario", "npv", "cost", "currency"} <= set(table):
+        hidden += ["currency"] * (table["currency"].nunique() == 1)
+        caution = "\n  ".join(cautions(ranking))
+        text = f"warning: {caution}\n\n" * bool(caution) + first_entry(ranking)
+        print(text.replace("CO₂", "CO2"), end="\n\n")
     ratio = weighting.consistency_ratio
     consistency = "" if ratio is None else f", consistency ratio {ratio:.3f}"
     print(f"Weights: {weighting.source}{consistency}. Scaling: {ranking.scaling}.")
     for name, higher in ranking.maximise.items():
         print(f"  {weighting.weights[name]:.3f}  {name}, {direction(higher)}")
     headings = {"share_first": "first", "share_top_three": "top 3"}
-    table = ranking.table.drop(columns=list(hide), errors="ignore")
-    show_frame(table, [*percentages, *SCORES[1:]], headings)
-    print(
-        f"\nfirst, top 3: how often, with each weight from 1/{WEIGHT_FACTOR} to {WEIGHT_FACTOR} "
-        "times its value."
-    )
+    show_frame(table.drop(columns=hidden, errors="ignore"), [*percentages, *SCORES[1:]], headings)
+    print()
+    if SCORES[1] not in hidden:
+        print(
+            f"first, top 3: how often, with each weight from 1/{WEIGHT_FACTOR} to {WEIGHT_FACTOR} "
+            "times its value."
+        )
     for label, order in ranking.groups.items():
         print(f"By {label}: {_order(order)}")
     show_notes(ranking.notes)
@@ -171,7 +223,7 @@ def show_frame(
         left=[i for i, name in enumerate(table) if table[name].dtype.kind not in "if"],
     )
     if len(table) > ROWS_SHOWN:
-        print(f"... and {len(table) - ROWS_SHOWN} more rows, which the CSV file of --out holds")
+        print(f"... and {len(table) - ROWS_SHOWN} more rows, which the CSV file holds")
 
 
 def _order(order: Sequence[tuple[str, float]]) -> str:

@@ -4,9 +4,9 @@ import argparse
 import sys
 from pathlib import Path
 
-from .arguments import CASE_HELP, add_solving, add_workbook, open_pool, run_options
+from .arguments import CASE_HELP, add_building, add_solving, add_workbook, open_pool, run_options
 from .exits import BAD_INPUT, DONE, FAILED, INFEASIBLE
-from .rank import add_weighting, show_ranking
+from .rank import add_criteria, add_weighting, asked, show_ranking
 from .report import rebuild
 
 
@@ -17,33 +17,43 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--vary", action="append", default=[], metavar="KEY=V1,V2,...",
         help="solve each case with each of these values; repeat for a grid",
     )  # fmt: skip
+    add_building(parser)
+    add("--objective", choices=("cost", "emissions", "primary_energy"), help="solve only this end")
+    add_criteria(parser)
     add_weighting(parser)
     add_solving(parser)
+    add(
+        "--replay", action=argparse.BooleanOptionalAction, default=False,
+        help="check each recommended plant over the real year (not by default)",
+    )  # fmt: skip
     add_workbook(parser)
     add(
         "--out", type=Path, default=Path("results", "study"), metavar="DIR",
         help="study folder (results/study)",
     )  # fmt: skip
+    add("--where", action="store_true", help="only print the study folder")
 
 
 def run(options: argparse.Namespace) -> int:
-    from ..postprocess.decision.ahp import DEFAULT_CRITERIA, weigh
+    from ..workflows.study.judging import plan_judging
     from ..workflows.study.plan import plan_study
     from ..workflows.study.run import run_study
     from .display import progress_bar, show_notes
 
-    weighting = weigh(DEFAULT_CRITERIA, options.ahp, options.weights)
-    runs, how = plan_study(options.cases, options.vary, options.overrides), run_options(options)
+    runs = plan_study(options.cases, options.vary, options.overrides, options.building)
+    judging = plan_judging(runs, asked(options), options.ahp, options.scaling, options.replay)
+    if options.where:
+        print(options.out)
+        return DONE
+    how = run_options(options)
     # Said now as well as at the end, which may be hours away.
     show_notes(f"{run.source} does not load, and is left out" for run in runs if run.error)
     with open_pool(options) as pool, progress_bar("study") as on_progress:
-        study, errors = run_study(
-            runs, options.out, how, pool, weighting, options.scaling, on_progress
-        )
+        study, errors = run_study(runs, options.out, how, pool, judging, on_progress)
     show_notes(study.notes)
     if study.ranking:
         print()
-        show_ranking(study.ranking, DEFAULT_CRITERIA, hide=("climate", "building"))
+        show_ranking(study.ranking, of_fronts=True)
         print(f"\nFiles: {options.out}/ (report.html, ranking.csv, study.json, cases/NAME/)")
         if options.xlsx:
             rebuild(options.out, xlsx=True)

@@ -57,6 +57,12 @@ def weigh(
     return Weighting(dict.fromkeys(criteria, 1 / len(criteria)), "equal, by default")
 
 
+def weighted_names(weights: str | None) -> list[str]:
+    """The criteria of weights such as `npv=2,ces=1`; none unless every weight is named."""
+    names = [part.rpartition("=")[0].strip() for part in (weights or "").split(",")]
+    return names if all(names) else []
+
+
 def priorities(matrix: np.ndarray) -> tuple[np.ndarray, float]:
     """The principal eigenvector, adding up to 1, and the consistency ratio."""
     values, vectors = np.linalg.eig(matrix)

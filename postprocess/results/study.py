@@ -7,6 +7,7 @@ import pandas as pd
 
 from ...cases import InputError
 from ..decision.ahp import Judge, Weighting
+from ..decision.front_columns import meaning
 from ..decision.ranking import DRAWS, SEED, WEIGHT_FACTOR, Ranking
 from .csv_json import file_digest, write_csv, write_json
 from .publishing import GENERATOR, read_marker
@@ -50,6 +51,10 @@ class Study:
     """None if no case has a result."""
     notes: list[str] = field(default_factory=list)
 
+    def results(self) -> list[Result]:
+        """One for each of `cases`."""
+        return [self.result(case) for case in self.cases]
+
     def result(self, case: StudyCase) -> Result:
         result = read_result(self.folder / case.folder)
         if front_digest(self.folder / case.folder) != case.front_digest:
@@ -63,10 +68,18 @@ def front_digest(folder: Path) -> str:
     return file_digest(folder / "front.csv")
 
 
+def for_spreadsheets(study: Study) -> pd.DataFrame:
+    """The ranking's table, with numbers in place of the texts of each key that has only those."""
+    assert study.ranking is not None
+    table = study.ranking.table
+    numbers = {key: pd.to_numeric(table[key], errors="coerce") for key in study.cases[0].varied}
+    return table.assign(**{key: own for key, own in numbers.items() if own.notna().all()})
+
+
 def write_study(study: Study, folder: Path) -> None:
     record = None
     if ranking := study.ranking:
-        write_csv(folder / RANKING, ranking.table)
+        write_csv(folder / RANKING, for_spreadsheets(study))
         table = ranking.table.astype(object).where(ranking.table.notna(), None)
         record = {
             "maximise": ranking.maximise,
@@ -113,7 +126,8 @@ def read_study(folder: str | Path) -> Study:
 
 def _ranking_from(record: dict, weighting: Weighting) -> Ranking:
     maximise = record["maximise"]
-    table = pd.DataFrame(record["entries"]).astype(dict.fromkeys(maximise, float))
+    table = pd.DataFrame(record["entries"])
+    table = table.astype(dict.fromkeys([*maximise, *filter(meaning, table)], float))
     groups = {
         label: [(value, grade) for value, grade in order]
         for label, order in record["groups"].items()

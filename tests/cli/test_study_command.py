@@ -1,3 +1,4 @@
+import re
 import shutil
 from pathlib import Path
 
@@ -26,9 +27,10 @@ def test_a_grid_is_ranked_and_read_back_from_its_folder_alone(trigen, solar_case
     assert code == 0 and "oep is undefined for 2 of 6" in printed
     assert "By units.dear.max_size: 500 > 100" in printed
     written = pd.read_csv("out/ranking.csv")
-    assert list(written) == [
+    assert list(written)[:19] == [
         "rank", "case", "scenario", "point", "opexs", "ces", "oep", "grade", "share_first",
-        "share_top_three", "units.dear.max_size",
+        "share_top_three", "units.dear.max_size", "currency", "cost", "emissions_kg", "npv",
+        "investment", "irr", "payback_years", "size.pv",
     ]  # fmt: skip
     # 1000, 600, 500, 300 and no kW of PV; each kW saves 1/2000 of the bill.
     assert list(written["opexs"]) == pytest.approx([0.5, 0.3, 0.25, 0.15, 0, 0])
@@ -61,7 +63,7 @@ def test_failures_are_recorded_and_do_not_stop_the_rest(trigen, solar_case):
         ("dark", "solve"),
     ]
     assert study.ranking.table["scenario"][0] == "min_emissions"
-    assert "nan" not in (printed + Path("out/ranking.csv").read_text()).lower()
+    assert not re.search(r"(?i)\bnan\b", printed + Path("out/ranking.csv").read_text())
     assert trigen("study", dark, *QUICK)[0] == 3
     assert [case.name for case in read_study("out").cases] == ["alone"]
 
@@ -77,7 +79,10 @@ def test_failures_are_recorded_and_do_not_stop_the_rest(trigen, solar_case):
         (("--vary", "finance.years=1,1"), "listed twice"),
         (("--vary", "finance.years=1", "--vary", "finance.years=2"), "varied twice"),
         (("--set", "finance.yaers=1"), "did you mean"),
-        (("--points", 1), "at least 2"),
+        (("--weights", "nvp=1"), '--weights: there is no "nvp"; did you mean "npv"'),
+        (("--minimise", "size.wind"), '--minimise: there is no "size.wind"'),
+        (("--criteria", "real_cost"), "add --replay"),
+        (("--vary", "currency=USD,EUR", "--criteria", "npv"), "ranked across USD and EUR"),
     ],
 )
 def test_bad_input_is_refused_before_anything_is_written(trigen, solar_case, flags, cause):

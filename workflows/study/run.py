@@ -1,19 +1,20 @@
-"""Solve several cases, and rank three scenarios of each."""
+"""Solve several cases, and rank the scenarios of each."""
 
+import warnings
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, Literal
-
-import pandas as pd
+from typing import Literal
 
 from ...cases import InputError
 from ...cases.loading.loader import as_list
-from ...cases.messages import is_warning, warning, warnings_in
-from ...postprocess.decision.ahp import DEFAULT_CRITERIA, Weighting, weigh
-from ...postprocess.decision.ranking import Ranking, rank
+from ...cases.messages import warning, warnings_in
+from ...postprocess.decision.columns import Asked
 from ...postprocess.report import write_study_report
+from ...postprocess.report.year_words import doubts
 from ...postprocess.results.csv_json import file_digest
 from ...postprocess.results.publishing import OutputFolder
+from ...postprocess.results.real_year import is_solved_on_year
 from ...postprocess.results.result import Result
 from ...postprocess.results.study import (
     RANKING,
@@ -25,15 +26,18 @@ from ...postprocess.results.study import (
     write_study,
 )
 from ...postprocess.results.succession import REPORT, WORKBOOK, succession_notes
+from ...postprocess.sweeps.entries import entries
+from ...postprocess.sweeps.words import cautions
 from ...solvers.processes.pool import Pool, open_pool
+from ...solvers.solution import Objective
+from ..replay import check_recommendation
+from ..report import rewrite_report
 from ..run.options import OnProgress, RunOptions, amended
 from ..run.scheduler import Outcome, run_cases
+from .judging import Judging, plan_judging
 from .plan import Run, plan_study
 
 DEFAULT_FOLDER = "results/study"
-
-# Further digits are the solver's noise, which must neither break a tie nor make a saving negative.
-_DECIMALS = 6
 
 
 def study(
@@ -51,10 +55,18 @@ def study(
     solver: str | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
+    building: str | None = None,
+    objective: Objective | None = None,
+    replay: bool = False,
+    xlsx: bool = False,
+    criteria: Sequence[str] = (),
+    maximise: Sequence[str] = (),
+    minimise: Sequence[str] = (),
 ) -> Study:
     """Solve several cases and rank them by AHP-GRA, as `trigen study` does.
 
     A case that fails is listed in the study's `failures`. If all do, the first error is raised.
+    A Python warning says so if the first entry loses money, or another has a far greater NPV.
 
     Args:
         cases: Built-in names or case files; the six Chinese cases by default.
@@ -63,7 +75,8 @@ def study(
         overrides: Texts such as "finance.years=15", for every case.
         ahp: Pairwise judgements of the criteria, as a file or "1,3,6;1/3,1,2;1/6,1/2,1" for each
             person.
-        weights: In place of `ahp`, such as "opexs=2,ces=1,oep=1".
+        weights: In place of `ahp`, such as "opexs=2,ces=1,oep=1". Their names choose the criteria,
+            so "npv=1" ranks on NPV.
         scaling: Each criterion by its "ratio" to the best, or by its range ("minmax").
         points: How many points each front has at most; 11 by default.
         gap: The gap to prove, as a share of the objective; 0.001 by default.
@@ -71,16 +84,33 @@ def study(
         solver: "highs" (bound-and-repair, the default), "scip", or a solver that Pyomo drives.
         jobs: How many cores are used; all by default, up to 8.
         scheduler: The address of a Dask cluster to solve on.
+        building: "hotel", "small-hotel", "hospital", "office", "apartment" or "house". Each of
+            `cases` is then a weather file or a built-in climate.
+        objective: "cost", "emissions" or "primary_energy", to solve and rank only that end.
+        replay: Whether each recommended plant is run through the real year, which adds the columns
+            `real_cost`, `real_emissions_kg` and `unmet_kwh`.
+        xlsx: Whether the tables are also written as `report.xlsx`.
+        criteria: Columns of the front to rank on, such as "npv"; opexs, ces and oep by default.
+        maximise: Criteria in which higher is better, whatever their usual direction.
+        minimise: Criteria in which lower is better.
     """
     if scaling not in ("ratio", "minmax"):
         raise InputError(f'scaling: must be "ratio" or "minmax", not {scaling!r}')
-    options = amended(None, points, None, gap, time_limit, solver)
-    weighting = weigh(DEFAULT_CRITERIA, as_list(ahp), weights)
-    runs = plan_study(as_list(cases), as_list(vary), as_list(overrides))
+    for name, flag in (("replay", replay), ("xlsx", xlsx)):
+        if not isinstance(flag, bool):
+            raise InputError(f"{name}: must be True or False, not {flag!r}")
+    options = amended(None, points, objective, gap, time_limit, solver)
+    runs = plan_study(as_list(cases), as_list(vary), as_list(overrides), building)
+    asked = Asked(as_list(maximise), as_list(minimise), as_list(criteria), weights)
+    judging = plan_judging(runs, asked, as_list(ahp), scaling, replay)
     with open_pool(jobs, scheduler) as pool:
-        ranked, errors = run_study(runs, Path(out), options, pool, weighting, scaling)
-    if not ranked.cases:
+        ranked, errors = run_study(runs, Path(out), options, pool, judging)
+    if ranked.ranking is None:
         raise errors[0]
+    if xlsx:
+        rewrite_report(ranked.folder, xlsx=True)
+    if caution := " ".join(cautions(ranked.ranking)):
+        warnings.warn(caution, stacklevel=2)
     return ranked
 
 
@@ -89,36 +119,33 @@ def run_study(
     out: Path,
     options: RunOptions,
     pool: Pool,
-    weighting: Weighting | None = None,
-    scaling: str = "ratio",
-    on_progress: OnProgress | None = None,
+    judging: Judging,
+    on_progress: OnProgress = lambda done, total: None,
 ) -> tuple[Study, list[Exception]]:
     """The study of the runs from `plan_study`, and the errors of those that have no result."""
-    if options.objective or options.points < 2:
-        raise InputError("a study compares both ends of each front: --points must be at least 2")
-    weighting = weighting or weigh(DEFAULT_CRITERIA)
     with OutputFolder(out, marker=STUDY) as folder:
         folder.log(f"start a study of {len(runs)} cases")
         cases = [(run.case, out / run.folder) for run in runs if run.case]
         outcomes = run_cases(cases, options, pool, on_progress)
         ended = list(zip([run for run in runs if run.case], outcomes, strict=True))
-        solved = [(run, outcome.result) for run, outcome in ended if outcome.result]
-        study = Study(
-            out,
-            [
-                StudyCase(r.name, r.varied, r.folder, front_digest(out / r.folder))
-                for r, _ in solved
-            ],
-            _failures(runs, ended),
-            weighting,
-            _ranking(solved, weighting, scaling) if solved else None,
-            [note for run, outcome in ended for note in _notes(run, outcome)],
-        )
+        solved = [(run, outcome) for run, outcome in ended if outcome.result]
+        real: list[dict[str, float]] = []
+        for _, outcome in solved if judging.replay else ():
+            real.append(_replay(outcome))
+            on_progress(len(real), len(solved))
+        results = [outcome.finished() for _, outcome in solved]
+        ranked = [
+            StudyCase(run.name, run.varied, run.folder, front_digest(out / run.folder))
+            for run, _ in solved
+        ]
+        ranking = judging.rank(entries(ranked, results, real)) if solved else None
+        failures = _failures(runs, ended)
+        study = Study(out, ranked, failures, judging.weighting, ranking, _notes(ended))
         for failure in study.failures:
             folder.log(f"failed: {failure.name} {failure.varied or ''}: {failure.message}")
         # A study in which nothing was solved is no replacement for a finished one.
         if solved or not (out / RANKING).exists():
-            _publish(study, [result for _, result in solved], folder)
+            _publish(study, results, folder)
         folder.log(f"finished with {len(solved)} of {len(runs)} cases solved")
     errors = [*(run.error for run in runs), *(outcome.error for outcome in outcomes)]
     return study, [error for error in errors if error]
@@ -147,46 +174,43 @@ def _failures(runs: Sequence[Run], ended: list[tuple[Run, Outcome]]) -> list[Fai
     return failures
 
 
-def _notes(run: Run, outcome: Outcome) -> list[str]:
+def _replay(outcome: Outcome) -> dict[str, float]:
+    """The real year's figures of the recommended point. Its warnings join the outcome's notes."""
+    result = outcome.finished()
+    figures, failures = check_recommendation(result)
+    outcome.notes.extend(map(warning, (*failures, *doubts(result, figures))))
+    if is_solved_on_year(result):
+        plant = result.solutions[result.recommended]
+        figures = {"cost": plant.cost, "emissions_kg": plant.emissions_kg, "unmet": {}}
+    if figures is None:
+        return {}
+    return {
+        "real_cost": figures["cost"],
+        "real_emissions_kg": figures["emissions_kg"],
+        "unmet_kwh": sum(carrier["kwh"] for carrier in figures["unmet"].values()),
+    }
+
+
+def _notes(ended: list[tuple[Run, Outcome]]) -> list[str]:
+    """A note that all of a case's many runs share is given once."""
+    runs = Counter(run.name for run, _ in ended)
+    said = [(run, note) for run, outcome in ended for note in _own_notes(outcome)]
+    times = Counter((run.name, note) for run, note in said)
+    notes = []
+    for run, note in said:
+        is_shared = times[run.name, note] == runs[run.name] > 2
+        title = f"{run.name}, all {runs[run.name]} runs" if is_shared else run.title
+        doubt = warnings_in([note])
+        notes.append(warning(f"{title}: {doubt[0]}") if doubt else f"{title}: {note}")
+    return list(dict.fromkeys(notes))
+
+
+def _own_notes(outcome: Outcome) -> list[str]:
     solves = outcome.result.solves if outcome.result else {}
-    doubts = outcome.result.warnings if outcome.result else warnings_in(outcome.notes)
-    notes = [note for note in outcome.notes if not is_warning(note)] + [
+    gaps = [
         f"goal {key} ended as {point.status}, with a gap of {point.gap:.3%}"
         for key, point in solves.items()
         if point.solution and point.status != "optimal"
     ]
-    return [warning(f"{run.title}: {text}") for text in doubts] + [
-        f"{run.title}: {n}" for n in notes
-    ]
-
-
-def _ranking(solved: list[tuple[Run, Result]], weighting: Weighting, scaling: str) -> Ranking:
-    entries = pd.DataFrame(entry for run, result in solved for entry in _entries(run, result))
-    entries = entries.astype(dict.fromkeys(DEFAULT_CRITERIA, float))
-    traits = [name for name in ("climate", "building") if name in entries]
-    labels = ["case", "scenario", *solved[0][0].varied, *traits]
-    return rank(entries, dict.fromkeys(DEFAULT_CRITERIA, True), weighting, labels, scaling)
-
-
-def _entries(run: Run, result: Result) -> list[dict[str, Any]]:
-    scenarios = {name: result.picks[name] for name in ("min_cost", "min_emissions")}
-    weather, demand = result.case.weather, result.case.demand
-    traits = {"climate": weather and weather.climate, "building": demand and demand.building}
-    return [
-        {"case": run.name, "scenario": scenario, "point": point}
-        | _criteria(result.criteria[point])
-        | run.varied
-        | {name: value for name, value in traits.items() if value}
-        for scenario, point in (scenarios | {"compromise": result.recommended}).items()
-    ]
-
-
-def _criteria(figures: dict[str, float | None]) -> dict[str, float | None]:
-    criteria = {name: _rounded(figures.get(name)) for name in DEFAULT_CRITERIA}
-    if criteria["oep"] and not _rounded(figures["oef"]):
-        criteria["oep"] = None  # a trace of on-site supply, all used, would score a half
-    return criteria
-
-
-def _rounded(value: float | None) -> float | None:
-    return None if value is None else round(value, _DECIMALS) + 0.0
+    doubted = outcome.result.warnings if outcome.result else ()
+    return list(dict.fromkeys([*map(warning, doubted), *outcome.notes, *gaps]))

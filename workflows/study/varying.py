@@ -87,7 +87,7 @@ class Varier:
 
 
 def _stated(case: Case, place: Place) -> Any:
-    value = case.model_dump(exclude_unset=True)
+    value: Any = case.model_dump(exclude_unset=True)
     for part in place:
         value = table_of(value).get(part)
     return value
