@@ -15,8 +15,10 @@ from openpyxl.utils import get_column_letter
 from ..results.csv_json import write_atomically
 from ..results.extras import Extras, sensitivity_table
 from ..results.result import Result
-from ..results.study import Study
+from ..results.study import Study, for_spreadsheets
 from ..results.succession import WORKBOOK
+from ..sweeps.entries import with_figures
+from ..sweeps.words import cautions, first_entry
 from . import words
 from .inputs import input_tables
 
@@ -44,7 +46,10 @@ def write_workbook(result: Result, folder: Path) -> Path:
 
 def write_study_workbook(study: Study, results: Sequence[Result], folder: Path) -> Path:
     weights = pd.DataFrame(study.weighting.weights.items(), columns=["criterion", "weight"])
-    sheets = {"Ranking": study.ranking.table} if study.ranking else {}
+    study, sheets = with_figures(study, results), {}
+    if study.ranking:
+        sentences = [*cautions(study.ranking), first_entry(study.ranking)]
+        sheets = {"Summary": pd.DataFrame({"Study": sentences}), "Ranking": for_spreadsheets(study)}
     if results:
         fronts = {words.title(c): r.table() for c, r in zip(study.cases, results, strict=True)}
         sheets["Fronts"] = pd.concat(fronts, names=["case"]).reset_index(level="case")
