@@ -28,13 +28,15 @@ function draw(id, traces, layout) {
   Plotly.react(chart, traces, { ...shared, ...layout }, { displayModeBar: false, responsive: true });
 }
 
-// Horizontal bars, one row a label, with the first at the top.
-function drawRows(id, labels, traces, xaxis, layout = {}) {
+// Horizontal bars, one row a label, with the first at the top. Markup may have line breaks.
+function drawRows(id, labels, traces, xaxis, layout = {}, { areMarkup = false } = {}) {
   if (!element(id)) return;
-  element(id).style.height = `${110 + 26 * labels.length}px`;
+  const ticktext = areMarkup ? labels : labels.map((label) => plain(shortened(label, 40)));
+  const lines = Math.max(1, ...ticktext.map((text) => text.split("<br>").length));
+  element(id).style.height = `${110 + (10 + 16 * lines) * labels.length}px`;
   const rows = labels.map((_, row) => row);
   const yaxis = {
-    tickvals: rows, ticktext: labels.map((label) => plain(shortened(label, 40))),
+    tickvals: rows, ticktext,
     range: [labels.length - 0.5, -0.5], automargin: true, showgrid: false, zeroline: false,
     ticklabelstandoff: 4,
   };
@@ -46,7 +48,10 @@ for (const button of document.querySelectorAll("[data-save]")) {
   button.addEventListener("click", () => {
     const chart = element(button.dataset.save);
     const size = { width: chart.clientWidth, height: chart.clientHeight };
-    Plotly.downloadImage(chart, { format: "svg", filename: button.dataset.save, ...size });
+    // Small charts share a legend on the page, but a file needs its own.
+    const withLegend = chart.layout.meta?.legendWhenSaved && { data: chart.data, layout: { ...chart.layout, showlegend: true } };
+    if (withLegend) Object.assign(size, { width: 640, height: 340 });
+    Plotly.downloadImage(withLegend || chart, { format: "svg", filename: button.dataset.save, ...size });
   });
 }
 
