@@ -1,9 +1,8 @@
 """The numbers that the page's charts are drawn from."""
 
 import base64
-from collections.abc import Sequence
 from itertools import cycle, pairwise
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -18,9 +17,6 @@ from . import words
 from .energy_flows import energy_flows
 from .year_data import year_maps
 
-if TYPE_CHECKING:
-    from ..results.study import Study
-
 # Paul Tol's "muted" scheme, then three of Okabe and Ito's; both are made for colour-blind readers.
 _BY_KIND = {
     "fuel_cell": "#332288", "boiler": "#CC6677", "absorption_chiller": "#44AA99",
@@ -28,7 +24,7 @@ _BY_KIND = {
     "solar_thermal": "#999933", "battery": "#117733", "heat_storage": "#882255",
     "cold_storage": "#0072B2",
 }  # fmt: skip
-_PALETTE = (*_BY_KIND.values(), "#E69F00", "#D55E00")
+PALETTE = (*_BY_KIND.values(), "#E69F00", "#D55E00")
 _GRID_GREY, _CASCADE_GREY = "#9aa0a6", "#c3c8cf"
 
 
@@ -36,7 +32,7 @@ def unit_colours(case: Case) -> dict[str, str]:
     """The first unit of a kind has that kind's colour; others take those that are left."""
     firsts = {unit.kind: name for name, unit in reversed(case.units.items())}
     own = {name: _BY_KIND[kind] for kind, name in firsts.items() if kind in _BY_KIND}
-    spare = cycle([colour for colour in reversed(_PALETTE) if colour not in own.values()])
+    spare = cycle([colour for colour in reversed(PALETTE) if colour not in own.values()])
     return {name: own.get(name) or next(spare) for name in case.units}
 
 
@@ -66,7 +62,7 @@ def result_data(result: Result, extras: Extras, years: dict[int, Schedule]) -> d
             }
             for number, name in enumerate(horizon.carriers)
         ],
-        "baseline": usual and _totals(usual.accounts) | {"costs": usual.accounts.costs},
+        "baseline": usual and totals(usual.accounts) | {"costs": usual.accounts.costs},
         "points": [_point(result, number) for number in range(len(result.points))],
         "abatement": [
             (cleaner.cost - cheaper.cost) / (cheaper.emissions_kg - cleaner.emissions_kg) * 1000
@@ -77,29 +73,6 @@ def result_data(result: Result, extras: Extras, years: dict[int, Schedule]) -> d
     }
 
 
-def study_data(study: "Study", results: Sequence[Result]) -> dict[str, Any]:
-    fronts = [
-        {
-            "name": words.title(case),
-            "colour": colour,
-            "recommended": result.recommended,
-            "points": [_totals(accounts) for accounts in result.accounts],
-            "baseline": (usual := result.baseline) and _totals(usual.accounts),
-        }
-        for case, result, colour in zip(study.cases, results, cycle(_PALETTE))
-    ]
-    colours = {front["name"]: front["colour"] for front in fronts}
-    entries = []
-    for row in study.ranking.table.to_dict("records") if study.ranking else ():
-        name = " ".join([row["case"], *(f"{key}={row[key]}" for key in study.cases[0].varied)])
-        scores = {key: row[key] for key in ("rank", "grade", "share_first", "share_top_three")}
-        entries.append(
-            {"name": f"{name}, {words.pick(row['scenario'])}", "colour": colours[name], **scores}
-        )
-    currencies = dict.fromkeys(result.case.currency for result in results)
-    return {"currency": " or ".join(currencies), "fronts": fronts, "entries": entries}
-
-
 def _since_failure(horizon: Horizon) -> list[int | None]:
     """The hours for which the grid has been down as each day begins; None outside an outage."""
     hours: list[int | None] = []
@@ -108,7 +81,7 @@ def _since_failure(horizon: Horizon) -> list[int | None]:
     return hours
 
 
-def _totals(accounts: Accounts) -> dict[str, Any]:
+def totals(accounts: Accounts) -> dict[str, Any]:
     tonnes, mwh = accounts.emissions_kg / 1000, accounts.primary_energy_kwh / 1000
     return {"cost": accounts.cost, "emissions": tonnes, "primary_energy": mwh}
 
@@ -116,7 +89,7 @@ def _totals(accounts: Accounts) -> dict[str, Any]:
 def _point(result: Result, number: int) -> dict[str, Any]:
     plant = result.solutions[number]
     cash = result.investments[number].table() if result.investments else None
-    return _totals(result.accounts[number]) | {
+    return totals(result.accounts[number]) | {
         "picks": words.picks_of(result, number),
         "sizes": list(plant.sizes.values()),
         "costs": result.accounts[number].costs,

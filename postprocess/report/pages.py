@@ -19,8 +19,9 @@ from ..results.real_year import is_solved_on_year
 from ..results.result import Result
 from . import method_words, words, year_words
 from .bill_data import bill_data
-from .chart_data import result_data, study_data
+from .chart_data import result_data
 from .inputs import input_tables
+from .study_data import study_page
 from .year_data import real_years, running_rows
 
 if TYPE_CHECKING:
@@ -71,8 +72,7 @@ def write_study_report(study: "Study", results: Sequence[Result], folder: Path) 
         results: One for each of its cases, in order.
         folder: Where the page goes.
     """
-    cases = list(zip(study.cases, results, strict=True))
-    return _write(folder, "study", study=study, cases=cases, data=study_data(study, results))
+    return _write(folder, "study", "sweep", **study_page(study, results))
 
 
 def _write(folder: Path, kind: str, *parts: str, **values: Any) -> Path:

@@ -107,6 +107,25 @@ def test_a_study_shows_every_front_and_the_ranking(browser, trigen, solar_case, 
     assert openpyxl.load_workbook(tmp_path / "out/report.xlsx")["Fronts"].max_row == 5
 
 
+def test_a_sweep_is_drawn_as_lines_and_maps(browser, trigen, solar_case, tmp_path):
+    # With 1 kW from the grid, the night's demand cannot be met.
+    vary = ("--vary", "grid.import_price=0.2,0.1", "--vary", "grid.max_import_kw=1,500")
+    flags = ("--objective", "emissions", "--jobs", 1, "--out", "out")
+    assert trigen("study", solar_case, *vary, *flags)[0] == 1
+    with opened(browser, tmp_path / "out/report.html", width=380) as page:
+        # 1000 kW of PV cost a million, and save 438,000 kWh a year for ten years.
+        npv = traces(page, "line-2")
+        assert npv == {"1": [None, None], "500": pytest.approx([-562_000, -124_000])}
+        cells = page.locator("#map-2 .heatmap-label, #map-2 .annotation").all_text_contents()
+        assert {"-562", "-124", "failed"} <= set(cells)
+        page.select_option("#line-controls [name=across]", "grid.max_import_kw")
+        assert traces(page, "line-3")["0.1"] == [None, pytest.approx(1000)]
+        with page.expect_download() as saving:
+            page.click("[data-save=line-3]")
+        assert "legendtext" in saving.value.path().read_text(encoding="utf-8")
+        assert page.evaluate("document.documentElement.scrollWidth") <= 380
+
+
 def test_the_year_is_shown_by_day_and_hour(browser, trigen, tmp_path):
     # The cell is out over the year's end. The battery moves 30 kWh to each day's dear last step.
     keys = f"""
