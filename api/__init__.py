@@ -2,7 +2,7 @@
 
 `load_case` reads a case and `run_case` solves it. `read_result` opens a saved front, `replay` runs
 one of its plants through the real year, and `export` writes it for another solver. `study` ranks
-several cases.
+several cases, and `figures` writes a result or a study for print.
 """
 
 import sys as _sys

@@ -13,6 +13,8 @@ from .solvers.solution import Settings as Settings
 from .workflows.errors import RunFailed as RunFailed
 from .workflows.export import Export as Export
 from .workflows.export import export as export
+from .workflows.figures import Figures as Figures
+from .workflows.figures import figures as figures
 from .workflows.replay import Replay as Replay
 from .workflows.replay import replay as replay
 from .workflows.run.one_case import run_case as run_case

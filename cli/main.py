@@ -20,6 +20,7 @@ COMMANDS = (
     "check",
     "replay",
     "report",
+    "figures",
     "sensitivity",
     "compare",
     "catalogue",

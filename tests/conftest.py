@@ -57,3 +57,14 @@ def outside_data():
     if not folder.is_dir():
         pytest.skip("the real weather and load files are not beside the checkout")
     return folder
+
+
+@pytest.fixture(scope="session")
+def solar_sweep(tmp_path_factory):
+    """1000 kW of PV at two prices. The runs with 1 kW from the grid fail at night. Copy it too."""
+    folder = tmp_path_factory.mktemp("sweep")
+    (case := folder / "solar.toml").write_text(SOLAR_CASE)
+    vary = ["--vary", "grid.import_price=0.2,0.1", "--vary", "grid.max_import_kw=1,500"]
+    flags = ["--objective", "emissions", "--xlsx", "--jobs", "1", "--out", f"{folder}/out"]
+    assert main(["study", str(case), *vary, *flags]) == 1
+    return folder / "out"

@@ -43,6 +43,14 @@ class Axis:
     def heading(self) -> str:
         return self.title + f" ({self.unit})" * bool(self.unit)
 
+    def phrase(self, value: str) -> str:
+        """Such as `gas price 0.04 USD/kWh`."""
+        if self.column in ("case", "scenario"):
+            return self.labels[value] + " plant" * (self.column == "scenario")
+        return f"{self.title} {self.labels[value]}" + f" {self.unit}" * bool(
+            self.unit and self.numbers
+        )
+
 
 @dataclass(frozen=True, eq=False)
 class Grid:
@@ -69,6 +77,9 @@ class Grid:
         """Those that tell one run from another."""
         has_cases = len(self.cases.labels) > 1 or not self.keys
         return [self.cases] * has_cases + self.keys
+
+    def run_name(self, place: Mapping[str, str]) -> str:
+        return ", ".join(own.phrase(place[own.column]) for own in self.run_axes)
 
     def rows(self, held: Mapping[str, str]) -> pd.DataFrame:
         return self.table[(self.table[list(held)] == pd.Series(held)).all(axis=1)]

@@ -22,10 +22,12 @@ def test_a_result_folder_is_checked_reported_and_exported(trigen):
         assert trigen(command[0], folder, *command[1:])[0] == 0
 
 
-def test_a_study_folder_is_read_reported_and_ranked_again(trigen):
+def test_a_study_folder_is_read_reported_printed_and_ranked_again(trigen):
     folder = shutil.copytree(RELEASED / "study-3a4ba8e", "old")
     assert read_study(folder).ranking.table["grade"][0] == 1
     assert trigen("report", folder, "--xlsx")[0] == 0
+    assert trigen("figures", folder)[0] == 0
+    assert "$-$562,000" in Path("old/figures/ranking.tex").read_text()
     assert trigen("rank", "old/ranking.csv")[0] == 0
     assert "give the study's folder" in trigen("rank", "old/ranking.csv", "--criteria", "npv")[1]
     assert trigen("rank", folder, "--criteria", "npv", "--out", "again.csv")[0] == 0

@@ -10,6 +10,7 @@ from ...cases import InputError
 from ...cases.loading.loader import as_list
 from ...cases.messages import warning, warnings_in
 from ...postprocess.decision.columns import Asked
+from ...postprocess.printing.record import printed_files
 from ...postprocess.report import write_study_report
 from ...postprocess.report.year_words import doubts
 from ...postprocess.results.csv_json import file_digest
@@ -158,7 +159,7 @@ def _publish(study: Study, results: list[Result], folder: OutputFolder) -> None:
         draft.replaced |= {STUDY, RANKING, REPORT}
         old, new = folder.path / RANKING, draft.path / RANKING
         if not (old.is_file() and new.is_file() and file_digest(old) == file_digest(new)):
-            draft.outdated.add(WORKBOOK)
+            draft.outdated |= {WORKBOOK, *printed_files(folder.path)}
     study.notes.extend(succession_notes(folder.path, draft))
 
 

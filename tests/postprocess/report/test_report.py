@@ -96,23 +96,13 @@ def test_names_stay_text_and_a_phone_needs_no_sideways_scrolling(browser, named_
         assert page.evaluate("document.documentElement.scrollWidth") <= 380
 
 
-def test_a_study_shows_every_front_and_the_ranking(browser, trigen, solar_case, tmp_path):
-    vary = ("--vary", "grid.import_price=0.1,0.15", "--points", 2, "--jobs", 1)
-    assert trigen("study", solar_case, *vary, "--xlsx", "--out", "out")[0] == 0
-    with opened(browser, tmp_path / "out/report.html") as page:
+def test_a_study_shows_every_front_the_ranking_and_the_sweep(browser, solar_sweep):
+    assert openpyxl.load_workbook(solar_sweep / "report.xlsx")["Fronts"].max_row == 3
+    with opened(browser, solar_sweep / "report.html", width=380) as page:
         assert len(page.locator("#fronts .legendtext").all()) == 2
-        assert page.locator("#ranking tbody tr").count() == 6
+        assert page.locator("#ranking tbody tr").count() == 2
         link = page.locator("#recommendation a").evaluate("a => decodeURIComponent(a.pathname)")
-    assert (tmp_path / link).is_file()
-    assert openpyxl.load_workbook(tmp_path / "out/report.xlsx")["Fronts"].max_row == 5
-
-
-def test_a_sweep_is_drawn_as_lines_and_maps(browser, trigen, solar_case, tmp_path):
-    # With 1 kW from the grid, the night's demand cannot be met.
-    vary = ("--vary", "grid.import_price=0.2,0.1", "--vary", "grid.max_import_kw=1,500")
-    flags = ("--objective", "emissions", "--jobs", 1, "--out", "out")
-    assert trigen("study", solar_case, *vary, *flags)[0] == 1
-    with opened(browser, tmp_path / "out/report.html", width=380) as page:
+        assert (solar_sweep / link).is_file()
         # 1000 kW of PV cost a million, and save 438,000 kWh a year for ten years.
         npv = traces(page, "line-2")
         assert npv == {"1": [None, None], "500": pytest.approx([-562_000, -124_000])}
