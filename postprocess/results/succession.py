@@ -11,6 +11,7 @@ from typing import get_args
 
 from ...cases import Horizon, InputError
 from ...cases.schema.case import Method, Rule
+from ..printing.record import printed_files
 from .csv_json import file_digest, read_json, write_json
 from .publishing import SUMMARY, Draft
 from .result import Result
@@ -40,6 +41,7 @@ def succeed(folder: Path, new: Result, draft: Draft, keep_old: bool = False) -> 
     is_same = successors == {number: number for number in range(most)}
     says_the_same = is_same and old and old.case.recommend == new.case.recommend
     outdated = {WORKBOOK} if not says_the_same and (folder / WORKBOOK).exists() else set()
+    outdated |= set() if says_the_same else printed_files(folder)
     stale: set[str] = set()
     for record, tables in _additions(folder):
         files = {record, *tables}
