@@ -84,6 +84,7 @@ def test_only_a_folder_keeps_its_replay(tmp_path):
     assert saved["cost"] == pytest.approx(876)
 
 
+@pytest.mark.filterwarnings("ignore:.*loses money")
 def test_a_study_takes_one_text_for_a_list(solar_case, tmp_path):
     study = api.study(solar_case, tmp_path / "s", vary="grid.import_price=0.1,0.2", points=2)
     cheapest = [study.result(case).front["cost"][0] for case in study.cases]
