@@ -134,7 +134,7 @@ def makeup_of(case: Case, horizon: Horizon) -> Makeup:
     if (case.baseline.grid or case.grid) and not case.outage:
         shared.remove("electricity")  # a standby set would never run
     for carrier in (carrier for carrier in horizon.carriers if carrier in shared):
-        if like := _model_for(case, carrier, by_order=False):
+        if like := conventional_model(case, carrier):
             if carrier in stand_ins:
                 stated = _unit_named(case, like)
                 added[_label(stated, [*kept, *added])] = Conventional(
@@ -168,7 +168,7 @@ def _sole_supplies(
     """Each demand gets a unit as large as its peak; failing that it is bought in, or let down."""
     days, added = makeup.days(case, horizon), dict[str, Conventional]()
     needs, bought, let_down = {name: days.demand(name) for name in carriers}, set(), set()
-    models = {name: _model_for(case, name, by_order=not makeup.kept) for name in carriers}
+    models = {name: conventional_model(case, name, is_released) for name in carriers}
     for carrier in sorted(carriers, key=lambda name: len(grades_below(case.carriers, name))):
         unit = _unit_named(case, like) if (like := models[carrier]) else None
         peak = float(np.max(needs[carrier] / horizon.series.get(f"capacity.{like}", 1)))
@@ -203,9 +203,10 @@ def _sole_supplies(
     )
 
 
-def _model_for(case: Case, carrier: str, by_order: bool) -> str:
-    """What a conventional unit for the carrier copies, if anything: the first in the case, or the
-    cheapest to buy. One on offer comes before one that exists."""
+def conventional_model(case: Case, carrier: str, by_order: bool = False) -> str:
+    """What a conventional unit for the carrier copies, if anything. On a site with no existing
+    unit it is the first in the case; otherwise the cheapest to buy, and one on offer if any is."""
+    by_order |= not any(unit.existing for unit in case.units.values())
     if carrier in case.baseline.units:
         return _RESTATED + carrier
     units = {n: u for n, u in case.units.items() if u.carrier == carrier and _is_conventional(u)}

@@ -63,6 +63,11 @@ def unlikeness(case: Case, usual: BaselinePlant, gap: float) -> Iterator[Finding
                 "max_import_kw holds only for the plant",
                 is_warning=True,
             )
+    copied = {own.like for own in usual.makeup.added.values()}
+    for carrier in case.baseline.units:
+        if f"baseline.{carrier}" not in copied and usual.makeup.kept:
+            fact = f"the existing units need no conventional one beside them for {carrier}"
+            yield Finding(fact, f"baseline.{carrier} has no effect, unless it is given a size")
     if usual.gap > gap:
         yield Finding(
             f"doing nothing may cost up to {percent(min(usual.gap, 1), 2)} less than is shown, "

@@ -11,6 +11,7 @@ from typing import Any, get_args
 
 from ...cases import Horizon, InputError
 from ...cases.schema.case import Method, Rule
+from ..printing.record import printed_files
 from .csv_json import file_digest, read_json, write_json
 from .options import RECORD, TABLE
 from .publishing import SUMMARY, Draft
@@ -48,6 +49,7 @@ def succeed(folder: Path, new: Result, draft: Draft, keep_old: bool = False) -> 
     says_the_same = says_the_same and old and old.case.options == new.case.options
     says_the_same = says_the_same and old and _same_baseline(old, new)
     outdated = {WORKBOOK} if not says_the_same and (folder / WORKBOOK).exists() else set()
+    outdated |= set() if says_the_same else printed_files(folder)
     stale: set[str] = set()
     carried: dict[Any, Any] = dict(successors)
     if old and successors and _same_baseline(old, new):

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from trigen.cases import load_case
-from trigen.postprocess import read_result
+from trigen.postprocess import read_result, read_study
 
 RELEASED = Path(__file__).parents[1] / "released"
 CASES = {"result-1": "site.toml", "3a4ba8e/result": "3a4ba8e/site.toml"}
@@ -37,3 +37,16 @@ def test_a_wrong_baseline_keeps_its_figures_and_is_warned_of(trigen):
     top = (folder / "report.html").read_text(encoding="utf-8").partition('class="verdict"')[0]
     assert all(text in top for text in ("earlier release", "units.stream", "units.bus"))
     assert not [text for text in read_result(RELEASED / "result-1").warnings if "release" in text]
+
+
+def test_a_study_folder_is_read_reported_printed_and_ranked_again(trigen):
+    folder = shutil.copytree(RELEASED / "study-3a4ba8e", "old")
+    assert read_study(folder).ranking.table["grade"][0] == 1
+    assert trigen("report", folder, "--xlsx")[0] == 0
+    assert trigen("figures", folder)[0] == 0
+    assert "$-$562,000" in Path("old/figures/ranking.tex").read_text()
+    assert trigen("rank", "old/ranking.csv")[0] == 0
+    assert "give the study's folder" in trigen("rank", "old/ranking.csv", "--criteria", "npv")[1]
+    assert trigen("rank", folder, "--criteria", "npv", "--out", "again.csv")[0] == 0
+    # 1000 kW of PV cost a million, and save 438,000 kWh a year for ten years, at 0.2 or 0.1.
+    assert list(pd.read_csv("again.csv")["npv"]) == pytest.approx([0] * 4 + [-124e3, -562e3])

@@ -89,9 +89,7 @@ def default_keys(case: Case) -> Iterator[str]:
 def _place(data: dict[str, Any], key: str) -> tuple[dict[str, Any], str]:
     *path, name = split_key(key) or [""]
     if len(path) == 2 and path[0] == "demand" and path[1] in CARRIERS and name == "scale":
-        demand = data.get("demand", {})
-        if "file" in demand:  # a carrier that is read from it needs no table of its own
-            demand.setdefault(path[1], {"scale": 1.0})
+        data.get("demand", {}).setdefault(path[1], {"scale": 1.0})  # it need have no table
     for part in path:
         if not isinstance(data.get(part), dict):
             raise InputError(
