@@ -33,7 +33,7 @@ def front_figure(
     results = list(fronts.values())
     objectives = results[0].case.objectives
     drawn: tuple[Objective, Objective] = (objectives[1], objectives[0])
-    shown = [quantity(_COLUMNS[objective], [], names) for objective in drawn]
+    shown = [quantity(_COLUMNS[objective], [r.case for r in results], names) for objective in drawn]
     factors = np.array([own.factor for own in shown])
     units = [in_currency(own.unit, [result.case.currency for result in results]) for own in shown]
     points = [factors * [[plant.value(o) for o in drawn] for plant in r.solutions] for r in results]

@@ -64,7 +64,7 @@ class Grid:
     """Empty unless the study replayed its recommended plants."""
     criteria: list[Quantity]
     sizes: list[Quantity]
-    """Of the units that some entry builds."""
+    """Of the units that some entry builds. Those that never differ come last."""
     letters: dict[str, str]
     """What each letter stands for, of values that are too long for an axis."""
 
@@ -94,6 +94,8 @@ def quantity(column: str, cases: Sequence[Case], names: Mapping[str, str]) -> Qu
     """Of a front's column. Its unit keeps the mark `MONEY` where the currency belongs."""
     own, (family, _, unit) = meaning(column), column.partition(".")
     assert own is not None
+    if own.unit == "t/year" and any(case.finance.grid_emission_path for case in cases):
+        own = own._replace(unit="t/mean year")
     if family != "size":
         return Quantity(column, names.get(column, own.title), own.unit, own.factor)
     measures = (case.stated_units[unit].size_unit for case in cases if unit in case.stated_units)
@@ -129,6 +131,8 @@ def grid_of(study: Study, results: Sequence[Result], names: Mapping[str, str]) -
         n: names.get(n, own) for n, own in SCENARIOS.items() if n in set(table["scenario"])
     }
 
+    built = [name for name in table if name.startswith("size.") and table[name].any()]
+
     def quantities(columns: Sequence[str]) -> list[Quantity]:
         return [quantity(name, cases, names) for name in columns]
 
@@ -140,7 +144,7 @@ def grid_of(study: Study, results: Sequence[Result], names: Mapping[str, str]) -
         quantities([name for name in ("cost", "emissions_kg", "npv") if table[name].notna().any()]),
         quantities([name for name in REAL_YEAR if name in table]),
         quantities(list(study.ranking.maximise)),
-        quantities([name for name in table if name.startswith("size.") and table[name].any()]),
+        quantities(sorted(built, key=lambda name: table[name].nunique() == 1)),
         letters,
     )
 
