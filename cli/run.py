@@ -2,6 +2,7 @@
 
 import argparse
 from dataclasses import replace
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -44,9 +45,11 @@ def run(options: argparse.Namespace) -> int:
         return DONE
     with open_pool(options) as pool:
         out = result_folder(case, options)
-        result = solve_into(case, out, run_options(options), pool)
+        is_checked = bool(case.options) or not options.no_replay
+        result = solve_into(case, out, run_options(options), pool, is_checked)
         show_front(result)
-        check(result, pool, not options.no_replay)
+        if is_checked:
+            check(result, pool, not options.no_replay)
     show_warnings_and_files(result, out)
     if options.xlsx:
         rebuild(out, xlsx=True)
@@ -68,7 +71,9 @@ def result_folder(case: "Case", options: argparse.Namespace) -> Path:
     return options.out or default_folder(case)
 
 
-def solve_into(case: "Case", out: Path, how: "RunOptions", pool: "Pool") -> "Result":
+def solve_into(
+    case: "Case", out: Path, how: "RunOptions", pool: "Pool", is_checked: bool = False
+) -> "Result":
     from ..workflows.run.scheduler import run_cases
     from .display import progress_bar, show_notes
 
@@ -78,8 +83,13 @@ def solve_into(case: "Case", out: Path, how: "RunOptions", pool: "Pool") -> "Res
         show_notes(note for note in notes if note not in shown)
         shown.extend(notes)
 
+    def advanced(done: int, total: int) -> None:
+        on_progress(done, total)
+        if is_checked:  # its libraries load while the solver's process starts, on an idle core
+            import_module("..workflows.decision", __package__)
+
     with progress_bar(case.name) as on_progress:
-        (outcome,) = run_cases([(case, out)], how, pool, on_progress, show_new)
+        (outcome,) = run_cases([(case, out)], how, pool, advanced, show_new)
     show_new(outcome.notes)
     return outcome.finished()
 

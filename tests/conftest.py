@@ -5,17 +5,9 @@ import pytest
 
 from trigen.cli import main
 
-os.environ["TRIGEN_STRICT"] = "1"  # a refuted bound is an error, in child processes too
+from plants import SOLAR_CASE
 
-# A kW of PV costs 1000 / 10 years = 100 a year and gives 12 h × 365 × 0.1 = 438 kWh, worth 43.8.
-# So the front is a straight line from no PV (87,600; 876 t) to 1000 kW (143,800; 438 t).
-SOLAR_CASE = """
-name = "solar"
-finance = { interest_rate = 0, years = 10 }
-grid = { import_price = 0.1, emission_factor = 1.0 }
-units.pv = { kind = "pv", max_size = 2000, capital_cost = 1000 }
-days = [{ weight = 365, electricity = 100, irradiance = [0, 100] }]
-"""
+os.environ["TRIGEN_STRICT"] = "1"  # a refuted bound is an error, in child processes too
 
 
 @pytest.fixture

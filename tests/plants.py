@@ -13,6 +13,16 @@ Table = dict[str, Any]
 TIGHT = Settings(gap=1e-6, time_limit=60)
 _DAY_KEYS = ("electricity", "heat", "cooling", "irradiance", "temperature")
 
+# A kW of PV costs 1000 / 10 years = 100 a year and gives 12 h × 365 × 0.1 = 438 kWh, worth 43.8.
+# So the front is a straight line from no PV (87,600; 876 t) to 1000 kW (143,800; 438 t).
+SOLAR_CASE = """
+name = "solar"
+finance = { interest_rate = 0, years = 10 }
+grid = { import_price = 0.1, emission_factor = 1.0 }
+units.pv = { kind = "pv", max_size = 2000, capital_cost = 1000 }
+days = [{ weight = 365, electricity = 100, irradiance = [0, 100] }]
+"""
+
 
 def small_case(units: Table | None = None, **keys: Any) -> Case:
     """Keys of a day make the only day; others are top-level. Gas costs 1 and emits 1 per kWh."""

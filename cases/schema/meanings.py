@@ -2,6 +2,7 @@
 
 import ast
 import inspect
+import sys
 from functools import cache
 from itertools import pairwise
 
@@ -14,10 +15,15 @@ def meanings(table: type[BaseModel]) -> dict[str, str]:
     found = {}
     for owner in reversed(table.__mro__):
         if issubclass(owner, BaseModel) and owner is not BaseModel:
-            (definition,) = ast.parse(inspect.getsource(owner)).body
-            assert isinstance(definition, ast.ClassDef)
-            for pair in pairwise(definition.body):
+            for pair in pairwise(_classes(owner.__module__).get(owner.__name__, ())):
                 match pair:
                     case (ast.AnnAssign(ast.Name(key)), ast.Expr(ast.Constant(str(text)))):
                         found[key] = " ".join(text.split())
     return found
+
+
+@cache
+def _classes(module: str) -> dict[str, list[ast.stmt]]:
+    """The body of each, from one reading of the module."""
+    nodes = ast.parse(inspect.getsource(sys.modules[module])).body
+    return {node.name: node.body for node in nodes if isinstance(node, ast.ClassDef)}

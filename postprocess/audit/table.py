@@ -54,6 +54,10 @@ def check_columns(findings: Findings, case: Case, dispatch: pd.DataFrame) -> Non
 
 def read_numbers(findings: Findings, dispatch: pd.DataFrame) -> pd.DataFrame:
     """The table as floats; each cell that is text, empty or infinite is a violation."""
+    if all(kind.kind in "fi" for kind in dispatch.dtypes):
+        values = dispatch.to_numpy(dtype=float, na_value=np.nan)
+        if np.isfinite(values).all():
+            return pd.DataFrame(values, columns=dispatch.columns)
     numbers = {}
     for column in dispatch.columns:
         parsed = pd.to_numeric(dispatch[column], errors="coerce")

@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from ...cases import Case, Horizon, build_year
-from ...cases.days.assembly import real_days
+from ...cases import Case, Horizon
 from ...cases.schema.units.sized import Component
 from ...cases.variants.baseline import Makeup, NoBaseline, makeup_of
 from ...solvers.solution import Goal, Point, Settings, Solution
@@ -104,6 +103,8 @@ def solve_baseline(
     seconds = max(settings.for_horizon(horizon).seconds, _LEAST_SECONDS)
     settings, outage_days = Settings(settings.gap, seconds), None
     if makeup is None and horizon.outage_days.any():
+        from ...cases.days.assembly import build_year, real_days  # with every reader of files
+
         outage_days = real_days(case, year or build_year(case))
     outages = [None] if outage_days is None else [outage_days, None]
     for own, starts in product(_with_and_without_limits(case, stated), outages):

@@ -13,7 +13,7 @@ from ..results.result import Result
 from ..results.study import Study
 from ..sweeps.entries import run_numbers, with_figures
 from ..sweeps.grid import Axis, Grid, grid_of
-from ..sweeps.words import cautions
+from ..sweeps.words import cautions, outdated
 from .plant_figures import dispatch_figure, front_figure
 from .style import vector_files
 from .sweep_figures import line_figure, map_figure, slices
@@ -52,6 +52,7 @@ def add_result(contents: Contents, result: Result, wishes: Wishes, of: str = "")
     """`of` names a study's run."""
     if wishes.against:
         raise InputError("--against: goes with a study's folder, which has varied keys")
+    contents.cautions += outdated([result])
     point, width, names = result.point_number(wishes.point), wishes.width_mm, wishes.names
     days = [_day(result.horizon, day) for day in wishes.days] or [_usual_day(result.horizon)]
     contents.draw("front", [front_figure({"Front": result}, width, names, of)])

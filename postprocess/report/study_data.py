@@ -9,7 +9,7 @@ from ..results.result import Result
 from ..results.study import Study
 from ..sweeps.entries import run_numbers, with_figures
 from ..sweeps.grid import Grid, Quantity, grid_of, in_currency
-from ..sweeps.words import cautions, first_entry
+from ..sweeps.words import cautions, first_entry, outdated
 from .chart_data import PALETTE, totals
 
 
@@ -38,7 +38,7 @@ def study_page(study: Study, results: Sequence[Result]) -> dict[str, Any]:
         "columns": columns,
         "cell": cell,
         "unit_of": lambda own: in_currency(own.unit, currencies),
-        "cautions": list(cautions(study.ranking)),
+        "cautions": [*outdated(results), *cautions(study.ranking)],
         "first_entry": first_entry(study.ranking),
         "data": {
             "currency": " or ".join(dict.fromkeys(currencies)),

@@ -200,8 +200,7 @@ def option_sentences(record: dict[str, Any], case: Case) -> Iterator[str]:
             facts.insert(0, f"it leaves {unmet}, which flatters its figures")
         if (npv := row.get("npv")) is not None:
             lead = difference(npv, best)
-            facts.insert(
-                bool(row["unmet_kwh"]),
+            facts.append(
                 f"it {'gains' if npv >= 0 else 'loses'} {amount(abs(npv))} {case.currency} against "
                 f"doing nothing, which is {amount(abs(lead))} {'better' if lead > 0 else 'worse'} "
                 "than the recommended plant",

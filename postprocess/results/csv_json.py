@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ...cases import InputError
@@ -45,6 +46,8 @@ def write_csv(path: Path, table: pd.DataFrame) -> None:
     table = table.rename(columns=_as_text)
     for column in table.select_dtypes(exclude=["number", "bool"]):
         table[column] = table[column].map(_as_text)
+    for column in table.select_dtypes("float64") if table.columns.is_unique else ():
+        table[column] = _digits(table[column].to_numpy())
     text = table.to_csv(index=False, lineterminator="\n")
     # Without the mark, Excel reads Chinese names in the local code page.
     write_atomically(path, text.encode("ascii" if text.isascii() else "utf-8-sig"))
@@ -68,6 +71,12 @@ def file_name(text: str) -> str:
     """A name that is one harmless path component on every system."""
     name = re.sub(r"[^\w.=+-]+", "-", text).encode()[:120].decode(errors="ignore").strip("-.")
     return f"case-{name}".strip("-") if not name or _DEVICE_NAMES.fullmatch(name) else name
+
+
+def _digits(values: np.ndarray) -> pd.Categorical:
+    """As pandas writes them. Most values of a dispatch recur, and each is formatted only once."""
+    codes, distinct = pd.factorize(values + 0.0)
+    return pd.Categorical.from_codes(codes, pd.Index(map(repr, distinct.tolist()), dtype=object))
 
 
 def _as_text(value: Any) -> Any:

@@ -175,10 +175,16 @@ class Result:
         limits = [limit.finding for limit in self.limits[self.recommended]]
         return [*limits, *never_stopped(*run), *renewed_idle(*run)]
 
+    @property
+    def outdated(self) -> list[Finding]:
+        """What the release that saved it got wrong."""
+        saved = self.doing_nothing
+        return list(released_faults(self.case, saved)) if isinstance(saved, Makeup) else []
+
     @cached_property
     def baseline_findings(self) -> list[Finding]:
         if isinstance(self.doing_nothing, Makeup):
-            return list(released_faults(self.case, self.doing_nothing))
+            return self.outdated
         if not isinstance(usual := self.baseline_or_reason, str):
             return list(unlikeness(self.case, usual, self.settings.gap))
         has_plant = any(unit.existing for unit in self.case.units.values())

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ..decision.ranking import Ranking
 from ..figures import amount
+from ..results.result import Result
 from .entries import varied_keys
 
 SCENARIOS = {
@@ -60,6 +61,12 @@ def cautions(ranking: Ranking) -> Iterator[str]:
             f"The ranking is on {', '.join(ranking.maximise)}; "
             f"--weights npv=1 ranks on NPV instead{where}."
         )
+
+
+def outdated(results: Sequence[Result]) -> list[str]:
+    """What the release that saved these got wrong."""
+    found = (str(own) for result in results for own in result.outdated)
+    return [f"{text[0].upper()}{text[1:]}." for text in dict.fromkeys(found)]
 
 
 def _npv(row: pd.Series) -> str:

@@ -101,4 +101,8 @@ def test_run_inspect_and_the_report_all_warn(trigen, solar_case):
     assert "saves its whole price in 8.33 days" in printed
     assert "warning: grid.import_price" in trigen("inspect", solar_case, *slip)[1]
     page = Path("out/report.html").read_text(encoding="utf-8")
-    assert page.index("grid.import_price: 100 a kWh") < page.index('id="recommendation"')
+    assert (
+        page.index('href="#warnings"')
+        < page.index('class="tiles"')
+        < page.index("grid.import_price: 100 a kWh")
+    )

@@ -5,7 +5,6 @@ from pathlib import Path
 import openpyxl
 import pandas as pd
 import pytest
-from conftest import SOLAR_CASE
 from dated_sites import site_file
 
 import trigen as api
@@ -13,6 +12,8 @@ from trigen.postprocess.decision.ahp import weigh
 from trigen.postprocess.decision.front_columns import meaning
 from trigen.postprocess.decision.ranking import rank
 from trigen.postprocess.sweeps.words import cautions
+
+from plants import SOLAR_CASE
 
 
 @pytest.fixture(scope="module")
