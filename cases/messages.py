@@ -10,7 +10,7 @@ from typing import Any, Literal, NamedTuple, get_args, get_origin
 from pydantic import BaseModel, ValidationError
 
 from .schema import Case
-from .schema.options import Option
+from .schema.comparisons import Option
 
 Place = tuple[str | int, ...]
 

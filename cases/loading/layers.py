@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 from ..catalogue.entries import entries
 from ..messages import Place, Problem, dotted, hint
 from ..schema import CARRIERS, Demand
+from ..schema.comparisons import Change
 from ..schema.demand import BILL_KEYS
-from ..schema.options import Change
 from .demand_layers import demand_displaces
 
 # Tables that merge key by key. Anything else, such as a curve or a price, is replaced whole.

@@ -1,7 +1,7 @@
 """The top level of a case file."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal, Self, get_args
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     Field,
@@ -27,26 +27,23 @@ from .base import (
 from .carriers import Cascade, Network, grades_below
 from .carriers import Fuel as Fuel
 from .catalogue import TakenEntry
+from .comparisons import Baseline as Baseline
+from .comparisons import Compare as Compare
+from .comparisons import Method as Method
+from .comparisons import Option
+from .comparisons import Rule as Rule
 from .days import Day, Time
 from .demand import Demand
 from .finance import Bonus, Finance
 from .grid import Grid
-from .options import Option
 from .recommend import Recommend
 from .units import Unit
-from .units.compression import ElectricChiller, HeatPump
-from .units.converters import Boiler, Converter, ElectricBoiler, FuelBurner
-from .units.generators import Engine
+from .units.converters import Converter, FuelBurner
 from .units.lineup import as_stated, is_free_to_keep, lined_up, power_name, with_fuel
 from .units.sized import SizedUnit
 from .units.solar import SolarUnit
 from .units.stores import Store
 from .weather import Weather
-
-Method = Literal["soc_rule", "mopso", "mopso_gra", "sunflower"]
-Rule = Literal[
-    "follow_electric", "follow_heat", "pv_first", "follow_equivalent", "constant_monthly"
-]
 
 
 class Roof(Table):
@@ -70,52 +67,6 @@ class Outage(Table):
     """Stores cannot be filled for it, so they hold a reserve all year. By default they are full."""
     use_min_level: StrictBool = False
     """Whether stores may go below their `min_level` during it."""
-
-
-class Baseline(ByCarrier):
-    """Doing nothing, which gains are measured against: the existing units, and conventional ones
-    for what they cannot meet. A unit here that has a `size` stands in for its carrier's existing
-    boilers or electric chillers. A declared carrier may have a unit too, as `heat` has."""
-
-    __pydantic_extra__: dict[
-        str,
-        Annotated[
-            Boiler | ElectricBoiler | HeatPump | ElectricChiller, Field(discriminator="kind")
-        ],
-    ] = Field(init=False)
-
-    enabled: StrictBool = True
-    """False leaves out the baseline and the criteria relative to it."""
-    electricity: Engine | None = None
-    """A standby set, bought as large as `[outage]` needs and run only then. On an island, the
-    generator for what the existing units cannot meet."""
-    heat: Annotated[Boiler | ElectricBoiler | HeatPump, Field(discriminator="kind")] | None = None
-    """The conventional unit for heat; by default one of the case's boilers."""
-    cooling: ElectricChiller | None = None
-    """The conventional unit for cooling; by default one of the case's electric chillers."""
-    grid: Grid | None = None
-    """The tariff; by default the case's own."""
-
-    @property
-    def units(self) -> dict[str, Converter]:
-        """Those that are stated, by carrier."""
-        stated = {name: self.of_carrier(name) for name in (*CARRIERS, *self.declared)}
-        return {name: unit for name, unit in stated.items() if unit}
-
-
-class Compare(Table):
-    """What `trigen compare` sets beside the optimum."""
-
-    methods: tuple[Method, ...] = ("soc_rule", "mopso", "mopso_gra")
-    """The state-of-charge rule and the swarms to run on the optimised days."""
-    seeds: Annotated[int, Field(strict=True, ge=1, le=100)] = 5
-    """How many times each swarm is run, with the seeds 0, 1, 2 and so on."""
-    rules: tuple[Rule, ...] = get_args(Rule)
-    """The operating rules to run through the whole year."""
-    sizes: dict[str, NonNegative] = Field(default_factory=dict)
-    """By unit: the plant that `rules` run, in place of the recommended point's sizes."""
-    max_dumped_share: Annotated[Number, Field(gt=0, lt=1)] | None = None
-    """Also finds, for each rule, the least tank at which this share of all heat is dumped."""
 
 
 class Case(Table):

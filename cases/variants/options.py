@@ -8,7 +8,7 @@ from ..errors import InputError
 from ..loading.loader import laid_over
 from ..messages import Problem, dotted, hint, quoted
 from ..schema import Appliance, Case, Converter, CostTable, SizedUnit, StorePower
-from ..schema.options import MAX_OPTIONS, RESERVED_NAMES, Option
+from ..schema.comparisons import MAX_OPTIONS, RESERVED_NAMES, Option
 from ..schema.units.lineup import power_name
 
 WORKS = "#works"
