@@ -9,9 +9,13 @@ from .arguments import CASE_HELP, add_overrides
 from .exits import DONE
 
 if TYPE_CHECKING:
+    import numpy as np
+
     from ..cases import Case, Horizon
     from ..cases.reading import Reading
     from ..cases.reading.bills import Bills
+    from ..cases.schema import Grid
+    from ..cases.schema.meter import SeriesFile
 
 _DAYS_SHOWN = 40
 
@@ -27,7 +31,6 @@ def run(options: argparse.Namespace) -> int:
     from ..cases.demand.metered import read_demand
     from ..cases.messages import is_warning
     from ..cases.reading import series_reading
-    from ..cases.tariffs.rates import series_files
     from ..cases.weather.hourly import COMMON_YEAR
 
     case = load_case(options.case, options.overrides)
@@ -42,12 +45,14 @@ def run(options: argparse.Namespace) -> int:
         readings |= {f"demand.{name}": reading for name, reading in measured.readings.items()}
     dates = list(map(date.fromisoformat, year.labels)) if year else COMMON_YEAR
     zone = case.demand.building_zone if case.demand else None
-    readings |= {name: series_reading(f, dates, zone) for name, f in series_files(case).items()}
+    readings |= {name: series_reading(f, dates, zone) for name, f in _series_files(case).items()}
     print(f"Case: {case.name}")
     _show_sources(case)
-    repairs = _show_files(readings)
+    repairs = _show_files(readings, year, measured.to_complete if measured else {})
     for carrier, bills in (read_all_bills(case.demand) if case.demand else {}).items():
         _show_bills(carrier, bills)
+    _show_weather(year or horizon)
+    _show_rates(case, year or horizon)
     _show_demand(year, horizon)
     _show_days(horizon)
     notes = dict.fromkeys(horizon.notes)
@@ -56,6 +61,22 @@ def run(options: argparse.Namespace) -> int:
     if doubts := list(filter(is_warning, notes)):
         print("", *doubts, sep="\n")
     return DONE
+
+
+def _series_files(case: "Case") -> "dict[str, SeriesFile]":
+    """By the name of their series. A fuel's `per`, or a yield, overrules the header's unit."""
+    from ..cases.schema.meter import SeriesFile
+    from ..cases.tariffs.rates import series_files
+
+    files = series_files(case)
+    for name, table in case.bought.items():
+        if isinstance(own := table.stated_price, SeriesFile):
+            is_as_written = table.per != "kWh" and own.scale is None
+            files[f"price.{name}"] = own.model_copy(update={"scale": 1} if is_as_written else {})
+    for name, unit in case.units.items():
+        if isinstance(own := getattr(unit, "yields", None), SeriesFile):
+            files[f"yield.{name}"] = own.model_copy(update={"scale": own.scale or 1})
+    return files
 
 
 def _show_sources(case: "Case") -> None:
@@ -69,7 +90,9 @@ def _show_sources(case: "Case") -> None:
         print(f"Weather: {case.weather.file or f'the built-in {case.weather.climate}'}")
 
 
-def _show_files(readings: "dict[str, Reading]") -> set[str]:
+def _show_files(
+    readings: "dict[str, Reading]", year: "Horizon | None", completed: "dict[str, np.ndarray]"
+) -> set[str]:
     """Returns the repairs that it showed."""
     from ..cases.messages import quoted
 
@@ -80,8 +103,8 @@ def _show_files(readings: "dict[str, Reading]") -> set[str]:
         print(f"\n{path} ({form})")
         for name, reading in columns.items():
             print(f"  {name}: column {quoted(reading.column)}; {reading.meaning}")
-            print(f"    {reading.first} to {reading.last} in steps of {reading.step} minutes")
-            print(f"    {_figures(name, reading)}")
+            print(f"    {reading.first} to {reading.last} in steps of {reading.step:,} minutes")
+            print(f"    {_figures(name, reading, year, completed)}")
         notes = dict.fromkeys(note for reading in columns.values() for note in reading.notes)
         repairs = [note.replace(f"{path}: ", "", 1) for note in notes]
         print("  Repairs:" if repairs else "  No repairs.", *repairs, sep="\n    ")
@@ -101,14 +124,75 @@ def _show_bills(carrier: str, bills: "Bills") -> None:
     show_table(("Bill", "Days", "kWh", "Mean kW", "Peak kW"), rows, left=(0,))
 
 
-def _figures(name: str, reading: "Reading") -> str:
+def _figures(
+    name: str, reading: "Reading", year: "Horizon | None", completed: "dict[str, np.ndarray]"
+) -> str:
     from .display import amount
 
+    assert year is not None
     values = reading.values
     if name.startswith("demand."):
-        energy = values.sum() * reading.step / 60
-        return f"{amount(energy)} kWh in the year, peak {amount(values.max())} kW"
-    return f"per kWh: mean {values.mean():.4g}, from {values.min():.4g} to {values.max():.4g}"
+        if name.removeprefix("demand.") in completed:
+            values = values[~completed[name.removeprefix("demand.")]]
+        energy, days = values.sum() * reading.step / 60, len(values)
+        span = "the year" if days == year.days else f"the {days} days that it covers"
+        return f"{amount(energy)} kWh in {span}, peak {amount(values.max())} kW"
+    if name.startswith("price."):  # as the model pays it, whatever unit it is billed in
+        values = year.series[name]
+    each = "kW" if name.startswith("yield.") else "kWh"
+    return f"per {each}: mean {values.mean():.4g}, from {values.min():.4g} to {values.max():.4g}"
+
+
+def _show_weather(days: "Horizon") -> None:
+    sun, air = days.series.get("irradiance"), days.series.get("temperature")
+    if sun is None or air is None or not (sun.any() or air.any()):
+        return
+    print("\nWeather:")
+    print(f"  air: mean {_mean(days, air):.1f} °C, from {air.min():.1f} to {air.max():.1f}")
+    hour = int((days.weights @ sun).argmax() * days.step_hours)
+    print(f"  sun: {days.annual(sun) / 1000:,.0f} kWh/m², most in the hour from {hour:02}:00")
+
+
+def _mean(days: "Horizon", values: "np.ndarray") -> float:
+    return float(days.weights @ values.mean(axis=1) / days.weights.sum())
+
+
+def _show_rates(case: "Case", days: "Horizon") -> None:
+    """As the model has them, whether they were typed, read from a file or taken from a base."""
+    import numpy as np
+
+    from ..cases.money.prices import price_of
+    from ..cases.tariffs.rates import grids
+    from .display import show_table
+
+    rates = {}
+    for prefix in grids(case):
+        for key in ("import_price", "export_price", "emission_factor"):
+            unit = "kg/kWh" if key == "emission_factor" else "per kWh"
+            rates[f"{prefix}.{key}", unit] = days.series[f"{prefix}.{key}"]
+    for name in case.bought:
+        price = price_of(case, days.series, name)
+        rates[f"price.{name}", "per kWh"] = price + np.zeros((days.days, days.steps_per_day))
+    rows = [
+        (*label, *(f"{figure:.4g}" for figure in (_mean(days, own), own.min(), own.max())))
+        for label, own in rates.items()
+    ]
+    if rows:
+        print(f"\nRates, in {case.currency}; fuels at their lower heating value:")
+        show_table(("Rate", "Unit", "Mean", "Lowest", "Highest"), rows, left=(0, 1))
+    for prefix, grid in grids(case).items():
+        charges = [f"{key} = {value}" for key, value in _charges(grid).items()]
+        if charges:
+            print(f"Also in {prefix}:", *charges, sep="\n  ")
+
+
+def _charges(grid: "Grid") -> dict[str, str]:
+    """The tariff's other keys, as a case would state them."""
+    from ..cases.reading.refusals import written
+
+    shown = {"import_price", "export_price", "emission_factor", "not_modelled"}
+    stated = grid.model_dump(mode="json", exclude=shown, exclude_defaults=True, exclude_none=True)
+    return {key: written(value) for key, value in stated.items()}
 
 
 def _show_demand(year: "Horizon | None", horizon: "Horizon") -> None:

@@ -11,6 +11,7 @@ from ..reading.bills import Bills
 from ..reading.source import count
 from ..reading.times.days import MAX_MISSING_DAYS
 from ..schema import Demand
+from .completion import FEWEST_DAYS, expected_use
 from .metered import year_on
 
 _MOST_ESTIMATED_DAYS = 65  # a two-monthly bill
@@ -42,9 +43,17 @@ def billed_dates(demand: Demand, bills: Bills) -> list[date]:
 
 
 def stretches(
-    demand: Demand, bills: Bills, dates: Sequence[date], notes: list[str]
+    demand: Demand,
+    bills: Bills,
+    dates: Sequence[date],
+    notes: list[str],
+    warmth: np.ndarray | None,
+    kind: str,
 ) -> list[Stretch]:
-    """A day that the bills lack is that of the same month and day in the nearest year."""
+    """A day that the bills lack is that of the same month and day in the nearest year.
+
+    `warmth` and `kind` are for completing a part of a year; see `completed`.
+    """
     source = bills.source
     billed = {
         period.first + timedelta(day): number
@@ -80,25 +89,42 @@ def stretches(
         notes.append(
             source.about(f"{count(moved, 'day')} matched by month and day to another year")
         )
-    if (missing := np.flatnonzero(numbers < 0)).size:
-        notes.append(_checked_cover(demand, bills, len(missing), dates[missing[0]], bool(found)))
-        known = np.concatenate([own.rows for own in found])
-        means = np.concatenate([np.full(len(own.rows), own.mean_kw) for own in found])
-        between = np.interp(missing, known, means, period=max(len(dates), 365))
-        found.append(Stretch(missing, float(between.mean()), np.nan))
+    if (numbers < 0).any():
+        found += _estimated(demand, bills, dates, found, warmth, kind, notes)
     return found
 
 
-def _nearest(days: list[date], day: date) -> date | None:
-    return min(days, key=lambda other: abs(other - day), default=None)
-
-
-def _checked_cover(demand: Demand, bills: Bills, missing: int, since: date, has_any: bool) -> str:
-    lack = f"no bill covers {count(missing, 'day')} of the year, from {since.day} {since:%B}"
-    if not has_any or (missing > _MOST_ESTIMATED_DAYS and demand.part_year != "repeat"):
+def _estimated(
+    demand: Demand, bills: Bills, dates: Sequence[date], billed: list[Stretch],
+    warmth: np.ndarray | None, kind: str, notes: list[str],
+) -> list[Stretch]:  # fmt: skip
+    """The days that no bill covers."""
+    daily = np.full(len(dates), np.nan)
+    for own in billed:
+        daily[own.rows] = own.mean_kw
+    known, missing = ~np.isnan(daily), np.flatnonzero(np.isnan(daily))
+    since = dates[missing[0]]
+    lack = f"no bill covers {count(len(missing), 'day')} of the year, from {since.day} {since:%B}"
+    if not billed:
+        raise bills.source.error(f"{lack}; add them")
+    if len(missing) <= _MOST_ESTIMATED_DAYS or demand.part_year == "repeat":
+        note = bills.source.about(f"{lack}; their use is estimated from the bills on either side")
+        notes.append(warning(note) if len(missing) > MAX_MISSING_DAYS else note)
+        period = max(len(dates), 365)
+        between = np.interp(missing, np.flatnonzero(known), daily[known], period=period)
+        return [Stretch(missing, float(between.mean()), np.nan)]
+    if demand.part_year != "complete" or warmth is None or known.sum() < FEWEST_DAYS:
         raise bills.source.error(
             f'{lack}; add them, or set demand.part_year = "repeat" to estimate them. A row '
             'for several months needs "from" and "to"'
         )
-    note = bills.source.about(f"{lack}; their use is estimated from the bills on either side")
-    return warning(note) if missing > MAX_MISSING_DAYS else note
+    notes.append(warning(bills.source.about(f"{lack}; their use is estimated from the weather")))
+    if mean := daily[known].mean():
+        daily = mean * expected_use(daily, known, warmth, kind)
+    months = np.array([dates[row].month for row in missing.tolist()])
+    by_month = (missing[months == month] for month in np.unique(months))
+    return [Stretch(rows, float(daily[rows].mean()) if mean else 0, np.nan) for rows in by_month]
+
+
+def _nearest(days: list[date], day: date) -> date | None:
+    return min(days, key=lambda other: abs(other - day), default=None)

@@ -9,7 +9,9 @@ import numpy as np
 from ..errors import InputError
 from ..messages import dotted, warning
 from ..reading.bills import Bills, read_bills
+from ..reading.cures import with_tried_cures
 from ..reading.meaning.words import says
+from ..reading.refusals import Question
 from ..reading.source import Source, count
 from ..schema import CARRIERS, Demand
 from ..schema.demand import MeterOptions
@@ -28,8 +30,12 @@ _MISSED_PEAK = 0.011  # a little more than a bill's own rounding
 
 def read_all_bills(demand: Demand) -> dict[str, Bills]:
     """By carrier; those with years first, as the first one sets the case's year."""
+    return with_tried_cures(_read_all_bills, demand)
+
+
+def _read_all_bills(demand: Demand) -> dict[str, Bills]:
     found: dict[str, Bills] = {}
-    problems: list[str] = []
+    errors: list[InputError] = []
     # Beside a demand file, the keys of [demand] describe that file.
     shared = demand.model_dump(include={"year"} if demand.file else set(MeterOptions.model_fields))
     for carrier, meter in demand.billed.items():
@@ -40,11 +46,13 @@ def read_all_bills(demand: Demand) -> dict[str, Bills]:
         source = Source(Path(str(meter.bills)), options, dotted(("demand", carrier)))
         own = meter.model_copy(update={"cumulative": keys.get("cumulative")})
         try:
-            found[carrier] = read_bills(source, carrier, own, shared.get("unit"))
+            found[carrier] = read_bills(source, carrier, own, shared.get("unit"), demand.start)
         except InputError as error:
-            problems += error.problems
-    if problems:
-        raise InputError(*dict.fromkeys(problems))
+            errors.append(error)
+    if errors:
+        # A question comes alone, so that its cures can be tried.
+        problems = dict.fromkeys(problem for error in errors for problem in error.problems)
+        raise next((e for e in errors if isinstance(e, Question)), InputError(*problems))
     return dict(sorted(found.items(), key=lambda item: not item[1].has_years))
 
 
@@ -72,7 +80,9 @@ class BilledYear:
     def _shaped(self, carrier: str, bills: Bills, known: Loads) -> tuple[np.ndarray, Loads]:
         """Until the end, all is in kW as billed."""
         meter, found = self.demand.billed[carrier], list(bills.notes)
-        spans = stretches(self.demand, bills, self.dates, found)
+        spans = stretches(
+            self.demand, bills, self.dates, found, self.warmth, self._shape_name(carrier)
+        )
         self.notes += [self._summary(carrier, bills, spans), *found]
         includes: dict[str, float] = {str(k): v for k, v in (meter.includes or {}).items()}
         beside = np.zeros(self.shapes["electricity"].shape)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..messages import quoted, warning
-from ..reading.bills import holds_bills
+from ..reading.bills import holds_bills, read_bills
 from ..reading.layout import Records, read_records
 from ..reading.meaning.carriers import carrier_columns, declared_columns, with_other_registers
 from ..reading.meaning.headers import carriers_named
@@ -18,6 +18,7 @@ from ..schema.meter import ReadingOptions
 
 # The keys of [demand] that describe the site, and not the demand file.
 _SITE_KEYS = {"timezone", "year", "max_gap_hours"}
+_ASKED_OF_A_FILE = {*ReadingOptions.model_fields, "cumulative"}
 
 
 def _meters(
@@ -39,7 +40,10 @@ def _meters(
         )
         options = ReadingOptions(**meter.model_dump(include=set(ReadingOptions.model_fields)))
         table = f"demand.{carrier}" if own.file else "demand"
-        yield carrier, meter, Source(Path(file), options, table, demand.building_zone), unit
+        stated = frozenset(own.model_dump(exclude_defaults=True)) & _ASKED_OF_A_FILE
+        overriding = (f"demand.{carrier}" * bool(stated), stated)
+        source = Source(Path(file), options, table, demand.building_zone, overriding)
+        yield carrier, meter, source, unit
 
 
 def demand_columns(
@@ -66,8 +70,8 @@ def demand_columns(
         else:
             name = quoted(records.names[places[0]])
             notes.append(source.about(f"{name} is empty, so there is no {carrier} demand"))
-    for _, meter, source, _ in meters:
-        notes += _unused(records_of(source), columns, lists_all=not meter.file)
+    for _, _, source, _ in meters:
+        notes += _unused(records_of(source), columns)
         notes += _dropped(demand, records_of(source), columns)
     if not demand.file and not demand.building:
         notes += [
@@ -77,19 +81,25 @@ def demand_columns(
         ]
     if not columns:
         raise InputError("demand: every carrier is left out")
-    return columns
+    return [column._replace(taken=_taken(column.records, columns)) for column in columns]
 
 
 def refuse_bills(demand: Demand, carriers: Sequence[str]) -> None:
     """For a file that could not be read as a meter's, because it is a table of bills."""
-    meters = {source.path: (c, source) for c, _, source, _ in [*_meters(demand, carriers)][::-1]}
-    for carrier, source in meters.values():
-        if holds_bills(source):
-            raise source.error(
-                "has a row for each month or billing period, not a meter's readings; give it as "
-                f"demand.{carrier}.bills in place of file, beside a demand.building such as "
-                '"hotel" to shape its hours'
-            ) from None
+    firsts = {own[2].path: own for own in [*_meters(demand, carriers)][::-1]}
+    for carrier, meter, source, unit in firsts.values():
+        if not holds_bills(source):
+            continue
+        cause = (
+            "has a row for each week, month or bill, not a meter's readings; give it as "
+            f"demand.{carrier}.bills in place of file, beside a demand.building such as "
+            '"hotel" to shape its hours'
+        )
+        try:
+            read_bills(source.of_carrier(carrier), carrier, meter, unit)
+        except InputError as error:
+            cause += f". As bills, it needs more: {str(error).removeprefix(f'{source.path}: ')}"
+        raise source.error(cause) from None
 
 
 def _stated(records: Records, meter: Meter) -> list[int]:
@@ -101,24 +111,31 @@ def _stated(records: Records, meter: Meter) -> list[int]:
     return places
 
 
-def _left_over(records: Records, columns: list[Column]) -> list[int]:
+def _taken(records: Records, columns: list[Column]) -> list[int]:
     same_file = [c for c in columns if c.records.source.path == records.source.path]
     used = {c.records.names[place] for c in same_file for place in c.positions}
-    return [n for n in records.numeric if records.names[n] not in used]
+    return [n for n, name in enumerate(records.names) if name in used]
 
 
-def _unused(records: Records, columns: list[Column], lists_all: bool) -> list[str]:
+def _left_over(records: Records, columns: list[Column]) -> list[int]:
+    taken = _taken(records, columns)
+    return [n for n in records.numeric if n not in taken]
+
+
+def _unused(records: Records, columns: list[Column]) -> list[str]:
     source = records.source
     unused = [quoted(records.names[n]) for n in _left_over(records, columns)]
     listed = ", ".join(unused[:10]) + (", ..." if len(unused) > 10 else "")
     if any(column.records.source.path == source.path for column in columns):
-        return [source.about(f"not used: {listed}")] if unused and lists_all else []
+        return [source.about(f"not used: {listed}")] if unused else []
     if not unused:
         raise source.error("has no column of numbers")
     doubt = f"; the file {records.sheet.doubt}" if records.sheet.doubt else ""
-    raise source.error(
-        "no header names electricity, heat or cooling; set demand.electricity.column, or that of "
-        f"heat or cooling, to one of {listed}{doubt}"
+    raise source.of_carrier("electricity").question(
+        "no header names electricity, heat or cooling",
+        "column",
+        [records.key_of(n) for n in _left_over(records, columns)[:6]],
+        f", or that of heat or cooling{doubt}",
     )
 
 

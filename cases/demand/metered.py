@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date, timedelta
+from itertools import compress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,14 +12,27 @@ import numpy as np
 
 from ..errors import InputError
 from ..reading import Reading
+from ..reading.cures import with_tried_cures
 from ..reading.meters import read_kilowatts
 from ..reading.source import count
-from ..reading.times.days import MAX_MISSING_DAYS, Days, at_steps, match_days, take_days
+from ..reading.times.days import (
+    MAX_MISSING_DAYS,
+    Days,
+    at_steps,
+    match_days,
+    missing_note,
+    take_days,
+    with_absences,
+)
 from ..reading.times.stamps import DAY
 from ..schema import CARRIERS, Demand
 from .columns import demand_columns, refuse_bills
+from .completion import FEWEST_DAYS
 
 _SHORTEST_STEP = 5
+_COMPLETED = (
+    "estimated from the weather and the day of the week; check the total against your bills"
+)
 
 
 class DemandFile(NamedTuple):
@@ -26,6 +41,10 @@ class DemandFile(NamedTuple):
     """kW, days × steps."""
     notes: tuple[str, ...]
     readings: dict[str, Reading]
+    to_complete: dict[str, np.ndarray]
+    """By carrier: the days that its file lacks, whose loads are only copies until `completed`."""
+    intervals: dict[str, int]
+    """By carrier: the minutes that each of its file's values lasts."""
 
     @property
     def steps(self) -> int:
@@ -35,6 +54,10 @@ class DemandFile(NamedTuple):
 def read_demand(demand: Demand | Path, carriers: Sequence[str] = CARRIERS) -> DemandFile:
     if isinstance(demand, Path):
         demand = Demand(file=str(demand))
+    return with_tried_cures(lambda own: _read_demand(own, carriers), demand)
+
+
+def _read_demand(demand: Demand, carriers: Sequence[str]) -> DemandFile:
     notes: list[str] = []
     try:
         columns = demand_columns(demand, notes, carriers)
@@ -47,23 +70,31 @@ def read_demand(demand: Demand | Path, carriers: Sequence[str] = CARRIERS) -> De
     if not dated and not any(column.meter.year for column in columns):
         notes.append(f"the demand has no dates, so weekdays are {dates[0].year}'s; see demand.year")
 
-    readings = {}
+    readings, to_complete = {}, {}
     for column in columns:
         (days, meaning), records = read[column.carrier], column.records
-        _check_cover(demand, days, dates)
+        if demand.part_year in ("complete", "repeat"):
+            days = with_absences(days)
+        lacks = np.array([row is None for row in match_days(days, dates)])
+        fate = _fate_of_missing(demand, days, int(lacks.sum()), len(dates))
         values, repairs = take_days(days, dates, conserve=True, dated=records.stamps is not None)
+        if lacks.any():
+            repairs.append(missing_note(days, list(compress(dates, lacks)), fate))
+        if fate == _COMPLETED:
+            to_complete[column.carrier] = lacks
         readings[column.carrier] = Reading(
             records.source.path, records.sheet.form, column.header, meaning, days.step,
             days.first, days.last, values, (*records.notes, *repairs),
         )  # fmt: skip
-    step = math.gcd(*(reading.step for reading in readings.values()))
+    step = math.gcd(60, *(reading.step for reading in readings.values()))
     if step % _SHORTEST_STEP:
         step = _SHORTEST_STEP
         notes.append(f"the demand is averaged into steps of {step} minutes")
     loads = {carrier: np.zeros((len(dates), DAY // step)) for carrier in carriers}
     loads |= {carrier: at_steps(r.values, DAY // step) for carrier, r in readings.items()}
     notes = [*(note for reading in readings.values() for note in reading.notes), *notes]
-    return DemandFile(dates, loads, tuple(dict.fromkeys(notes)), readings)
+    intervals = {carrier: days.interval for carrier, (days, _) in read.items()}
+    return DemandFile(dates, loads, tuple(dict.fromkeys(notes)), readings, to_complete, intervals)
 
 
 def year_on(day: date, years: int = 1) -> date:
@@ -99,11 +130,29 @@ def _dates(demand: Demand, spans: list[Days], notes: list[str]) -> list[date]:
     return [start + timedelta(day) for day in range((stop - start).days)]
 
 
-def _check_cover(demand: Demand, days: Days, dates: list[date]) -> None:
-    missing = match_days(days, dates).count(None)
-    if missing > MAX_MISSING_DAYS and demand.part_year != "repeat":
-        raise days.source.error(
-            f"{days.name} covers {days.first} to {days.last}, {count(missing, 'day')} short of a "
-            'year; set demand.part_year = "repeat" to make up the year from the nearest days, or '
-            '"keep" to count running costs for these days only'
+def _fate_of_missing(demand: Demand, days: Days, missing: int, length: int) -> str:
+    """For the note; empty where they are few enough to be copied without more ado."""
+    if missing <= MAX_MISSING_DAYS:
+        return ""
+    if demand.part_year == "repeat":
+        return (
+            "copied from the nearest same weekday, so one season stands for the others; "
+            'demand.part_year = "complete" follows the weather from four weeks on'
         )
+    is_enough = length - missing >= FEWEST_DAYS
+    if demand.part_year == "complete" and is_enough:
+        return _COMPLETED
+    meanings = {
+        "complete": "estimates them from the weather",
+        "repeat": "copies the nearest days",
+        "keep": "counts running costs for these days only",
+    }
+    choices = [
+        how for how in meanings if how != demand.part_year and (is_enough or how != "complete")
+    ]
+    raise replace(days.source, table="demand").question(
+        f"{days.name} covers {days.first} to {days.last}, {count(missing, 'day')} short of a year",
+        "part_year",
+        choices,
+        f" ({'; '.join(f'{how} {meanings[how]}' for how in choices)})",
+    )

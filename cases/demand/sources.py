@@ -13,6 +13,7 @@ from ..weather.series import in_steps
 from .billed import BilledYear, Loads
 from .buildings import building_demand, building_shapes
 from .metered import DemandFile
+from .sparse_meters import whole_years
 
 _OTHER_SIZE = 2  # times larger or smaller than the bills show
 
@@ -28,12 +29,15 @@ def year_loads(
     demand, steps = case.demand, measured.steps if measured else 24
     assert demand is not None
     loads = dict(measured.loads if measured else {"electricity": np.zeros((len(dates), steps))})
+    notes: list[str] = []
+    if measured:
+        loads |= whole_years(demand, measured, weather, notes)
     metered = {
         n: loads[n]
         for n in ([*demand.meters, *measured.readings] if measured else ())
         if n in loads
     }
-    hourly, shapes, warmth, given, notes = {}, {"electricity": loads["electricity"]}, None, [], []
+    hourly, shapes, warmth, given = {}, {"electricity": loads["electricity"]}, None, []
     if demand.building:
         assert weather is not None
         # Totals are for a whole year, even where the meters cover only a part.

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..messages import quoted, warning
 from ..schema.demand import Meter
+from .refusals import FileError
 from .source import count
 from .times.days import Days
 from .times.timeline import Timeline, stamp_text
@@ -40,10 +41,14 @@ def without_negatives(
         and -known.min() <= 10 * known.max()
     )
     if how is None and not is_export:
-        choices = '"zero" (export), "gaps" (missing) or "reverse" (use is written as negative)'
-        cause = f"{numbers[row]:g} in column {quoted(name)} is negative"
-        advice = setting("negatives", choices)
-        raise timeline.source.error(f"{cause}; a demand is what the building uses; {advice}", line)
+        source = timeline.source.of_carrier(carrier)
+
+        def question(value: float, line: int) -> FileError:
+            cause = f"{value:g} in column {quoted(name)} is negative"
+            meanings = ", as it is an export, a missing reading, or the use with its sign turned"
+            return source.question(cause, "negatives", ["zero", "gaps", "reverse"], meanings, line)
+
+        return timeline.without(numbers, negative, question)
     found = f"{quoted(name)}: {count(negative.sum(), 'negative value')}"
     if how == "gaps":
         notes.append(timeline.source.about(f"{found} taken as gaps", line))

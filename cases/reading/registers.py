@@ -3,6 +3,7 @@
 import numpy as np
 
 from .source import count
+from .times.days import longest_gap_hours
 from .times.timeline import Timeline
 
 
@@ -16,9 +17,9 @@ def increments(timeline: Timeline, readings: np.ndarray, name: str) -> tuple[np.
     source = timeline.source
     rises, falls = rises_and_falls(readings)
     if falls > max(3, rises / 10):
-        advice = source.setting("cumulative", "false")
-        raise source.error(f"{name} falls {falls:,} times, so it is no running total; {advice}")
-    longest = int(source.options.max_gap_hours * 60 / timeline.step)
+        cause = f"{name} falls {falls:,} times, so it is no running total"
+        raise source.question(cause, "cumulative", [False])
+    longest = int(longest_gap_hours(source, timeline.step) * 60 / timeline.step)
     slots = _sound_slots(readings, longest)
     lengths = np.diff(slots)
     rates = np.diff(readings[slots]) / lengths

@@ -24,7 +24,8 @@ _POWERS = {
 _ENERGIES = {
     "Wh watthour watthours": 1e-3, "kWh kilowatthour kilowatthours kWhr 千瓦时 度 кВтч": 1,
     "MWh megawatthour megawatthours 兆瓦时": 1e3, "GWh": 1e6, "万千瓦时 万kWh 万度": 1e4,
-    "J": 1 / 3.6e6, "kJ": 1 / 3600, "MJ 兆焦": 1 / 3.6, "GJ 吉焦": 1e3 / 3.6,
+    "J": 1 / 3.6e6, "kJ": 1 / 3600, "MJ megajoule megajoules 兆焦": 1 / 3.6,
+    "GJ gigajoule gigajoules 吉焦": 1e3 / 3.6,
     "Btu": _BTU, "kBtu": 1e3 * _BTU, "MMBtu Dth dekatherm dekatherms": 1e6 * _BTU,
     "therm therms thm": 1e5 * _BTU, "kcal": _KCAL, "Mcal": 1e3 * _KCAL, "Gcal": 1e6 * _KCAL,
     "ton-hour ton-hours ton-hr ton-hrs ton-h TRh RTh 冷吨时": 12e3 * _BTU,

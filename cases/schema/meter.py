@@ -58,8 +58,9 @@ FileName = Annotated[str, AfterValidator(_file_name)]
 class ReadingOptions(Table):
     """Needed only where a message asks for them."""
 
-    sheet: str | None = None
-    """The sheet of a workbook; needed if several hold data."""
+    sheet: Texts | None = None
+    """The sheet of a workbook, or a list of sheets to join; needed if several hold data, unless
+    they are named for months or years."""
     encoding: Annotated[str, AfterValidator(_encoding)] | None = None
     """Of a text file that is not UTF-8 or UTF-16, such as `"cp1252"` or `"gbk"`."""
     decimal: Literal[".", ","] | None = None
@@ -78,7 +79,7 @@ class ReadingOptions(Table):
     year: Annotated[int, Field(strict=True, ge=1900, le=2200)] | None = None
     """The calendar year of a file without dates. It sets the weekdays."""
     max_gap_hours: Annotated[Number, Field(ge=0, le=LONGEST_GAP_HOURS)] = 6
-    """The longest gap that is filled."""
+    """The longest gap that is filled. In daily values it is at least 72, unless this is 0."""
     rows: dict[str, Texts] | None = None
     """The rows to read, by what a column holds: `{ Register = "Offtake*" }`. A `*` at either end
     is any text. For a demand, the rows of several such labels are added."""

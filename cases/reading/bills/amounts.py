@@ -10,6 +10,7 @@ from ...messages import quoted, warning
 from ...schema.base import LARGEST
 from ...schema.demand import Meter
 from ..layout import Records
+from ..meaning.companions import common_labels, flagged_invalid
 from ..meaning.headers import side_named
 from ..meaning.units import has_foreign_unit
 from ..meaning.words import says
@@ -17,7 +18,6 @@ from ..source import Source, count
 from .columns import energy_columns, energy_unit, peak_column, peak_unit
 from .dating import Dating, read_dating
 from .periods import Period, between_readings, spans_of
-from .table import read_rows
 
 _MAX_KW = 1e9
 _FEWEST_RISES = 5  # in a row, for a running total
@@ -45,11 +45,17 @@ class Bills:
         return self.kwh / [24 * period.days for period in self.periods]
 
 
-def read_bills(source: Source, carrier: str, meter: Meter, shared_unit: str | None) -> Bills:
+def bills_in(records: Records, carrier: str, meter: Meter, shared_unit: str | None) -> Bills:
     """As billed, times `scale`."""
-    records = read_rows(source)
-    dating, notes = read_dating(records), list(records.notes)
-    places = energy_columns(records, carrier, meter, dating.columns)
+    source, dating, notes = records.source, read_dating(records), list(records.notes)
+    places = energy_columns(records, carrier, meter, dating.columns, notes)
+    every = np.ones(len(records.lines), dtype=bool)
+    invalid = np.any([flagged_invalid(records, n, every, notes) for n in places], axis=0)
+    if invalid.any() and not invalid.all():  # a cancelled bill stands beside its correction
+        kept = replace(records.only(np.flatnonzero(~invalid).tolist()), notes=tuple(notes))
+        return bills_in(kept, carrier, meter, shared_unit)
+    if invalid.any():
+        raise source.error("every bill is flagged as invalid")
     units = [energy_unit(records, n, meter, shared_unit, notes) for n in places]
     header = " + ".join(records.names[n] for n in places)
     parts = [u.factor * _numbers(records, n, notes) for n, u in zip(places, units, strict=True)]
@@ -64,7 +70,8 @@ def read_bills(source: Source, carrier: str, meter: Meter, shared_unit: str | No
         factor = unit.factor * (1 if has_foreign_unit(header) else meter.scale)
         peaks = factor * _numbers(records, place, notes)
         meaning += f", peak in {unit.name} from {quoted(records.names[place])}"
-    is_fuel = says(header, "fuel") or units[0].name == "therm" or has_foreign_unit(header)
+    said = f"{header} {common_labels(records, every)}"
+    is_fuel = says(said, "fuel") or units[0].name == "therm" or has_foreign_unit(header)
     is_converted = meter.efficiency or (meter.scale < 1 and not has_foreign_unit(header))
     if says(carrier, "heat") and is_fuel and not is_converted:
         advice = source.setting("efficiency", "the boiler's, or 1 if it is heat")
@@ -92,7 +99,9 @@ def _numbers(records: Records, index: int, notes: list[str]) -> np.ndarray:
             raise
         if any("." in cell for cell in cells):
             raise
-        numbers = records.numbers_in(index, [cell.replace(",", "") for cell in cells])
+        numbers, flaws = records.numbers_in(index, [cell.replace(",", "") for cell in cells])
+        if flaws.lines.size:
+            raise flaws.error(0) from None
         notes.append(source.about(f"commas in {quoted(records.names[index])} set off thousands"))
     for row in np.flatnonzero(numbers < 0)[:1]:
         cause = f"{quoted(cells[row])} in column {quoted(records.names[index])} is below 0"
@@ -111,8 +120,8 @@ def _periods(
     is_total = meter.cumulative
     if is_total is None and len(rises) >= _FEWEST_RISES and (rises > 0).all():
         if not (is_total := says(header, "cumulative", "reading")):
-            advice = source.setting("cumulative", "true or false")
-            raise source.error(f"{quoted(header)} only rises, like a running total; {advice}")
+            cause = f"{quoted(header)} only rises, like a running total"
+            raise source.question(cause, "cumulative", [True, False])
         notes.append(source.about(f"{quoted(header)} is a running total; its differences are used"))
     if is_total:
         for step in np.flatnonzero(rises < 0)[:1]:
@@ -162,13 +171,10 @@ def _check(bills: Bills) -> None:
         if mean > _MAX_KW:
             raise bills.source.error("this bill is too large for a building", line)
         if peak < _ROUNDED_PEAK * mean or peak > 24 * period.days * mean:
-            advice = bills.source.setting("peak_column", '""')
             cause = "is below its mean of" if peak < mean else "cannot last an hour with a mean of"
-            raise bills.source.error(
-                f"the peak of {peak:.4g} kW for {period} {cause} {mean:.4g} kW; check both units, "
-                f"or {advice} to leave the peaks out",
-                line,
-            )
+            cause = f"the peak of {peak:.4g} kW for {period} {cause} {mean:.4g} kW"
+            closing = " to leave the peaks out, or check both units"
+            raise bills.source.question(cause, "peak_column", [""], closing, line)
         if period.stop - period.first > timedelta(400):
             raise bills.source.error(f"this bill covers over a year, {period}", line)
 

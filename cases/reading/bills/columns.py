@@ -8,6 +8,7 @@ from ...schema.energy_units import KILOWATT, EnergyUnit, unit_named
 from ..layout import Records
 from ..meaning import units
 from ..meaning.companions import stated_unit
+from ..meaning.doubts import assumed_unit, larger_than_chosen, overruled_unit
 from ..meaning.headers import carriers_in, is_just, role_of
 from ..meaning.words import folded, says
 
@@ -15,7 +16,9 @@ _KILOWATT_HOUR = EnergyUnit("kWh", 1, True)
 _APPARENT = re.compile(r"\bkva\b")
 
 
-def energy_columns(records: Records, carrier: str, meter: Meter, times: list[int]) -> list[int]:
+def energy_columns(
+    records: Records, carrier: str, meter: Meter, times: list[int], notes: list[str]
+) -> list[int]:
     """Those that are added up."""
     source, names = records.source, records.names
     if meter.column:
@@ -33,18 +36,19 @@ def energy_columns(records: Records, carrier: str, meter: Meter, times: list[int
         lambda name: says(name, "use") or units.has_foreign_unit(name),
         lambda name: says(name, "totals") and not says(name, "rating"),
     )
+    possible = found
     for prefers in preferences:
         found = [n for n in found if prefers(names[n])] or found
     if len(found) == 1:
+        notes += larger_than_chosen(records, source, carrier, found, possible)
         return found
     if not figures:
         raise source.error("has no column of numbers")
-    advice = source.setting(
-        "column", " or ".join(quoted(records.key_of(n)) for n in (found or figures)[:6])
-    )
+    choices = [records.key_of(n) for n in (found or figures)[:6]]
     if found:
-        raise source.error(f"{len(found)} columns may be the energy; {advice}, or a list to add up")
-    raise source.error(f"no header names the energy of {carrier}; {advice}")
+        cause = f"{len(found)} columns may be the energy"
+        raise source.question(cause, "column", choices, ", or a list to add up")
+    raise source.question(f"no header names the energy of {carrier}", "column", choices)
 
 
 def peak_column(
@@ -62,9 +66,8 @@ def peak_column(
     found = own or ([] if is_shared and carrier != "electricity" else found)
     found = [n for n in found if not _APPARENT.search(folded(names[n]))] or found
     if len(found) > 1:
-        choices = " or ".join(quoted(records.key_of(n)) for n in found[:6])
-        advice = records.source.setting("peak_column", f'{choices}, or "" for none')
-        raise records.source.error(f"{len(found)} columns may be the peak; {advice}")
+        cause, choices = f"{len(found)} columns may be the peak", map(records.key_of, found[:6])
+        raise records.source.question(cause, "peak_column", [*choices], ', or "" for none')
     return found[0] if found else None
 
 
@@ -75,7 +78,8 @@ def _is_named(energy_header: str, names: list[str]) -> bool:
 
 
 def _figures(records: Records, taken: list[int]) -> list[int]:
-    return [n for n in records.numeric if n not in taken]
+    labels = [records.find(header) for header in records.source.options.rows or ()]
+    return [n for n in records.numeric if n not in (*taken, *labels)]
 
 
 def _is_for(name: str, carrier: str) -> bool:
@@ -122,24 +126,27 @@ def energy_unit(
 ) -> EnergyUnit:
     """The carrier's key, the header, the shared key, a column of units, a title: in that order."""
     source, header = records.source, records.names[index]
-    unit = unit_named(meter.unit or "") or units.unit_in(header) or unit_named(shared or "")
+    named, cell = units.unit_in(header), ""
     is_foreign = units.has_foreign_unit(header)
-    if not unit and not is_foreign:
+    if not named and not is_foreign:
         cell = stated_unit(records, index, records.filled(index))
+    if unit := unit_named(meter.unit or "") or named or unit_named(shared or ""):
+        notes += overruled_unit(source, header, cell, unit, meter.scale)
+    elif not is_foreign:
         titles = units.unit_statements(records.titles)
         titled = set(filter(None, map(units.unit_in_title, titles)))
         unit = units.unit_in(cell) if cell else titled.pop() if len(titled) == 1 else None
         is_foreign = bool(cell or titled) or units.has_brackets(header)
         is_foreign |= any(map(units.has_foreign_unit, titles))
     if not unit and not is_foreign:
-        notes.append(source.about(f"{quoted(header)} names no unit, and is read as kWh"))
+        notes.append(assumed_unit(source, header, _KILOWATT_HOUR))
         return _KILOWATT_HOUR
     if not unit:
-        advice = source.setting("unit", '"kWh", with the kWh in one unit as its scale')
-        raise source.error(f"the unit of {quoted(header)} is not known; {advice}")
+        cause = f"the unit of {quoted(header)}{f', {quoted(cell)},' * bool(cell)} is not known"
+        raise source.question(cause, "unit", ["kWh"], ", with the kWh in one unit as its scale")
     if not unit.is_energy:
-        advice = source.setting("unit", '"kWh" or another energy')
-        raise source.error(f"{quoted(header)} is in {unit.name}, which is a power; {advice}")
+        cause = f"{quoted(header)} is in {unit.name}, which is a power"
+        raise source.question(cause, "unit", ["kWh"], " or another energy, if it is one")
     return unit
 
 

@@ -21,6 +21,7 @@ from .table import read_rows
 
 _USUAL_DAYS = range(20, 200)
 _UNDATED_YEAR = 2017
+_CELLS_TRIED = 2000
 _LARGEST_BYTES = 200_000  # of a file that is tried as bills unasked
 
 
@@ -37,11 +38,11 @@ class Dating(NamedTuple):
 
 
 def holds_bills(source: Source) -> bool:
-    """Whether a file that was given as a meter's has a row a month, or fewer."""
+    """Whether a file that was given as a meter's has a row a week, or fewer."""
     with suppress(InputError, OSError):
         if source.path.stat().st_size < _LARGEST_BYTES:
             days = sorted(read_dating(read_rows(source)).firsts)
-            return len(days) > 2 and median(days_apart(days)) >= _USUAL_DAYS.start
+            return len(days) > 2 and median(days_apart(days)) > 1
     return False
 
 
@@ -71,7 +72,7 @@ def _example(cells: Sequence[str]) -> str:
 
 
 def _holding(records: Records, test: Callable[[str], object]) -> list[int]:
-    filled = [[cell for cell in cells if not is_blank(cell)] for cells in records.columns]
+    filled = [[c for c in cells if not is_blank(c)][:_CELLS_TRIED] for cells in records.columns]
     return [n for n, own in enumerate(filled) if 2 * sum(bool(test(c)) for c in own) > len(own)]
 
 
@@ -95,8 +96,8 @@ def _time_columns(records: Records) -> tuple[list[int], str, list[Sequence[str]]
         else:
             chosen = spans[:1] or read or (dates if len(dates) == 2 else months[:1] or dates)
     if not chosen:
-        advice = source.setting("date_format", 'how they are written, such as "%d%b%y"')
-        raise source.error(f"has no column of dates or months; add one, or {advice}")
+        closing = 'how they are written, such as "%d%b%y", or add one'
+        raise source.question("has no column of dates or months", "date_format", [], closing)
     if len(chosen) > 2:
         listed = ", ".join(quoted(names[n]) for n in chosen[:6])
         raise source.error(f'{listed} all hold dates; head two of them "from" and "to"')
@@ -163,8 +164,8 @@ def _dates(records: Records, columns: list[Sequence[str]]) -> list[list[date]]:
                 *([d for days in found[o] for d in days] for o in (best, other)), strict=True
             )
             at, (one, two) = next((n, pair) for n, pair in enumerate(pairs) if pair[0] != pair[1])
-            advice = source.setting("date_order", f'"{best}" or "{other}"')
-            raise source.error(f"{quoted(texts[at])} may be {one} or {two}; {advice}", lines[at])
+            cause = f"{quoted(texts[at])} may be {one} or {two}"
+            raise source.question(cause, "date_order", [best, other], line=lines[at])
     return sorted(found[best], key=lambda days: sum(map(date.toordinal, days)))
 
 
@@ -180,7 +181,10 @@ def days_apart(days: Sequence[date]) -> list[int]:
 
 def _oddities(columns: list[list[date]]) -> int:
     lengths = [abs((b - a).days) for a, b in zip(*columns, strict=True)] if columns[1:] else []
-    return sum(days not in _USUAL_DAYS for days in (*lengths, *days_apart(sorted(columns[0]))))
+    apart = days_apart(sorted(set(columns[0])))
+    if apart and median(apart) == 1 and len(apart) > 31:  # a row for each day
+        return sum(days != 1 for days in apart)
+    return sum(days not in _USUAL_DAYS for days in (*lengths, *apart))
 
 
 def months_on(day: date, months: int) -> date:

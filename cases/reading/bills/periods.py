@@ -7,7 +7,7 @@ from statistics import median
 from typing import NamedTuple
 
 from ..layout import Records
-from ..source import count
+from ..source import count, line_text
 from .dating import Dating, days_apart, months_on
 
 _DAY = timedelta(1)
@@ -43,9 +43,9 @@ def spans_of(records: Records, dating: Dating) -> list[Period]:
             raise source.error(f"this bill ends on {last}, before its start on {first}", lines[row])
     apart = [(first - last).days for (_, last, _), (first, _, _) in pairwise(stated)]
     for days, ((_, last, before), (first, _, row)) in zip(apart, pairwise(stated), strict=True):
-        other = f"the bill on line {lines[before]}"
+        other = f"the bill on {line_text(lines[before])}"
         if days < 0 or first == dating.firsts[before]:
-            cure = "keep one row for each bill, or pick a meter's rows with the key rows"
+            cure = "keep one row for each bill"
             cause = f"this bill starts on {first}, and overlaps {other}, which runs to {last}"
             if not dating.has_years:
                 cause, cure = f"this month is also that of {other}", "give each month its year"
@@ -80,8 +80,8 @@ def between_readings(
     usual = median(steps := days_apart(days))
     for step, day, (before, row) in zip(steps, days[1:], pairwise(rows), strict=True):
         if not step:
-            cause = f"{day} is also on line {lines[before]}, so two bills overlap"
-            raise source.error(f"{cause}; keep one, or pick rows with the key rows", lines[row])
+            cause = f"{day} is also on {line_text(lines[before])}, so two bills overlap"
+            raise source.error(f"{cause}; keep one", lines[row])
         if step > _SKIPPED_READING * usual and not may_skip:
             raise source.error(
                 f"{day} comes {step} days after the date before, and most come after {usual:.0f}, "

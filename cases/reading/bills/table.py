@@ -19,7 +19,7 @@ from ..times.columns import EXCEL_EPOCH
 from ..times.stamps import DAY
 from .months import names_period
 
-_MOST_ROWS, _MOST_COLUMNS = 2000, 200
+_ROWS_SEARCHED, _MOST_COLUMNS = 2000, 200
 _FEWEST_ACROSS = 4  # quarters
 _YEAR = re.compile(r"20\d\d")
 _WITH_UNIT = re.compile(r"(.{0,40}\d) ?([^\W\d][\w³/-]{0,12})")
@@ -28,19 +28,16 @@ _WITH_UNIT = re.compile(r"(.{0,40}\d) ?([^\W\d][\w³/-]{0,12})")
 def read_rows(source: Source) -> Records:
     """One row for each bill. Its dates are still among the columns."""
     sheet = read_sheet(source)
-    if len(sheet.rows) > _MOST_ROWS or any(any(row[_MOST_COLUMNS:]) for row in sheet.rows):
-        raise source.error(
-            f"has over {_MOST_ROWS:,} rows or {_MOST_COLUMNS} columns, too many for bills; a "
-            "meter's readings go under the key file"
-        )
+    if any(any(row[_MOST_COLUMNS:]) for row in sheet.rows):
+        raise source.error(f"has over {_MOST_COLUMNS} columns, too many for bills")
     sheet = _upright(replace(sheet, rows=[row[:_MOST_COLUMNS] for row in sheet.rows]))
-    start = _first_bill(source, sheet.rows)
+    start = _first_bill(source, sheet.rows[:_ROWS_SEARCHED])
     width = max(map(len, sheet.rows[start:]))
     header, above = header_of(sheet.rows[:start]) if start else ([""] * width, 0)
     is_dated = any(map(names_period, sheet.rows[start]))
-    rows, lines, skipped = [], [], []
+    rows, lines, skipped, headings = [], [], [], set(map(tuple, sheet.rows[:start]))
     for row, line in zip(sheet.rows[start:], sheet.lines[start:], strict=True):
-        if row in sheet.rows[:start] or _is_remark(row, is_dated, line == sheet.lines[-1]):
+        if tuple(row) in headings or _is_remark(row, is_dated, line == sheet.lines[-1]):
             skipped.append(line)
             continue
         if any(row[len(header) :]):
@@ -51,7 +48,7 @@ def read_rows(source: Source) -> Records:
     if not rows:
         raise _no_bills(source)
     note = f"{count(len(skipped), 'row')} of totals or remarks left out"
-    notes = [source.about(note, line) for line in skipped[:1]]
+    notes = [*sheet.notes, *(source.about(note, line) for line in skipped[:1])]
     if sheet.doubt:
         notes.append(source.about(f"{sheet.doubt}, if a name looks wrong"))
     named = [
@@ -64,9 +61,19 @@ def read_rows(source: Source) -> Records:
         source, sheet, sheet.rows[:above], [name for name, _ in named],
         [cells for _, cells in named], lines, None, tuple(notes),
     )  # fmt: skip
-    kept = np.flatnonzero(stated_rows(records)[0]).tolist()
-    columns = [[cells[row] for row in kept] for cells in records.columns]
-    return replace(records, columns=list(columns), lines=[lines[row] for row in kept])
+    return _without_repeats(records.only(np.flatnonzero(stated_rows(records)[0]).tolist()))
+
+
+def _without_repeats(records: Records) -> Records:
+    """Two exports that were joined may both hold a bill."""
+    firsts: dict[tuple[str, ...], int] = {}
+    rows = enumerate(zip(*records.columns, strict=True))
+    again = [row for row, cells in rows if firsts.setdefault(cells, row) != row]
+    if not 0 < len(again) <= len(firsts):
+        return records
+    note = f"{count(len(again), 'repeated row')} left out"
+    notes = (*records.notes, records.source.about(note, records.lines[again[0]]))
+    return replace(records.only(list(firsts.values())), notes=notes)
 
 
 def _no_bills(source: Source) -> Exception:

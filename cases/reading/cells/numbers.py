@@ -10,8 +10,8 @@ from ..meaning.words import is_word
 from ..source import Source
 
 _BLANKS = {
-    "", "-", "--", "---", "–", "—", "?", "na", "n/a", "n.a.", "#n/a", "#nv", "nan", "none", "null",
-    "missing", "no data", "#value!", "#div/0!", "#ref!", "无", "缺失",
+    "", ".", "-", "--", "---", "–", "—", "?", "na", "n/a", "n.a.", "#n/a", "#nv", "nan", "none",
+    "null", "missing", "no data", "#value!", "#div/0!", "#ref!", "无", "缺失",
 }  # fmt: skip
 _PLAIN = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
@@ -82,9 +82,10 @@ def decimal_mark(
         return "."
     if grouped := _thousands_mark(cells):
         return "," if grouped == "." else "."
-    advice = source.setting("decimal", '"." or ","', "add a fourth decimal, or drop the mark")
-    cause = f"the mark in {quoted(cell)} may set off decimals or thousands; {advice}"
-    raise source.error(cause, lines[doubtful])
+    raise source.question(
+        f"the mark in {quoted(cell)} may set off decimals or thousands", "decimal", [".", ","],
+        line=lines[doubtful], otherwise="add a fourth decimal, or drop the mark",
+    )  # fmt: skip
 
 
 def _mark_shown(cells: Sequence[str]) -> str | None:

@@ -7,7 +7,7 @@ import subprocess
 import sys
 import warnings
 import zipfile
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import datetime, time, timedelta
 from functools import partial
 from itertools import islice
@@ -16,10 +16,12 @@ from typing import Any, NamedTuple
 
 from ...errors import InputError
 from ...messages import hint, quoted
-from ..source import MAX_CELLS, MAX_UNPACKED_MB, Sheet, Source
+from ..meaning.words import month_number, plain
+from ..source import LINES_A_SHEET, MAX_CELLS, MAX_UNPACKED_MB, Sheet, Source
 
 _ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _ROWS_PEEKED = 60
+_PERIOD_WORD = re.compile(r"(?:19|20)\d\d(?:0[1-9]|1[0-2])?|[0-3]?\d|[qh年月]|월|년")
 _CHILD_SECONDS = 60
 _CHILD_BYTES = 1_500_000_000
 
@@ -49,7 +51,7 @@ def read_workbook(source: Source, data: bytes) -> Sheet:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which are not read
             pages = _xlsx_pages(data) if kind == "xlsx" else _other_pages(source, data)
-            return _cells(source, _chosen_sheet(source, pages), kind)
+            return _cells(source, pages, _chosen_sheets(source, pages), kind)
     except InputError:
         raise
     except Exception as error:  # a damaged workbook raises whatever its parser meets first
@@ -90,25 +92,37 @@ def _other_pages(source: Source, data: bytes) -> list[_Page]:
     return pages
 
 
-def _chosen_sheet(source: Source, sheets: list[_Page]) -> _Page:
+def _chosen_sheets(source: Source, sheets: list[_Page]) -> list[_Page]:
     if wanted := source.options.sheet:
-        for sheet in sheets:
-            if sheet.title.strip().casefold() == wanted.strip().casefold():
-                return sheet
-        raise source.error(
-            f"has no sheet {quoted(wanted)}{hint(wanted, (s.title for s in sheets))}"
-        )
+        names = [wanted] if isinstance(wanted, str) else dict.fromkeys(wanted)
+        return [_sheet_named(source, sheets, name) for name in names]
     shown = [sheet for sheet in sheets if sheet.is_shown] or sheets
     if len(shown) == 1:
-        return shown[0]
+        return shown
     lengths = [_rows_with_numbers(sheet) for sheet in shown]
     enough = _ROWS_PEEKED // 3 if max(lengths) > _ROWS_PEEKED // 2 else min(2, max(lengths))
     found = [sheet for sheet, length in zip(shown, lengths, strict=True) if length >= enough]
-    if len(found) > 1:
-        names = " or ".join(quoted(sheet.title) for sheet in found[:6])
-        advice = source.setting("sheet", names, "save the one to read as a file of its own")
-        raise source.error(f"{len(found)} sheets hold data; {advice}")
-    return found[0]
+    periods = tuple(sheet.title for sheet in found if _names_period(sheet.title))
+    if len(found) == 1 or (len(periods) == len(found) and source.table is not None):
+        return found
+    titles = [sheet.title for sheet in found if len(periods) < 2 or sheet.title not in periods]
+    raise source.question(
+        f"{len(found)} sheets hold data", "sheet", [periods] * (len(periods) > 1) + [*titles[:6]],
+        ", or a list of sheets to join", otherwise="save the one to read as a file of its own",
+    )  # fmt: skip
+
+
+def _sheet_named(source: Source, sheets: list[_Page], name: str) -> _Page:
+    for sheet in sheets:
+        if sheet.title.strip().casefold() == name.strip().casefold():
+            return sheet
+    raise source.error(f"has no sheet {quoted(name)}{hint(name, (s.title for s in sheets))}")
+
+
+def _names_period(title: str) -> bool:
+    """Such as Jan, März 2023, 2023-01, 1月, Q1 or 2023; not Sheet1, or a meter's number."""
+    words = plain(title).split()
+    return bool(words) and all(_PERIOD_WORD.fullmatch(w) or month_number(w) for w in words)
 
 
 def _rows_with_numbers(sheet: _Page) -> int:
@@ -116,11 +130,17 @@ def _rows_with_numbers(sheet: _Page) -> int:
     return sum(any(re.fullmatch(r"-?\d[\d.,]*%?", _text(cell)) for cell in row) for row in rows)
 
 
-def _cells(source: Source, sheet: _Page, kind: str) -> Sheet:
+def _numbered_rows(pages: list[_Page], chosen: list[_Page]) -> Iterator[tuple[int, Sequence[Any]]]:
+    for page in chosen:
+        before = LINES_A_SHEET * (pages.index(page) + 1) * (len(chosen) > 1)
+        yield from enumerate(page.rows(), before + 1)
+
+
+def _cells(source: Source, pages: list[_Page], chosen: list[_Page], kind: str) -> Sheet:
     rows, lines, cells, characters = [], [], 0, 0
-    for line, values in enumerate(sheet.rows(), 1):
+    for number, (line, values) in enumerate(_numbered_rows(pages, chosen), 1):
         cells += len(values)
-        source.check_size(line, cells)
+        source.check_size(number, cells)
         if any(row := [_text(value) for value in values]):
             rows.append(row)
             lines.append(line)
@@ -130,7 +150,11 @@ def _cells(source: Source, sheet: _Page, kind: str) -> Sheet:
     width = max(map(len, rows), default=0)
     source.check_size(0, width * len(rows))
     rows = [row + [""] * (width - len(row)) for row in rows]
-    return Sheet(rows, lines, f"{kind}, sheet {quoted(sheet.title)}")
+    first, last = quoted(chosen[0].title), quoted(chosen[-1].title)
+    if len(chosen) == 1:
+        return Sheet(rows, lines, f"{kind}, sheet {first}", name=chosen[0].title)
+    joined = f"{len(chosen)} sheets joined, {first} to {last}"
+    return Sheet(rows, lines, f"{kind}, {joined}", notes=(source.about(joined),))
 
 
 def _text(value: Any) -> str:

@@ -1,10 +1,12 @@
 """Green Button XML (NAESB's ESPI), North America's interval meter data."""
 
 import re
+from bisect import bisect_left
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
-from typing import Any
+from typing import Any, NamedTuple
 from xml.sax import SAXException
 from xml.sax.handler import ContentHandler
 
@@ -12,13 +14,18 @@ from ...errors import InputError
 from ...files import marked_encoding
 from ...messages import quoted
 from ..source import Sheet, Source
-from .channels import Channels
+from .channels import ESTIMATED, INVALID, Channels
 
 _UNITS = {
     "31": "J", "38": "W", "42": "m3", "61": "VA", "63": "VAr", "71": "VAh", "72": "Wh",
     "73": "VArh", "119": "ft3", "128": "gal", "132": "Btu", "169": "therm",
 }  # fmt: skip
 _FLOWS = {"1": "delivered", "4": "net", "19": "received"}
+# ESPI's QualityOfReading: edited, estimated in two ways, questionable, and forecast.
+_QUALITIES = {"7": ESTIMATED, "8": ESTIMATED, "9": ESTIMATED, "10": INVALID, "12": ESTIMATED}
+# The fields by which one flow is split among channels; 0 stands for all of it.
+_PARTS = {"tou": "period", "consumptionTier": "tier", "cpp": "critical peak"}
+_USED = "electricity delivered"
 # By hours from UTC in winter.
 _PLACES = {
     -3.5: "America/St_Johns", -4: "America/Halifax", -5: "America/New_York", -6: "America/Chicago",
@@ -33,16 +40,31 @@ def fits(data: bytes) -> bool:
     return bool(re.match(r"\ufeff?\s*<(?:\?xml|!|(?:\w+:)?feed\b)", head))
 
 
+class _Reading(NamedTuple):
+    start: str
+    duration: str
+    value: str
+    quality: str
+    line: int
+
+
 @dataclass
 class _Entry:
     links: list[tuple[str, str]] = field(default_factory=list)
     values: dict[str, dict[str, str]] = field(default_factory=dict)
     """By parent element, the text of each child."""
-    readings: list[tuple[str, str, str, int]] = field(default_factory=list)
-    """Start, duration, value and line."""
+    readings: list[_Reading] = field(default_factory=list)
 
     def linked(self, *relations: str) -> list[str]:
         return [target.rstrip("/") for relation, target in self.links if relation in relations]
+
+
+class _Block(NamedTuple):
+    entry: _Entry
+    name: str
+    origin: str
+    """Its MeterReading and ReadingType."""
+    facts: dict[str, str]
 
 
 class _Feed(ContentHandler):
@@ -72,11 +94,11 @@ class _Feed(ContentHandler):
     def endElement(self, name: str) -> None:
         tag, entry = self.path.pop(), self.entries[-1]
         if tag == "IntervalReading":
-            start, duration, value = (
-                self.reading.get(k, "") for k in ("start", "duration", "value")
+            start, duration, value, quality = (
+                self.reading.get(k, "") for k in _Reading._fields[:4]
             )
             line = self._locator.getLineNumber() if self._locator else 1  # type: ignore[attr-defined]
-            entry.readings.append((start, duration, value, line))
+            entry.readings.append(_Reading(start, duration, value, quality, line))
             self.reading, self.readings = {}, self.readings + 1
             self.source.check_size(self.readings, 0)
         elif "IntervalReading" in self.path:
@@ -98,24 +120,55 @@ def as_table(source: Source, data: bytes) -> Sheet:
     if not (blocks := [entry for entry in feed.entries if entry.readings]):
         raise source.error("is XML, but not Green Button data with IntervalReading elements")
     types = _reading_types(feed.entries)
-    lengths: dict[str, Counter[str]] = {}
-    for block, name, _ in types:
-        lengths.setdefault(name, Counter()).update(reading[1] for reading in block.readings)
     if len(types) < len(blocks):
         raise source.error("has readings that are linked to no ReadingType, so they have no unit")
-    # Daily or monthly totals may stand beside the intervals.
-    finest = {name: counts.most_common(1)[0][0] for name, counts in lengths.items()}
+    streams: dict[str, list[tuple[_Reading, _Block]]] = {}
+    for block in types:
+        streams.setdefault(block.name, []).extend((own, block) for own in block.entry.readings)
     channels = Channels(source)
-    for block, name, power in types:
-        for start, duration, value, line in block.readings:
-            if duration == finest[name]:
-                channels.add(name, *_reading(source, start, value, power, line), line)
+    for name, stream in streams.items():
+        for reading, block in _without_totals(stream):
+            power = block.facts.get("powerOfTenMultiplier") or "0"
+            time, value = _reading(source, reading.start, reading.value, power, reading.line)
+            quality = _QUALITIES.get(reading.quality or block.facts.get("defaultQuality", ""))
+            channels.add(name, block.origin, time, value, reading.line)
+            channels.flag(name, block.origin, time, quality, reading.line)
     rows, lines = channels.table("Start")
-    return Sheet(rows, lines, "Green Button XML", ",", zone=_zone(feed.entries))
+    return Sheet(
+        rows, lines, "Green Button XML", ",", demands=_split_use(rows[0]),
+        zone=_zone(feed.entries), notes=channels.notes(),
+    )  # fmt: skip
 
 
-def _reading_types(entries: list[_Entry]) -> list[tuple[_Entry, str, str]]:
-    """Each block of readings, its channel's name and its power of ten.
+def _without_totals(stream: list[tuple[_Reading, _Block]]) -> Iterator[tuple[_Reading, _Block]]:
+    """Daily or monthly totals may stand beside the intervals, whose length may also change."""
+    counts = Counter(reading.duration for reading, _ in stream)
+    usual = counts.most_common(1)[0][0]
+    others = {d for d, n in counts.items() if n >= 24 and d.isdecimal() and 0 < int(d) <= 3600}
+    covered: set[int] = set()
+    for duration in sorted({usual, *others}, key=lambda text: (len(text), text)):
+        own = [(reading, block) for reading, block in stream if reading.duration == duration]
+        finer = sorted(covered)
+        for reading, block in own:
+            if reading.start.isdecimal() and duration.isdecimal():
+                start = int(reading.start)
+                if bisect_left(finer, start) < bisect_left(finer, start + int(duration)):
+                    continue
+                covered.add(start)
+            yield reading, block
+
+
+def _split_use(names: list[str]) -> dict[str, tuple[str, ...]]:
+    """The first meter's energy as a whole, or else its parts by time of use or by tier."""
+    used = [name for name in names if name.startswith(_USED) and name.endswith("(Wh)")]
+    whole = tuple(name for name in used if name == f"{_USED} (Wh)")
+    is_one_split = len({re.sub(r"\d+", "", name) for name in used}) == 1
+    is_clear = len(set(used)) == len(used) > 1 and not any(n.startswith("meter") for n in names)
+    return {"electricity": whole or tuple(used)} if is_clear and (whole or is_one_split) else {}
+
+
+def _reading_types(entries: list[_Entry]) -> list[_Block]:
+    """Each block of readings with its channel.
 
     A block's address lies under its MeterReading, which links to a ReadingType. Without links, a
     block has the type that stands before it, or the only one.
@@ -139,7 +192,7 @@ def _reading_types(entries: list[_Entry]) -> list[tuple[_Entry, str, str]]:
             facts = kind.values["ReadingType"]
             point = points.setdefault(meter.partition("/MeterReading")[0], len(points) + 1)
             name = _name(facts) if point == 1 else f"meter {point} {_name(facts)}"
-            found.append((entry, name, facts.get("powerOfTenMultiplier") or "0"))
+            found.append(_Block(entry, name, f"{meter} {id(kind)}", facts))
     return found
 
 
@@ -147,7 +200,11 @@ def _name(facts: dict[str, str]) -> str:
     unit = _UNITS.get(code := facts.get("uom", ""), f"unit {code}")
     what = "electricity" if unit in ("W", "Wh") else "reactive" if "VA" in unit else "fuel"
     what = "gas" if facts.get("commodity") == "7" else what
-    return f"{what} {_FLOWS.get(facts.get('flowDirection', '1'), 'flow')} ({unit})"
+    flow = _FLOWS.get(facts.get("flowDirection", "1"), "flow")
+    parts = [
+        f" {word} {facts[key]}" for key, word in _PARTS.items() if facts.get(key, "").strip("0")
+    ]
+    return f"{what} {flow}{''.join(parts)} ({unit})"
 
 
 def _reading(source: Source, start: str, value: str, power: str, line: int) -> tuple[str, str]:

@@ -6,18 +6,21 @@ from typing import NamedTuple
 
 from ...messages import quoted
 from ..cells.numbers import is_number
-from ..source import Sheet, Source, count
+from ..source import Sheet, Source
 from ..times.zones import DAY
-from .channels import Channels
+from .channels import ESTIMATED, INVALID, Channels
 
 _FLOWS = {"E": "electricity used", "B": "export", "Q": "reactive", "K": "reactive"}
-_NO_DATA = "N"
+# By the first letter of a quality flag. Forward estimates and substitutes are kept.
+_QUALITIES = {"N": INVALID, "E": ESTIMATED, "S": ESTIMATED, "F": ESTIMATED}
 
 
 class _Stream(NamedTuple):
     meter: str
     name: str
     minutes: int
+    origin: str
+    """Its register, serial number and step: another of these is no correction."""
 
 
 def fits(sheet: Sheet) -> bool:
@@ -31,7 +34,6 @@ def as_table(source: Source, sheet: Sheet) -> Sheet:
     channels, stream = Channels(source), None
     used: dict[str, str] = {}
     times: list[str] = []
-    missing: list[int] = []
     for row, line in zip(sheet.rows, sheet.lines, strict=True):
         if row[0] == "250":
             raise source.error("is NEM13, which has no intervals; ask for NEM12", line)
@@ -43,31 +45,32 @@ def as_table(source: Source, sheet: Sheet) -> Sheet:
         elif row[0] == "300" and stream:
             times, values, quality = _day(source, stream, row, line)
             for time, value in zip(times, values, strict=True):
-                channels.add(stream.name, time, "" if quality == _NO_DATA else value, line)
-            missing += [line] * len(times) * (quality == _NO_DATA)
+                channels.add(stream.name, stream.origin, time, value, line)
+                channels.flag(stream.name, stream.origin, time, _QUALITIES.get(quality[:1]), line)
         elif row[0] == "400" and stream:
             if len(row) < 4 or not all(re.fullmatch("[1-9][0-9]{0,3}", cell) for cell in row[1:3]):
                 raise source.error("a 400 record needs its first and last interval", line)
-            for time in times[int(row[1]) - 1 : int(row[2])] if row[3] == _NO_DATA else ():
-                channels.add(stream.name, time, "", line)
-                missing.append(line)
+            for time in times[int(row[1]) - 1 : int(row[2])]:
+                channels.flag(stream.name, stream.origin, time, _QUALITIES.get(row[3][:1]), line)
         elif row[0] not in ("100", "500", "900"):
             raise source.error(f"{quoted(row[0])} is not a record of NEM12", line)
     rows, lines = channels.table("Start (UTC+10)")  # market time, with no summer time
-    note = f"{count(len(missing), 'reading')} flagged as null, and taken as gaps"
     return replace(
         sheet, rows=rows, lines=lines, form="NEM12",
         demands={"electricity": tuple(used)} if len(set(used.values())) == 1 else {},
-        notes=(source.about(note, missing[0]),) if missing else (),
+        notes=channels.notes(),
     )  # fmt: skip
 
 
 def _stream(source: Source, row: list[str], line: int) -> _Stream:
-    if len(row) < 9 or row[8] not in ("1", "5", "10", "15", "30", "60"):
+    if len(row) < 9 or row[8].lstrip("0") not in ("1", "5", "10", "15", "30", "60"):
         raise source.error("a 200 record needs an interval of 5, 15 or 30 minutes in cell 9", line)
     meter, suffix, unit = row[1], row[4].upper(), row[7]
     flow = _FLOWS.get(suffix[:1], "channel")
-    return _Stream(meter, f"{meter} {suffix} {flow} ({unit})", int(row[8]))
+    minutes = int(row[8].lstrip("0"))
+    return _Stream(
+        meter, f"{meter} {suffix} {flow} ({unit})", minutes, f"{row[3]} {row[6]} {minutes}"
+    )
 
 
 def _day(

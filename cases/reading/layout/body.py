@@ -1,10 +1,14 @@
 """The rows of data under a header, which may come in blocks with headings of their own."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from statistics import median_low
 from typing import NamedTuple
 
 from ..cells.numbers import is_blank, is_number, is_totals_label
+from ..flaws import left_out, tolerated
+from ..refusals import FileError
 from ..source import Sheet, Source, count
 from ..times.stamps import date_within, is_clock, is_date
 
@@ -50,6 +54,7 @@ def read_body(
         {row[0] for row in titles} - {"", header[0]},
     )
     blocks, lines, skipped = [_Block(header, titles)], [], []
+    overlong: list[FileError] = []
     for row, line in zip(sheet.rows[start:end], sheet.lines[start:end], strict=True):
         if len(row) < 2 or not (row[0][:1].isdigit() and row[1][:1].isdigit()):
             is_remark = row[0].startswith("# ") or any(map(is_totals_label, row[:2]))
@@ -63,7 +68,12 @@ def read_body(
                 continue
         if len(row) != width:
             if any(row[width:]):
-                raise source.error(f"has {len(row)} cells, but the header has {width}", line)
+                overlong.append(
+                    source.error(f"has {len(row)} cells, but the header has {width}", line)
+                )
+                if not dated or len(overlong) > tolerated(end - start):
+                    raise overlong[0]
+                continue
             row = (row + [""] * width)[:width]
         blocks[-1].rows.append(row)
         lines.append(line)
@@ -72,7 +82,9 @@ def read_body(
     skipped += sheet.lines[end:]
     note = f"{count(len(skipped), 'row')} of totals or remarks left out"
     names, columns = _joined(source, [block for block in blocks if block.rows], undated)
-    return Body(names, columns, lines, [source.about(note, skipped[0])] if skipped else [])
+    notes = [source.about(note, line) for line in skipped[:1]]
+    notes += [left_out(source, error, len(overlong)) for error in overlong[:1]]
+    return Body(names, columns, lines, notes)
 
 
 def _is_footer(row: list[str], dated: bool) -> bool:
@@ -128,14 +140,14 @@ def _joined(
         [row[n] if n in times or b.header[n] == name else "" for b in blocks for row in b.rows]
         for n, name in places
     ]
-    for name, texts in _block_labels(blocks, undated).items():
+    for name, texts in _block_labels(blocks, times, undated).items():
         if len(set(texts)) > 1:
             names.append(name)
             columns.append([text for b, text in zip(blocks, texts, strict=True) for _ in b.rows])
     return names, columns
 
 
-def _block_labels(blocks: list[_Block], undated: bool) -> dict[str, list[str]]:
+def _block_labels(blocks: list[_Block], times: set[int], undated: bool) -> dict[str, list[str]]:
     """A block without a title or date of its own keeps that of the one before."""
     dates, titles = [""], [""]
     for block in blocks:
@@ -143,4 +155,24 @@ def _block_labels(blocks: list[_Block], undated: bool) -> dict[str, list[str]]:
         dates.append(next(filter(None, reversed(found)), dates[-1]))
         plain = [row for row, day in zip(block.titles, found, strict=True) if not day]
         titles.append(" ".join(plain[-1]).strip() if plain else titles[-1])
-    return {BLOCK: titles[1:]} | ({"date": dates[1:]} if undated else {})
+    numbered = _numbered(blocks, times, titles[1:], dates[1:] if undated else [""] * len(blocks))
+    return {BLOCK: numbered} | ({"date": dates[1:]} if undated else {})
+
+
+def _numbered(
+    blocks: list[_Block], times: set[int], titles: list[str], dates: list[str]
+) -> list[str]:
+    """Blocks with one title and header that go over the same times again are #1, #2 and so on."""
+    seen: Counter[tuple[str, ...]] = Counter()
+    passes = []
+    for block, title, day in zip(blocks, titles, dates, strict=True):
+        heading = " ".join((title, day, *block.header))
+        stamps = {(heading, *(row[n] for n in times)) for row in block.rows}
+        passes.append(1 + median_low(seen[stamp] for stamp in stamps) if times else 1)
+        seen.update(stamps)
+    repeated = {title for title, nth in zip(titles, passes, strict=True) if nth > 1}
+    stems = titles if len(set(titles)) > 1 else [""] * len(titles)
+    return [
+        f"{stem} #{nth}".strip() if title in repeated else title
+        for stem, title, nth in zip(stems, titles, passes, strict=True)
+    ]

@@ -9,8 +9,10 @@ import numpy as np
 
 from ...messages import hint, quoted
 from ..cells.numbers import decimal_mark, is_blank, is_number, parse_number
+from ..flaws import Flaws
 from ..meaning.units import unit_in
 from ..meaning.words import folded
+from ..refusals import FileError, either
 from ..source import Sheet, Source
 from ..times.columns import counts_rows, sample
 from ..times.stamps import Stamps
@@ -66,7 +68,7 @@ class Records:
         return f"{name} #{twins.index(index) + 1}" if len(twins) > 1 else name
 
     def find(self, name: str) -> int:
-        """By its whole header, by the header without its unit, or as a message shortened it."""
+        """By its whole header, by the header without its unit, or with #1 or #2."""
         wanted, nth = folded(name), re.fullmatch(r"(.*) #(\d{1,4})", folded(name))
         own = [folded(header) for header in self.names]
         found = (
@@ -81,7 +83,7 @@ class Records:
             cause = f"has no column {quoted(name)}{hint(name, self.names[:20])}{doubt}"
             raise self.source.error(cause)
         if (index := found[0] if len(found) == 1 else self.finest(found)) is None:
-            keys = " or ".join(quoted(self.key_of(n)) for n in found[:6])
+            keys = either([self.key_of(n) for n in found[:6]])
             cause = f"{len(found)} columns are called {quoted(name)}, and they differ"
             raise self.source.error(f"{cause}; in its place write {keys}")
         return index
@@ -90,7 +92,7 @@ class Records:
         """Of columns that hold the same use at different steps, the one with most values."""
         if not set(twins) <= set(self.numeric):
             return None
-        series = [self.numbers(n) for n in twins]
+        series = [self.legible(n) for n in twins]
         sums, counts = np.nansum(series, axis=1), (~np.isnan(series)).sum(axis=1)
         if len(set(counts)) == 1:
             is_same = all(np.array_equal(series[0], other, equal_nan=True) for other in series)
@@ -100,32 +102,47 @@ class Records:
 
     def numbers(self, index: int) -> np.ndarray:
         """NaN for a blank cell. Any other text is an error."""
+        numbers, flaws = self.numbers_in(index, self.columns[index])
+        if flaws.lines.size:
+            raise flaws.error(0)
+        return numbers
+
+    def legible(self, index: int) -> np.ndarray:
+        """NaN for any cell that is no number."""
         if index not in self._numbers:
-            self._numbers[index] = self.numbers_in(index, self.columns[index])
+            self._numbers[index] = self.numbers_in(index, self.columns[index])[0]
         return self._numbers[index]
 
-    def numbers_in(self, index: int, cells: Sequence[str]) -> np.ndarray:
-        """The same, of the column with some cells blanked."""
+    def numbers_in(self, index: int, cells: Sequence[str]) -> tuple[np.ndarray, Flaws]:
+        """Of the column, perhaps with some cells blanked; and the cells that hold other text."""
         others = (self.columns[other] for other in self.numeric if other != index)
         mark = decimal_mark(self.source, cells, self.lines, others, self.sheet.separator)
         values = {text: parse_number(text, mark) for text in dict.fromkeys(cells)}
-        for text, value in values.items():
-            if value is None and not is_blank(text):
-                cause = f"{quoted(text)} in column {quoted(self.names[index])} is not a number"
-                cause += f" with {quoted(mark)} as its decimal mark" if is_number(text) else ""
-                raise self.source.error(cause, self.lines[cells.index(text)])
-        return np.array([values[text] for text in cells], dtype=float)
+        texts = {text for text, value in values.items() if value is None and not is_blank(text)}
+        rows = [row for row, text in enumerate(cells) if text in texts] if texts else []
+
+        def error(nth: int) -> FileError:
+            text = cells[rows[nth]]
+            cause = f"{quoted(text)} in column {quoted(self.names[index])} is not a number"
+            cause += f" with {quoted(mark)} as its decimal mark" if is_number(text) else ""
+            return self.source.error(cause, self.lines[rows[nth]])
+
+        flaws = Flaws(np.array([self.lines[row] for row in rows]), error)
+        return np.array([values[text] for text in cells], dtype=float), flaws
+
+    def only(self, rows: Sequence[int]) -> "Records":
+        return replace(
+            self,
+            columns=[[cells[row] for row in rows] for cells in self.columns],
+            lines=[self.lines[row] for row in rows],
+            stamps=self.stamps.take(np.array(rows, dtype=int)) if self.stamps else None,
+        )
 
     def with_stamps(self, stamps: Stamps | None) -> "Records":
         """Without the spare rows that a file keeps for the day on which clocks go back."""
         if stamps is None or (is_real := stamps.minutes > 0).all():
             return replace(self, stamps=stamps)
-        rows = np.flatnonzero(is_real)
-        columns: list[Sequence[str]] = [
-            [cells[row] for row in rows.tolist()] for cells in self.columns
-        ]
-        lines = [self.lines[row] for row in rows]
-        return replace(self, columns=columns, lines=lines, stamps=stamps.take(rows))
+        return replace(self, stamps=stamps).only(np.flatnonzero(is_real).tolist())
 
 
 def _holds_numbers(name: str, cells: Sequence[str]) -> bool:

@@ -1,11 +1,14 @@
 """Finding the header, the times and the values among a sheet's rows."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from ...schema.energy_units import unit_named
 from ..cells.numbers import is_blank, is_number
+from ..flaws import left_out, tolerated
 from ..formats.known import read_known
-from ..source import Source
+from ..refusals import FileError, Question
+from ..source import LINES_A_SHEET, Source
 from ..times.columns import read_times
 from ..times.stamps import Stamps, date_within, is_clock, is_date
 from ..times.zones import zone_in_titles
@@ -15,6 +18,7 @@ from .wide import interval_columns, unfolded
 
 _COLUMNS_SEARCHED = 1500
 _CELLS_SEARCHED = 30_000
+_MOST_BAD_TIMES = 8  # each costs a reading of all the times
 
 
 def read_records(source: Source) -> Records:
@@ -36,18 +40,46 @@ def read_records(source: Source) -> Records:
         source, replace(sheet, rows=[]), top[:above], names, body.columns, body.lines, None,
         tuple(notes),
     )  # fmt: skip
-    stamps: Stamps | None
-    if wide:
-        records, stamps = unfolded(records, wide[1])
-    else:
-        stamps, used = read_times(source, names, body.columns, body.lines)
-        named = [bool(name or any(cells)) for name, cells in zip(*body[:2], strict=True)]
-        kept = [n for n in range(len(names)) if n not in used and named[n]]
-        columns = [body.columns[n] for n in kept]
-        records = replace(records, names=[names[n] for n in kept], columns=columns)
-    if stamps and stamps.offsets is None and stamps.zone is None:
-        stamps = stamps._replace(zone=zone_in_titles(records.titles))
-    return records.with_stamps(stamps)
+    named = [bool(name or any(cells)) for name, cells in zip(*body[:2], strict=True)]
+
+    def timed(own: Records) -> Records:
+        own, stamps = unfolded(own, wide[1]) if wide else _with_times_apart(own, named)
+        if stamps and stamps.offsets is None and stamps.zone is None:
+            stamps = stamps._replace(zone=zone_in_titles(own.titles))
+        return own.with_stamps(stamps)
+
+    records = _without_bad_times(records, timed)
+    if records.stamps is None and records.lines[-1] > LINES_A_SHEET:
+        raise source.error("its sheets have no dates, so they cannot be joined; name one as sheet")
+    return records
+
+
+def _with_times_apart(records: Records, named: list[bool]) -> tuple[Records, Stamps | None]:
+    stamps, used = read_times(records.source, records.names, records.columns, records.lines)
+    kept = [n for n, is_named in enumerate(named) if is_named and n not in used]
+    names, columns = [records.names[n] for n in kept], [records.columns[n] for n in kept]
+    return replace(records, names=names, columns=columns), stamps
+
+
+def _without_bad_times(records: Records, timed: Callable[[Records], Records]) -> Records:
+    """The line that an error names is left out, for as long as those are few."""
+    errors: list[FileError] = []
+    most = min(tolerated(len(records.lines)), _MOST_BAD_TIMES)
+    while True:
+        try:
+            found = timed(records)
+            break
+        except FileError as error:
+            errors.append(error)
+            is_general = isinstance(error, Question) and error.key == "date_order"
+            if is_general or not error.line or len(errors) > most:
+                raise error if is_general else errors[0] from None
+            records = records.only([n for n, own in enumerate(records.lines) if own != error.line])
+    if not errors:
+        return found
+    if found.stamps is None:
+        raise errors[0]
+    return replace(found, notes=(*found.notes, left_out(found.source, errors[0], len(errors))))
 
 
 def _is_data(row: list[str]) -> bool:
@@ -90,8 +122,11 @@ def header_of(rows: list[list[str]]) -> tuple[list[str], int]:
     last = [" ".join(cell.split()) for cell in rows[-1]]
     units = [n for n, cell in enumerate(last) if unit_named(cell.strip("()[]（）"))]
     above = rows[-2] if len(rows) > 1 else []
-    if is_blank(last[0]):  # nothing under the name of the time, so the rest are units of any kind
-        units = [0, *(n for n, cell in enumerate(last) if cell)]
+    lead = next((n for n, cell in enumerate(above) if cell), 0)  # a table may start in column B
+    if all(
+        map(is_blank, last[: lead + 1])
+    ):  # no unit for the time, so the rest are units of any kind
+        units = [lead, *(n for n, cell in enumerate(last) if not is_blank(cell))]
         last = ["" if is_blank(cell) else cell for cell in last]
     if units and all(n < len(above) and above[n] and not is_number(above[n]) for n in units):
         last += [""] * (len(above) - len(last))

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..cells.numbers import is_number
+from ..meaning.headers import is_status
 from ..meaning.words import says
 from ..times.columns import sample
 from ..times.periods import STEPS_A_DAY, period_minutes
@@ -25,6 +26,8 @@ class Intervals(NamedTuple):
     """In a day of 24 hours. Any more columns are for the day on which clocks go back."""
     stride: int
     """Above 1, each value is followed by its flag."""
+    last_minute: int | None
+    """When the last column starts, unless the columns are only counted."""
 
 
 def interval_columns(row: list[str]) -> Intervals | None:
@@ -37,9 +40,15 @@ def interval_columns(row: list[str]) -> Intervals | None:
         for first in range(1, _MOST_LEADING):
             places = range(first, len(row), stride)
             for steps in STEPS_A_DAY:
-                found = _timed(clocks, places, steps) or _numbered(counts, places, steps)
-                if found:
-                    return Intervals(found, steps, stride)
+                if found := _timed(clocks, places, steps):
+                    return Intervals(
+                        found, steps, stride, (clocks[found[-1]] - clocks[first]) % DAY
+                    )
+                if found := _with_numbered_twin(counts, places, steps):
+                    last = (counts[found[-1]] - counts[first]) * DAY // steps
+                    return Intervals(found, steps, stride, last)
+                if found := _numbered(counts, places, steps):
+                    return Intervals(found, steps, stride, None)
     return None
 
 
@@ -65,6 +74,15 @@ def _timed(clocks: list[int], places: range, steps: int) -> list[int]:
     return list(places[:steps]) if found[:steps] == day else []
 
 
+def _with_numbered_twin(counts: list[int], places: range, steps: int) -> list[int]:
+    """H1 to H24, with H2DST or 2B for the hour that comes twice."""
+    if len(places) <= steps or counts[places[0]] not in (0, 1):
+        return []
+    found = _timed([n * DAY // steps % DAY if n >= 0 else -1 for n in counts], places, steps)
+    is_twin = len(found) > steps and counts[found[-1]] < steps
+    return found if is_twin else []
+
+
 def _numbered(counts: list[int], places: range, steps: int) -> list[int]:
     if len(places) < steps or (one := counts[places[0]]) not in (0, 1):
         return []
@@ -88,10 +106,9 @@ def unfolded(records: Records, intervals: Intervals) -> tuple[Records, Stamps]:
     days = day_numbers(source, [split_stamp(d)[0] for d in records.columns[dated]], records.lines)
     cells, lines = spread(0), np.repeat(records.lines, width).tolist()
     heading = records.names[places[0]]
-    twin = _clock(records.names[places[-1]]) - _clock(heading) if _clock(heading) >= 0 else None
     minutes = period_minutes(
         source, np.repeat(days, width), np.tile(np.arange(width), len(days)), intervals.steps,
-        [cells], lines, last_repeats=twin,
+        [cells], lines, last_repeats=intervals.last_minute,
     )  # fmt: skip
     others = [n for n in leading if n != dated]
     fixed = [records.columns[n][0] for n in others if len(set(records.columns[n])) == 1]
@@ -102,7 +119,10 @@ def unfolded(records: Records, intervals: Intervals) -> tuple[Records, Stamps]:
     for shift in range(1, intervals.stride):
         names.append("unit" if says(records.names[places[0] + shift], "unit") else "flag")
         columns.append(spread(shift))
-    for n in (n for n in others if n in records.labels or _is_label(records, n)):
+    trailing = range(max(places) + intervals.stride, len(records.names))
+    flags = [n for n in (*others, *trailing) if is_status(records.names[n])]
+    labels = [n for n in others if n in records.labels or _is_label(records, n)]
+    for n in dict.fromkeys(labels + flags):
         names.append(records.names[n])
         columns.append([cell for cell in records.columns[n] for _ in places])
     stamps = Stamps(minutes, side="start", zone=zone_named(records.names[dated]))

@@ -8,7 +8,17 @@ import numpy as np
 from ...errors import InputError
 from ...messages import quoted
 from ..layout import Records
-from .headers import carriers_in, carriers_named, is_exact, is_just, is_plain, role_of
+from ..refusals import written
+from .headers import (
+    carriers_in,
+    carriers_named,
+    is_exact,
+    is_in_tons,
+    is_just,
+    is_plain,
+    may_be_input,
+    role_of,
+)
 from .units import unit_in
 from .words import folded, says
 from .words import plain as words_of
@@ -28,15 +38,19 @@ def carrier_columns(
         return known
     numeric = [n for n in records.numeric if n in names]
     named = [n for n in names if carrier in carriers_named(names[n]) and not records.is_text(n)]
+    if carrier == "cooling" and required:
+        named += [n for n in numeric if is_in_tons(names[n])]
     plain = [n for n in names if is_plain(names[n]) and says(names[n], carrier)]
-    sure = plain or [n for n in named if len(carriers_named(names[n])) == 1]
+    sure = plain or [n for n in named if len(carriers_named(names[n])) <= 1]
+    sure = [n for n in sure if not may_be_input(names[n], carrier)] or sure
     possible = [n for n in numeric if role_of(names[n]) == "demand"]
     unnamed = [n for n in possible if not carriers_named(names[n])]
     uses = [n for n in unnamed if says(names[n], "use") and not says(names[n], "fuel")]
     own_file = records.source.table == f"demand.{carrier}"
 
     if sure and not plain and (own_file or carrier == "electricity"):
-        sure += [] if any(is_exact(names[n]) for n in sure) else uses
+        is_settled = any(is_exact(names[n]) for n in sure)
+        sure += [] if is_settled else [n for n in uses if n not in sure]
     elif required and not named and not plain:
         sure = _likeliest(records, unnamed or possible * own_file, uses)
     if chosen := _as_one(records, sure):
@@ -111,14 +125,14 @@ def are_registers(records: Records, columns: list[int]) -> bool:
     names = [records.names[n] for n in columns]
     if len(columns) > _MOST_REGISTERS or not all(says(name, "register") for name in names):
         return False
-    return len(set(map(unit_in, names))) == 1 and take_turns([*map(records.numbers, columns)])
+    return len(set(map(unit_in, names))) == 1 and take_turns([*map(records.legible, columns)])
 
 
 def take_turns(series: Sequence[np.ndarray]) -> bool:
     """Whether one counts at a time, as amounts or as running totals."""
     amounts = np.nan_to_num(np.array(series))
     changes = np.diff(amounts)
-    if min((changes < 0).mean(), (changes > 0).mean()) < 0.001:
+    if changes.size and min((changes < 0).mean(), (changes > 0).mean()) < 0.001:
         amounts = changes
     counting = (amounts != 0).sum(axis=0)
     return bool((counting > 1).sum() <= _OVERLAP_OF_REGISTERS * (counting > 0).sum())
@@ -128,15 +142,13 @@ def _question(records: Records, carrier: str, choices: list[int]) -> InputError:
     if not choices:
         return records.source.error("has no column of numbers")
     names = [records.names[n] for n in choices[:_MOST_LISTED]]
-    keys = [quoted(records.key_of(n)) for n in choices[:_MOST_LISTED]]
+    keys = [records.key_of(n) for n in choices[:_MOST_LISTED]]
     cause = f"it is not clear which column holds {carrier}"
     if len(set(map(folded, names))) < len(names):
         twice = next(name for name in names if sum(folded(n) == folded(name) for n in names) > 1)
         cause = f"column {quoted(twice)} appears twice"
     elif len(names) == 1 and (role := role_of(names[0])) in ("price", "production"):
-        cause += f", as {keys[0]} looks like {'a ' * (role == 'price')}{role}"
-    added = f" (or [{', '.join(keys)}] for their sum)" * (len(keys) > 1)
-    return records.source.error(
-        f"{cause}; set demand.{carrier}.column = {' or '.join(keys)}{added}, "
-        f"or demand.{carrier}.scale = 0 for no such demand"
-    )
+        cause += f", as {quoted(keys[0])} looks like {'a ' * (role == 'price')}{role}"
+    closing = f" (or {written(keys)} for their sum)" * (len(keys) > 1)
+    closing += f", or demand.{carrier}.scale = 0 for no such demand"
+    return records.source.of_carrier(carrier).question(cause, "column", keys, closing)

@@ -10,7 +10,7 @@ from ..cells.numbers import is_blank, is_number
 from ..layout import Records
 from ..source import count
 from ..times.columns import sample
-from .headers import role_of
+from .headers import is_status, role_of
 from .units import unit_in
 from .words import besides, is_word, says
 
@@ -54,10 +54,14 @@ def stated_unit(records: Records, index: int, rows: np.ndarray) -> str:
     cells = {records.columns[place][row] for row in np.flatnonzero(rows).tolist()}
     units = sorted({cell.casefold() for cell in cells if not is_blank(cell)})
     if len({unit_in(unit) or unit for unit in units}) > 1:
-        name = quoted(records.names[place])
-        advice = records.source.setting("rows", f"{{ {name} = {quoted(units[0])} }}")
-        raise records.source.error(f"column {name} mixes units: {quoted(units)}; {advice}")
+        cause = f"column {quoted(records.names[place])} mixes units: {quoted(units)}"
+        raise records.source.error(f"{cause}; convert the values to one of them")
     return "".join(units[:1])
+
+
+def common_labels(records: Records, rows: np.ndarray) -> str:
+    texts = (cells for n, cells in enumerate(records.columns[:50]) if records.is_text(n))
+    return " ".join(own.pop() for cells in texts if len(own := set(compress(cells, rows))) == 1)
 
 
 def _holds_units(records: Records, index: int) -> bool:
@@ -70,14 +74,18 @@ def flagged_invalid(records: Records, index: int, rows: np.ndarray, notes: list[
     candidates = [
         n
         for n, name in enumerate(records.names)
-        if n != index and (says(name, "status") or _holds_flags(records, n))
+        if n != index and (is_status(name) or _holds_flags(records, n))
     ]
     if (place := _companion(records, index, candidates, "status")) is None:
         return np.zeros_like(rows)
     header, cells, name = records.names[place], records.columns[place], records.names[index]
     flags = [flag for flag, _ in Counter(compress(cells, rows)).most_common(1000)]
     invalid = {flag for flag in flags if _means_invalid(header, flag)}
-    estimated = {flag for flag in flags if says(flag, "estimated")} - invalid
+    is_yes_or_no = says(header, "estimated")
+    estimated = {
+        f for f in flags if says(f, "estimated") or (is_yes_or_no and f.casefold() in _TRUE)
+    }
+    estimated -= invalid
     unknown = [flag for flag in flags if flag not in invalid | estimated][1:]
     fates = {
         "invalid, and taken as gaps": invalid,
@@ -96,7 +104,8 @@ def _holds_flags(records: Records, index: int) -> bool:
     """Under a header that is not understood."""
     if index in records.numeric or len(cells := set(records.columns[index])) > 20:
         return False
-    return any(is_word(cell, "invalid") for cell in cells) and not any(map(is_number, cells))
+    is_flag = any(is_word(cell, "invalid") or is_word(cell, "estimated") for cell in cells)
+    return is_flag and not any(map(is_number, cells))
 
 
 def _means_invalid(header: str, flag: str) -> bool:

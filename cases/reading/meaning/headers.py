@@ -5,7 +5,7 @@ from typing import Literal
 
 from ...schema.base import CARRIERS
 from .units import is_rate, unit_in
-from .words import besides, folded, says, starts_with
+from .words import besides, folded, is_word, says, starts_with
 
 Role = Literal["price", "production", "other", "demand"]
 
@@ -51,11 +51,31 @@ def carriers_named(name: str) -> list[str]:
     return carriers_in(name) if role_of(name) == "demand" else []
 
 
+def is_in_tons(name: str) -> bool:
+    """Whether only its unit, such as RT, shows it to be cooling."""
+    is_other = (
+        carriers_in(name) or role_of(name) != "demand" or says(name, "other_quantity", "fuel")
+    )
+    return bool((unit := unit_in(name)) and unit.name.startswith("ton") and not is_other)
+
+
+def may_be_input(name: str, carrier: str) -> bool:
+    """Whether it may be what a chiller or a pump draws, and not the heat or cooling given."""
+    unit = unit_in(name)
+    is_thermal = says(name, "output") or (unit and not re.match(r"[kMG]?W", unit.name))
+    return carrier != "electricity" and says(name, "machine") and not is_thermal
+
+
 def is_exact(name: str) -> bool:
     """Whether it says no more than a carrier, its use and a unit, as "Electric car" does."""
     unbracketed = re.sub(r"[(\[（][^)\]）]*[)\]）]|\b\w{0,2}[Ww][Hh]?\b", " ", name[:200])
     rest = besides(unbracketed, "use", "filler", "power", *CARRIERS)
     return sum(len(word.encode()) for word in rest) < 3
+
+
+def is_status(name: str) -> bool:
+    """Whether it heads flags of quality, or a yes or no for "Estimated"."""
+    return says(name, "status") or is_word(name, "estimated")
 
 
 def side_named(name: str) -> str | None:

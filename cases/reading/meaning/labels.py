@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from contextlib import suppress
 
 import numpy as np
 
@@ -27,7 +28,7 @@ def row_groups(records: Records, index: int, carrier: str | None, notes: list[st
     labels = [n for n in records.labels if n != index and n not in stated]
     for place in labels if carrier else ():
         if carrier and place not in records.numeric and not says(records.names[place], "status"):
-            rows = _fit_for(records, place, rows, filled, carrier, notes)
+            rows = _fit_for(records, index, place, rows, carrier, notes)
     if carrier and _repeats(records, rows & filled, stated) < _repeats(records, rows & filled, []):
         parting = stated
     else:
@@ -39,7 +40,7 @@ def row_groups(records: Records, index: int, carrier: str | None, notes: list[st
             break  # the timeline names the line that is repeated
         values = _values(records, best, rows & filled)
         if not (carrier and all(says(value, "register") for value in values)):
-            raise _question(records, best, values, adds=carrier is not None)
+            raise rows_question(records, index, best, values, rows, adds=carrier is not None)
         notes.append(records.source.about(f"the rows of {_listed(values, ' and ')} are added"))
         parting = [*parting, best]
     return _grouped(records, rows, parting)
@@ -78,14 +79,10 @@ def _values(records: Records, place: int, rows: np.ndarray) -> list[str]:
 
 
 def _fit_for(
-    records: Records,
-    place: int,
-    rows: np.ndarray,
-    filled: np.ndarray,
-    carrier: str,
-    notes: list[str],
+    records: Records, index: int, place: int, rows: np.ndarray, carrier: str, notes: list[str]
 ) -> np.ndarray:
     """Without the rows whose label shows them to be something else."""
+    filled = records.filled(index)
     values = _values(records, place, rows & filled)
     possible = [value for value in values if role_of(value) == "demand"]
     unnamed = [v for v in possible if not carriers_named(v) and not says(v, "fuel")]
@@ -98,7 +95,7 @@ def _fit_for(
         return rows
     if _repeats(records, rows & filled, []) <= _STACKED_SHARE:
         if any(role_of(value) == "production" for value in dropped):
-            raise _question(records, place, [*kept, *dropped], adds=True)
+            raise rows_question(records, index, place, [*kept, *dropped], rows, adds=True)
         return rows
     name = quoted(records.names[place])
     notes.append(records.source.about(f"rows whose {name} is {_listed(dropped)} are left out"))
@@ -136,10 +133,22 @@ def _listed(values: list[str], joint: str = " or ") -> str:
     return joint.join(map(quoted, values[:6])) + ", ..." * (len(values) > 6)
 
 
-def _question(records: Records, place: int, values: list[str], adds: bool) -> InputError:
-    name = quoted(records.key_of(place))
-    advice = records.source.setting("rows", f"{{ {name} = {quoted(values[0])} }}")
-    return records.source.error(
-        f"has rows for each {name}: {_listed(values, ', ')}; {advice}"
-        + ", or give a list of them to add up" * adds
+def rows_question(
+    records: Records, index: int | None, place: int, values: list[str], rows: np.ndarray, adds: bool
+) -> InputError:
+    """Each label comes with the mean of its column `index`, which tells use from export or net."""
+    name, cells, shown = records.key_of(place), np.array(records.columns[place], object), []
+    for value in values[:6]:
+        numbers = np.zeros(0)
+        with suppress(InputError):  # the decimal mark may be the next question
+            numbers = numbers if index is None else records.legible(index)[rows & (cells == value)]
+        known = numbers[~np.isnan(numbers)]
+        shown.append(quoted(value) + (f" (mean {known.mean():.4g})" if known.size else ""))
+    stated = records.source.options.rows or {}
+    others = {key: own for key, own in stated.items() if records.find(key) != place}
+    return records.source.question(
+        f"has rows for each {quoted(name)}: {', '.join(shown)}{', ...' * (len(values) > 6)}",
+        "rows",
+        [others | {name: value} for value in values[:3]],
+        ", or another" * (len(values) > 3) + ", or give a list of them to add up" * adds,
     )

@@ -14,6 +14,11 @@ _FOREIGN = re.compile(
     r"\b(?:n?m3|[cm]cf|cf|scf|ft3|[km]va|k?vah|[mk]?lbs?|kg|mbtu|gal|gallons|litres|liters|amps?)\b"
     r"|立方|(?<!冷)吨|%|/ ?(?:m2|ft2|sf|d|day)\b|\b1,?000s?\b|x ?10|thousand"
 )
+_SPELLED_OUT = {
+    "thousands? (?:of )?btus?": "kbtu", "millions? (?:of )?btus?": "mmbtu",
+    "thousand watt[ -]?hours?": "kwh", "million watt[ -]?hours?": "mwh",
+    "million joules?": "mj", "billion joules?": "gj",
+}  # fmt: skip
 _PER = re.compile(r"(?:/|\b(?:per|pro|par|por|pr|je)\b\.?|每) ?(kwh|mwh|gwh|千瓦时|兆瓦时|度)")
 _AFTER_MONEY = re.compile(r"[a-z$€£] ?(kwh|mwh)\b")
 _DENOMINATORS = {"mwh": 1e-3, "兆瓦时": 1e-3, "gwh": 1e-6}
@@ -26,7 +31,17 @@ _NUMERATORS = {
 
 
 def has_foreign_unit(name: str) -> bool:
-    return bool(_FOREIGN.search(folded(name)))
+    return bool(_FOREIGN.search(_with_symbols(name)))
+
+
+def _with_symbols(name: str) -> str:
+    """Folded, with "thousand Btu" as kBtu. Words settle what the M of MBtu beside them means."""
+    text = folded(name[:_LONGEST])
+    for words, symbol in _SPELLED_OUT.items():
+        text, found = re.subn(rf"\b{words}\b", symbol, text)
+        if found and "btu" in symbol:
+            text = re.sub(r"\bmbtu\b", symbol, text)
+    return text
 
 
 def has_brackets(name: str) -> bool:
@@ -43,7 +58,7 @@ def is_rate(name: str) -> bool:
 
 def unit_in(name: str) -> EnergyUnit | None:
     """The one unit that a header names, in brackets or as a word."""
-    text = folded(name[:_LONGEST])
+    text = _with_symbols(name)
     bracketed = {unit for inner in _BRACKETS.findall(text) if (unit := unit_named(inner))}
     units = bracketed or set(_unit_words(text))
     if not units and (glued := re.search(r"(?<=[a-z])(?:[kMG]Wh?|KWH?)$", name[:_LONGEST])):
@@ -76,7 +91,10 @@ def rate_scale(said: str) -> float | None:
 
 
 def _numerator(text: str, per: re.Match[str]) -> float:
-    above = re.split(r"[(\[]", text[: per.start() + 1])[-1][-14:]
+    # Without the p of "per", which would be pence; and in whole words, as "t" would be tonnes.
+    end = per.start() + (per.re is _AFTER_MONEY or per[0][0] == "/")
+    above = re.split(r"[(\[]", text[:end])[-1]
+    above = re.sub(r"^[a-z]*", "", above[-15:]) if len(above) > 14 else above
     return next((factor for words, factor in _NUMERATORS.items() if re.search(words, above)), 1.0)
 
 

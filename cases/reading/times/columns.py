@@ -9,6 +9,7 @@ from ...messages import hint, quoted
 from ..cells.numbers import is_blank, is_number, parse_number
 from ..meaning.headers import side_named
 from ..meaning.words import folded, is_word, month_number, says
+from ..refusals import written
 from ..source import Source
 from .periods import implied_periods, period_minutes, steps_a_day
 from .stamps import Stamps, day_numbers, is_clock, is_date, is_zone, parse_stamps, split_stamp
@@ -199,12 +200,11 @@ class _Finder:
         return None
 
     def _not_understood(self, index: int, row: int) -> Exception:
-        keys = f'{quoted(self.names[index])}, with its date_format such as "%d%b%y %H:%M"'
-        return self.source.error(
-            f"{quoted(self.columns[index][row])} is not like 2023-01-31 14:00, so the dates are "
-            f"not understood; write them so, or {self.source.setting('time_column', keys)}",
-            self.lines[row],
-        )
+        name = self.names[index]
+        cause = "is not like 2023-01-31 14:00, so the dates are not understood"
+        keys = f'how they are written, such as "%d%b%y %H:%M", with time_column = {written(name)}'
+        cause = f"{quoted(self.columns[index][row])} {cause}"
+        return self.source.question(cause, "date_format", [], keys, self.lines[row])
 
 
 def _day_of_year(year: str, day: str) -> str:

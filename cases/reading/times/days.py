@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 import numpy as np
 
+from ...messages import warning
 from ...schema.meter import LONGEST_GAP_HOURS
+from ..flaws import Flaws, judged
 from ..source import Source, count
 from .stamps import DAY
 from .timeline import Timeline, stamp_text
@@ -15,6 +17,7 @@ from .timeline import Timeline, stamp_text
 MAX_MISSING_DAYS = 14
 _MAX_FILLED_SHARE = 0.1
 _INTERPOLATED_MINUTES = 360
+_DAILY_GAP_HOURS = 72
 
 
 @dataclass(frozen=True)
@@ -31,8 +34,13 @@ class Days:
     doubled: np.ndarray
     """The second pass through the hour when clocks go back; NaN elsewhere."""
     notes: tuple[str, ...]
+    interval: int
+    """The minutes from one of the file's values to the next."""
+    flaws: Sequence[Flaws]
     has_invalid: bool = False
     """Whether some of the gaps are readings that the file flags."""
+    absent: frozenset[int] = frozenset()
+    """The rows that count as not covered, and not as gaps."""
 
     @property
     def last(self) -> date:
@@ -41,6 +49,12 @@ class Days:
     @property
     def step(self) -> int:
         return DAY // self.values.shape[1]
+
+
+def longest_gap_hours(source: Source, interval: int) -> float:
+    """A few readings may be missing from a daily file, too."""
+    stated = source.options.max_gap_hours
+    return max(stated, _DAILY_GAP_HOURS) if interval == DAY and stated else stated
 
 
 def lay_out(timeline: Timeline, values: np.ndarray, at_end: bool, name: str) -> Days:
@@ -80,17 +94,28 @@ def lay_out(timeline: Timeline, values: np.ndarray, at_end: bool, name: str) -> 
         a.reshape(-1, steps)[begin:end] for a in (grid, at, skipped, doubled)
     )
     return Days(
-        source, name, date.fromordinal(first + begin), grid, at, skipped, doubled, tuple(notes)
-    )
+        source, name, date.fromordinal(first + begin), grid, at, skipped, doubled, tuple(notes),
+        timeline.step, timeline.flaws,
+    )  # fmt: skip
+
+
+def with_absences(days: Days) -> Days:
+    """Weeks without a value inside a file are like those beyond its ends."""
+    empty = np.isnan(days.values).ravel()
+    runs = np.flatnonzero(np.diff(empty, prepend=False, append=False)).reshape(-1, 2) * days.step
+    longest = max(MAX_MISSING_DAYS * DAY, 60 * days.source.options.max_gap_hours)
+    long = runs[runs[:, 1] - runs[:, 0] > longest].tolist()
+    rows = frozenset(row for begin, end in long for row in range(begin // DAY, -(-end // DAY)))
+    return replace(days, absent=rows if len(rows) < len(days.values) else frozenset())
 
 
 def match_days(days: Days, dates: Sequence[date]) -> list[int | None]:
     """For each date its own row, or else that of the same day in the latest other year."""
     own = (days.first + timedelta(row) for row in range(len(days.values)))
-    by_day = {(day.month, day.day): row for row, day in enumerate(own)}
+    by_day = {(day.month, day.day): row for row, day in enumerate(own) if row not in days.absent}
     if (2, 28) in by_day:
         by_day.setdefault((2, 29), by_day[2, 28])
-    inside = range(len(days.values))
+    inside = set(range(len(days.values))) - days.absent
     return [
         row if (row := (day - days.first).days) in inside else by_day.get((day.month, day.day))
         for day in dates
@@ -98,30 +123,44 @@ def match_days(days: Days, dates: Sequence[date]) -> list[int | None]:
 
 
 def take_days(
-    days: Days, dates: Sequence[date], conserve: bool, dated: bool = True
+    days: Days, dates: Sequence[date], conserve: bool, dated: bool = True, varied: bool = False
 ) -> tuple[np.ndarray, list[str]]:
-    """Dates × steps with no gaps. A date that the file lacks takes its nearest like weekday."""
+    """Dates × steps with no gaps. A date that the file lacks takes its nearest like weekday.
+
+    With `varied`, that is the nearest which has stood in least often.
+    """
     matched = match_days(days, dates)
     pairs = list(zip(dates, matched, strict=True))
-    rows = np.array([_nearest(days, day) if row is None else row for day, row in pairs])
+    shunned = 1e6 * np.isin(np.arange(len(days.values)), list(days.absent))
+    rows = []
+    for day, row in pairs:
+        rows.append(_nearest(days, day, shunned) if row is None else row)
+        shunned[rows[-1]] += 100 * (varied and row is None)
     used = np.isin(np.arange(len(days.values)), rows)
-    values, notes = _filled(days, used)
-    notes += _settle_clock_changes(days, values, used, conserve)
-    outside = [(day, row) for day, row in pairs if not days.first <= day <= days.last]
-    span = f"{days.name} covers {days.first} to {days.last}"
-    if dated and (borrowed := sum(row is not None for _, row in outside)):
-        note = f"{span}; {count(borrowed, 'day')} matched by month and day, so weekdays differ"
-        notes.append(days.source.about(note))
-    if missing := [day for day, row in outside if row is None]:
-        note = f"{span}; {count(len(missing), 'missing day')} of the year, from {missing[0]}, "
-        notes.append(days.source.about(note + "copied from the nearest same weekday"))
+    notes = judged(days.source, days.flaws, days.lines[used], used.sum() * DAY // days.interval)
+    values, repairs = _filled(days, used)
+    notes += repairs + _settle_clock_changes(days, values, used, conserve)
+    borrowed = sum(row not in (None, (day - days.first).days) for day, row in pairs)
+    if dated and borrowed:
+        note = f"{count(borrowed, 'day')} matched by month and day, so weekdays differ"
+        notes.append(days.source.about(f"{days.name} covers {days.first} to {days.last}; {note}"))
     return values[rows], [*days.notes, *notes]
 
 
-def _nearest(days: Days, day: date) -> int:
+def missing_note(days: Days, missing: Sequence[date], fate: str = "") -> str:
+    """A warning, beyond two weeks."""
+    note = days.source.about(
+        f"{days.name} covers {days.first} to {days.last}{', with a break' * bool(days.absent)}; "
+        f"{count(len(missing), 'missing day')} of the year, from {missing[0]}, "
+        + (fate or "copied from the nearest same weekday")
+    )
+    return warning(note) if len(missing) > MAX_MISSING_DAYS else note
+
+
+def _nearest(days: Days, day: date, shunned: np.ndarray) -> int:
     apart = np.arange(len(days.values)) + (days.first - day).days
     season = np.minimum(apart % 365, -apart % 365)
-    return int(np.argmin(season + 1000 * (apart % 7 > 0)))
+    return int(np.argmin(season + 1000 * (apart % 7 > 0) + shunned))
 
 
 def _filled(days: Days, used: np.ndarray) -> tuple[np.ndarray, list[str]]:
@@ -154,21 +193,20 @@ def _checked_gaps(days: Days, begins: np.ndarray, ends: np.ndarray, days_used: i
     since = stamp_text(days.first.toordinal() * DAY + begins[worst] * days.step)
     line = int(days.lines.ravel()[begins[worst]])
     flagged = ", or only ones flagged as invalid," * days.has_invalid
-    if hours[worst] > source.options.max_gap_hours:
-        fillable = bool(hours[worst] <= LONGEST_GAP_HOURS)
-        advice = source.setting("max_gap_hours", str(math.ceil(hours[worst])))
-        raise source.error(
-            f"{days.name} has no values{flagged} for {hours[worst]:g} hours from {since}; supply "
-            f"them{f', or {advice} to fill them from nearby weeks' * fillable}",
-            line,
-        )
-    # One long gap has been allowed by name.
+    # One long gap may be allowed by name.
     unasked = hours.sum() - hours[worst] * (60 * hours[worst] > _INTERPOLATED_MINUTES)
     if unasked > max(24 * days_used * _MAX_FILLED_SHARE, 24):
         cause = f"lacks {hours.sum():g} hours in all, and at most {_MAX_FILLED_SHARE:.0%} is filled"
         raise source.error(f"{days.name} {cause}", line)
+    if hours[worst] > longest_gap_hours(source, days.interval):
+        cause = f"{days.name} has no values{flagged} for {hours[worst]:g} hours from {since}"
+        if hours[worst] > LONGEST_GAP_HOURS:
+            raise source.error(f"{cause}; supply them", line)
+        closing = " to fill them from nearby weeks, or supply them"
+        raise source.question(cause, "max_gap_hours", [math.ceil(hours[worst])], closing, line)
     note = f"{count(len(hours), 'gap')} filled, {hours.sum():g} h in all, the longest from {since}"
-    return source.about(f"{days.name}: {note}", line)
+    note = source.about(f"{days.name}: {note}", line)
+    return warning(note) if hours[worst] > 24 * MAX_MISSING_DAYS else note
 
 
 def _settle_clock_changes(

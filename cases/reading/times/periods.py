@@ -60,12 +60,9 @@ def period_minutes(
                 is_spare |= last_hour
     for row in np.flatnonzero(is_spare).tolist():
         if not all(is_blank(column[row]) or _is_zero(column[row]) for column in values):
-            advice = source.setting("timezone", "the zone in which they do")
-            raise source.error(
-                f"{date.fromordinal(days[row])} has over {steps} intervals, but clocks do not go "
-                f"back that day; mend it, or {advice}",
-                lines[row],
-            )
+            cause = f"has over {steps} intervals, but clocks do not go back that day"
+            cause, advice = f"{date.fromordinal(days[row])} {cause}", "a zone in which they do"
+            raise source.question(cause, "timezone", [], f"{advice}, or mend it", lines[row])
     return np.where(is_spare, SPARE, DAY * days + minutes)
 
 

@@ -165,9 +165,8 @@ def day_numbers(source: Source, texts: Sequence[str], lines: Sequence[int]) -> n
         if scores[other] == scores[best] and found[other] != found[best]:
             at = int(np.flatnonzero(np.array(found[other]) != found[best])[0])
             one, two = (date.fromordinal(found[order][at]) for order in (best, other))
-            advice = source.setting("date_order", f'"{best}" or "{other}"')
-            cause = f"{quoted(distinct[at])} may be {one} or {two}; {advice}"
-            raise source.error(cause, lines[texts.index(distinct[at])])
+            cause, line = f"{quoted(distinct[at])} may be {one} or {two}", texts.index(distinct[at])
+            raise source.question(cause, "date_order", [best, other], line=lines[line])
     numbers = dict(zip(distinct, found[best], strict=True))
     return np.array([numbers[text] for text in texts])
 

@@ -1,16 +1,21 @@
 """From stamps to equal steps of true time, and the building's clock at each."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date
+from typing import Any
 
 import numpy as np
 
-from ..source import Source, count
+from ...messages import warning
+from ..flaws import Flaws, left_out, tolerated
+from ..refusals import FileError
+from ..source import Source, count, line_text
 from .stamps import Stamps
+from .steps import MAX_STEPS, far_off, held, off_the_step, steps_between, usual_step
 from .zones import DAY, Zone, clock_change, offsets_at, wall_offsets
 
-MAX_STEPS = 4_000_000
+_ROWS_FOR_A_CLASH = 50  # a week in a year, where exports that overlap were joined
 NIGHT_ENDS = 4 * 60
 
 
@@ -23,7 +28,7 @@ def stamp_text(minutes: int) -> str:
 class Timeline:
     source: Source
     step: int
-    """Minutes."""
+    """Minutes; the finest, if it changes."""
     rows: np.ndarray
     """The file's rows, earliest first. The other arrays follow this order."""
     instants: np.ndarray
@@ -33,6 +38,25 @@ class Timeline:
     written: np.ndarray
     lines: np.ndarray
     side: str | None
+    widths: np.ndarray | None = None
+    """If the step changes: how many of the finest lie in each interval between two times."""
+    flaws: list[Flaws] = field(default_factory=list)
+
+    def admit(self, flaws: Flaws) -> None:
+        """To be judged once the year is chosen, unless no year can avoid them."""
+        spare = max(len(self.rows) - 365 * DAY // self.step, 0)
+        if len(flaws.lines) > tolerated(len(self.rows)) + spare:
+            raise flaws.error(0)
+        if flaws.lines.size:
+            self.flaws.append(flaws)
+
+    def without(
+        self, numbers: np.ndarray, is_bad: np.ndarray, error: Callable[[float, int], FileError]
+    ) -> np.ndarray:
+        """With gaps for the bad ones. `error` takes such a number and its line."""
+        rows, lines = self.rows[is_bad[self.rows]], self.lines[is_bad[self.rows]]
+        self.admit(Flaws(lines, lambda n: error(numbers[rows[n]], int(lines[n]))))
+        return np.where(is_bad, np.nan, numbers)
 
     def spread(self, values: np.ndarray) -> tuple[np.ndarray, list[str]]:
         """One value for every step from the first stamp to the last, NaN where there is none."""
@@ -40,19 +64,31 @@ class Timeline:
         filled = np.flatnonzero(~np.isnan(values))
         slots = (self.instants[filled] - self.instants[0]) // self.step
         again = np.flatnonzero(np.diff(slots) == 0)
-        if (clash := again[values[filled[again]] != values[filled[again + 1]]]).size:
-            one, two = filled[clash[0]], filled[clash[0] + 1]
-            raise self.source.error(
-                f"{stamp_text(self.written[two])} is also on line {self.lines[one]}, with another "
-                "value; keep one row for each time, or pick rows with the key rows",
-                self.lines[two],
-            )
+        clash = again[values[filled[again]] != values[filled[again + 1]]]
+        notes = [self._clash(filled[clash], filled[clash + 1])] if clash.size else []
         spread = np.full((self.instants[-1] - self.instants[0]) // self.step + 1, np.nan)
-        spread[slots] = values[filled]
-        if not again.size:
-            return spread, []
-        note = f"{count(again.size, 'repeated row')} left out"
-        return spread, [self.source.about(note, self.lines[filled[again[0] + 1]])]
+        is_last = np.append(np.diff(slots) > 0, True)[: len(slots)]
+        spread[slots[is_last]] = values[filled[is_last]]
+        if (same := np.setdiff1d(again, clash)).size:
+            note = f"{count(same.size, 'repeated row')} left out"
+            notes.append(self.source.about(note, self.lines[filled[same[0] + 1]]))
+        return spread, notes
+
+    def _clash(self, earlier: np.ndarray, later: np.ndarray) -> str:
+        """A warning if they are few. The later export has the corrected value."""
+        when, other = stamp_text(self.written[later[0]]), line_text(self.lines[earlier[0]])
+        cause, line = f"{when} is also on {other}, with another value", self.lines[later[0]]
+        if len(later) > len(self.rows) // _ROWS_FOR_A_CLASH:
+            raise self.source.error(f"{cause}; keep one row for each time", line)
+        fate = f"the later row is used for {count(len(later), 'such time')}"
+        return warning(self.source.about(f"{cause}; {fate}", line))
+
+    def levelled(self, values: np.ndarray, at_end: bool, is_energy: bool) -> np.ndarray:
+        """Of what `spread` gave: where the step is longer, each value fills its whole interval."""
+        if self.widths is None:
+            return values
+        slots = (np.unique(self.instants) - self.instants[0]) // self.step
+        return held(values, slots, self.widths, at_end, is_energy)
 
     def line_of(self, row: int) -> int:
         """Of a row in the file's order."""
@@ -70,18 +106,16 @@ class Timeline:
         if side := self.source.options.stamps or self.side:
             return side == "end"
         clocks = (self.written[[0, -1]] % DAY, (self.instants + self.offsets)[[0, -1]] % DAY)
-        starts = max(int(first == 0) + int(last == DAY - self.step) for first, last in clocks)
-        ends = max(int(first == self.step) + int(last == 0) for first, last in clocks)
+        early, late = self.step * (np.ones(2) if self.widths is None else self.widths[[0, -1]])
+        starts = max(int(first == 0) + int(last == DAY - late) for first, last in clocks)
+        ends = max(int(first == early) + int(last == 0) for first, last in clocks)
         if ends == 2 and starts < 2:
             return True
         if plain or self.step == DAY or (starts == 2 and ends < 2) or (starts and not ends):
             return False
         first, last = map(stamp_text, self.written[[0, -1]])
-        advice = self.source.setting("stamps", '"start" or "end"')
-        raise self.source.error(
-            f"its times run from {first} to {last}, which does not show whether they start or end "
-            f"their intervals; {advice}"
-        )
+        cause = f"its times run from {first} to {last}, which does not show whether they start or "
+        raise self.source.question(cause + "end their intervals", "stamps", ["start", "end"])
 
 
 def build_timeline(
@@ -98,10 +132,15 @@ def build_timeline(
     if np.sign(np.diff(instants)).sum() < 0:
         rows = rows[::-1]
     rows = rows[np.argsort(instants[rows], kind="stable")]
+    if (far := rows[far_off(instants[rows])]).size:
+        cause = f"{stamp_text(stamps.minutes[far[0]])} is months from the other times"
+        notes.append(left_out(source, source.error(cause, file_lines[far[0]]), len(far)))
+        rows = rows[~np.isin(rows, far)]
     lines, written = np.array(file_lines)[rows], stamps.minutes[rows]
-    step = _step(source, instants[rows], lines)
+    step = usual_step(source, instants[rows], lines)
     # 23:59 and 00:14 are ways to write the end of an interval.
-    nudge = (written % step == step - 1) & (step >= 5)
+    steps = np.unique(steps_between(np.unique(instants[rows]), step)).tolist()
+    nudge = (written % steps[0] == steps[0] - 1) & (steps[0] >= 5)
     side = "end" if nudge.mean() > 0.5 else stamps.side
     written = written + nudge
     stated = None if stamps.offsets is None else stamps.offsets[rows]
@@ -114,18 +153,22 @@ def build_timeline(
             note = f"its times are in {zone.label}; if the building keeps another time, {advice}"
             notes.append(source.about(note))
     if stated is None:
-        offsets = _clock_changes(source, written, step, zone and zone.place)
+        offsets = np.sum(
+            [_clock_changes(source, written, s, zone and zone.place) for s in steps], 0
+        )
         instants = written - offsets
     else:
         instants = written - stated
         offsets = _building_offsets(source, building, instants, stated)
+    if step > 60 and off_the_step(instants, step).any():  # a day is one of the building's clock
+        instants, offsets = instants + offsets, np.zeros_like(offsets)
     order = np.argsort(instants, kind="stable")
     rows, instants, offsets, written, lines = (
         array[order] for array in (rows, instants, offsets, written, lines)
     )
-    timeline = Timeline(source, step, rows, instants, offsets, written, lines, side)
-    _check_steps(timeline)
-    return timeline
+    return _in_even_steps(
+        Timeline(source, step, rows, instants, offsets, written, lines, side), notes
+    )
 
 
 def bare_stamps(source: Source, rows: int) -> Stamps:
@@ -138,40 +181,38 @@ def bare_stamps(source: Source, rows: int) -> Stamps:
                 raise source.error(f"has values for 366 days, but {year} is not a leap year")
             minutes += (minutes >= 59 * DAY) * (length - days) * DAY  # past 29 February
             return Stamps(first * DAY + minutes, side="start")
-    raise source.error(
-        f"has no column of dates, and its {count(rows, 'row')} are not a year of values (8760, "
-        f"8784 or a multiple); add the dates, or {source.setting('time_column', 'their header')}"
-    )
+    cause = f"has no column of dates, and its {count(rows, 'row')} are not a year of values"
+    raise source.error(f"{cause} (8760, 8784 or a multiple); add the dates")
 
 
-def _step(source: Source, instants: np.ndarray, lines: np.ndarray) -> int:
-    jumps = np.diff(instants)
-    sizes, counts = np.unique(jumps[jumps > 0], return_counts=True)
-    if not sizes.size:
-        raise source.error("needs rows for at least a whole day, each with its own time")
-    step = int(sizes[counts.argmax()])
-    if DAY % step:
-        raise source.error(f"its usual step, {step:,} minutes, does not divide a day")
-    if instants[-1] - instants[0] > MAX_STEPS * step:
-        cause = f"the times jump here, and span more than the limit of {MAX_STEPS:,} steps"
-        raise source.error(cause, lines[jumps.argmax() + 1])
-    return step
-
-
-def _check_steps(timeline: Timeline) -> None:
+def _in_even_steps(timeline: Timeline, notes: list[str]) -> Timeline:
     """A stretch at a longer step must not pass for gaps: its energy a step would be misread."""
-    jumps, step = np.diff(timeline.instants), timeline.step
-    odd = jumps % step > 0
-    longer = (jumps[1:] > step) & (jumps[1:] == jumps[:-1])
-    if len(longer) >= 5:
-        odd[:-5] |= np.lib.stride_tricks.sliding_window_view(longer, 5).all(axis=1)
-    if odd.any():
-        at = int(odd.argmax())
-        raise timeline.source.error(
-            f"{stamp_text(timeline.written[at + 1])} comes {jumps[at]:,} minutes after the time "
-            f"before, but the file's step is {step}; a file must keep to one step",
-            timeline.lines[at + 1],
-        )
+    source, instants = timeline.source, timeline.instants
+    times, firsts = np.unique(instants, return_index=True)
+    steps = steps_between(times, timeline.step)
+    step = int(np.gcd.reduce(steps)) if steps.size else timeline.step
+    odd = np.flatnonzero(off_the_step(instants, step))
+    for row in firsts[1:][DAY % steps > 0][:1]:
+        cause = "the step changes here, to one that does not divide a day"
+        raise source.error(cause, timeline.lines[row])
+    if odd.size:
+        cause = f"{stamp_text(timeline.written[odd[0]])} is off the file's steps of {step} minutes"
+        error = source.error(cause, timeline.lines[odd[0]])
+        if len(odd) > tolerated(len(instants)):
+            raise error
+        notes.append(left_out(source, error, len(odd)))
+        arrays = ("rows", "instants", "offsets", "written", "lines")
+        kept: dict[str, Any] = {name: np.delete(getattr(timeline, name), odd) for name in arrays}
+        return _in_even_steps(replace(timeline, **kept), notes)
+    if (steps == step).all():
+        return replace(timeline, step=step)
+    at = int(np.diff(steps).nonzero()[0][0]) + 1
+    change = f"the step changes from {steps[at - 1]:,} to {steps[at]:,} minutes"
+    if instants[-1] - instants[0] > MAX_STEPS * step:
+        raise source.error(f"{change}, which makes over {MAX_STEPS:,} steps")
+    note = f"{change}; each value is taken to last until the next, and not as one between gaps"
+    notes.append(warning(source.about(note, timeline.lines[firsts[at]])))
+    return replace(timeline, step=step, widths=np.minimum(steps, np.diff(times)) // step)
 
 
 def _zone_offsets(
@@ -199,8 +240,8 @@ def _building_offsets(
         return offsets_at(building, instants)
     if stated.any():
         return stated
-    advice = source.setting("timezone", 'that clock, such as "Europe/Berlin" or "UTC"')
-    raise source.error(f"its times are in UTC, but tariffs go by the building's clock; {advice}")
+    cause = "its times are in UTC, but tariffs go by the building's clock"
+    raise source.question(cause, "timezone", [], 'that clock, such as "Europe/Berlin" or "UTC"')
 
 
 def _clock_changes(source: Source, written: np.ndarray, step: int, place: str | None) -> np.ndarray:

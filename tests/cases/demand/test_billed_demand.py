@@ -67,14 +67,14 @@ def test_bills_of_another_year_keep_their_energy(case_of, tmp_path):
     assert by_month(year, year.demand("heat")) == pytest.approx([7200, 6400] * 6)
 
 
-def test_a_missing_month_is_estimated_and_half_a_year_refused(case_of, tmp_path):
+def test_a_missing_month_is_estimated_and_half_a_year_may_be_refused(case_of, tmp_path):
     write_bills(tmp_path / "b.csv", FIRSTS[:12], [700, *[500] * 9, 300] * MONTH_HOURS[:11])
-    year = build_year(case := case_of('electricity.bills = "b.csv"'))
+    year = build_year(case_of('electricity.bills = "b.csv"'))
     assert by_month(year, year.demand("electricity"), np.mean)[-1] == pytest.approx(500)
     assert any("no bill covers 31 days" in text for text in warnings_in(year.notes))
     write_bills(tmp_path / "b.csv", FIRSTS[:7], [9000] * 6)
     with pytest.raises(InputError, match=r"no bill covers 184 days .* demand\.part_year"):
-        build_year(case)
+        build_year(case_of('electricity.bills = "b.csv"', "demand.part_year=refuse"))
 
 
 def test_cooling_and_heat_are_split_out_and_counted_once(case_of, tmp_path):

@@ -114,7 +114,7 @@ def test_what_is_ambiguous_is_refused_with_the_key_that_settles_it(read, lines, 
         (2, "soon,1", 'line 2: "soon" is not a date'),
         (4, "2023-01-01 25:00,1", 'line 4: "25:00" is not a time of day'),
         (4, "2023-01-01 01:00,1", "line 4: 2023-01-01 01:00 is also on line 3"),
-        (4, "2023-01-01 01:15,1", "line 4: 2023-01-01 01:15 comes 15 minutes after"),
+        (4, "2023-01-01 01:15,1", "line 4: 2023-01-01 01:15 is off the file's steps of 60"),
         (1, "time,heat,heat", 'column "heat" appears twice'),
         (1, "time,colling", 'demand.cooling.column = "colling"'),
         (1, "time,Heat price", "no header names electricity, heat or cooling"),
@@ -134,8 +134,8 @@ def test_a_carrier_never_takes_anothers_column(read):
 
 
 def test_a_change_of_step_is_not_taken_for_gaps(read):
-    with pytest.raises(InputError, match="must keep to one step"):
-        read(["time,Heat (kWh)", *rows(WAVE * 4, step=15), *rows(WAVE[:24], "2023-01-03")])
+    demand = read(["time,Heat (kWh)", *rows(WAVE * 4, step=15), *rows(WAVE[:24], "2023-01-03")])
+    assert heat(demand) == [4 * v for v in WAVE * 4] + np.repeat(WAVE[:24], 4).tolist()
 
 
 def test_short_gaps_are_filled_and_long_ones_refused(read):
