@@ -173,9 +173,8 @@ def _stated_unit(column: Column, part: Part, notes: list[str]) -> EnergyUnit | N
     if foreign or (unit and unit.name.startswith("ton") and not says(column.carrier, "cooling")):
         said = f", {quoted(part.unit)}," if part.unit else ""
         cause = f"the unit of {quoted(header)}{said} is not known"
-        raise column.question(
-            cause, "unit", ["kWh", "kW"], ", with the kWh in one unit as its scale"
-        )
+        closing = " (for an amount a step, or an hour), with the kWh in one unit as its scale"
+        raise column.question(cause, "unit", ["kWh", "kW"], closing)
     return unit
 
 

@@ -45,7 +45,7 @@ def without_negatives(
 
         def question(value: float, line: int) -> FileError:
             cause = f"{value:g} in column {quoted(name)} is negative"
-            meanings = ", as it is an export, a missing reading, or the use with its sign turned"
+            meanings = " (zero is for export, gaps for missing readings, reverse for use)"
             return source.question(cause, "negatives", ["zero", "gaps", "reverse"], meanings, line)
 
         return timeline.without(numbers, negative, question)

@@ -4,6 +4,8 @@ from pathlib import Path
 
 from trigen.cli import main
 
+from meter_files import rows
+
 EXAMPLES = Path(__file__).parents[2] / "docs" / "examples"
 
 
@@ -55,3 +57,19 @@ except InputError as error:
     print(len(error.problems), *{"pandas", "openpyxl"} & sys.modules.keys())
 """
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "2"
+
+
+def test_it_shows_fuel_prices_rates_and_weather(capsys, tmp_path):
+    (gas := tmp_path / "gas.csv").write_text(
+        "\n".join(["day,Price", *rows([40] * 365, step=1440, form="%F")])
+    )
+    fuel = f"fuels.gas={{ price = {{ file = '{gas}' }}, per = 'MWh' }}"
+    grid = ("grid.import_price=[0.1, 0.3]", "grid.demand_charge=7")
+    printed = shown(capsys, "beijing-hotel", "time.typical_days=seasons", fuel, *grid)
+    for part in (
+        "2023-01-01 to 2023-12-31 in steps of 1,440 minutes per kWh: mean 0.04,",
+        "grid.import_price per kWh 0.2 0.1 0.3",
+        "demand_charge = 7",
+        "sun: 1,401 kWh/m²",  # as in the CSWD year that the climate was made from
+    ):
+        assert part in printed

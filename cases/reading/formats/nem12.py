@@ -55,9 +55,10 @@ def as_table(source: Source, sheet: Sheet) -> Sheet:
         elif row[0] not in ("100", "500", "900"):
             raise source.error(f"{quoted(row[0])} is not a record of NEM12", line)
     rows, lines = channels.table("Start (UTC+10)")  # market time, with no summer time
+    is_one_meter = len(set(used.values())) == 1 and len(set(rows[0])) == len(rows[0])
     return replace(
         sheet, rows=rows, lines=lines, form="NEM12",
-        demands={"electricity": tuple(used)} if len(set(used.values())) == 1 else {},
+        demands={"electricity": tuple(used)} if is_one_meter else {},
         notes=channels.notes(),
     )  # fmt: skip
 
