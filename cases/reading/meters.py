@@ -11,7 +11,7 @@ from ..schema.demand import Meter
 from ..schema.energy_units import KILOWATT, EnergyUnit, unit_named
 from .layout import Records
 from .meaning import units
-from .meaning.doubts import assumed_unit, larger_than_chosen, overruled_unit
+from .meaning.doubts import assumed_unit, fuel_as_electricity, larger_than_chosen, overruled_unit
 from .meaning.headers import carriers_named, is_plain, may_be_input, role_of
 from .meaning.words import folded, says
 from .parts import Part, read_parts
@@ -19,6 +19,7 @@ from .quality import spike_notes, without_false_zeros, without_negatives
 from .refusals import FileError
 from .registers import increments, rises_and_falls
 from .times.days import Days, lay_out
+from .times.steps import at_own_step
 from .times.timeline import Timeline
 from .times.zones import DAY
 
@@ -70,6 +71,10 @@ def read_kilowatts(column: Column) -> tuple[Days, str]:
         if at_end and not (source.options.stamps or timeline.side):
             notes.append(source.about("its span shows that each time marks the end of an interval"))
     series = [v if cumulative else timeline.levelled(v, at_end, u.is_energy) for v, u, _ in read]
+    if len(parts) > 1 and not cumulative:
+        series = [
+            at_own_step(v, at_end, own[1].is_energy) for v, own in zip(series, read, strict=True)
+        ]
     kilowatts = without_false_zeros(
         timeline, _added(series), name, column.carrier, column.meter, column.setting, notes
     )
@@ -96,6 +101,7 @@ def _doubts(column: Column, part: Part) -> list[str]:
     if says(column.carrier, "heat") and is_fuel and column.meter.scale == 1:
         advice = column.setting("scale", "the boiler's efficiency")
         notes.append(warning(source.about(f"{name} looks like fuel, not useful heat; {advice}")))
+    notes += fuel_as_electricity(source, column.carrier, column.header, part.labels)
     if not column.meter.column and may_be_input(column.header, column.carrier):
         doubt = f"{name} may be what a machine draws, and not the {column.carrier} that it gives"
         advice = column.setting("scale", "its COP or efficiency")

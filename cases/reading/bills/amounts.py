@@ -11,12 +11,13 @@ from ...schema.base import LARGEST
 from ...schema.demand import Meter
 from ..layout import Records
 from ..meaning.companions import common_labels, flagged_invalid
+from ..meaning.doubts import fuel_as_electricity
 from ..meaning.headers import side_named
 from ..meaning.units import has_foreign_unit
 from ..meaning.words import says
 from ..source import Source, count
 from .columns import energy_columns, energy_unit, peak_column, peak_unit
-from .dating import Dating, read_dating
+from .dating import Dating, days_apart, read_dating
 from .periods import Period, between_readings, spans_of
 
 _MAX_KW = 1e9
@@ -70,8 +71,10 @@ def bills_in(records: Records, carrier: str, meter: Meter, shared_unit: str | No
         factor = unit.factor * (1 if has_foreign_unit(header) else meter.scale)
         peaks = factor * _numbers(records, place, notes)
         meaning += f", peak in {unit.name} from {quoted(records.names[place])}"
-    said = f"{header} {common_labels(records, every)}"
-    is_fuel = says(said, "fuel") or units[0].name == "therm" or has_foreign_unit(header)
+    notes += fuel_as_electricity(source, carrier, header, labels := common_labels(records, every))
+    is_fuel = (
+        says(f"{header} {labels}", "fuel") or units[0].name == "therm" or has_foreign_unit(header)
+    )
     is_converted = meter.efficiency or (meter.scale < 1 and not has_foreign_unit(header))
     if says(carrier, "heat") and is_fuel and not is_converted:
         advice = source.setting("efficiency", "the boiler's, or 1 if it is heat")
@@ -134,7 +137,9 @@ def _periods(
     side = "end" if is_total else source.options.stamps or side_named(dating.header)
     if side is None:
         is_read = has_opening or says(dating.header, "reading")
-        side = "end" if is_read or any(day.day > 1 for day in dating.firsts) else "start"
+        is_daily = set(days_apart(sorted(dating.firsts))) == {1}
+        is_mid_month = not is_daily and any(day.day > 1 for day in dating.firsts)
+        side = "end" if is_read or is_mid_month else "start"
         advice = source.setting("stamps", '"start"' if side == "end" else '"end"')
         notes.append(
             source.about(f"each date is taken as the {side} of its bill; if not, {advice}")

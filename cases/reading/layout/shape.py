@@ -1,6 +1,6 @@
 """Finding the header, the times and the values among a sheet's rows."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from ...schema.energy_units import unit_named
@@ -9,7 +9,7 @@ from ..flaws import left_out, tolerated
 from ..formats.known import read_known
 from ..refusals import FileError, Question
 from ..source import LINES_A_SHEET, Source
-from ..times.columns import read_times
+from ..times.columns import read_times, sample
 from ..times.stamps import Stamps, date_within, is_clock, is_date
 from ..times.zones import zone_in_titles
 from .body import ROWS_SEARCHED, has_stamp, read_body
@@ -18,7 +18,7 @@ from .wide import interval_columns, unfolded
 
 _COLUMNS_SEARCHED = 1500
 _CELLS_SEARCHED = 30_000
-_MOST_BAD_TIMES = 8  # each costs a reading of all the times
+_MOST_READINGS = 8  # of all the times, each without one more bad line
 
 
 def read_records(source: Source) -> Records:
@@ -64,22 +64,36 @@ def _with_times_apart(records: Records, named: list[bool]) -> tuple[Records, Sta
 def _without_bad_times(records: Records, timed: Callable[[Records], Records]) -> Records:
     """The line that an error names is left out, for as long as those are few."""
     errors: list[FileError] = []
-    most = min(tolerated(len(records.lines)), _MOST_BAD_TIMES)
+    rows = len(records.lines)
     while True:
         try:
             found = timed(records)
             break
         except FileError as error:
+            if isinstance(error, Question) and error.key == "date_order":
+                raise
             errors.append(error)
-            is_general = isinstance(error, Question) and error.key == "date_order"
-            if is_general or not error.line or len(errors) > most:
-                raise error if is_general else errors[0] from None
-            records = records.only([n for n, own in enumerate(records.lines) if own != error.line])
+            if not (error.line and tolerated(rows)) or len(errors) > _MOST_READINGS:
+                raise errors[0] from None
+            bad = {error.line, *(() if errors[1:] else _lines_without_dates(records))}
+            records = records.only([n for n, line in enumerate(records.lines) if line not in bad])
+            if rows - len(records.lines) > tolerated(rows):
+                raise errors[0] from None
     if not errors:
         return found
     if found.stamps is None:
         raise errors[0]
-    return replace(found, notes=(*found.notes, left_out(found.source, errors[0], len(errors))))
+    note = left_out(found.source, errors[0], rows - len(records.lines))
+    return replace(found, notes=(*found.notes, note))
+
+
+def _lines_without_dates(records: Records) -> Iterator[int]:
+    """In the first column of dates."""
+    for cells in records.columns[:12]:
+        if 2 * sum(map(is_date, some := sample(cells))) > len(some):
+            bad = {cell for cell in set(cells) if cell and not is_date(cell)}
+            yield from (own for own, cell in zip(records.lines, cells, strict=True) if cell in bad)
+            return
 
 
 def _is_data(row: list[str]) -> bool:

@@ -28,6 +28,15 @@ def assumed_unit(source: Source, header: str, unit: EnergyUnit) -> str:
     return warning(source.about(f'{doubt}; {advice} (for m³, "kWh" with the kWh in one as scale)'))
 
 
+def fuel_as_electricity(source: Source, carrier: str, header: str, labels: str) -> list[str]:
+    """`labels` are the texts that all of the rows have."""
+    said = f"{header} {labels}"
+    if carrier != "electricity" or says(said, "electricity") or not says(said, "fuel"):
+        return []
+    doubt = f"{quoted(said.strip())} looks like fuel, but is read as electricity"
+    return [warning(source.about(f"{doubt}; check that it is the right file"))]
+
+
 def overruled_unit(
     source: Source, header: str, cell: str, stated: EnergyUnit, scale: float
 ) -> list[str]:

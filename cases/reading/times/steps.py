@@ -51,6 +51,16 @@ def off_the_step(instants: np.ndarray, step: int) -> np.ndarray:
     return instants % step != np.bincount(instants % step).argmax()
 
 
+def at_own_step(values: np.ndarray, at_end: bool, is_energy: bool) -> np.ndarray:
+    """For a channel that is added to finer ones, and has a value only every few of their steps."""
+    slots = np.flatnonzero(~np.isnan(values))
+    jumps = np.diff(slots)
+    if len(jumps) < 23 or (width := int(np.median(jumps))) == 1 or (jumps == width).mean() < 0.95:
+        return values
+    fine = held(values, slots, np.minimum(jumps, width), at_end, is_energy)
+    return np.append(fine, np.full(len(values), np.nan))[: len(values)]
+
+
 def held(
     values: np.ndarray, slots: np.ndarray, widths: np.ndarray, at_end: bool, is_energy: bool
 ) -> np.ndarray:

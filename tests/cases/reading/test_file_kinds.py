@@ -42,6 +42,7 @@ def test_what_a_chiller_draws_is_not_the_cooling(read, header, kilowatts):
         ("Consumo", "{}", "heat", "names no unit"),
         ("Wärme", "{}", "heat", "names no unit"),
         ("Type,Énergie (kWh)", "Gaz,{}", "heat", "looks like fuel"),
+        ("Type,kWh", "Gas,{}", "electricity", "looks like fuel, but is read as electricity"),
         ("Electricity (kWh),Incomer (MWh)", "{0},{0}", "electricity", "1e+03 times as much"),
         ("Strom Aufzug (kW),Trafo (kW)", "1,{}", "electricity", '"Trafo (kW)" holds'),
     ],
@@ -92,6 +93,12 @@ def test_no_channel_overwrites_another(read):
         read([meters[0], day.format(1), meters[1], day.format(2)])
     corrected = read([meters[0], day.format(1), day.format(2)])
     assert power(corrected) == [4] * 48 and "48 readings sent again" in corrected.notes[0]
+
+
+def test_channels_with_different_steps_make_no_false_peak(read):
+    lines = ["200,N1,E1E2,1,E1,,A,KWH,5,", f"300,20230101,{'1,' * 288}A"]
+    lines += ["200,N1,E1E2,2,E2,,A,KWH,30,", f"300,20230101,{'3,' * 48}A"]
+    assert power(read(lines)) == approx([12 + 6] * 288)
 
 
 def test_flags_count_in_every_format(read, save):
