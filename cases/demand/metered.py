@@ -31,7 +31,8 @@ from .completion import FEWEST_DAYS
 
 _SHORTEST_STEP = 5
 _COMPLETED = (
-    "estimated from the weather and the day of the week; check the total against your bills"
+    "estimated from the weather and the day of the week. If the season of most use is missing, "
+    "the total may be wrong by a factor of two or more; check it against your bills"
 )
 
 
@@ -143,7 +144,7 @@ def _fate_of_missing(demand: Demand, days: Days, missing: int, length: int) -> s
     if demand.part_year == "complete" and is_enough:
         return _COMPLETED
     meanings = {
-        "complete": "estimates them from the weather",
+        "complete": "estimates them, if the case has weather",
         "repeat": "copies the nearest days",
         "keep": "counts running costs for these days only",
     }

@@ -55,9 +55,9 @@ def test_what_may_be_wrong_tenfold_is_a_warning(read, header, cells, carrier, do
 @pytest.mark.parametrize(
     ("name", "header", "scale"),
     [
-        ("a", "Price in EUR per MWh", 1e-3), ("a", "Preis Euro pro kWh", 1), ("a", "p per kWh", 0.01),
-        ("a", "Net price euros/kWh", 1), ("spot_eur_mwh", "DK1", 1e-3), ("co2-g-per-kwh", "FR", 1e-3),
-        ("spot_eur_mwh", "EUR/kWh", 1),
+        ("a", "Price in EUR per MWh", 1e-3), ("a", "Preis Euro pro kWh", 1),
+        ("a", "p per kWh", 0.01), ("a", "Net price euros/kWh", 1), ("spot_eur_mwh", "DK1", 1e-3),
+        ("co2-g-per-kwh", "FR", 1e-3), ("spot_eur_mwh", "EUR/kWh", 1),
     ],
 )  # fmt: skip
 def test_a_rates_unit_in_words_or_in_the_files_name(save, name, header, scale):
