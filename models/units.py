@@ -69,7 +69,8 @@ def _add_converter(
     if isinstance(unit, FuelCell):
         _add_stack_wear(block, unit, time, ledger)
     if isinstance(unit, HeatRecovery):
-        ledger.columns.update({(name, own): [] for own in (*unit.heat_shares, "vented_heat")})
+        for own in (*unit.heat_shares, "vented_heat"):
+            ledger.columns.setdefault((name, own), [])
         for number, (carrier, share) in enumerate(unit.heat_shares.items() if recovered else ()):
             heat = [term.scaled(share) for term in recovered[0]]
             for term in heat:

@@ -52,6 +52,8 @@ class Goal:
     primary_cap: float | None = None
     then: Objective | None = None
     """What breaks ties, if not `capped`."""
+    emission_cap: float | None = None
+    """Where the objective is primary energy, and `cap` is therefore on cost."""
 
     @property
     def capped(self) -> Objective:
@@ -60,6 +62,7 @@ class Goal:
     @property
     def caps(self) -> dict[Objective, float]:
         caps: dict[Objective, float | None] = {
+            "emissions": self.emission_cap,
             self.capped: self.cap,
             "primary_energy": self.primary_cap,
         }
@@ -77,7 +80,9 @@ class Goal:
 
     @classmethod
     def within(cls, objective: Objective, caps: Mapping[Objective, float]) -> "Goal":
-        return cls(objective, caps.get(cls(objective).capped), caps.get("primary_energy"))
+        emission_cap = caps.get("emissions") if objective == "primary_energy" else None
+        cap = caps.get(cls(objective).capped)
+        return cls(objective, cap, caps.get("primary_energy"), emission_cap=emission_cap)
 
     def holding(self, value: float) -> "Goal":
         """The tie-break: the next objective, with this one held to a value."""

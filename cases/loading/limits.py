@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ..messages import Place, Problem
+from ..schema import Case
 from ..schema.base import LARGEST
 
 MAX_DEPTH = 12
@@ -48,6 +49,12 @@ def shape_problem(data: Any) -> str | None:
                 name = ".".join(map(str, place))[:60].encode("unicode_escape").decode()
                 return f"{name}: has {found:,} entries, and the limit is {most:,}"
     return None
+
+
+def too_many_units(case: Case) -> list[Problem]:
+    count = sum(unit.flows for unit in case.units.values())
+    cause = f"are {count} with those of each max_count, and the limit is {MAX_UNITS}"
+    return [Problem(("units",), cause)] * (count > MAX_UNITS)
 
 
 def value_problems(data: dict[str, Any]) -> Iterator[Problem]:

@@ -22,7 +22,14 @@ from .catalogue import forget_taken, take_entries
 from .checks import cross_problems
 from .idle_keys import fuel_hint, unused_fuels
 from .layers import Layer, merge, origin_of
-from .limits import MAX_DEPTH, MAX_TOML_MB, is_too_deep, shape_problem, value_problems
+from .limits import (
+    MAX_DEPTH,
+    MAX_TOML_MB,
+    is_too_deep,
+    shape_problem,
+    too_many_units,
+    value_problems,
+)
 from .sites import SiteCase, site_case, site_source
 
 BUILTIN = Path(__file__).resolve().parents[1] / "builtin"
@@ -261,6 +268,7 @@ def _validate(
         try:
             case = Case.model_validate(known)
             found = found or [*meaning_problems(case), *money_problems(case)]
+            found += too_many_units(case) if limited else []
             if limited and case.options and not found:
                 from ..variants.options import option_problems  # which loads each of them
 

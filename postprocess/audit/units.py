@@ -61,7 +61,7 @@ def _check_converter(run: UnitRun, unit: Converter) -> None:
     auxiliary = unit.auxiliary_electricity * output
     if unit.input_carrier == "electricity":
         drawn = drawn - auxiliary
-    elif unit.auxiliary_electricity:
+    elif unit.auxiliary_electricity and "electricity" not in unit.heat_shares:
         error = abs(run["electricity"] + auxiliary)
         run.limit("auxiliary", error, peak(auxiliary), "its own use is off by {} kW")
     text = f"{unit.input_carrier or 'fuel'} input is {{}} kW off the {unit.efficiency_key} curve"
@@ -142,17 +142,20 @@ def _check_ramp(run: UnitRun, unit: Converter) -> None:
 def _check_recovery(run: UnitRun, unit: HeatRecovery) -> None:
     efficiency = efficiency_at(unit.recovered_efficiency, _load(run, unit))
     recovered = _input_needed(run, unit) * efficiency
-    used = np.sum([run[carrier] for carrier in unit.heat_shares], axis=0)
+    given = {carrier: run[carrier] for carrier in unit.heat_shares}
+    if "electricity" in given:  # that column is net of the unit's own use
+        given["electricity"] = given["electricity"] + unit.auxiliary_electricity * run[unit.carrier]
+    used = np.sum(list(given.values()), axis=0)
     vented, scale = run["vented_heat"], peak(recovered)
     text = "heat used plus vented is {} kW off the heat_efficiency curve"
     run.limit("heat_recovery", abs(used + vented - recovered), scale, text)
     run.limit("venting", -vented, scale, "vented heat is {} kW below zero")
     for carrier, share in unit.heat_shares.items():
         run.limit(
-            "venting", -run[carrier], scale, f"vents {{}} kW of {carrier} drawn from the network"
+            "venting", -given[carrier], scale, f"vents {{}} kW of {carrier} drawn from the network"
         )
         if share < 1:
-            excess = run[carrier] - share * recovered
+            excess = given[carrier] - share * recovered
             run.limit("heat_shares", excess, scale, f"gives {{}} kW more {carrier} than its share")
     if not unit.vent_heat:
         run.limit("venting", vented, scale, "vents {} kW though vent_heat is false")

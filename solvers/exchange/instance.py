@@ -56,6 +56,8 @@ class Instance:
 
 
 def add_caps(model: pyo.ConcreteModel, goal: Goal) -> None:
+    if goal.emission_cap is not None:
+        model.emission_cap = pyo.Constraint(expr=model.emissions <= goal.emission_cap)
     if goal.cap is not None:
         model.epsilon = pyo.Constraint(expr=model.component(goal.capped) <= goal.cap)
     if goal.primary_cap is not None:

@@ -3,10 +3,15 @@
 import json
 from importlib import import_module
 from pathlib import Path
+from typing import Literal
 
 import pytest
 
+from trigen.cases.schema import Converter, Efficiency, Grid
+from trigen.cases.schema.meter import SeriesFile
+
 from api_record import record_of
+from plants import cheapest, small_case
 
 RECORDS = Path(__file__).parents[1] / "released"
 
@@ -62,3 +67,23 @@ def test_an_old_path_is_the_module_itself():
     assert import_module("trigen.solvers.pool").solve_task is worker.solve_task
     with pytest.raises(ModuleNotFoundError):
         import_module("trigen.solvers.never_released")
+
+
+def test_a_kind_with_plain_class_attributes_still_runs():
+    class Immersion(Converter):
+        carrier = "heat"
+        input_carrier = "electricity"
+        efficiency_key = "efficiency"
+
+        kind: Literal["immersion"]
+        efficiency: Efficiency
+
+    assert (Immersion.carrier, Immersion.input_carrier) == ("heat", "electricity")
+    units = {"eb": Immersion(kind="immersion", efficiency=0.5, max_size=99)}
+    case = small_case(heat=10, grid={"import_price": 1}).model_copy(update={"units": units})
+    assert cheapest(case).cost == pytest.approx(24 * 10 / 0.5)
+
+
+def test_a_price_may_be_any_series_file():
+    grid = Grid(import_price=SeriesFile(file="a.csv", scale=2), export_price=SeriesFile(file="b"))
+    assert grid == Grid(import_price={"file": "a.csv", "scale": 2}, export_price={"file": "b"})

@@ -4,7 +4,8 @@ by hand, by both methods, and each rule of the audit is shown a breach."""
 import pytest
 from pytest import approx
 
-from trigen.cases import build_horizon
+from trigen.cases import InputError, build_horizon
+from trigen.postprocess import run_under_rule
 from trigen.solvers import Goal, NoFeasiblePlant, PointSolver, Settings, solve_front
 from trigen.solvers.by_days import DecomposedSolver
 
@@ -148,3 +149,27 @@ def test_limited_hours_go_to_the_dearest_steps_of_any_day(best):
     more = plant.dispatch.copy()
     more.loc[1, ["chp.on", "chp.electricity", "chp.fuel", "grid.electricity"]] = 1, 1, 2, 0
     assert breaches(case, plant, columns=dict(more)) == {"run_hours"}
+
+
+def test_least_primary_energy_keeps_a_cap_on_co2(best):
+    """A kWh takes 2 of primary energy and emits 2 from the engine, and 2.5 and 0 from the grid."""
+    case = small_case({"chp": engine()}, electricity=10, grid=GRID)
+    plant = best(case, Goal.within("primary_energy", {"emissions": 100}))
+    assert (plant.emissions_kg, plant.primary_energy_kwh) == approx((100, 100 + 190 * 2.5), 1e-4)
+
+
+def test_a_unit_that_recovers_electricity_still_draws_its_own(best):
+    """10 kW of heat burn 20 of gas, which give 4 kW of electricity, of which it uses 1."""
+    keys = {"carrier": "heat", "heat_carrier": "electricity", "heat_efficiency": 0.2}
+    units = {"orc": engine(size=10, auxiliary_electricity=0.1, **keys)}
+    case = small_case(units, heat=10, electricity=5, grid=GRID)
+    assert (plant := best(case)).cost == approx(24 * (20 + 2 * 3))
+    gross = {"orc.electricity": 4, "grid.electricity": 1}
+    assert "heat_recovery" in breaches(case, plant, columns=gross)
+    run = run_under_rule(case, build_horizon(case), {}, "follow_heat")
+    assert not run.violations and run.accounts.cost == approx(plant.cost)
+
+
+def test_like_units_count_towards_the_limit():
+    with pytest.raises(InputError, match="units: are 204 with those of each max_count"):
+        small_case({f"b{n}": boiler(max_count=12) for n in range(17)}, heat=1)

@@ -18,6 +18,8 @@ from ...postprocess.results.csv_json import write_json
 from ...postprocess.results.records import baseline_from, baseline_record, point_from, point_record
 from ...solvers.solution import Goal, Point, Settings
 
+_SCHEME = "2-"
+"""Begins each fingerprint. Those without it are of the releases that hashed the defaults too."""
 _ROUNDS, _BASELINE = "outage-rounds.json", "baseline"
 
 
@@ -31,7 +33,8 @@ def fingerprint(
     if horizon.outage_days.any():
         horizon = horizon.select(np.flatnonzero(~horizon.outage_days).tolist())
     left_out = {"demand", "weather", "name", "compare", "time_limit", "recommend", "options"}
-    stated = case.model_dump(mode="json", exclude=left_out)
+    # Without the defaults, so that a key which a later release adds changes no fingerprint.
+    stated = case.model_dump(mode="json", exclude=left_out, exclude_defaults=True)
     digest = hashlib.sha256(
         json.dumps([version("trigen"), stated, settings.gap, settings.solver]).encode()
     )
@@ -40,7 +43,7 @@ def fingerprint(
     digest.update(repr((horizon.follows, horizon.calendar)).encode())
     for values in year.series.values() if year and case.outage else ():
         digest.update(values.tobytes())
-    return digest.hexdigest()[:24]
+    return _SCHEME + digest.hexdigest()[:24]
 
 
 class Checkpoints:
@@ -59,6 +62,16 @@ class Checkpoints:
     def others(self) -> list[Path]:
         """The points of runs on other inputs."""
         return [path for path in self._folder.parent.glob("*") if path != self._folder]
+
+    def why_others_are_unused(self) -> str | None:
+        if not (others := self.others()):
+            return None
+        if any(path.name.startswith(_SCHEME) for path in others):
+            return "the inputs have changed, so earlier points here are not used"
+        return (
+            "the points here were solved by an earlier release, whose record of the inputs this "
+            "one cannot check, so they are solved again"
+        )
 
     def discard_others(self) -> None:
         for path in self.others():

@@ -60,8 +60,8 @@ class CaseRun:
     def start(self) -> None:
         self.folder.open()
         self.folder.log(f"start {self.case.name!r}, inputs {self.checkpoints.fingerprint}")
-        if self.checkpoints.others():
-            self.notes.append("the inputs have changed, so earlier points here are not used")
+        if reason := self.checkpoints.why_others_are_unused():
+            self.notes.append(reason)
         if outages := self.outages:
             for starts in self.checkpoints.load_rounds(outages.starts.count):
                 outages.add(starts)

@@ -38,6 +38,11 @@ class PriceFile(SeriesFile):
     levy: Number = 0
     """Added after the factor, for each kWh or other unit that is billed."""
 
+    @model_validator(mode="before")
+    @classmethod
+    def _from_any_series(cls, keys: Any) -> Any:
+        return keys.model_dump(exclude_unset=True) if type(keys) is SeriesFile else keys
+
 
 def _rate_form(value: Any) -> str:
     if isinstance(value, dict | SeriesFile):

@@ -4,7 +4,15 @@ from itertools import pairwise
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
-from pydantic import Discriminator, Field, PrivateAttr, StrictBool, Tag, model_validator
+from pydantic import (
+    Discriminator,
+    Field,
+    PrivateAttr,
+    PydanticUserError,
+    StrictBool,
+    Tag,
+    model_validator,
+)
 
 from ..base import NonNegative, Number, Positive, Share, Table, check_points
 from .service import Services
@@ -65,6 +73,18 @@ def _macrs(years: int) -> np.ndarray:
 
 class _Kind(ModelMetaclass):
     """A kind's usual carriers can be read from its class, as `Boiler.carrier`."""
+
+    def __new__(cls, name: str, bases: tuple[type, ...], keys: dict[str, Any], **more: Any) -> Any:
+        """A kind may also set `carrier` and `input_carrier` as plain class attributes."""
+        try:
+            return super().__new__(cls, name, bases, dict(keys), **more)
+        except PydanticUserError:
+            keys = dict(keys)
+            if source := keys.pop("input_carrier", None):
+                keys["input"] = source
+            plain = {key: str for key in ("carrier", "input") if key in keys}
+            keys["__annotations__"] = plain | keys.get("__annotations__", {})
+            return super().__new__(cls, name, bases, keys, **more)
 
     def __getattr__(cls, name: str) -> Any:
         fields = vars(cls).get("__pydantic_fields__", {})

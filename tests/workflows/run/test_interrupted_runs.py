@@ -135,6 +135,16 @@ def test_changed_inputs_are_solved_again(trigen, solar_case, solar_result):
     assert sorted(path.name for path in Path("out/points").iterdir()) == ["0", "1"]
 
 
+def test_points_of_an_earlier_release_are_not_blamed_on_the_inputs(solar_case, tmp_path):
+    out = tmp_path / "out"
+    (out / ".trigen/points/0123456789abcdef01234567").mkdir(parents=True)
+    (out / ".trigen/holds-summary").touch()
+    with open_pool(1) as pool:
+        (outcome,) = run_cases([(load_case(solar_case), out)], RunOptions(1), pool)
+    said = " ".join(outcome.notes)
+    assert "solved by an earlier release" in said and "inputs have changed" not in said
+
+
 def test_failed_goals_do_not_replace_a_whole_result(solar_case, solar_result, tmp_path):
     class FailingPool:
         slots = 1
