@@ -22,7 +22,6 @@ from ..schema.carriers import grades_below
 from ..schema.times import MONTHS
 from ..tariffs.profiles import interval_means
 from ..tariffs.rates import grids
-from .service import stops_by_unit
 
 Reasons = dict[int, str]
 
@@ -58,23 +57,10 @@ def with_billing_days(case: Case, year: Horizon, kept: Reasons) -> Reasons:
         for month, name in enumerate(MONTHS):
             scores = np.where(year.months[:, month], highest, np.nan)
             if not np.isnan(scores).all():
-                needs.append((f"{name.title()} peak", _near_top(scores, tolerance)))
+                needs.append((f"{name.title()} peak", near_top(scores, tolerance)))
     coincident = (rate for name, rate in year.series.items() if name.endswith("coincident_price"))
     days = [day for rate in coincident for day in np.flatnonzero(rate.any(axis=1)).tolist()]
-    return _covering(dict.fromkeys(days, "grid peak") | kept, needs)
-
-
-def with_service_days(case: Case, year: Horizon, kept: Reasons) -> Reasons:
-    """Adds, for each unit that stops, the day of the highest load that the others must cover."""
-    needs = []
-    for name, is_out in stops_by_unit(case, year).items():
-        unit = case.units[name]
-        supplied = (unit.carrier, *(unit.heat_shares if isinstance(unit, Converter) else ()))
-        lower = (own for name in supplied for own in grades_below(case.carriers, name))
-        for carrier in dict.fromkeys((*supplied, *lower)):
-            if (scores := (year.demand(carrier) * is_out).max(axis=1)).any():
-                needs.append((f"{carrier} peak without {name}", _near_top(scores, 0)))
-    return _covering(kept, needs)
+    return covering(dict.fromkeys(days, "grid peak") | kept, needs)
 
 
 def peaks_over_midnight(case: Case, year: Horizon) -> Reasons:
@@ -83,7 +69,7 @@ def peaks_over_midnight(case: Case, year: Horizon) -> Reasons:
     if not any(isinstance(unit, Store) for unit in case.units.values()):
         return days
     rates = [rate for name, rate in year.series.items() if name.startswith("grid.demand_rate.")]
-    for rate, (_, load), hours in product(rates, _imports(case, year), _MIDNIGHT_HOURS):
+    for rate, (_, load), hours in product(rates, likely_imports(case, year), _MIDNIGHT_HOURS):
         if (steps := round(hours / year.step_hours)) < 2:
             continue
         charged, length = rate * load, year.steps_per_day
@@ -112,8 +98,8 @@ def with_stress_days(
         for hours in (0, *STRETCH_HOURS) if stored else (0,):
             scores = _heaviest(load, max(1, round(hours / year.step_hours)))
             if scores.max() > 0:
-                needs.append((f"heavy {name}", _near_top(scores, STRESS_TOLERANCE)))
-    return _covering(kept, needs)
+                needs.append((f"heavy {name}", near_top(scores, STRESS_TOLERANCE)))
+    return covering(kept, needs)
 
 
 def design_days(case: Case, year: Horizon) -> dict[str, Horizon]:
@@ -140,28 +126,35 @@ def design_days(case: Case, year: Horizon) -> dict[str, Horizon]:
     return days
 
 
-def billed_peaks(case: Case, year: Horizon) -> Iterator[tuple[float, np.ndarray]]:
-    """For each demand window and likely import: a tolerance, and each day's highest rate × kW.
-
-    It is NaN on days without the window. A unit's stops within a window are one more window.
-    """
-    rates = [
+def charged_rates(case: Case, year: Horizon) -> list[tuple[np.ndarray, int | None]]:
+    """For each demand window: its rate in each step, and the minutes over which a peak counts."""
+    return [
         (rate, grid.demand_interval_minutes)
         for prefix, grid in grids(case).items()
         for name, rate in year.series.items()
         if name.startswith(f"{prefix}.demand_rate.")
     ]
+
+
+def billed_peaks(
+    case: Case, year: Horizon, in_stops: bool = False
+) -> Iterator[tuple[float, np.ndarray]]:
+    """For each demand window and likely import: a tolerance, and each day's highest rate × kW.
+
+    It is NaN on days without the window. A unit's stops within a window may be one more window.
+    """
+    rates = charged_rates(case, year)
     stops = [year.series[name] == 0 for name in year.series if name.startswith("available.")]
     if len(stops) > 1:
         stops.append(np.sum(stops, axis=0) > 1)
-    rates += [(rate * is_out, minutes) for rate, minutes in rates for is_out in stops]
-    for tolerance, load in _imports(case, year) if rates else ():
+    rates += [(rate * is_out, minutes) for rate, minutes in rates for is_out in stops * in_stops]
+    for tolerance, load in likely_imports(case, year) if rates else ():
         for rate, minutes in rates:
             highest = interval_means(rate * load, minutes).max(axis=1)
             yield tolerance, np.where(rate.any(axis=1), highest, np.nan)
 
 
-def _imports(case: Case, year: Horizon) -> list[tuple[float, np.ndarray]]:
+def likely_imports(case: Case, year: Horizon) -> list[tuple[float, np.ndarray]]:
     """The import with no plant, with electric cooling, and with electric heating too."""
     usual, imports = case.baseline.units.values(), [(0.0, year.demand("electricity"))]
     for kinds in ((ElectricChiller,), (HeatPump, ElectricBoiler)):
@@ -186,7 +179,7 @@ def _stresses(case: Case, year: Horizon) -> Iterator[tuple[str, np.ndarray, bool
     loads = [(name, name, year.demand(name)) for name in year.carriers if name != "electricity"]
     loads += _shared_loads(case, year)
     if case.grid is None or case.grid.max_import_kw is not None:
-        loads += [("electricity", "electricity", load) for _, load in _imports(case, year)]
+        loads += [("electricity", "electricity", load) for _, load in likely_imports(case, year)]
     for name, carrier, load in loads:
         yield name, load, carrier in stored
         for unit_name, unit in case.units.items():
@@ -221,13 +214,13 @@ def _heaviest(load: np.ndarray, steps: int) -> np.ndarray:
     return (totals[:, steps:] - totals[:, :-steps]).max(axis=1)
 
 
-def _near_top(scores: np.ndarray, tolerance: float) -> np.ndarray:
+def near_top(scores: np.ndarray, tolerance: float) -> np.ndarray:
     """Each day's share of the top score; 0 if it is not within the tolerance."""
     top = np.nanmax(scores)
     return np.where(scores >= top * (1 - tolerance), scores / top if top else 1.0, 0.0)
 
 
-def _covering(kept: Reasons, needs: list[tuple[str, np.ndarray]]) -> Reasons:
+def covering(kept: Reasons, needs: list[tuple[str, np.ndarray]]) -> Reasons:
     """Adds the day that meets most needs until all are met."""
     kept = dict(kept)
     while needs := [(why, fit) for why, fit in needs if not fit[list(kept)].any()]:

@@ -23,13 +23,13 @@ from .extremes import (
     peak_days,
     peaks_over_midnight,
     with_billing_days,
-    with_service_days,
     with_stress_days,
 )
 from .linking import long_stores
 from .representation import typical_day
 from .seasons import SEASONS, season_of_days
 from .service import stops_by_unit
+from .service_days import with_service_days
 
 Groups = dict[str, np.ndarray]
 """The days of the year that each typical day stands for, by its label."""
@@ -145,13 +145,12 @@ def _seasons(year: Horizon, ordinary: np.ndarray, patterns: np.ndarray) -> Group
 
 
 def _service_days(case: Case, year: Horizon, ordinary: np.ndarray, patterns: np.ndarray) -> Groups:
-    """The days on which a unit is out. Those of one season, tariff and hours out are merged."""
+    """The days on which a unit is out. Those of one tariff and the same hours out are merged."""
     if not (stops := stops_by_unit(case, year)):
         return {}
     is_out = np.hstack(list(stops.values()))
-    seasons = np.unique(season_of_days(year), return_inverse=True)[1]
     days = ordinary[is_out[ordinary].any(axis=1)]
-    kinds = _numbered(np.column_stack([is_out, patterns, seasons])[days])
+    kinds = _numbered(np.column_stack([is_out, patterns])[days])
     return {f"service day {n}": own for n, own in enumerate(_split(days, kinds), 1)}
 
 
@@ -188,9 +187,8 @@ def _represented(case: Case, year: Horizon, groups: Groups) -> Horizon:
 def _without_false_peaks(case: Case, year: Horizon, typical: Horizon) -> Horizon:
     """Takes each typical day out of the months whose real peak it would exceed."""
     months = typical.months.copy()
-    for (_, real), (_, own) in zip(
-        billed_peaks(case, year), billed_peaks(case, typical), strict=True
-    ):
+    peaks = (billed_peaks(case, days, in_stops=True) for days in (year, typical))
+    for (_, real), (_, own) in zip(*peaks, strict=True):
         ceilings = np.where(year.months, np.nan_to_num(real)[:, None], 0).max(axis=0)
         months &= ~(own[:, None] > ceilings * (1 + 1e-12))
     return replace(typical, months=months)

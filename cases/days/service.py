@@ -2,14 +2,16 @@
 
 import math
 from datetime import timedelta
+from itertools import product
 
 import numpy as np
 
 from ..errors import InputError
 from ..horizon import Horizon
 from ..messages import dotted
-from ..schema import Case, Renewable, SizedUnit
+from ..schema import Case, Converter
 from ..schema.units.service import Service
+from .stop_costs import StopCosts
 
 
 def service_series(case: Case, year: Horizon) -> tuple[dict[str, np.ndarray], list[str]]:
@@ -67,11 +69,10 @@ def _next_clear(case: Case, place: str, steps: np.ndarray, others: list[np.ndarr
 def _least_missed(
     case: Case, year: Horizon, name: str, stop: Service, out: dict[str, np.ndarray], like: list[str]
 ) -> int:
-    """The day from which the unit's load is worth least, clear of its rivals' stops if possible."""
-    unit, windows = (
-        case.units[name],
-        np.array([_steps(year, day, 0, stop.hours) for day in range(year.days)]),
-    )
+    """The day from which the others can best cover the stop; of those, one that is clear of its
+    rivals' stops; and of those, the one that costs least."""
+    unit = case.units[name]
+    windows = np.array([_steps(year, day, 0, stop.hours) for day in range(year.days)])
     is_taken = np.any([out[own] for own in like], axis=0)[windows].any(axis=1)
     if is_taken.all() or stop.hours > 24 * year.days:
         raise InputError(
@@ -82,19 +83,30 @@ def _least_missed(
         )
     rivals = sum(own for other, own in out.items() if case.units[other].carrier == unit.carrier)
     clashes = np.asarray(rivals)[windows].sum(axis=1)
-    return int(np.lexsort((_worth(year, name, unit, windows), clashes, is_taken))[0])
+    costs = StopCosts(case, year, name, out)
+    cost = costs.lost_gain()[windows].sum(axis=1) * year.step_hours
+    cost += costs.spare_capital()[windows].max(axis=1)
+    if isinstance(unit, Converter) and unit.carrier == "electricity":
+        cost += _demand_charges(year, case.offered_size(name), windows)
+    ranks = (
+        costs.load()[windows].sum(axis=1),
+        cost,
+        clashes,
+        costs.shortfall()[windows].max(axis=1),
+    )
+    # Rounded, so that sums which differ only by their order tie.
+    rounded = (np.round(own / (np.abs(own).max() or 1), 9) for own in ranks)
+    return int(np.lexsort((*rounded, is_taken))[0])
 
 
-def _worth(year: Horizon, name: str, unit: SizedUnit, windows: np.ndarray) -> np.ndarray:
-    """Of the load in each window of steps; for electricity, with its demand charges."""
-    is_solar = isinstance(unit, Renewable)
-    load = year.series[f"yield.{name}"] if is_solar else year.demand(unit.carrier)
-    if unit.carrier != "electricity" or "grid.import_price" not in year.series:
-        return np.asarray(load.ravel()[windows].sum(axis=1))
-    worth = (load * year.series["grid.import_price"]).ravel()[windows].sum(axis=1) * year.step_hours
-    months = np.repeat(year.months.argmax(axis=1), year.steps_per_day)[windows]
-    for key, rate in year.series.items():
-        if key.startswith("grid.demand_rate.") and not is_solar:
-            charges = (rate * load).ravel()[windows]
-            worth += sum((charges * (months == month)).max(axis=1) for month in range(12))
-    return np.asarray(worth)
+def _demand_charges(year: Horizon, size: float, windows: np.ndarray) -> np.ndarray:
+    """For each window of steps: by how much each month's charges rise without so many kW."""
+    load, paid = year.demand("electricity").ravel(), np.zeros(len(windows))
+    months = np.repeat(year.months.argmax(axis=1), year.steps_per_day)
+    rates = (own.ravel() for key, own in year.series.items() if key.startswith("grid.demand_rate."))
+    for rate, month in product(rates, range(12)):
+        charged = rate * (months == month)
+        paid += np.maximum(
+            (charged * load)[windows].max(axis=1) - (charged * (load - size)).max().clip(0), 0
+        )
+    return paid

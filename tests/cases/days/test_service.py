@@ -10,7 +10,7 @@ from trigen.cases import InputError, build_horizon, build_year
 from trigen.postprocess.audit import audit
 from trigen.postprocess.money.accounts import annual_accounts
 
-from plants import boiler, fuel_cell, small_case, unit
+from plants import boiler, engine, fuel_cell, small_case, unit
 from year_cases import HOURS, cheapest_year, year_case
 
 GRID = {"import_price": 3, "demand_charge": 10}
@@ -68,6 +68,59 @@ def test_hours_are_placed_where_the_load_is_least_and_not_for_two_units_at_once(
     assert list(hours_out(case, "first")) == list(HOURS[low])
     assert list(hours_out(case, "second")) == list(HOURS[less])
     assert "units.first.service: 48 hours are placed from 2018-08-06" in build_year(case).notes
+
+
+WINTER = np.isin(HOURS.month, (12, 1, 2))
+CHP = engine(electric_efficiency=0.4, heat_efficiency=0.5, size=100, service=240)
+
+
+def test_an_engine_stops_when_the_boiler_can_do_without_it(tmp_path):
+    loads = {"electricity": 100 - 20 * WINTER, "heat": 50 + 100 * WINTER}
+    units = {"chp": CHP, "boiler": boiler(size=100, existing=True)}
+    case = year_case(tmp_path, units, loads, grid={"import_price": 5})
+    assert not np.isin(hours_out(case, "chp").month, (12, 1, 2)).any()
+
+
+def test_a_stop_is_placed_by_the_heat_that_is_lost_too(tmp_path):
+    # An hour is worth 5 × 95 + 100 in winter, and 5 × 100 + 10 in summer, less 2.5 a kWh of power.
+    loads = {"electricity": 100 - 5 * WINTER, "heat": 10 + 90 * WINTER}
+    units = {"chp": CHP, "boiler": boiler(size=500, existing=True)}
+    case = year_case(tmp_path, units, loads, grid={"import_price": 5})
+    assert not np.isin(hours_out(case, "chp").month, (12, 1, 2)).any()
+
+
+def test_a_stop_is_placed_by_the_price_of_the_fuel(tmp_path):
+    prices = [1] * 8 + [1.9] + [1] * 3
+    keys = {"grid": {"import_price": 5}, "fuels": {"gas": {"price": prices}}}
+    case = year_case(tmp_path, {"chp": CHP}, {"electricity": 100}, **keys)
+    assert set(hours_out(case, "chp").month) == {9}
+
+
+def test_a_boiler_stops_when_no_chiller_depends_on_it(tmp_path):
+    summer = np.isin(HOURS.month, (6, 7, 8))
+    units = {
+        "main": boiler(size=300, service=48),
+        "spare": boiler(size=60, existing=True),
+        "absorber": unit("absorption_chiller", cop=1, size=200),
+    }
+    loads = {"heat": 50 - 40 * summer, "cooling": 200 * summer}
+    assert not np.isin(hours_out(year_case(tmp_path, units, loads), "main").month, (6, 7, 8)).any()
+
+
+def test_a_calendar_for_like_units_adds_few_days_and_keeps_the_demand_charges(tmp_path):
+    kw = 400 + np.random.default_rng(0).uniform(0, 20, 365).repeat(24)
+    stops = [{"start": f"{month:02}-05", "hours": 24} for month in range(1, 13)]
+    units = {"cell": fuel_cell(size=50, max_count=4, min_count=4, service=stops)}
+    time = {"typical_days": 2, "step_minutes": 1440}
+    case = year_case(tmp_path, units, {"electricity": kw}, grid=GRID, time=time)
+    horizon, plant = build_horizon(case), cheapest_year(case)
+    # For each month, its own peak and at most one in a stop; and one for each unit's other stops.
+    assert horizon.days <= 2 + 12 + 12 + 4
+    imports = kw - 200 + 50 * np.isin(HOURS.day, (5, 6, 7, 8))
+    real = 10 * sum(imports[HOURS.month == month].max() for month in range(1, 13))
+    costs = annual_accounts(case, horizon, plant.sizes, plant.dispatch).costs
+    assert 0 <= real - costs["demand_charges"] <= 0.01 * 10 * 12 * 420
+    assert costs["import"] == approx(3 * imports.sum())
 
 
 def test_a_stop_on_a_day_that_the_year_lacks_is_named(tmp_path):
