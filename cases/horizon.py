@@ -102,11 +102,21 @@ class Horizon:
         return bool(self.calendar) or self.day_before[0] > 0
 
     @property
+    def trial_days(self) -> np.ndarray:
+        """Booleans: the runs of days of weight 0 that begin from any state. They come last."""
+        return self._runs_from(self.weights == 0)
+
+    @property
     def outage_days(self) -> np.ndarray:
-        """Booleans: the runs of days that begin as the grid fails, from any state."""
+        """Booleans: those of them that begin as the grid fails."""
+        if "grid.available" not in self.series:
+            return np.zeros(self.days, dtype=bool)
+        return self._runs_from(self.series["grid.available"][:, 0] == 0)
+
+    def _runs_from(self, may_begin: np.ndarray) -> np.ndarray:
         days = np.zeros(self.days, dtype=bool)
-        for day, before in enumerate(self.day_before if "grid.available" in self.series else ()):
-            days[day] = before < 0 or (before < day and days[before])
+        for day, before in enumerate(self.day_before):
+            days[day] = may_begin[day] if before < 0 else before < day and days[before]
         return days
 
     def select(self, days: Sequence[int]) -> "Horizon":
@@ -132,8 +142,8 @@ class Horizon:
         series = {name: own for name, own in days.series.items() if name != "grid.available"}
         return replace(days, series=series, notes=self.notes, stand_ins=self.stand_ins)
 
-    def without_outages(self) -> "Horizon":
-        return self.first(int(np.count_nonzero(~self.outage_days)))
+    def without_trials(self) -> "Horizon":
+        return self.first(int(np.count_nonzero(~self.trial_days)))
 
     def linked(self, calendar: Sequence[int]) -> "Horizon":
         """With the days in this order. Those that it leaves out must come last."""

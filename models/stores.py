@@ -79,9 +79,13 @@ def _add_beginnings(block: pyo.Block, unit: Store, time: Timeline) -> None:
     if days := [*horizon.calendar_days, *firsts]:
         block.entry = pyo.Var(days, bounds=bounds)
     if firsts:
-        is_held = hasattr(block, "held") and time.in_outage.any()
-        most = block.held if is_held else unit.max_level * block.size
-        block.entry_limit = pyo.Constraint(firsts, rule=lambda b, day: b.entry[day] <= most)
+        is_held = horizon.outage_days & hasattr(block, "held")
+        block.entry_limit = pyo.Constraint(
+            firsts,
+            rule=lambda b, day: (
+                b.entry[day] <= (b.held if is_held[day] else unit.max_level * b.size)
+            ),
+        )
     if not (calendar := horizon.calendar):
         return
     places, kept = range(len(calendar)), (1 - unit.loss_per_hour) ** 24

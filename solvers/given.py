@@ -8,8 +8,8 @@ from ..cases import Case, Horizon
 from ..cases.days.outage import Starts, first_starts
 from ..cases.money.prices import bought_prices
 from .method import solver_for
-from .outages.check import MOST_ROUNDS, check_starts
-from .outages.plant import FixedPlant
+from .outages.check import check_starts
+from .outages.plant import MOST_ROUNDS, FixedPlant
 from .solution import Goal, Point, Settings, Solution
 
 

@@ -1,12 +1,14 @@
 """Small cases for tests. One day counts once and capital is paid in one year, so that a total
 is plain arithmetic: a kW for a whole day is 24 kWh."""
 
+from concurrent.futures import Future
 from dataclasses import replace
 from typing import Any
 
 from trigen.cases import Case, build_horizon, parse_case
 from trigen.postprocess.audit import audit
 from trigen.solvers import Front, Goal, Point, PointSolver, Settings, Solution, solve_front
+from trigen.solvers.processes.worker import solve_task
 
 Table = dict[str, Any]
 
@@ -94,3 +96,17 @@ def audited_front(case: Case, points: int, settings: Settings = TIGHT) -> Front:
     for point in front.points:
         assert_audited(case, point)
     return front
+
+
+class InProcess:
+    """Several slots hand back answers for days that have since been added to, as a cluster does."""
+
+    def __init__(self, slots=1, stop_after=None):
+        self.slots, self.stop_after, self.tasks = slots, stop_after, []
+
+    def submit(self, task):
+        if len(self.tasks) == self.stop_after:
+            raise KeyboardInterrupt
+        self.tasks += [task] * (not task.work)
+        (answer := Future()).set_result(solve_task(task))
+        return answer

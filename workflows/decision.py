@@ -43,7 +43,7 @@ def check_decision(result: Result, pool: Pool, replay: bool = True) -> Checked:
     wanted: list[int | str] = [result.recommended, *[BASELINE] * replays.needs_baseline(result)]
     missing = [point for point in wanted if replay and not read_replay(folder, point)]
     if not (missing or result.case.options):
-        return Checked(Extras.read(folder), replay)
+        return _checked(folder, replay, [])
     with adding_to(result):
         tasks = _tasks(result, BASELINE in missing, replay)
         # This process replays the recommended plant, so it leaves a core free where it can.
@@ -70,7 +70,13 @@ def check_decision(result: Result, pool: Pool, replay: bool = True) -> Checked:
             failures += [
                 f"options.{n}: {own}" for n, own in answers.items() if isinstance(own, str)
             ]
-    return Checked(Extras.read(folder), replay, failures)
+    return _checked(folder, replay, failures)
+
+
+def _checked(folder: Path, replay: bool, failures: list[str]) -> Checked:
+    extras = Extras.read(folder)
+    doubts = year_words.baseline_doubts(extras.baseline_replay) if replay else ()
+    return Checked(extras, replay, [*failures, *map(str, doubts)])
 
 
 def _tasks(result: Result, with_baseline: bool, replay: bool) -> dict[str, Task | str]:

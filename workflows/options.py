@@ -148,7 +148,7 @@ def _standing(run: YearRun) -> Standing:
 def _broken_rules(offer: Case, plant: Standing, days: Horizon) -> Iterator[str]:
     """Those of the case that the recommended plant has to keep."""
     case, sizes = plant.case.model_copy(update={"redundancy": offer.redundancy}), plant.sizes
-    if carriers := lacks_redundancy(case, days, sizes):
+    if carriers := list(lacks_redundancy(case, days, sizes)):
         yield f"it has no spare unit for {listed(carriers)}"
     budget = offer.finance.capital_budget
     if budget is not None and plant.figures(None)["investment"] > budget * (1 + 1e-9):

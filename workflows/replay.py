@@ -11,6 +11,7 @@ import pandas as pd
 
 from ..cases import Case, Horizon, InputError
 from ..cases.variants.baseline import Makeup
+from ..postprocess.audit.sizes import lacks_redundancy
 from ..postprocess.money.accounts import Accounts
 from ..postprocess.results.csv_json import file_digest, write_csv, write_json
 from ..postprocess.results.extras import read_replay
@@ -28,9 +29,10 @@ from .errors import RunFailed
 from .report import adding_to
 from .run.options import OnProgress, RunOptions
 from .run.scheduler import run_cases
-from .year_plan import Estimate, operated, plan_of
+from .year_plan import Estimate, forewarned, operated, plan_of
 
 _DAYS_A_ROUND = 4
+_FEW_SHORT_DAYS = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,13 +55,17 @@ class Replay:
     """If not, by store: the kWh by which it ends lower."""
     refill: tuple[float, float] = (0.0, 0.0)
     """The cost and kg of putting those back, which `summary` counts in."""
+    without_spare: dict[str, str] = field(default_factory=dict)
+    """By each carrier that lacks the case's `redundancy` in some step: the worst one's date."""
 
     @classmethod
     def of(cls, point: int | str, estimate: Estimate, run: YearRun) -> Self:
         cost, kg, _ = run.refill.tolist()
+        lacking = lacks_redundancy(estimate.case, run.year, estimate.plant.sizes)
         return cls(
             point, run.year, estimate.plant, run.dispatch, run.unmet, run.accounts,
             run.year.is_linked, run.taken, (cost, kg),
+            {carrier: run.year.labels[day] for carrier, day in lacking.items()},
         )  # fmt: skip
 
     def short_days(self) -> list[str]:
@@ -88,6 +94,7 @@ class Replay:
                 for carrier, kw in self.unmet.items()
             },
             "short_days": self.short_days(),
+            "without_spare": self.without_spare,
             "is_closed": self.is_closed,
             "taken_kwh": {name: kwh for name, kwh in self.taken.items() if kwh},
         }
@@ -152,8 +159,14 @@ def _replay_baseline(estimate: Estimate, _: Case, year: Horizon, __: Settings) -
 
 
 def through_year(estimate: Estimate, year: Horizon) -> YearRun:
+    """A plant that falls short on a few days is run again, with its stores kept full for them."""
     case = operated(estimate)
-    return planned_run(case, year, plan_of(estimate, case, year))
+    run = planned_run(case, year, plan := plan_of(estimate, case, year))
+    short = np.flatnonzero(np.any(list(run.unmet.values()), axis=(0, 2)))
+    if 0 < len(short) <= _FEW_SHORT_DAYS and (warned := forewarned(plan, case, short)):
+        with suppress(RunFailed):
+            return min(run, planned_run(case, year, warned), key=lambda own: own.unmet_kwh)
+    return run
 
 
 def planned_run(case: Case, year: Horizon, plan: Plan) -> YearRun:
@@ -179,7 +192,8 @@ def write_replay(run: Replay, folder: Path, automatic: bool = False) -> None:
 
 def days_to_add(result: Result, run: Replay) -> list[str]:
     known = {str(day) for day in result.case.time.extra_days}
-    return [day for day in run.short_days() if day not in known][:_DAYS_A_ROUND]
+    days = dict.fromkeys([*run.without_spare.values(), *run.short_days()])
+    return [day for day in days if day not in known][:_DAYS_A_ROUND]
 
 
 def resized(

@@ -87,6 +87,19 @@ def plan_of(estimate: Estimate, case: Case, year: Horizon) -> Plan:
     return plan
 
 
+def forewarned(plan: Plan, case: Case, short_days: np.ndarray) -> Plan | None:
+    """With every store as full as it can be in the week before each of these days, which is further
+    than a replay looks ahead. None without a store."""
+    days = len(plan.daily_kg)
+    before = np.isin(range(days), np.subtract.outer(short_days, range(1, 8)) % days)
+    levels = {
+        name: np.where(before, unit.max_level, plan.levels.get(name, unit.min_level))
+        for name, unit in case.units.items()
+        if isinstance(unit, Store)
+    }
+    return replace(plan, levels=levels) if levels else None
+
+
 def expected_peaks(case: Case, horizon: Horizon, dispatch: pd.DataFrame) -> dict[int, np.ndarray]:
     """What each demand charge comes to in each month."""
     peaks, minutes = {}, case.grid.demand_interval_minutes if case.grid else None

@@ -31,6 +31,7 @@ from .linking import typed_with_links, with_links
 from .outage import FINEST_MINUTES, with_outages
 from .reduction import reduce_year
 from .service import service_series
+from .spells import spell_days, spells_in, year_in_steps
 from .typed import day_months, day_values, steps_needed
 
 
@@ -57,6 +58,8 @@ def varied_horizon(
 
     A variant with other series or service stops needs days of its own.
     """
+    if horizon.is_linked and case.time.link_days is None:
+        case = case.model_copy(update={"time": case.time.model_copy(update={"link_days": True})})
     if own is None or year is None or not horizon.stand_ins:
         return build_horizon(case, own)
     stops = (name for name in year.series if name.startswith("available."))
@@ -65,7 +68,10 @@ def varied_horizon(
         return build_horizon(case, own)
     days = reduce_year(case, own, like=horizon)
     days = days.linked(days.stand_ins) if horizon.is_linked else days
-    return with_outages(case, days, real_days(case, own)) if case.outage else days
+    days = with_outages(case, days, real_days(case, own)) if case.outage else days
+    for spell in spells_in(horizon, year):
+        days = days.joined(spell_days(year_in_steps(own, days.steps_per_day), spell))
+    return days
 
 
 def real_days(case: Case, year: Horizon | None) -> Horizon:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 
@@ -77,7 +77,7 @@ def long_stores(case: Case, year: Horizon) -> list[str]:
         if isinstance(unit, Converter) and unit.carrier == "electricity" and unit.input_carrier:
             for_power.add(unit.input_carrier)
     for name, unit in case.units.items():
-        if not isinstance(unit, Store) or (1 - unit.loss_per_hour) ** 24 < _KEPT_OVER_A_DAY:
+        if not _outlasts_a_day(unit):
             continue
         share = (unit.max_level - unit.min_level) * unit.discharge_efficiency
         daily_kwh = 24 * year.demand(unit.carrier).mean()
@@ -90,6 +90,21 @@ def long_stores(case: Case, year: Horizon) -> list[str]:
         if likely * share > daily_kwh or is_for_island:
             names.append(name)
     return names
+
+
+def may_gain_by_linking(case: Case, horizon: Horizon) -> list[str]:
+    """Where it is left open, and the days are cycles: the stores that outlast a day."""
+    if case.time.link_days is not None or horizon.is_linked:
+        return []
+    return [
+        name
+        for name, unit in case.units.items()
+        if _outlasts_a_day(unit) and case.offered_size(name)
+    ]
+
+
+def _outlasts_a_day(unit: object) -> TypeGuard[Store]:
+    return isinstance(unit, Store) and (1 - unit.loss_per_hour) ** 24 >= _KEPT_OVER_A_DAY
 
 
 def _going_price(case: Case, year: Horizon) -> float:
@@ -108,7 +123,7 @@ def with_truer_days(case: Case, horizon: Horizon) -> Case | None:
     if case.days or not any(isinstance(unit, Store) for unit in units):
         return None
     may_link = time.link_days is not False
-    if (horizon.weights[~horizon.outage_days] == 0).any() or (may_link and not horizon.is_linked):
+    if (horizon.weights[~horizon.trial_days] == 0).any() or (may_link and not horizon.is_linked):
         keys: dict[str, Any] = {"design_days": False, "link_days": may_link}
         days = "the hardest real days" + " in calendar order" * may_link
     elif may_link and horizon.stand_ins and all(unit.size is not None for unit in units):

@@ -13,6 +13,7 @@ from ..schema import Case, Converter, FuelBurner, Renewable, efficiency_at
 from ..schema.case import Outage
 from ..schema.times import MINUTES_PER_DAY
 
+HARD_DAY = "hard day "
 FINEST_MINUTES = 15
 """Every day takes the outage's step, so a finer one would slow the whole solve for little."""
 
@@ -25,6 +26,8 @@ class Starts:
     days: Horizon
     in_order: bool
     """Whether each day leads to the next, and the last to the first. If not, to itself."""
+    grid_holds: bool = False
+    """For runs of ordinary days, which are tried in the same way."""
 
     @classmethod
     def of(cls, case: Case, horizon: Horizon, real_days: Horizon) -> Self:
@@ -76,7 +79,7 @@ class Starts:
         clock, days = np.arange(each * per_day), each * len(starts)
         steps = self.after(np.array(starts)[:, None], clock)
         is_back = np.broadcast_to(clock >= self.length, steps.shape)
-        series = {"grid.available": is_back.astype(float)}
+        series = {"grid.available": (is_back | self.grid_holds).astype(float)}
         for name, during in self.series.items():
             kind, usual = name.partition(".")[0], self.days.series[name].ravel()[steps]
             later = {"demand": 0.0, "available": 1.0}.get(kind, usual)
@@ -84,14 +87,18 @@ class Starts:
         return Horizon(
             {name: values.reshape(days, per_day) for name, values in series.items()},
             np.zeros(days),
-            tuple(
-                f"outage from {self.label(start)}" + f", day {day + 1}" * (each > 1)
-                for start in starts
-                for day in range(each)
-            ),
+            tuple(self._day_label(start, day) for start in starts for day in range(each)),
             np.zeros((days, 12), bool),
             follows=tuple(day - 1 if day % each else -1 for day in range(days)),
         )
+
+    def _day_label(self, start: int, day: int) -> str:
+        if self.grid_holds:
+            return (
+                HARD_DAY
+                + self.days.labels[(start // self.days.steps_per_day + day) % self.days.days]
+            )
+        return f"outage from {self.label(start)}" + f", day {day + 1}" * (self.days_each > 1)
 
 
 def with_outages(case: Case, horizon: Horizon, real_days: Horizon) -> Horizon:

@@ -38,6 +38,7 @@ from .finance import Bonus, Finance
 from .grid import Grid
 from .recommend import Recommend
 from .units import Unit
+from .units.appliances import Appliance
 from .units.converters import Converter, FuelBurner
 from .units.lineup import as_stated, is_free_to_keep, lined_up, power_name, with_fuel
 from .units.sized import SizedUnit
@@ -249,6 +250,16 @@ class Case(Table):
             return self.largest_size(name)
         offered = self._on_roof(unit, unit.offered_up_to or unit.max_size)
         return max(self.largest_size(name), offered if offered < float("inf") else 0)
+
+    def as_offered(self) -> Self:
+        """With each size free again that was fixed below its `offered_size`."""
+        units = {
+            name: unit.model_copy(update={"size": None, "max_size": self.offered_size(name)})
+            for name, unit in self.units.items()
+            if unit.size is not None and unit.offered_up_to and not unit.existing
+            if not isinstance(unit, Appliance)
+        }
+        return self.model_copy(update={"units": self.units | units})
 
     def _on_roof(self, unit: SizedUnit, limit: float | None) -> float:
         largest = float("inf") if limit is None else limit

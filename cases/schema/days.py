@@ -33,6 +33,8 @@ class Time(Table):
     design_days: StrictBool = True
     """With a number of typical days and a thermal store: size the plant for a day made of the
     year's worst hours too. False uses the hardest real days instead."""
+    hard_days: StrictBool = True
+    """A run tests each plant on every step of the real year, and adds the days that it fails on."""
     step_minutes: Annotated[int, Field(strict=True, ge=1), AfterValidator(_checked_step)] = 60
     """The step of the optimised days. It is never finer than the data."""
 

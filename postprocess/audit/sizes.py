@@ -78,12 +78,14 @@ def check_redundancy(
             findings.limit("redundancy", short, peak(demand), text, out or None)
 
 
-def lacks_redundancy(case: Case, horizon: Horizon, sizes: Mapping[str, float]) -> list[str]:
-    """The carriers for which a plant that was not sized by the rule breaks it."""
-    findings = {carrier: Findings(horizon) for carrier in case.redundancy}
-    for carrier, own in findings.items():
-        check_redundancy(own, case, sizes, [carrier])
-    return [carrier for carrier, own in findings.items() if own.violations]
+def lacks_redundancy(case: Case, horizon: Horizon, sizes: Mapping[str, float]) -> dict[str, int]:
+    """By each carrier for which the plant breaks the rule on these days: its worst day."""
+    days = {}
+    for carrier in case.redundancy:
+        check_redundancy(findings := Findings(horizon), case, sizes, [carrier])
+        if findings.violations:
+            days[carrier] = max(findings.violations, key=lambda own: own.amount or 0).day or 0
+    return days
 
 
 def _firm_kw(

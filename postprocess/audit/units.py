@@ -186,6 +186,9 @@ def _check_store(run: UnitRun, unit: Store) -> None:
         most, what = content[~in_outage].min(), "its least in the year"
     excess = np.where(run.schedule.beginnings & in_outage, before[:, 0] - kept * most, 0)
     run.limit("outage_reserve", excess, peak(content), f"begins an outage {{}} kWh above {what}")
+    begins_freely = run.schedule.beginnings & run.schedule.horizon.trial_days & ~in_outage
+    excess = np.where(begins_freely, before[:, 0] - kept * unit.max_level * run.size, 0)
+    run.limit("store_level", excess, peak(content), "begins a hard day {} kWh above the size")
     run.limit(
         "store_level",
         content - unit.max_level * run.size,

@@ -43,7 +43,7 @@ def unlikeness(case: Case, usual: BaselinePlant, gap: float) -> Iterator[Finding
             "state a standby set as [baseline.electricity], and the baseline buys one too",
             is_warning=True,
         )
-    if carriers := lacks_redundancy(_redundant(case, usual), usual.horizon, usual.sizes):
+    if carriers := list(lacks_redundancy(_redundant(case, usual), usual.horizon, usual.sizes)):
         yield Finding(
             f"doing nothing has no spare unit for {listed(carriers)}, so the plant's figures bear "
             "the whole cost of one",

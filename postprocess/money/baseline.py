@@ -46,7 +46,7 @@ class BaselinePlant:
         cls, case: Case, horizon: Horizon, makeup: Makeup, dispatch: pd.DataFrame
     ) -> "BaselinePlant":
         """From the whole case and its days. Any outages in the dispatch are dropped."""
-        own, days = makeup.case(case), makeup.days(case, horizon.without_outages())
+        own, days = makeup.case(case), makeup.days(case, horizon.without_trials())
         dispatch = dispatch[: days.days * days.steps_per_day]
         sizes = {name: unit.size or 0.0 for name, unit in own.units.items()}
         return cls(own, days, sizes, dispatch, annual_accounts(own, days, sizes, dispatch), makeup)
@@ -108,7 +108,7 @@ def solve_baseline(
         outage_days = real_days(case, year or build_year(case))
     outages = [None] if outage_days is None else [outage_days, None]
     for own, starts in product(_with_and_without_limits(case, stated), outages):
-        if found := _least_added(case, horizon.without_outages(), own, settings, starts):
+        if found := _least_added(case, horizon.without_trials(), own, settings, starts):
             return _audited(case, horizon, *found, None if outage_days is None else bool(starts))
     carriers = " or ".join(f"[baseline.{c}]" for c in horizon.carriers if horizon.demand(c).any())
     return f"no way was found for the existing units to meet the demand; state {carriers}"

@@ -41,7 +41,7 @@ def write_workbook(result: Result, folder: Path) -> Path:
         sheets["Cash flows"] = pd.concat(tables, names=["point"]).reset_index()
     if extras.replays:
         sheets["Replay"] = pd.json_normalize(extras.replays).filter(
-            regex=r"^(?!short_days|accounts)"
+            regex=r"^(?!short_days|accounts|without_spare$)"
         )
     if extras.sensitivity:
         sheets["Sensitivity"] = sensitivity_table(extras.sensitivity)

@@ -82,6 +82,11 @@ def doubts(result: Result, replay: dict[str, Any] | None) -> Iterator[Finding]:
         cure = cures + ", or run trigen replay with --resize" * bool(result.horizon.stand_ins)
         fact = f"the plant leaves {short} unmet, which its cost leaves out"
         yield Finding(fact, f"to meet it, {cure}", True)
+    for carrier, day in replay.get("without_spare", {}).items():
+        fact = (
+            f"the plant has no spare unit for {carrier} on some days, of which {day} is the worst"
+        )
+        yield Finding(fact, "to meet redundancy, run trigen replay with --resize", True)
     for name, kwh in replay.get("taken_kwh", {}).items():
         demand = f"demand.{result.case.units[name].carrier}"
         if result.year and kwh > _FAR * result.year.annual(result.year.series[demand]):
@@ -91,6 +96,16 @@ def doubts(result: Result, replay: dict[str, Any] | None) -> Iterator[Finding]:
                 f"to size it for that, {cures}",
                 is_warning=True,
             )
+
+
+def baseline_doubts(replay: dict[str, Any] | None) -> Iterator[Finding]:
+    if replay and (kwh := _unmet_kwh(replay)):
+        yield Finding(
+            f"doing nothing leaves {amount(kwh)} kWh of demand unmet in the real year, and pays "
+            "nothing for that, so every gain is understated",
+            f"add {replay['short_days'][0]} to time.extra_days",
+            is_warning=True,
+        )
 
 
 def service_stops(result: Result) -> dict[str, list[str]]:

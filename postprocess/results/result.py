@@ -188,8 +188,10 @@ class Result:
         if not isinstance(usual := self.baseline_or_reason, str):
             return list(unlikeness(self.case, usual, self.settings.gap))
         has_plant = any(unit.existing for unit in self.case.units.values())
+        if not self.case.baseline.enabled:
+            return []
         fact = "doing nothing cannot be stated, so no gain is given"
-        return [Finding(fact, usual, is_warning=has_plant and self.case.baseline.enabled)]
+        return [Finding(fact, usual, is_warning=has_plant)]
 
     @property
     def options(self) -> pd.DataFrame | None:

@@ -171,7 +171,7 @@ def _doing_nothing(
     if "makeup" not in record:
         return released_makeup(case, horizon)
     makeup, dispatch = Makeup.from_record(record["makeup"]), read_csv(folder / BASELINE_DISPATCH)
-    days = makeup.days(case, horizon.without_outages())
+    days = makeup.days(case, horizon.without_trials())
     if faults := unreadable(makeup.case(case), days, Solution(record["sizes"], dispatch, 0, 0)):
         raise _damaged(folder / BASELINE_DISPATCH, faults[0])
     return baseline_from(record, dispatch, case, horizon)

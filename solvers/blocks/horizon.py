@@ -31,9 +31,11 @@ class Blocks(list[Block]):
         self.tolerance, self._steps_per_day = tolerance, horizon.steps_per_day
         self.year = year = year_days(case, horizon)
         """If there are any, they are the first block."""
+        in_outage = horizon.outage_days
         by_shape: dict[object, list[range]] = defaultdict(list, {None: [year]} if year else {})
         for cycle in (own for own in Timeline(horizon).cycles if own[0] not in year):
-            by_shape[len(cycle), horizon.day_before[cycle[0]] < 0].append(cycle)
+            begins_freely = horizon.day_before[cycle[0]] < 0
+            by_shape[len(cycle), begins_freely, in_outage[cycle[0]]].append(cycle)
         self.stacks = [
             (Problem(build_running(case, horizon, cycles, is_year=shape is None)), cycles)
             for shape, cycles in by_shape.items()

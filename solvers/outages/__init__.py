@@ -1,1 +1,1 @@
-"""Whether a plant rides through an outage from every start, and how long it would last."""
+"""A solved plant put to every start of an outage, and to every step of the real year."""

@@ -10,7 +10,6 @@ from .plant import FixedPlant
 from .simulation import simulate
 from .trials import try_starts
 
-MOST_ROUNDS = 40  # of sizing again, for a whole front, whose plants may each fail in a few ways
 # The model gets the worst few first, since one failure is enough to size the plant again.
 _FIRST_BATCH, _BATCH_GROWTH, _LARGEST_BATCH = 8, 4, 256
 _MOST_STEPS_TRIED = 24_000  # by the model for one plant: 1,000 outages of a day in hourly steps

@@ -5,13 +5,12 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
 
-import numpy as np
-
 from ...cases import Case, Horizon
 from ...cases.days.outage import Starts
 from ...cases.schema import Boiler, Converter, PlainConverter, SizedUnit, Store
 from ..solution import Solution
 
+MOST_ROUNDS = 40  # of sizing again, for a whole front, whose plants may each fail in a few ways
 _NOISE = 2e-6  # of the peak demand: about what the solvers' tolerances and the audit let pass
 _AMPLE = 4  # times all sizes and the peak together: more than any link is asked for
 
@@ -27,7 +26,7 @@ class FixedPlant:
     @classmethod
     def of(cls, case: Case, starts: Starts, horizon: Horizon, solution: Solution) -> Self:
         table, reserves = solution.dispatch, {}
-        ordinary = table[table["day"] < np.count_nonzero(~horizon.outage_days)]
+        ordinary = table[~horizon.outage_days[table["day"].to_numpy(int)]]
         for name, unit in case.units.items():
             if isinstance(unit, Store) and starts.outage.unannounced:
                 least = float(ordinary[f"{name}.stored_kwh"].min())
@@ -56,8 +55,11 @@ class FixedPlant:
                 PlainConverter(kind="converter", input=source, carrier=target, efficiency=1),
                 ample,
             )
-        for carrier, network in self.case.imports.items():
-            if size := (ample if network.max_import_kw is None else network.max_import_kw):
+        limits = {name: network.max_import_kw for name, network in self.case.imports.items()}
+        if self.case.grid and self.starts.grid_holds:
+            limits["electricity"] = self.case.grid.max_import_kw
+        for carrier, limit in limits.items():
+            if size := (ample if limit is None else limit):
                 yield Boiler(kind="boiler", fuel="", carrier=carrier, efficiency=1), size
 
     def built(self) -> Iterator[tuple[str, SizedUnit, float]]:

@@ -10,7 +10,9 @@ import pandas as pd
 
 from ...models.parts import build_running
 from ...models.timeline import Timeline
+from ..certified.relaxation import Relaxation
 from ..certified.search import Search, Workbench
+from ..certified.separation import tolerance_for
 from ..deadline import Deadline
 from ..linear.extraction import dispatch_table, plant_columns, tidied
 from ..linear.lp import SolverError
@@ -32,13 +34,17 @@ class Trial(NamedTuple):
     """Proven to be short or over in any dispatch. If it is 0 and none was found, it is open."""
 
 
-def try_starts(plant: FixedPlant, starts: Sequence[int]) -> Iterator[Trial]:
+def try_starts(plant: FixedPlant, starts: Sequence[int], is_exact: bool = True) -> Iterator[Trial]:
+    """Unless it `is_exact`, only the relaxation is solved, which can refute but never prove."""
     scale, problems = _problems(plant, {name: size for name, _, size in plant.built()}, starts)
     noise = plant.noise_kw / scale.power
     for problem in problems:
-        search = _searched(problem, noise)
-        is_safe = search.value <= 2 * noise
-        short = search.bound if search.bound > noise and not is_safe else 0
+        if is_exact:
+            search = _searched(problem, noise)
+            is_safe, bound = search.value <= 2 * noise, search.bound
+        else:
+            is_safe, bound = False, _relaxed(problem)
+        short = bound if bound > noise and not is_safe else 0
         yield Trial(is_safe, short * scale.power * plant.starts.days.step_hours)
 
 
@@ -77,6 +83,13 @@ def _problems(
         for name in plant.reserves.keys() & sizes.keys():
             problem.upper[stack.column(model.unit[name].held)] = plant.reserves[name] / scale.power
     return scale, problems
+
+
+def _relaxed(problem: Problem) -> float:
+    with suppress(SolverError):
+        (relaxation := Relaxation(problem, tolerance_for(_CURVE_GAP))).aim(Goal())
+        return relaxation.solve()
+    return 0.0
 
 
 def _searched(problem: Problem, noise: float) -> Search:

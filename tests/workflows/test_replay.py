@@ -111,7 +111,7 @@ def test_resize_adds_the_short_day_without_the_input_file(trigen, tmp_path):
     time = pd.date_range("2023-01-01", periods=8760, freq="h")
     pd.DataFrame({"time": time, "heat": heat.ravel()}).to_csv("loads.csv", index=False)
     (tmp_path / "site.toml").write_text(
-        'demand.file = "loads.csv"\nfuels.gas.price = 0.05\n'
+        'demand.file = "loads.csv"\nfuels.gas.price = 0.05\ntime.hard_days = false\n'
         'units.boiler = { kind = "boiler", fuel = "gas", efficiency = 1, size = 20 }\n'
         'units.tank = { kind = "heat_storage", max_size = 500, capital_cost = 10 }\n'
     )

@@ -3,15 +3,16 @@
 import hashlib
 import json
 import shutil
+from collections.abc import Callable
 from contextlib import suppress
 from importlib.metadata import version
 from operator import index
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from ...cases import Case, Horizon
+from ...cases.days.spells import Spell
 from ...postprocess.audit import audit
 from ...postprocess.money.baseline import BaselinePlant
 from ...postprocess.results.csv_json import write_json
@@ -20,7 +21,7 @@ from ...solvers.solution import Goal, Point, Settings
 
 _SCHEME = "2-"
 """Begins each fingerprint. Those without it are of the releases that hashed the defaults too."""
-_ROUNDS, _BASELINE = "outage-rounds.json", "baseline"
+_ROUNDS, _BASELINE = "rounds.json", "baseline"
 
 
 def fingerprint(
@@ -28,10 +29,9 @@ def fingerprint(
 ) -> str:
     """Input files count by the numbers read from them, not by their path or date.
 
-    The days of outages do not count, since a run adds to them; the `year` that they come from does.
+    Outages and hard days do not count, since a run adds to them. Their `year` does.
     """
-    if horizon.outage_days.any():
-        horizon = horizon.select(np.flatnonzero(~horizon.outage_days).tolist())
+    horizon = horizon.without_trials()
     left_out = {"demand", "weather", "name", "compare", "time_limit", "recommend", "options"}
     # Without the defaults, so that a key which a later release adds changes no fingerprint.
     stated = case.model_dump(mode="json", exclude=left_out, exclude_defaults=True)
@@ -40,8 +40,8 @@ def fingerprint(
     )
     for name, values in [*horizon.series.items(), ("", horizon.weights), ("", horizon.months)]:
         digest.update(f"{name}{values.shape}".encode() + values.tobytes())
-    digest.update(repr((horizon.follows, horizon.calendar)).encode())
-    for values in year.series.values() if year and case.outage else ():
+    digest.update(repr((horizon.day_before, horizon.calendar)).encode())
+    for values in year.series.values() if year else ():
         digest.update(values.tobytes())
     return _SCHEME + digest.hexdigest()[:24]
 
@@ -110,17 +110,18 @@ class Checkpoints:
             return plant if is_valid and plant.gap <= self.settings.gap else None
         return None
 
-    def save_rounds(self, rounds: list[list[int]]) -> None:
-        """The starts of outages that each round has added to the horizon."""
+    def save_rounds(self, rounds: list[list[int | Spell]]) -> None:
+        """The starts of outages, and the hard days, that each round has added to the horizon."""
         write_json(self._folder / _ROUNDS, rounds, indent=None)
 
-    def load_rounds(self, starts: int) -> list[list[int]]:
+    def load_rounds(self, allows: Callable[[int | Spell], bool]) -> list[list[int | Spell]]:
         """Empty if they are absent or damaged; points saved with them are solved again."""
         with suppress(OSError, ValueError, TypeError):
             rounds = [
-                list(map(index, own)) for own in json.loads((self._folder / _ROUNDS).read_bytes())
+                [Spell(*map(index, own)) if isinstance(own, list) else index(own) for own in added]
+                for added in json.loads((self._folder / _ROUNDS).read_bytes())
             ]
-            if all(min(own) >= 0 and max(own) < starts for own in rounds):
+            if all(added and all(map(allows, added)) for added in rounds):
                 return rounds
         return []
 

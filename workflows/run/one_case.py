@@ -7,6 +7,7 @@ from ...cases import Case, InputError, build_horizon, build_year, load_case
 from ...postprocess.results.csv_json import file_name
 from ...postprocess.results.result import Result
 from ...postprocess.results.saving import read_result
+from ...solvers.certified.linking_gain import linked_where_it_pays
 from ...solvers.processes.pool import open_pool
 from ...solvers.solution import Objective
 from ..decision import check_decision
@@ -89,5 +90,6 @@ def still_answers(result: Result, case: Case, options: RunOptions) -> bool:
     if case.outage and not result.survival:
         return False  # it was not checked from every start
     year = build_year(case)
-    now = fingerprint(case, build_horizon(case, year), result.settings, year)
+    horizon = linked_where_it_pays(case, build_horizon(case, year), year)
+    now = fingerprint(case, horizon, result.settings, year)
     return now == fingerprint(result.case, result.horizon, result.settings, result.year)

@@ -5,9 +5,12 @@ from dataclasses import replace
 from datetime import timedelta
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+import numpy as np
 
 from ...cases import Case, Horizon, InputError, build_horizon, build_year
+from ...cases.messages import warning
 from ...cases.variants.baseline import NoBaseline, makeup_of
 from ...postprocess.audit import audit
 from ...postprocess.money.baseline import BaselinePlant, solve_baseline
@@ -16,6 +19,7 @@ from ...postprocess.results.publishing import OutputFolder
 from ...postprocess.results.result import Result
 from ...postprocess.results.saving import read_result, write_result
 from ...postprocess.results.succession import succeed, succession_notes
+from ...solvers.certified.linking_gain import linked_where_it_pays
 from ...solvers.outside.catalogue import check_fits
 from ...solvers.processes.worker import Task
 from ...solvers.solution import Goal, NoFeasiblePlant, Point
@@ -23,9 +27,7 @@ from ...solvers.sweep import Sweep
 from ..errors import RunFailed
 from .checkpoints import Checkpoints
 from .options import RunOptions
-
-if TYPE_CHECKING:
-    from .outage_rounds import OutageRounds
+from .rounds import Rounds
 
 # In steps times units. A large run says how large it is.
 _LARGE, _TOO_LARGE = 10_000, 5_000_000
@@ -39,7 +41,7 @@ class CaseRun:
         check_fits(options.settings.solver, case)
         self.case = case
         self.year = year or build_year(case)
-        self.horizon = build_horizon(case, self.year)
+        self.horizon = linked_where_it_pays(case, build_horizon(case, self.year), self.year)
         settings = options.settings
         if settings.time_limit is None and settings.solver == "highs":
             settings = replace(settings, time_limit=case.time_limit)
@@ -49,7 +51,7 @@ class CaseRun:
         self.checkpoints = Checkpoints(
             self.folder.private, case, self.horizon, self.settings, self.year
         )
-        self.outages = _outage_rounds(case, self.horizon, self.year)
+        self.rounds = Rounds(case, self.horizon, self.year)
         self.notes = [*self.horizon.notes, *self._size_notes()]
         self.baseline: BaselinePlant | str | None = None
         self._keep_old = options.keep_old
@@ -62,10 +64,9 @@ class CaseRun:
         self.folder.log(f"start {self.case.name!r}, inputs {self.checkpoints.fingerprint}")
         if reason := self.checkpoints.why_others_are_unused():
             self.notes.append(reason)
-        if outages := self.outages:
-            for starts in self.checkpoints.load_rounds(outages.starts.count):
-                outages.add(starts)
-            self.horizon = self.checkpoints.horizon = outages.horizon
+        for trials in self.checkpoints.load_rounds(self.rounds.allows):
+            self.rounds.add(trials)
+        self.horizon = self.checkpoints.horizon = self.rounds.horizon
         self._reuse_saved()
         try:
             makeup_of(self.case, self.horizon)
@@ -87,7 +88,7 @@ class CaseRun:
         for key, goal in self.sweep.pending().items():
             if key not in self._handed_out:
                 self._handed_out[key] = self.horizon
-                # A worker's models are of no use once outages have been added.
+                # A worker's models are of no use once days have been added.
                 fingerprint = f"{self.checkpoints.fingerprint}-{self.horizon.days}"
                 return key, Task(fingerprint, self.case, self.horizon, self.settings, goal)
         if self.sweep.pending() or self.baseline or _BASELINE in self._handed_out:
@@ -111,11 +112,10 @@ class CaseRun:
         if point.status == "infeasible" and not point.goal.caps:
             raise NoFeasiblePlant(point.message)
         point = self._audited(point, self._handed_out.get(key, self.horizon))
-        if self.outages:
-            if (checked := self._past_outages(self.outages, key, point)) is None:
-                self._handed_out.pop(key, None)
-                return
-            point = checked
+        if (checked := self._tested(key, point)) is None:
+            self._handed_out.pop(key, None)
+            return
+        point = checked
         if point.solution:
             self.checkpoints.save(point)
         self.sweep.solves[key] = point
@@ -125,9 +125,11 @@ class CaseRun:
 
     def publish(self) -> Result:
         front = self.sweep.front(self.settings.gap)
+        added = self._hard_day_notes(front.points)
+        self.notes += added
         result = Result(
             self.case,
-            self.horizon,
+            replace(self.horizon, notes=(*self.horizon.notes, *added)),
             front.points,
             self.settings,
             self.year,
@@ -135,8 +137,8 @@ class CaseRun:
             self.folder.path,
             doing_nothing=self.baseline,
         )
-        if outages := self.outages:
-            result = replace(result, survival=list(map(outages.survival, result.solutions)))
+        if self.case.outage:
+            result = replace(result, survival=list(map(self.rounds.survival, result.solutions)))
         causes = [f"  {key}: {point.message}" for key, point in result.failures.items()]
         if not result.points:
             raise RunFailed("\n".join([f"{self.case.name}: no plant was found.", *causes]))
@@ -154,25 +156,27 @@ class CaseRun:
         self.folder.log(f"finished with {len(result.points)} points")
         return result
 
-    def _past_outages(self, outages: "OutageRounds", key: str, point: Point) -> Point | None:
+    def _tested(self, key: str, point: Point) -> Point | None:
         """The point on the present horizon; None if its goal must be solved again."""
         if point.goal != self.sweep.goals().get(key):
             return None  # an end has moved since it was handed out
-        if point.solution and (cause := outages.refusal(point.solution)):
+        if point.solution and (cause := self.rounds.refusal(point.solution)):
             return Point(point.goal, "failed", seconds=point.seconds, message=cause)
-        if point.solution is None or not outages.turns_down(point.solution):
-            return self._up_to_date(outages, point)
-        self.folder.log(f"{key}: its plant fails an outage, so it is solved again")
-        if outages.horizon is not self.horizon:
-            self._take_in_round(outages)
+        if point.solution is None or not self.rounds.turns_down(point.solution):
+            return self._up_to_date(point)
+        self.folder.log(f"{key}: its plant fails in the real year, so it is solved again")
+        if self.rounds.horizon is not self.horizon:
+            self._take_in_round()
         return None
 
-    def _take_in_round(self, outages: "OutageRounds") -> None:
-        """Plants that passed every start stay, and so do their bounds, from fewer outages."""
-        self.horizon = self.checkpoints.horizon = outages.horizon
-        added = ", ".join(map(outages.starts.label, outages.rounds[-1]))
-        self.folder.log(f"round {len(outages.rounds)} adds the outages from {added}")
-        solves = {key: self._up_to_date(outages, p) for key, p in self.sweep.solves.items()}
+    def _take_in_round(self) -> None:
+        """Plants that passed every test stay, and so do their bounds, from fewer days."""
+        rounds = self.rounds.rounds
+        self.horizon = self.checkpoints.horizon = self.rounds.horizon
+        self.folder.log(
+            f"round {len(rounds)} adds {' and '.join(map(self.rounds.label, rounds[-1]))}"
+        )
+        solves = {key: self._up_to_date(point) for key, point in self.sweep.solves.items()}
         self.sweep.solves = {key: point for key, point in solves.items() if point}
         goals = self.sweep.goals()  # without one of its ends, the sweep has no caps
         for key, point in solves.items():
@@ -181,15 +185,25 @@ class CaseRun:
                 self._handed_out.pop(key, None)
             elif point.solution:
                 self.checkpoints.save(point)
-        self.checkpoints.save_rounds(outages.rounds)
+        self.checkpoints.save_rounds(rounds)
 
-    def _up_to_date(self, outages: "OutageRounds", point: Point) -> Point | None:
-        plant = point.solution and outages.up_to_date(point.solution)
+    def _up_to_date(self, point: Point) -> Point | None:
+        plant = point.solution and self.rounds.up_to_date(point.solution)
         if plant is point.solution:
             return point
         if plant is None or audit(self.case, self.horizon, plant, *point.goal.limits):
             return None
         return replace(point, solution=plant)
+
+    def _hard_day_notes(self, points: list[Point]) -> list[str]:
+        added = np.count_nonzero(self.horizon.trial_days & ~self.horizon.outage_days)
+        notes = [f"hard days, added where the first plants fell short in the real year: {added}"]
+        notes *= bool(added)
+        plants = (point.solution for point in points if self.rounds.has_no_room)
+        if short := [str(n) for n, own in enumerate(plants) if own and self.rounds.hard_days(own)]:
+            cure = 'set time.typical_days = "all" and time.link_days = true'
+            notes.append(warning(f"points {', '.join(short)} still fall short on others; {cure}"))
+        return notes
 
     def _size_notes(self) -> list[str]:
         days, steps, units = self.horizon.days, self.horizon.steps_per_day, len(self.case.units)
@@ -237,14 +251,6 @@ class CaseRun:
                 if key not in self._handed_out and (point := self.checkpoints.load(goal)):
                     self.sweep.solves[key] = point
                     self.reused += 1
-
-
-def _outage_rounds(case: Case, horizon: Horizon, year: Horizon | None) -> "OutageRounds | None":
-    if case.outage is None:
-        return None
-    from .outage_rounds import OutageRounds  # only this needs Pyomo outside the workers
-
-    return OutageRounds(case, horizon, year)
 
 
 def _survival_notes(result: Result) -> list[str]:

@@ -95,7 +95,7 @@ class _Scheduler:
         for future in wait(self.running, timeout=1, return_when=FIRST_COMPLETED).done:
             run, key, task = self.running.pop(future)
             if run in self.active:
-                if not run.outages:  # their check may change the days of the next goal
+                if not run.case.outage:  # its check often changes the days of the next goal
                     self._submit()  # it need not wait for this one's audit
                 with self._contained(run):
                     run.record(key, _answer(future, task.goal))

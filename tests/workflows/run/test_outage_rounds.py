@@ -1,7 +1,6 @@
 """Size, check every start, add the worst, and repeat."""
 
 import json
-from concurrent.futures import Future
 
 import numpy as np
 import pytest
@@ -10,34 +9,19 @@ from scipy.optimize import linprog
 from trigen.cases import InputError, build_horizon
 from trigen.postprocess import check_result, read_result
 from trigen.solvers import NoFeasiblePlant
-from trigen.solvers.outages import check
-from trigen.solvers.processes.worker import solve_task
+from trigen.solvers.outages import check, trials
 from trigen.workflows.errors import RunFailed
-from trigen.workflows.run import outage_rounds
+from trigen.workflows.run import rounds
 from trigen.workflows.run.one_case import still_answers
 from trigen.workflows.run.options import RunOptions
 from trigen.workflows.run.scheduler import run_cases
 
-from plants import TIGHT, boiler, fuel_cell, small_case, unit
+from plants import TIGHT, InProcess, boiler, fuel_cell, small_case, unit
 from year_cases import year_case
 
 GRID = {"import_price": 0.1}
 BATTERY = unit("battery", max_size=5000, capital_cost=100)
 CHEAPEST = RunOptions(objective="cost", settings=TIGHT)
-
-
-class InProcess:
-    """Several slots hand back answers for days that have since been added to, as a cluster does."""
-
-    def __init__(self, slots=1, stop_after=None):
-        self.slots, self.stop_after, self.tasks = slots, stop_after, []
-
-    def submit(self, task):
-        if len(self.tasks) == self.stop_after:
-            raise KeyboardInterrupt
-        self.tasks += [task] * (not task.work)
-        (answer := Future()).set_result(solve_task(task))
-        return answer
 
 
 @pytest.fixture
@@ -148,7 +132,7 @@ def test_a_failing_start_is_added_saved_and_used_again(run):
 
 
 def test_a_plant_that_fails_after_the_last_round_is_no_answer(run, monkeypatch):
-    monkeypatch.setattr(outage_rounds, "MOST_ROUNDS", 0)
+    monkeypatch.setattr(rounds, "MOST_ROUNDS", 0)
     with pytest.raises(RunFailed, match="still fails the outage from day 3 08:00"):
         run(needing_a_round())
 
@@ -226,7 +210,7 @@ def test_a_stopped_run_goes_on_with_its_outages_and_points(run):
 def test_a_plant_that_passed_is_kept_when_another_adds_outages(run, monkeypatch, finds_dispatch):
     """The cheap plant has no PV, and passes at once. Cleaner ones lean on the sun."""
     if not finds_dispatch:
-        monkeypatch.setattr(outage_rounds, "extended", lambda *_: None)
+        monkeypatch.setattr(trials, "extended", lambda *_: None)
     idle = {"pump": PUMP | BY_AIR, "cell": fuel_cell(size=0, min_load=0.5)}
     case = needing_a_round(pv=unit("pv", module_size=50, capital_cost=1e4), **idle)
     result = run(case, RunOptions(5, settings=TIGHT), pool := InProcess())
