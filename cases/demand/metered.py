@@ -54,7 +54,7 @@ def read_demand(demand: Demand | Path, carriers: Sequence[str] = CARRIERS) -> De
         values, repairs = take_days(days, dates, conserve=True, dated=records.stamps is not None)
         readings[column.carrier] = Reading(
             records.source.path, records.sheet.form, column.header, meaning, days.step,
-            days.first, days.last, values, (*records.notes, *repairs),
+            days.first, days.last, values, (*records.notes, *repairs), days.clock,
         )  # fmt: skip
     step = math.gcd(*(reading.step for reading in readings.values()))
     if step % _SHORTEST_STEP:

@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .times.zones import FileClock
+
 
 class Reading(NamedTuple):
     path: Path
@@ -20,3 +22,4 @@ class Reading(NamedTuple):
     values: np.ndarray
     """For the case's dates, at the file's own step."""
     notes: tuple[str, ...]
+    clock: FileClock | None = None

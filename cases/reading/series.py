@@ -19,6 +19,7 @@ from .quality import long_zeros, zeros_note
 from .report import Reading
 from .source import Source, count
 from .times.days import MAX_MISSING_DAYS, at_steps, lay_out, match_days, take_days
+from .times.summer import on_clock
 
 _LONG_ZEROS_HOURS = 72  # longer than a free weekend
 
@@ -35,7 +36,8 @@ def read_series(
         zone: The building's clock, such as "Europe/Berlin", if the file's options give none.
     """
     reading = series_reading(source, dates, zone)
-    return at_steps(reading.values, steps), reading.notes
+    (values,), notes = on_clock([reading], dates, zone)
+    return at_steps(values, steps), (*reading.notes, *notes)
 
 
 def series_reading(stated: SeriesFile, dates: Sequence[date], zone: str | None = None) -> Reading:
@@ -76,8 +78,9 @@ def series_reading(stated: SeriesFile, dates: Sequence[date], zone: str | None =
     notes = (*records.notes, *found, *repairs)
     form = records.sheet.form
     return Reading(
-        source.path, form, header, meaning, days.step, days.first, days.last, taken, notes
-    )
+        source.path, form, header, meaning, days.step, days.first, days.last, taken, notes,
+        days.clock,
+    )  # fmt: skip
 
 
 def _only_column(records: Records) -> int:

@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 from typing import Annotated, Any, Literal
 from zoneinfo import ZoneInfo
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field, StrictBool
 
 from .base import Number, Table
 
@@ -73,8 +73,11 @@ class ReadingOptions(Table):
     stamps: Literal["start", "end"] | None = None
     """Whether a time marks the start or the end of its interval."""
     timezone: Annotated[str, AfterValidator(_timezone)] | None = None
-    """The building's clock, such as `"Europe/Berlin"`. Stamps in another zone are moved to it.
-    For a price or an emission factor, by default the demand's."""
+    """The building's clock, such as `"Europe/Berlin"`. The weather, and stamps in another zone,
+    are moved to it. For a price or an emission factor, by default the demand's."""
+    summer_time: StrictBool | None = None
+    """Whether a file that shows no clock change follows summer time (true), or keeps standard time
+    all year (false). By default its daily pattern decides, and a note says how."""
     year: Annotated[int, Field(strict=True, ge=1900, le=2200)] | None = None
     """The calendar year of a file without dates. It sets the weekdays."""
     max_gap_hours: Annotated[Number, Field(ge=0, le=LONGEST_GAP_HOURS)] = 6

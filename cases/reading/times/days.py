@@ -11,6 +11,7 @@ from ...schema.meter import LONGEST_GAP_HOURS
 from ..source import Source, count
 from .stamps import DAY
 from .timeline import Timeline, stamp_text
+from .zones import FileClock
 
 MAX_MISSING_DAYS = 14
 _MAX_FILLED_SHARE = 0.1
@@ -31,6 +32,7 @@ class Days:
     doubled: np.ndarray
     """The second pass through the hour when clocks go back; NaN elsewhere."""
     notes: tuple[str, ...]
+    clock: FileClock
     has_invalid: bool = False
     """Whether some of the gaps are readings that the file flags."""
 
@@ -79,9 +81,8 @@ def lay_out(timeline: Timeline, values: np.ndarray, at_end: bool, name: str) -> 
     grid, at, skipped, doubled = (
         a.reshape(-1, steps)[begin:end] for a in (grid, at, skipped, doubled)
     )
-    return Days(
-        source, name, date.fromordinal(first + begin), grid, at, skipped, doubled, tuple(notes)
-    )
+    day = date.fromordinal(first + begin)
+    return Days(source, name, day, grid, at, skipped, doubled, tuple(notes), timeline.clock)
 
 
 def match_days(days: Days, dates: Sequence[date]) -> list[int | None]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..source import Source, count
 from .stamps import Stamps
-from .zones import DAY, Zone, clock_change, offsets_at, wall_offsets
+from .zones import DAY, FileClock, Zone, clock_change, offsets_at, wall_offsets
 
 MAX_STEPS = 4_000_000
 NIGHT_ENDS = 4 * 60
@@ -33,6 +33,7 @@ class Timeline:
     written: np.ndarray
     lines: np.ndarray
     side: str | None
+    clock: FileClock
 
     def spread(self, values: np.ndarray) -> tuple[np.ndarray, list[str]]:
         """One value for every step from the first stamp to the last, NaN where there is none."""
@@ -123,7 +124,12 @@ def build_timeline(
     rows, instants, offsets, written, lines = (
         array[order] for array in (rows, instants, offsets, written, lines)
     )
-    timeline = Timeline(source, step, rows, instants, offsets, written, lines, side)
+    days, minutes = np.divmod(instants + offsets, DAY)
+    by_day = np.flatnonzero((minutes >= DAY // 2) & (minutes < DAY - NIGHT_ENDS))
+    noons = by_day[np.unique(days[by_day], return_index=True)[1]]
+    place = building or (zone.place if zone else None)
+    clock = FileClock(source, days[noons], offsets[noons], stated is not None, place)
+    timeline = Timeline(source, step, rows, instants, offsets, written, lines, side, clock)
     _check_steps(timeline)
     return timeline
 
@@ -210,10 +216,11 @@ def _clock_changes(source: Source, written: np.ndarray, step: int, place: str | 
         return (clock_change(source, int(day), place) or (0,))[0]
 
     changes = np.zeros(len(written), dtype=int)
-    if 60 % step:
+    if 60 % step or source.options.summer_time is False:
         return changes
-    jumps, (days, minutes) = np.diff(written), np.divmod(written[1:], DAY)
-    night = minutes <= NIGHT_ENDS
+    # Where clocks go back at midnight, the doubled hour is the last of the day before.
+    jumps, (days, minutes) = np.diff(written), np.divmod(written[1:] + 60, DAY)
+    night = minutes <= NIGHT_ENDS + 60
     for at in np.flatnonzero((jumps == step + 60) & night):
         if shift_on(days[at]) == 60:
             changes[at + 1] = 60

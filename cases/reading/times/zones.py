@@ -15,7 +15,13 @@ from ..source import Source
 DAY = 1440
 UNIX_EPOCH = date(1970, 1, 1).toordinal() * DAY
 # Without a stated zone, a lost or doubled hour is a clock change if one of these changes that day.
-_COMMON_ZONES = ("Europe/Berlin", "America/New_York", "Australia/Sydney", "Pacific/Auckland")
+_COMMON_ZONES = (
+    "Europe/Berlin",
+    "America/New_York",
+    "Australia/Sydney",
+    "Pacific/Auckland",
+    "America/Santiago",
+)
 # For each zone: its hours ahead of UTC in winter, and its names in winter, in summer and all year.
 _NAMED = {
     "Europe/London": (0, "wet", "bst west", ""),
@@ -29,6 +35,7 @@ _NAMED = {
     "America/Denver": (-7, "mst", "mdt", "mpt"),
     "America/Los_Angeles": (-8, "pst", "pdt", "ppt"),
 }
+KNOWN_ZONES = (*_COMMON_ZONES, *_NAMED)
 ZONE_HOURS = {"z": 0, "utc": 0, "gmt": 0} | {
     name: hours + summer
     for hours, *names, _ in _NAMED.values()
@@ -46,6 +53,39 @@ class Zone(NamedTuple):
     """Whose summer time the file may follow."""
     has_summer_time: bool = False
     """Whether the name says that it does."""
+
+
+class FileClock(NamedTuple):
+    """The clock on which a file's values are laid out, as it stands each noon."""
+
+    source: Source
+    days: np.ndarray
+    """Ordinals."""
+    offsets: np.ndarray
+    """Minutes ahead of UTC if `is_absolute`, or else ahead of its first row's time."""
+    is_absolute: bool
+    place: str | None
+    """The zone that the file or its keys name."""
+
+    @property
+    def changes(self) -> bool:
+        return bool(np.diff(self.offsets).any())
+
+    def is_that_of(self, zone: str) -> bool:
+        """Bare stamps may hide a change, as by adding up the two halves of a doubled hour."""
+        theirs = noon_offsets(zone, self.days)
+        if self.is_absolute:
+            return np.array_equal(theirs, self.offsets)
+        jumps = np.diff(self.offsets)
+        return np.array_equal(np.diff(theirs)[jumps != 0], jumps[jumps != 0])
+
+
+def utc_text(minutes: float) -> str:
+    """Such as UTC+5:30."""
+    hours, rest = divmod(round(abs(minutes)), 60)
+    return (
+        "UTC" + f"{'-' if minutes < 0 else '+'}{hours}" * bool(minutes) + f":{rest:02}" * bool(rest)
+    )
 
 
 def zone_named(text: str) -> Zone | None:
@@ -73,9 +113,15 @@ def zone_in_titles(titles: Sequence[Sequence[str]]) -> Zone | None:
     return zones.pop() if len(zones) == 1 else None
 
 
-def standard_offset(place: str) -> int:
+def standard_offset(place: str, year: int = 2023) -> int:
     """Minutes ahead of UTC in winter."""
-    return min(_offset(datetime(2023, month, 1, tzinfo=ZoneInfo(place))) for month in (1, 7))
+    return min(_offset(datetime(year, month, 1, tzinfo=ZoneInfo(place))) for month in (1, 7))
+
+
+def noon_offsets(place: str, days: Sequence[int] | np.ndarray) -> np.ndarray:
+    """Minutes ahead of UTC, on the days with these ordinals."""
+    noon = time(12, tzinfo=ZoneInfo(place))
+    return np.array([_offset(datetime.combine(date.fromordinal(day), noon)) for day in days], int)
 
 
 def _offset(moment: datetime) -> int:
@@ -113,7 +159,8 @@ def wall_offsets(place: str, written: np.ndarray) -> np.ndarray:
 def clock_change(source: Source, day: int, place: str | None = None) -> tuple[int, int] | None:
     """The minutes that clocks gain that day, and the minute on the old clock at which they do."""
     place = place or source.options.timezone
-    changes = (_change_on(name, day) for name in ([place] if place else _COMMON_ZONES))
+    zones = [place] if place else filter(None, (source.building_zone, *_COMMON_ZONES))
+    changes = (_change_on(name, day) for name in zones)
     return next(filter(None, changes), None)
 
 
