@@ -29,3 +29,9 @@ def write_epw(path, site=(48, 11, 1), late_minutes=0, mean=10, swing=10):
     lines += [row.format(*cells) for cells in zip(*columns, strict=True)]
     path.write_text("\n".join(lines))
     return path
+
+
+def noon_of(days):
+    """For each row of equal steps, the hour about which its light is centred."""
+    steps = days.shape[1]
+    return days @ ((np.arange(steps) + 0.5) * 24 / steps) / days.sum(axis=1)

@@ -1,15 +1,19 @@
 """The reader of EPW files."""
 
 import io
+import re
 from pathlib import Path
 
 from ..errors import InputError
 from ..files import read_text
 from .hourly import COMMON_YEAR, LEAP_YEAR, WeatherYear
 from .measured import Columns, checked_site, weather_year
+from .noon import Header
 from .solar import Site
 
 _EPW_HEADER_LINES = 8
+# PVGIS names a zone in its header, but leaves its rows in UTC.
+_FROM_PVGIS = re.compile(r"LOCATION,unknown,-,unknown,ECMWF/ERA|Irradiance Time Offset")
 
 
 def is_epw(path: Path, text: str) -> bool:
@@ -38,7 +42,8 @@ def _site(path: Path, text: str) -> Site:
     return checked_site(path, latitude, longitude, zone)
 
 
-def read_epw(path: Path) -> WeatherYear:
+def read_epw(path: Path, utc_offset: float | None = None) -> WeatherYear:
+    """`utc_offset` is the building's standard time, for a file that does not give it."""
     text = weather_text(path)
     site = _site(path, text)
     _check_calendar(path, text.rstrip().splitlines()[_EPW_HEADER_LINES:])
@@ -56,7 +61,9 @@ def read_epw(path: Path) -> WeatherYear:
         raise InputError(f"{path}: not a valid EPW file: a quotation mark is left open")
     wanted = table[["ghi", "dni", "dhi", "temp_air"]]
     columns = wanted.apply(pd.to_numeric, errors="coerce").to_numpy(float)
-    return weather_year(path, site, Columns(*columns.T), _EPW_HEADER_LINES + 1, [])
+    zones = (0, None) if _FROM_PVGIS.search(text[:2000]) else (site.utc_offset, site.utc_offset)
+    header = Header(site.latitude, site.longitude, *zones)
+    return weather_year(path, header, Columns(*columns.T), _EPW_HEADER_LINES + 1, utc_offset)
 
 
 def _check_calendar(path: Path, lines: list[str]) -> None:

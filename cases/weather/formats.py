@@ -1,5 +1,6 @@
-"""Weather files of any kind: EPW, and TMY3, NSRDB and PVGIS through pvlib's readers."""
+"""Weather files of any kind: EPW, TMY3, NSRDB and PVGIS."""
 
+import csv
 import io
 import re
 import warnings
@@ -13,18 +14,15 @@ from ..errors import InputError
 from ..messages import quoted
 from .epw import epw_site, is_epw, read_epw, weather_text
 from .hourly import WeatherYear
-from .measured import Columns, checked_site, weather_year
+from .measured import Columns, weather_year
+from .noon import Header
 from .solar import Site
 
 
 class _Read(NamedTuple):
     table: Any
     """By time within the interval, with pvlib's names."""
-    latitude: float
-    longitude: float
-    table_zone: float
-    """Hours by which the table's times are ahead of UTC."""
-    site_zone: float | None
+    header: Header
 
 
 def weather_site(path: Path) -> Site:
@@ -34,7 +32,7 @@ def weather_site(path: Path) -> Site:
 def read_weather(path: Path, utc_offset: float | None = None) -> WeatherYear:
     """`utc_offset` is the building's standard time, for a file that does not give it."""
     if is_epw(path, text := weather_text(path)):
-        return read_epw(path)
+        return read_epw(path, utc_offset)
     kind, reader = _kind(path, text)
     try:
         with warnings.catch_warnings():
@@ -44,17 +42,7 @@ def read_weather(path: Path, utc_offset: float | None = None) -> WeatherYear:
     except Exception as error:  # pvlib raises whatever a damaged file leads it into
         cause = f"{error} is missing" if isinstance(error, KeyError) else str(error).strip()
         raise InputError(f"{path}: not a usable {kind} file: {quoted(cause)}") from None
-    notes = []
-    if (zone := read.site_zone if read.site_zone is not None else utc_offset) is None:
-        zone = round(checked_site(path, read.latitude, read.longitude, 0).longitude / 15)
-        notes.append(
-            f"{path}: its times are in UTC, and the site is taken to keep UTC{zone:+} in winter, "
-            "by its longitude; if not, set weather.utc_offset"
-        )
-    checked_site(path, read.latitude, read.longitude, zone)
-    shift = round(zone - read.table_zone)
-    site = Site(read.latitude, read.longitude, read.table_zone + shift)
-    return weather_year(path, site, Columns(*np.roll(columns, shift, axis=1)), None, notes)
+    return weather_year(path, read.header, Columns(*columns), None, utc_offset)
 
 
 def _kind(path: Path, text: str) -> tuple[str, Callable[[str], _Read]]:
@@ -74,15 +62,21 @@ def _tmy3(text: str) -> _Read:
     # A name in quotes may hold a comma, at which pvlib would split it.
     table, facts = iotools.read_tmy3(io.StringIO(re.sub(r'"[^"\n]*"', "", text, count=1)), 2017)
     table.index = table.index - np.timedelta64(30, "m")  # each stamp ends its hour
-    return _Read(table, facts["latitude"], facts["longitude"], facts["TZ"], facts["TZ"])
+    return _Read(table, Header(facts["latitude"], facts["longitude"], facts["TZ"], facts["TZ"]))
 
 
 def _nsrdb(text: str) -> _Read:
-    from pvlib import iotools
+    """pvlib's reader needs both zones, in whole hours, which files outside America often lack."""
+    import pandas as pd
 
-    table, facts = iotools.read_nsrdb_psm4(io.StringIO(text))
-    zones = facts["Time Zone"], facts["Local Time Zone"]
-    return _Read(table, facts["latitude"], facts["longitude"], *zones)
+    facts = next(csv.DictReader(io.StringIO(text)))
+    table = pd.read_csv(io.StringIO(text), skiprows=2, index_col=False).dropna(how="all")
+    table.index = pd.to_datetime({k: table[k] for k in ("Year", "Month", "Day", "Hour", "Minute")})
+    table["temp_air"] = table["Temperature"]
+    cells = (facts.get(key) or "" for key in ("Time Zone", "Local Time Zone"))
+    rows, site = (float(cell) if re.search(r"\d", cell) else None for cell in cells)
+    header = Header(float(facts["Latitude"]), float(facts["Longitude"]), rows, site or rows or None)
+    return _Read(table.rename(columns=str.lower), header)
 
 
 def _pvgis(text: str) -> _Read:
@@ -101,7 +95,7 @@ def _pvgis(text: str) -> _Read:
             table["dhi"] = table["poa_sky_diffuse"]
             table["ghi"] = table["poa_direct"] + table["dhi"]
     place = facts["inputs"].get("location", facts["inputs"])
-    return _Read(table, float(place["latitude"]), float(place["longitude"]), 0, None)
+    return _Read(table, Header(float(place["latitude"]), float(place["longitude"]), 0, None))
 
 
 def _hourly(table: Any) -> np.ndarray:

@@ -31,6 +31,13 @@ class WeatherYear:
     """W/m² on the horizontal; NaN in the hours for which it is not known."""
     delay: float = 0.0
     """Hours by which the irradiance runs behind the sun."""
+    part_hour: float = 0.0
+    """What the site's standard time adds to the rows', where that is no whole number of hours."""
+
+    @property
+    def standard_time(self) -> float:
+        """Hours ahead of UTC."""
+        return self.site.utc_offset + self.part_hour
 
     @property
     def dates(self) -> list[date]:

@@ -9,6 +9,7 @@ import numpy as np
 from ..errors import InputError
 from ..messages import warning
 from .hourly import WeatherYear
+from .noon import Header, checked_zones
 from .solar import Site, cos_zenith, irradiance_delay
 
 MAX_GAP_HOURS = 6
@@ -16,7 +17,7 @@ _MOST_IRRADIANCE = 2000  # W/m²; the files' codes for a missing value lie above
 
 
 class Columns(NamedTuple):
-    """Each holds the hours of a year, in standard time; NaN where the file has none."""
+    """Each holds the hours of a year, in the file's own time; NaN where the file has none."""
 
     total: np.ndarray
     direct: np.ndarray
@@ -26,13 +27,21 @@ class Columns(NamedTuple):
 
 
 def weather_year(
-    path: Path, site: Site, columns: Columns, first_line: int | None, notes: list[str]
+    path: Path, header: Header, columns: Columns, first_line: int | None, utc_offset: float | None
 ) -> WeatherYear:
-    """`first_line` is that of the first hour, if the file has one line for each."""
-    total, direct, diffuse = (
-        np.where((values >= 0) & (values <= _MOST_IRRADIANCE), values, np.nan).reshape(-1, 24)
-        for values in columns[:3]
-    )
+    """In the site's standard time, which is `utc_offset` if the file does not give it.
+
+    `first_line` is that of the first hour, if the file has one line for each.
+    """
+    for zone in (header.rows_zone, header.site_zone):
+        checked_site(path, header.latitude, header.longitude, zone or 0)
+    sun = np.reshape(columns[:3], (3, -1, 24))
+    sun = np.where((sun >= 0) & (sun <= _MOST_IRRADIANCE), sun, np.nan)
+    light = np.nan_to_num(sun[0]) if (sun[0] > 0).any() else np.nansum(sun, axis=0)
+    notes: list[str] = []
+    rows_zone, site_zone = checked_zones(path, header, light, utc_offset, notes)
+    site = Site(header.latitude, header.longitude, rows_zone)
+    total, direct, diffuse = sun
     parts = diffuse + direct * np.maximum(cos_zenith(site, len(total)), 0)
     if (lacking := ~(total > 0).any(axis=1) & (parts > 0).any(axis=1)).any():
         total[lacking] = parts[lacking]
@@ -48,7 +57,11 @@ def weather_year(
         notes.append(warning(f"{path}: has no sun at all on {dark.sum()} days; check the file"))
     # Daylight always has a diffuse part, so 0 is one more way of writing "not known".
     diffuse = np.where(diffuse > 0, diffuse, np.nan)
-    return WeatherYear(site, total, air, tuple(notes), diffuse, irradiance_delay(site, total))
+    hours = round(site_zone - rows_zone)
+    site = site._replace(utc_offset=rows_zone + hours)
+    total, air, diffuse = (np.roll(own, hours) for own in (total, air, diffuse))
+    delay = irradiance_delay(site, total)
+    return WeatherYear(site, total, air, tuple(notes), diffuse, delay, site_zone - site.utc_offset)
 
 
 def checked_site(path: Path, latitude: float, longitude: float, zone: float) -> Site:

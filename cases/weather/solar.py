@@ -41,8 +41,8 @@ def cos_zenith(site: Site, days: int = 365, delay: float = 0.0) -> np.ndarray:
     return np.sin(latitude) * np.sin(declination) + swing
 
 
-def irradiance_delay(site: Site, irradiance: np.ndarray) -> float:
-    """Hours by which a year's irradiance runs behind the sun.
+def irradiance_delay(site: Site, irradiance: np.ndarray, among: np.ndarray | None = None) -> float:
+    """Hours by which a year's irradiance runs behind the sun, on all days or `among` some.
 
     A clear day is symmetric about solar noon, whatever the site's habits of morning fog or
     afternoon cloud, so the clearest tenth of the days show where the file puts noon.
@@ -51,7 +51,8 @@ def irradiance_delay(site: Site, irradiance: np.ndarray) -> float:
     possible = np.maximum(cos_zenith(site, days), 0).sum(axis=1)
     # Days on which the sun barely rises say little.
     clearness = irradiance.sum(axis=1) / np.maximum(possible, possible.mean() / 2)
-    clear = clearness >= np.quantile(clearness, 0.9)
+    among = np.ones(days, dtype=bool) if among is None else among
+    clear = among & (clearness >= np.quantile(clearness[among], 0.9))
     _, hour_angle = _sun_angles(site, days, 0.0)
     return float(np.angle(np.sum((irradiance * np.exp(1j * hour_angle))[clear])) * 12 / np.pi)
 

@@ -68,9 +68,10 @@ def test_the_hours_are_those_of_the_sites_clock(tmp_path, lines):
 def test_a_site_from_a_pvgis_file_says_which_clock_it_took(tmp_path):
     (path := tmp_path / "a.csv").write_text("\n".join(pvgis_csv()))
     year = build_year(load_case(path, building="office"))
-    assert any("UTC+0" in note and "weather.utc_offset" in note for note in year.notes)
-    for key in ("weather.utc_offset=1", "demand.timezone=Europe/Madrid"):
-        assert build_year(load_case(path, [key], "office")).series["temperature"][5, 7] == 7
+    assert any("UTC+1" in note and "weather.utc_offset" in note for note in year.notes)
+    assert year.series["temperature"][5, 7] == 7
+    for key, air in (("weather.utc_offset=0", 8), ("demand.timezone=Europe/Madrid", 7)):
+        assert build_year(load_case(path, [key], "office")).series["temperature"][5, 7] == air
 
 
 def test_tilted_sun_and_a_file_cut_short_are_refused(tmp_path):
