@@ -1,4 +1,4 @@
-"""Compute cases/data/climates.csv and buildings.csv from public weather and load files.
+"""Compute cases/data/climates.csv and buildings*.csv from public weather and load files.
 
     python tools/derive_data.py DATA_FOLDER [--out FOLDER]
 
@@ -8,7 +8,7 @@ loads/<city>_<building>.csv, loads/danish_house_heat.csv and loads/HES_lp.csv.
 
 import argparse
 import csv
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from statistics import NormalDist
 
@@ -17,8 +17,9 @@ from scipy.optimize import nnls
 
 from trigen.cases import InputError
 from trigen.cases.demand.buildings import DAY_TYPES, day_type
-from trigen.cases.demand.metered import read_demand
+from trigen.cases.demand.metered import DemandFile, read_demand
 from trigen.cases.files import DATA
+from trigen.cases.reading.times.summer import delayed, summer_minutes
 from trigen.cases.schema import CARRIERS
 from trigen.cases.weather.climate import (
     MONTH_OF_DAY,
@@ -74,6 +75,18 @@ BUILDING_HEADER = """\
 # kW in each hour of a day with this mean outdoor temperature, °C. The first and last temperature
 # of each group are extrapolated.
 building,carrier,day,temperature,""" + ",".join(map(str, range(24)))
+ON_THE_CLOCK = """\
+# The same fit as buildings.csv, after the loads were moved from standard time to summer time.
+"""
+Reader = Callable[[Path], DemandFile]
+
+
+def read_on_clock(path: Path) -> DemandFile:
+    """The load files keep standard time all year, and their occupants do not."""
+    file = read_demand(path)
+    zone = "Europe/Copenhagen" if path.name.startswith("danish") else "America/Chicago"
+    minutes = summer_minutes(zone, file.dates, 24)
+    return file._replace(loads={c: delayed(kw, minutes, True) for c, kw in file.loads.items()})
 
 
 def climate_rows(name: str, year: WeatherYear) -> Iterator[str]:
@@ -117,8 +130,10 @@ def by_rank(need: np.ndarray, temperatures: np.ndarray) -> np.ndarray:
     return np.sort(temperatures)[need.sum(axis=1).argsort(kind="stable").argsort()]
 
 
-def building_rows(name: str, folder: Path, weather: dict[str, WeatherYear]) -> Iterator[str]:
-    files = [read_demand(folder / f"{city}_{BUILDING_FILES[name]}.csv") for city in STAND_INS]
+def building_rows(
+    name: str, folder: Path, read: Reader, weather: dict[str, WeatherYear]
+) -> Iterator[str]:
+    files = [read(folder / f"{city}_{BUILDING_FILES[name]}.csv") for city in STAND_INS]
     temperatures = [
         by_rank(file.loads["cooling"] - file.loads["heat"], weather[city].temperature.mean(axis=1))
         for file, city in zip(files, STAND_INS.values(), strict=True)
@@ -129,8 +144,10 @@ def building_rows(name: str, folder: Path, weather: dict[str, WeatherYear]) -> I
         yield from fitted_rows(name, carrier, load, np.concatenate(temperatures), types, KNOTS, 0)
 
 
-def baltimore_rows(name: str, folder: Path, weather: dict[str, WeatherYear]) -> Iterator[str]:
-    file = read_demand(folder / f"{BALTIMORE_FILES[name]}.csv")
+def baltimore_rows(
+    name: str, folder: Path, read: Reader, weather: dict[str, WeatherYear]
+) -> Iterator[str]:
+    file = read(folder / f"{BALTIMORE_FILES[name]}.csv")
     ranked = np.sum(
         [
             share * np.sort(weather[city].temperature.mean(axis=1))
@@ -154,8 +171,8 @@ def baltimore_rows(name: str, folder: Path, weather: dict[str, WeatherYear]) -> 
         )
 
 
-def small_hotel_rows(folder: Path) -> Iterator[str]:
-    file = read_demand(folder / "los_angeles_small_hotel.csv")
+def small_hotel_rows(folder: Path, read: Reader) -> Iterator[str]:
+    file = read(folder / "los_angeles_small_hotel.csv")
     quantiles = np.array([LOS_ANGELES.inv_cdf((day + 0.5) / 365) for day in range(365)])
     warmth = by_rank(file.loads["cooling"] - file.loads["heat"], quantiles)
     types = np.array([day_type(day) for day in file.dates])
@@ -163,7 +180,9 @@ def small_hotel_rows(folder: Path) -> Iterator[str]:
         yield from fitted_rows("small-hotel", carrier, load, warmth, types, LOS_ANGELES_KNOTS, 1)
 
 
-def house_rows(folder: Path, copenhagen: WeatherYear, others: list[str]) -> Iterator[str]:
+def house_rows(
+    folder: Path, read: Reader, copenhagen: WeatherYear, others: list[str]
+) -> Iterator[str]:
     daily = copenhagen.temperature.mean(axis=1)
     shapes: dict[tuple[int, str], np.ndarray] = {}
     for month, kind, use, *hours in csv.reader((folder / "HES_lp.csv").read_text().splitlines()):
@@ -176,12 +195,19 @@ def house_rows(folder: Path, copenhagen: WeatherYear, others: list[str]) -> Iter
     used *= HOUSE_KWH / used.sum()
     yield from fitted_rows("house", "electricity", used, daily, types, HOUSE_KNOTS, 3)
 
-    file = read_demand(folder / "danish_house_heat.csv")
+    file = read(folder / "danish_house_heat.csv")
     heat, types = file.loads["heat"], np.array([day_type(day) for day in file.dates])
     yield from fitted_rows("house", "heat", heat, by_rank(-heat, daily), types, HOUSE_KNOTS, 2)
     for row in (row.split(",") for row in others if row.startswith("apartment,cooling,")):
         hours = (f"{HOUSE_SHARE_OF_BLOCK * float(kw):.2f}" for kw in row[4:])
         yield ",".join(["house", *row[1:4], *hours])
+
+
+def all_building_rows(folder: Path, read: Reader, weather: dict[str, WeatherYear]) -> list[str]:
+    rows = [row for name in BUILDING_FILES for row in building_rows(name, folder, read, weather)]
+    rows += [row for name in BALTIMORE_FILES for row in baltimore_rows(name, folder, read, weather)]
+    house = house_rows(folder, read, weather["copenhagen"], rows)
+    return [*rows, *small_hotel_rows(folder, read), *house]
 
 
 def fit_day(
@@ -212,14 +238,9 @@ def main() -> None:
     try:
         weather = {name: read_epw(args.data / "weather" / f) for name, f in WEATHER_FILES.items()}
         climates = [row for name, year in weather.items() for row in climate_rows(name, year)]
-        loads = args.data / "loads"
-        buildings = [row for name in BUILDING_FILES for row in building_rows(name, loads, weather)]
         weather["copenhagen"] = read_epw(args.data / "weather" / COPENHAGEN_FILE)
-        buildings += [row for n in BALTIMORE_FILES for row in baltimore_rows(n, loads, weather)]
-        buildings += [
-            *small_hotel_rows(loads),
-            *house_rows(loads, weather["copenhagen"], buildings),
-        ]
+        buildings = all_building_rows(args.data / "loads", read_demand, weather)
+        on_clock = all_building_rows(args.data / "loads", read_on_clock, weather)
         climates += larnaca_rows(args.data / "weather" / "larnaca_monthly.csv")
         climates += climate_rows("copenhagen", weather["copenhagen"])
     except (InputError, OSError) as error:
@@ -227,6 +248,8 @@ def main() -> None:
     args.out.mkdir(parents=True, exist_ok=True)
     (args.out / "climates.csv").write_text("\n".join([CLIMATE_HEADER, *climates, ""]), "utf-8")
     (args.out / "buildings.csv").write_text("\n".join([BUILDING_HEADER, *buildings, ""]), "utf-8")
+    lines = [ON_THE_CLOCK + BUILDING_HEADER, *on_clock, ""]
+    (args.out / "buildings_summer_time.csv").write_text("\n".join(lines), "utf-8")
 
 
 if __name__ == "__main__":

@@ -22,13 +22,19 @@ def day_type(day: date) -> str:
 
 
 def building_demand(
-    demand: Demand, dates: Sequence[date], temperature: np.ndarray, origin: str
+    demand: Demand,
+    dates: Sequence[date],
+    temperature: np.ndarray,
+    origin: str,
+    has_summer_time: bool = False,
 ) -> dict[str, np.ndarray]:
     """kW, days × 24, with the stated energy and, where one is stated, the stated peak.
 
     Without `annual_mwh`, the energy is what the reference building needs in this weather.
     """
-    rows = [row for row in data_table("buildings.csv") if row["building"] == demand.building]
+    # In standard time, the reference buildings' hours of use come an hour earlier on warm days.
+    table = "buildings_summer_time.csv" if has_summer_time else "buildings.csv"
+    rows = [row for row in data_table(table) if row["building"] == demand.building]
     warmth = temperature.mean(axis=1)
     loads: dict[str, np.ndarray] = {}
     problems = []
@@ -59,11 +65,11 @@ def building_demand(
 
 
 def building_shapes(
-    demand: Demand, dates: Sequence[date], temperature: np.ndarray
+    demand: Demand, dates: Sequence[date], temperature: np.ndarray, has_summer_time: bool = False
 ) -> dict[str, np.ndarray]:
     """Of any size, and with some of each carrier even where the climate hardly calls for it."""
     alike = Demand(building=demand.building, annual_mwh=dict.fromkeys(CARRIERS, 1.0))
-    return building_demand(alike, dates, temperature, "")
+    return building_demand(alike, dates, temperature, "", has_summer_time)
 
 
 def _with_a_season(carrier: Carrier, warmth: np.ndarray) -> np.ndarray:

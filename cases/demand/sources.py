@@ -23,6 +23,7 @@ def year_loads(
     measured: DemandFile | None,
     bills: dict[str, Bills],
     weather: WeatherYear | None,
+    has_summer_time: bool = False,
 ) -> tuple[Loads, list[str]]:
     """kW as days × steps, and notes."""
     demand, steps = case.demand, measured.steps if measured else 24
@@ -41,7 +42,7 @@ def year_loads(
         air = weather.temperature[weather.rows(whole)]
         peaks = {name: kw for name, kw in demand.peak_kw.items() if name not in demand.from_bills}
         hourly = building_demand(
-            demand.model_copy(update={"peak_kw": peaks}), whole, air, case.name
+            demand.model_copy(update={"peak_kw": peaks}), whole, air, case.name, has_summer_time
         )
         for carrier in CARRIERS:
             if carrier in metered or carrier in demand.from_bills:
@@ -52,7 +53,7 @@ def year_loads(
                 lack = "bills" if bills else "meter"
                 notes.append(f"{carrier} has no {lack}, and is the built-in {demand.building}'s")
         if bills:
-            own = building_shapes(demand, whole, air)
+            own = building_shapes(demand, whole, air, has_summer_time)
             shapes = {name: in_steps(kw[: len(dates)], steps) for name, kw in own.items()}
             warmth = air.mean(axis=1)
     if not bills:

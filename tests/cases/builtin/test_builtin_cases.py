@@ -44,7 +44,7 @@ def test_the_calibrated_baseline_is_within_5_percent_of_table_6(name):
     assert capital == approx(printed["annual_capital"], rel=0.05)
     assert opex + capital == approx(printed["opex"] + printed["annual_capital"], rel=0.05)
     assert kg / 1000 == approx(printed["emissions_t"], rel=0.05)
-    assert days.notes == () and days.weights.sum() == 365
+    assert [note[:9] for note in days.notes] == ["timeline:"] and days.weights.sum() == 365
 
 
 @pytest.mark.parametrize("name", TABLE_6)
@@ -106,5 +106,5 @@ def test_a_new_process_makes_the_same_year_without_heavy_libraries():
 def test_the_stored_figures_are_what_the_script_derives(tmp_path, monkeypatch):
     monkeypatch.setattr(sys, "argv", ["derive_data", str(SHARED), "--out", str(tmp_path)])
     runpy.run_path(str(ROOT / "tools" / "derive_data.py"), run_name="__main__")
-    for name in ("climates.csv", "buildings.csv"):
+    for name in ("climates.csv", "buildings.csv", "buildings_summer_time.csv"):
         assert (tmp_path / name).read_bytes() == (ROOT / "cases" / "data" / name).read_bytes()
