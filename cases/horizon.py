@@ -54,6 +54,8 @@ class Horizon:
     month_shares: np.ndarray | None = None
     """Days × 12: the share of each day's weight that falls in each month. By default it is spread
     over its `months` by their lengths."""
+    timezone: str | None = None
+    """For a year fresh from its files: the zone to which their stamps were moved."""
 
     @property
     def days(self) -> int:

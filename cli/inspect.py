@@ -41,7 +41,7 @@ def run(options: argparse.Namespace) -> int:
     if measured:
         readings |= {f"demand.{name}": reading for name, reading in measured.readings.items()}
     dates = list(map(date.fromisoformat, year.labels)) if year else COMMON_YEAR
-    zone = case.demand.building_zone if case.demand else None
+    zone = year.timezone if year else None
     readings |= {name: series_reading(f, dates, zone) for name, f in series_files(case).items()}
     print(f"Case: {case.name}")
     _show_sources(case)

@@ -28,7 +28,8 @@ def demand_displaces(base: dict[str, Any], top: dict[str, Any]) -> dict[str, tup
     # The keys that say how to read the base's bills are of use as long as those are.
     is_for_bills = had_bills and "file" not in base
     of_files = (*(name for name in CARRIERS if name not in had_bills), "file")
+    dropped = of_files if is_for_bills else FILE_KEYS
     return dict.fromkeys(metered, BUILDING_KEYS) | {
         "file": (*BUILDING_KEYS, *had_bills),
-        "building": tuple(k for k in (of_files if is_for_bills else FILE_KEYS) if k not in scaled),
+        "building": tuple(k for k in dropped if k not in (*scaled, "timezone")),
     }
