@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ..clock import clock_notes, find_clock, meters_on_clock, with_zone
 from ..demand.appliances import plugged_series
 from ..demand.bill_calendar import billed_dates
 from ..demand.billed import read_all_bills
@@ -90,12 +91,16 @@ def build_year(case: Case, measured: DemandFile | None = None) -> Horizon | None
     dates, steps = (measured.dates, measured.steps) if measured else (COMMON_YEAR, 24)
     if bills and not measured:
         dates = billed_dates(case.demand, next(iter(bills.values())))
+    is_dated = bool(measured) or any(own.has_years for own in bills.values())
+    clock = find_clock(case, dates, is_dated, measured, weather)
+    case, measured = with_zone(case, clock), measured and meters_on_clock(measured, clock)
     series, tariff_notes = year_tariff_series(case, dates, steps)
-    series |= year_weather_series(case, weather, dates, steps)
+    ahead = clock.weather_minutes(weather) if weather else None
+    series |= year_weather_series(case, weather, dates, steps, ahead)
     series |= plugged_series(case, len(dates), steps)
     notes = [note for source in (measured, weather) if source for note in source.notes]
-    yields, yield_notes = source_series(case, len(dates), steps, dates)
-    loads, load_notes = year_loads(case, dates, measured, bills, weather)
+    yields, yield_notes = source_series(case, len(dates), steps, dates, clock.zone)
+    loads, load_notes = year_loads(case, dates, measured, bills, weather, clock.changes)
     loads, part_notes = with_declared(case, loads)
     series |= yields | {f"demand.{carrier}": kw for carrier, kw in loads.items()}
     priced, price_notes = money_series(case, series, dates, steps)
@@ -107,8 +112,10 @@ def build_year(case: Case, measured: DemandFile | None = None) -> Horizon | None
         labels=tuple(day.isoformat() for day in dates),
         months=np.eye(12, dtype=bool)[[day.month - 1 for day in dates]],
         notes=(*notes, *tariff_notes, *_warnings(case, series, len(dates))),
+        timezone=clock.exact_zone,
     )
     available, notes = service_series(case, year)
+    notes += clock_notes(case, clock, weather, series)
     return replace(year, series=series | available, notes=(*year.notes, *notes))
 
 

@@ -5,6 +5,8 @@ from datetime import date
 
 import numpy as np
 
+from ..reading.times.days import at_steps
+from ..reading.times.summer import delayed
 from ..schema import Case, SolarUnit
 from .cop import ground_temperature, input_factors
 from .hourly import WeatherYear
@@ -13,9 +15,16 @@ from .tilt import panel_irradiance
 
 
 def year_weather_series(
-    case: Case, weather: WeatherYear | None, dates: Sequence[date], steps: int
+    case: Case,
+    weather: WeatherYear | None,
+    dates: Sequence[date],
+    steps: int,
+    minutes: np.ndarray | None = None,
 ) -> dict[str, np.ndarray]:
-    """Days × steps. Each series is made hour by hour, so its energy is the same at any step."""
+    """Days × steps, on a clock that is `minutes` (days × 24) ahead of the weather's rows.
+
+    Each series is made in the weather's own hours, so its energy is the same at any step.
+    """
     if weather is None:
         # The case's checks leave only units on a constant ground, which read no temperature.
         unread = np.zeros((len(dates), steps))
@@ -31,6 +40,8 @@ def year_weather_series(
         lambda unit: ground_temperature(air, unit.ground_depth_m, unit.ground_diffusivity),
     )
     rows = weather.rows(dates)
+    if minutes is not None and minutes.any():
+        return {name: at_steps(delayed(own[rows], minutes), steps) for name, own in hourly.items()}
     return {name: in_steps(values[rows], steps) for name, values in hourly.items()}
 
 

@@ -7,6 +7,9 @@ import numpy as np
 
 from ..errors import InputError
 from ..messages import dotted, warning
+from ..reading import series_reading
+from ..reading.times.days import at_steps
+from ..reading.times.summer import on_clock
 from ..schema import Case, Source
 from ..schema.meter import SeriesFile
 from ..tariffs.profiles import resampled
@@ -24,21 +27,21 @@ def typed_yields(case: Case) -> dict[str, np.ndarray]:
 
 
 def source_series(
-    case: Case, days: int, steps: int, dates: Sequence[date] = ()
+    case: Case, days: int, steps: int, dates: Sequence[date] = (), summer_zone: str | None = None
 ) -> tuple[dict[str, np.ndarray], list[str]]:
-    """Each `yield.<unit>`, and notes. A file needs the dates."""
+    """Each `yield.<unit>`, and notes. A file needs the dates; `summer_zone` is `Clock.zone`."""
     yields = {
         n: np.tile(resampled(n, own, steps), (days, 1)) for n, own in typed_yields(case).items()
     }
     notes: list[str] = []
     for name, unit in case.units.items():
         if isinstance(unit, Source) and isinstance(unit.yields, SeriesFile):
-            from ..reading import read_series
-
             zone = case.demand.building_zone if case.demand else None
             stated = unit.yields.model_copy(update={"scale": unit.yields.scale or 1})
-            yields[name], repairs = read_series(stated, dates, steps, zone)
-            notes += repairs
+            reading = series_reading(stated, dates, zone)
+            (values,), found = on_clock([reading], dates, summer_zone, "yield")
+            yields[name] = at_steps(values, steps)
+            notes += [*reading.notes, *found]
             if yields[name].min() < 0:
                 day = dates[int(yields[name].min(axis=1).argmin())]
                 raise InputError(f"{stated.file}: {day}: a yield must not be negative")

@@ -21,7 +21,8 @@ def demand_lines(hours=48, start="2024-01-01"):
 def epw_lines(year=2023, temperature=lambda stamp: stamp.month + stamp.day / 100):
     lines = ["LOCATION,Köln,-,DEU,test,0,50.9,7.0,1.0,50", *["COMMENTS"] * 7]
     for t in pd.date_range(f"{year}-01-01", f"{year}-12-31 23:00", freq="h"):
-        cells = [year, t.month, t.day, t.hour + 1, 0, "?", temperature(t), *[0] * 6, t.hour * 10]
+        sun = max(120 - 20 * abs(t.hour - 12), 0)
+        cells = [year, t.month, t.day, t.hour + 1, 0, "?", temperature(t), *[0] * 6, sun]
         lines.append(",".join(map(str, cells + [0] * 21)))
     return lines
 
@@ -37,7 +38,7 @@ def test_a_leap_year_of_demand_meets_a_common_year_of_weather(tmp_path):
     year = build_year(
         parse_case({"demand": {"file": str(demand)}, "weather": {"file": str(weather)}})
     )
-    assert year.days == 366 and year.notes == ()
+    assert year.days == 366 and [note[:9] for note in year.notes] == ["timeline:"]
     assert year.demand("heat").ravel().tolist() == [n % 10 for n in range(8784)]
     assert not year.demand("electricity").any()
     temperature = dict(zip(year.labels, year.series["temperature"][:, 0], strict=True))
@@ -68,10 +69,7 @@ def test_short_weather_gaps_are_filled(tmp_path):
 
 def test_bad_weather_is_refused(tmp_path):
     lines = epw_lines()
-    dark = [
-        line.replace(f",{10 * n},0,0,0,0,0,0,0,", ",9999,0,0,0,0,0,0,0,")
-        for n, line in enumerate(lines[9:16], 1)
-    ]
+    dark = [",".join([*line.split(",")[:13], "9999", *["0"] * 21]) for line in lines[9:16]]
     for bad, expected in [
         (demand_lines(), "line 1: not an EPW file"),
         (lines[:-1], "has 8759 rows"),
