@@ -179,17 +179,30 @@ class Result:
     def outdated(self) -> list[Finding]:
         """What the release that saved it got wrong."""
         saved = self.doing_nothing
-        return list(released_faults(self.case, saved)) if isinstance(saved, Makeup) else []
+        faults = released_faults(self.case, saved) if isinstance(saved, Makeup) else ()
+        return [*faults, *self._sun_off_the_clock()]
+
+    def _sun_off_the_clock(self) -> Iterator[Finding]:
+        from ...cases.clock import lacked_summer_time  # with every reader of files
+
+        if lacked_summer_time(self.case, self.horizon):
+            yield Finding(
+                "this result was saved by an earlier release, which left the sun in standard time "
+                "while the tariff followed summer time, so the worth of solar units may be wrong",
+                "the figures are shown as they were saved: run the case again",
+                is_warning=True,
+            )
 
     @cached_property
     def baseline_findings(self) -> list[Finding]:
         if isinstance(self.doing_nothing, Makeup):
             return self.outdated
         if not isinstance(usual := self.baseline_or_reason, str):
-            return list(unlikeness(self.case, usual, self.settings.gap))
+            return [*self.outdated, *unlikeness(self.case, usual, self.settings.gap)]
         has_plant = any(unit.existing for unit in self.case.units.values())
         fact = "doing nothing cannot be stated, so no gain is given"
-        return [Finding(fact, usual, is_warning=has_plant and self.case.baseline.enabled)]
+        is_warning = has_plant and self.case.baseline.enabled
+        return [*self.outdated, Finding(fact, usual, is_warning=is_warning)]
 
     @property
     def options(self) -> pd.DataFrame | None:
