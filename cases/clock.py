@@ -168,7 +168,7 @@ def clock_notes(
     if _has_panels(case) and (clock.zone.startswith("Etc/") or "/" not in clock.zone):
         yield warning(
             f"the clock is {clock.zone} and the weather keeps {utc_text(own)}, so the sun may come "
-            f"at the wrong hours; {_advice(_place(weather))}"
+            f"at the wrong hours; {_advice()} to the zone in which the site lies"
         )
 
 
