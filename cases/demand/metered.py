@@ -85,7 +85,7 @@ def _read_demand(demand: Demand, carriers: Sequence[str]) -> DemandFile:
             to_complete[column.carrier] = lacks
         readings[column.carrier] = Reading(
             records.source.path, records.sheet.form, column.header, meaning, days.step,
-            days.first, days.last, values, (*records.notes, *repairs),
+            days.first, days.last, values, (*records.notes, *repairs), days.clock,
         )  # fmt: skip
     step = math.gcd(60, *(reading.step for reading in readings.values()))
     if step % _SHORTEST_STEP:

@@ -14,7 +14,11 @@ from .metered import DemandFile
 
 
 def whole_years(
-    demand: Demand, measured: DemandFile, weather: WeatherYear | None, notes: list[str]
+    demand: Demand,
+    measured: DemandFile,
+    weather: WeatherYear | None,
+    has_summer_time: bool,
+    notes: list[str],
 ) -> dict[str, np.ndarray]:
     """kW as days × steps, for each carrier that is read from a file."""
     dates, loads = measured.dates, {}
@@ -33,7 +37,9 @@ def whole_years(
         if (minutes := measured.intervals[carrier]) > 60:
             found = f"{reading.path}: has a value for every {minutes / 60:g} hours"
             if demand.building and air is not None and not minutes % 60:
-                shape = in_steps(building_shapes(demand, dates, air)[kind], measured.steps)
+                shape = in_steps(
+                    building_shapes(demand, dates, air, has_summer_time)[kind], measured.steps
+                )
                 load = _with_hours(load, shape, measured.steps * minutes // 1440)
                 fate = f"the hours are the built-in {demand.building}'s, so the peaks are a guess"
                 notes.append(f"{found}; {fate}")

@@ -28,6 +28,7 @@ from .times.days import (
     take_days,
     with_absences,
 )
+from .times.summer import on_clock
 from .times.zones import DAY
 
 _LONG_ZEROS_HOURS = 72  # longer than a free weekend
@@ -47,7 +48,8 @@ def read_series(
         zone: The building's clock, such as "Europe/Berlin", if the file's options give none.
     """
     reading = series_reading(source, dates, zone)
-    return at_steps(reading.values, steps), reading.notes
+    (values,), notes = on_clock([reading], dates, zone)
+    return at_steps(values, steps), (*reading.notes, *notes)
 
 
 def series_reading(stated: SeriesFile, dates: Sequence[date], zone: str | None = None) -> Reading:
@@ -100,8 +102,9 @@ def _reading(stated: SeriesFile, dates: Sequence[date], zone: str | None) -> Rea
     notes = (*records.notes, *found, *repairs)
     form = records.sheet.form
     return Reading(
-        source.path, form, header, meaning, days.step, days.first, days.last, taken, notes
-    )
+        source.path, form, header, meaning, days.step, days.first, days.last, taken, notes,
+        days.clock,
+    )  # fmt: skip
 
 
 def _held_while_closed(source: Source, daily: np.ndarray, notes: list[str]) -> np.ndarray:

@@ -13,6 +13,7 @@ from ..flaws import Flaws, judged
 from ..source import Source, count
 from .stamps import DAY
 from .timeline import Timeline, stamp_text
+from .zones import FileClock
 
 MAX_MISSING_DAYS = 14
 _MAX_FILLED_SHARE = 0.1
@@ -34,6 +35,7 @@ class Days:
     doubled: np.ndarray
     """The second pass through the hour when clocks go back; NaN elsewhere."""
     notes: tuple[str, ...]
+    clock: FileClock
     interval: int
     """The minutes from one of the file's values to the next."""
     flaws: Sequence[Flaws]
@@ -95,7 +97,7 @@ def lay_out(timeline: Timeline, values: np.ndarray, at_end: bool, name: str) -> 
     )
     return Days(
         source, name, date.fromordinal(first + begin), grid, at, skipped, doubled, tuple(notes),
-        timeline.step, timeline.flaws,
+        timeline.clock, timeline.step, timeline.flaws,
     )  # fmt: skip
 
 

@@ -13,7 +13,7 @@ from ..refusals import FileError
 from ..source import Source, count, line_text
 from .stamps import Stamps
 from .steps import MAX_STEPS, far_off, held, off_the_step, steps_between, usual_step
-from .zones import DAY, Zone, clock_change, offsets_at, wall_offsets
+from .zones import DAY, FileClock, Zone, clock_change, offsets_at, wall_offsets
 
 _ROWS_FOR_A_CLASH = 50  # a week in a year, where exports that overlap were joined
 NIGHT_ENDS = 4 * 60
@@ -38,6 +38,7 @@ class Timeline:
     written: np.ndarray
     lines: np.ndarray
     side: str | None
+    clock: FileClock
     widths: np.ndarray | None = None
     """If the step changes: how many of the finest lie in each interval between two times."""
     flaws: list[Flaws] = field(default_factory=list)
@@ -166,9 +167,13 @@ def build_timeline(
     rows, instants, offsets, written, lines = (
         array[order] for array in (rows, instants, offsets, written, lines)
     )
-    return _in_even_steps(
-        Timeline(source, step, rows, instants, offsets, written, lines, side), notes
-    )
+    days, minutes = np.divmod(instants + offsets, DAY)
+    by_day = np.flatnonzero((minutes >= DAY // 2) & (minutes < DAY - NIGHT_ENDS))
+    noons = by_day[np.unique(days[by_day], return_index=True)[1]]
+    place = building or (zone.place if zone else None)
+    clock = FileClock(source, days[noons], offsets[noons], stated is not None, place)
+    timeline = Timeline(source, step, rows, instants, offsets, written, lines, side, clock)
+    return _in_even_steps(timeline, notes)
 
 
 def bare_stamps(source: Source, rows: int) -> Stamps:
@@ -251,10 +256,11 @@ def _clock_changes(source: Source, written: np.ndarray, step: int, place: str | 
         return (clock_change(source, int(day), place) or (0,))[0]
 
     changes = np.zeros(len(written), dtype=int)
-    if 60 % step:
+    if 60 % step or source.options.summer_time is False:
         return changes
-    jumps, (days, minutes) = np.diff(written), np.divmod(written[1:], DAY)
-    night = minutes <= NIGHT_ENDS
+    # Where clocks go back at midnight, the doubled hour is the last of the day before.
+    jumps, (days, minutes) = np.diff(written), np.divmod(written[1:] + 60, DAY)
+    night = minutes <= NIGHT_ENDS + 60
     for at in np.flatnonzero((jumps == step + 60) & night):
         if shift_on(days[at]) == 60:
             changes[at + 1] = 60

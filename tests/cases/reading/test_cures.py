@@ -168,8 +168,12 @@ def test_a_code_page(save):
 
 
 def test_no_key_is_named_that_is_not_tried_here():
-    """`sheet` is tried with the workbooks, in test_file_kinds.py."""
-    tried = {case[0] for case in (*METERS, *GAPS, *PRICES, *BILLS)} | {"encoding", "sheet"}
+    """`sheet` is tried in test_file_kinds.py, and `summer_time` in test_clock.py."""
+    tried = {case[0] for case in (*METERS, *GAPS, *PRICES, *BILLS)} | {
+        "encoding",
+        "sheet",
+        "summer_time",
+    }
     fields = {*SeriesFile.model_fields, *Demand.model_fields, "peak_column", "efficiency"}
     text = "".join(
         p.read_text("utf-8") for p in Path(trigen.cases.reading.__path__[0]).rglob("*.py")
