@@ -113,9 +113,11 @@ def _estimated(
         period = max(len(dates), 365)
         between = np.interp(missing, np.flatnonzero(known), daily[known], period=period)
         return [Stretch(missing, float(between.mean()), np.nan)]
-    if demand.part_year != "complete" or warmth is None or known.sum() < FEWEST_DAYS:
+    can_complete = warmth is not None and known.sum() >= FEWEST_DAYS
+    if demand.part_year != "complete" or warmth is None or not can_complete:
+        cures = '"complete" (by the weather) or ' * bool(can_complete) + '"repeat"'
         raise bills.source.error(
-            f'{lack}; add them, or set demand.part_year = "repeat" to estimate them. A row '
+            f"{lack}; add them, or set demand.part_year = {cures} to estimate them. A row "
             'for several months needs "from" and "to"'
         )
     notes.append(warning(bills.source.about(f"{lack}; their use is estimated from the weather")))

@@ -105,9 +105,9 @@ class Demand(ByCarrier, MeterOptions):
     cooling: Meter | None = None
     start: Annotated[date, Field(ge=date(1900, 1, 1), le=date(2200, 1, 1))] | None = None
     """The first day of the year to take from the files; by default the latest whole year."""
-    part_year: Literal["complete", "refuse", "repeat", "keep"] = "complete"
+    part_year: Literal["refuse", "complete", "repeat", "keep"] = "refuse"
     """If over 14 days of a year are missing: `"complete"` it from the weather and the weekday,
-    `"refuse"` it, `"repeat"` the nearest days, or `"keep"` the part."""
+    `"repeat"` the nearest days, or `"keep"` the part."""
     building: Building | None = None
     """A built-in shape that responds to the weather."""
     fill_unmetered: StrictBool = False

@@ -24,7 +24,8 @@ def year_of(tmp_path):
     def year(lines, key="file", carrier="heat", has_weather=True, **demand):
         (path := tmp_path / "a.csv").write_text("\n".join(lines))
         weather = {"weather": {"climate": "copenhagen"}} if has_weather else {}
-        return build_year(parse_case({"demand": {carrier: {key: str(path)}} | demand} | weather))
+        demand = {carrier: {key: str(path)}, "part_year": "complete"} | demand
+        return build_year(parse_case({"demand": demand} | weather))
 
     return year
 
