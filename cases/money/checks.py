@@ -48,7 +48,7 @@ def _windfalls(case: Case) -> Iterator[Problem]:
             continue
         weight, least = weights.capital(name, unit), _least_slope(unit, largest)
         is_priced = unit.fixed_cost or any(part.capital_cost for part in unit.parts)
-        if (weight < 0 and is_priced) or weight * least < weights.rebate(unit):
+        if (weight < 0 and is_priced) or weight * least < weights.rebate(name, unit):
             yield Problem(
                 ("units", unit.origin or name),
                 "its credit, rebate, tax relief and salvage are worth more than a larger unit "

@@ -51,8 +51,8 @@ def levelised(case: Case, horizon: Horizon) -> tuple[Case, Horizon]:
 def present_cost(case: Case, name: str, price: Any, size: Any) -> Any:
     """Today's value of owning a unit of that price and size, in the `levelised` case's money."""
     weights, unit = Weights.of(case), case.units[name]
-    cost = weights.capital(name, unit) / weights.bill * price
-    return cost - rebate / weights.bill * size if (rebate := weights.rebate(unit)) else cost
+    cost, rebate = weights.capital(name, unit) / weights.bill * price, weights.rebate(name, unit)
+    return cost - rebate / weights.bill * size if rebate else cost
 
 
 def bonus_caps(case: Case, name: str) -> dict[float, float]:

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from ..messages import dotted
-from ..schema import Case, Finance, Renewable
+from ..messages import dotted, warning
+from ..schema import Case, Finance, Renewable, SizedUnit
 from .checks import place_of
 from .series import aged_yield, mean_over_life
 
@@ -39,6 +39,13 @@ def money_notes(case: Case) -> Iterator[str]:
                 f"{aged_yield(finance, unit):.1%} of a new unit's yield, which is worth as much "
                 "as the falling one; the last years will have less"
             )
+    for name, unit in case.stated_units.items():
+        is_credited = finance.credit_for(name) and finance.rebate_lowers_credit
+        if is_credited and not unit.existing and unit.rebate_per_size > _price_per_size(unit):
+            yield warning(
+                f"{dotted(('units', name, 'rebate_per_size'))}: is above the unit's price, which "
+                "makes its credit negative; leave the unit out of finance.credit_units"
+            )
     for name, table in case.bought.items():
         if table.per != "kWh" or table.heating_value == "higher":
             yield (
@@ -47,6 +54,14 @@ def money_notes(case: Case) -> Iterator[str]:
                 + " at the lower heating value"
                 * bool(table.heating_ratio(name))
             )
+
+
+def _price_per_size(unit: SizedUnit) -> float:
+    """Roughly, the price of each kW or kWh of a unit of the size that is stated."""
+    size = unit.size or unit.min_size or 1
+    prices = (unit.typical_capital_cost, *(part.capital_cost for part in unit.components.values()))
+    exponents = (part.capital_exponent - 1 for part in unit.parts)
+    return unit.fixed_cost / size + sum(p * size**e for p, e in zip(prices, exponents, strict=True))
 
 
 def _life_keys(case: Case) -> list[str]:

@@ -83,11 +83,14 @@ class Weights:
         sold = finance.salvage_share * (not unit.existing) * discount**finance.years
         return float(value - (left + sold) * (1 - finance.tax_on_salvage))
 
-    def rebate(self, unit: SizedUnit) -> float:
-        """At today's value, for each unit of size. What a rebate pays is not written off."""
-        if unit.existing or self.finance.size_on != "cash_flows":
+    def rebate(self, name: str, unit: SizedUnit) -> float:
+        """At today's value, for each unit of size. What a rebate pays is not written off, and
+        earns no credit."""
+        finance = self.finance
+        if unit.existing or finance.size_on != "cash_flows":
             return 0.0
-        return unit.rebate_per_size * (1 - self._relief(unit))
+        credit = finance.credit_for(unit.origin or name) * finance.rebate_lowers_credit
+        return unit.rebate_per_size * self._after_tax(unit, credit)
 
     def bonus(self, bonus: Bonus) -> dict[float, float]:
         """A year's bonus is the sum, over these hours, of a price × min(kWh, hours × size).
@@ -109,8 +112,12 @@ class Weights:
     def _first_purchase(self, name: str, unit: SizedUnit) -> float:
         finance = self.finance
         credit = finance.credit_for(unit.origin or name)
-        written_off = 1 - credit * finance.credit_lowers_basis
-        return 1 - credit - written_off * self._relief(unit) - finance.loan_share * self._loan_gain
+        return self._after_tax(unit, credit) - finance.loan_share * self._loan_gain
+
+    def _after_tax(self, unit: SizedUnit, credit: float) -> float:
+        """What is left of 1 of its price after this share of credit, and its depreciation."""
+        written_off = 1 - credit * self.finance.credit_lowers_basis
+        return 1 - credit - written_off * self._relief(unit)
 
     def _relief(self, unit: SizedUnit) -> float:
         """Today's value of the tax that depreciation saves. The last year takes what is left."""

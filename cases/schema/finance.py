@@ -4,7 +4,7 @@ import math
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Discriminator, Field, PrivateAttr, Tag, model_validator
+from pydantic import Discriminator, Field, PrivateAttr, StrictBool, Tag, model_validator
 
 from .base import NonNegative, Number, Positive, Share, Table, check_points
 
@@ -101,6 +101,9 @@ class Finance(Table):
     """The units that earn the credit; by default all. The baseline earns none."""
     credit_lowers_basis: Share = 0
     """The share of the credit that cannot be depreciated: 0.5 for the US investment credit."""
+    rebate_lowers_credit: StrictBool = True
+    """Whether the credit is only on what a unit's `rebate_per_size` leaves of its price, as it is
+    for a rebate that is not taxed."""
     loan_share: Share = 0
     """Of the investment, borrowed and repaid in equal yearly sums."""
     loan_rate: Rate | None = None

@@ -81,8 +81,9 @@ def _capital(
             book(kind, when, -price * (1 + finance.inflation) ** when)
             if kind != "investment":
                 continue
-            credit = finance.credit_for(unit.origin or name) * price
             rebate = unit.rebate_per_size * size
+            credited = price - rebate if finance.rebate_lowers_credit else price
+            credit = finance.credit_for(unit.origin or name) * credited
             book("credit", 0, credit + rebate)
             book("salvage", finance.years, finance.salvage_share * price)
             basis = price - rebate - finance.credit_lowers_basis * credit

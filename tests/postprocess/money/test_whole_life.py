@@ -81,6 +81,13 @@ def test_a_credit_pays_for_panels_only_when_the_sizing_counts_it():
         ({"interest_rate": 0.25, "tax_rate": 0.5}, {"macrs_years": 5}, 17.28 / (1 - 0.336)),
         ({"tax_rate": 0.5, "credit_share": 0.2, "credit_lowers_basis": 0.5}, {}, 24 / 0.35),
         ({"tax_rate": 0.5}, {"rebate_per_size": 10}, 48 + 10),
+        ({"credit_share": 0.2}, {"rebate_per_size": 10}, 48 / 0.8 + 10),
+        ({"credit_share": 0.2, "rebate_lowers_credit": False}, {"rebate_per_size": 10}, 58 / 0.8),
+        (
+            {"tax_rate": 0.5, "credit_share": 0.2, "credit_lowers_basis": 0.5},
+            {"rebate_per_size": 10},
+            24 / 0.35 + 10,
+        ),
     ],
 )
 def test_each_key_moves_the_price_at_which_panels_pay(finance, keys, break_even):
@@ -88,6 +95,14 @@ def test_each_key_moves_the_price_at_which_panels_pay(finance, keys, break_even)
     assert cheapest(roof(finance, capital_cost=1.001 * break_even, **keys)).sizes["pv"] == 0
     assert cheapest(roof(finance, capital_cost=0.999 * break_even, **keys)).sizes["pv"] > 9
     assert npv(roof(finance, size=5, capital_cost=break_even, **keys)) == approx(0, abs=1e-6)
+
+
+def test_a_rebate_above_the_price_is_warned_of():
+    def said(rebate):
+        keys = {"size": 5, "capital_cost": 10, "rebate_per_size": rebate}
+        return notes(roof(WHOLE_LIFE | {"credit_share": 0.3}, **keys))
+
+    assert "credit negative" in said(11) and "credit negative" not in said(9)
 
 
 def test_macrs_gives_the_shares_of_irs_publication_946():
