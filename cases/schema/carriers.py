@@ -13,10 +13,11 @@ from .grid import PriceFile
 from .meter import SeriesFile
 
 _BTU, _MJ = 1055.05585262 / 3.6e6, 1 / 3.6  # kWh
-_GALLON, _CUBIC_FOOT = 3.785411784, 0.028316846592  # litres; m³
+_GALLON, CUBIC_FOOT = 3.785411784, 0.028316846592  # litres; m³
+_AT_60_F = 273.15 / 288.706  # the share of the gas at 0 °C that fills the same volume at 60 °F
 # How each is measured, and how much of that it is.
 _AMOUNTS = {
-    "m3": ("m3", 1.0), "ccf": ("m3", 100 * _CUBIC_FOOT), "Mcf": ("m3", 1000 * _CUBIC_FOOT),
+    "m3": ("m3", 1.0), "ccf": ("ft3", 100.0), "Mcf": ("ft3", 1e3),
     "litre": ("litre", 1.0), "gallon": ("litre", _GALLON), "kg": ("kg", 1.0), "tonne": ("kg", 1e3),
 }  # fmt: skip
 _SPELLINGS = {"m³": "m3", "liter": "litre", "l": "litre", "gal": "gallon", "mmbtu": "MMBtu"}
@@ -28,17 +29,28 @@ class Substance(NamedTuple):
     names: str
     """A pattern for the names that mean it."""
     kwh: Mapping[str, float]
-    """At the lower heating value: in a kg, and in a litre of liquid or a m³ of gas at 0 °C."""
+    """At the lower heating value: in a kg, and in a litre of liquid, or in a m³ of gas at 0 °C and
+    a cubic foot at 60 °F, as they are billed."""
+
+    def kwh_in(self, unit: str) -> float | None:
+        """For a volume or a mass as `per` names it; None if that is not known."""
+        measure, amount = _AMOUNTS[unit]
+        return amount * self.kwh[measure] if measure in self.kwh else None
 
 
 # Hydrogen Analysis Resource Center, "Lower and Higher Heating Values of Hydrogen and Fuels", from
 # Argonne's GREET model. Diesel is its low-sulfur diesel, and propane its liquefied petroleum gas.
+# A cubic foot of natural gas has the US EIA's mean for deliveries: 1,038 Btu at the higher value.
 SUBSTANCES = {
     "natural_gas": Substance(
-        1.108, r"(natural )?gas|ng|cng|erdgas", {"m3": 983 * _BTU / _CUBIC_FOOT, "kg": 47.13 * _MJ}
+        1.108,
+        r"(natural )?gas|ng|cng|erdgas",
+        {"m3": 983 * _BTU / CUBIC_FOOT, "ft3": 1038 * _BTU / 1.108, "kg": 47.13 * _MJ},
     ),
     "hydrogen": Substance(
-        1.183, r"(\w+ )?(hydrogen|h2)", {"m3": 290 * _BTU / _CUBIC_FOOT, "kg": 119.96 * _MJ}
+        1.183,
+        r"(\w+ )?(hydrogen|h2)",
+        {"m3": 290 * _BTU / CUBIC_FOOT, "ft3": 290 * _BTU * _AT_60_F, "kg": 119.96 * _MJ},
     ),
     "diesel": Substance(
         1.070,
@@ -88,7 +100,8 @@ class Burnt(Table):
     higher_over_lower: Annotated[Number, Field(ge=1, le=2)] | None = None
     """The ratio of its two heating values, in place of the substance's."""
     per: Annotated[Billed, BeforeValidator(_spelt)] = "kWh"
-    """What the price is for, as on the bill. A gallon is the US one."""
+    """What the price is for, as on the bill. A gallon is the US one. A m³ is taken at 0 °C, and
+    cubic feet at 60 °F."""
     heating_value: Literal["lower", "higher"] | None = None
     """The one on which the bill counts energy, and `kwh_per_unit` is stated. By default higher
     for therm and MMBtu, and otherwise lower."""
@@ -119,10 +132,10 @@ class Burnt(Table):
             if self.per in ("therm", "MMBtu") and (ratio or isinstance(self, Fuel)):
                 is_higher = self.heating_value != "lower"
         elif (kwh := self.kwh_per_unit) is None:
-            (measure, amount), substance = _AMOUNTS[self.per], self.substance_of(name)
-            if substance is None or measure not in substance.kwh:
+            substance = self.substance_of(name)
+            if not (known := substance and substance.kwh_in(self.per)):
                 raise ValueError(f"has no known kWh in a {self.per}; give kwh_per_unit")
-            return amount * substance.kwh[measure]
+            return known
         if is_higher and ratio is None:
             raise ValueError(
                 "is billed on the higher heating value; give it a substance or higher_over_lower"

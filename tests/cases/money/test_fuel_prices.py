@@ -30,7 +30,9 @@ def burning(name, table, **keys):
         ("gas", {"per": "GJ"}, 277.778),
         ("gas", {"per": "MWh", "heating_value": "higher", "higher_over_lower": 1.25}, 800),
         ("gas", {"per": "m³"}, 983 * 35.3147 / 3412.14),
-        ("gas", {"per": "ccf"}, 98_300 / 3412.14),
+        ("gas", {"per": "ccf"}, 1.038 * 29.3071 / 1.108),  # 1.038 therms, says the US EIA
+        ("gas", {"per": "Mcf"}, 1.038 * 293.071 / 1.108),
+        ("hydrogen", {"per": "ccf"}, 29_000 / 3412.14 * 491.67 / 519.67),  # 32 °F to 60 °F
         ("gas", {"per": "m3", "kwh_per_unit": 11.08, "heating_value": "higher"}, 10),
         ("oil", {"per": "gallon"}, 129_488 / 3412.14),
         ("lpg", {"per": "litre"}, 84_950 / 3412.14 / 3.78541),
