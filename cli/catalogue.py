@@ -31,7 +31,7 @@ def run(options: argparse.Namespace) -> int:
     }
     if not found:
         raise InputError(f"the catalogue has no {quoted(text)}{hint(text, entries())}")
-    headers = ("Entry", "What", "Sizes", f"{CURRENCY} each", "Out/in")
+    headers = ("Entry", "What", "Sizes", f"{CURRENCY} each", "Year", "Out/in")
     show_table(headers, (_row(*item) for item in found.items()), left=(0, 1))
     print("\nOut/in is at full load, on the higher heating value for gas. * The price is assumed.")
     print(f"For an entry's figures and sources: trigen catalogue {next(iter(found))}")
@@ -50,7 +50,8 @@ def _row(name: str, entry: "Entry") -> tuple[str, ...]:
     ratio = keys.get("electric_efficiency") or keys.get("efficiency") or keys.get("cop")
     ratio = 1 / sum(ratio.values()) if isinstance(ratio, dict) else ratio
     sizes, price = f"{least}-{most} {_size_unit(entry)}", "-".join(f"{p:.0f}" for p in prices)
-    return name, entry.title, sizes, price + mark, f"{ratio:.2f}" if ratio else ""
+    year = str(entry.price_year or "")
+    return name, entry.title, sizes, price + mark, year, f"{ratio:.2f}" if ratio else ""
 
 
 def _show(name: str, entry: "Entry") -> None:

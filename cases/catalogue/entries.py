@@ -17,6 +17,8 @@ class Entry(NamedTuple):
     """As a unit would state them."""
     sources: dict[str, str]
     """For each key that is a figure."""
+    price_year: int | None = None
+    """For which its capital cost was published, if that is known."""
 
     @property
     def sizes(self) -> tuple[float, float]:
@@ -32,10 +34,16 @@ def entries() -> dict[str, Entry]:
         like = found[table.pop("like")] if "like" in table else Entry("", {}, {})
         title, sources = table.pop("title", like.title), dict(like.sources)
         keys = like.keys | table.pop("plain", {})
+        price_year = like.price_year
         for source, figures in table.items():
             keys |= figures
-            sources |= dict.fromkeys(figures, texts[source])
-        found[name] = Entry(title, keys, sources)
+            year = credits["years"].get(source)
+            for key in figures:
+                is_dated = key in MONEY_KEYS and source != "assumed"
+                when = f". Prices of {year}" if year else ". The prices' year is not stated"
+                sources[key] = texts[source] + when * is_dated
+            price_year = year if "capital_cost" in figures else price_year
+        found[name] = Entry(title, keys, sources, price_year)
     return {name: entry for name, entry in found.items() if not name.startswith("_")}
 
 

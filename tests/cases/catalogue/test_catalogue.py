@@ -4,6 +4,7 @@ import json
 import random
 from copy import deepcopy
 
+import numpy as np
 import pandas as pd
 import pytest
 import tomli_w
@@ -193,11 +194,11 @@ def test_faults_name_their_place(case_file, keys, words):
 
 def test_the_command_lists_filters_and_shows(trigen):
     code, text = trigen("catalogue")
-    assert code == 0 and "engine-800" in text and "pv-50" in text
+    assert code == 0 and "engine-800" in text and "pv-50" in text and "2024" in text
     code, text = trigen("catalogue", "Boiler")
     assert "boiler-200" in text and "engine" not in text
     code, text = trigen("catalogue", "engine-800")
-    assert "0.419" in text and "REopt" in text and "assumed" in text
+    assert "0.419" in text and "REopt" in text and "assumed" in text and "2023" in text
     assert trigen("catalogue", "reactor")[0] == 2
 
 
@@ -242,14 +243,34 @@ def test_generators_match_their_source(outside_data, start, mover):
         ]
 
 
+def test_engines_at_part_load_match_their_data_sheets(outside_data):
+    shares = []
+    for _, sheet in pd.read_csv(outside_data / "equipment" / "aixlib_engines.csv").groupby("unit"):
+        load, fuel = (sheet[key] / sheet[key].max() for key in ("electric_kw", "fuel_kw"))
+        slope = ((1 - load) @ (1 - fuel)) / ((1 - load) @ (1 - load))  # of a line through full load
+        shares.append((sheet.electric_kw.max(), 1 - slope))
+    for keys in family("engine"):
+        least, most = (
+            (keys["min_size"], keys["max_size"]) if keys["min_size"] < 250 else (250, 2000)
+        )
+        median = np.median([share for kw, share in shares if least <= kw <= most])
+        no_load, slope = keys["electric_efficiency"].values()
+        assert no_load / (no_load + slope) == approx(median, abs=1e-3)
+
+
 def test_absorption_chillers_and_pv_match_their_source(outside_data):
     for name in (name for name in entries() if name.startswith("absorption")):
         keys = entries()[name].keys
         source = published(outside_data, "absorption_chiller")[keys.get("input", "hot_water")]
         assert keys["cop"] == source["cop_thermal"]
-        for kw, price in zip(*keys["capital_cost"].values(), strict=True):
-            at = source["tech_sizes_for_cost_data"].index(round(kw / KW_PER_TON))
-            assert price * KW_PER_TON == approx(source["installed_cost_per_ton"][at], rel=1e-3)
+        typical, tons = int(name.split("-")[2]), source["tech_sizes_for_cost_data"]
+        upkeep = np.interp(typical / KW_PER_TON, tons, source["om_cost_per_ton"])
+        assert keys["maintenance_per_size"] * KW_PER_TON == approx(upkeep, rel=3e-3)
+        sizes, prices = map(np.array, keys["capital_cost"].values())
+        kw = np.append(sizes, typical)
+        theirs = np.interp(kw / KW_PER_TON, tons, source["installed_cost_per_ton"]) / KW_PER_TON
+        assert prices == approx(theirs[:-1], rel=2e-3)
+        assert np.interp(typical, sizes, sizes * prices) == approx(typical * theirs[-1], rel=0.01)
     classes = published(outside_data, "pv")["size_classes"][:4]
     for keys, source in zip(family("pv"), classes, strict=True):
         assert keys["capital_cost"]["size"] == source["tech_sizes_for_cost_curve"]
