@@ -26,7 +26,8 @@ class Horizon:
     - `grid.energy_window.<n>`: the share of the step in which energy charge n holds. Its first
       tier's price is within `grid.import_price`
     - `grid.coincident_price`: what the grid's own peaks add to a kWh, if they are charged
-    - `grid.surplus_price`: under net metering, what exports beyond the yearly cap earn
+    - `grid.surplus_price`: where the year is netted, what exports beyond the yearly cap earn
+    - `grid.netted_period.<n>`: under credits, the share of the step that is in netted period n
     - `grid.available`: 0 during an outage
     - `available.<unit>`: 0 during its service stops, if it has any
     - with a grid: `grid.import_price`, `grid.export_price`, `grid.emission_factor`, and

@@ -81,6 +81,10 @@ class Ledger:
     daily: dict[str, dict[int, pyo.Var]] = field(default_factory=dict)
     """By name and day, the quantities that `peaks` hold down."""
     peaks: list[Peak] = field(default_factory=list)
+    has_bill_apart: bool = False
+    """Whether this is a day's running, whose months are billed in the design."""
+    kwh_ranges: dict[str, np.ndarray] = field(default_factory=dict)
+    """Then, for each meter of `bill.meters`: the least and the most kWh that each day may add."""
     least: list[list[pyo.Var]] = field(default_factory=list)
     """Totals that only cost holds down. Each group follows from the steps and those before it."""
     amounts: Amounts = field(default_factory=Amounts)

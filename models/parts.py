@@ -22,10 +22,12 @@ from .plant import Plant, add_operation, add_totals, add_year
 from .timeline import Timeline
 
 
-def build_design(case: Case, horizon: Horizon, most_kw: float) -> Plant:
+def build_design(
+    case: Case, horizon: Horizon, most_kw: float, kwh_ranges: dict[str, np.ndarray]
+) -> Plant:
     """The sizes and the bill, with no step. Its totals lack what the days add to them."""
     case, horizon = levelised(case, horizon)
-    model, ledger = pyo.ConcreteModel(name="design"), Ledger()
+    model, ledger = pyo.ConcreteModel(name="design"), Ledger(kwh_ranges=kwh_ranges)
     add_design(model, case, horizon, ledger)
     _order_twins(model, case)
     if case.grid:
@@ -76,6 +78,7 @@ def build_running(
     days = [day for cycle in cycles for day in cycle]
     time = Timeline(horizon.select(cycles[0]), horizon.select(days) if len(cycles) > 1 else None)
     model, ledger = pyo.ConcreteModel(name="running"), Ledger()
+    ledger.has_bill_apart = not year_days(case, horizon)
     model.unit = pyo.Block(list(case.units))
     for name, unit in case.units.items():
         model.unit[name].size = pyo.Var(bounds=(unit.size or 0.0, case.largest_size(name)))

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ..cases import Case, Horizon
+from ..cases.tariffs.netting import billed_grid
 from .goal_solver import Solver
 from .proof import is_refuted
 from .solution import Goal, Point, Settings, Solution, status_of
@@ -31,8 +32,8 @@ def first_copies(horizon: Horizon) -> list[int]:
 class RepeatedDays:
     """Without a cap, copies do best by running alike, so the merged days' bound is the year's.
 
-    Under a cap or a yearly rule they may do better by running in different ways. The merged days
-    then give only a plant, and the bound must come from all the days.
+    Under a cap, a yearly rule or credits they may do better by running in different ways. The
+    merged days then give only a plant, and the bound must come from all the days.
     """
 
     def __init__(
@@ -63,7 +64,8 @@ class RepeatedDays:
     def solve(self, goal: Goal, break_ties: bool = True) -> Point:
         merged = self._merged.solve(goal, break_ties)
         merged = replace(merged, solution=self._spread(merged.solution))
-        if not goal.caps and not self._case.has_yearly_rules:
+        has_credits = (grid := billed_grid(self._case)) and grid.credits
+        if not (goal.caps or self._case.has_yearly_rules or has_credits):
             return replace(merged, tie_bound=None)
         apart = self._apart.solve(goal, break_ties)
         seconds = merged.seconds + apart.seconds

@@ -151,9 +151,8 @@ def _grid_figures(prefix: str, grid: Grid, series: dict[str, np.ndarray]) -> Ite
             yield _Figure(name, float(series[name].max()), "a kWh", low, 1.5, centre)
     for charge in grid.demand_charges:
         cure = "if it is for a year, divide it by 12, and if per MW, by 1000"
-        yield _Figure(
-            f"{prefix}.demand_charge", max(charge.prices), "a kW and month", 0.02, 60, cure=cure
-        )
+        price = max(map(abs, charge.prices)) * (30 if charge.price_per == "day" else 1)
+        yield _Figure(f"{prefix}.demand_charge", price, "a kW and month", 0.02, 60, cure=cure)
     for key, most in (("standing_charge_per_month", 50_000), ("standing_charge_per_day", 1500)):
         cure = "is it in cents, or for a longer time?"
         yield _Figure(f"{prefix}.{key}", getattr(grid, key), f"a {key[20:]}", 0, most, cure=cure)

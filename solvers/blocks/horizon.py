@@ -42,7 +42,11 @@ class Blocks(list[Block]):
         ]
         grids = [stack.plant.model.grid for stack, _ in self.stacks] if case.grid else []
         most_kw = max(map(most_import_kw, grids), default=0.0)
-        self.design = Problem(build_design(case, horizon, most_kw))
+        kwh_ranges: dict[str, np.ndarray] = defaultdict(lambda: np.zeros((2, horizon.days)))
+        for stack, cycles in self.stacks:
+            for name, own in stack.plant.ledger.kwh_ranges.items():
+                kwh_ranges[name][:, [day for cycle in cycles for day in cycle]] = own
+        self.design = Problem(build_design(case, horizon, most_kw, kwh_ranges))
         self.holders: list[list[list[int]]] = []
         """For each block and each of its daily peaks, the design's columns that hold it down."""
         self._add_blocks()

@@ -117,7 +117,8 @@ class ExactYear:
         """As the columns of the whole horizon's model."""
         x, design = np.zeros(len(whole.lower)), self.master.problem
         for own, value in zip(design.variables, self.x, strict=False):
-            x[whole.column(whole.plant.model.find_component(own.name))] = value
+            if (twin := whole.plant.model.find_component(own.name)) is not None:
+                x[whole.column(twin)] = value
         for block, run in zip(self.blocks, self.runs, strict=True):
             theirs, ours = twin_columns(whole, block.problem, block.days)
             x[theirs] = run.x[ours]

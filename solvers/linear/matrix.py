@@ -10,7 +10,6 @@ import pyomo.core as pyo
 from ...cases.schema import Converter
 from ...cases.schema.base import OBJECTIVES
 from ...models import PartLoadCurve, Plant
-from ...models.bill.amounts import Stage
 from ...models.ledger import Term
 from ...models.switching import online
 from ...models.timeline import NOT_BY_STEP
@@ -19,6 +18,7 @@ from ..solution import NEGLIGIBLE, Goal, Objective
 from .linear_rows import LinearRows as LinearRows
 from .lp import LinearProgram
 from .rows import Rows
+from .stages import floor_stages
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,13 +124,7 @@ class Problem(LinearRows):
         ]
         self.daily = self.columns(v for days in ledger.daily.values() for v in days.values())
         self.beyond = self.columns(ledger.amounts.beyond.values())
-        self.paid = {fall: self.columns(own) for fall, own in ledger.amounts.paid.items()}
-        self.floors = [
-            (self.columns(floor.amount for floor in own), self.row_numbers(f.row for f in own))
-            for stage in Stage
-            if (own := [floor for floor in ledger.amounts.floors if floor.stage == stage])
-        ]
-        """Stage by stage: the bill's amounts, and a row that holds each up."""
+        self.floors = floor_stages(self, ledger.amounts)
         pairs = ledger.exclusive_pairs
         self.inward = self.columns(flow for pair in pairs for flow in pair.inward.values())
         self.outward = self.columns(flow for pair in pairs for flow in pair.outward.values())

@@ -46,6 +46,13 @@ class Rows(NamedTuple):
         entries = np.repeat(kept, lengths)
         return Rows(_starts(lengths[kept]), self.indices[entries], self.data[entries])
 
+    def take(self, rows: np.ndarray) -> "Rows":
+        """In that order, without a pass over the others."""
+        lengths = self.indptr[rows + 1] - self.indptr[rows]
+        starts = _starts(lengths)
+        entries = np.repeat(self.indptr[rows] - starts[:-1], lengths) + np.arange(starts[-1])
+        return Rows(starts, self.indices[entries], self.data[entries])
+
 
 def _starts(lengths: np.ndarray) -> np.ndarray:
     return np.concatenate([[0], np.cumsum(lengths)])

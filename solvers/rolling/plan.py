@@ -19,6 +19,8 @@ class Allowance(NamedTuple):
     """For each month, what is added to the price of a kWh up to those that are expected."""
     beyond: np.ndarray
     """And to that of any more."""
+    heirs: tuple[int, ...] = ()
+    """Under credits in kWh: for each month, the allowance that its surplus passes to."""
 
 
 @dataclass(frozen=True, eq=False)
