@@ -7,8 +7,9 @@ from ..cases import Case, Horizon
 from ..cases.schema import Grid
 from ..cases.tariffs.profiles import interval_means
 from ..cases.tariffs.standby import standby_units
-from .bill.by_day import add_choices, add_falling_energy, falls, unusable_kw
+from .bill.by_day import add_choices, add_falling_energy, tariff_choices, unusable_kw
 from .bill.by_month import MonthlyBills
+from .bill.meters import add_daily_kwh
 from .exclusive import ExclusivePair
 from .ledger import Ledger, Peak, Term
 from .timeline import Timeline
@@ -23,7 +24,7 @@ def add_grid(block: pyo.Block, case: Case, time: Timeline, ledger: Ledger) -> No
     assert grid is not None
     flows = ledger.flows("electricity")
     drawn = ledger.most_drawn("electricity")
-    if any(falls(grid)):  # the choice of a tier is only as tight as this bound
+    if any(tariff_choices(grid)):  # the choice of a tier is only as tight as this bound
         drawn = drawn - unusable_kw(case, time, ledger)
     supplied = sum(term.upper_bounds() for term in flows if np.all(term.factor > 0))
     available = time.series("grid.available") if "grid.available" in time.horizon.series else 1
@@ -38,23 +39,26 @@ def add_grid(block: pyo.Block, case: Case, time: Timeline, ledger: Ledger) -> No
     primary, credit = grid.primary_energy_factor * hours, grid.credit_exports
     block.imported = pyo.Var(time.steps, bounds=lambda _, t: (0, most_in[t]))
     ledger.columns["grid", "electricity"].append(Term(block.imported))
-    price = time.series("grid.import_price")
+    price, earned = time.series("grid.import_price"), time.series("grid.export_price")
+    if grid.credits:  # the months' bills have these
+        price = earned = 0 * price
     if "grid.coincident_price" in time.horizon.series:
         price = price + time.series("grid.coincident_price")
     ledger.charge(Term(block.imported), price * hours, kg, primary)
     add_choices(block, grid, ledger)
-    add_falling_energy(block, grid, time, ledger, needed)
+    if not grid.credits:
+        add_falling_energy(block, grid, time, ledger, needed)
     if spare.any():
         block.exported = pyo.Var(time.steps, bounds=lambda _, t: (0, most_out[t]))
         export = Term(block.exported, -1.0)
         ledger.columns["grid", "electricity"].append(export)
-        ledger.charge(
-            export, time.series("grid.export_price") * hours, kg * credit, primary * credit
-        )
+        ledger.charge(export, earned * hours, kg * credit, primary * credit)
         ledger.exclusive_pairs.append(ExclusivePair(block, block.imported, block.exported))
-        may_pay = np.any(allowed * (time.series("grid.export_price") > price))
-        if may_pay or grid.net_metering or any(charge.changes for charge in grid.energy_charge):
+        may_pay = np.any(allowed * (earned > price))
+        if may_pay or grid.net_metering or any(charge.rises for charge in grid.energy_charge):
             _add_no_resale(block, [term for term in flows if np.all(term.factor > 0)], time)
+    if ledger.has_bill_apart:
+        add_daily_kwh(block, grid, time, ledger, (-spare, needed))
     if charges := demand_rates(time.alike or time.horizon):
         rates = {n: time.series(f"{_RATE}{n}") for n in charges}
         _add_daily_peaks(block, rates, grid.demand_interval_minutes, time, ledger)

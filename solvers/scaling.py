@@ -15,7 +15,8 @@ from pydantic import BaseModel
 from ..cases import Case, Horizon
 from ..cases.money.levelised import levelised, money_unit
 from ..cases.money.prices import bought_prices
-from ..cases.schema import CostTable, Network
+from ..cases.schema import CostTable, Grid, Network
+from ..cases.schema.grid.charges import EnergyCharge, EnergyTier
 from .solution import Goal, Objective, Point, Solution
 
 _TYPICAL_PEAK, _TYPICAL_PRICE = 512, 0.125
@@ -125,9 +126,19 @@ class Scale:
         return self.money**money * self.power**power
 
     def _network(self, network: Network) -> Network:
-        """The grid's `import_price` is in the series; this one is not."""
         price = network.stated_price and network.stated_price / self._factor(*PRICE)
         return self._table(network).model_copy(update={"import_price": price})
+
+    def _price(self, price: Any) -> Any:
+        """Of the grid, in any form but a file."""
+        if isinstance(price, tuple):
+            return tuple(map(self._price, price))
+        return self._table(price) if isinstance(price, BaseModel) else price / self._factor(*PRICE)
+
+    def _tier(self, tier: EnergyTier, charge: EnergyCharge) -> EnergyTier:
+        """A limit in kWh for each kW is in hours, so then only the price is restated."""
+        is_hours = (tier.up_to_per or charge.up_to_per).startswith("kw")
+        return (Scale(self._factor(*PRICE)) if is_hours else self)._table(tier)
 
     def _table(self, table: T) -> T:
         changed: dict[str, Any] = {}
@@ -142,11 +153,12 @@ class Scale:
                 changed[key] = {name: self._network(item) for name, item in value.items()}
             elif key in ("units", "fuels", "components"):
                 changed[key] = {name: self._table(item) for name, item in value.items()}
+            elif key == "tiers" and isinstance(table, EnergyCharge):
+                changed[key] = tuple(self._tier(tier, table) for tier in value)
             elif key in ("energy_charge", "demand_charge", "tiers") and isinstance(value, tuple):
-                # A limit in kWh for each kW is in hours, so then only the price is restated.
-                is_hours = key == "tiers" and getattr(table, "is_per_kw", False)
-                scale = Scale(self._factor(*PRICE)) if is_hours else self
-                changed[key] = tuple(map(scale._table, value))
+                changed[key] = tuple(map(self._table, value))
+            elif key in ("import_price", "export_price") and isinstance(table, Grid):
+                changed[key] = value and self._price(value)
             elif key == "capital_cost":
                 changed[key] = value / self._factor(1, -table.capital_exponent)  # type: ignore[attr-defined]
             elif key in KEY_DIMENSIONS and value:

@@ -1,7 +1,7 @@
 """A case restated in the constant prices that cost as much as its whole life does.
 
 Cash flows are linear in every price, so the models need know nothing of tax or escalation. The
-tariff is left as it is: all other money is counted in units of the bill's own weight.
+tariff keeps its prices: all other money is counted in units of the bill's own weight.
 """
 
 from dataclasses import replace
@@ -12,6 +12,7 @@ import numpy as np
 from ..horizon import Horizon
 from ..schema import Case, SizedUnit
 from ..schema.finance import by_year
+from ..tariffs.netting import billed_grid
 from .prices import price_of
 from .series import mean_over_life
 from .worth import Weights, levels
@@ -41,6 +42,7 @@ def levelised(case: Case, horizon: Horizon) -> tuple[Case, Horizon]:
         bought[name] = table.priced_at(float(np.mean(price)))
     restated = {
         "finance": case.finance.levelised(on_grid / bill),
+        "grid": billed_grid(case),
         "fuels": {name: bought[name] for name in case.fuels},
         "carriers": {name: bought.get(name, own) for name, own in case.carriers.items()},
         "units": {name: _unit(unit, weights) for name, unit in case.units.items()},

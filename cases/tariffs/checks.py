@@ -9,6 +9,7 @@ from ..days.typed import MAX_STEPS_PER_DAY
 from ..messages import Place, Problem, dotted, hint, quoted
 from ..schema import Day, Grid
 from ..schema.meter import SeriesFile
+from .netting import month_of_mixed_export_prices
 from .profiles import RATE_KEYS, grid_profiles
 from .rates import kinds_of_day, uncovered_hours
 
@@ -27,6 +28,12 @@ def calendar_problems(grids: dict[Place, Any], days: list[Any]) -> Iterator[Prob
         elif gaps := uncovered_hours(factor):
             cause = f"no period covers {', '.join(gaps)}; a last one with only value takes the rest"
             yield Problem((*place, "emission_factor"), cause)
+        if grid.credits and (month := month_of_mixed_export_prices(grid)):
+            cause = (
+                f"changes within a period of import_price in {month}, whose kWh are netted as one; "
+                "give those times a period with a name of its own, or leave net_metering out"
+            )
+            yield Problem((*place, "export_price"), cause)
         if days:
             yield from _typed_day_problems(place, grid, days)
 

@@ -30,7 +30,7 @@ def metered_peaks(grid: Grid) -> MeteredPeaks:
 def _metered(demand: tuple[DemandCharge, ...], energy: tuple[EnergyCharge, ...]) -> MeteredPeaks:
     plain = [charge for charge in demand if charge.is_plain]
     others: list[Charge] = [charge for charge in demand if not charge.is_plain]
-    others += [charge for charge in energy if charge.is_per_kw and charge.changes]
+    others += [charge for charge in energy if charge.is_per_kw and charge.rises]
     by_times: dict[DemandCharge, np.ndarray] = {}
     numbers = {}
     for charge in others:
@@ -58,8 +58,15 @@ def _metered(demand: tuple[DemandCharge, ...], energy: tuple[EnergyCharge, ...])
 
 
 def _steepest(charge: Charge) -> float:
-    """The most that one billed kW adds to a month's bill."""
+    """The most by which one billed kW changes a month's bill."""
     if isinstance(charge, EnergyCharge):
-        days = _LONGEST_MONTH if charge.up_to_per == "kw_day" else 1
-        return -days * sum(hours * rise for hours, rise in charge.changes)
-    return charge.prices[0] + sum(max(rise, 0) for _, rise in charge.changes)
+        return sum(abs(rise) * _most_hours(charge, tier) for tier, rise in charge.rises.items())
+    assert isinstance(charge, DemandCharge)
+    highest = charge.prices[0] + sum(max(rise, 0) for rise in charge.rises.values())
+    return max(highest, -min(charge.prices)) * (_LONGEST_MONTH if charge.price_per == "day" else 1)
+
+
+def _most_hours(charge: EnergyCharge, tier: int) -> float:
+    """The kWh by which a kW can move the end of that tier."""
+    limits = (own for end in charge.ends_up_to(tier).values() for own in end if own.is_per_kw)
+    return max((own.value * (_LONGEST_MONTH if own.is_daily else 1) for own in limits), default=0)

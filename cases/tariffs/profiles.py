@@ -23,6 +23,15 @@ class DayKind(NamedTuple):
     weekday: int
 
 
+class NettedPeriod(NamedTuple):
+    """The times whose imports and exports are set against each other, under credits."""
+
+    name: str | None
+    import_price: float
+    charges: tuple[int, ...]
+    """The numbers of the energy charges that hold in it."""
+
+
 def day_kinds(
     months: Iterable[int] = range(12), weekdays: Iterable[int] = range(7)
 ) -> list[DayKind]:
@@ -45,6 +54,11 @@ def grid_profiles(grid: Grid) -> dict[DayKind, dict[str, np.ndarray]]:
     rates = (getattr(grid, key) for key in RATE_KEYS)
     alike = alike_kinds(*rates, metered_peaks(grid).windows, grid.energy_charge)
     profiles = {kind: _day_profiles(grid, kind) for kind in set(alike.values())}
+    if grid.credits:
+        periods, numbers = netted_periods(grid)
+        for kind, own in profiles.items():
+            shares = (_coarsest(1.0 * (numbers[kind] == n)) for n in range(len(periods)))
+            own |= {f"netted_period.{number}": share for number, share in enumerate(shares)}
     return {kind: profiles[first] for kind, first in alike.items()}
 
 
@@ -68,11 +82,39 @@ def _day_profiles(grid: Grid, kind: DayKind) -> dict[str, np.ndarray]:
         price = _by_minute(profiles.get("import_price", np.zeros(1)))
         price = price + sum(c.prices[0] * _minutes_of(c, kind) for c in grid.energy_charge)
         profiles["import_price"] = _coarsest(price)
-    if grid.net_metering:
+    if grid.credits:  # the bill settles what is not netted in its own month
+        profiles["export_price"] = profiles["import_price"]
+    elif grid.nets_the_year:
         profiles["surplus_price"] = profiles["export_price"]
         prices = (_by_minute(profiles[key]) for key in ("import_price", "export_price"))
         profiles["export_price"] = _coarsest(np.maximum(*prices))
     return profiles
+
+
+@lru_cache(maxsize=16)
+def netted_periods(grid: Grid) -> tuple[list[NettedPeriod], dict[DayKind, np.ndarray]]:
+    """The periods, and the number of the one in each minute of each kind of day."""
+    price, alike = grid.import_price, alike_kinds(grid.import_price, grid.energy_charge)
+    stated = [own for own in price if isinstance(own, Period)] if isinstance(price, tuple) else []
+    numbers: dict[NettedPeriod, int] = {}
+    by_kind = {}
+    for kind in dict.fromkeys(alike.values()):
+        names = np.full(MINUTES_PER_DAY, None)
+        for period in reversed(stated):
+            names[_minutes_of(period, kind)] = period.name
+        charged = [_minutes_of(charge, kind).tolist() for charge in grid.energy_charge]
+        minutes = zip(names, minute_prices(price, kind).tolist(), *charged, strict=True)
+        found = (
+            NettedPeriod(name, own, tuple(n for n, holds in enumerate(inside) if holds))
+            for name, own, *inside in minutes
+        )
+        by_kind[kind] = np.array([numbers.setdefault(own, len(numbers)) for own in found])
+    return list(numbers), {kind: by_kind[first] for kind, first in alike.items()}
+
+
+def minute_prices(rate: Price, kind: DayKind) -> np.ndarray:
+    """0 where no period holds, which the checks report."""
+    return np.nan_to_num(_by_minute(rate_profile(rate, kind)))
 
 
 def _minutes_of(window: Window, kind: DayKind) -> np.ndarray:

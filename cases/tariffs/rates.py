@@ -48,6 +48,11 @@ def unmodelled_notes(case: Case) -> list[str]:
         warning(f"{prefix}: not modelled: {charge}")
         for prefix, grid in grids(case).items()
         for charge in grid.not_modelled
+    ] + [
+        f"{prefix}: a higher peak may lower a charge. The bills are exact, but no plant is run to "
+        "raise its peak, so the gap may stay open, and an exported model may cost too little"
+        for prefix, grid in grids(case).items()
+        if grid.rewards_peaks and case.units
     ]
 
 

@@ -12,22 +12,25 @@ from ...cases.schema.times import month_indices
 from ..ledger import Ledger, Term
 from ..timeline import Timeline
 from ..varying import ever_positive, numbers
-from .amounts import Fall
+from .amounts import Choice
+from .credits import premiums
+from .energy_tiers import tier_choices
+from .meters import is_metered
 
 
-def falls(grid: Grid) -> Iterator[tuple[Fall, float]]:
-    """Each with the fall in price."""
-    for kind, charges in (("energy", grid.energy_charge), ("demand", grid.demand_charges)):
-        for number, charge in enumerate(charges):
-            for change, (_, rise) in enumerate(charge.changes):
-                for month in month_indices(charge.months) if rise < 0 else ():
-                    yield Fall(kind, number, change, month), -rise
+def tariff_choices(grid: Grid) -> Iterator[Choice]:
+    for number, energy in enumerate(grid.energy_charge):
+        yield from tier_choices(energy, number, is_metered(grid, energy))
+    for number, charge in enumerate(grid.demand_charges):
+        for tier in (tier for tier, rise in charge.rises.items() if rise < 0):
+            yield from (Choice("demand", number, tier, m) for m in month_indices(charge.months))
+    yield from premiums(grid)
 
 
 def add_choices(block: pyo.Block, grid: Grid, ledger: Ledger) -> None:
-    if choices := [fall for fall, _ in falls(grid)]:
+    if choices := list(tariff_choices(grid)):
         block.beyond = pyo.Var(list(map(tuple, choices)), domain=pyo.Binary)
-        ledger.amounts.beyond = {fall: block.beyond[tuple(fall)] for fall in choices}
+        ledger.amounts.beyond = {choice: block.beyond[tuple(choice)] for choice in choices}
         ledger.settings += block.beyond.values()
 
 
@@ -35,10 +38,9 @@ def add_falling_energy(
     block: pyo.Block, grid: Grid, time: Timeline, ledger: Ledger, most_kw: np.ndarray
 ) -> None:
     """Every kWh gets the fall off its price, and pays it back unless its month is `beyond`."""
-    for fall, price in falls(grid):
-        if fall.kind != "energy":
-            continue
-        window = time.series(f"grid.energy_window.{fall.charge}")
+    for fall in (choice for choice in ledger.amounts.beyond if choice.kind == "energy"):
+        price = -grid.energy_charge[fall.number].rises[fall.tier]
+        window = time.series(f"grid.energy_window.{fall.number}")
         rates = price * window * time.hours_in_month(fall.month)
         factors, steps = numbers(rates), set(ever_positive(rates))
         bounds = numbers((rates * most_kw).reshape(*rates.shape[:-1], -1, time.per_day).sum(-1))
@@ -71,6 +73,6 @@ def fallen_price(grid: Grid, time: Timeline) -> Any:
     return sum(
         -rise * time.series(f"grid.energy_window.{number}")
         for number, charge in enumerate(grid.energy_charge)
-        for _, rise in charge.changes
+        for rise in charge.rises.values()
         if rise < 0
     )

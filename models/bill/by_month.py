@@ -1,5 +1,6 @@
-"""Tiers, ratchets, the cap on net metering and minimum bills."""
+"""A month's bill: tiers, ratchets, net metering and minimums."""
 
+import math
 from collections import defaultdict
 from typing import Any
 
@@ -7,13 +8,17 @@ import numpy as np
 import pyomo.core as pyo
 
 from ...cases.schema import Grid
-from ...cases.schema.grid.charges import Charge, DemandCharge, EnergyCharge
+from ...cases.schema.grid.charges import Charge, DemandCharge, Ratchet
 from ...cases.schema.times import month_indices
 from ...cases.tariffs.peaks import metered_peaks
 from ..ledger import Ledger
 from ..timeline import Timeline
-from .amounts import Fall, Stage, most
+from .amounts import Choice, step_total
 from .by_day import fallen_price
+from .credits import Credits
+from .energy_tiers import EnergyTiers
+from .meters import MonthlyKwh, is_metered
+from .peak_bounds import add_peak_bounds
 
 
 class MonthlyBills:
@@ -26,21 +31,20 @@ class MonthlyBills:
         self.days = time.horizon.month_days.sum(axis=0).tolist()
         self._charged: dict[int, list[Any]] = defaultdict(list)
         """By month, all but the prices on steps."""
+        self._kw: dict[tuple[int, Ratchet | None, int], Any] = {}
 
     def add(self) -> None:
         grid = self.grid
-        for fall, paid in self.amounts.paid.items():  # what the days have booked already
-            self._charged[fall.month] += paid
+        if grid.rewards_peaks:
+            add_peak_bounds(self.block, grid, self.time)
+        self._add_energy()
         for (number, month), peak in getattr(self.block, "peak", {}).items():
             if number < self.peaks.plain:
                 self._charge(month, peak)
         for number, demand in enumerate(grid.demand_charges):
             for month in self._months_of(demand) if demand in self.peaks.numbers else ():
                 self._add_demand(number, demand, month)
-        for number, energy in enumerate(grid.energy_charge):
-            for month in self._months_of(energy) if energy.changes else ():
-                self._add_energy(number, energy, month)
-        if self.months and grid.net_metering:
+        if self.months and grid.nets_the_year:
             self._add_cap()
         if self.months and grid.has_minimum:
             self._add_minimums()
@@ -53,51 +57,80 @@ class MonthlyBills:
         return [month for month in month_indices(charge.months) if month in self.months]
 
     def _billed_kw(self, charge: Charge, month: int) -> Any:
-        number, peaks = self.peaks.numbers[charge], getattr(self.block, "peak", {})
-        rate = float(self.time.series(f"grid.demand_rate.{number}").max())
-        kw = {m: peaks[number, m] / rate for m in self.months if (number, m) in peaks}
-        if not (ratchet := charge.ratchet):
-            return kw.get(month, 0)
-        earlier = (ratchet.share * kw[m] for m in ratchet.earlier(month) if m in kw)
-        return self.amounts.greatest(
-            self.block, Stage.BILLED_KW, kw.get(month, 0), ratchet.min_kw, *earlier
-        )
+        """One for all the charges on a peak, so that what one of them rewards another bills."""
+        number, ratchet = self.peaks.numbers[charge], charge.ratchet
+        if (key := (number, ratchet, month)) not in self._kw:
+            peaks = getattr(self.block, "peak", {})
+            rate = float(self.time.series(f"grid.demand_rate.{number}").max())
+            kw = {m: peaks[number, m] / rate for m in self.months if (number, m) in peaks}
+            billed = kw.get(month, 0)
+            if ratchet:
+                earlier = (ratchet.share * kw[m] for m in ratchet.earlier(month) if m in kw)
+                billed = self.amounts.greatest(self.block, billed, ratchet.min_kw, *earlier)
+            self._kw[key] = billed
+        return self._kw[key]
 
     def _add_demand(self, number: int, charge: DemandCharge, month: int) -> None:
-        kw, block, pay = self._billed_kw(charge, month), self.block, self.amounts.pay
-        self._charge(month, (charge.prices[0] + sum(min(r, 0) for _, r in charge.changes)) * kw)
-        for change, (limit, rise) in enumerate(charge.changes):
+        kw, amounts = self._billed_kw(charge, month), self.amounts
+        times = self.days[month] if charge.price_per == "day" else 1
+        fallen = sum(min(rise, 0) for rise in charge.rises.values())
+        self._charge(month, times * (charge.prices[0] + fallen) * kw)
+        for tier, rise in charge.rises.items():
+            limit, step = charge.ends[tier][0].value, times * abs(rise)
             if rise > 0:
-                self._charge(
-                    month, self.amounts.greatest(block, Stage.CHARGES, rise * (kw - limit))
-                )
+                self._charge(month, amounts.greatest(self.block, step * (kw - limit)))
             else:
-                fall = Fall("demand", number, change, month)
-                self._charge(month, pay(block, fall, -rise * kw, if_beyond=False))
-                self._charge(month, pay(block, fall, -rise * limit, if_beyond=True))
-                self._hold_within(fall, kw, limit)
+                fall = Choice("demand", number, tier, month)
+                self._charge(month, amounts.lesser(self.block, fall, step * kw, step * limit))
+                amounts.hold_within(self.block, fall, kw - limit)
 
-    def _hold_within(self, fall: Fall, kw: Any, limit: float) -> None:
-        """For the design alone. No plant needs the wrong tier, and its search then skips those."""
-        if not hasattr(self.block, "imported") and (room := most(kw) - limit) > 0:
-            if not hasattr(self.block, "within_tier"):
-                self.block.within_tier = pyo.ConstraintList()
-            self.block.within_tier.add(kw <= limit + room * self.amounts.beyond[fall])
+    def _add_energy(self) -> None:
+        """Before any other charge, as credits in money pay only for energy."""
+        for fall, paid in self.amounts.paid.items():  # what the days have booked already
+            self._charged[fall.month] += paid
+        grid, model = self.grid, (self.block, self.grid, self.time, self.ledger)
+        metered = MonthlyKwh(*model)
+        credits = Credits(*model, metered) if grid.credits else None
+        for month in self.months:
+            if credits:
+                self._charge(month, credits.net_periods(month, is_last=month == self.months[-1]))
+            for number, charge in enumerate(grid.energy_charge):
+                if charge.rises and month in month_indices(charge.months):
+                    for money in self._tiers(number, month, credits, metered):
+                        self._charge(month, money)
+            if credits and grid.credits == "money":
+                self._charge(month, credits.carry_money(month, self._so_far(month)))
 
-    def _add_energy(self, number: int, charge: EnergyCharge, month: int) -> None:
-        units = self.days[month] if charge.up_to_per.endswith("day") else 1
-        units = units * self._billed_kw(charge, month) if charge.is_per_kw else units
-        window = self.time.series(f"grid.energy_window.{number}") * self.time.hours_in_month(month)
-        # Tiers of net kWh: min(in - out, limit) is min(in, limit + out) - out.
-        netted = self._total("exported", window) if self.grid.net_metering else 0
-        for change, (limit, rise) in enumerate(charge.changes):
-            if rise > 0:
-                over = self._total("imported", window) - netted - limit * units
-                money = self.amounts.greatest(self.block, Stage.CHARGES, rise * over)
-            else:
-                fall, kwh = Fall("energy", number, change, month), limit * units + netted
-                money = self.amounts.pay(self.block, fall, -rise * kwh, if_beyond=True)
-            self._charge(month, money)
+    def _tiers(
+        self, number: int, month: int, credits: Credits | None, metered: MonthlyKwh
+    ) -> list[Any]:
+        charge, name = self.grid.energy_charge[number], f"grid.energy_window.{number}"
+        kw = self._billed_kw(charge, month) if charge in self.peaks.numbers else 0
+        horizon, days = self.time.horizon, self.days[month]
+        # A typical day may count towards a month's kWh and not towards its peak.
+        is_under_peak = horizon.months[horizon.month_days[:, month] > 0, month].all()
+        hours = 24 * days if is_under_peak else math.inf
+        tiers = EnergyTiers(self.block, self.amounts, charge, number, month, days, kw, hours)
+        if credits:
+            kwh, fallen = credits.billed_kwh(number), sum(min(r, 0) for r in charge.rises.values())
+            return [fallen * kwh, *tiers.on_metered(kwh)]
+        window = self.time.series(name) * self.time.hours_in_month(month)
+        netted = self._total("exported", window) if self.grid.nets_the_year else 0
+        if is_metered(self.grid, charge):
+            return list(tiers.on_metered(metered(name, month), netted))
+        return list(tiers.on_steps(self._total("imported", window), netted))
+
+    def _so_far(self, month: int) -> Any:
+        """All that the month has been charged, with any prices on its steps."""
+        if self.grid.credits:
+            return sum(self._charged[month])
+        series, hours = self.time.series, self.time.hours_in_month(month)
+        price = series("grid.import_price") - fallen_price(self.grid, self.time)
+        return (
+            pyo.quicksum(self._charged[month])
+            + self._total("imported", price * hours)
+            - self._total("exported", series("grid.export_price") * hours)
+        )
 
     def _add_cap(self) -> None:
         """The least that the kWh beyond the year's imports can lose, in the LP's dual form: the
@@ -112,34 +145,29 @@ class MonthlyBills:
             for last in np.unique(loss[loss > 0])
         )
         if loss.any():
-            self._charge(self.months[-1], self.amounts.greatest(self.block, Stage.CHARGES, *lost))
+            self._charge(self.months[-1], self.amounts.greatest(self.block, *lost))
 
     def _add_minimums(self) -> None:
         grid, time = self.grid, self.time
-        price = time.series("grid.import_price") - fallen_price(grid, time)
-        if "grid.coincident_price" in time.horizon.series:
-            price = price + time.series("grid.coincident_price")
+        has_peaks = "grid.coincident_price" in time.horizon.series
+        coincident = time.series("grid.coincident_price") if has_peaks else 0
         bills = [
-            pyo.quicksum(self._charged[month])
-            + self._total("imported", price * time.hours_in_month(month))
-            - self._total("exported", time.series("grid.export_price") * time.hours_in_month(month))
+            self._so_far(month)
+            + self._total("imported", coincident * time.hours_in_month(month))
             + grid.standing_charge_per_month
             + grid.standing_charge_per_day * self.days[month]
             for month in self.months
         ]
         monthly, added = grid.minimum_bill_per_month, []
         yearly = [] if grid.minimum_bill_per_year is None else [grid.minimum_bill_per_year]
-        if monthly is not None and grid.net_metering:
+        if monthly is not None and grid.nets_the_year:
             yearly.append(monthly * len(bills))
         elif monthly is not None:
-            stage = Stage.MONTHLY_MINIMUM
-            added = [self.amounts.greatest(self.block, stage, monthly - bill) for bill in bills]
+            added = [self.amounts.greatest(self.block, monthly - bill) for bill in bills]
         if yearly:
             short = max(yearly) - sum(bills) - sum(added)
-            added.append(self.amounts.greatest(self.block, Stage.YEARLY_MINIMUM, short))
+            added.append(self.amounts.greatest(self.block, short))
         self.ledger.annual_cost += added
 
     def _total(self, flow: str, factors: np.ndarray) -> Any:
-        variable = self.block.component(flow)
-        steps = [] if variable is None else np.flatnonzero(factors).tolist()
-        return pyo.quicksum(float(factors[step]) * variable[step] for step in steps)
+        return step_total(self.block, flow, factors)

@@ -1,6 +1,8 @@
 """The electricity bill, from the dispatch table alone."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from itertools import accumulate
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +13,7 @@ from ...cases.schema.times import month_indices
 from ...cases.tariffs.peaks import metered_peaks
 from ...cases.tariffs.profiles import interval_means
 from ...cases.tariffs.standby import standby_units
+from .credits import NettedYear, by_month
 from .schedule import Schedule
 
 _KINDS_OF_PART = {
@@ -36,11 +39,16 @@ def grid_costs(
 
 
 def monthly_bills(
-    case: Case, horizon: Horizon, flow: np.ndarray, sizes: Mapping[str, float] | None = None
+    case: Case,
+    horizon: Horizon,
+    flow: np.ndarray,
+    sizes: Mapping[str, float] | None = None,
+    more_kwh: np.ndarray | float = 0.0,
 ) -> dict[str, np.ndarray]:
     """From January to December, by kind of charge. What is settled yearly is in the last month.
 
-    `flow` is the kW from the grid, days × steps.
+    `flow` is the kW from the grid, days × steps. Under credits, `more_kwh` are bought on top of
+    it, by month and netted period.
     """
     grid, series = case.grid, horizon.series
     assert grid is not None
@@ -48,22 +56,29 @@ def monthly_bills(
     is_billed, days = np.asarray(horizon.months.any(axis=0)), horizon.month_days.sum(axis=0)
     standby_kw = sum((sizes or {}).get(name, 0.0) for name in standby_units(case))
     bills = {
-        "energy": _by_month(horizon, imports * series["grid.import_price"]),
+        "energy": by_month(horizon, imports * series["grid.import_price"]),
         "demand": _demand_charges(grid, horizon, imports),
-        "coincident": _by_month(horizon, imports * series.get("grid.coincident_price", 0)),
+        "coincident": by_month(horizon, imports * series.get("grid.coincident_price", 0)),
         "standing": grid.standing_charge_per_month * is_billed
         + grid.standing_charge_per_day * days,
-        "export": 0.0 - _by_month(horizon, exports * series["grid.export_price"]),
+        "export": 0.0 - by_month(horizon, exports * series["grid.export_price"]),
     }
+    netted = NettedYear.of(grid, horizon, flow, more_kwh) if grid.credits else None
+    if netted:
+        bills["energy"] = netted.billed @ netted.rules.prices
     for number, charge in enumerate(grid.energy_charge):
-        counted = flow if grid.net_metering else imports
-        kwh = _by_month(horizon, counted * series[f"grid.energy_window.{number}"])
-        in_tiers = _tiered(charge, kwh, limit_units(grid, charge, horizon, imports))
-        bills["energy"] += in_tiers - charge.prices[0] * kwh  # which the step's price has
+        counted = (flow if grid.nets_the_year else imports) * series[f"grid.energy_window.{number}"]
+        kwh = netted.billed_under(number) if netted else by_month(horizon, counted)
+        in_tiers = _tiered(charge, kwh, tier_ends(grid, charge, horizon, imports))
+        bills["energy"] += in_tiers - charge.prices[0] * kwh  # which is counted already
     last = int(np.flatnonzero(is_billed).max(initial=0))
-    if grid.net_metering:
+    if netted:
+        bills["export"] = 0.0 - netted.money_used(bills["energy"])
+    if grid.nets_the_year:
         bills["export"][last] += _lost_beyond_the_cap(horizon, flow)
     bills["minimum"] = _made_up(grid, np.sum(list(bills.values()), axis=0), is_billed, last)
+    if netted:
+        bills["export"][last] -= netted.paid_out(last)
     return bills | {"standby": grid.standby_charge * standby_kw * is_billed}
 
 
@@ -73,10 +88,6 @@ def monthly_peaks(horizon: Horizon, charged: np.ndarray, minutes: int | None) ->
     return np.where(horizon.months, daily, 0).max(axis=0)
 
 
-def _by_month(horizon: Horizon, rate: np.ndarray) -> np.ndarray:
-    return np.asarray(rate.sum(axis=1) @ horizon.month_days * horizon.step_hours)
-
-
 def _demand_charges(grid: Grid, horizon: Horizon, imports: np.ndarray) -> np.ndarray:
     paid = np.zeros(12)
     for number in range(metered_peaks(grid).plain):
@@ -84,7 +95,9 @@ def _demand_charges(grid: Grid, horizon: Horizon, imports: np.ndarray) -> np.nda
         paid += monthly_peaks(horizon, charged, grid.demand_interval_minutes)
     for charge in grid.demand_charges:
         if charge in metered_peaks(grid).numbers:
-            paid += _tiered(charge, _billed_kw(grid, charge, horizon, imports), np.ones(12))
+            kw, ends = _billed_kw(grid, charge, horizon, imports), [t.up_to for t in charge.tiers]
+            times = horizon.month_days.sum(axis=0) if charge.price_per == "day" else 1
+            paid += times * _tiered(charge, kw, ends[:-1])
     return paid
 
 
@@ -98,20 +111,22 @@ def _billed_kw(grid: Grid, charge: Charge, horizon: Horizon, imports: np.ndarray
     return kw * np.isin(range(12), month_indices(charge.months)) * horizon.months.any(axis=0)
 
 
-def limit_units(
+def tier_ends(
     grid: Grid, charge: EnergyCharge, horizon: Horizon, imports: np.ndarray
-) -> np.ndarray:
-    """The kWh in each month that 1 of `up_to` stands for."""
-    units = horizon.month_days.sum(axis=0) if charge.up_to_per.endswith("day") else np.ones(12)
+) -> list[np.ndarray]:
+    """For each tier but the last, the kWh at which it ends in each month."""
+    days, kw = horizon.month_days.sum(axis=0), np.zeros(12)
     if charge in metered_peaks(grid).numbers:
-        return units * _billed_kw(grid, charge, horizon, imports)
-    return units
+        kw = _billed_kw(grid, charge, horizon, imports)
+    units = {"month": np.ones(12), "day": days, "kw": kw, "kw_day": kw * days}
+    ends = (np.min([value * units[per] for value, per in end], axis=0) for end in charge.ends)
+    return list(accumulate(ends, np.maximum))
 
 
-def _tiered(charge: Charge, quantity: np.ndarray, units: np.ndarray) -> np.ndarray:
+def _tiered(charge: Charge, quantity: np.ndarray, ends: Sequence[Any]) -> np.ndarray:
     """A quantity below 0 is in the first tier."""
-    ends = [np.minimum(quantity, (tier.up_to or 0) * units) for tier in charge.tiers[:-1]]
-    return np.asarray(charge.prices @ np.diff([np.zeros(12), *ends, quantity], axis=0))
+    reached = [np.minimum(quantity, end) for end in ends]
+    return np.asarray(charge.prices @ np.diff([np.zeros(12), *reached, quantity], axis=0))
 
 
 def _lost_beyond_the_cap(horizon: Horizon, flow: np.ndarray) -> float:
@@ -124,10 +139,10 @@ def _lost_beyond_the_cap(horizon: Horizon, flow: np.ndarray) -> float:
 
 
 def _made_up(grid: Grid, bills: np.ndarray, is_billed: np.ndarray, last: int) -> np.ndarray:
-    """Under net metering credits pass between months, so their minimums count as one."""
+    """Where the whole year is netted, the months' minimums count as one."""
     added, yearly = np.zeros(12), [grid.minimum_bill_per_year]
     if (monthly := grid.minimum_bill_per_month) is not None:
-        if grid.net_metering:
+        if grid.nets_the_year:
             yearly.append(monthly * int(is_billed.sum()))
         else:
             added = np.maximum(monthly - bills, 0) * is_billed

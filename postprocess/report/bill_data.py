@@ -22,6 +22,16 @@ _KINDS = {
     "minimum": "Up to the minimum", "standby": "Standby", "export": "Export",
 }  # fmt: skip
 _LIMITS = {"month": "kWh", "day": "kWh a day", "kw": "kWh per kW", "kw_day": "kWh per kW a day"}
+_NETTED = {
+    "year": "each kWh, up to the year's imports",
+    "kwh": "each kWh, up to the imports of its own period in that month and later ones",
+    "money": "each kWh, up to the imports of its own period in that month",
+}
+_NOT_NETTED = {
+    "year": "each further kWh",
+    "kwh": "each kWh that is left at the year's end",
+    "money": "each further kWh, as a credit against energy that lapses at the year's end",
+}
 _LONGEST_LIST = 24  # prices across a day; the chart shows a longer one better
 
 
@@ -95,12 +105,7 @@ def tariff_rows(grid: Grid) -> list[Row]:
     for peak in grid.coincident_peak:
         on = f"each kW of the mean import, over {peak.minutes} minutes from each"
         rows.append(("Grid's peaks", ", ".join(peak.times), on, f"{peak.price:,.6g}"))
-    if grid.net_metering:
-        rows.append(("Export", "always", "each kWh, up to the year's imports", "as for energy"))
-    if grid.export_price is not None:
-        rows += _price_rows(
-            "Export", grid.export_price, f"each {'further ' * grid.net_metering}kWh"
-        )
+    rows += _export_rows(grid)
     for name, on, price in (
         ("Standing", "each month", grid.standing_charge_per_month),
         ("Standing", "each day", grid.standing_charge_per_day),
@@ -110,6 +115,18 @@ def tariff_rows(grid: Grid) -> list[Row]:
     ):
         rows += [(name, "always", on, f"{price:,.8g}")] if price else []
     return rows
+
+
+def _export_rows(grid: Grid) -> Iterator[Row]:
+    on = "each kWh"
+    if grid.net_metering:
+        rule = grid.credits or "year"
+        yield "Export", "always", _NETTED[rule], "as for energy"
+        on = _NOT_NETTED[rule]
+    if grid.credits == "money" and not grid.export_price:
+        yield "Export", "always", on, "as for energy"
+    elif grid.export_price is not None:
+        yield from _price_rows("Export", grid.export_price, on)
 
 
 def _price_rows(name: str, price: Price, on: str) -> Iterator[Row]:
@@ -136,10 +153,12 @@ def _price_rows(name: str, price: Price, on: str) -> Iterator[Row]:
 
 def _tier_rows(name: str, charge: Charge, minutes: int | None = None) -> Iterator[Row]:
     if isinstance(charge, EnergyCharge):
-        measure, on = _LIMITS[charge.up_to_per], "each kWh"
+        on = "each kWh"
+        limits = [" or ".join(f"{n:,.8g} {_LIMITS[per]}" for n, per in e) for e in charge.ends]
     else:
-        measure, on = "kW", f"each kW of the month's {f'{minutes}-minute ' if minutes else ''}peak"
-    limits = [f"{tier.up_to:,.8g} {measure}" for tier in charge.tiers[:-1]]
+        on = f"each kW of the month's {f'{minutes}-minute ' if minutes else ''}peak"
+        on += ", for each day" * (getattr(charge, "price_per", None) == "day")
+        limits = [f"{tier.up_to:,.8g} kW" for tier in charge.tiers[:-1]]
     ranges = [*(f", up to {limit}" for limit in limits), f", beyond {limits[-1]}" if limits else ""]
     when = _when(charge) or "always"
     for own, price in zip(ranges, charge.prices, strict=True):

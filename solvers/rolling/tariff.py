@@ -20,6 +20,8 @@ _BEYOND_A_WINDOW = {
     "minimum_bill_per_month": None, "minimum_bill_per_year": None,
 }  # fmt: skip
 
+_NEVER_FREE = 1e-3  # of its price: were a kWh free, sun might be spilt that a later day will miss
+
 
 def by_the_step(case: Case, year: Horizon, plan: Plan) -> tuple[Case, Horizon]:
     """With a tariff that has only prices on steps and on peaks."""
@@ -29,8 +31,10 @@ def by_the_step(case: Case, year: Horizon, plan: Plan) -> tuple[Case, Horizon]:
     series["grid.import_price"] = series["grid.import_price"] + series.pop(
         "grid.coincident_price", 0
     )
+    least = np.minimum(_NEVER_FREE * series["grid.import_price"], series["grid.import_price"])
     for own in plan.allowances:
         shift = own.within[month, np.newaxis] * (series[own.window] if own.window else 1)
+        shift = np.maximum(shift, least - series["grid.import_price"])
         series["grid.import_price"] = series["grid.import_price"] + shift
         series["grid.export_price"] = series["grid.export_price"] + shift * own.is_net
     grid = case.grid.model_copy(
@@ -40,12 +44,14 @@ def by_the_step(case: Case, year: Horizon, plan: Plan) -> tuple[Case, Horizon]:
 
 
 class Allowances:
-    """What a day leaves of its planned kWh, or takes beyond them, passes on within the month."""
+    """What a day leaves of its planned kWh, or takes beyond them, passes on within the month.
+    Credits in kWh beyond those that were planned pass on to the next."""
 
     def __init__(self, plant: Plant, year: Horizon, plan: Plan, past: int) -> None:
         self._year, self._past, self._model = year, past, plant.model
-        self._own = [own for own in plan.allowances if (own.beyond > own.within).any()]
-        self._used = np.zeros((len(self._own), year.days))
+        self._own = [own for own in plan.allowances if own.heirs or (own.beyond > own.within).any()]
+        self._planned = np.reshape([own.daily_kwh for own in self._own], (-1, year.days))
+        self._used = self._planned.copy()
         if self._own:
             grid, numbers = plant.model.grid, range(1, len(self._own) + 1)
             grid.over = pyo.Var(numbers, bounds=(0, math.inf))
@@ -61,12 +67,13 @@ class Allowances:
         now = month[days[0]]
         is_counted = (month[days] == now) & (days >= days[0])
         earlier = np.flatnonzero(month[: days[0]] == now)
+        spare = self._credit(self._used, now) - self._credit(self._planned, now)
         for number, (own, used) in enumerate(zip(self._own, self._used, strict=True), 1):
             hours = np.repeat(is_counted, self._year.steps_per_day) * self._hours(own, series)
             left = own.daily_kwh[[*earlier, *days[is_counted]]].sum() - used[earlier].sum()
             row = problem.row_numbers([self._model.grid.allowance[number]])
             for program in programs:
-                program.set_row_bounds(row, -math.inf, left)
+                program.set_row_bounds(row, -math.inf, left + spare[number - 1])
                 for columns, sign in self._flows(problem, own):
                     program.set_factors(row, columns, sign * hours)
             rise = max(own.beyond[now] - own.within[now], 0)
@@ -77,6 +84,14 @@ class Allowances:
         for own, used in zip(self._own, self._used, strict=True):
             kw = sum(sign * x[columns] for columns, sign in self._flows(problem, own))
             used[day] = np.sum(np.array(kw)[: self._year.steps_per_day] * self._hours(own, series))
+
+    def _credit(self, daily_kwh: np.ndarray, month: int) -> np.ndarray:
+        """For each allowance, the kWh that those net imports would carry into the month."""
+        credit: np.ndarray = np.zeros(len(self._own))
+        for earlier in range(month) if any(own.heirs for own in self._own) else ():
+            surplus = np.maximum(credit - daily_kwh @ self._year.months[:, earlier], 0)
+            credit = np.bincount([own.heirs[earlier] for own in self._own], surplus, len(credit))
+        return credit
 
     def _hours(self, own: Allowance, series: Mapping[str, np.ndarray]) -> np.ndarray | float:
         return self._year.step_hours * (series[own.window] if own.window else 1)

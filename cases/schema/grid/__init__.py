@@ -1,8 +1,17 @@
 """The grid connection and its tariff."""
 
+import math
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Discriminator, Field, StrictBool, Tag, field_validator, model_validator
+from pydantic import (
+    BeforeValidator,
+    Discriminator,
+    Field,
+    StrictBool,
+    Tag,
+    field_validator,
+    model_validator,
+)
 
 from ..base import NonNegative, Number, Table
 from ..meter import SeriesFile
@@ -17,6 +26,8 @@ class Period(Window):
 
     price: Number
     """Per kWh."""
+    name: str | None = None
+    """Under net metering, periods of one price are netted apart if their names differ."""
 
     @property
     def value(self) -> float:
@@ -52,6 +63,14 @@ def _rate_form(value: Any) -> str:
     return "<periods>" if any(isinstance(item, dict | Window) for item in value) else "<list>"
 
 
+def _metering_rule(value: Any) -> Any:
+    if isinstance(value, bool) or value in ("kwh", "money", "assumed"):
+        return value
+    if isinstance(value, str) and value.lower() == "kwh":
+        return "kwh"
+    raise ValueError('must be "kwh", "money", true or false')
+
+
 def _charge_form(value: Any) -> str:
     return "<periods>" if isinstance(value, list | tuple) else "<number>"
 
@@ -76,6 +95,14 @@ DemandCharges = Annotated[
 ]
 
 
+def _least(price: Price) -> float:
+    """A file may hold any price."""
+    if isinstance(price, SeriesFile):
+        return -math.inf
+    items = price if isinstance(price, tuple) else (price,)
+    return min((item.price if isinstance(item, Period) else item for item in items), default=0)
+
+
 class Grid(Table):
     """Leave the table out for an island."""
 
@@ -90,9 +117,13 @@ class Grid(Table):
     """Per kWh: a number, a list of equal steps across the day, a list of periods, or a file."""
     export_price: Price | None = None
     """Per kWh, in the same forms. Leave it out for no export."""
-    net_metering: StrictBool = False
-    """Exports earn the import price, up to the year's imported kWh. The rest earn `export_price`,
-    by default 0."""
+    net_metering: Annotated[
+        Literal[False, "kwh", "money", "assumed", True], BeforeValidator(_metering_rule)
+    ] = False
+    """What a month's surplus in a period earns: `"kwh"` for the same period of later months, or
+    `"money"` that lapses at the year's end. `"assumed"` is `"kwh"` with a warning, but gives way to
+    an `export_price` or a file of prices. With `true`, exports earn the import price up to the
+    year's imported kWh, and the rest `export_price`."""
     no_export_hours: Hours = ()
     """Spans of the day in which nothing may be exported."""
     holidays: Holidays = ()
@@ -115,9 +146,9 @@ class Grid(Table):
     """Peaks are means over these intervals of the clock; by default over one step."""
     coincident_peak: tuple[CoincidentPeak, ...] = ()
     """Charges on the import at the times when the whole grid peaks."""
-    standing_charge_per_month: NonNegative = 0
-    """Paid for each month, whatever is imported."""
-    standing_charge_per_day: NonNegative = 0
+    standing_charge_per_month: Number = 0
+    """Paid for each month, whatever is imported. Below 0, it is a credit."""
+    standing_charge_per_day: Number = 0
     """Paid for each day, whatever is imported."""
     minimum_bill_per_month: NonNegative | None = None
     """A month's bill, with its standing charges and export credits, is made up to this."""
@@ -136,8 +167,13 @@ class Grid(Table):
 
     @model_validator(mode="after")
     def _check_net_metering(self) -> Self:
+        has_file = any(
+            isinstance(own, SeriesFile) for own in (self.import_price, self.export_price)
+        )
+        if self.net_metering == "assumed" and (has_file or self.export_price):
+            vars(self)["net_metering"] = False
         if self.net_metering:
-            if any(isinstance(own, SeriesFile) for own in (self.import_price, self.export_price)):
+            if has_file:
                 raise ValueError(
                     "net_metering needs prices by period; for a file, give export_price that file"
                 )
@@ -145,24 +181,47 @@ class Grid(Table):
         return self
 
     @property
+    def credits(self) -> Literal["kwh", "money"] | None:
+        """What passes from month to month, where each period of a month is netted by itself."""
+        if isinstance(self.net_metering, bool):
+            return None
+        return "money" if self.net_metering == "money" else "kwh"
+
+    @property
+    def nets_the_year(self) -> bool:
+        return self.net_metering is True
+
+    @property
+    def rewards_peaks(self) -> bool:
+        """Whether some charge, taken alone, may fall as a month's peak rises."""
+        on_energy = any(charge.rewards_peaks for charge in self.energy_charge)
+        return on_energy or any(charge.rewards_peaks for charge in self.demand_charges)
+
+    @property
+    def has_negative_price(self) -> bool:
+        """Whether a kWh could cost less than nothing, as far as the keys show."""
+        return min(_least(self.import_price), *(min(c.prices) for c in self.energy_charge), 0) < 0
+
+    @property
     def has_minimum(self) -> bool:
         """Whether a minimum bill could ever be more than the charges."""
-        prices = [price for charge in self.energy_charge for price in charge.prices]
-        if isinstance(stated := self.import_price, SeriesFile) or self.export_price is not None:
-            prices.append(-1)
-        else:
-            items = stated if isinstance(stated, tuple) else (stated,)
-            prices += [item.price if isinstance(item, Period) else item for item in items]
-        least = self.standing_charge_per_month if min(prices, default=0) >= 0 else -1
+        prices = [self.standing_charge_per_day, *(min(own.prices) for own in self.demand_charges)]
+        is_paid_out = self.export_price is not None and not self.credits
+        may_fall = is_paid_out or self.has_negative_price or min(prices) < 0
+        least = -1 if may_fall else self.standing_charge_per_month
         minimums = (self.minimum_bill_per_month, self.minimum_bill_per_year)
         return any(own is not None and own > least for own in minimums)
 
     @property
     def ties_days(self) -> bool:
-        """Whether what a kWh costs on one day depends on the kWh of others, beyond a choice of
-        tier for the whole month."""
-        rises = (rise > 0 for charge in self.energy_charge for _, rise in charge.changes)
-        return self.net_metering or self.has_minimum or any(rises)
+        """Whether the bill needs every step in one model: what a kWh costs on one day depends on
+        the kWh of others, beyond a choice of tier for the month or an allowance for the day."""
+        if self.credits:  # an allowance needs a bill that never falls as the kWh rise
+            may_fall = self.has_negative_price or _least(self.export_price or 0) < 0
+            needs_steps = self.rewards_peaks or (self.has_minimum and bool(self.coincident_peak))
+            return may_fall or needs_steps
+        rises = (rise > 0 for charge in self.energy_charge for rise in charge.rises.values())
+        return self.nets_the_year or self.has_minimum or self.rewards_peaks or any(rises)
 
     @property
     def demand_charges(self) -> tuple[DemandCharge, ...]:

@@ -3,7 +3,7 @@
 import re
 from datetime import datetime
 from itertools import pairwise
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
@@ -29,6 +29,33 @@ class Tier(Table):
     """Per kWh or kW within this tier."""
     up_to: Positive | None = None
     """The kWh or kW, counted from 0, at which the next tier begins. The last tier has none."""
+
+
+UpToPer = Literal["month", "day", "kw", "kw_day"]
+
+
+class EnergyTier(Tier):
+    """A tier whose limit falls below that of an earlier one holds nothing in that month."""
+
+    up_to_per: UpToPer | None = None
+    """In place of the charge's, for this tier."""
+    within: Positive | None = None
+    """The kWh per kW of the block that it is nested in. It ends there, if that comes first."""
+    within_per: Literal["kw", "kw_day"] = "kw"
+    """Whether `within` is for a month or for a day."""
+
+
+class Limit(NamedTuple):
+    value: float
+    per: UpToPer
+
+    @property
+    def is_per_kw(self) -> bool:
+        return self.per.startswith("kw")
+
+    @property
+    def is_daily(self) -> bool:
+        return self.per.endswith("day")
 
 
 class Ratchet(Table):
@@ -63,11 +90,12 @@ class Charge(Window):
     def _check_tiers(self) -> Self:
         if (self.price is None) == (not self.tiers):
             raise ValueError("needs either price or tiers")
-        limits = [tier.up_to or 0 for tier in self.tiers[:-1]]
+        limits = [tier.up_to for tier in self.tiers[:-1]]
         if not all(limits) or (self.tiers and self.tiers[-1].up_to):
             raise ValueError("each tier but the last needs up_to, and the last takes the rest")
-        if any(low >= high for low, high in pairwise(limits)):
-            raise ValueError("up_to counts from 0, so it must rise from tier to tier")
+        for low, high in pairwise(self.ends):
+            if is_never_beyond(high, low):
+                raise ValueError("up_to counts from 0, so it must rise from tier to tier")
         return self
 
     @property
@@ -75,29 +103,39 @@ class Charge(Window):
         return [tier.price for tier in self.tiers] or [self.price or 0.0]
 
     @property
-    def changes(self) -> list[tuple[float, float]]:
-        """Each limit at which the price changes, and by how much it rises."""
-        steps = ((low.up_to or 0, high.price - low.price) for low, high in pairwise(self.tiers))
-        return [(limit, rise) for limit, rise in steps if rise]
+    def ends(self) -> list[tuple[Limit, ...]]:
+        """For each tier but the last, its limits. It ends at the least of them."""
+        return [(Limit(tier.up_to or 0, "month"),) for tier in self.tiers[:-1]]
+
+    @property
+    def rises(self) -> dict[int, float]:
+        """By the number of each tier after which the price changes, by how much it rises."""
+        steps = enumerate(pairwise(self.prices))
+        return {number: high - low for number, (low, high) in steps if high != low}
+
+
+def is_never_beyond(end: tuple[Limit, ...], other: tuple[Limit, ...]) -> bool:
+    """In any month, and at any peak."""
+    return all(any(own.per == per and own.value <= value for own in end) for value, per in other)
 
 
 class DemandCharge(Charge):
     """Paid each month on the highest import at these times. Charges add up."""
 
-    price: NonNegative | None = None
+    price: Number | None = None
     """Per kW."""
+    price_per: Literal["month", "day"] = "month"
+    """With `"day"`, each price is paid on the month's peak for every day of the month."""
     weekend_hours: Hours | None = None
     """In place of `hours` on Saturdays and Sundays, for one peak over the whole week."""
 
-    @model_validator(mode="after")
-    def _check_prices(self) -> Self:
-        if min(self.prices) < 0:
-            raise ValueError("no tier of a demand charge may have a negative price")
-        return self
+    @property
+    def rewards_peaks(self) -> bool:
+        return min(self.prices) < 0
 
     @property
     def is_plain(self) -> bool:
-        return not self.changes and self.ratchet is None
+        return not (self.rises or self.ratchet or self.rewards_peaks or self.price_per == "day")
 
 
 class EnergyCharge(Charge):
@@ -105,22 +143,46 @@ class EnergyCharge(Charge):
 
     price: Number | None = None
     """Per kWh."""
-    up_to_per: Literal["month", "day", "kw", "kw_day"] = "month"
+    tiers: tuple[EnergyTier, ...] = ()
+    """In place of `price`, such as `[{ up_to = 20000, price = 0.08 }, { price = 0.06 }]`."""
+    up_to_per: UpToPer = "month"
     """Whether each `up_to` is kWh a month, a day, for each kW of the month's peak, or both."""
 
     @model_validator(mode="after")
     def _check_blocks(self) -> Self:
+        if self.tiers and self.tiers[-1].within:
+            raise ValueError("the last tier takes the rest, so it cannot be within a block")
         if self.ratchet and not self.is_per_kw:
             raise ValueError('a ratchet needs up_to_per = "kw" or "kw_day"')
-        if self.is_per_kw and any(rise > 0 for _, rise in self.changes):
-            raise ValueError(
-                "blocks per kW whose price rises would reward a higher peak, and are not modelled"
-            )
         return self
 
     @property
+    def ends(self) -> list[tuple[Limit, ...]]:
+        return [
+            (Limit(tier.up_to or 0, tier.up_to_per or self.up_to_per),)
+            + ((Limit(tier.within, tier.within_per),) if tier.within else ())
+            for tier in self.tiers[:-1]
+        ]
+
+    def ends_up_to(self, tier: int) -> dict[int, tuple[Limit, ...]]:
+        """By tier, those ends of this and earlier tiers that may be the furthest."""
+        ends = self.ends[: tier + 1]
+        return {
+            number: end
+            for number, end in enumerate(ends)
+            if not any(is_never_beyond(end, later) for later in ends[number + 1 :])
+        }
+
+    @property
     def is_per_kw(self) -> bool:
-        return self.up_to_per.startswith("kw")
+        limits = (limit for end in self.ends for limit in end)
+        return self.up_to_per.startswith("kw") or any(limit.is_per_kw for limit in limits)
+
+    @property
+    def rewards_peaks(self) -> bool:
+        """Whether a higher peak may put off a rise in price."""
+        risen = (self.ends_up_to(tier) for tier, rise in self.rises.items() if rise > 0)
+        return any(limit.is_per_kw for ends in risen for end in ends.values() for limit in end)
 
 
 def _moment(value: Any) -> str:

@@ -23,8 +23,12 @@ def expand_urdb(data: dict[str, Any], folder: Path, origin: str) -> None:
         name = table.pop("urdb")
         if not isinstance(name, str) or not name or "\0" in name:
             raise InputError(f"{origin}: {place}.urdb: must be the name of a JSON file, in quotes")
+        path = folder / os.path.expanduser(name)  # noqa: PTH111
+        lead = f"{origin}: {place}.urdb: "
         try:
-            keys = grid_keys(read_rate(folder / os.path.expanduser(name)))  # noqa: PTH111
+            rate = read_rate(path)
+            lead += f"{path}: "
+            keys = grid_keys(rate, table)
         except InputError as error:
-            raise InputError(*(f"{origin}: {place}.urdb: {p}" for p in error.problems)) from None
+            raise InputError(*(lead + problem for problem in error.problems)) from None
         table.update(keys | table)

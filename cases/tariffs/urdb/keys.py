@@ -1,19 +1,15 @@
-"""From a rate's periods and schedules to windows, tiers and warnings."""
+"""From a rate's periods and schedules to the keys of `[grid]`, and to warnings."""
 
-from collections.abc import Iterator
-from itertools import groupby, pairwise
+from collections import defaultdict
 from typing import Any, get_args
 
 import numpy as np
 
 from ...schema import Grid
-from ...schema.times import MONTHS
-from .rate import Rate, Step
+from .rate import Rate
+from .schedules import Table, month_names, price_periods, windows
+from .tiers import Tier, demand_tiers, energy_tiers
 
-Table = dict[str, Any]
-
-_NO_LIMIT = 1e12  # the database writes "none" as 1e38 or the like
-_UP_TO_PER = {"kwh": "month", "kwh daily": "day", "kwh/kw": "kw", "kwh/kw daily": "kw_day"}
 _SAME_PRICE = 1e-7
 _LEFT_OUT = {
     "coincidentratestructure": "the coincident peak charge, as the file does not say when the "
@@ -28,14 +24,16 @@ _LEFT_OUT = {
 }
 
 
-def grid_keys(rate: Rate) -> Table:
-    """Every key for a charge is there, so that none is left over from a base."""
+def grid_keys(rate: Rate, stated: Table) -> Table:
+    """Every key for a charge is there, so that none is left over from a base. `stated` has the
+    keys that stand beside the rate."""
     extra = rate.model_extra or {}
     notes = [f"{what} ({key})" for key, what in _LEFT_OUT.items() if _has_figures(extra.get(key))]
-    for key in ("demandunits", "demandrateunit", "flatdemandunit"):
-        if str(unit := extra.get(key, "kW")).lower() != "kw":
-            notes.append(f"demand in {str(unit)[:20]}, which is taken as kW a month ({key})")
-    keys = _energy(rate, notes) | _demand(rate, notes) | _fixed(rate, notes) | _export(rate, notes)
+    keys = _fixed(rate, notes)
+    has_minimum = any(keys[f"minimum_bill_per_{span}"] for span in ("month", "year"))
+    keys |= _export(rate, stated, has_minimum, notes)
+    is_by_period = not isinstance(keys["net_metering"], bool)
+    keys |= _energy(rate, is_by_period, notes) | _demand(rate, notes)
     name = ": ".join(filter(None, (rate.utility, rate.name)))
     return keys | {"tariff_name": name or None, "not_modelled": list(dict.fromkeys(notes))}
 
@@ -46,102 +44,90 @@ def _has_figures(value: Any) -> bool:
     return any(map(_has_figures, value)) if isinstance(value, list) else bool(value)
 
 
-def _energy(rate: Rate, notes: list[str]) -> Table:
+def _energy(rate: Rate, is_by_period: bool, notes: list[str]) -> Table:
     if not (structure := rate.energyratestructure):
         return {"import_price": 0.0, "energy_charge": []}
-    periods = np.stack([rate.energyweekdayschedule, rate.energyweekendschedule], axis=1)
-    prices = np.array([steps[0].price for steps in structure], dtype=float)[periods]
-    months_of: dict[tuple[str, tuple[tuple[float | None, float], ...]], list[int]] = {}
+    periods, prices = rate.energy_periods, np.zeros((12, 2, 24))
+    tiers = {}
+    for period in np.unique(periods).tolist():
+        tiers[period] = energy_tiers(structure[period], f"energyratestructure.{period}", notes)
+        prices[periods == period] = tiers[period][0].price
+    months_of: dict[tuple[Tier, ...], list[int]] = defaultdict(list)
+    needs_names = False
     for month, own in enumerate(periods):
-        hours = np.bincount(own.ravel(), np.repeat([5, 2], 24))
-        used = {int(period): hours[period] / hours.sum() for period in np.unique(own)}
-        per, rises = _month_tiers([(structure[p], share) for p, share in used.items()], notes)
-        if rises:
+        hours = np.bincount(own.ravel(), np.repeat([5, 2], 24)) / (7 * 24)
+        used = np.unique(own).tolist()
+        needs_names |= is_by_period and len(np.unique(prices[month])) < len(used)
+        for rises in _month_rises([(tiers[period], hours[period]) for period in used], notes):
             # With one price in the month, the tiers read as they do on the bill.
             first = 0.0 if np.ptp(prices[month]) else float(prices[month, 0, 0])
             prices[month] -= first
-            levels = (first + np.cumsum([0, *rises.values()])).round(12).tolist()
-            tiers = tuple(zip([*rises, None], levels, strict=True))
-            months_of.setdefault((per, tiers), []).append(month)
-    charges = [
-        {"tiers": _tier_tables(tiers), "up_to_per": per, "months": _month_names(months)}
-        | (_ratchet(rate) if per.startswith("kw") else {})
-        for (per, tiers), months in months_of.items()
-    ]
-    return {"import_price": _periods(prices), "energy_charge": charges}
-
-
-def _month_tiers(
-    periods: list[tuple[list[Step], float]], notes: list[str]
-) -> tuple[str, dict[float, float]]:
-    """The unit of the limits, and the rise at each. Tiers count all the kWh of the month."""
-    own = [(_rises(steps), share) for steps, share in periods]
-    units = {
-        " ".join((step.unit or steps[0].unit or "kWh").lower().split())
-        for steps, _ in periods
-        for step in steps[: len(_tiers(steps)) - 1]
+            levels = (tier._replace(price=round(first + tier.price, 12)) for tier in rises)
+            months_of[tuple(levels)].append(month)
+    return {
+        "import_price": price_periods(prices, periods if needs_names else None),
+        "energy_charge": [_energy_charge(rate, *own) for own in months_of.items()],
     }
-    limits = sorted({limit for rises, _ in own for limit in rises})
-    if not limits:
-        return "month", {}
-    if len(units) > 1 or (per := _UP_TO_PER.get(min(units))) is None:
-        named = " and ".join(sorted(unit[:20] for unit in units))
-        notes.append(f"energy tiers in {named}; all kWh have the first tier's price")
-        return "month", {}
-    table = np.array([[rises.get(limit, 0) for limit in limits] for rises, _ in own])
-    if per.startswith("kw") and table.max() > 0:
-        notes.append("blocks per kW whose price rises; all kWh have the first block's price")
-        return "month", {}
-    if np.ptp(table, axis=0).max() > _SAME_PRICE:
+
+
+def _month_rises(periods: list[tuple[list[Tier], float]], notes: list[str]) -> list[list[Tier]]:
+    """For each set of limits, tiers whose prices count from the first. They count all the kWh of
+    the month, and each period's weigh as its share of the hours."""
+    alike: dict[tuple[Tier, ...], list[tuple[np.ndarray, float]]] = defaultdict(list)
+    for tiers, share in periods:
+        rises = np.array([tier.price - tiers[0].price for tier in tiers])
+        limits = tuple(tier._replace(price=0) for tier in tiers) if rises.any() else ()
+        alike[limits].append((rises if limits else np.zeros(1), share))
+    spreads = (np.ptp([rises for rises, _ in own], axis=0).max() for own in alike.values())
+    if len(alike) > 1 or max(spreads) > _SAME_PRICE:
         notes.append(
             "energy tiers that differ between the periods of one month; each step in price is "
             "their mean over the hours"
         )
-    means = np.array([share for _, share in own]) @ table
-    return per, dict(zip(limits, means.tolist(), strict=True))
+    means = {
+        limits: np.sum([r * share for r, share in own], axis=0) for limits, own in alike.items()
+    }
+    return [
+        [tier._replace(price=mean) for tier, mean in zip(limits, own.tolist(), strict=True)]
+        for limits, own in means.items()
+        if limits
+    ]
 
 
-def _tiers(steps: list[Step]) -> tuple[tuple[float | None, float], ...]:
-    """Limit and price. The last has no limit, and one that holds nothing is left out."""
-    tiers: list[tuple[float | None, float]] = []
-    reached = 0.0
-    for step in steps[:-1]:
-        if step.max is None or step.max >= _NO_LIMIT:
-            return (*tiers, (None, step.price))
-        if step.max > reached:
-            tiers.append((reached := step.max, step.price))
-    return (*tiers, (None, steps[-1].price))
+def _energy_charge(rate: Rate, tiers: tuple[Tier, ...], months: list[int]) -> Table:
+    per = tiers[0].up_to_per
+    is_per_kw = any(tier.within or tier.up_to_per.startswith("kw") for tier in tiers)
+    keys = {"tiers": _tier_tables(tiers, per), "up_to_per": per, "months": month_names(months)}
+    return keys | (_ratchet(rate) if is_per_kw else {})
 
 
-def _rises(steps: list[Step]) -> dict[float, float]:
-    changes = ((limit, high - low) for (limit, low), (_, high) in pairwise(_tiers(steps)))
-    return {limit: rise for limit, rise in changes if limit and rise}
-
-
-def _tier_tables(tiers: tuple[tuple[float | None, float], ...]) -> list[Table]:
-    return [{"price": price} | ({"up_to": limit} if limit else {}) for limit, price in tiers]
+def _tier_tables(tiers: tuple[Tier, ...], per: str = "month") -> list[Table]:
+    usual = Tier(0, up_to_per=per)._asdict()
+    limits = [{k: v for k, v in tier._asdict().items() if v != usual[k]} for tier in tiers[:-1]]
+    return [own | {"price": tier.price} for own, tier in zip([*limits, {}], tiers, strict=True)]
 
 
 def _demand(rate: Rate, notes: list[str]) -> Table:
     charges: list[Table] = []
-    flat = [
-        _tiers(rate.flatdemandstructure[p])
-        for p in rate.flatdemandmonths
-        if rate.flatdemandstructure
-    ]
-    for tiers in dict.fromkeys(flat):
-        months = _month_names([month for month, own in enumerate(flat) if own == tiers])
-        charges += _charge(tiers, {"months": months} | _ratchet(rate), notes)
-    if _ratchet(rate) and any(step.price for steps in rate.demandratestructure for step in steps):
+    months_of: dict[tuple[str, tuple[Tier, ...]], list[int]] = defaultdict(list)
+    for month, period in enumerate(rate.flatdemandmonths if rate.flatdemandstructure else ()):
+        steps, unit = rate.flatdemandstructure[period], rate.flatdemandunit or rate.demandunits
+        for per, tiers in demand_tiers(steps, unit, f"flatdemandstructure.{period}", notes).items():
+            months_of[per, tuple(tiers)].append(month)
+    for (per, flat), months in months_of.items():
+        charges += _charge(per, flat, {"months": month_names(months)} | _ratchet(rate))
+    flat_charges, unit = len(charges), rate.demandrateunit or rate.demandunits
+    for period, steps in enumerate(rate.demandratestructure):
+        schedule = np.stack([rate.demandweekdayschedule, rate.demandweekendschedule], axis=1)
+        for window in windows(schedule == period):
+            found = demand_tiers(steps, unit, f"demandratestructure.{period}", notes)
+            charges += [c for per, own in found.items() for c in _charge(per, tuple(own), window)]
+    if _ratchet(rate) and charges[flat_charges:]:
         notes.append("any look-back on demand by time of use; it raises only the flat charge")
     if rate.lookbackpercent and not _ratchet(rate):
         notes.append("the look-back, as the file names no months for it (lookbackpercent)")
     if rate.lookbackrange > 12:
         notes.append("peaks of more than 12 months before (lookbackrange)")
-    for period, steps in enumerate(rate.demandratestructure):
-        schedule = np.stack([rate.demandweekdayschedule, rate.demandweekendschedule], axis=1)
-        for window in _windows(schedule == period):
-            charges += _charge(_tiers(steps), window, notes)
     intervals = get_args(get_args(Grid.model_fields["demand_interval_minutes"].annotation)[0])
     minutes = int(rate.demandwindow) if rate.demandwindow in intervals else None
     if rate.demandwindow and not minutes:
@@ -149,15 +135,9 @@ def _demand(rate: Rate, notes: list[str]) -> Table:
     return {"demand_charge": charges, "demand_interval_minutes": minutes, "coincident_peak": []}
 
 
-def _charge(
-    tiers: tuple[tuple[float | None, float], ...], window: Table, notes: list[str]
-) -> list[Table]:
-    prices = [price for _, price in tiers]
-    if min(prices) < 0:
-        notes.append("a demand charge with a negative price")
-    if min(prices) < 0 or not any(prices):
-        return []
-    return [window | ({"tiers": _tier_tables(tiers)} if tiers[1:] else {"price": prices[0]})]
+def _charge(per: str, tiers: tuple[Tier, ...], window: Table) -> list[Table]:
+    prices = {"tiers": _tier_tables(tiers)} if tiers[1:] else {"price": tiers[0].price}
+    return [window | prices | {"price_per": per}] if any(tier.price for tier in tiers) else []
 
 
 def _ratchet(rate: Rate) -> Table:
@@ -165,7 +145,7 @@ def _ratchet(rate: Rate) -> Table:
     if not rate.lookbackpercent or not (named or rate.lookbackrange):
         return {}
     ratchet = {"share": rate.lookbackpercent, "lookback_months": min(rate.lookbackrange or 12, 12)}
-    return {"ratchet": ratchet | ({"months": _month_names(named)} if named else {})}
+    return {"ratchet": ratchet | ({"months": month_names(named)} if named else {})}
 
 
 def _fixed(rate: Rate, notes: list[str]) -> Table:
@@ -192,61 +172,34 @@ def _fixed(rate: Rate, notes: list[str]) -> Table:
     }
 
 
-def _export(rate: Rate, notes: list[str]) -> Table:
-    """Nothing where the rate is silent on it."""
+def _export(rate: Rate, stated: Table, has_minimum: bool, notes: list[str]) -> Table:
     rule, structure = rate.dgrules.lower(), rate.energyratestructure
-    keys: Table = {}
-    if rule or rate.usenetmetering:
-        keys["net_metering"] = rule == "net metering" or not rule
+    metering = stated.get("net_metering", _net_metering(rate, stated))
     if rule and not rule.startswith(("net metering", "net billing")):
         notes.append(f"the rule {rate.dgrules[:40]!r}; only what is left over is sold (dgrules)")
-    if any(step.sell for steps in structure for step in steps):
-        periods = np.stack([rate.energyweekdayschedule, rate.energyweekendschedule], axis=1)
-        sold = np.array([steps[0].sell or 0 for steps in structure])
-        keys["export_price"] = _periods(sold[periods])
-        if any(len({step.sell or 0 for step in steps}) > 1 for steps in structure):
-            notes.append("tiers of the selling price; all exports have the first tier's")
-    return keys
+    if rule == "net billing hourly" and has_minimum and metering is False:
+        notes.append("credits that wait a month; each counts against its own month's minimum")
+    keys = {"net_metering": metering, "export_price": None}
+    if not any(step.sell for steps in structure for step in steps):
+        return keys
+    if str(metering).lower() in ("kwh", "assumed"):
+        if "export_price" not in stated:
+            notes.append(
+                "the selling prices, which credits in kWh do not earn; to sell at them, state "
+                "net_metering = false beside the rate"
+            )
+        return keys
+    if any(len({step.sell or 0 for step in steps}) > 1 for steps in structure):
+        notes.append("tiers of the selling price; all exports have the first tier's")
+    sold = np.array([steps[0].sell or 0 for steps in structure])
+    return keys | {"export_price": price_periods(sold[rate.energy_periods])}
 
 
-def _periods(prices: np.ndarray) -> float | list[Table]:
-    """Of months × (weekday, weekend) × hours."""
-    if not np.ptp(prices):
-        return float(prices.flat[0])
-    return [
-        window | {"price": price}
-        for price in np.unique(prices).tolist()[::-1]
-        for days in _by_weekday(prices == price)
-        for window in _windows(days)
-    ]
-
-
-def _by_weekday(inside: np.ndarray) -> list[np.ndarray]:
-    """Apart where weekdays and weekends differ."""
-    same = (inside[:, :1] == inside[:, 1:]).all(axis=2, keepdims=True)
-    return [inside & same, *(inside & ~same & (np.arange(2) == n)[:, None] for n in range(2))]
-
-
-def _windows(inside: np.ndarray) -> Iterator[Table]:
-    """One for each set of months with the same times, from months × (weekday, weekend) × hours."""
-    months_of: dict[tuple[tuple[str, ...], ...], list[int]] = {}
-    for month, days in enumerate(inside):
-        spans = tuple(tuple(f"{a}-{b + 1}" for a, b in _runs(hours)) for hours in days)
-        months_of.setdefault(spans, []).append(month)
-    for (week, weekend), months in months_of.items():
-        if week or weekend:
-            weekdays = "mon-sun" if week and weekend else "mon-fri" if week else "sat-sun"
-            window = {"hours": list(week or weekend), "weekdays": weekdays}
-            if week and weekend and week != weekend:
-                window["weekend_hours"] = list(weekend)
-            yield window | {"months": _month_names(months)}
-
-
-def _runs(inside: np.ndarray) -> list[tuple[int, int]]:
-    runs = (list(run) for is_in, run in groupby(range(len(inside)), inside.__getitem__) if is_in)
-    return [(run[0], run[-1]) for run in runs]
-
-
-def _month_names(months: list[int]) -> list[str]:
-    ends = _runs(np.isin(range(12), months))
-    return ["-".join(dict.fromkeys(MONTHS[month][:3] for month in run)) for run in ends]
+def _net_metering(rate: Rate, stated: Table) -> bool | str:
+    """Like PySAM, a rate that names no rule is taken to give credits in kWh, unless the case has
+    a selling price of its own."""
+    if rate.dgrules:
+        return rate.dgrules.lower().startswith("net metering") and "kwh"
+    if rate.usenetmetering is not None:
+        return rate.usenetmetering and "kwh"
+    return "export_price" not in stated and "assumed"

@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 from typing import Annotated, Any, Self
 
+import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from ...errors import InputError
@@ -23,19 +24,17 @@ class _Fields(BaseModel):
     def _without_blanks(cls, data: Any) -> Any:
         if not isinstance(data, dict):
             return data
-        return {key.lower(): value for key, value in data.items() if value not in (None, "", [])}
+        fields = {key.lower(): None if own in ("", []) else own for key, own in data.items()}
+        # A tier's empty rate is kept, as it is a gap in the file and not a price of 0.
+        return {key: own for key, own in fields.items() if own is not None or key == "rate"}
 
 
 class Step(_Fields):
-    rate: float = 0
-    adj: float = 0
+    rate: float | None = None
+    adj: float | None = None
     sell: float | None = None
     max: _Amount | None = None
     unit: str | None = None
-
-    @property
-    def price(self) -> float:
-        return round(self.rate + self.adj, 12)
 
 
 Structure = list[Annotated[list[Step], Field(min_length=1)]]
@@ -52,19 +51,27 @@ class Rate(_Fields):
     demandweekendschedule: _Schedule = []
     flatdemandstructure: Structure = []
     flatdemandmonths: Annotated[list[_Period], _TWELVE] = []
+    demandunits: str = "kW"
+    demandrateunit: str = ""
+    flatdemandunit: str = ""
     demandwindow: _Amount = 0
     lookbackpercent: Annotated[float, Field(ge=0, le=1)] = 0
     lookbackrange: _Period = 0
     lookbackmonths: Annotated[list[bool], _TWELVE] = []
-    fixedmonthlycharge: _Amount = 0
-    fixedchargefirstmeter: _Amount = 0
+    fixedmonthlycharge: float = 0
+    fixedchargefirstmeter: float = 0
     fixedchargeunits: str = "$/month"
     minmonthlycharge: _Amount = 0
     annualmincharge: _Amount = 0
     mincharge: _Amount = 0
     minchargeunits: str = "$/month"
     dgrules: str = ""
-    usenetmetering: bool = False
+    usenetmetering: bool | None = None
+
+    @property
+    def energy_periods(self) -> np.ndarray:
+        """Months × (weekday, weekend) × hours."""
+        return np.stack([self.energyweekdayschedule, self.energyweekendschedule], axis=1)
 
     @model_validator(mode="after")
     def _check_periods(self) -> Self:

@@ -14,10 +14,13 @@ from trigen.cases import Horizon, load_case
 from trigen.cases.tariffs.rates import year_tariff_series
 from trigen.postprocess.money.bill import monthly_bills
 
+from random_rates import RULES, random_rate
+
 DATES = [date(2018, 1, 1) + timedelta(day) for day in range(365)]  # from a Monday, as in PySAM
 MONTHS = np.eye(12, dtype=bool)[[day.month - 1 for day in DATES]]
-SEEDS = range(int(os.environ.get("TRIGEN_SEEDS", 12)))
-NET_METERING, NET_BILLING = 0, 2
+DAYS = MONTHS.sum(axis=0)
+SEEDS = range(int(os.environ.get("TRIGEN_SEEDS", 10)))
+CREDITS_IN_MONEY = 1
 
 
 def site(seed, pv_share, steps=24):
@@ -27,6 +30,7 @@ def site(seed, pv_share, steps=24):
     shape = (1 + 0.4 * np.sin(day / 58 + seed)) * (1 + 0.5 * np.sin((hour - 8) / 3.8))
     load = random.uniform(20, 150) * shape * random.uniform(0.6, 1.4, day.shape)
     sun = np.sin((hour - 6) * np.pi / 12).clip(0) * random.uniform(0.2, 1, (365, 1))
+    sun *= 1 - 0.7 * np.cos(day / 58)
     return load, sun * pv_share * load.sum() / sun.sum()
 
 
@@ -36,24 +40,41 @@ def our_bills(folder, rate, flow, keys=""):
     case = load_case(folder / "case.toml")
     series, _ = year_tariff_series(case, DATES, flow.shape[1])
     year = Horizon(series | {"demand.electricity": flow}, np.ones(365), ("",) * 365, MONTHS)
-    return sum(monthly_bills(case, year, flow).values())
+    return monthly_bills(case, year, flow)
 
 
-def with_shared_limits(rate):
-    """The same prices. PySAM wants all periods' tiers of demand to end at the same kW."""
+def in_kw_a_month(steps, unit, days):
+    def restated(step):
+        own = step.get("unit", unit)
+        kw, times = 0.7457 if own.startswith("hp") else 1, days if "daily" in own else 1
+        price = step["rate"] + step.get("adj", 0)
+        return {"rate": price * times / kw, "max": step.get("max", 1e38) * kw}
+
+    return list(map(restated, steps))
+
+
+def as_pysam_takes_it(rate):
+    """The same prices. Its demand is in kW a month, and all periods' tiers end at the same kW."""
     rate = deepcopy(rate)
-    periods = rate.get("demandratestructure", [])
-    limits = sorted({step.get("max", 1e38) for steps in periods for step in steps})
+    if flat := rate.get("flatdemandstructure"):
+        months = zip(rate["flatdemandmonths"], DAYS, strict=True)
+        unit, rate["flatdemandmonths"] = rate.get("flatdemandunit", "kW"), list(range(12))
+        rate["flatdemandstructure"] = [in_kw_a_month(flat[int(n)], unit, d) for n, d in months]
+    if not (periods := rate.get("demandratestructure")):
+        return rate
+    lengths, unit = [28, 30, 31], rate.get("demandrateunit", "kW")
+    for key in ("demandweekdayschedule", "demandweekendschedule"):
+        rate[key] = (3 * np.array(rate[key]) + np.searchsorted(lengths, DAYS)[:, None]).tolist()
+    periods[:] = [in_kw_a_month(steps, unit, days) for steps in periods for days in lengths]
+    limits = sorted({step["max"] for steps in periods for step in steps})
     for steps in periods:
-        within = (
-            [s for s in steps if s.get("max", 1e38) >= limit] or steps[-1:] for limit in limits
-        )
+        within = ([s for s in steps if s["max"] >= limit] or steps[-1:] for limit in limits)
         steps[:] = [own[0] | {"max": limit} for own, limit in zip(within, limits, strict=True)]
     return rate
 
 
-def their_bills(rate, load, pv, metering, **more):
-    keys = URDBv8_to_ElectricityRates(with_shared_limits(rate)) | {"ur_metering_option": metering}
+def their_model(rate, load, pv, **more):
+    keys = URDBv8_to_ElectricityRates(as_pysam_takes_it(rate))
     # PySAM's reader knows only version 8's names, and gives every month one look-back share.
     for old, new in (
         ("fixedmonthlycharge", "ur_monthly_fixed_charge"),
@@ -80,92 +101,60 @@ def their_bills(rate, load, pv, metering, **more):
     model.SystemOutput.assign({"gen": pv.ravel().tolist(), "degradation": [0]})
     model.Load.load = load.ravel().tolist()
     model.execute()
-    return np.array(model.Outputs.year1_monthly_utility_bill_w_sys)
+    return model
 
 
-def random_rate(seed):
-    random = np.random.default_rng(seed)
-
-    def schedule(periods):
-        seasons = random.integers(periods, size=(2, 4)).repeat(6, axis=1)
-        return seasons[random.integers(2, size=12)].tolist()
-
-    def tiers(low, high, most):
-        limits = np.sort(random.uniform(0.05, 1, random.integers(3)) * most).round()
-        return [{"max": float(limit)} for limit in limits] + [{}], random.uniform(low, high, 3)
-
-    def demand():
-        steps, prices = tiers(0, 20, 200)
-        return [step | {"rate": price} for step, price in zip(steps, prices, strict=False)]
-
-    unit, most = [("kWh", 6e4), ("kWh daily", 2e3), ("kWh/kW", 400), ("kWh/kW daily", 14)][seed % 4]
-    steps, rises = tiers(0, 0.08, most)
-    rises = np.sort(rises)[::-1] if "/" in unit else rises
-    rate = {
-        "energyratestructure": [
-            [
-                s | {"rate": base, "adj": rise, "unit": unit, "sell": base / 2}
-                for s, rise in zip(steps, rises, strict=False)
-            ]
-            for base in random.uniform(0.03, 0.2, 3)
-        ],
-        "flatdemandstructure": [demand() for _ in range(2)],
-        "flatdemandmonths": random.integers(2, size=12).tolist(),
-        "fixedchargefirstmeter": random.uniform(0, 300),
-        "fixedchargeunits": "$/month",
-    }
-    rate |= {f"energy{days}schedule": schedule(3) for days in ("weekday", "weekend")}
-    # With a look-back, PySAM would bill each period of demand on the peak of any hour.
-    if seed % 3 == 0:
-        rate["demandratestructure"] = [demand() for _ in range(3)]
-        rate |= {f"demand{days}schedule": schedule(3) for days in ("weekday", "weekend")}
-    elif seed % 3 == 1:
-        rate |= {
-            "lookbackpercent": random.uniform(0.6, 1),
-            "lookbackrange": int(random.integers(1, 12)),
-        }
-    else:
-        rate |= {
-            "lookbackpercent": random.uniform(0.6, 1),
-            "lookbackmonths": (random.random(12) < 0.6).tolist(),
-        }
-    if random.random() < 0.6:
-        units, months = [("$/month", 1), ("$/year", 12)][random.integers(2)]
-        rate |= {"mincharge": months * random.uniform(4e3, 15e3), "minchargeunits": units}
-    return rate
+def their_bills(rate, load, pv, **more):
+    if "lookbackpercent" in rate and "demandratestructure" in rate:
+        # PySAM would bill each period of demand on the peak of any hour, so it gets those apart.
+        timed = {key: own for key, own in rate.items() if key.startswith("demand")}
+        free = {key: own for key, own in rate.items() if key.startswith("energyweek")}
+        free["energyratestructure"] = [[{"rate": 0}]] * len(rate["energyratestructure"])
+        rest = {key: own for key, own in rate.items() if key not in timed}
+        return their_bills(rest, load, pv, **more) + their_bills(timed | free, load, pv)
+    model = their_model(rate, load, pv, **more)
+    bills = np.array(model.Outputs.year1_monthly_utility_bill_w_sys)
+    if more.get("ur_metering_option") == CREDITS_IN_MONEY:  # it pays out what would lapse
+        bills += model.Outputs.year1_true_up_credits
+    if rate.get("fixedchargeunits") == "$/day":  # it gives each month a twelfth of the year's days
+        bills += rate["fixedchargefirstmeter"] * (DAYS - 365 / 12)
+    return bills
 
 
-@pytest.mark.parametrize("pv_share", [0, 0.7])
+@pytest.mark.parametrize("rule", RULES)
 @pytest.mark.parametrize("seed", SEEDS)
-def test_each_month_of_a_random_rate_agrees(tmp_path, seed, pv_share):
-    rate, (load, pv) = random_rate(seed), site(seed, pv_share, steps=24 if seed % 5 else 96)
-    ours, theirs = our_bills(tmp_path, rate, load - pv), their_bills(rate, load, pv, NET_BILLING)
-    assert ours == pytest.approx(theirs, rel=1e-4)
+def test_each_month_of_a_random_rate_agrees(tmp_path, seed, rule):
+    rate, pv_share = random_rate(seed, rule), (0.7, 1.3, 0.4, 0.95, 0, 0.8, 2)[seed % 7]
+    load, pv = site(seed, pv_share, steps=24 if seed % 9 else 96)
+    keys, more = "", {}
+    if rule == "money":
+        keys, more = 'net_metering = "money"', {"ur_metering_option": CREDITS_IN_MONEY}
+    ours = our_bills(tmp_path, rate, load - pv, keys)
+    if (sum(ours.values()) - ours["minimum"]).min() < 0:  # PySAM would make up only from 0
+        rate.pop("mincharge", None)
+        del ours["minimum"]
+    assert sum(ours.values()) == pytest.approx(their_bills(rate, load, pv, **more), rel=1e-4)
 
 
-@pytest.mark.parametrize("pv_share", [0, 0.3, 0.7])
+@pytest.mark.parametrize("pv_share", [0, 0.7, 1.3])
 def test_the_year_of_each_sample_rate_agrees(tmp_path, outside_data, pv_share):
     paths, (load, pv) = sorted(outside_data.glob("tariffs/urdb*.json")), site(1, pv_share)
     assert paths
     for path in paths:
         rate = stated = json.loads(path.read_text())
         rate = json.loads(rate) if isinstance(rate, str) else rate
-        rate = rate.get("items", [rate])[0]
-        is_netted = rate.get("dgrules") == "Net Metering" or rate.get("usenetmetering")
-        # With more panels, some month has kWh left over, which PySAM credits in a later one.
-        is_netted = is_netted and pv_share < 0.5
-        theirs = their_bills(rate, load, pv, NET_METERING if is_netted else NET_BILLING)
-        ours = our_bills(tmp_path, stated, load - pv, "" if is_netted else "net_metering = false")
-        assert ours.sum() == pytest.approx(theirs.sum(), rel=1e-4), path.name
+        theirs = their_bills(rate.get("items", [rate])[0], load, pv)
+        ours = our_bills(tmp_path, stated, load - pv)
+        assert sum(ours.values()).sum() == pytest.approx(theirs.sum(), rel=1e-4), path.name
 
 
-@pytest.mark.parametrize("pv_share", [0.4, 2.5])
-def test_net_metering_agrees_below_and_beyond_the_cap(tmp_path, pv_share):
-    always, (load, pv) = [[0] * 24 for _ in range(12)], site(0, pv_share)
+@pytest.mark.parametrize("rule", ["true", '"kwh"'])
+def test_a_year_s_surplus_at_one_price_agrees(tmp_path, rule):
+    always, (load, pv) = [[0] * 24 for _ in range(12)], site(0, 12 if rule == "true" else 1.5)
     rate = {
         "energyratestructure": [[{"rate": 0.15}]], "dgrules": "Net Metering",
         "energyweekdayschedule": always, "energyweekendschedule": deepcopy(always),
     }  # fmt: skip
-    theirs = their_bills(rate, load, pv, NET_METERING, ur_nm_yearend_sell_rate=0.04)
-    ours = our_bills(tmp_path, rate, load - pv, "export_price = 0.04")
-    assert ours.sum() == pytest.approx(theirs.sum(), rel=1e-4)
+    theirs = their_bills(rate, load, pv, ur_nm_yearend_sell_rate=0.04)
+    ours = our_bills(tmp_path, rate, load - pv, f"export_price = 0.04\nnet_metering = {rule}")
+    assert sum(ours.values()).sum() == pytest.approx(theirs.sum(), rel=1e-4)

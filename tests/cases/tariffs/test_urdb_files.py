@@ -7,7 +7,7 @@ import pytest
 from trigen.cases import InputError, build_horizon, load_case, parse_case
 from trigen.cases.messages import warnings_in
 
-from plants import small_case
+from plants import cheapest, small_case
 
 ALWAYS = [[0] * 24] * 12
 RATE = {
@@ -15,6 +15,14 @@ RATE = {
     "energyweekdayschedule": ALWAYS, "energyweekendschedule": ALWAYS,
 }  # fmt: skip
 SITE = "days = [{ weight = 365, electricity = 1 }]\n"
+
+
+def energy(*steps):
+    return {"energyratestructure": [list(steps)]}
+
+
+def flat(*steps):
+    return {"flatdemandstructure": [list(steps)], "flatdemandmonths": [0] * 12}
 
 
 def loaded(folder, rate, text=SITE + 'grid.urdb = "rate.json"', overrides=()):
@@ -52,17 +60,87 @@ def test_a_base_s_charges_give_way_and_stated_keys_stay(tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("more", "beside", "rule", "price"),
+    [
+        ({"dgrules": "Net Metering"}, "", "kwh", 0),
+        ({"dgrules": "Net Metering"} | energy({"rate": 1, "sell": 1}), "", "kwh", 0),
+        ({"usenetmetering": True}, "", "kwh", 0),
+        ({}, "", "assumed", 0),
+        ({}, "export_price = 0.05", False, 0.05),
+        ({}, "net_metering = false", False, None),
+        (energy({"rate": 2, "sell": 1}), "net_metering = false", False, 1),
+        ({"usenetmetering": False}, "", False, None),
+        ({"dgrules": "Net Billing Instantaneous"}, "", False, None),
+        ({"dgrules": "Net Billing Hourly"} | energy({"rate": 2, "sell": 1}), "", False, 1),
+    ],
+)
+def test_a_rate_s_rule_for_exports_replaces_a_base_s(tmp_path, more, beside, rule, price):
+    (tmp_path / "base.toml").write_text(SITE + "grid = { export_price = 9, net_metering = true }")
+    grid = loaded(
+        tmp_path, RATE | more, f'base = "base.toml"\n[grid]\nurdb = "rate.json"\n{beside}'
+    ).grid
+    assert (grid.net_metering, grid.export_price) == (rule, price)
+
+
+def test_an_assumed_rule_gives_way_to_a_later_selling_price(tmp_path):
+    grid = loaded(tmp_path, RATE, overrides=["grid.export_price=[0.01, 0.02]"]).grid
+    assert grid.net_metering is False
+
+
+def step(rate, limit=None, unit="kWh"):
+    return {"rate": rate, "max": limit, "unit": unit}
+
+
+LAST_BLOCK = step(1, None, "kWh/kW")
+
+
+# January has 10 days of 1,000 kWh, with a peak of 50 kW.
+@pytest.mark.parametrize(
+    ("more", "bill"),
+    [
+        (energy(step(3, 1000), step(2, 100, "kWh/kW"), step(1)), 3000 + 2 * 4000 + 5000),
+        (energy(step(3, 6000), step(2, 100, "kWh/kW"), step(1)), 3 * 6000 + 4000),
+        (energy(step(3, 100, "kWh/kW"), step(1)), 3 * 5000 + 5000),
+        (energy(step(1, 100, "kWh/kW"), step(3, None, "kWh/kW")), 5000 + 3 * 5000),
+        (energy(step(2, 74.57, "kWh/hp"), step(1)), 2 * 5000 + 5000),
+        (energy(step(3, 100, "kWh daily"), step(2, 4000), step(1)), 3000 + 2 * 3000 + 6000),
+        (
+            energy(step(None, 100, "kWh/kW"), step(4, 2000), step(3, 7000), step(2), LAST_BLOCK),
+            4 * 2000 + 3 * 3000 + 5000,
+        ),
+        (
+            energy(step(4, 40, "kWh/kW"), step(9, 160, "kWh/kW"), step(3, 1000), step(2),
+                   LAST_BLOCK),
+            4 * 2000 + 2 * 6000 + 2000,
+        ),
+        (flat({"rate": 2}) | {"flatdemandunit": "kW daily"}, 1200 + 10 * 2 * 50),
+        (flat(step(2, 20, "kW"), step(1, None, "kW daily")), 1200 + 2 * 20 + 10 * 30),
+        (flat(step(2, 20, "kW"), step(-1, None, "kW")), 1200 + 2 * 20 - 30),
+        (flat({"rate": 7.457, "unit": "hp"}), 1200 + 10 * 50),
+        ({"fixedchargefirstmeter": -3, "fixedchargeunits": "$/day"}, 1200 - 30),
+        ({"fixedmonthlycharge": -300, "minmonthlycharge": 1000}, 1000),
+    ],
+)  # fmt: skip
+def test_tiers_and_units_are_billed_as_by_hand(tmp_path, more, bill):
+    site = 'days = [{ weight = 10, months = "jan", electricity = [50, 50, 25] }]\n'
+    case = loaded(tmp_path, RATE | more, site + 'grid.urdb = "rate.json"')
+    assert cheapest(case).cost == pytest.approx(bill) and not case.grid.not_modelled
+
+
+@pytest.mark.parametrize(
     ("more", "named"),
     [
         ({"coincidentratestructure": [[{"rate": 4}]]}, "coincident peak"),
         ({"demandreactivepowercharge": 0.4}, "reactive power"),
         ({"fueladjustmentsmonthly": [0.01] * 12}, "fuel adjustments"),
         ({"dgrules": "Buy All Sell All"}, "Buy All Sell All"),
-        ({"demandrateunit": "kVA"}, "demand in kVA"),
-        (
-            {"energyratestructure": [[{"rate": 1, "max": 9, "unit": "kWh/hp"}, {"rate": 2}]]},
-            "kwh/hp",
-        ),
+        (flat({"rate": 1}) | {"flatdemandunit": "kVA"}, "demand in kVA"),
+        (energy({"rate": 2, "max": 9, "unit": "kWh/kVA"}, {"rate": 1}), "kWh/kVA"),
+        (energy({"rate": 1}, {"rate": 2}), "0.1, which no bill reaches"),
+        (energy({"max": 9}, {"rate": 2}), "0.0, which has no rate"),
+        (energy({"rate": 1, "sell": 1}), "the selling prices"),
+        (flat({"rate": 1, "unit": "kVA"}), "demand in kVA"),
+        ({"dgrules": "Net Billing Hourly", "mincharge": 5}, "credits that wait a month"),
     ],
 )
 def test_a_charge_that_is_left_out_is_a_warning(tmp_path, more, named):
@@ -84,6 +162,13 @@ def test_a_charge_of_nothing_is_no_warning(tmp_path):
         (RATE | {"energyweekendschedule": [[1] * 24] * 12}, "names period 1"),
         (RATE | {"energyweekendschedule": ALWAYS[:3]}, "energyweekendschedule: .* 12 items"),
         (RATE | {"energyratestructure": [[{"rate": "dear"}]]}, "energyratestructure.0.0.rate"),
+        (RATE | energy({"rate": None, "adj": 1}), "energyratestructure.0.0.rate: is empty"),
+        (
+            RATE | flat({"rate": 1, "max": 5}, {"rate": ""}),
+            "flatdemandstructure.0.1.rate: is empty",
+        ),
+        (RATE | energy(*({"rate": 1, "max": n} for n in (9, 5, 7))), "0.1.max: 5 is below"),
+        (RATE | energy({"rate": 1, "max": 9, "unit": "kWh/room"}, {"rate": 2}), "0.0.unit"),
     ],
 )
 def test_a_bad_file_is_named_with_its_fault(tmp_path, rate, cause):
@@ -101,7 +186,10 @@ RISING = [{"up_to": 5, "price": 1}, {"price": 2}]
         ({"demand_charge": [{"hours": "8-9"}]}, "needs either price or tiers"),
         ({"demand_charge": [{"tiers": RISING[:1]}]}, "the last takes the rest"),
         ({"demand_charge": [{"tiers": [RISING[0], *RISING]}]}, "must rise from tier to tier"),
-        ({"energy_charge": [{"tiers": RISING, "up_to_per": "kw"}]}, "would reward a higher peak"),
+        ({"energy_charge": [{"tiers": [{"price": 1, "within": 5}]}]}, "cannot be within a block"),
+        ({"net_metering": "monthly"}, 'net_metering: must be "kwh", "money", true or false'),
+        ({"net_metering": 1}, "net_metering: must be"),
+        ({"net_metering": "kwh", "export_price": [1, 2]}, "export_price: changes within a period"),
         ({"standby_units": ["chp"]}, 'standby_units: "chp" is not a unit'),
         ({"coincident_peak": [{"price": 1, "times": ["07-19"]}]}, "is not a local time"),
         ({"coincident_peak": [{"price": 1, "times": ["07-19 16:00"]}]}, "needs dates"),

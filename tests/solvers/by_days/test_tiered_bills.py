@@ -43,7 +43,33 @@ def random_tariff(dice, may_tie_days):
     return grid
 
 
-def random_site(seed):
+def credited_tariff(dice):
+    """Net metering by period, with prices that change by the month, and tiers of every form."""
+    halves = ((month, hours) for month in ("jan-feb", "mar-dec") for hours in ("0-12", "12-24"))
+    grid = {
+        "import_price": [
+            {"price": dice.between(0.03, 0.2), "months": m, "hours": h} for m, h in halves
+        ],
+        "net_metering": dice.pick("kwh", "kwh", "money"),
+        "emission_factor": dice.between(0.2, 0.9),
+    }
+    nested = [
+        {"up_to": dice.between(2000, 9000), "within": 150},
+        {"up_to": 150, "up_to_per": "kw"},
+        {"up_to": dice.between(300, 900), "up_to_per": "day"},
+        {},
+    ]
+    prices = sorted(dice.between(0, 0.1, 4), reverse=True)
+    nested = [tier | {"price": price} for tier, price in zip(nested, prices, strict=True)]
+    energy = [{"tiers": dice.pick(nested, tiers(dice, 20_000, 0, 0.1))}]
+    demand = [{"tiers": tiers(dice, 100, 0, 0.5), "price_per": "day"}]
+    grid |= dice.some(0.5, energy_charge=energy, demand_charge=demand)
+    grid |= dice.some(0.4, export_price=dice.between(0, 0.1), standing_charge_per_day=-2)
+    least = dice.between(200, 2000)
+    return grid | dice.some(0.3, minimum_bill_per_month=least, minimum_bill_per_year=4 * least)
+
+
+def random_site(seed, has_credits=False):
     dice = Dice(seed)
     days = [
         {
@@ -65,7 +91,8 @@ def random_site(seed):
         battery={"kind": "battery", "max_size": 300, "capital_cost": 10, "charge_efficiency": 0.9},
     )
     fuels = {"gas": {"price": dice.between(0.03, 0.07), "emission_factor": 0.2}}
-    return small_case(units, days=days, fuels=fuels, grid=random_tariff(dice, seed % 2))
+    grid = credited_tariff(dice) if has_credits else random_tariff(dice, seed % 2)
+    return small_case(units, days=days, fuels=fuels, grid=grid)
 
 
 @pytest.fixture(scope="module")
@@ -75,8 +102,11 @@ def scip():
 
 
 @pytest.mark.parametrize("method", [PointSolver, DecomposedSolver])
+@pytest.mark.parametrize("has_credits", [False, True])
 @pytest.mark.parametrize("seed", SEEDS)
-def test_both_methods_agree_with_scip(scip, seed, method):
-    case = random_site(seed)
+def test_both_methods_agree_with_scip(scip, seed, has_credits, method, monkeypatch):
+    case = random_site(seed, has_credits)
+    if has_credits and case.units["cell"].min_load:
+        monkeypatch.undo()  # the days' allowances are not branched on, so the MILP must finish
     for comparison in compare_with_scip(case, scip, 20, method):
         assert_agreement(case, comparison)
