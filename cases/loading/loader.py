@@ -15,6 +15,7 @@ from ..errors import InputError
 from ..files import read_text
 from ..messages import Problem, dotted, hint, quoted, schema_problems
 from ..money.checks import money_problems
+from ..money.released import as_released
 from ..schema import Case
 from ..tariffs.urdb import expand_urdb
 from .carrier_checks import meaning_problems, without_unknown_keys
@@ -112,7 +113,7 @@ def saved_case(data: dict[str, Any], origin: str) -> Case:
         raise InputError(f"{origin}: must be a table, not {quoted(data)}")
     _check_format(data, origin)
     layers = [Layer(origin, data)]
-    return _validate(merge(layers)[0], layers, [], limited=False)
+    return as_released(_validate(merge(layers)[0], layers, [], limited=False))
 
 
 def read_chain(source: str | Path, building: str | None = None) -> list[tuple[Path, Layer]]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from ...cases import Case
 from ...cases.messages import dotted
+from ...cases.money.released import released_mistakes
 from ...cases.schema import ElectricCar
 from ...cases.variants.baseline import Makeup
 from ..audit.sizes import lacks_redundancy
@@ -81,8 +82,12 @@ def _redundant(case: Case, usual: BaselinePlant) -> Case:
     return usual.case.model_copy(update={"redundancy": case.redundancy})
 
 
-def released_faults(case: Case, makeup: Makeup) -> Iterator[Finding]:
-    """Of a folder whose baseline knew one boiler and one chiller, and no other unit."""
+def released_faults(case: Case, makeup: object) -> Iterator[Finding]:
+    """A folder that holds only a `Makeup` has a baseline of one boiler and one chiller."""
+    cure = "its figures are shown as they were saved: run the case again"
+    yield from (Finding(fact, cure, is_warning=True) for fact in released_mistakes(case))
+    if not isinstance(makeup, Makeup):
+        return
     copied = {own.like for own in makeup.added.values() if own.existing}
     missed = [
         dotted(("units", name))

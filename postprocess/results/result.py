@@ -18,6 +18,7 @@ from ..decision.choice import Choice, FrontFit, choose, fit_front
 from ..decision.doing_nothing import released_faults, unlikeness
 from ..decision.drivers import Finding, Limit, limits_met, never_stopped, renewed_idle
 from ..decision.premium import DEAR_TONNE_MWH, Premium, best_at_price, premium
+from ..decision.tariff_doubts import tariff_doubts
 from ..figures import amount, percent
 from ..money.accounts import Accounts, annual_accounts
 from ..money.baseline import BaselinePlant, solve_baseline
@@ -173,14 +174,13 @@ class Result:
         plant = self.solutions[self.recommended]
         run = self.case, Schedule(self.horizon, plant.dispatch), plant.sizes
         limits = [limit.finding for limit in self.limits[self.recommended]]
-        return [*limits, *never_stopped(*run), *renewed_idle(*run)]
+        tariff = tariff_doubts(self.case, self.horizon, self.solutions)
+        return [*limits, *never_stopped(*run), *renewed_idle(*run), *tariff]
 
     @property
     def outdated(self) -> list[Finding]:
         """What the release that saved it got wrong."""
-        saved = self.doing_nothing
-        faults = released_faults(self.case, saved) if isinstance(saved, Makeup) else ()
-        return [*faults, *self._sun_off_the_clock()]
+        return [*released_faults(self.case, self.doing_nothing), *self._sun_off_the_clock()]
 
     def _sun_off_the_clock(self) -> Iterator[Finding]:
         from ...cases.clock import lacked_summer_time  # with every reader of files

@@ -8,6 +8,7 @@ import pytest
 
 from trigen.cases import load_case
 from trigen.postprocess import read_result, read_study
+from trigen.workflows.replay import replay
 
 RELEASED = Path(__file__).parents[1] / "released"
 CASES = {"result-1": "site.toml", "3a4ba8e/result": "3a4ba8e/site.toml"}
@@ -37,6 +38,26 @@ def test_a_wrong_baseline_keeps_its_figures_and_is_warned_of(trigen):
     top = (folder / "report.html").read_text(encoding="utf-8").partition('class="verdict"')[0]
     assert all(text in top for text in ("earlier release", "units.stream", "units.bus"))
     assert not [text for text in read_result(RELEASED / "result-1").warnings if "release" in text]
+
+
+def test_wrong_sums_of_money_keep_their_figures_and_are_warned_of(trigen):
+    folder = Path(shutil.copytree(RELEASED / "money-3a4ba8e/result", "old"))
+    saved, result = pd.read_csv(folder / "front.csv"), read_result(folder)
+    assert list(result.front["npv"]) == pytest.approx(list(saved["npv"]), rel=1e-9)
+    assert replay(result).summary()["cost"] == pytest.approx(saved["cost"][0], rel=1e-3)
+    for command in (["check"], ["report"], ["export", "--out", "one.nl"]):
+        assert trigen(command[0], folder, *command[1:])[0] == 0
+    top = (folder / "report.html").read_text(encoding="utf-8").partition('class="verdict"')[0]
+    for words in (
+        "its rebate",
+        "cubic feet",
+        "too little upkeep",
+        "net metering",
+        "tiers or units",
+    ):
+        assert words in top
+    now = load_case(RELEASED / "money-3a4ba8e/site.toml")
+    assert now.finance.rebate_lowers_credit and now.grid.credits == "kwh" and not now.notes
 
 
 def test_a_study_folder_is_read_reported_printed_and_ranked_again(trigen):

@@ -78,6 +78,42 @@ def test_the_replay_exports_only_up_to_the_cap_and_sees_the_grid_s_peak(tmp_path
     assert replay(result).summary()["cost"] == approx(cost, rel=1e-3)
 
 
+def test_the_replay_spends_the_credit_that_the_real_month_has_left(tmp_path):
+    # In the dear half of each day the cell's kWh costs 2, and saves 3 only up to the period's kWh.
+    grid = 'time.typical_days = 1\n[grid]\nnet_metering = "kwh"\nimport_price = [1, 3]'
+    loads = [[10] * 4] * 30 + [[10, 10, 110, 110]] * 2
+    case = load_case(site_file(tmp_path, f"{grid}\n{CELL}", electricity=loads))
+    result = run_case(case, tmp_path / "out", objective="cost", jobs=1)
+    # February's 240 kWh beyond the cell's size are made in January.
+    cost = 32 * 120 + 2 * (30 * 120 + 2 * 1320)
+    assert result.solutions[0].cost == approx(cost, rel=1e-3)
+    assert replay(result).summary()["cost"] == approx(cost, rel=1e-3)
+    page = (tmp_path / "out/report.html").read_text(encoding="utf-8")
+    assert "left at the year&#39;s end" in page and not check_result(tmp_path / "out")
+
+
+def test_the_replay_spills_no_sun_under_a_minimum_bill(tmp_path):
+    # The plan's day is at the minimum. The real ones need all 1,200 kWh of sun to stay there.
+    keys = "[grid]\nimport_price = 1\nminimum_bill_per_month = 1210\n"
+    keys += '[units.pv]\nkind = "source"\nyields = 1\nsize = 10'
+    year = build_year(case := load_case(site_file(tmp_path, keys, electricity=[[20] * 4] * 5)))
+    horizon = build_horizon(case, year)
+    result = Result(case, horizon, solve_front(case, horizon, points=1).points, year=year)
+    assert replay(result).dispatch["pv.electricity"].sum() == approx(1200)
+
+
+def test_an_assumed_rule_is_warned_of_only_if_the_plant_exports(tmp_path):
+    def warnings(kw):
+        keys = '[grid]\nnet_metering = "assumed"\nimport_price = 1\n'
+        keys += f'[units.pv]\nkind = "source"\nyields = [0, 1]\nsize = {kw}'
+        horizon = build_horizon(
+            case := load_case(site_file(tmp_path, keys, electricity=[[10] * 4]))
+        )
+        return " ".join(Result(case, horizon, solve_front(case, horizon, points=1).points).warnings)
+
+    assert "names no rule" in warnings(15) and "names no rule" not in warnings(5)
+
+
 EVERYTHING = """
 [grid]
 import_price = [0.1, 0.2]
@@ -86,21 +122,26 @@ net_metering = true
 energy_charge = [
     { tiers = [{ up_to = 100, price = 0.1 }, { price = 0.3 }], hours = "0-12" },
     { tiers = [{ up_to = 2, price = 0.3 }, { price = 0 }], up_to_per = "kw" },
+    { tiers = [{ up_to = 20, within = 3, price = 0.2 }, { price = 0 }] },
 ]
 demand_charge = [
     { price = 1 },
+    { price = 1, price_per = "day" },
     { tiers = [{ up_to = 9, price = 3 }, { price = 2 }], ratchet.min_kw = 45 },
 ]
 coincident_peak = [{ price = 5, times = ["01-03 02:00"] }]
-minimum_bill_per_year = 900
+minimum_bill_per_year = 9000
 standby_charge = 2
 standing_charge_per_day = 1
 """
 
 
-def test_other_units_of_money_and_power_give_the_same_bill(tmp_path):
-    case = load_case(site_file(tmp_path, EVERYTHING + CELL, electricity=[[1] * 4] * 3))
+@pytest.mark.parametrize("rule", ["true", "kwh", "money"])
+def test_other_units_of_money_and_power_give_the_same_bill(tmp_path, rule):
+    path = site_file(tmp_path, EVERYTHING + CELL, electricity=[[1] * 4] * 3)
+    case = load_case(path, [f"grid.net_metering={rule}"])
     year, flow = build_year(case), np.random.default_rng(0).uniform(-60, 40, (3, 24))
+    flow[:, :12] += 20
     flow[1, 2] = 10
     stated = monthly_bills(case, year, flow, {"cell": 100})
     restated = monthly_bills(*Scale(3, 8).applied(case, year), flow / 8, {"cell": 100 / 8})
