@@ -62,8 +62,7 @@ def random_rate(seed, rule):
         "fixedchargefirstmeter": random.uniform(-0.5, 1) * most,
         "fixedchargeunits": fixed_unit,
     }
-    if rule != "kwh" or seed % 2:  # without one, the rule is net metering
-        rate["dgrules"] = "Net Billing Instantaneous" if rule == "billing" else "Net Metering"
+    rate["dgrules"] = "Net Billing Instantaneous" if rule == "billing" else "Net Metering"
     days = schedule(random, is_probed=rule == "kwh")
     rate["energyweekdayschedule"], rate["energyweekendschedule"] = days
     if is_timed := random.random() < 0.5:

@@ -11,33 +11,22 @@ from ..money.bill import monthly_bills
 from ..money.schedule import Schedule
 from .drivers import Finding
 
-_NOISE = 1e-3  # of the kWh that pass the meter, or of their price
+_NOISE = 1e-3  # of the credits
 
 
 def tariff_doubts(case: Case, horizon: Horizon, plants: Sequence[Solution]) -> Iterator[Finding]:
-    if not (case.grid and case.grid.net_metering):
+    if not (case.grid and case.grid.nets_the_year):
         return
-    flows = [Schedule(horizon, plant.dispatch)["grid.electricity"] for plant in plants]
-    exports = (
-        horizon.annual(-own.clip(max=0)) > _NOISE * horizon.annual(abs(own)) for own in flows
-    )
-    if case.grid.net_metering == "assumed" and any(exports):
+    flows = (Schedule(horizon, plant.dispatch)["grid.electricity"] for plant in plants)
+    if paid := {n: own for n, flow in enumerate(flows) if (own := _paid_out(case, horizon, flow))}:
         yield Finding(
-            "the rate names no rule for exports, so they are taken to earn credits in kWh",
-            'ask the utility, and set grid.net_metering to "kwh", "money" or false',
+            f"net metering makes the utility pay the site up to {amount(max(paid.values()))} "
+            f"{case.currency} a year for energy, at point{'s' * (len(paid) > 1)} "
+            f"{listed(list(map(str, paid)))}, as kWh that are bought cheaply are credited at "
+            "dearer times",
+            'few tariffs allow that: set grid.net_metering to "kwh" or "money"',
             is_warning=True,
         )
-    if case.grid.nets_the_year:
-        paid = {n: own for n, flow in enumerate(flows) if (own := _paid_out(case, horizon, flow))}
-        if paid:
-            yield Finding(
-                f"net metering makes the utility pay the site up to {amount(max(paid.values()))} "
-                f"{case.currency} a year for energy, at point{'s' * (len(paid) > 1)} "
-                f"{listed(list(map(str, paid)))}, as kWh that are bought cheaply are credited at "
-                "dearer times",
-                'few tariffs allow that: set grid.net_metering to "kwh" or "money"',
-                is_warning=True,
-            )
 
 
 def _paid_out(case: Case, horizon: Horizon, flow: np.ndarray) -> float:

@@ -102,18 +102,6 @@ def test_the_replay_spills_no_sun_under_a_minimum_bill(tmp_path):
     assert replay(result).dispatch["pv.electricity"].sum() == approx(1200)
 
 
-def test_an_assumed_rule_is_warned_of_only_if_the_plant_exports(tmp_path):
-    def warnings(kw):
-        keys = '[grid]\nnet_metering = "assumed"\nimport_price = 1\n'
-        keys += f'[units.pv]\nkind = "source"\nyields = [0, 1]\nsize = {kw}'
-        horizon = build_horizon(
-            case := load_case(site_file(tmp_path, keys, electricity=[[10] * 4]))
-        )
-        return " ".join(Result(case, horizon, solve_front(case, horizon, points=1).points).warnings)
-
-    assert "names no rule" in warnings(15) and "names no rule" not in warnings(5)
-
-
 EVERYTHING = """
 [grid]
 import_price = [0.1, 0.2]

@@ -64,7 +64,7 @@ def _rate_form(value: Any) -> str:
 
 
 def _metering_rule(value: Any) -> Any:
-    if isinstance(value, bool) or value in ("kwh", "money", "assumed"):
+    if isinstance(value, bool) or value in ("kwh", "money"):
         return value
     if isinstance(value, str) and value.lower() == "kwh":
         return "kwh"
@@ -118,11 +118,10 @@ class Grid(Table):
     export_price: Price | None = None
     """Per kWh, in the same forms. Leave it out for no export."""
     net_metering: Annotated[
-        Literal[False, "kwh", "money", "assumed", True], BeforeValidator(_metering_rule)
+        Literal[False, "kwh", "money", True], BeforeValidator(_metering_rule)
     ] = False
     """What a month's surplus in a period earns: `"kwh"` for the same period of later months, or
-    `"money"` that lapses at the year's end. `"assumed"` is `"kwh"` with a warning, but gives way to
-    an `export_price` or a file of prices. With `true`, exports earn the import price up to the
+    `"money"` that lapses at the year's end. With `true`, exports earn the import price up to the
     year's imported kWh, and the rest `export_price`."""
     no_export_hours: Hours = ()
     """Spans of the day in which nothing may be exported."""
@@ -170,8 +169,6 @@ class Grid(Table):
         has_file = any(
             isinstance(own, SeriesFile) for own in (self.import_price, self.export_price)
         )
-        if self.net_metering == "assumed" and (has_file or self.export_price):
-            vars(self)["net_metering"] = False
         if self.net_metering:
             if has_file:
                 raise ValueError(

@@ -174,7 +174,7 @@ def _fixed(rate: Rate, notes: list[str]) -> Table:
 
 def _export(rate: Rate, stated: Table, has_minimum: bool, notes: list[str]) -> Table:
     rule, structure = rate.dgrules.lower(), rate.energyratestructure
-    metering = stated.get("net_metering", _net_metering(rate, stated))
+    metering = stated.get("net_metering", _net_metering(rate))
     if rule and not rule.startswith(("net metering", "net billing")):
         notes.append(f"the rule {rate.dgrules[:40]!r}; only what is left over is sold (dgrules)")
     if rule == "net billing hourly" and has_minimum and metering is False:
@@ -182,7 +182,7 @@ def _export(rate: Rate, stated: Table, has_minimum: bool, notes: list[str]) -> T
     keys = {"net_metering": metering, "export_price": None}
     if not any(step.sell for steps in structure for step in steps):
         return keys
-    if str(metering).lower() in ("kwh", "assumed"):
+    if str(metering).lower() == "kwh":
         if "export_price" not in stated:
             notes.append(
                 "the selling prices, which credits in kWh do not earn; to sell at them, state "
@@ -195,11 +195,8 @@ def _export(rate: Rate, stated: Table, has_minimum: bool, notes: list[str]) -> T
     return keys | {"export_price": price_periods(sold[rate.energy_periods])}
 
 
-def _net_metering(rate: Rate, stated: Table) -> bool | str:
-    """Like PySAM, a rate that names no rule is taken to give credits in kWh, unless the case has
-    a selling price of its own."""
+def _net_metering(rate: Rate) -> bool | str:
+    """PySAM also takes a rate that names no rule to give credits; that may promise too much."""
     if rate.dgrules:
         return rate.dgrules.lower().startswith("net metering") and "kwh"
-    if rate.usenetmetering is not None:
-        return rate.usenetmetering and "kwh"
-    return "export_price" not in stated and "assumed"
+    return bool(rate.usenetmetering) and "kwh"

@@ -65,10 +65,10 @@ def test_a_base_s_charges_give_way_and_stated_keys_stay(tmp_path):
         ({"dgrules": "Net Metering"}, "", "kwh", 0),
         ({"dgrules": "Net Metering"} | energy({"rate": 1, "sell": 1}), "", "kwh", 0),
         ({"usenetmetering": True}, "", "kwh", 0),
-        ({}, "", "assumed", 0),
+        ({}, "", False, None),
         ({}, "export_price = 0.05", False, 0.05),
-        ({}, "net_metering = false", False, None),
-        (energy({"rate": 2, "sell": 1}), "net_metering = false", False, 1),
+        ({}, 'net_metering = "kwh"', "kwh", 0),
+        (energy({"rate": 2, "sell": 1}), "", False, 1),
         ({"usenetmetering": False}, "", False, None),
         ({"dgrules": "Net Billing Instantaneous"}, "", False, None),
         ({"dgrules": "Net Billing Hourly"} | energy({"rate": 2, "sell": 1}), "", False, 1),
@@ -80,11 +80,6 @@ def test_a_rate_s_rule_for_exports_replaces_a_base_s(tmp_path, more, beside, rul
         tmp_path, RATE | more, f'base = "base.toml"\n[grid]\nurdb = "rate.json"\n{beside}'
     ).grid
     assert (grid.net_metering, grid.export_price) == (rule, price)
-
-
-def test_an_assumed_rule_gives_way_to_a_later_selling_price(tmp_path):
-    grid = loaded(tmp_path, RATE, overrides=["grid.export_price=[0.01, 0.02]"]).grid
-    assert grid.net_metering is False
 
 
 def step(rate, limit=None, unit="kWh"):
