@@ -18,7 +18,7 @@ from ..decision.choice import Choice, FrontFit, choose, fit_front
 from ..decision.doing_nothing import released_faults, unlikeness
 from ..decision.drivers import Finding, Limit, limits_met, never_stopped, renewed_idle
 from ..decision.premium import DEAR_TONNE_MWH, Premium, best_at_price, premium
-from ..decision.tariff_doubts import tariff_doubts
+from ..decision.tariff_doubts import no_export, tariff_doubts
 from ..figures import amount, percent
 from ..money.accounts import Accounts, annual_accounts
 from ..money.baseline import BaselinePlant, solve_baseline
@@ -175,7 +175,7 @@ class Result:
         run = self.case, Schedule(self.horizon, plant.dispatch), plant.sizes
         limits = [limit.finding for limit in self.limits[self.recommended]]
         tariff = tariff_doubts(self.case, self.horizon, self.solutions)
-        return [*limits, *never_stopped(*run), *renewed_idle(*run), *tariff]
+        return [*limits, *never_stopped(*run), *renewed_idle(*run), *no_export(*run), *tariff]
 
     @property
     def outdated(self) -> list[Finding]:

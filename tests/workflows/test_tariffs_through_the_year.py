@@ -92,6 +92,14 @@ def test_the_replay_spends_the_credit_that_the_real_month_has_left(tmp_path):
     assert "left at the year&#39;s end" in page and not check_result(tmp_path / "out")
 
 
+@pytest.mark.parametrize(("keys", "said"), [("", 1), ("export_price = 0", 0)])
+def test_sun_that_is_spilt_for_want_of_an_export_rule_is_noted(tmp_path, keys, said):
+    keys = f'[grid]\nimport_price = 1\n{keys}\n[units.pv]\nkind = "source"\nyields = 1\nsize = 10'
+    case = load_case(site_file(tmp_path, keys, electricity=[[6] * 4] * 2))
+    result = Result(case, days := build_horizon(case), solve_front(case, days, points=1).points)
+    assert sum("40% of the renewable" in found.fact for found in result.findings) == said
+
+
 def test_the_replay_spills_no_sun_under_a_minimum_bill(tmp_path):
     # The plan's day is at the minimum. The real ones need all 1,200 kWh of sun to stay there.
     keys = "[grid]\nimport_price = 1\nminimum_bill_per_month = 1210\n"

@@ -143,8 +143,10 @@ def test_the_year_of_each_sample_rate_agrees(tmp_path, outside_data, pv_share):
     for path in paths:
         rate = stated = json.loads(path.read_text())
         rate = json.loads(rate) if isinstance(rate, str) else rate
-        theirs = their_bills(rate.get("items", [rate])[0], load, pv)
-        ours = our_bills(tmp_path, stated, load - pv)
+        rate = rate.get("items", [rate])[0]
+        theirs = their_bills(rate, load, pv)
+        their_default = 'net_metering = "kwh"' * (not rate.get("dgrules"))
+        ours = our_bills(tmp_path, stated, load - pv, their_default)
         assert sum(ours.values()).sum() == pytest.approx(theirs.sum(), rel=1e-4), path.name
 
 

@@ -133,7 +133,7 @@ def test_tiers_and_units_are_billed_as_by_hand(tmp_path, more, bill):
         (energy({"rate": 2, "max": 9, "unit": "kWh/kVA"}, {"rate": 1}), "kWh/kVA"),
         (energy({"rate": 1}, {"rate": 2}), "0.1, which no bill reaches"),
         (energy({"max": 9}, {"rate": 2}), "0.0, which has no rate"),
-        (energy({"rate": 1, "sell": 1}), "the selling prices"),
+        (energy({"rate": 1, "sell": 1}) | {"dgrules": "Net Metering"}, "the selling prices"),
         (flat({"rate": 1, "unit": "kVA"}), "demand in kVA"),
         ({"dgrules": "Net Billing Hourly", "mincharge": 5}, "credits that wait a month"),
     ],
