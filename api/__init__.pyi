@@ -8,6 +8,8 @@ from .postprocess.results.result import Result as Result
 from .postprocess.results.saving import read_result as read_result
 from .postprocess.results.study import Study as Study
 from .postprocess.results.study import read_study as read_study
+from .solvers.progress.events import Cancelled as Cancelled
+from .solvers.progress.events import Progress as Progress
 from .solvers.solution import NoFeasiblePlant as NoFeasiblePlant
 from .solvers.solution import Settings as Settings
 from .workflows.errors import RunFailed as RunFailed

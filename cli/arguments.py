@@ -77,6 +77,7 @@ def add_solving(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="cores to use (all, up to 8)",
     )
+    add("--verbose", action="store_true", help="show each goal's search, as trigen.log does")
     add("--scheduler", metavar="ADDRESS", help="solve on the Dask cluster at this address")
     add_overrides(parser)
 

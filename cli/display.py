@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,6 +14,7 @@ from ..cases.messages import is_warning, warning
 from ..postprocess import Result
 from ..postprocess.figures import amount, percent
 from ..postprocess.report import verdict, words, year_words
+from ..solvers.progress.events import Progress, listening
 from ..workflows.run.options import OnProgress
 
 if TYPE_CHECKING:
@@ -40,14 +41,27 @@ def progress_bar(title: str, things: str = "points") -> Iterator[OnProgress]:
     console = _console(stderr=True)
     with progress.Progress(*columns, console=console, speed_estimate_period=86400) as bar:
         task = bar.add_task(title, total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)
+        with listening(lambda news: bar.update(task, description=_with_count(title, news))):
+            yield lambda done, total: bar.update(task, completed=done, total=total)
 
 
 @contextmanager
 def busy(text: str) -> Iterator[None]:
     """Shown on a terminal for as long as it lasts."""
-    with _console(stderr=True).status(text, spinner="line"):
+    with (
+        _console(stderr=True).status(text, spinner="line") as status,
+        listening(lambda news: status.update(_with_count(text, news))),
+    ):
         yield
+
+
+def _with_count(title: str, news: Progress) -> str:
+    is_counted = news.total and news.stage != "front"
+    return f"{title} ({news.text}: {news.done} of {news.total})" if is_counted else title
+
+
+def showing_the_log() -> AbstractContextManager[None]:
+    return listening(lambda news: print(news.line, file=sys.stderr) if news.line else None)
 
 
 def show_table(

@@ -44,7 +44,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="replace")  # a name must not crash a narrow code page
     options = _parser().parse_args(arguments)
     try:
-        return options.command(options)
+        if not getattr(options, "verbose", False):
+            return options.command(options)
+        from .display import showing_the_log
+
+        with showing_the_log():
+            return options.command(options)
     except KeyboardInterrupt:
         print("\nStopped. Finished points are kept: the same command goes on.", file=sys.stderr)
         return INTERRUPTED

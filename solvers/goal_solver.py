@@ -3,30 +3,19 @@
 import math
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from typing import Protocol
 
 from ..cases import Case, Horizon
 from .deadline import Deadline
-from .linear.lp import SolverError
-from .processes.child import ChildError
+from .progress.search_log import SearchLog
 from .proof import REFUTED, is_refuted
 from .scaling import Scale
 from .solution import Goal, Point, Settings, Solution, status_of
 
 UNTIED = "its tie was not broken, so an equally good plant may be better on the other objective"
 _TIE_SHARE = 0.5  # of the time limit, which a tie-break gets even if the search used it all
-
-
-@contextmanager
-def noted(messages: list[str]) -> Iterator[None]:
-    """A solver's error ends a stage, and never the point."""
-    try:
-        yield
-    except (SolverError, ChildError) as error:
-        messages.append(str(error))
 
 
 @dataclass
@@ -56,10 +45,14 @@ class Solver(Protocol):
 class GoalSolver(ABC):
     """Holds a case's models, so that each goal starts from what earlier ones learnt."""
 
+    path: str
+    """How it goes about it, for the log."""
+
     def __init__(self, case: Case, horizon: Horizon, settings: Settings, scale: Scale) -> None:
         self.scale, self.settings = scale, settings.for_horizon(horizon)
         self.case, self.horizon = scale.applied(case, horizon)
         self._cheapest: Point | None = None
+        self.log = SearchLog()
 
     @property
     def suspect_days(self) -> Collection[int]:
@@ -78,12 +71,14 @@ class GoalSolver(ABC):
     def _solve(self, goal: Goal, break_ties: bool) -> Point:
         started, deadline = time.perf_counter(), Deadline(self.settings.seconds)
         own = self.scale.goal(goal)
+        self.log = SearchLog(goal, self.scale.total(goal.objective), self.path)
         answer = self._answer(own, break_ties, deadline)
         if is_refuted(answer.bound, answer.value(own)):
             answer = self._proven_again(own, break_ties, answer)
         value = answer.value(own)
         bound = min(answer.bound, value)  # no more than rounding is left to cut off
         status = status_of(value, bound, self.settings.gap, deadline.passed)
+        self.log.close(status, bound, value)
         point = Point(
             own, status, answer.solution, bound,
             answer.tie_bound, answer.method, time.perf_counter() - started,

@@ -1,7 +1,7 @@
 """After the front: the recommended plant, the baseline and each option through the real year."""
 
-from concurrent.futures import Future, wait
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,12 +12,15 @@ from ..postprocess.results.extras import Extras, read_replay
 from ..postprocess.results.options import RECORD, TABLE, options_table, plant_of, standings
 from ..postprocess.results.real_year import BASELINE, is_solved_on_year
 from ..postprocess.results.result import Result
+from ..solvers.processes.job import Job
 from ..solvers.processes.pool import Pool
 from ..solvers.processes.worker import PoolLost, Task
+from ..solvers.progress.events import Cancelled, listening
 from ..solvers.solution import Point
 from . import replay as replays
 from .options import OptionRun, option_task
 from .report import adding_to
+from .run.resumable import log_news
 
 
 @dataclass
@@ -44,23 +47,25 @@ def check_decision(result: Result, pool: Pool, replay: bool = True) -> Checked:
     missing = [point for point in wanted if replay and not read_replay(folder, point)]
     if not (missing or result.case.options):
         return _checked(folder, replay, [])
-    with adding_to(result):
+    with adding_to(result) as output, listening(partial(log_news, output)):
         tasks = _tasks(result, BASELINE in missing, replay)
         # This process replays the recommended plant, so it leaves a core free where it can.
-        futures = {
-            name: pool.submit(replace(task, slot=n % pool.slots))
+        jobs = {
+            name: Job(pool, replace(task, slot=n % pool.slots), name)
             if isinstance(task, Task)
             else task
             for n, (name, task) in enumerate(tasks.items())
         }
-        if pool.slots == 1:
-            wait([future for future in futures.values() if isinstance(future, Future)])
+        for job in jobs.values() if pool.slots == 1 else ():
+            _answer(job)
         if result.recommended in missing:
             try:
                 replays.write_replay(replays.replay(result), folder, automatic=True)
+            except Cancelled:
+                raise
             except Exception as error:
                 failures.append(_unchecked("the recommended plant", error))
-        answers = {name: _answer(future) for name, future in futures.items()}
+        answers = {name: _answer(job) for name, job in jobs.items()}
         if isinstance(usual := answers.pop(BASELINE, None), replays.Replay):
             replays.write_replay(usual, folder, automatic=True)
         elif usual:
@@ -91,13 +96,13 @@ def _tasks(result: Result, with_baseline: bool, replay: bool) -> dict[str, Task 
     return tasks
 
 
-def _answer(future: "Future[Any] | str") -> Any:
+def _answer(job: Job | str) -> Any:
     """A failure comes as its words."""
-    if isinstance(future, str):
-        return future
+    if isinstance(job, str):
+        return job
     try:
-        answer = future.result()
-    except PoolLost:
+        answer = job.result()
+    except (PoolLost, Cancelled):
         raise
     except Exception as error:
         return str(error) or type(error).__name__

@@ -13,7 +13,8 @@ from ..blocks.whole_patterns import WholePatterns
 from ..certified.point import PointSolver
 from ..certified.separation import tolerance_for
 from ..deadline import NO_DEADLINE, Deadline
-from ..goal_solver import UNTIED, Answer, GoalSolver, noted
+from ..goal_solver import UNTIED, Answer, GoalSolver
+from ..progress.search_log import noted
 from ..scaling import Scale
 from ..solution import NEGLIGIBLE, Goal, Settings, Solution, relative_gap
 from .hard_days import HardDays
@@ -39,6 +40,8 @@ _MOST_RESCUES = 12  # each adds a hard day, and their MILP slows with every one
 
 class DecomposedSolver(GoalSolver):
     """For horizons of more than a few days."""
+
+    path = "days apart"
 
     def __init__(self, case: Case, horizon: Horizon, settings: Settings) -> None:
         super().__init__(case, horizon, settings, Scale.of(case, horizon))
@@ -101,7 +104,7 @@ class DecomposedSolver(GoalSolver):
         deadline = Deadline(self.settings.seconds / 2)
         fewer = Incumbent(self.relaxed, self._known, self._last.goal, self._last.gap, deadline)
         sizes = self.blocks.design.sizes[[name in names for name in self.case.units]]
-        with noted([]):
+        with noted():
             box = fewer.around(best.x).fixing(sizes, 0 * best.x[sizes])
             fewer.resize(best.proposal, best.patterns, box)
         return fewer.best.solution(self.horizon) if fewer.best else None
@@ -174,9 +177,9 @@ class DecomposedSolver(GoalSolver):
         answer.messages += [*errors, UNTIED] if errors or not tie.best else []
         tie.offer_known(clean.prices)
         tie.offer(clean)
-        with noted([]):
+        with noted():
             self._drop_units(tie, search.bound)
-        with noted([]):  # the search's own bound was for the cap less the margin
+        with noted():  # the search's own bound was for the cap less the margin
             master.aim(goal)
             master.restrict(tie.root)
             answer.tie_bound = min(master.solve()[0], tie.value)

@@ -8,8 +8,8 @@ import math
 import numpy as np
 
 from ..deadline import Deadline
-from ..linear.lp import SolverError
 from ..linear.rows import Rows
+from ..progress.search_log import noted
 from ..solution import Goal
 from .relaxation import Box, Relaxation
 
@@ -41,12 +41,9 @@ def useful_limits(
     for group in groups:
         # No column is negative, so the greatest sum of a group bounds each of its members.
         lp.set_objective(-np.isin(np.arange(len(upper)), group).astype(float))
-        try:
-            most = -lp.solve(deadline)
-        except SolverError:
-            continue
-        if math.isfinite(most):
-            upper[group] = np.minimum(upper[group], _MARGIN * most + 0.01 * peak)
+        with noted():
+            if math.isfinite(most := -lp.solve(deadline)):
+                upper[group] = np.minimum(upper[group], _MARGIN * most + 0.01 * peak)
     for index, switch in enumerate(problem.switches):
         # A unit too large ever to reach its minimum load is no better than the smallest allowed.
         unit, name = switch.unit, problem.plant.ledger.commitments[index].name

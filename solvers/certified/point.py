@@ -10,12 +10,12 @@ import numpy as np
 from ...cases import Case, Horizon
 from ...models import build_plant
 from ..deadline import NO_DEADLINE, Deadline, OutOfTime
-from ..goal_solver import UNTIED, Answer, GoalSolver, noted
+from ..goal_solver import UNTIED, Answer, GoalSolver
 from ..linear.extraction import extract
 from ..linear.lp import SolverError
 from ..linear.matrix import Problem
 from ..outside.catalogue import BUILT_IN, check_fits
-from ..processes.child import ChildError
+from ..progress.search_log import noted
 from ..scaling import Scale
 from ..solution import Goal, Settings, Solution, relative_gap
 from .search import Search, Workbench
@@ -30,6 +30,8 @@ _STEEP = 50  # per cent of cost for each per cent of CO2
 
 class PointSolver(GoalSolver):
     """Solves the whole horizon in one piece."""
+
+    path = "in one piece"
 
     def __init__(
         self, case: Case, horizon: Horizon, settings: Settings, shortfall: bool = False
@@ -93,7 +95,7 @@ class PointSolver(GoalSolver):
         search = Search(self.bench, own, self.settings.gap, deadline)
         search.value = value / unit
         search.raise_bound(bound / unit)
-        with suppress(SolverError):
+        with noted():
             search.bound_and_round(max_boxes=1)
             search.branch_and_refine()
         plant = None if search.best is None else extract(self.problem, search.best)
@@ -139,7 +141,7 @@ class PointSolver(GoalSolver):
             return
         from ..outside.nlp import polish
 
-        with suppress(OutOfTime, SolverError, ChildError):
+        with suppress(OutOfTime), noted():
             seconds, before = _POLISH_SHARE * search.deadline.seconds_left(), search.value
             x = polish(self.case, self.horizon, search.goal, start, seconds, self.shortfall)
             if x is not None:
@@ -227,6 +229,6 @@ class PointSolver(GoalSolver):
             and relative_gap(tie.value, tie.bound) > _TIE_GAP
         ):
             tie.deadline = tie.deadline.within(_TIE_SECONDS)
-            with suppress(SolverError):
+            with noted():
                 tie.branch_and_refine(_TIE_NODES, _TIE_ROUNDS)
         return tie

@@ -1,7 +1,6 @@
 """Put single outages to the real model, with the sizes fixed."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -15,9 +14,9 @@ from ..certified.search import Search, Workbench
 from ..certified.separation import tolerance_for
 from ..deadline import Deadline
 from ..linear.extraction import dispatch_table, plant_columns, tidied
-from ..linear.lp import SolverError
 from ..linear.matrix import Problem
 from ..linear.stack import unstacked
+from ..progress.search_log import noted
 from ..scaling import Scale
 from ..solution import Goal, Solution
 from .plant import FixedPlant
@@ -86,7 +85,7 @@ def _problems(
 
 
 def _relaxed(problem: Problem) -> float:
-    with suppress(SolverError):
+    with noted():
         (relaxation := Relaxation(problem, tolerance_for(_CURVE_GAP))).aim(Goal())
         return relaxation.solve()
     return 0.0
@@ -94,7 +93,7 @@ def _relaxed(problem: Problem) -> float:
 
 def _searched(problem: Problem, noise: float) -> Search:
     search = Search(Workbench(problem, _CURVE_GAP), Goal(), _GAP, Deadline(_SECONDS), noise)
-    with suppress(SolverError):
+    with noted():
         search.bound_and_round(max_boxes=1)
         if not noise or search.bound <= noise:
             search.branch_and_refine(_MOST_NODES)

@@ -12,6 +12,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import IO, Any, Self, TypeVar
 
+from ..progress.events import Progress, diverted, report
+
 T = TypeVar("T")
 
 # For starting the child, building the model and reading the answer.
@@ -50,7 +52,9 @@ class Child:
         try:
             pickle.dump((seconds, function, arguments), requests)
             requests.flush()
-            succeeded, result = pickle.load(replies)
+            while isinstance(reply := pickle.load(replies), Progress):
+                report(reply)
+            succeeded, result = reply
         except (EOFError, OSError, ValueError, pickle.UnpicklingError):
             self.close()
             if late.is_set():
@@ -95,17 +99,24 @@ def serve() -> None:
     threading.Thread(
         target=_listen, args=(os.fdopen(os.dup(0), "rb"), requests), daemon=True
     ).start()
+    lock = threading.Lock()
+
+    def send(message: object) -> None:
+        data = pickle.dumps(message)
+        with lock:
+            replies.write(data)
+            replies.flush()
+
     while True:
         seconds, function, arguments = requests.get()
         # This watchdog needs no interpreter lock, so it ends an orphan stuck in a solver too.
         faulthandler.dump_traceback_later(min(seconds + 5, 1e6), exit=True)
         try:
-            reply = pickle.dumps((True, function(*arguments)))
+            with diverted(send):
+                send((True, function(*arguments)))
         except Exception as error:
-            reply = pickle.dumps((False, error))
+            send((False, error))
         faulthandler.cancel_dump_traceback_later()
-        replies.write(reply)
-        replies.flush()
 
 
 def _listen(source: IO[bytes], requests: "queue.SimpleQueue[Any]") -> None:

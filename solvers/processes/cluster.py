@@ -6,10 +6,12 @@ import threading
 import time
 from concurrent.futures import Future
 from contextlib import suppress
+from contextvars import copy_context
 from importlib.metadata import version
 from typing import Any
 
 from ...cases import InputError
+from ..progress.events import Progress, diverted, report
 from ..solution import Goal, Point
 from .worker import Guard, PoolLost, Task
 
@@ -60,7 +62,8 @@ class ClusterPool:
             answer.set_exception(self._lost())
             return answer
         self._remote[answer] = remote
-        remote.add_done_callback(lambda _: self._settle(answer, task.goal))
+        context = copy_context()
+        remote.add_done_callback(lambda _: context.run(self._settle, answer, task.goal))
         return answer
 
     def close(self) -> None:
@@ -80,7 +83,9 @@ class ClusterPool:
         if (remote := self._remote.get(answer)) is None:
             return
         try:
-            point = remote.result()
+            point, news = remote.result()
+            for item in news:
+                report(item)
         except BaseException as error:  # a cancelled future raises one that is no Exception
             if remote.cancelled() or self._client.status != "running":
                 self._fail_all()
@@ -98,8 +103,11 @@ class ClusterPool:
         return PoolLost(f"the Dask scheduler at {self._address} was lost; solved points are kept")
 
 
-def _solve_on_worker(task: Task, client_version: str) -> Point:
+def _solve_on_worker(task: Task, client_version: str) -> tuple[Point, list[Progress]]:
+    """Its log comes back with the answer."""
+    news: list[Progress] = []
     if (own := version("trigen")) != client_version:
         message = f"a worker has Trigen {own}, but this run has {client_version}"
-        return Point(task.goal, "failed", message=message)
-    return _guard.solve(task)
+        return Point(task.goal, "failed", message=message), news
+    with diverted(news.append):
+        return _guard.solve(task), news

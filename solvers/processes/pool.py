@@ -3,6 +3,7 @@
 import os
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing
+from contextvars import copy_context
 from typing import Any, Protocol
 
 from .worker import Guard, Task
@@ -43,7 +44,7 @@ class LocalPool:
         return self._jobs
 
     def submit(self, task: Task) -> "Future[Any]":
-        return self._threads[task.slot].submit(self._guard.solve, task)
+        return self._threads[task.slot].submit(copy_context().run, self._guard.solve, task)
 
     def close(self) -> None:
         self._guard.close()

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from contextvars import ContextVar
+from contextvars import ContextVar, copy_context
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -28,10 +28,11 @@ def shared_out(work: Callable[[int], T], numbers: Sequence[int]) -> list[T]:
     (threads, count), pending, results = pool, iter(numbers), {}
 
     def drain() -> None:
+        _pool.set(None)
         for number in pending:
             results[number] = work(number)
 
-    workers = [threads.submit(drain) for _ in range(count)]
+    workers = [threads.submit(copy_context().run, drain) for _ in range(count)]
     for error in filter(None, [worker.exception() for worker in workers]):
         raise error
     return [results[number] for number in numbers]

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from ...cases import Case, Horizon
+from ..progress.events import Progress, report
 from ..solution import Goal, Point, Settings
 from .child import Child, ChildError
 from .threads import using_threads
@@ -67,6 +68,7 @@ class Guard:
                     return child.call(task.patience, solve_task, task)
                 except ChildError as error:
                     reason = str(error)
+                    report(Progress("error", reason))
         return Point(task.goal, "failed", message=reason)
 
     def close(self) -> None:

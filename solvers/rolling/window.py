@@ -5,7 +5,6 @@ the window then only changes numbers in the LPs.
 """
 
 import math
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -23,6 +22,7 @@ from ..least_levels import least_levels
 from ..linear.extraction import plant_columns, tidied
 from ..linear.lp import SolverError
 from ..linear.matrix import Problem
+from ..progress.search_log import noted
 from ..solution import Goal, relative_gap
 from .bonuses import Bonuses, without_caps
 from .following import Following
@@ -102,7 +102,7 @@ class Window:
             # However dear, a sliver of unmet demand can cost less than starting a unit.
             for network in self.problem.plant.model.network.values():
                 self._limit(network.unmet, np.zeros(len(days) * self.year.steps_per_day))
-            with suppress(SolverError):
+            with noted():
                 if (met := self._search()) is not None:
                     return tidied(self.problem, met)
         return best

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -10,8 +9,8 @@ import numpy as np
 from ...postprocess.audit import audit
 from ...postprocess.money.accounts import annual_accounts
 from ...postprocess.results.result import Result
-from ...solvers.linear.lp import SolverError
 from ...solvers.method import solver_for
+from ...solvers.progress.search_log import noted
 from ...solvers.proof import is_refuted
 from ...solvers.rolling.whole_year import least_cost
 from ...solvers.solution import Goal, Point
@@ -53,7 +52,7 @@ def proven(run: YearRun, gap: float) -> YearRun:
         # Only a run that closes and meets this demand is among those that the bound is for.
         runs = [run] if run.year.is_linked and unmet is run.unmet else []
         known = min((own.accounts.cost for own in runs), default=math.inf)
-        with suppress(SolverError):
+        with noted():
             bound, plant = least_cost(run.case, served(year, unmet), gap, known)
             runs += [audited_run(run.case, year, plant.dispatch, unmet, {})] if plant else []
             if valid := [own for own in runs if not own.violations]:

@@ -1,6 +1,8 @@
 """Solve one case into its folder."""
 
+import threading
 import warnings
+from collections.abc import Callable
 from pathlib import Path
 
 from ...cases import Case, InputError, build_horizon, build_year, load_case
@@ -9,6 +11,7 @@ from ...postprocess.results.result import Result
 from ...postprocess.results.saving import read_result
 from ...solvers.certified.linking_gain import linked_where_it_pays
 from ...solvers.processes.pool import open_pool
+from ...solvers.progress.events import Progress, listening
 from ...solvers.solution import Objective
 from ..decision import check_decision
 from .checkpoints import fingerprint
@@ -33,6 +36,8 @@ def run_case(
     time_limit: float | None = None,
     solver: str | None = None,
     replay: bool = True,
+    progress: Callable[[Progress], None] | None = None,
+    cancel: threading.Event | None = None,
 ) -> Result:
     """Solve a case's front, audit it, and save it with its report, as `trigen run` does.
 
@@ -50,6 +55,9 @@ def run_case(
         replay: Whether the recommended plant is run through the real year, where the case has one
             and was not solved on it; and the baseline and any `[options]` with it. The figures go
             to `replay/<point>/`, `options.csv` and the report.
+        progress: Called in this thread with each `Progress`: a line of the log, a solved point,
+            or how far a check or a replay has got.
+        cancel: Set it, from any thread or from `progress`, to stop the run.
 
     Each of the result's `warnings` is also raised as a Python warning. So is a replay that fails,
     leaves demand unmet or differs from the estimate by over 2%.
@@ -58,6 +66,7 @@ def run_case(
         InputError: The case, a file or an argument is at fault.
         NoFeasiblePlant: No plant that the case allows meets its demand.
         RunFailed: The solver found no plant, or the audit refused it.
+        Cancelled: `cancel` was set. Solved points are kept, and the same call goes on from them.
         OSError: The folder could not be written.
     """
     case = case if isinstance(case, Case) else load_case(case)
@@ -65,7 +74,7 @@ def run_case(
         raise InputError(f"replay: must be True or False, not {replay!r}")
     options = amended(options, points, objective, gap, time_limit, solver)
     folder = default_folder(case) if out is None else Path(out)
-    with open_pool(jobs, scheduler) as pool:
+    with listening(progress, cancel), open_pool(jobs, scheduler) as pool:
         (outcome,) = run_cases([(case, folder)], options, pool)
         checked = check_decision(result := outcome.finished(), pool, replay)
     for text in (*result.warnings, *checked.warnings(result)):

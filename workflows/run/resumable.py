@@ -15,13 +15,14 @@ from ...cases.variants.baseline import NoBaseline, makeup_of
 from ...postprocess.audit import audit
 from ...postprocess.money.baseline import BaselinePlant, solve_baseline
 from ...postprocess.report import write_report
-from ...postprocess.results.publishing import OutputFolder
+from ...postprocess.results.publishing import LOG, OutputFolder
 from ...postprocess.results.result import Result
 from ...postprocess.results.saving import read_result, write_result
 from ...postprocess.results.succession import succeed, succession_notes
 from ...solvers.certified.linking_gain import linked_where_it_pays
 from ...solvers.outside.catalogue import check_fits
 from ...solvers.processes.worker import Task
+from ...solvers.progress.events import Progress, report
 from ...solvers.solution import Goal, NoFeasiblePlant, Point
 from ...solvers.sweep import Sweep
 from ..errors import RunFailed
@@ -55,7 +56,7 @@ class CaseRun:
         self.notes = [*self.horizon.notes, *self._size_notes()]
         self.baseline: BaselinePlant | str | None = None
         self._keep_old = options.keep_old
-        self.reused = 0
+        self.reused = self._errors = 0
         self._handed_out: dict[str, Horizon] = {}
         self._started = time.monotonic()
 
@@ -97,6 +98,10 @@ class CaseRun:
         work = partial(solve_baseline, year=self.year if self.case.outage else None)
         return _BASELINE, Task("", self.case, self.horizon, self.settings, Goal(), work=work)
 
+    def hear(self, news: Progress) -> None:
+        self._errors += news.stage == "error"
+        log_news(self.folder, news)
+
     def record(self, key: str, answer: Any) -> None:
         if key != _BASELINE:
             self._record_point(key, answer)
@@ -121,12 +126,15 @@ class CaseRun:
         self.sweep.solves[key] = point
         outcome = f"{point.status}, gap {point.gap:.4%}, {point.seconds:.2f} s"
         self.folder.log(f"{key}: {outcome}; {self._time_left()}. {point.message}".rstrip())
+        report(Progress("front", "goals", len(self.sweep.solves), self.sweep.total, point))
         self._reuse_saved()
 
     def publish(self) -> Result:
         front = self.sweep.front(self.settings.gap)
         added = self._hard_day_notes(front.points)
         self.notes += added
+        if self._errors:
+            self.notes.append(f"solver errors that the run got past: {self._errors}; see {LOG}")
         result = Result(
             self.case,
             replace(self.horizon, notes=(*self.horizon.notes, *added)),
@@ -251,6 +259,11 @@ class CaseRun:
                 if key not in self._handed_out and (point := self.checkpoints.load(goal)):
                     self.sweep.solves[key] = point
                     self.reused += 1
+
+
+def log_news(folder: OutputFolder, news: Progress) -> None:
+    if news.line:
+        folder.log(news.line)
 
 
 def _survival_notes(result: Result) -> list[str]:

@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+from concurrent.futures import Future
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -10,8 +10,10 @@ from pathlib import Path
 from ...cases import Case, Horizon, InputError
 from ...cases.days.linking import with_truer_days
 from ...postprocess.results.result import Result
+from ...solvers.processes.job import Job, finished
 from ...solvers.processes.pool import Pool
-from ...solvers.processes.worker import PoolLost, Task
+from ...solvers.processes.worker import PoolLost
+from ...solvers.progress.events import listening
 from ...solvers.solution import Goal, NoFeasiblePlant, Point
 from ..errors import RunFailed
 from .options import OnNotes, OnProgress, RunOptions
@@ -75,10 +77,10 @@ class _Scheduler:
         self.on_notes = on_notes
         self.waiting, self.options, self.pool = deque(outcomes), options, pool
         self.active: dict[CaseRun, Outcome] = {}
-        self.running: dict[Future[Point], tuple[CaseRun, str, Task]] = {}
+        self.running: dict[Job, tuple[CaseRun, str]] = {}
         self._in_turn = getattr(pool, "keeps_models", False) and options.settings.solver == "highs"
         self._slot_of: dict[CaseRun, int] = {}
-        self._goals_closed = 0
+        self._goals_closed, self._has_several = 0, len(outcomes) > 1
 
     def advance(self) -> bool:
         """Hand out work and publish what is finished. False when nothing is left."""
@@ -92,13 +94,17 @@ class _Scheduler:
         return bool(self.active or self.waiting)
 
     def collect(self) -> None:
-        for future in wait(self.running, timeout=1, return_when=FIRST_COMPLETED).done:
-            run, key, task = self.running.pop(future)
+        done = finished(self.running)
+        for job, (run, _) in self.running.items():
+            with listening(run.hear):
+                job.pass_on_news()
+        for job in done:
+            run, key = self.running.pop(job)
             if run in self.active:
                 if not run.case.outage:  # its check often changes the days of the next goal
                     self._submit()  # it need not wait for this one's audit
                 with self._contained(run):
-                    run.record(key, _answer(future, task.goal))
+                    run.record(key, _answer(job.future, job.task.goal))
 
     def progress(self) -> tuple[int, int]:
         each = 1 if self.options.objective else self.options.points
@@ -107,7 +113,7 @@ class _Scheduler:
         return done, expected + each * len(self.waiting)
 
     def _submit(self) -> bool:
-        busy = {task.slot for _, _, task in self.running.values()}
+        busy = {job.task.slot for job in self.running}
         free = set(range(self.pool.slots)) - busy - set(self._slot_of.values())
         for run in self.active:
             slot = self._slot_of.get(run, min(free, default=None))
@@ -117,7 +123,8 @@ class _Scheduler:
                 if self._in_turn:
                     self._slot_of[run], cases = slot, len(self.active) + len(self.waiting)
                     task = replace(task, threads=max(self.pool.slots // cases, 1))
-                self.running[self.pool.submit(task)] = (run, key, task)
+                label = f"{run.case.name} {key}" if self._has_several else key
+                self.running[Job(self.pool, task, label)] = run, key
                 return True
         return False
 
@@ -139,7 +146,8 @@ class _Scheduler:
     @contextmanager
     def _contained(self, run: CaseRun) -> Iterator[None]:
         try:
-            yield
+            with listening(run.hear):
+                yield
         except PoolLost:
             raise
         except (InputError, NoFeasiblePlant, RunFailed, OSError) as error:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextvars import copy_context
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -19,6 +20,7 @@ from ...postprocess.money.baseline import BaselinePlant, solve_baseline
 from ...postprocess.results.csv_json import write_csv, write_json
 from ...postprocess.results.extras import sensitivity_table
 from ...postprocess.results.result import Result
+from ...solvers.processes.job import Job
 from ...solvers.processes.pool import Pool
 from ...solvers.processes.worker import Task
 from ...solvers.solution import Goal, Solution
@@ -82,7 +84,7 @@ class Sensitivity:
         jobs += [partial(self._entry_price, variation, name) for variation, name in prices]
         threads = ThreadPoolExecutor(self.pool.slots)
         try:
-            futures = [threads.submit(job) for job in reversed(jobs)][::-1]
+            futures = [threads.submit(copy_context().run, job) for job in reversed(jobs)][::-1]
             for done, _ in enumerate(as_completed(futures), 1):
                 if on_progress:
                     on_progress(done, len(jobs))
@@ -121,7 +123,7 @@ class Sensitivity:
         case = case.with_sizes(self._held(case)) if fixed else case
         settings = replace(self.settings, gap=self.settings.gap * finer)
         task = Task(fingerprint(case, horizon, settings), case, horizon, settings, goal)
-        point = self.pool.submit(task).result()
+        point = Job(self.pool, task).result()
         if (plant := point.solution) is None:
             return Answer(point.status)
         if audit(case, horizon, plant, *goal.limits):
@@ -132,7 +134,7 @@ class Sensitivity:
         key = fingerprint(case, horizon, self.settings)
         if key not in self._baseline_costs:
             task = Task(key, case, horizon, self.settings, Goal(), work=solve_baseline)
-            found = self.pool.submit(task).result()
+            found = Job(self.pool, task).result()
             self._baseline_costs[key] = (
                 found.accounts.cost if isinstance(found, BaselinePlant) else None
             )
