@@ -173,7 +173,7 @@ def _fixed(rate: Rate, notes: list[str]) -> Table:
 
 
 def _export(rate: Rate, stated: Table, has_minimum: bool, notes: list[str]) -> Table:
-    rule, structure = rate.dgrules.lower(), rate.energyratestructure
+    rule, structure = _rule(rate), rate.energyratestructure
     metering = stated.get("net_metering", _net_metering(rate))
     if rule and not rule.startswith(("net metering", "net billing")):
         notes.append(f"the rule {rate.dgrules[:40]!r}; only what is left over is sold (dgrules)")
@@ -197,6 +197,10 @@ def _export(rate: Rate, stated: Table, has_minimum: bool, notes: list[str]) -> T
 
 def _net_metering(rate: Rate) -> bool | str:
     """PySAM also takes a rate that names no rule to give credits; that may promise too much."""
-    if rate.dgrules:
-        return rate.dgrules.lower().startswith("net metering") and "kwh"
+    if rule := _rule(rate):
+        return rule.startswith("net metering") and "kwh"
     return bool(rate.usenetmetering) and "kwh"
+
+
+def _rule(rate: Rate) -> str:
+    return " ".join(rate.dgrules.lower().split())

@@ -64,6 +64,7 @@ def test_a_base_s_charges_give_way_and_stated_keys_stay(tmp_path):
     [
         ({"dgrules": "Net Metering"}, "", "kwh", 0),
         ({"dgrules": "Net Metering"} | energy({"rate": 1, "sell": 1}), "", "kwh", 0),
+        ({"dgrules": " Net\u00a0Metering"}, "", "kwh", 0),
         ({"usenetmetering": True}, "", "kwh", 0),
         ({}, "", False, None),
         ({}, "export_price = 0.05", False, 0.05),
