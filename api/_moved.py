@@ -109,6 +109,7 @@ MOVED = {
     "postprocess.sensitivity": "workflows.sensitivity.analysis",
     "postprocess.variation": "workflows.sensitivity.variation",
     "postprocess.resize": "workflows.replay",
+    "solvers.heuristics.limits": "solvers.stepping.converters",
     "cases.reading.carriers": "cases.reading.meaning.carriers",
     "cases.reading.headers": "cases.reading.meaning.headers cases.reading.meaning.units",
 }

@@ -21,7 +21,7 @@ class Horizon:
       weather
     - `capacity.<unit>`: the share of its size that a converter can give, where that follows it
     - `price.<fuel or carrier>`: per kWh bought, where that varies
-    - `plugged.<unit>`: the share of the step in which a car is plugged in
+    - `plugged.<unit>`: the share of the step that lies within an appliance's times
     - `grid.demand_rate.<n>`: the most that a kW of peak n can cost, and 0 outside its window
     - `grid.energy_window.<n>`: the share of the step in which energy charge n holds. Its first
       tier's price is within `grid.import_price`

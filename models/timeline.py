@@ -48,7 +48,7 @@ class Timeline:
     @cached_property
     def days_a_year(self) -> np.ndarray:
         """How often each step occurs in a year."""
-        return self._by_step(np.repeat((self.alike or self.horizon).weights, self.per_day))
+        return self.by_step(np.repeat((self.alike or self.horizon).weights, self.per_day))
 
     @property
     def hours_a_year(self) -> np.ndarray:
@@ -57,17 +57,18 @@ class Timeline:
     def hours_in_month(self, month: int) -> np.ndarray:
         """The part of `hours_a_year` that falls in it. January is 0."""
         days = (self.alike or self.horizon).month_days[:, month]
-        return self._by_step(np.repeat(days, self.per_day)) * self.step_hours
+        return self.by_step(np.repeat(days, self.per_day)) * self.step_hours
 
     def series(self, name: str) -> np.ndarray:
-        return self._by_step((self.alike or self.horizon).series[name])
+        return self.by_step((self.alike or self.horizon).series[name])
 
     def available(self, unit: str) -> np.ndarray:
         """1 in each step, or 0 during the unit's service stops."""
         name = f"available.{unit}"
         return self.series(name) if name in self.horizon.series else np.ones(len(self.steps))
 
-    def _by_step(self, values: np.ndarray) -> np.ndarray:
+    def by_step(self, values: np.ndarray) -> np.ndarray:
+        """Days × steps, in the shape of a `series`."""
         return values.reshape(-1, len(self.steps)) if self.alike else values.ravel()
 
     def of_day(self, day: int) -> range:

@@ -1,19 +1,14 @@
 """One Pyomo block for each family of units."""
 
+from typing import Any
+
 import numpy as np
 import pyomo.core as pyo
 
 from ..cases import Case
-from ..cases.schema import (
-    Appliance,
-    Converter,
-    ElectricCar,
-    Freezer,
-    FuelCell,
-    HeatRecovery,
-    Renewable,
-    Store,
-)
+from ..cases.demand.appliances import draw_of
+from ..cases.schema import Appliance, Converter, FuelCell, HeatRecovery, Renewable, Store
+from ..cases.schema.units.families import require_families
 from ..cases.schema.units.lineup import power_name
 from .curves import add_curve
 from .ledger import Ledger, Term
@@ -27,6 +22,7 @@ from .varying import ever_positive, numbers, up_to
 def add_unit(block: pyo.Block, name: str, case: Case, time: Timeline, ledger: Ledger) -> None:
     """To a block that has its `size`. All that supply gain `output`, their main flow."""
     unit = case.units[name]
+    require_families({name: unit}, (Appliance, Converter, Renewable, Store), "the model")
     if isinstance(unit, Appliance):
         _add_appliance(block, name, unit, time, ledger)
     elif isinstance(unit, Converter):
@@ -38,8 +34,6 @@ def add_unit(block: pyo.Block, name: str, case: Case, time: Timeline, ledger: Le
         is_apart = unit.origin and power_name(name) in blocks
         power = blocks[power_name(name)].size if is_apart else None
         add_store(block, name, unit, case.outage, time, ledger, power)
-    else:
-        assert not unit.flows
     if hasattr(block, "output"):
         output = Term(block.output).following(time, f"capacity.{name}")
         ledger.charge(output, unit.maintenance_cost * time.hours_a_year)
@@ -121,25 +115,77 @@ def _add_renewable(
     ledger.columns[name, unit.carrier].append(Term(block.output))
 
 
+def draw_bounds(unit: Appliance, draw: tuple[np.ndarray, ...]) -> dict[str, tuple[Any, Any]]:
+    """Of the variables of its block, by their names."""
+    least, usual, most = draw
+    if unit.reach_hours is None:
+        return {"drawn": (least, most)}
+    zero = np.zeros(usual.shape)
+    moves = {"moved": (zero, usual - least), "arrived": (zero, most - usual)}
+    return {"drawn": (usual, usual)} | moves
+
+
 def _add_appliance(
     block: pyo.Block, name: str, unit: Appliance, time: Timeline, ledger: Ledger
 ) -> None:
-    if isinstance(unit, ElectricCar):
-        plugged = time.series(f"plugged.{name}")
-        most = plugged * (block.size.ub if unit.flexible else unit.daily_kwh / unit.plugged_hours)
-        least = most * (not unit.flexible)
-    else:
-        assert isinstance(unit, Freezer)
-        least = most = np.full(len(time.steps), block.size.ub / unit.cop)
-    bounds = list(zip(numbers(least), numbers(most), strict=True))
-    block.drawn = pyo.Var(time.steps, bounds=lambda _, t: bounds[t])
-    if isinstance(unit, ElectricCar) and unit.flexible:
+    draw = tuple(map(time.by_step, draw_of(name, unit, (time.alike or time.horizon).series)))
+    for key, (lower, upper) in draw_bounds(unit, draw).items():
+        bounds = dict(enumerate(zip(numbers(lower), numbers(upper), strict=True)))
+        block.add_component(key, pyo.Var(time.steps, bounds=bounds))
+    least, usual, most = draw
+    taken = [Term(block.drawn)]
+    if unit.reach_hours is not None:
+        _add_shift(block, unit.reach_steps(time.step_hours), float((most - usual).max()), time)
+        taken.append(Term(block.arrived))
+        ledger.columns[name, unit.carrier].append(Term(block.moved))
+        ledger.columns[name, "moved_kw"].append(Term(block.moved))
+        ledger.columns[name, "owed_kwh"].append(Term(block.owed))
+    elif np.any(least < most):
+        kwh = numbers(time.step_hours * usual.reshape(*usual.shape[:-1], -1, time.per_day).sum(-1))
         block.daily_charge = pyo.Constraint(
             range(time.horizon.days),
             rule=lambda b, day: (
-                time.step_hours * sum(b.drawn[t] for t in time.of_day(day)) == unit.daily_kwh
+                time.step_hours * sum(b.drawn[t] for t in time.of_day(day)) == kwh[day]
             ),
         )
-    ledger.columns[name, unit.carrier].append(Term(block.drawn, -1.0))
-    ledger.draws[unit.carrier].append(Term(block.drawn))
-    ledger.charge(Term(block.drawn), unit.maintenance_cost * time.hours_a_year)
+    for term in taken:
+        ledger.columns[name, unit.carrier].append(term.scaled(-1))
+        ledger.draws[unit.carrier].append(term)
+        ledger.charge(term, unit.maintenance_cost * time.hours_a_year)
+
+
+def _add_shift(block: pyo.Block, reach: int, most_kw: float, time: Timeline) -> None:
+    """Each kWh that is `moved` out of a step has `arrived` in one up to `reach` steps away.
+
+    `owed` is all that was moved less all that has arrived. Served in order, no kWh is too late if
+    what is owed was moved in the last `reach` steps, and none too early if what is ahead arrived
+    in them. An outage begins and ends with nothing owed; other runs of days, in any state.
+    """
+    hours, moves, horizon = time.step_hours, time.moves, time.horizon
+    most_kwh = reach * hours * most_kw
+    block.owed = pyo.Var(time.steps, bounds=(-most_kwh, most_kwh))
+    firsts = [day for day, before in enumerate(horizon.day_before) if before < 0]
+    block.entry = pyo.Var(firsts, bounds=(-most_kwh, most_kwh))
+    settled = [block.entry[day] for day in firsts if horizon.outage_days[day]]
+    for day in set(np.flatnonzero(horizon.outage_days).tolist()) - set(horizon.day_before):
+        settled.append(block.owed[time.of_day(day)[-1]])
+    for variable in settled:
+        variable.bounds = (0, 0)
+
+    def backlog(b: pyo.Block, number: int) -> Any:
+        before, step = moves[number]
+        day, within = divmod(step, time.per_day)
+        owed = b.entry[day] if not within and day in b.entry else b.owed[before]
+        return b.owed[step] == owed + hours * (b.moved[step] - b.arrived[step])
+
+    block.backlog = pyo.Constraint(range(len(moves)), rule=backlog)
+    spans = [[moves[number].step for number in way] for way in time.histories(reach * hours)]
+    spans = [span for span in spans if len(span) == reach or time.in_outage[span[0]]]
+    block.not_late = pyo.Constraint(
+        range(len(spans)),
+        rule=lambda b, n: b.owed[spans[n][0]] <= hours * sum(b.moved[t] for t in spans[n]),
+    )
+    block.not_early = pyo.Constraint(
+        range(len(spans)),
+        rule=lambda b, n: -b.owed[spans[n][0]] <= hours * sum(b.arrived[t] for t in spans[n]),
+    )

@@ -15,32 +15,11 @@ from pydantic import BaseModel
 from ..cases import Case, Horizon
 from ..cases.money.levelised import levelised, money_unit
 from ..cases.money.prices import bought_prices
-from ..cases.schema import CostTable, Grid, Network
-from ..cases.schema.grid.charges import EnergyCharge, EnergyTier
+from ..cases.schema.base import POWER, PRICE, Dimension, dimensions
 from .solution import Goal, Objective, Point, Solution
 
 _TYPICAL_PEAK, _TYPICAL_PRICE = 512, 0.125
 _STEP = 16  # coarse, so that most cases keep their own units
-# Powers of the unit of money and of the unit of power. A kg of CO2 scales as a kWh does.
-POWER, MONEY, PRICE = (0, 1), (1, 0), (1, -1)
-KEY_DIMENSIONS = {
-    **dict.fromkeys(
-        ("size", "max_size", "min_size", "module_size", "area_m2", "daily_kwh", "max_import_kw",
-         "max_export_kw", "min_kw", "up_to"),
-        POWER,
-    ),
-    **dict.fromkeys(
-        ("fixed_cost", "start_cost", "standing_charge_per_month", "standing_charge_per_day",
-         "capital_budget", "minimum_bill_per_month", "minimum_bill_per_year"),
-        MONEY,
-    ),
-    **dict.fromkeys(
-        ("price", "maintenance_cost", "maintenance_per_size", "replacement_cost",
-         "carbon_price_per_tonne", "rebate_per_size", "standby_charge"),
-        PRICE,
-    ),
-}  # fmt: skip
-"""Of the keys that the model reads, but for `capital_cost`, whose dimension has its exponent."""
 _SERIES_DIMENSIONS = {
     "demand.": POWER, "grid.import_price": PRICE, "grid.export_price": PRICE,
     "grid.demand_rate.": PRICE, "price.": PRICE,
@@ -85,7 +64,7 @@ class Scale:
         for name in series:
             for prefix, dimension in _SERIES_DIMENSIONS.items():
                 if name.startswith(prefix):
-                    series[name] = series[name] / self._factor(*dimension)
+                    series[name] = series[name] / self._factor(dimension)
         return replace(horizon, series=series)
 
     def total(self, objective: Objective) -> float:
@@ -122,48 +101,25 @@ class Scale:
             plant.primary_energy_kwh and plant.primary_energy_kwh * self.power,
         )
 
-    def _factor(self, money: float, power: float) -> float:
-        return self.money**money * self.power**power
+    def _factor(self, dimension: Dimension, table: Any = None, outer: Any = None) -> float:
+        power = dimension.power(table, outer) if callable(dimension.power) else dimension.power
+        return float(self.money**dimension.money * self.power**power)
 
-    def _network(self, network: Network) -> Network:
-        price = network.stated_price and network.stated_price / self._factor(*PRICE)
-        return self._table(network).model_copy(update={"import_price": price})
+    def _table(self, table: T, outer: BaseModel | None = None) -> T:
+        """With each key divided by the unit of the dimension that its field declares."""
 
-    def _price(self, price: Any) -> Any:
-        """Of the grid, in any form but a file."""
-        if isinstance(price, tuple):
-            return tuple(map(self._price, price))
-        return self._table(price) if isinstance(price, BaseModel) else price / self._factor(*PRICE)
+        def restated(value: Any, factor: float) -> Any:
+            if isinstance(value, BaseModel):
+                return self._table(value, table)
+            if isinstance(value, tuple):
+                return tuple(restated(item, factor) for item in value)
+            if isinstance(value, dict):
+                return {name: restated(item, factor) for name, item in value.items()}
+            return value / factor if value and factor != 1 else value
 
-    def _tier(self, tier: EnergyTier, charge: EnergyCharge) -> EnergyTier:
-        """A limit in kWh for each kW is in hours, so then only the price is restated."""
-        is_hours = (tier.up_to_per or charge.up_to_per).startswith("kw")
-        return (Scale(self._factor(*PRICE)) if is_hours else self)._table(tier)
-
-    def _table(self, table: T) -> T:
-        changed: dict[str, Any] = {}
-        for key, value in table:
-            if isinstance(value, CostTable):
-                sizes = tuple(size / self._factor(*POWER) for size in value.size)
-                prices = tuple(price / self._factor(*PRICE) for price in value.value)
-                changed[key] = value.model_copy(update={"size": sizes, "value": prices})
-            elif isinstance(value, BaseModel):
-                changed[key] = self._table(value)
-            elif key == "carriers" and isinstance(value, dict):
-                changed[key] = {name: self._network(item) for name, item in value.items()}
-            elif key in ("units", "fuels", "components"):
-                changed[key] = {name: self._table(item) for name, item in value.items()}
-            elif key == "tiers" and isinstance(table, EnergyCharge):
-                changed[key] = tuple(self._tier(tier, table) for tier in value)
-            elif key in ("energy_charge", "demand_charge", "tiers") and isinstance(value, tuple):
-                changed[key] = tuple(map(self._table, value))
-            elif key in ("import_price", "export_price") and isinstance(table, Grid):
-                changed[key] = value and self._price(value)
-            elif key == "capital_cost":
-                changed[key] = value / self._factor(1, -table.capital_exponent)  # type: ignore[attr-defined]
-            elif key in KEY_DIMENSIONS and value:
-                changed[key] = value / self._factor(*KEY_DIMENSIONS[key])
-        return table.model_copy(update=changed)
+        factors = {k: self._factor(d, table, outer) for k, d in dimensions(type(table)).items()}
+        keys = {key: restated(value, factors.get(key, 1)) for key, value in table}
+        return table.model_copy(update={k: v for k, v in keys.items() if v != getattr(table, k)})
 
 
 def _unit(value: float, typical: float) -> float:

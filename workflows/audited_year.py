@@ -131,5 +131,7 @@ def audited_run(
     dispatch = dispatch.assign(**{f"demand.{c}": 0 - met.demand(c).ravel() for c in short})
     sizes = sizes_of(case)
     accounts = annual_accounts(case, met, sizes, dispatch)
+    asked = {f"asked.{carrier}": year.demand(carrier) for carrier in short}
+    met = replace(met, series=met.series | asked)
     faults = audit(case, met, Solution(sizes, dispatch, accounts.cost, accounts.emissions_kg))
     return YearRun(case, year, dispatch, accounts, short, dict(taken), tuple(map(str, faults)))

@@ -48,7 +48,10 @@ def import_solution(
     answer = read_answer(path)
     instance, values = _match(result, number, path, answer, formulation)
     problem = instance.problem
-    x = np.array([values.get(instance.names(variable), 0.0) for variable in problem.variables])
+    # Solvers leave out zeros, and files a fixed value that no row uses: a free appliance's size.
+    unstated = np.where(problem.lower == problem.upper, problem.lower, 0.0)
+    names = map(instance.names, problem.variables)
+    x = np.array([values.get(name, value) for name, value in zip(names, unstated, strict=True)])
     violations = _misstated_objective(path, answer.objective, instance, values, x)
 
     plant = extract(Problem(build_plant(result.case, result.horizon, "core")), x)

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ..clock import clock_notes, find_clock, meters_on_clock, with_zone
-from ..demand.appliances import plugged_series
+from ..demand.appliances import plugged_series, reach_notes
 from ..demand.bill_calendar import billed_dates
 from ..demand.billed import read_all_bills
 from ..demand.declared import with_declared
@@ -22,7 +22,14 @@ from ..plausibility import plausibility_warnings
 from ..reading.bills import Bills
 from ..reading.times.zones import standard_offset
 from ..schema import Case
-from ..tariffs.rates import grids, typed_tariff_series, unmodelled_notes, year_tariff_series
+from ..tariffs.profiles import DayKind
+from ..tariffs.rates import (
+    grids,
+    kinds_of_day,
+    typed_tariff_series,
+    unmodelled_notes,
+    year_tariff_series,
+)
 from ..weather.climate import climate_year
 from ..weather.formats import read_weather
 from ..weather.hourly import COMMON_YEAR, WeatherYear
@@ -46,9 +53,12 @@ def build_horizon(case: Case, year: Horizon | None = None) -> Horizon:
     year = year or build_year(case)
     if year is None:
         typed = _typed_horizon(case)
-        return with_outages(case, typed_with_links(case, typed), typed)
-    horizon = with_links(case, reduce_year(case, year), year)
-    return with_outages(case, horizon, real_days(case, year)) if case.outage else horizon
+        horizon = with_outages(case, typed_with_links(case, typed), typed)
+    else:
+        horizon = with_links(case, reduce_year(case, year), year)
+        horizon = with_outages(case, horizon, real_days(case, year)) if case.outage else horizon
+    notes = tuple(reach_notes(case, horizon))
+    return replace(horizon, notes=horizon.notes + notes) if notes else horizon
 
 
 def varied_horizon(
@@ -103,7 +113,7 @@ def build_year(case: Case, measured: DemandFile | None = None) -> Horizon | None
     series, tariff_notes = year_tariff_series(case, dates, steps)
     ahead = clock.weather_minutes(weather) if weather else None
     series |= year_weather_series(case, weather, dates, steps, ahead)
-    series |= plugged_series(case, len(dates), steps)
+    series |= plugged_series(case, [DayKind(d.month - 1, d.weekday()) for d in dates], steps)
     notes = [note for source in (measured, weather) if source for note in source.notes]
     yields, yield_notes = source_series(case, len(dates), steps, dates, clock.zone)
     loads, load_notes = year_loads(case, dates, measured, bills, weather, clock.changes)
@@ -169,7 +179,7 @@ def _typed_horizon(case: Case) -> Horizon:
     series |= yields
     sun, air = (day_values(days, key, steps) for key in ("irradiance", "temperature"))
     series |= typed_weather_series(case, sun, air)
-    series |= plugged_series(case, len(days), steps)
+    series |= plugged_series(case, [kinds_of_day(day)[0] for day in days], steps)
     series |= typed_tariff_series(case, steps)
     series |= money_series(case, series, None, steps)[0]
     weights = np.array([day.weight for day in days], dtype=float)

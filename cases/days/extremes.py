@@ -6,6 +6,7 @@ from itertools import product
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from ..demand.appliances import draw_of, on_some_days
 from ..horizon import Horizon
 from ..schema import (
     Case,
@@ -156,7 +157,11 @@ def billed_peaks(
 
 def likely_imports(case: Case, year: Horizon) -> list[tuple[float, np.ndarray]]:
     """The import with no plant, with electric cooling, and with electric heating too."""
-    usual, imports = case.baseline.units.values(), [(0.0, year.demand("electricity"))]
+    load = year.demand("electricity")
+    for name, appliance in on_some_days(case).items():  # they move the peak to their own days
+        if appliance.carrier == "electricity":
+            load = load + draw_of(name, appliance, year.series)[1]
+    usual, imports = case.baseline.units.values(), [(0.0, load)]
     for kinds in ((ElectricChiller,), (HeatPump, ElectricBoiler)):
         units = [unit for unit in (*usual, *case.units.values()) if isinstance(unit, kinds)]
         if firsts := {unit.carrier: unit for unit in reversed(units)}.values():

@@ -68,6 +68,15 @@ class Starts:
         cycle = self.count if self.in_order else self.days.steps_per_day
         return starts - starts % cycle + (starts + steps) % cycle
 
+    def totals(self, values: np.ndarray, steps: int | None = None) -> np.ndarray:
+        """Over so many steps from each start; by default, over its outage. Equal runs of values
+        get equal sums."""
+        cycles = values.reshape(-1, self.count if self.in_order else self.days.steps_per_day)
+        total = np.zeros(cycles.shape)
+        for step in range(steps or self.length):
+            total += np.roll(cycles, -step, axis=1)
+        return total.ravel()
+
     def label(self, start: int) -> str:
         day, step = divmod(start, self.days.steps_per_day)
         hour, minute = divmod(round(step * self.days.step_hours * 60), 60)
@@ -124,21 +133,13 @@ def first_starts(case: Case, starts: Starts) -> list[int]:
     found: list[np.intp] = []
     for carrier in case.carrier_names:
         for load in _net_loads(case, starts, carrier):
-            energy = _totals(starts, np.maximum(load, 0))
-            holds_peak = _totals(starts, load == load.max()) > 0
+            energy = starts.totals(np.maximum(load, 0))
+            holds_peak = starts.totals(load == load.max()) > 0
             found += [energy.argmax()] * bool(energy.any())
             found.append(np.where(holds_peak, energy, -1).argmax())
     if any(unit.min_load for unit in _converters(case, "electricity").values()):
-        found.append(_totals(starts, starts.series["demand.electricity"]).argmin())
+        found.append(starts.totals(starts.series["demand.electricity"]).argmin())
     return list(dict.fromkeys(map(int, found))) or [0]
-
-
-def _totals(starts: Starts, values: np.ndarray) -> np.ndarray:
-    """Over the outage from each start. Equal outages get equal sums, so the first is chosen."""
-    numbers, total = np.arange(starts.count), np.zeros(starts.count)
-    for step in range(starts.length):
-        total += values[starts.after(numbers, step)]
-    return total
 
 
 def _net_loads(case: Case, starts: Starts, carrier: str) -> Iterator[np.ndarray]:

@@ -7,6 +7,7 @@ from functools import reduce
 
 import numpy as np
 
+from ..demand.appliances import on_some_days
 from ..errors import InputError
 from ..horizon import Horizon
 from ..money.prices import monthly_prices, with_fuel_bills
@@ -75,8 +76,9 @@ def reduce_year(case: Case, year: Horizon, like: Horizon | None = None) -> Horiz
     else:
         groups = _clusters(year, ordinary, patterns, count)
         if len(groups) > count:
+            what = "the tariff and the appliances have" if on_some_days(case) else "the tariff has"
             note = (
-                f"time.typical_days: the tariff has {len(groups)} kinds of day, so there are "
+                f"time.typical_days: {what} {len(groups)} kinds of day, so there are "
                 f"{len(groups)} typical days, not {count}"
             )
             year = _noted(year, [note])
@@ -91,10 +93,10 @@ def _reduced(case: Case, year: Horizon, groups: Groups, designs: Iterable[Horizo
 
 
 def _calendar(case: Case, year: Horizon) -> np.ndarray:
-    """Days × steps × the series that the tariff's periods set."""
+    """Days × steps × the series that the tariff's periods and the appliances' days set."""
     files = series_files(case)
     names = [n for n in year.series if n.startswith(("grid.", "baseline.grid.")) and n not in files]
-    names += monthly_prices(year)
+    names += [*monthly_prices(year), *(f"plugged.{name}" for name in on_some_days(case))]
     island = np.zeros((year.days, year.steps_per_day))
     return np.stack([year.series[name] for name in names] or [island], axis=-1)
 

@@ -17,7 +17,7 @@ _DEFAULTS = {
     for kind in get_args(table.model_fields["kind"].annotation)
 }
 # Columns of the results, besides the keys of those tables.
-_TAKEN = {"fuel", "on", "stored_kwh", "vented_heat"}
+_TAKEN = {"fuel", "on", "stored_kwh", "vented_heat", "moved_kw", "owed_kwh"}
 
 
 def without_unknown_keys(data: dict[str, Any]) -> list[Problem]:

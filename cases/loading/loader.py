@@ -11,6 +11,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from ..demand.appliances import appliance_problems
 from ..errors import InputError
 from ..files import read_text
 from ..messages import Problem, dotted, hint, quoted, schema_problems
@@ -268,7 +269,11 @@ def _validate(
         found = [*without_unknown_keys(known), *cross_problems(known)]
         try:
             case = Case.model_validate(known)
-            found = found or [*meaning_problems(case), *money_problems(case)]
+            found = found or [
+                *meaning_problems(case),
+                *money_problems(case),
+                *appliance_problems(case),
+            ]
             found += too_many_units(case) if limited else []
             if limited and case.options and not found:
                 from ..variants.options import option_problems  # which loads each of them

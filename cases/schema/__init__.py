@@ -7,7 +7,7 @@ from .days import Day, Time
 from .demand import Demand
 from .grid import Grid, Period
 from .units import Unit
-from .units.appliances import Appliance, ElectricCar, Freezer
+from .units.appliances import Appliance, ElectricCar, FlexibleDemand, Freezer
 from .units.compression import ElectricChiller, HeatPump
 from .units.converters import (
     AbsorptionChiller,
@@ -53,6 +53,7 @@ __all__ = [
     "Electrolyser",
     "Engine",
     "Finance",
+    "FlexibleDemand",
     "Freezer",
     "Fuel",
     "FuelBurner",

@@ -1,6 +1,8 @@
 """What all tables of a case file share."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache
 from itertools import pairwise
 from typing import Annotated, Any, Literal, get_args
 
@@ -17,12 +19,54 @@ CARRIERS: tuple[Carrier, ...] = get_args(Carrier)
 Objective = Literal["cost", "emissions", "primary_energy"]
 OBJECTIVES: tuple[Objective, ...] = get_args(Objective)
 
+
+@dataclass(frozen=True)
+class Dimension:
+    """What a key measures. Solvers restate a case by it, and the JSON schema names it.
+
+    A key is in the unit of money and the unit of power, each to this exponent. Time is never
+    restated, so a kWh, a size and a kg of CO2 all go as a kW does.
+    """
+
+    name: str
+    money: float = 0
+    power: float | Callable[[Any, Any], float] = 0
+    """Where other keys decide it: a function of the key's table, and of the table around that."""
+
+    def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> Any:
+        return handler(schema) | {"dimension": self.name}
+
+
+POWER = Dimension("power", power=1)
+ENERGY = Dimension("energy", power=1)
+SIZE = Dimension("size", power=1)
+MONEY = Dimension("money", money=1)
+PRICE = Dimension("price", money=1, power=-1)
+"""Money for each kWh, kW, unit of size or tonne."""
+TIME = Dimension("time")
+TEMPERATURE = Dimension("temperature")
+RATIO = Dimension("ratio")
+"""A share, a count, an efficiency, or any other figure that is the same for a plant of any size."""
+
 # Strict, so that `true` or "5" is not taken for a number.
 Number = Annotated[float, Field(strict=True)]
 NonNegative = Annotated[float, Field(strict=True, ge=0)]
 Positive = Annotated[float, Field(strict=True, gt=0)]
-Share = Annotated[float, Field(strict=True, ge=0, le=1)]
-PositiveShare = Annotated[float, Field(strict=True, gt=0, le=1)]
+Share = Annotated[float, Field(strict=True, ge=0, le=1), RATIO]
+PositiveShare = Annotated[float, Field(strict=True, gt=0, le=1), RATIO]
+
+# A key that a model reads has a dimension: by one of these types, or as `Annotated[Number, PRICE]`.
+Power = Annotated[NonNegative, POWER]
+Energy = Annotated[NonNegative, ENERGY]
+Size = Annotated[NonNegative, SIZE]
+Money = Annotated[NonNegative, MONEY]
+UnitPrice = Annotated[NonNegative, PRICE]
+SignedPrice = Annotated[Number, PRICE]
+Duration = Annotated[NonNegative, TIME]
+Celsius = Annotated[Number, TEMPERATURE]
+Ratio = Annotated[NonNegative, RATIO]
+PositiveRatio = Annotated[Positive, RATIO]
+SignedRatio = Annotated[Number, RATIO]
 
 
 class Table(BaseModel):
@@ -47,6 +91,21 @@ class ByCarrier(Table):
     @property
     def declared(self) -> dict[str, Any]:
         return self.model_extra or {}
+
+
+@cache
+def dimensions(table: type[BaseModel]) -> dict[str, Dimension]:
+    """Of those keys that declare one."""
+    return {
+        key: dimension
+        for key, field in table.model_fields.items()
+        for dimension in _declared((field.annotation, *field.metadata))
+    }
+
+
+def _declared(parts: tuple[Any, ...]) -> Iterator[Dimension]:
+    for part in parts:
+        yield from [part] if isinstance(part, Dimension) else _declared(get_args(part))
 
 
 def _number_or_list(value: Any) -> str:

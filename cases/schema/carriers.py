@@ -6,7 +6,7 @@ from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self
 
 from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag
 
-from .base import NonNegative, Number, Positive, Table
+from .base import Celsius, PositiveRatio, Power, Ratio, SignedPrice, SignedRatio, Table, UnitPrice
 from .energy_units import unit_named
 from .finance import PricePath
 from .grid import PriceFile
@@ -82,8 +82,8 @@ def _spelt(unit: Any) -> Any:
 
 
 BoughtPrice = Annotated[
-    Annotated[Number, Tag("<number>")]
-    | Annotated[tuple[NonNegative, ...], AfterValidator(_twelve), Tag("<list>")]
+    Annotated[SignedPrice, Tag("<number>")]
+    | Annotated[tuple[UnitPrice, ...], AfterValidator(_twelve), Tag("<list>")]
     | Annotated[PriceFile, Tag("<file>")],
     Discriminator(_price_form),
 ]
@@ -97,7 +97,7 @@ class Burnt(Table):
 
     substance: Literal["natural_gas", "hydrogen", "diesel", "propane"] | None = None
     """Gives its heating values. By default its name says which, as gas, hydrogen or diesel do."""
-    higher_over_lower: Annotated[Number, Field(ge=1, le=2)] | None = None
+    higher_over_lower: Annotated[SignedRatio, Field(ge=1, le=2)] | None = None
     """The ratio of its two heating values, in place of the substance's."""
     per: Annotated[Billed, BeforeValidator(_spelt)] = "kWh"
     """What the price is for, as on the bill. A gallon is the US one. A m³ is taken at 0 °C, and
@@ -105,7 +105,7 @@ class Burnt(Table):
     heating_value: Literal["lower", "higher"] | None = None
     """The one on which the bill counts energy, and `kwh_per_unit` is stated. By default higher
     for therm and MMBtu, and otherwise lower."""
-    kwh_per_unit: Positive | None = None
+    kwh_per_unit: PositiveRatio | None = None
     """In each m³, litre, kg or the like that is billed, in place of the substance's."""
     price_path: PricePath | None = None
     """Factors on the price over the years, on top of its yearly rise: a list from year 1, or
@@ -160,9 +160,9 @@ class Fuel(Burnt):
     price: BoughtPrice = 0
     """Per kWh at the lower heating value, unless `per` or `heating_value` says otherwise: a
     number, a list of twelve months, or a file."""
-    emission_factor: NonNegative = 0
+    emission_factor: Ratio = 0
     """kg CO2 per kWh, lower heating value."""
-    primary_energy_factor: NonNegative = 1
+    primary_energy_factor: Ratio = 1
     """kWh of primary energy per kWh."""
 
 
@@ -173,16 +173,16 @@ class Network(Burnt):
 
     cascades_to: str | None = None
     """A lower grade, to which it may be let down kWh for kWh."""
-    temperature: Annotated[Number, Field(ge=-273, le=2000)] | None = None
+    temperature: Annotated[Celsius, Field(ge=-273, le=2000)] | None = None
     """°C at which it is delivered. It serves only to warn of heat that would flow uphill."""
     import_price: BoughtPrice | None = None
     """Per kWh bought in, as from a district network, in the forms of a fuel's price. Leave it out
     if none can be."""
-    max_import_kw: NonNegative | None = None
+    max_import_kw: Power | None = None
     """The most that can be bought in."""
-    emission_factor: NonNegative = 0
+    emission_factor: Ratio = 0
     """kg CO2 per kWh bought in."""
-    primary_energy_factor: NonNegative = 1
+    primary_energy_factor: Ratio = 1
     """kWh of primary energy per kWh bought in."""
 
 

@@ -16,12 +16,14 @@ from pydantic import (
 from .base import (
     CARRIERS,
     OBJECTIVES,
+    TIME,
     ByCarrier,
     NonNegative,
     Number,
     Objective,
     Positive,
     Share,
+    Size,
     Table,
 )
 from .carriers import Cascade, Network, grades_below
@@ -48,14 +50,14 @@ from .weather import Weather
 
 
 class Roof(Table):
-    area_m2: NonNegative
+    area_m2: Size
     """Area shared by all PV and solar collectors."""
 
 
 class Outage(Table):
     """The plant must be able to carry the load without the grid, from any hour of the year."""
 
-    hours: Annotated[Number, Field(gt=0, le=336)]
+    hours: Annotated[Number, Field(gt=0, le=336), TIME]
     """How long the grid is away. Fuel still arrives."""
     load_share: Share = 1
     """The share of each carrier's demand that must be met."""

@@ -6,11 +6,22 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import Discriminator, Field, PrivateAttr, StrictBool, Tag, model_validator
 
-from .base import NonNegative, Number, Positive, Share, Table, check_points
+from .base import (
+    TIME,
+    Money,
+    Number,
+    Positive,
+    Ratio,
+    Share,
+    SignedRatio,
+    Table,
+    UnitPrice,
+    check_points,
+)
 
-Rate = Annotated[Number, Field(ge=0, lt=1)]
-Growth = Annotated[Number, Field(gt=-1, lt=1)]
-Years = Annotated[int, Field(strict=True, ge=1, le=200)]
+Rate = Annotated[SignedRatio, Field(ge=0, lt=1)]
+Growth = Annotated[SignedRatio, Field(gt=-1, lt=1)]
+Years = Annotated[int, Field(strict=True, ge=1, le=200), TIME]
 
 
 class PathPoints(Table):
@@ -18,7 +29,7 @@ class PathPoints(Table):
 
     year: tuple[Years, ...] = Field(min_length=1)
     """Rising years of the project, of which the first is 1."""
-    factor: tuple[NonNegative, ...]
+    factor: tuple[Ratio, ...]
     """What the stated figure is multiplied by, in each of them."""
 
     @model_validator(mode="after")
@@ -32,7 +43,7 @@ def _path_form(value: Any) -> str:
 
 
 PricePath = Annotated[
-    Annotated[tuple[NonNegative, ...], Field(min_length=1, max_length=200), Tag("<list>")]
+    Annotated[tuple[Ratio, ...], Field(min_length=1, max_length=200), Tag("<list>")]
     | Annotated[PathPoints, Tag("<table>")],
     Discriminator(_path_form),
 ]
@@ -50,11 +61,11 @@ class Bonus(Table):
     """Paid on the unit's main output, whether that is used or exported. It is taxed, and does
     not rise with inflation."""
 
-    price: NonNegative
+    price: UnitPrice
     """Per kWh."""
-    hours_per_year: Positive | None = None
+    hours_per_year: Annotated[Positive, TIME] | None = None
     """The most full-load hours that are paid for in a year."""
-    total_hours: Positive | None = None
+    total_hours: Annotated[Positive, TIME] | None = None
     """The most full-load hours that are paid for in all, from the project's start."""
     years: Years | None = None
     """For how long it is paid; by default the project's life."""
@@ -74,11 +85,11 @@ class Finance(Table):
     incentives and changes of price. Otherwise it is chosen at today's prices, before tax."""
     interest_rate: Rate = 0.06
     """A year, as a share: 0.06 for 6%. Cash flows are discounted at this rate too."""
-    years: Annotated[Number, Field(gt=0, le=200)] = 10
+    years: Annotated[Number, Field(gt=0, le=200), TIME] = 10
     """Life of the project."""
-    carbon_price_per_tonne: NonNegative = 0
+    carbon_price_per_tonne: UnitPrice = 0
     """Paid on all CO2, from fuel and from the grid."""
-    capital_budget: NonNegative | None = None
+    capital_budget: Money | None = None
     """The most that the new units may cost to build, before any credit."""
     grid_emission_path: PricePath | None = None
     """Factors on the grid's CO2: a list from year 1, whose last holds on, or

@@ -42,7 +42,7 @@ def day_kinds(
 def alike_kinds(*rates: object) -> dict[DayKind, DayKind]:
     """For each kind of day, the first that the periods of these rates treat the same."""
     items = [item for rate in rates if isinstance(rate, tuple) for item in rate]
-    windows = [_kinds_in(item) for item in items if isinstance(item, Window)]
+    windows = [kinds_in(item) for item in items if isinstance(item, Window)]
     if any(getattr(item, "weekend_hours", None) is not None for item in items):
         windows.append(frozenset(day_kinds(weekdays=range(_SATURDAY))))
     first: dict[tuple[bool, ...], DayKind] = {}
@@ -73,14 +73,14 @@ def _day_profiles(grid: Grid, kind: DayKind) -> dict[str, np.ndarray]:
     profiles["export_allowed"] = _coarsest(1.0 - minutes_in(banned))
     interval = grid.demand_interval_minutes or 1
     for number, peak in enumerate(metered_peaks(grid).windows):
-        inside = _minutes_of(peak, kind).reshape(-1, interval).any(axis=1).repeat(interval)
+        inside = minutes_of(peak, kind).reshape(-1, interval).any(axis=1).repeat(interval)
         profiles[f"demand_rate.{number}"] = _coarsest(peak.prices[0] * inside)
     for number, charge in enumerate(grid.energy_charge):
-        profiles[f"energy_window.{number}"] = _coarsest(1.0 * _minutes_of(charge, kind))
+        profiles[f"energy_window.{number}"] = _coarsest(1.0 * minutes_of(charge, kind))
     if grid.energy_charge:
         # A file's prices are added later.
         price = _by_minute(profiles.get("import_price", np.zeros(1)))
-        price = price + sum(c.prices[0] * _minutes_of(c, kind) for c in grid.energy_charge)
+        price = price + sum(c.prices[0] * minutes_of(c, kind) for c in grid.energy_charge)
         profiles["import_price"] = _coarsest(price)
     if grid.credits:  # the bill settles what is not netted in its own month
         profiles["export_price"] = profiles["import_price"]
@@ -101,8 +101,8 @@ def netted_periods(grid: Grid) -> tuple[list[NettedPeriod], dict[DayKind, np.nda
     for kind in dict.fromkeys(alike.values()):
         names = np.full(MINUTES_PER_DAY, None)
         for period in reversed(stated):
-            names[_minutes_of(period, kind)] = period.name
-        charged = [_minutes_of(charge, kind).tolist() for charge in grid.energy_charge]
+            names[minutes_of(period, kind)] = period.name
+        charged = [minutes_of(charge, kind).tolist() for charge in grid.energy_charge]
         minutes = zip(names, minute_prices(price, kind).tolist(), *charged, strict=True)
         found = (
             NettedPeriod(name, own, tuple(n for n, holds in enumerate(inside) if holds))
@@ -117,10 +117,10 @@ def minute_prices(rate: Price, kind: DayKind) -> np.ndarray:
     return np.nan_to_num(_by_minute(rate_profile(rate, kind)))
 
 
-def _minutes_of(window: Window, kind: DayKind) -> np.ndarray:
+def minutes_of(window: Window, kind: DayKind) -> np.ndarray:
     hours = getattr(window, "weekend_hours", None) if kind.weekday >= _SATURDAY else None
     return minutes_in(
-        (window.hours if hours is None else hours) if kind in _kinds_in(window) else ()
+        (window.hours if hours is None else hours) if kind in kinds_in(window) else ()
     )
 
 
@@ -136,7 +136,7 @@ def rate_profile(rate: Price | EmissionFactor, kind: DayKind) -> np.ndarray:
         return np.atleast_1d(np.array(rate, dtype=float))
     by_minute = np.full(MINUTES_PER_DAY, np.nan)
     for period in reversed(periods):
-        if kind in _kinds_in(period):
+        if kind in kinds_in(period):
             by_minute[minutes_in(period.hours)] = period.value
     return _coarsest(by_minute)
 
@@ -167,7 +167,7 @@ def resampled(name: str, values: np.ndarray, steps: int) -> np.ndarray:
 
 
 @lru_cache(maxsize=1024)
-def _kinds_in(window: Window) -> frozenset[DayKind]:
+def kinds_in(window: Window) -> frozenset[DayKind]:
     return frozenset(day_kinds(month_indices(window.months), weekday_indices(window.weekdays)))
 
 

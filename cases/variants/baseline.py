@@ -6,8 +6,9 @@ from typing import Any, Self
 
 import numpy as np
 
+from ..demand.appliances import appliances, draw_of
 from ..horizon import Horizon
-from ..schema import Boiler, Case, Converter, ElectricCar, ElectricChiller, Freezer
+from ..schema import Boiler, Case, Converter, ElectricChiller
 from ..schema.carriers import grades_below
 from ..schema.units.efficiency import FlatBelow
 from ..schema.units.lineup import alone
@@ -252,11 +253,9 @@ def _conventional(case: Case, own: Conventional, most_kw: float) -> Converter:
 
 def _plain_loads(
     case: Case, horizon: Horizon, kept: Collection[str], all_electric: bool
-) -> Iterator[tuple[str, np.ndarray | float]]:
-    """Without the project, a new car is charged evenly, and a new freezer is electric."""
-    for name, unit in case.units.items():
-        if isinstance(unit, ElectricCar) and name not in kept:
-            kw = horizon.series[f"plugged.{name}"] * unit.daily_kwh / unit.plugged_hours
-            yield "electricity" if all_electric else unit.carrier, kw
-        elif isinstance(unit, Freezer) and name not in kept:
-            yield "electricity", (unit.size or 0) / unit.electric_cop
+) -> Iterator[tuple[str, np.ndarray]]:
+    """Without the project, nobody steers a new appliance, and it is of the conventional sort."""
+    for name, unit in appliances(case).items():
+        if name not in kept:
+            carrier = "electricity" if all_electric else unit.baseline_carrier or unit.carrier
+            yield carrier, draw_of(name, unit, horizon.series)[1] * unit.baseline_kwh_per_kwh

@@ -1,5 +1,6 @@
 """From one of a case's `[options]` to a case with only that plant."""
 
+import math
 from collections.abc import Iterator
 from copy import deepcopy
 from typing import Any
@@ -9,7 +10,9 @@ from ..loading.loader import laid_over
 from ..messages import Problem, dotted, hint, quoted
 from ..schema import Appliance, Case, Converter, CostTable, SizedUnit, StorePower
 from ..schema.comparisons import MAX_OPTIONS, RESERVED_NAMES, Option
+from ..schema.grid import Window
 from ..schema.units.lineup import power_name
+from ..tariffs.profiles import day_kinds, kinds_in
 
 WORKS = "#works"
 """The unit that carries the price of an option that builds none."""
@@ -54,7 +57,7 @@ def option_sizes(case: Case, option: Option) -> dict[str, float]:
     """Of the units that stand, by their names in `case.units`. The case is from `option_case`."""
     sizes: dict[str, float] = {}
     for name, unit in case.stated_units.items():
-        is_there = unit.existing or isinstance(unit, Appliance)
+        is_there = _stands(unit)
         if (is_there or name in _built(option)) and name not in _left_out(option):
             members = case.members(name)[: None if is_there or name in option.counts else 1]
             sizes |= dict.fromkeys(members, unit.size or 0.0)
@@ -123,14 +126,14 @@ def _plant_problems(case: Case, option: Option, changed: Case) -> Iterator[Probl
         elif unit.existing and _outgrows(changed, case, name):
             cause = f"{quoted(name)} exists, so it can only be kept or taken out; add another unit"
             yield Problem(place, cause)
-        elif _service(unit) * (name not in _left_out(option)) != _service(before):
+        elif not _serves_alike(None if name in _left_out(option) else unit, before):
             yield Problem(place, "is a load, and every option must meet the same demand")
         elif is_built and unit.size is None:
             yield Problem(("sizes", name), "is required, as the unit has no fixed size")
         elif is_built and getattr(unit, "power_cost", None) is not None and not unit.power:
             cause = f"its kW are sized apart; give {dotted((*place, 'power'))}"
             yield Problem(("sizes", name), cause)
-        elif option.units.get(name) and not (is_built or unit.existing or _service(unit)):
+        elif option.units.get(name) and not (is_built or _stands(unit)):
             yield Problem(place, "has no effect, as the option does not name it in sizes")
 
 
@@ -140,5 +143,13 @@ def _outgrows(changed: Case, case: Case, name: str) -> bool:
     return has_more or any(getattr(now, k, 0) != getattr(before, k, 0) for k in ("size", "power"))
 
 
-def _service(unit: SizedUnit | None) -> float:
-    return unit.daily_service_kwh if isinstance(unit, Appliance) else 0.0
+def _stands(unit: SizedUnit) -> bool:
+    """Whether it is in every option that does not leave it out."""
+    return unit.existing or isinstance(unit, Appliance)
+
+
+def _serves_alike(*pair: SizedUnit | None) -> bool:
+    """The same useful kWh, on the same days."""
+    kwh, other_kwh = (u.daily_service_kwh if isinstance(u, Appliance) else 0 for u in pair)
+    days, other_days = (kinds_in(u) if isinstance(u, Window) else {*day_kinds()} for u in pair)
+    return math.isclose(kwh, other_kwh) and (not kwh or days == other_days)

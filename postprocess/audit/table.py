@@ -25,7 +25,7 @@ def expected_columns(case: Case) -> list[str]:
     if case.grid is not None:
         columns.append("grid.electricity")
     for name, unit in case.units.items():
-        columns += [f"{name}.{quantity}" for quantity in unit_quantities(unit)]
+        columns += [f"{name}.{quantity}" for quantity in unit_quantities(name, unit)]
     return columns
 
 

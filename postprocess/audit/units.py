@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 
 from ...cases.schema import (
+    Appliance,
     Converter,
-    ElectricCar,
-    Freezer,
     HeatRecovery,
     Renewable,
     SizedUnit,
@@ -19,35 +18,11 @@ from ...cases.schema import (
     efficiency_at,
 )
 from ...cases.schema.case import Outage
+from ...cases.schema.units.families import described
 from ..money.schedule import Schedule, content_before
+from .appliances import APPLIANCE_CHECKS
 from .findings import Findings, peak
-
-
-@dataclass(frozen=True)
-class UnitRun:
-    """One unit's part of the solution."""
-
-    findings: Findings
-    schedule: Schedule
-    name: str
-    size: float
-    outage: Outage | None = None
-    power: float = 0.0
-    """A store's kW."""
-
-    @property
-    def share(self) -> Any:
-        """Of its size, what a converter can give in each step."""
-        return self.schedule.horizon.series.get(f"capacity.{self.name}", 1)
-
-    def __getitem__(self, quantity: str) -> np.ndarray:
-        return self.schedule[f"{self.name}.{quantity}"]
-
-    def limit(self, rule: str, excess: np.ndarray, scale: float, text: str) -> None:
-        self.findings.limit(rule, excess, scale, text, self.name)
-
-    def forbid(self, rule: str, broken: np.ndarray, message: str) -> None:
-        self.findings.forbid(rule, broken, message, self.name)
+from .unit_run import UnitRun
 
 
 def _check_converter(run: UnitRun, unit: Converter) -> None:
@@ -199,23 +174,6 @@ def _check_store(run: UnitRun, unit: Store) -> None:
     run.limit("store_power", excess, peak(flow), "flow is {} kW above the power limit")
 
 
-def _check_car(run: UnitRun, unit: ElectricCar) -> None:
-    horizon, drawn = run.schedule.horizon, -run[unit.carrier]
-    plugged, scale = horizon.series[f"plugged.{run.name}"], peak(drawn)
-    run.limit("sign", -drawn, scale, "gives back {} kW")
-    run.limit("charging", drawn - run.size * plugged, scale, "draws {} kW more than it can")
-    error = abs(drawn.sum(axis=1) * horizon.step_hours - unit.daily_kwh)
-    run.limit("charging", error, unit.daily_kwh, "the day's charge is off by {} kWh")
-    if not unit.flexible:
-        even = drawn.sum(axis=1, keepdims=True) * plugged / plugged.sum(axis=1, keepdims=True)
-        run.limit("charging", abs(drawn - even), scale, "is {} kW off its schedule")
-
-
-def _check_freezer(run: UnitRun, unit: Freezer) -> None:
-    error = abs(-run[unit.carrier] * unit.cop - run.size)
-    run.limit("freezer", error, run.size, "its cooling is off by {} kW")
-
-
 @dataclass(frozen=True)
 class Family:
     members: type[SizedUnit]
@@ -228,6 +186,10 @@ def _converter_columns(unit: Converter) -> tuple[str, ...]:
     return (unit.input_carrier or "fuel", *["electricity"] * bool(unit.auxiliary_electricity), "on")
 
 
+def _appliance_columns(unit: Appliance) -> tuple[str, ...]:
+    return () if unit.reach_hours is None else ("moved_kw", "owed_kwh")
+
+
 # A unit follows every family it belongs to: a fuel cell is a converter too.
 FAMILIES = (
     Family(Converter, _check_converter, _converter_columns),
@@ -235,21 +197,20 @@ FAMILIES = (
     Family(Renewable, _check_renewable, lambda _: ()),
     Family(StorePower, lambda *_: None, lambda _: ()),  # its store keeps to it
     Family(Store, _check_store, lambda _: ("stored_kwh",)),
-    Family(ElectricCar, _check_car, lambda _: ()),
-    Family(Freezer, _check_freezer, lambda _: ()),
+    *(Family(kind, check, _appliance_columns) for kind, check in APPLIANCE_CHECKS.items()),
 )
 
 
-def _families(unit: SizedUnit) -> list[Family]:
+def _families(name: str, unit: SizedUnit) -> list[Family]:
     families = [family for family in FAMILIES if isinstance(unit, family.members)]
     if not families:
-        raise NotImplementedError(f"the audit has no rules for {type(unit).__name__}")
+        raise NotImplementedError(f"{described(name, unit)}: the audit has no rules for it")
     return families
 
 
-def unit_quantities(unit: SizedUnit) -> list[str]:
+def unit_quantities(name: str, unit: SizedUnit) -> list[str]:
     """What follows `<unit>.` in each of the unit's columns."""
-    others = (name for family in _families(unit) for name in family.quantities(unit))
+    others = (column for family in _families(name, unit) for column in family.quantities(unit))
     return list(dict.fromkeys([*[unit.carrier] * unit.flows, *others]))
 
 
@@ -261,5 +222,5 @@ def check_unit(
     if (available := schedule.horizon.series.get(f"available.{name}")) is not None:
         flow = run[unit.carrier]
         run.limit("service", abs(flow) * (available == 0), peak(flow), "runs at {} kW in service")
-    for family in _families(unit):
+    for family in _families(name, unit):
         family.check(run, unit)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...cases import Case, Horizon
 from ...cases.money.prices import price_of
-from ...cases.schema import Appliance, Converter, FuelCell, Store
+from ...cases.schema import Converter, FuelCell, Store
 from .bill import GRID_PARTS as GRID_PARTS
 from .bill import grid_costs
 from .capital import capital_payments, part_prices, recovery_factor
@@ -133,8 +133,7 @@ def _unit_costs(case: Case, schedule: Schedule, name: str, size: float) -> dict[
     payments = capital_payments(unit, size, case.finance.years)
     today = sum(payment.amount / growth**payment.year for payment in payments)
     costs["capital"] = today * recovery_factor(case.finance)
-    flow = schedule[f"{name}.{unit.carrier}"] if unit.flows else 0 * schedule["day"]
-    output = np.maximum(-flow if isinstance(unit, Appliance) else flow, 0)
+    output = schedule.output(name, unit) if unit.flows else 0 * schedule["day"]
     if isinstance(unit, FuelCell | Store) and unit.ageing:
         costs["wear"] = unit.ageing.replacement_cost * size * lives_used(case, schedule, name, size)
     shares = [part.maintenance_share for part in unit.parts]

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...cases import Case, Horizon
-from ...cases.schema import Appliance, Converter, Generator, Renewable
+from ...cases.demand.appliances import appliances, draw_of
+from ...cases.schema import Converter, Generator, Renewable
 from ...solvers.solution import NEGLIGIBLE, Solution
 from .accounts import Schedule, annual_accounts, lives_used
 from .baseline import BaselinePlant
@@ -29,9 +30,9 @@ def criteria(
     """None where a figure is undefined. Without a baseline, the three savings are left out."""
     accounts = annual_accounts(case, horizon, solution.sizes, solution.dispatch)
     demand = sum(horizon.annual(horizon.demand(carrier)) for carrier in horizon.carriers)
-    demand += horizon.weights.sum() * sum(
-        u.daily_service_kwh for u in case.units.values() if isinstance(u, Appliance)
-    )
+    for name, appliance in appliances(case).items():
+        usual = draw_of(name, appliance, horizon.series)[1]
+        demand += horizon.annual(usual) * appliance.service_per_kwh
     figures = {"opex": accounts.opex, "lcoe": _ratio(accounts.cost, demand)}
     primary = accounts.primary_energy_kwh
     figures |= {"primary_energy_kwh": primary, "efficiency": _ratio(demand, primary)}

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ...cases import Case, Horizon
-from ...cases.schema import Store
+from ...cases.schema import Appliance, SizedUnit, Store
 
 _NO_LEAK = 1e-4  # of the content in a year: so little cannot tell the level that it leaks from
 
@@ -32,6 +32,13 @@ class Schedule:
         earlier[:, 0] = values[list(self.horizon.day_before), -1]
         earlier[self.beginnings, 0] = values[self.beginnings, 0]
         return earlier
+
+    def output(self, name: str, unit: SizedUnit) -> np.ndarray:
+        """The kW that a unit gives; for an appliance, those that it draws or serves out of turn."""
+        flow = self[f"{name}.{unit.carrier}"]
+        if isinstance(unit, Appliance):
+            flow = (0 if unit.reach_hours is None else self[f"{name}.moved_kw"]) - flow
+        return np.maximum(flow, 0)
 
     def on(self, unit: str) -> np.ndarray:
         return self[f"{unit}.on"] > 0.5

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...cases.schema import Appliance, Converter, SizedUnit, Store
+from ...cases.schema import Converter, SizedUnit, Store
 from ...cases.variants.baseline import Makeup
 from ..figures import amount
 from ..money.baseline import solve_baseline
@@ -49,7 +49,7 @@ def running_rows(result: Result, number: int, year: Schedule) -> list[tuple[str,
     """A header, then a row for each unit that is built."""
     rows: list[tuple[str, ...]] = [("Unit", "Output, MWh", "Run hours", "Starts", "Full cycles")]
     for _, name, unit, size in _built(result, number):
-        output = _output(year, name, unit)
+        output = year.output(name, unit)
         switches = isinstance(unit, Converter) and unit.min_load > 0
         runs = year.on(name) if switches else output > _IDLE * size
         kwh, starts = year.horizon.annual(output), np.count_nonzero(runs & ~year.previous(runs))
@@ -72,7 +72,7 @@ def year_maps(result: Result, number: int, year: Schedule) -> list[dict[str, Any
         if isinstance(unit, Store):
             maps.append(_map(f"{name}: level", "level", place, year[f"{name}.stored_kwh"]))
         else:
-            maps.append(_map(f"{name}: {unit.carrier}", "flow", place, _output(year, name, unit)))
+            maps.append(_map(f"{name}: {unit.carrier}", "flow", place, year.output(name, unit)))
     if result.case.grid:
         flow = year["grid.electricity"]
         for title, kw in (("Grid: import", flow), ("Grid: export", -flow)):
@@ -85,12 +85,6 @@ def _built(result: Result, number: int) -> Iterator[tuple[int, str, SizedUnit, f
     for place, (name, unit) in enumerate(result.case.units.items()):
         if (size := result.solutions[number].sizes[name]) > 0 and unit.flows:
             yield place, name, unit, size
-
-
-def _output(year: Schedule, name: str, unit: SizedUnit) -> np.ndarray:
-    """For an appliance, what it draws."""
-    flow = year[f"{name}.{unit.carrier}"]
-    return np.maximum(-flow if isinstance(unit, Appliance) else flow, 0)
 
 
 def _map(title: str, kind: str, place: int | None, values: np.ndarray) -> dict[str, Any]:

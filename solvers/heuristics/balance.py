@@ -12,14 +12,13 @@ import numpy as np
 from ...cases.schema import (
     Appliance,
     Converter,
-    ElectricCar,
     FuelCell,
     Generator,
     HeatRecovery,
     Renewable,
     Store,
-    efficiency_at,
 )
+from ..stepping.stores import after_loss, flow_range, level_after
 from .site import Site, Values
 
 
@@ -55,8 +54,7 @@ class Balance:
 
     def run(self) -> Step:
         for name, unit in self.site.of_kind(Appliance).items():
-            self._flow(name, unit.carrier, -self._draw(name, unit))
-            self._rates[0] = self._rates[0] + unit.maintenance_cost * self._draw(name, unit)
+            self._draw(name, unit)
         for name, cell in self.site.cells.items():
             self._convert(name, cell, self.orders[name])
         for carrier in self.site.carriers:
@@ -162,15 +160,16 @@ class Balance:
     def _add_rates(self, kw: Any, *each: Any) -> None:
         self._rates = [total + kw * rate for total, rate in zip(self._rates, each, strict=True)]
 
-    def _draw(self, name: str, unit: Any) -> Any:
-        if isinstance(unit, ElectricCar):
-            return self.now[f"plugged.{name}"] * unit.daily_kwh / unit.plugged_hours
-        return unit.size / unit.cop
+    def _draw(self, name: str, unit: Appliance) -> None:
+        self._flow(name, unit.carrier, -(kw := self.site.drawn[name][self.at]))
+        self._add_rates(kw, unit.maintenance_cost, 0, 0)
+        if unit.reach_hours is not None:
+            self.step.columns |= {f"{name}.moved_kw": 0.0, f"{name}.owed_kwh": 0.0}
 
     def _convert(self, name: str, unit: Converter, output: Any) -> None:
         size, columns = self.site.capacity(name, self.at), self.step.columns
-        load = np.clip(output / np.maximum(size, 1e-12), unit.min_load, 1)
-        intake = output / efficiency_at(unit.main_efficiency, load)
+        factor = self.now.get(f"input_factor.{name}", 1)
+        intake, others = self.site.conversions[name].flows(output, size, factor)
         idling = unit.min_load == 0 and unit.has_switching_rules
         columns[f"{name}.on"] = (output > 0) | (idling & (np.asarray(size) > 0))
         self._flow(name, unit.carrier, output)
@@ -179,13 +178,10 @@ class Balance:
             fuel, columns[f"{name}.fuel"] = self.site.case.fuels[label], intake
             price = self.now.get(f"price.{label}", fuel.price)
             self._add_rates(intake, price, fuel.emission_factor, fuel.primary_energy_factor)
-        elif unit.input_carrier:
-            self._flow(name, unit.input_carrier, -intake * self.now.get(f"input_factor.{name}", 1))
-        if unit.auxiliary_electricity:
-            self._flow(name, "electricity", -unit.auxiliary_electricity * output)
-        for grade, share in unit.heat_shares.items():
-            self._flow(name, grade, share * intake * efficiency_at(unit.recovered_efficiency, load))
-            columns[f"{name}.vented_heat"] = 0.0
+        for carrier, kw in others:
+            self._flow(name, carrier, kw)
+        for quantity in (*unit.heat_shares, "vented_heat") if unit.heat_shares else ():
+            columns.setdefault(f"{name}.{quantity}", 0.0)
         if isinstance(unit, FuelCell) and (ageing := unit.ageing):
             rise = ageing.full_uv_per_hour - ageing.idle_uv_per_hour
             microvolts = ageing.idle_uv_per_hour * size * (output > 0) + rise * output
@@ -194,24 +190,17 @@ class Balance:
             )
 
     def _kept(self, name: str, store: Store) -> Any:
-        return self.before[name] * (1 - store.loss_per_hour) ** self.site.horizon.step_hours
+        return after_loss(store, self.before[name], self.site.horizon.step_hours)
 
     def _store_range(self, name: str, store: Store) -> tuple[Any, Any]:
         """The least and greatest flow into the network that keep the store within its limits."""
         size, kept, hours = self.sizes[name], self._kept(name, store), self.site.horizon.step_hours
-        spare = (kept - self.least[name] * size) / hours
-        most = np.where(
-            spare > 0, spare * store.discharge_efficiency, spare / store.charge_efficiency
-        )
-        least = (kept - store.max_level * size) / hours / store.charge_efficiency
         power = self.site.case.power_of(name, self.sizes) * self.now.get(f"available.{name}", 1)
-        return np.maximum(least, -power), np.clip(most, -power, power)
+        least, most = flow_range(store, kept, self.least[name] * size, size, power, hours)
+        return least, np.maximum(most, -power)
 
     def _use_store(self, name: str, store: Store, flow: Any) -> None:
-        released = np.where(
-            flow > 0, flow / store.discharge_efficiency, flow * store.charge_efficiency
-        )
-        content = self._kept(name, store) - released * self.site.horizon.step_hours
+        content = level_after(store, self._kept(name, store), flow, self.site.horizon.step_hours)
         self.step.stored[name] = self.step.columns[f"{name}.stored_kwh"] = content
         self._flow(name, store.carrier, flow)
         wear = store.ageing.replacement_cost / store.ageing.cycles if store.ageing else 0

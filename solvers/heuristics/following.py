@@ -17,8 +17,8 @@ from ...cases.schema import (
     Source,
 )
 from ...cases.schema.case import Rule
+from ..stepping.converters import Limits
 from .governor import LimitedBalance, bisect
-from .limits import Limits
 from .site import Site
 
 _HEAT_SIDE = (Appliance, AbsorptionChiller, SolarThermal)

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from ...cases.schema import AbsorptionChiller, Converter, efficiency_at
+from ..stepping.converters import Limits
 from .balance import Balance, Step
-from .limits import Limits, share_out
 from .site import Site, Values
 
 _HALVINGS = 36
@@ -55,6 +55,18 @@ class LimitedBalance(Balance):
                 limits[name] = Limits(runs, own.may_run, least, own.most)
                 spare, wanted = spare - runs * least / cop, wanted - runs * least
         return limits
+
+
+def share_out(
+    total: np.ndarray, on: dict[str, np.ndarray], limits: dict[str, Limits]
+) -> dict[str, np.ndarray]:
+    """Each running unit gives its least, and the rest of the total goes to them in turn."""
+    left = total - sum(on[name] * limits[name].least for name in on)
+    outputs = {}
+    for name, running in on.items():
+        extra = running * np.clip(left, 0, limits[name].most - limits[name].least)
+        outputs[name], left = running * limits[name].least + extra, left - extra
+    return outputs
 
 
 def governed_step(

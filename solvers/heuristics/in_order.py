@@ -13,9 +13,9 @@ import pandas as pd
 from ...cases.schema import Converter
 from ...cases.schema.case import Rule
 from ..linear.extraction import dispatch_table
+from ..stepping.converters import History, limits_before_service
 from .following import rule_output, within_reach
 from .governor import governed_step
-from .limits import History, limits_of, longest_hold
 from .site import Site
 
 _SAME = 1e-8  # kW, kWh or hours: well within the audit's tolerance
@@ -63,10 +63,11 @@ def run_rule(site: Site, rule: Rule) -> RuleDispatch:
 
 
 def _first_state(site: Site) -> State:
-    state = {(name, "stored"): content for name, content in site.first_contents().items()}
+    days, contents = site.horizon.days, site.first_contents()
+    state = {(name, "stored"): np.full(days, float(kwh)) for name, kwh in contents.items()}
     for name, unit in site.of_kind(Converter).items():
-        state |= {(name, "output"): np.nan, (name, "held"): longest_hold(unit)}
-    return {key: np.full(site.horizon.days, float(value)) for key, value in state.items()}
+        state[name, "output"], state[name, "held"], _ = History.unknown(unit, days)
+    return state
 
 
 def _run_days(
@@ -87,7 +88,7 @@ def _run_days(
         for name, unit in converters.items():
             past = pasts[name]._replace(output=pasts[name].output * site.share_of_last(name, at))
             size = site.capacity(name, at)
-            limits[name] = limits_of(unit, size, past, hours, left[name][:, number])
+            limits[name] = limits_before_service(unit, size, past, hours, left[name][:, number])
         step = governed_step(site, at, stored, limits, wanted[days, number])
         for name, values in step.columns.items():
             columns[name][days, number] = values

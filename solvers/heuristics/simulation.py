@@ -11,8 +11,8 @@ from ...cases.money.levelised import levelised, money_unit
 from ...cases.money.prices import price_of
 from ...cases.schema import Converter, efficiency_range
 from ..linear.extraction import dispatch_table
+from ..stepping.converters import most_before_service, output_range
 from .balance import Step
-from .limits import most_before_service
 from .site import Site, Values
 
 Controller = Callable[[Site, tuple[int, int], Values, Values], Step]
@@ -73,15 +73,9 @@ def _output_ranges(
 ) -> Values:
     ranges = {}
     for name, cell in site.cells.items():
-        size = site.capacity(name, at)
-        least, most = cell.min_load * size, size
-        if last is not None and cell.ramp_per_hour is not None:
-            move, before = (
-                cell.ramp_per_hour * site.horizon.step_hours * most,
-                last.columns[f"{name}.{cell.carrier}"] * site.share_of_last(name, at),
-            )
-            least, most = np.maximum(least, before - move), np.clip(before + move, least, most)
-        hours, left = site.horizon.step_hours, steps_to_service[name]
+        size, hours, left = site.capacity(name, at), site.horizon.step_hours, steps_to_service[name]
+        before = last.columns[f"{name}.{cell.carrier}"] if last else np.nan
+        least, most = output_range(cell, size, before * site.share_of_last(name, at), hours)
         most = np.minimum(most, most_before_service(cell, size, hours, left))
         ranges[name] = np.minimum(least, most), most
     return ranges

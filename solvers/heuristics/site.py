@@ -5,14 +5,13 @@ from typing import Any
 import numpy as np
 
 from ...cases import Case, Horizon
+from ...cases.demand.appliances import appliances, draw_of
 from ...cases.money.levelised import levelised, money_unit
-from ...cases.schema import (
-    Converter,
-    Generator,
-    Store,
-)
+from ...cases.schema import Appliance, Converter, Generator, Renewable, Store
 from ...cases.schema.carriers import grades_below
+from ...cases.schema.units.families import require_families
 from ..least_levels import least_levels
+from ..stepping.converters import Conversion
 from .order import downstream_first
 
 Values = dict[str, Any]
@@ -21,6 +20,7 @@ Values = dict[str, Any]
 
 class Site:
     def __init__(self, case: Case, horizon: Horizon, sizes: Values) -> None:
+        require_families(case.units, (Appliance, Converter, Renewable, Store), "a simple rule")
         self.money_unit, self.sizes = money_unit(case), sizes
         self.case, self.horizon = levelised(case, horizon)
         self._kinds: dict[tuple[Any, str | None], Values] = {}
@@ -29,6 +29,9 @@ class Site:
         self.stores: dict[str, Store] = self.of_kind(Store)
         self.least = {n: least_levels(horizon, n, unit) for n, unit in self.stores.items()}
         self.batteries = [name for name, u in self.stores.items() if u.carrier == "electricity"]
+        self.conversions = {name: Conversion(u) for name, u in self.of_kind(Converter).items()}
+        self.drawn = {n: draw_of(n, u, horizon.series)[1] for n, u in appliances(case).items()}
+        """No rule steers an appliance."""
 
     def of_kind(self, kind: Any, carrier: str | None = None) -> dict[str, Any]:
         if (kind, carrier) not in self._kinds:

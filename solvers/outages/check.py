@@ -14,7 +14,8 @@ from .trials import try_starts
 _FIRST_BATCH, _BATCH_GROWTH, _LARGEST_BATCH = 8, 4, 256
 _MOST_STEPS_TRIED = 24_000  # by the model for one plant: 1,000 outages of a day in hourly steps
 _MOST_OPEN_TRIALS = 5  # each has used up its whole limit, and the next ones most likely would
-_READ_BY_UNITS = ("demand.", "yield.", "input_factor.", "capacity.", "plugged.", "available.")
+# Prices, and weather that reaches units only through their own series. All others count.
+_NO_BEARING_ON_OUTAGES = ("grid.", "baseline.", "price.", "irradiance", "temperature")
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,5 +69,5 @@ def _numbers(plant: FixedPlant, start: int) -> bytes:
     """Equal for outages that the model cannot tell apart."""
     starts = plant.starts
     steps = starts.after(np.array(start), np.arange(starts.length))
-    series = (values for name, values in starts.series.items() if name.startswith(_READ_BY_UNITS))
+    series = (v for name, v in starts.series.items() if not name.startswith(_NO_BEARING_ON_OUTAGES))
     return hashlib.sha256(b"".join(values[steps].tobytes() for values in series)).digest()

@@ -5,9 +5,9 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ...cases.schema import Converter, ElectricCar, Freezer, Renewable, Store
+from ...cases.schema import Appliance, Converter, Renewable, Store
 from ..heuristics.order import downstream_first
-from .parts import Charger, Machine, Part, Reading, Reservoir, Supplier
+from .parts import Load, Machine, Part, Reading, Reservoir, Supplier
 from .plant import FixedPlant
 
 _MOST_SWEEPS = 6  # over the carriers. A step that has not balanced by then counts as short
@@ -17,12 +17,14 @@ class Rule(NamedTuple):
     """A way to run the plant. Each is feasible wherever it balances, and none is always best."""
 
     tanks_first: bool = True
-    """Tanks empty before heat pumps and chillers draw on other stores, and flexible cars wait."""
+    """Tanks empty before heat pumps and chillers draw on other stores."""
     stores: Literal["refill", "spend", "drain"] = "refill"
     """Spare capacity refills them; or they are spent before a unit starts; or they are emptied
     into whatever will take it, to leave room for a minimum load."""
     fill: float = 1.0
     """Of what the stores may hold at the start."""
+    waits: bool = False
+    """Appliances put off their day's kWh for as long as they can."""
 
 
 class Island:
@@ -32,7 +34,7 @@ class Island:
         self._slight = plant.noise_kw / len(self._carriers)
         self._machines: list[Machine] = []
         self._stores: list[Reservoir] = []
-        self._cars: list[Charger] = []
+        self._loads: list[Load] = []
         for name, unit, size in plant.built():
             if isinstance(unit, Converter):
                 self._machines.append(Machine(name, unit, size, count, hours))
@@ -42,8 +44,9 @@ class Island:
                 level = np.full(count, least + rule.fill * (most - least))
                 power = plant.case.power_of(name, plant.sizes)
                 self._stores.append(Reservoir(name, unit, size, power, least, level, hours))
-            elif isinstance(unit, ElectricCar):
-                self._cars.append(Charger(name, unit, rule.tanks_first, hours))
+            elif isinstance(unit, Appliance):
+                waits = rule.waits and name in plant.may_wait
+                self._loads.append(Load(name, unit.carrier, waits, hours))
         self._machines += [Machine("", unit, size, count, hours) for unit, size in plant.links()]
         # A slow store goes first, which keeps a quick one for the peaks; or else a leaky one.
         self._stores.sort(
@@ -53,7 +56,7 @@ class Island:
         self._machines.sort(key=lambda machine: machine.unit.input_carrier == "electricity")
 
     def keep(self, kept: np.ndarray) -> None:
-        parts: list[Part] = [*self._machines, *self._stores, *self._cars]
+        parts: list[Part] = [*self._machines, *self._stores, *self._loads]
         for part in parts:
             part.keep(kept)
 
@@ -87,10 +90,8 @@ class Island:
                 sun = size * read(f"yield.{name}") * read(f"available.{name}")
                 self._sun[unit.carrier] += sun
                 self._net[unit.carrier] += sun
-            elif isinstance(unit, Freezer):
-                self._net[unit.carrier] -= size / unit.cop
-        for car in self._cars:
-            self._net[car.carrier] -= car.drawn(read, step)
+        for load in self._loads:
+            self._net[load.carrier] -= load.drawn(read, step)
         for store in self._stores:
             store.open(read)
             self._net[store.carrier] += store.output

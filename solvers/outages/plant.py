@@ -5,9 +5,21 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
 
+import numpy as np
+
 from ...cases import Case, Horizon
 from ...cases.days.outage import Starts
-from ...cases.schema import Boiler, Converter, PlainConverter, SizedUnit, Store
+from ...cases.demand.appliances import draw_of
+from ...cases.schema import (
+    Appliance,
+    Boiler,
+    Converter,
+    PlainConverter,
+    Renewable,
+    SizedUnit,
+    Store,
+)
+from ...cases.schema.units.families import require_families
 from ..solution import Solution
 
 MOST_ROUNDS = 40  # of sizing again, for a whole front, whose plants may each fail in a few ways
@@ -23,6 +35,10 @@ class FixedPlant:
     reserves: dict[str, float]
     """If the outage comes unannounced, the kWh that each store holds all year."""
 
+    def __post_init__(self) -> None:
+        known = (Appliance, Converter, Renewable, Store)
+        require_families(self.case.units, known, "the check of outages and hard days")
+
     @classmethod
     def of(cls, case: Case, starts: Starts, horizon: Horizon, solution: Solution) -> Self:
         table, reserves = solution.dispatch, {}
@@ -37,6 +53,27 @@ class FixedPlant:
     def key(self) -> tuple[float, ...]:
         """Equal for plants that fare alike in every outage."""
         return (*self.sizes.values(), *self.reserves.values())
+
+    @cached_property
+    def series(self) -> dict[str, np.ndarray]:
+        """Those of the starts, and each appliance's `usual` kW. One that may wait also has its
+        `least` and `most`, and over the next 24 hours, the sums of the kW above its least that are
+        `due` and that it has `room` for."""
+        starts, series = self.starts, dict(self.starts.series)
+        for name, unit, _ in self.built():
+            if isinstance(unit, Appliance):
+                least, usual, most = draw_of(name, unit, starts.series)
+                series[f"usual.{name}"] = usual
+                if unit.reach_hours is None and np.any(least < most):
+                    series |= {f"least.{name}": least, f"most.{name}": most}
+                    for key, kw in (("due", usual - least), ("room", most - least)):
+                        series[f"{key}.{name}"] = starts.totals(kw, starts.days.steps_per_day)
+        return series
+
+    @property
+    def may_wait(self) -> list[str]:
+        """The appliances that can put off their kWh within a day."""
+        return [name for name in self.sizes if f"due.{name}" in self.series]
 
     @cached_property
     def noise_kw(self) -> float:

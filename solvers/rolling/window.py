@@ -24,6 +24,7 @@ from ..linear.lp import SolverError
 from ..linear.matrix import Problem
 from ..progress.search_log import noted
 from ..solution import Goal, relative_gap
+from .appliances import Appliances
 from .bonuses import Bonuses, without_caps
 from .following import Following
 from .plan import Plan
@@ -49,6 +50,7 @@ class Window:
         add_course(plant, plan)
         self.hours = RunHours(plant, case, year, plan, self.past)
         self.allowances = Allowances(plant, year, plan, self.past)
+        self._appliances = Appliances(plant, year, self.past)
         self.problem = problem = Problem(plant)
         self.bonuses = Bonuses(problem, case, year, plan, self.past)
         self._following = Following(problem, self.template, self.past)
@@ -81,6 +83,7 @@ class Window:
         self.problem.factors = self._own_factors.copy()
         self._load_yields(series)
         self._following.load(series, self._programs)
+        self._appliances.load(self.problem, self._programs, series, days)
         self.bonuses.charge(days)
         self._load_service(series, days)
         if self.case.grid:
@@ -162,7 +165,7 @@ class Window:
 
     def _carried_over(self) -> np.ndarray:
         """The columns of the past that the next day's rules depend on."""
-        columns: list[int] = []
+        columns = self._appliances.carried_over(self.problem)
         for name, block in self.problem.plant.model.unit.items():
             if isinstance(unit := self.case.units[name], Store):
                 columns.append(self.problem.column(block.stored[self.past - 1]))
@@ -279,7 +282,7 @@ def _template(year: Horizon, days: int) -> Horizon:
     series = {name: np.full(shape, values.max()) for name, values in year.series.items()}
     for name in series:
         if name.startswith("plugged."):
-            series[name][:] = year.series[name][0]
+            series[name][:] = year.series[name].max(axis=0)
     if "grid.import_price" in series:
         series["grid.import_price"][:] = year.series["grid.import_price"].min()
         # The greatest demand bounds imports, and the least bounds exports: step 0 gives that.

@@ -13,7 +13,7 @@ from pydantic import (
     model_validator,
 )
 
-from ..base import NonNegative, Number, Table
+from ..base import MONEY, Money, Number, Power, Ratio, SignedPrice, SignedRatio, Table, UnitPrice
 from ..meter import SeriesFile
 from ..times import Holidays, Hours
 from .charges import CoincidentPeak, EnergyCharge
@@ -24,7 +24,7 @@ from .charges import Window as Window
 class Period(Window):
     """One period of a tariff. Where periods overlap, the first in the list holds."""
 
-    price: Number
+    price: SignedPrice
     """Per kWh."""
     name: str | None = None
     """Under net metering, periods of one price are netted apart if their names differ."""
@@ -37,16 +37,16 @@ class Period(Window):
 class EmissionPeriod(Window):
     """Where periods overlap, the first in the list holds."""
 
-    value: NonNegative
+    value: Ratio
     """kg CO2 per kWh."""
 
 
 class PriceFile(SeriesFile):
     """Prices that change through the year, such as those of a spot market."""
 
-    factor: Number = 1
+    factor: SignedRatio = 1
     """Multiplies each of the file's prices, as for losses or a tax."""
-    levy: Number = 0
+    levy: SignedPrice = 0
     """Added after the factor, for each kWh or other unit that is billed."""
 
     @model_validator(mode="before")
@@ -76,21 +76,21 @@ def _charge_form(value: Any) -> str:
 
 
 Price = Annotated[
-    Annotated[Number, Tag("<number>")]
-    | Annotated[tuple[Number, ...], Field(min_length=1), Tag("<list>")]
+    Annotated[SignedPrice, Tag("<number>")]
+    | Annotated[tuple[SignedPrice, ...], Field(min_length=1), Tag("<list>")]
     | Annotated[tuple[Period, ...], Tag("<periods>")]
     | Annotated[PriceFile, Tag("<file>")],
     Discriminator(_rate_form),
 ]
 EmissionFactor = Annotated[
-    Annotated[NonNegative, Tag("<number>")]
-    | Annotated[tuple[NonNegative, ...], Field(min_length=1), Tag("<list>")]
+    Annotated[Ratio, Tag("<number>")]
+    | Annotated[tuple[Ratio, ...], Field(min_length=1), Tag("<list>")]
     | Annotated[tuple[EmissionPeriod, ...], Tag("<periods>")]
     | Annotated[SeriesFile, Tag("<file>")],
     Discriminator(_rate_form),
 ]
 DemandCharges = Annotated[
-    Annotated[NonNegative, Tag("<number>")] | Annotated[tuple[DemandCharge, ...], Tag("<periods>")],
+    Annotated[UnitPrice, Tag("<number>")] | Annotated[tuple[DemandCharge, ...], Tag("<periods>")],
     Discriminator(_charge_form),
 ]
 
@@ -129,13 +129,13 @@ class Grid(Table):
     """Dates that count as Sundays, such as `"2017-04-14"`, or `"12-25"` for every year."""
     emission_factor: EmissionFactor = 0.0
     """kg CO2 per kWh imported, in the forms of a price."""
-    primary_energy_factor: NonNegative = 2.5
+    primary_energy_factor: Ratio = 2.5
     """kWh of primary energy per kWh imported."""
     credit_exports: StrictBool = False
     """Whether exports earn the emission and primary energy factors back."""
-    max_import_kw: NonNegative | None = None
+    max_import_kw: Power | None = None
     """Capacity of the connection for import."""
-    max_export_kw: NonNegative | None = None
+    max_export_kw: Power | None = None
     """Capacity of the connection for export."""
     energy_charge: tuple[EnergyCharge, ...] = ()
     """Charges per kWh on top of `import_price`, which may have tiers."""
@@ -145,15 +145,15 @@ class Grid(Table):
     """Peaks are means over these intervals of the clock; by default over one step."""
     coincident_peak: tuple[CoincidentPeak, ...] = ()
     """Charges on the import at the times when the whole grid peaks."""
-    standing_charge_per_month: Number = 0
+    standing_charge_per_month: Annotated[Number, MONEY] = 0
     """Paid for each month, whatever is imported. Below 0, it is a credit."""
-    standing_charge_per_day: Number = 0
+    standing_charge_per_day: Annotated[Number, MONEY] = 0
     """Paid for each day, whatever is imported."""
-    minimum_bill_per_month: NonNegative | None = None
+    minimum_bill_per_month: Money | None = None
     """A month's bill, with its standing charges and export credits, is made up to this."""
-    minimum_bill_per_year: NonNegative | None = None
+    minimum_bill_per_year: Money | None = None
     """The year's bill is made up to this."""
-    standby_charge: NonNegative = 0
+    standby_charge: UnitPrice = 0
     """Per month and installed kW of `standby_units`, on top of any minimum."""
     standby_units: tuple[str, ...] | None = None
     """By default the fuel cells, engines, turbines and generators."""

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from ..base import NonNegative, Number, Positive, Share, Table
+from ..base import POWER, TIME, Dimension, Positive, Power, Share, SignedPrice, Table, UnitPrice
 from ..times import Hours, Months, Weekdays, month_indices
 
 
@@ -25,21 +25,28 @@ class Window(Table):
 class Tier(Table):
     """One step of a price that changes with the month's quantity."""
 
-    price: Number
+    price: SignedPrice
     """Per kWh or kW within this tier."""
-    up_to: Positive | None = None
+    up_to: Annotated[Positive, POWER] | None = None
     """The kWh or kW, counted from 0, at which the next tier begins. The last tier has none."""
 
 
 UpToPer = Literal["month", "day", "kw", "kw_day"]
 
 
+def _power_of_limit(tier: "EnergyTier", charge: "EnergyCharge") -> float:
+    """A limit in kWh for each kW is in hours."""
+    return 0 if (tier.up_to_per or charge.up_to_per).startswith("kw") else 1
+
+
 class EnergyTier(Tier):
     """A tier whose limit falls below that of an earlier one holds nothing in that month."""
 
+    up_to: Annotated[Positive, Dimension("energy", power=_power_of_limit)] | None = None
+    """The kWh, counted from 0, at which the next tier begins. The last tier has none."""
     up_to_per: UpToPer | None = None
     """In place of the charge's, for this tier."""
-    within: Positive | None = None
+    within: Annotated[Positive, TIME] | None = None
     """The kWh per kW of the block that it is nested in. It ends there, if that comes first."""
     within_per: Literal["kw", "kw_day"] = "kw"
     """Whether `within` is for a month or for a day."""
@@ -63,11 +70,11 @@ class Ratchet(Table):
 
     share: Share = 0
     """The billed kW are at least this share of the highest earlier peak."""
-    lookback_months: Annotated[int, Field(strict=True, ge=1, le=12)] = 11
+    lookback_months: Annotated[int, Field(strict=True, ge=1, le=12), TIME] = 11
     """How many earlier months count."""
     months: Months = ("jan-dec",)
     """The only months whose peaks are remembered."""
-    min_kw: NonNegative = 0
+    min_kw: Power = 0
     """The billed kW are at least this, as under a contract."""
 
     def earlier(self, month: int) -> list[int]:
@@ -79,7 +86,7 @@ class Ratchet(Table):
 class Charge(Window):
     """What charges on energy and on demand share."""
 
-    price: Number | None = None
+    price: SignedPrice | None = None
     """Per kWh or kW."""
     tiers: tuple[Tier, ...] = ()
     """In place of `price`, such as `[{ up_to = 50, price = 0 }, { price = 12 }]`."""
@@ -122,7 +129,7 @@ def is_never_beyond(end: tuple[Limit, ...], other: tuple[Limit, ...]) -> bool:
 class DemandCharge(Charge):
     """Paid each month on the highest import at these times. Charges add up."""
 
-    price: Number | None = None
+    price: SignedPrice | None = None
     """Per kW."""
     price_per: Literal["month", "day"] = "month"
     """With `"day"`, each price is paid on the month's peak for every day of the month."""
@@ -141,7 +148,7 @@ class DemandCharge(Charge):
 class EnergyCharge(Charge):
     """Paid each month on the kWh at these times, on top of `import_price`. Charges add up."""
 
-    price: Number | None = None
+    price: SignedPrice | None = None
     """Per kWh."""
     tiers: tuple[EnergyTier, ...] = ()
     """In place of `price`, such as `[{ up_to = 20000, price = 0.08 }, { price = 0.06 }]`."""
@@ -202,9 +209,9 @@ def _moment(value: Any) -> str:
 class CoincidentPeak(Table):
     """Paid once a year on the mean import at the times when the whole grid peaks."""
 
-    price: NonNegative
+    price: UnitPrice
     """Per kW and year."""
     times: tuple[Annotated[str, BeforeValidator(_moment)], ...] = Field(min_length=1)
     """When each peak begins, such as `"2017-07-19 16:00"`, or `"07-19 16:00"` in any year."""
-    minutes: Annotated[int, Field(strict=True, ge=1, le=1440)] = 60
+    minutes: Annotated[int, Field(strict=True, ge=1, le=1440), TIME] = 60
     """How long each lasts."""

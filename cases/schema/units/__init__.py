@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from .appliances import ElectricCar, Freezer
+from .appliances import ElectricCar, FlexibleDemand, Freezer
 from .compression import ElectricChiller, HeatPump
 from .converters import AbsorptionChiller, Boiler, ElectricBoiler, PlainConverter
 from .generators import Electrolyser, Engine, FuelCell
@@ -29,6 +29,7 @@ Unit = Annotated[
     | ColdStorage
     | Storage
     | ElectricCar
-    | Freezer,
+    | Freezer
+    | FlexibleDemand,
     Field(discriminator="kind"),
 ]

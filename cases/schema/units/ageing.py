@@ -1,23 +1,23 @@
 """Wear that grows with use. It is priced in the optimisation, and gives a lifetime."""
 
-from ..base import NonNegative, Positive, Table
+from ..base import PositiveRatio, Ratio, Table, UnitPrice
 
 
 class StackAgeing(Table):
     """A cell's voltage falls while it runs, at a rate that is linear in the load."""
 
-    allowed_drop_mv: Positive
+    allowed_drop_mv: PositiveRatio
     """The fall at which the stack is replaced."""
-    idle_uv_per_hour: NonNegative
+    idle_uv_per_hour: Ratio
     """The rate, taken to zero load."""
-    full_uv_per_hour: NonNegative
+    full_uv_per_hour: Ratio
     """The rate at full load."""
-    replacement_cost: NonNegative
+    replacement_cost: UnitPrice
     """Per kW."""
 
 
 class StoreAgeing(Table):
-    cycles: Positive
+    cycles: PositiveRatio
     """How many times its size the store can give before it is replaced."""
-    replacement_cost: NonNegative
+    replacement_cost: UnitPrice
     """Per kWh of size."""

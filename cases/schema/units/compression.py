@@ -5,7 +5,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from ..base import ZERO_CELSIUS, NonNegative, Number, Positive, Table
+from ..base import ZERO_CELSIUS, NonNegative, Number, Positive, SignedRatio, Table
 from .converters import CopConverter, DeviceUnit, TemperatureCurve
 from .devices import HeaterDevice
 from .efficiency import Efficiency, PolynomialCurve, efficiency_at
@@ -36,7 +36,7 @@ class CompressionUnit(CopConverter):
     """The temperatures at which `cop` holds, as `{ source = 10, supply = 35 }` for W10/W35."""
     supply_temperature: Annotated[Number, Field(ge=-60, le=200)] | None = None
     """With `carnot_fraction` or `rated_at`: the hot or chilled water delivered, °C."""
-    degradation: Annotated[Number, Field(ge=0, le=0.9)] = 0
+    degradation: Annotated[SignedRatio, Field(ge=0, le=0.9)] = 0
     """EN 14825's Cd, 0.25 if not measured. At load x the COP is `cop` × (1 − Cd × (1 − x))."""
     source: Literal["air", "ground"] = "air"
     """Where a heat pump takes its heat from, or a chiller sends it."""

@@ -4,7 +4,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, PrivateAttr, StrictInt, model_validator
 
-from ..base import NonNegative, Number, Share, Table, check_points
+from ..base import RATIO, Celsius, Duration, Money, Ratio, Share, SignedRatio, Table, check_points
 from ..finance import Bonus
 from .efficiency import Efficiency, FuelLine, efficiency_range, scaled
 from .sized import SizedUnit
@@ -15,9 +15,9 @@ MAX_COUNT = 12
 
 
 class TemperatureCurve(Table):
-    temperature: tuple[Number, ...] = Field(min_length=1, max_length=101)
+    temperature: tuple[Celsius, ...] = Field(min_length=1, max_length=101)
     """Rising temperatures of the source, °C. It is linear between them and flat beyond."""
-    value: tuple[Annotated[Number, Field(ge=0.1, le=100)], ...]
+    value: tuple[Annotated[SignedRatio, Field(ge=0.1, le=100)], ...]
     """The full-load COP, or the share of the size, at each temperature."""
 
     @model_validator(mode="after")
@@ -31,29 +31,29 @@ class Converter(SizedUnit):
 
     efficiency_key: ClassVar[str]
 
-    max_count: Annotated[StrictInt, Field(ge=1, le=MAX_COUNT)] | None = None
+    max_count: Annotated[StrictInt, Field(ge=1, le=MAX_COUNT), RATIO] | None = None
     """Up to this many like units are built, and each switches by itself. Sizes, prices and stops
     are then those of one. With `existing`, all are there."""
-    min_count: Annotated[StrictInt, Field(ge=0, le=MAX_COUNT)] = 0
+    min_count: Annotated[StrictInt, Field(ge=0, le=MAX_COUNT), RATIO] = 0
     """With `max_count`: at least this many are built or, with `may_retire`, kept."""
     min_load: Share = 0
     """Least output while on, as a share of size. Starts and up/down times need it above 0."""
-    max_starts_per_day: Annotated[StrictInt, Field(ge=0)] | None = None
+    max_starts_per_day: Annotated[StrictInt, Field(ge=0), RATIO] | None = None
     """Starts allowed in a day. With 0 the unit is on or off for whole days."""
-    start_cost: NonNegative = 0
+    start_cost: Money = 0
     """Per start."""
-    min_up_hours: NonNegative = 0
+    min_up_hours: Duration = 0
     """Hours that the unit stays on after a start."""
-    min_down_hours: NonNegative = 0
+    min_down_hours: Duration = 0
     """Hours that the unit stays off after a stop."""
-    ramp_per_hour: NonNegative | None = None
+    ramp_per_hour: Ratio | None = None
     """Greatest change of output in an hour, as a share of size."""
-    max_run_hours: NonNegative | None = None
+    max_run_hours: Duration | None = None
     """The most hours a year for which it may be on, outages aside. It needs `min_load`."""
     capacity_by_temperature: TemperatureCurve | None = None
     """The share of its size that it can give, against the temperature of the air or of its
     `source`. Its load, and so its curves, `min_load` and ramp, go by what it can give."""
-    auxiliary_electricity: NonNegative = 0
+    auxiliary_electricity: Ratio = 0
     """kW for pumps, fans and towers, for each kW of output."""
     bonus: Bonus | None = None
     """Such as `{ price = 0.08, hours_per_year = 3500, total_hours = 30000 }`."""

@@ -7,18 +7,18 @@ from numpy.polynomial import Polynomial
 from numpy.polynomial.polynomial import polyval
 from pydantic import Discriminator, Field, Tag, model_validator
 
-from ..base import NonNegative, Number, Positive, Share, Table, check_points
+from ..base import PositiveRatio, Ratio, Share, SignedRatio, Table, check_points
 
 
 class PolynomialCurve(Table):
-    polynomial: tuple[Number, ...] = Field(min_length=1, max_length=9)
+    polynomial: tuple[SignedRatio, ...] = Field(min_length=1, max_length=9)
     """Coefficients in rising powers of load (output / size)."""
 
 
 class PointsCurve(Table):
     load: tuple[Share, ...] = Field(min_length=1, max_length=101)
     """Rising loads, 0 to 1. The value is linear between them and flat beyond them."""
-    value: tuple[Number, ...]
+    value: tuple[SignedRatio, ...]
     """The efficiency or COP at each load."""
 
     @model_validator(mode="after")
@@ -30,9 +30,9 @@ class PointsCurve(Table):
 class FuelLine(Table):
     """While the unit runs, its input is `no_load` × size + `slope` × output."""
 
-    no_load: NonNegative
+    no_load: Ratio
     """kW of input for each kW of size."""
-    slope: Positive
+    slope: PositiveRatio
     """kW of input for each further kW of output."""
 
 
@@ -47,7 +47,7 @@ def _form(value: Any) -> str:
 
 
 Efficiency = Annotated[
-    Annotated[Number, Tag("<number>")]
+    Annotated[SignedRatio, Tag("<number>")]
     | Annotated[PolynomialCurve, Tag("<polynomial>")]
     | Annotated[PointsCurve, Tag("<points>")]
     | Annotated[FuelLine, Tag("<line>")],

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
-from ..base import Number, Table
+from ..base import TIME, Number, Table
 
 
 def _checked_start(value: Any) -> str:
@@ -24,7 +24,7 @@ def _checked_start(value: Any) -> str:
 class Service(Table):
     """A stop in which the unit gives and takes nothing. It may run over the year's end."""
 
-    hours: Annotated[Number, Field(gt=0, le=8784)]
+    hours: Annotated[Number, Field(gt=0, le=8784), TIME]
     """How long it lasts. A step that it touches is lost whole."""
     start: Annotated[str, BeforeValidator(_checked_start)] | None = None
     """Month and day, such as `"03-14"` or `"03-14 08:00"`. By default it is put where the unit

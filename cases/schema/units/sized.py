@@ -14,7 +14,23 @@ from pydantic import (
     model_validator,
 )
 
-from ..base import NonNegative, Number, Positive, Share, Table, check_points
+from ..base import (
+    SIZE,
+    TIME,
+    Dimension,
+    Duration,
+    Money,
+    NonNegative,
+    Number,
+    Positive,
+    Ratio,
+    Share,
+    SignedRatio,
+    Size,
+    Table,
+    UnitPrice,
+    check_points,
+)
 from .service import Services
 
 if TYPE_CHECKING:
@@ -22,13 +38,16 @@ if TYPE_CHECKING:
 else:
     ModelMetaclass = type(Table)
 
-Exponent = Annotated[Number, Field(ge=0.1, le=1)]
+Exponent = Annotated[SignedRatio, Field(ge=0.1, le=1)]
+CapitalCost = Annotated[
+    NonNegative, Dimension("price", money=1, power=lambda part, _: -part.capital_exponent)
+]
 
 
 class Component(Table):
     """A part that is bought with its unit and has a cost law of its own."""
 
-    capital_cost: NonNegative
+    capital_cost: CapitalCost
     """Per unit of the whole unit's size."""
     capital_exponent: Exponent = 1
     """The part costs `capital_cost` × size to this power."""
@@ -39,9 +58,9 @@ class Component(Table):
 class CostTable(Table):
     """The whole price is linear between these sizes. Beyond them, the nearest value holds."""
 
-    size: tuple[Positive, ...] = Field(min_length=1, max_length=20)
+    size: tuple[Annotated[Positive, SIZE], ...] = Field(min_length=1, max_length=20)
     """Rising sizes."""
-    value: tuple[NonNegative, ...]
+    value: tuple[UnitPrice, ...]
     """The price per unit of size, at each of them."""
 
     @model_validator(mode="after")
@@ -110,21 +129,21 @@ class SizedUnit(Table, metaclass=_Kind):
     """What it supplies or holds: electricity, heat, cooling, or a name under `[carriers]`."""
     catalogue: str | None = None
     """The [entry](catalogue.md) that gives every key which the unit does not state itself."""
-    size: NonNegative | None = None
+    size: Size | None = None
     """A fixed size. It still pays its capital cost."""
-    max_size: NonNegative | None = None
+    max_size: Size | None = None
     """The largest size that may be chosen."""
-    min_size: NonNegative = 0
+    min_size: Size = 0
     """The smallest size, if the unit is built at all."""
-    offered_up_to: NonNegative | None = None
+    offered_up_to: Size | None = None
     """Written by Trigen: the `max_size` that a fixed `size` has replaced, as that of a base or
     a catalogue entry. The days are still chosen as for it."""
-    module_size: Positive | None = None
+    module_size: Annotated[Positive, SIZE] | None = None
     """The size is a whole number of modules of this size. They run as one unit."""
     at_least_size_of: str | None = None
     """The name of a unit whose size this one must match or exceed, number for number."""
     capital_cost: Annotated[
-        Annotated[NonNegative, Tag("<number>")] | Annotated[CostTable, Tag("<table>")],
+        Annotated[CapitalCost, Tag("<number>")] | Annotated[CostTable, Tag("<table>")],
         Discriminator(_cost_form),
     ] = 0.0
     """Per unit of size, or a table of sizes and such prices."""
@@ -132,27 +151,27 @@ class SizedUnit(Table, metaclass=_Kind):
     """Economy of scale: capital is `capital_cost` × size to this power."""
     components: dict[str, Component] = Field(default_factory=dict)
     """Parts by any name, such as a ground loop or an inverter. Their capital adds to the unit's."""
-    fixed_cost: NonNegative = 0
+    fixed_cost: Money = 0
     """Capital paid once if the unit is built, whatever its size."""
-    maintenance_cost: NonNegative = 0
+    maintenance_cost: UnitPrice = 0
     """Per kWh of main output; for a store, per kWh discharged."""
     maintenance_share: Share = 0
     """Paid each year, as a share of the capital of a new unit without its components."""
-    maintenance_per_size: NonNegative = 0
+    maintenance_per_size: UnitPrice = 0
     """Paid each year, per unit of size."""
     existing: StrictBool = False
     """Already installed and paid for, at `size`. Only its replacements cost capital."""
     may_retire: StrictBool = False
     """An existing unit may be taken out on the first day, for nothing. It is then not kept up or
     renewed."""
-    age_years: NonNegative = 0
+    age_years: Duration = 0
     """How long an existing unit has served. It brings the first replacement forward."""
-    lifetime_years: Annotated[Number, Field(ge=0.1)] | None = None
+    lifetime_years: Annotated[Number, Field(ge=0.1), TIME] | None = None
     """Years between replacements; by default the project's life. Life that is left over at the
     project's end is credited in proportion."""
-    replacement_share: NonNegative = 1
+    replacement_share: Ratio = 1
     """What a replacement costs, as a share of the capital of a new unit."""
-    rebate_per_size: NonNegative = 0
+    rebate_per_size: UnitPrice = 0
     """Received at once for each unit of size that is built. It is not taxed, and lowers the sum
     that is depreciated."""
     macrs_years: Literal[3, 5, 7, 10, 15, 20] | None = None

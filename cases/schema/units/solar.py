@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
-from ..base import NonNegative, Number, PositiveShare, Share, Table
+from ..base import NonNegative, Number, PositiveShare, Ratio, Share, SignedRatio, Table
 from ..finance import Bonus
 from ..meter import SeriesFile
 from .devices import SingleDiodeDevice
@@ -14,7 +14,7 @@ from .sized import SizedUnit
 class Renewable(SizedUnit):
     """It gives up to its size times a yield, and may be curtailed."""
 
-    yield_loss_per_year: Annotated[Number, Field(ge=0, le=0.2)] = 0
+    yield_loss_per_year: Annotated[SignedRatio, Field(ge=0, le=0.2)] = 0
     """By ageing, such as 0.005. Every year is given the one yield that is worth as much."""
     bonus: Bonus | None = None
     """Such as `{ price = 0.08, hours_per_year = 3500, total_hours = 30000 }`."""
@@ -32,8 +32,8 @@ class Source(Renewable):
     kind: Literal["source", "wind"]
     carrier: str = "electricity"
     yields: Annotated[
-        Annotated[NonNegative, Tag("<number>")]
-        | Annotated[tuple[NonNegative, ...], Field(min_length=1, max_length=1440), Tag("<list>")]
+        Annotated[Ratio, Tag("<number>")]
+        | Annotated[tuple[Ratio, ...], Field(min_length=1, max_length=1440), Tag("<list>")]
         | Annotated[SeriesFile, Tag("<file>")],
         Discriminator(_yield_form),
     ]

@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
-from ..base import NonNegative, Number, Positive, PositiveShare, Share
+from ..base import Celsius, PositiveRatio, PositiveShare, Power, Share, UnitPrice
 from .ageing import StoreAgeing
 from .sized import SizedUnit
 
@@ -20,13 +20,13 @@ class Store(SizedUnit):
     """Share of the energy released that reaches the network."""
     loss_per_hour: Share = 0
     """Share of the content lost in an hour."""
-    power_ratio: Positive = 1
+    power_ratio: PositiveRatio = 1
     """Greatest charge or discharge, in kW at the network per kWh of size."""
-    power_cost: NonNegative | None = None
+    power_cost: UnitPrice | None = None
     """Capital per kW. The kW are then sized apart from the kWh, in place of `power_ratio`."""
-    power: NonNegative | None = None
+    power: Power | None = None
     """With `power_cost`: fixed kW."""
-    max_power: NonNegative | None = None
+    max_power: Power | None = None
     """With `power_cost`: the most kW that may be chosen. By default, 12 for each kWh that may."""
     min_level: Share = 0
     """The least state of charge, as a share of size."""
@@ -77,7 +77,7 @@ class Battery(Store):
 class HeatStorage(Store):
     kind: Literal["heat_storage"]
     carrier: str = "heat"
-    temperatures: tuple[Number, Number] | None = None
+    temperatures: tuple[Celsius, Celsius] | None = None
     """Of the tank when empty and when full, °C. They only label its level in comparisons."""
 
 
