@@ -1,5 +1,6 @@
 """One Pyomo block for each family of units."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ import pyomo.core as pyo
 from ..cases import Case
 from ..cases.demand.appliances import draw_of
 from ..cases.schema import Appliance, Converter, FuelCell, HeatRecovery, Renewable, Store
+from ..cases.schema.units.appliances import Draw
 from ..cases.schema.units.families import require_families
 from ..cases.schema.units.lineup import power_name
 from .curves import add_curve
@@ -115,7 +117,7 @@ def _add_renewable(
     ledger.columns[name, unit.carrier].append(Term(block.output))
 
 
-def draw_bounds(unit: Appliance, draw: tuple[np.ndarray, ...]) -> dict[str, tuple[Any, Any]]:
+def draw_bounds(unit: Appliance, draw: Draw) -> dict[str, tuple[Any, Any]]:
     """Of the variables of its block, by their names."""
     least, usual, most = draw
     if unit.reach_hours is None:
@@ -125,10 +127,16 @@ def draw_bounds(unit: Appliance, draw: tuple[np.ndarray, ...]) -> dict[str, tupl
     return {"drawn": (usual, usual)} | moves
 
 
+def kwh_by_day(kw: np.ndarray, per_day: int) -> np.ndarray:
+    """Of the steps along the last axis. The sums are exact, so an even charge adds up again."""
+    days = kw.reshape(*kw.shape[:-1], -1, per_day)
+    return 24 / per_day * np.apply_along_axis(math.fsum, -1, days)
+
+
 def _add_appliance(
     block: pyo.Block, name: str, unit: Appliance, time: Timeline, ledger: Ledger
 ) -> None:
-    draw = tuple(map(time.by_step, draw_of(name, unit, (time.alike or time.horizon).series)))
+    draw = Draw(*map(time.by_step, draw_of(name, unit, (time.alike or time.horizon).series)))
     for key, (lower, upper) in draw_bounds(unit, draw).items():
         bounds = dict(enumerate(zip(numbers(lower), numbers(upper), strict=True)))
         block.add_component(key, pyo.Var(time.steps, bounds=bounds))
@@ -141,7 +149,7 @@ def _add_appliance(
         ledger.columns[name, "moved_kw"].append(Term(block.moved))
         ledger.columns[name, "owed_kwh"].append(Term(block.owed))
     elif np.any(least < most):
-        kwh = numbers(time.step_hours * usual.reshape(*usual.shape[:-1], -1, time.per_day).sum(-1))
+        kwh = numbers(kwh_by_day(usual, time.per_day))
         block.daily_charge = pyo.Constraint(
             range(time.horizon.days),
             rule=lambda b, day: (

@@ -160,7 +160,7 @@ def likely_imports(case: Case, year: Horizon) -> list[tuple[float, np.ndarray]]:
     load = year.demand("electricity")
     for name, appliance in on_some_days(case).items():  # they move the peak to their own days
         if appliance.carrier == "electricity":
-            load = load + draw_of(name, appliance, year.series)[1]
+            load = load + draw_of(name, appliance, year.series).usual
     usual, imports = case.baseline.units.values(), [(0.0, load)]
     for kinds in ((ElectricChiller,), (HeatPump, ElectricBoiler)):
         units = [unit for unit in (*usual, *case.units.values()) if isinstance(unit, kinds)]

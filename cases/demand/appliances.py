@@ -30,10 +30,8 @@ def plugged_series(case: Case, days: Sequence[DayKind], steps: int) -> dict[str,
     return series
 
 
-def draw_of(
-    name: str, unit: Appliance, series: Mapping[str, np.ndarray]
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Its least, usual and most kW, each in the shape of the series."""
+def draw_of(name: str, unit: Appliance, series: Mapping[str, np.ndarray]) -> Draw:
+    """With each figure in the shape of the series."""
     require_families({name: unit}, (Appliance,), "Trigen")
     demand = series[f"demand.{unit.carrier}"]
     plugged = series[f"plugged.{name}"] if isinstance(unit, Window) else np.ones(demand.shape)
@@ -41,10 +39,10 @@ def draw_of(
     floor = 0 if unit.reach_hours is None else -demand
     if np.any((least < floor) | (usual < np.maximum(least, 0)) | (usual * (1 - _ROUNDING) > most)):
         raise ValueError(
-            f"{described(name, unit)}: its {Draw.__name__} must have 0 ≤ least ≤ usual ≤ most; "
+            f"{described(name, unit)}: its draw must have 0 ≤ least ≤ usual ≤ most; "
             "only with reach_hours may least go below 0, by up to the demand"
         )
-    return least, usual, most
+    return Draw(least, usual, most)
 
 
 def on_some_days(case: Case) -> dict[str, Appliance]:

@@ -258,4 +258,4 @@ def _plain_loads(
     for name, unit in appliances(case).items():
         if name not in kept:
             carrier = "electricity" if all_electric else unit.baseline_carrier or unit.carrier
-            yield carrier, draw_of(name, unit, horizon.series)[1] * unit.baseline_kwh_per_kwh
+            yield carrier, draw_of(name, unit, horizon.series).usual * unit.baseline_kwh_per_kwh

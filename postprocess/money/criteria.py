@@ -31,7 +31,7 @@ def criteria(
     accounts = annual_accounts(case, horizon, solution.sizes, solution.dispatch)
     demand = sum(horizon.annual(horizon.demand(carrier)) for carrier in horizon.carriers)
     for name, appliance in appliances(case).items():
-        usual = draw_of(name, appliance, horizon.series)[1]
+        usual = draw_of(name, appliance, horizon.series).usual
         demand += horizon.annual(usual) * appliance.service_per_kwh
     figures = {"opex": accounts.opex, "lcoe": _ratio(accounts.cost, demand)}
     primary = accounts.primary_energy_kwh

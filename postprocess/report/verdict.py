@@ -43,6 +43,8 @@ def heading(result: Result, real: dict[str, Any] | None = None) -> str:
     is_new = any(sizes[n] for n, u in units.items() if not (u.existing or isinstance(u, Appliance)))
     gone = retired(result, result.recommended)
     action = "Build the plant in this table" if is_new else "Build nothing"
+    moving = [n for n, u in units.items() if isinstance(u, Appliance) and u.reach_hours is not None]
+    action += f", and move demand with {listed(moving)}" * bool(moving)
     action += f", and take out {listed(gone)}" * bool(gone)
     if not (loss := _loss(result, real)):
         return f"{action}."

@@ -30,7 +30,7 @@ class Site:
         self.least = {n: least_levels(horizon, n, unit) for n, unit in self.stores.items()}
         self.batteries = [name for name, u in self.stores.items() if u.carrier == "electricity"]
         self.conversions = {name: Conversion(u) for name, u in self.of_kind(Converter).items()}
-        self.drawn = {n: draw_of(n, u, horizon.series)[1] for n, u in appliances(case).items()}
+        self.drawn = {n: draw_of(n, u, horizon.series).usual for n, u in appliances(case).items()}
         """No rule steers an appliance."""
 
     def of_kind(self, kind: Any, carrier: str | None = None) -> dict[str, Any]:

@@ -8,9 +8,11 @@ import pyomo.core as pyo
 from ...cases import Horizon
 from ...cases.demand.appliances import appliances, draw_of
 from ...models import Plant
-from ...models.units import draw_bounds
+from ...models.units import draw_bounds, kwh_by_day
 from ..linear.lp import LinearProgram
 from ..linear.matrix import Problem
+
+_TIE_PRICE = 1e-5  # of a moved kWh, in scaled money: none then moves for no gain
 
 
 class Appliances:
@@ -55,6 +57,7 @@ class Appliances:
                 most = np.full((len(days), year.steps_per_day), block.owed[0].ub)
                 most[days == year.days - 1, -1] = 0
                 bounds["owed"] = -most.ravel(), most.ravel()
+                problem.factors[0, problem.over_steps(block.moved)] += _TIE_PRICE * year.step_hours
             for key, (lower, upper) in bounds.items():
                 columns = problem.over_steps(block.component(key))[now]
                 problem.lower[columns], problem.upper[columns] = lower, upper
@@ -62,7 +65,7 @@ class Appliances:
                     program.set_bounds(columns, lower, upper)
             if hasattr(block, "daily_charge"):
                 rows = problem.row_numbers(list(block.daily_charge.values())[-len(days) :])
-                kwh = year.step_hours * draw[1].reshape(len(days), -1).sum(axis=1)
+                kwh = kwh_by_day(draw.usual, year.steps_per_day)
                 for program in programs:
                     program.set_row_bounds(rows, kwh, kwh)
         for carrier in {unit.carrier for unit in self._shifting.values()}:

@@ -1,7 +1,7 @@
 """Units that draw energy on top of the demand, or move some of that demand in time."""
 
 import math
-from typing import Annotated, ClassVar, Literal, NamedTuple, Self
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
 from pydantic import Field, StrictBool, model_validator
@@ -13,13 +13,13 @@ from .sized import SizedUnit
 
 
 class Draw(NamedTuple):
-    """The kW that an appliance takes in each step, on top of the demand."""
+    """The kW that an appliance takes on top of the demand: one number, or one for each step."""
 
-    least: np.ndarray | float
+    least: Any
     """Below 0, it takes that much of the demand out of the step."""
-    usual: np.ndarray | float
+    usual: Any
     """With nobody steering it."""
-    most: np.ndarray | float
+    most: Any
 
 
 class Appliance(SizedUnit):
