@@ -46,6 +46,13 @@ def add_building(parser: argparse.ArgumentParser) -> None:
     )  # fmt: skip
 
 
+def add_replay_limit(parser: argparse.ArgumentParser, flag: str = "--replay-time-limit") -> None:
+    parser.add_argument(
+        flag, type=ranged(float, 0), metavar="S",
+        help="seconds for a plant's, its baseline's and any options' real years (180 for each)",
+    )  # fmt: skip
+
+
 def add_workbook(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--xlsx", action="store_true", help="also write the tables as report.xlsx")
 

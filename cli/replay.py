@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from .arguments import POINT_HELP, ranged
+from .arguments import POINT_HELP, add_replay_limit, ranged
 from .exits import DONE, FAILED
 from .run import check
 
@@ -22,6 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--resize", action="store_true",
         help="add the days with unmet demand and solve the front again, until none is left",
     )  # fmt: skip
+    add_replay_limit(parser, "--time-limit")
     parser.add_argument("--jobs", type=ranged(int, 1, 1024), metavar="N", help="for --resize")
 
 
@@ -33,29 +34,30 @@ def run(options: argparse.Namespace) -> int:
 
     folder = options.folder
     result = read_result(folder)
-    year = _replay(folder, result, options.point)
+    year = _replay(result, options)
     for _ in range(_MOST_ROUNDS if options.resize else 0):
         if not (days := days_to_add(result, year)):
             break
         print(f"\nSizing again with {', '.join(days)}.")
         with open_pool(options.jobs) as pool, progress_bar(result.case.name) as on_progress:
             result = resized(result, days, folder, pool, on_progress)
-        year = _replay(folder, result, options.point)
+        year = _replay(result, options)
     if result.case.options and result.options is None:
         with open_pool(options.jobs) as pool:
-            check(result, pool)
+            check(result, pool, seconds=options.time_limit)
     if options.resize and result.case.time.extra_days:
         kept = ", ".join(f'"{day}"' for day in result.case.time.extra_days)
         print(f"To keep these days, put in the case's [time] table: extra_days = [{kept}]")
     return FAILED if options.resize and year.short_days() else DONE
 
 
-def _replay(folder: Path, result: "Result", point: str | None) -> "Replay":
+def _replay(result: "Result", options: argparse.Namespace) -> "Replay":
     from ..postprocess.results.real_year import replay_folder
     from ..workflows.replay import save_replay
-    from .display import show_replay
+    from .display import busy, show_replay
 
-    year = save_replay(result, point)
+    with busy("Running the plant through the real year"):
+        year = save_replay(result, options.point, options.time_limit)
     show_replay(result, year.summary())
-    print(f"Files: {replay_folder(folder, year.point)}/ (replay.json, dispatch.csv)")
+    print(f"Files: {replay_folder(options.folder, year.point)}/ (replay.json, dispatch.csv)")
     return year

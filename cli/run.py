@@ -6,7 +6,15 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from .arguments import CASE_HELP, add_building, add_solving, add_workbook, open_pool, run_options
+from .arguments import (
+    CASE_HELP,
+    add_building,
+    add_replay_limit,
+    add_solving,
+    add_workbook,
+    open_pool,
+    run_options,
+)
 from .exits import DONE, FAILED
 from .report import rebuild
 
@@ -28,6 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--no-replay", action="store_true",
         help="do not take the recommended plant and any options through the real year",
     )  # fmt: skip
+    add_replay_limit(parser)
     add_workbook(parser)
     parser.add_argument("--out", type=Path, metavar="DIR", help="result folder (results/NAME)")
     parser.add_argument("--where", action="store_true", help="only print the result folder")
@@ -49,19 +58,21 @@ def run(options: argparse.Namespace) -> int:
         result = solve_into(case, out, run_options(options), pool, is_checked)
         show_front(result)
         if is_checked:
-            check(result, pool, not options.no_replay)
+            check(result, pool, not options.no_replay, options.replay_time_limit)
     show_warnings_and_files(result, out)
     if options.xlsx:
         rebuild(out, xlsx=True)
     return FAILED if result.failures else DONE
 
 
-def check(result: "Result", pool: "Pool", replay: bool = True) -> None:
+def check(
+    result: "Result", pool: "Pool", replay: bool = True, seconds: float | None = None
+) -> None:
     from ..workflows.decision import check_decision
     from .display import busy, show_checked
 
     with busy("Checking the plant over the real year" if replay else "Running the options"):
-        checked = check_decision(result, pool, replay)
+        checked = check_decision(result, pool, replay, seconds)
     show_checked(result, checked)
 
 

@@ -4,7 +4,15 @@ import argparse
 import sys
 from pathlib import Path
 
-from .arguments import CASE_HELP, add_building, add_solving, add_workbook, open_pool, run_options
+from .arguments import (
+    CASE_HELP,
+    add_building,
+    add_replay_limit,
+    add_solving,
+    add_workbook,
+    open_pool,
+    run_options,
+)
 from .exits import BAD_INPUT, DONE, FAILED, INFEASIBLE
 from .rank import add_criteria, add_weighting, asked, show_ranking
 from .report import rebuild
@@ -26,6 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--replay", action=argparse.BooleanOptionalAction, default=False,
         help="check each recommended plant over the real year (not by default)",
     )  # fmt: skip
+    add_replay_limit(parser)
     add_workbook(parser)
     add(
         "--out", type=Path, default=Path("results", "study"), metavar="DIR",
@@ -41,7 +50,14 @@ def run(options: argparse.Namespace) -> int:
     from .display import progress_bar, show_notes
 
     runs = plan_study(options.cases, options.vary, options.overrides, options.building)
-    judging = plan_judging(runs, asked(options), options.ahp, options.scaling, options.replay)
+    judging = plan_judging(
+        runs,
+        asked(options),
+        options.ahp,
+        options.scaling,
+        options.replay,
+        options.replay_time_limit,
+    )
     if options.where:
         print(options.out)
         return DONE

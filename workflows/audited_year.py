@@ -14,6 +14,7 @@ from ..cases.schema import Store
 from ..postprocess.audit import audit
 from ..postprocess.money.accounts import Accounts, annual_accounts
 from ..solvers.heuristics.simulation import refill_rates
+from ..solvers.rolling.plan import weights_at
 from ..solvers.solution import Solution
 
 # Of a carrier's peak. Less is the solver's rounding, and is within the audit's tolerance.
@@ -34,7 +35,19 @@ class YearRun:
     """By store: the kWh by which it ends lower than it began."""
     violations: tuple[str, ...] = ()
     bound: float = -math.inf
-    """Proven: this plant cannot meet the same demand on these days for less."""
+    """Proven: this plant cannot meet the same demand on these days for a lower `objective`."""
+    carbon_price: float = 0.0
+    """Per kg, in the objective. If it is infinite, the objective is the kg alone."""
+    is_hurried: bool = False
+    """Whether a time limit cut the work short."""
+    has_foresight: bool = False
+    """Whether it was planned with the whole year in view."""
+
+    @property
+    def objective(self) -> float:
+        """With what was taken from stores, and without unmet demand."""
+        totals = np.add(self.refill[:2], (self.accounts.cost, self.accounts.emissions_kg))
+        return float(weights_at(self.carbon_price) @ totals)
 
     @property
     def sizes(self) -> dict[str, float]:

@@ -8,7 +8,7 @@ from typing import Any
 from ..cases import InputError
 from ..postprocess.report import year_words
 from ..postprocess.results.csv_json import file_digest, write_csv, write_json
-from ..postprocess.results.extras import Extras, read_replay
+from ..postprocess.results.extras import Extras
 from ..postprocess.results.options import RECORD, TABLE, options_table, plant_of, standings
 from ..postprocess.results.real_year import BASELINE, is_solved_on_year
 from ..postprocess.results.result import Result
@@ -18,6 +18,7 @@ from ..solvers.processes.worker import PoolLost, Task
 from ..solvers.progress.events import Cancelled, listening
 from ..solvers.solution import Point
 from . import replay as replays
+from .best_year import Budget
 from .options import OptionRun, option_task
 from .report import adding_to
 from .run.resumable import log_news
@@ -35,20 +36,24 @@ class Checked:
         return [*self.failures, *map(str, year_words.doubts(result, replay))]
 
 
-def check_decision(result: Result, pool: Pool, replay: bool = True) -> Checked:
+def check_decision(
+    result: Result, pool: Pool, replay: bool = True, time_limit: float | None = None
+) -> Checked:
     """Adds the replays and the options to a saved result, and to its report. Whatever fails, the
     front stands. Replays that the folder already holds are used again.
 
-    Without `replay`, the options are run only on the days that were optimised.
+    Without `replay`, the options are run only on the days that were optimised. `time_limit` is
+    for all the years together.
     """
     folder, failures = result.require_folder(), list[str]()
     replay = replay and result.year is not None and not is_solved_on_year(result)
     wanted: list[int | str] = [result.recommended, *[BASELINE] * replays.needs_baseline(result)]
-    missing = [point for point in wanted if replay and not read_replay(folder, point)]
+    missing = [point for point in wanted if replay and replays.is_wanting(folder, point)]
     if not (missing or result.case.options):
         return _checked(folder, replay, [])
     with adding_to(result) as output, listening(partial(log_news, output)):
-        tasks = _tasks(result, BASELINE in missing, replay)
+        budget = Budget(time_limit, len(missing) + len(result.case.options))
+        tasks = _tasks(result, BASELINE in missing, replay, budget.share)
         # This process replays the recommended plant, so it leaves a core free where it can.
         jobs = {
             name: Job(pool, replace(task, slot=n % pool.slots), name)
@@ -60,7 +65,8 @@ def check_decision(result: Result, pool: Pool, replay: bool = True) -> Checked:
             _answer(job)
         if result.recommended in missing:
             try:
-                replays.write_replay(replays.replay(result), folder, automatic=True)
+                run = replays.replay_point(result, None, budget.left())
+                replays.write_replay(run, folder, automatic=True)
             except Cancelled:
                 raise
             except Exception as error:
@@ -84,13 +90,15 @@ def _checked(folder: Path, replay: bool, failures: list[str]) -> Checked:
     return Checked(extras, replay, [*failures, *map(str, doubts)])
 
 
-def _tasks(result: Result, with_baseline: bool, replay: bool) -> dict[str, Task | str]:
+def _tasks(
+    result: Result, with_baseline: bool, replay: bool, seconds: float
+) -> dict[str, Task | str]:
     tasks: dict[str, Task | str] = (
-        {BASELINE: replays.baseline_task(result)} if with_baseline else {}
+        {BASELINE: replays.baseline_task(result, seconds)} if with_baseline else {}
     )
     for name in result.case.options:
         try:
-            tasks[name] = option_task(result, name, replay)
+            tasks[name] = option_task(result, name, replay, seconds)
         except InputError as error:
             tasks[name] = f"it could not be run: {error}"
     return tasks

@@ -24,8 +24,9 @@ from ..solvers.given import GivenRun, cheapest_run, dearest_kwh
 from ..solvers.processes.worker import Task
 from ..solvers.solution import Goal, Settings, Solution
 from .audited_year import YearRun, audited_run, dated_table, served
+from .best_year import SECONDS_A_YEAR, through_year
 from .errors import RunFailed
-from .replay import Replay, through_year
+from .replay import Replay
 from .year_plan import Estimate
 
 _UNMET_PRICE = 1000  # times the dearest kWh
@@ -49,6 +50,8 @@ class _Option:
     year: Horizon | None
     is_replayed: bool
     notes: list[str]
+    seconds: float
+    """For its year."""
 
     def __call__(self, offer: Case, horizon: Horizon, settings: Settings) -> OptionRun:
         case = offer.with_sizes(self.sizes)
@@ -71,7 +74,10 @@ class _Option:
         elif self.year and self.is_replayed:
             plant = Solution(sizes, run.dispatch, standing.cost, standing.emissions_kg)
             estimate = Estimate(case, served(days, run.unmet), plant)
-            real = Replay.of(0, estimate, through_year(estimate, self.year))
+            real = Replay.of(0, estimate, through_year(estimate, self.year, self.seconds))
+            notes += [
+                "its year ran out of time, so it may cost less than is shown"
+            ] * real.is_hurried
             replayed = standing.replayed(real.record())
             assert replayed is not None
             on_year = replayed, dated_table(real.year, real.dispatch, real.unmet)
@@ -83,13 +89,15 @@ class _Option:
         return OptionRun(plant_of(standing, offer), on_days, on_year, [*notes, *self.notes])
 
 
-def option_task(result: Result, name: str, is_replayed: bool) -> Task:
+def option_task(
+    result: Result, name: str, is_replayed: bool, seconds: float = SECONDS_A_YEAR
+) -> Task:
     """Its answer is an `OptionRun`. Reads the case's files, so it may raise InputError."""
     option, offer = result.case.options[name], option_case(result.case, name)
     year = build_year(offer)
     horizon = varied_horizon(offer, year, result.horizon, result.year)
     notes = warnings_in(note for note in horizon.notes if note not in result.horizon.notes)
-    work = _Option(option_sizes(offer, option), option.price, year, is_replayed, notes)
+    work = _Option(option_sizes(offer, option), option.price, year, is_replayed, notes, seconds)
     settings = Settings(result.settings.gap, max(result.settings.for_horizon(horizon).seconds, 10))
     return Task("", offer, horizon, settings, Goal(), work=work)
 

@@ -1,8 +1,9 @@
 """How a plant that was sized on typical days fares in the real year."""
 
-from contextlib import suppress
+import math
 from dataclasses import dataclass, field
 from functools import partial
+from numbers import Real
 from pathlib import Path
 from typing import Any, Self
 
@@ -19,20 +20,21 @@ from ..postprocess.results.options import accounts_record
 from ..postprocess.results.real_year import BASELINE, is_solved_on_year, replay_folder
 from ..postprocess.results.result import Result
 from ..postprocess.results.saving import read_result
-from ..solvers.linear.lp import SolverError
 from ..solvers.processes.pool import Pool
 from ..solvers.processes.worker import Task, solve_task
-from ..solvers.rolling import Plan, run_year
+from ..solvers.progress.events import listening
+from ..solvers.rolling.plan import weights_at
 from ..solvers.solution import Goal, Settings, Solution
-from .audited_year import YearRun, audited_run, dated_table, in_order
-from .errors import RunFailed
+from .audited_year import YearRun, dated_table
+from .best_year import SECONDS_A_YEAR, Budget, survived, through_year
+from .best_year import planned_run as planned_run
 from .report import adding_to
 from .run.options import OnProgress, RunOptions
+from .run.resumable import log_news
 from .run.scheduler import run_cases
-from .year_plan import Estimate, forewarned, operated, plan_of
+from .year_plan import Estimate
 
 _DAYS_A_ROUND = 4
-_FEW_SHORT_DAYS = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +59,14 @@ class Replay:
     """The cost and kg of putting those back, which `summary` counts in."""
     without_spare: dict[str, str] = field(default_factory=dict)
     """By each carrier that lacks the case's `redundancy` in some step: the worst one's date."""
+    carbon_price: float = 0.0
+    """Per kg: it was run for least cost with CO2 at this price; if infinite, for least CO2."""
+    bound: float = -math.inf
+    """Proven: no dispatch of this plant meets the same demand for less of that objective."""
+    is_hurried: bool = False
+    """Whether the time limit cut it short."""
+    has_foresight: bool = False
+    """Whether it was planned with the whole year in view."""
 
     @classmethod
     def of(cls, point: int | str, estimate: Estimate, run: YearRun) -> Self:
@@ -66,6 +76,7 @@ class Replay:
             point, run.year, estimate.plant, run.dispatch, run.unmet, run.accounts,
             run.year.is_linked, run.taken, (cost, kg),
             {carrier: run.year.labels[day] for carrier, day in lacking.items()},
+            run.carbon_price, run.bound, run.is_hurried, run.has_foresight,
         )  # fmt: skip
 
     def short_days(self) -> list[str]:
@@ -97,6 +108,20 @@ class Replay:
             "without_spare": self.without_spare,
             "is_closed": self.is_closed,
             "taken_kwh": {name: kwh for name, kwh in self.taken.items() if kwh},
+            "objective": self._objective(cost, kg),
+            "is_hurried": self.is_hurried,
+            "has_foresight": self.has_foresight,
+        }
+
+    def _objective(self, cost: float, kg: float) -> dict[str, Any]:
+        weights, is_clean = weights_at(self.carbon_price), self.carbon_price == math.inf
+        value = float(weights @ (cost, kg))
+        return {
+            "name": "emissions" if is_clean else "priced" if self.carbon_price else "cost",
+            "carbon_price_per_tonne": None if is_clean else 1000 * self.carbon_price,
+            "value": value,
+            "estimate": float(weights @ (self.estimate.cost, self.estimate.emissions_kg)),
+            "most_above_best": max(value - self.bound, 0.0) if self.bound > -math.inf else None,
         }
 
     def record(self) -> dict[str, Any]:
@@ -107,36 +132,61 @@ class Replay:
         }
 
 
-def replay(result: Result | str | Path, point: int | str | None = None) -> Replay:
+def replay(
+    result: Result | str | Path, point: int | str | None = None, *, time_limit: float | None = None
+) -> Replay:
     """Run a point's plant through every step of the real year, in order, and audit that.
 
     Args:
         result: A result, or its folder. Given the folder, the replay is also saved there and
             added to the report, as `trigen replay` does.
         point: A row of the front, or a pick such as "min_cost"; the recommended one by default.
+        time_limit: Seconds, for the baseline's year too if that is run; 180 for each by default.
+            As they run out, the days that are left are run in the quickest way.
 
     Returns:
         The year's dispatch and unmet demand in kW. `summary()` gives its cost (currency a year)
         and CO2 (kg a year) beside the estimates.
     """
+    check_time_limit(time_limit, "time_limit")
     if not isinstance(result, Result):
-        return save_replay(read_result(result), point)
+        return save_replay(read_result(result), point, time_limit)
+    return replay_point(result, point, Budget(time_limit).share)
+
+
+def check_time_limit(seconds: float | None, name: str) -> None:
+    is_number = isinstance(seconds, Real) and not isinstance(seconds, bool)
+    if seconds is not None and not (is_number and seconds >= 0):
+        raise InputError(f"{name}: must be a number of seconds of 0 or more, not {seconds!r}")
+
+
+def replay_point(result: Result, point: int | str | None, seconds: float) -> Replay:
     number = result.point_number(point)
     if result.year is None:
         raise InputError(f"{result.case.name}: a case of [[days]] has no real year to replay")
     estimate = Estimate.of_point(result, number)
-    return Replay.of(number, estimate, through_year(estimate, result.year))
+    return Replay.of(number, estimate, through_year(estimate, result.year, seconds, True))
 
 
-def save_replay(result: Result, point: int | str | None) -> Replay:
+def save_replay(result: Result, point: int | str | None, time_limit: float | None = None) -> Replay:
     """With that of the baseline, if the folder lacks it."""
-    with adding_to(result) as folder:
-        write_replay(run := replay(result, point), folder.path)
+    result.point_number(point)  # a wrong one is refused before any work
+    with adding_to(result) as folder, listening(partial(log_news, folder)):
+        years = 1 + (needs_baseline(result) and is_wanting(folder.path, BASELINE))
+        budget = Budget(time_limit, years)
+        if years > 1:
+            with survived():  # the report then gives the bills of the typical days
+                usual = solve_task(baseline_task(result, budget.share))
+                write_replay(usual, folder.path, automatic=True)
+        write_replay(run := replay_point(result, point, budget.left()), folder.path)
         folder.log(f"replayed point {run.point}")
-        if needs_baseline(result) and not read_replay(folder.path, BASELINE):
-            with suppress(RunFailed):  # the report then gives the bills of the typical days
-                write_replay(solve_task(baseline_task(result)), folder.path, automatic=True)
     return run
+
+
+def is_wanting(folder: Path, point: int | str) -> bool:
+    """Whether the folder has no replay of it, or only one that ran out of time."""
+    saved = read_replay(folder, point)
+    return not saved or saved.get("is_hurried", False)
 
 
 def needs_baseline(result: Result) -> bool:
@@ -146,40 +196,18 @@ def needs_baseline(result: Result) -> bool:
     return is_own and not isinstance(result.doing_nothing, Makeup) and not is_solved_on_year(result)
 
 
-def baseline_task(result: Result) -> Task:
+def baseline_task(result: Result, seconds: float = SECONDS_A_YEAR) -> Task:
     """Its answer is the baseline's `Replay`."""
     assert result.baseline and result.year
     year = result.baseline.makeup.days(result.case, result.year)
-    work = partial(_replay_baseline, Estimate.of_baseline(result.baseline))
+    work = partial(_replay_baseline, Estimate.of_baseline(result.baseline), seconds)
     return Task("", result.baseline.case, year, result.settings, Goal(), work=work)
 
 
-def _replay_baseline(estimate: Estimate, _: Case, year: Horizon, __: Settings) -> Replay:
-    return Replay.of(BASELINE, estimate, through_year(estimate, year))
-
-
-def through_year(estimate: Estimate, year: Horizon) -> YearRun:
-    """A plant that falls short on a few days is run again, with its stores kept full for them."""
-    case = operated(estimate)
-    run = planned_run(case, year, plan := plan_of(estimate, case, year))
-    short = np.flatnonzero(np.any(list(run.unmet.values()), axis=(0, 2)))
-    if 0 < len(short) <= _FEW_SHORT_DAYS and (warned := forewarned(plan, case, short)):
-        with suppress(RunFailed):
-            return min(run, planned_run(case, year, warned), key=lambda own: own.unmet_kwh)
-    return run
-
-
-def planned_run(case: Case, year: Horizon, plan: Plan) -> YearRun:
-    """Of a case whose sizes are all fixed. The run's year is linked if it closes on itself."""
-    try:
-        own = run_year(case, year, plan)
-    except SolverError as error:
-        raise RunFailed(f"{case.name}: the replay stopped: {error}") from None
-    days = year.linked(range(year.days)) if own.is_closed else in_order(year)
-    run = audited_run(case, days, own.dispatch, own.unmet, own.taken)
-    if run.violations:
-        raise RunFailed("\n  ".join(["the replay failed its audit:", *run.violations]))
-    return run
+def _replay_baseline(
+    estimate: Estimate, seconds: float, _: Case, year: Horizon, __: Settings
+) -> Replay:
+    return Replay.of(BASELINE, estimate, through_year(estimate, year, seconds))
 
 
 def write_replay(run: Replay, folder: Path, automatic: bool = False) -> None:

@@ -16,6 +16,7 @@ from ..results.result import Result
 
 _FAR = 0.02  # of the real figure
 _NOISE = 1e-3  # currency, kg or kWh a year
+_MORE_TIME = "raise --replay-time-limit, or --time-limit of trigen replay"
 
 
 def basis(result: Result) -> str:
@@ -70,9 +71,14 @@ def doubts(result: Result, replay: dict[str, Any] | None) -> Iterator[Finding]:
         if (miss := _miss(replay[f"estimated_{key}"], replay[key]))
     ]
     if misses:
-        yield Finding(
-            f"the estimate {', and that '.join(misses)}", f"for a closer one, {cures}", True
-        )
+        fact = f"the estimate {', and that '.join(misses)}; {loss(result, replay)}"
+        if _may_be_the_replay_s(replay):
+            yield Finding(f"{fact}, so the miss may be its own", f"if it is not, {cures}", True)
+        else:
+            yield Finding(fact, f"for a closer one, {cures}", True)
+    if replay.get("is_hurried"):
+        fact = "the replay ran out of time, so it gives the best dispatch that it had found"
+        yield Finding(fact if misses else f"{fact}; {loss(result, replay)}", _MORE_TIME, True)
     if _unmet_kwh(replay):
         short = " and ".join(
             f"{amount(own['kwh'])} kWh of {carrier} in {amount(own['hours'])} hours"
@@ -98,7 +104,36 @@ def doubts(result: Result, replay: dict[str, Any] | None) -> Iterator[Finding]:
             )
 
 
+def loss(result: Result, replay: dict[str, Any]) -> str:
+    """How far the replay may be from the best way to run its plant."""
+    objective, money = replay.get("objective", {}), result.case.currency
+    if (most := objective.get("most_above_best")) is None:
+        return "it is not known how far the replay is above the best dispatch"
+    if objective["name"] == "emissions":
+        name, figure = "CO₂", f"{amount(most / 1000)} t"
+    else:
+        price = f" with CO₂ at {amount(objective['carbon_price_per_tonne'])} {money} a tonne"
+        name, figure = "cost" + price * (objective["name"] == "priced"), f"{amount(most)} {money}"
+    if most <= _NOISE:
+        return f"no dispatch is lower than the replay's in {name}"
+    share = f" ({percent(most / value, 2)})" if (value := abs(objective["value"])) > most else ""
+    return f"the replay is at most {figure} a year{share} above the best dispatch in {name}"
+
+
+def _may_be_the_replay_s(replay: dict[str, Any]) -> bool:
+    """Whether the best dispatch might agree with an estimate that the replay is far above."""
+    objective = replay.get("objective", {})
+    if (most := objective.get("most_above_best")) is None:
+        return True
+    estimated, real = objective["estimate"], objective["value"]
+    is_within_reach = estimated >= real - most or not is_far(estimated, real - most)
+    return estimated < real and is_far(estimated, real) and is_within_reach
+
+
 def baseline_doubts(replay: dict[str, Any] | None) -> Iterator[Finding]:
+    if replay and replay.get("is_hurried"):
+        fact = "the baseline's replay ran out of time, so gains may be overstated"
+        yield Finding(fact, _MORE_TIME, is_warning=True)
     if replay and (kwh := _unmet_kwh(replay)):
         yield Finding(
             f"doing nothing leaves {amount(kwh)} kWh of demand unmet in the real year, and pays "
@@ -128,8 +163,12 @@ def _unmet_kwh(replay: dict[str, Any]) -> float:
     return math.fsum(carrier["kwh"] for carrier in replay["unmet"].values())
 
 
+def is_far(estimated: float, real: float) -> bool:
+    return abs(estimated - real) > max(_FAR * abs(real), _NOISE)
+
+
 def _miss(estimated: float, real: float) -> str:
-    if abs(estimated - real) <= max(_FAR * abs(real), _NOISE):
+    if not is_far(estimated, real):
         return ""
     side = "low" if estimated < real else "high"
     return f"{percent(abs(estimated / real - 1))} {side}" if abs(real) > _NOISE else f"too {side}"

@@ -1,9 +1,30 @@
 """What the days that a plant was sized on tell its operator."""
 
+import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
+
+from ...cases import Case, Horizon
+
+_FIRST_BY_FAR = 1e3  # how far one objective outweighs the other at an end of the front
+
+
+def working_price(case: Case, year: Horizon, carbon_price: float) -> float:
+    """Neither 0 nor infinite, so that at an end of the front the other objective breaks ties."""
+    kg = [bought.emission_factor for bought in case.bought.values()]
+    money = [abs(bought.stated_price) for bought in case.bought.values()]
+    if case.grid:
+        kg.append(year.series["grid.emission_factor"].max())
+        money.append(np.abs(year.series["grid.import_price"]).mean())
+    even = (max(money, default=0) or 1) / (max(kg, default=0) or 1)
+    return min(max(carbon_price, even / _FIRST_BY_FAR**2), even * _FIRST_BY_FAR)
+
+
+def weights_at(carbon_price: float) -> np.ndarray:
+    """Of cost and of kg in the objective."""
+    return np.array([0.0, 1.0] if carbon_price == math.inf else [1.0, carbon_price])
 
 
 class Allowance(NamedTuple):

@@ -14,18 +14,23 @@ from .plan import Plan
 
 
 def without_hours(case: Case) -> Case:
-    free = {n: case.units[n].model_copy(update={"max_run_hours": None}) for n in _limits(case)}
+    free = {n: case.units[n].model_copy(update={"max_run_hours": None}) for n in hour_limits(case)}
     return case.model_copy(update={"units": case.units | free})
 
 
-def _limits(case: Case) -> dict[str, float]:
+def hour_limits(case: Case) -> dict[str, float]:
     units = {name: unit for name, unit in case.units.items() if isinstance(unit, Converter)}
     return {n: unit.max_run_hours for n, unit in units.items() if unit.max_run_hours is not None}
 
 
 class RunHours:
     def __init__(self, plant: Plant, case: Case, year: Horizon, plan: Plan, past: int) -> None:
-        self.limits, self._year, self._past, self._model = _limits(case), year, past, plant.model
+        self.limits, self._year, self._past, self._model = (
+            hour_limits(case),
+            year,
+            past,
+            plant.model,
+        )
         self._used = {name: np.zeros(year.days) for name in self.limits}
         self._due = {}
         for name, most in self.limits.items():

@@ -14,36 +14,36 @@ from ...cases import Case, Horizon
 from ...cases.schema import Converter, Store
 from ...models import build_plant
 from ...models.grid import demand_rates
-from ..certified.dither import has_concave_curve
 from ..certified.rounding import Patterns, Spell, has_store
-from ..certified.search import Search, Workbench
+from ..certified.search import Workbench
 from ..deadline import Deadline
 from ..least_levels import least_levels
 from ..linear.extraction import plant_columns, tidied
 from ..linear.lp import SolverError
 from ..linear.matrix import Problem
 from ..progress.search_log import noted
-from ..solution import Goal, relative_gap
 from .appliances import Appliances
 from .bonuses import Bonuses, without_caps
+from .effort import GAP, Effort
 from .following import Following
 from .plan import Plan
 from .run_hours import RunHours, without_hours
 from .steering import add_course, steer
 from .tariff import Allowances
 
-_GAP, _GAP_FOR_MILP, _MILP_NODES, _MILP_ROUNDS, _MILP_SECONDS = 0.005, 0.02, 100, 5, 10
 _ENVELOPE_TOLERANCE = 3e-3  # coarse: the answer is made exact anyway, and needs no tight bound
 _UNMET_PRICE = 1000  # times the dearest kWh or start
 
 
 class Window:
-    def __init__(self, case: Case, year: Horizon, days: int, plan: Plan) -> None:
+    def __init__(
+        self, case: Case, year: Horizon, days: int, plan: Plan, deadline: Deadline
+    ) -> None:
         """Every unit of the case has a fixed size above 0. The window is `days` long."""
         self.case, self.year, self.days, self.plan = case, year, days, plan
         converters = [unit for unit in case.units.values() if isinstance(unit, Converter)]
         memory = max((max(u.min_up_hours, u.min_down_hours) for u in converters), default=0)
-        past_days = max(math.ceil(min(memory, 24 * 7) / 24), 1)
+        past_days = max(math.ceil(memory / 24), 1)
         self.past = past_days * year.steps_per_day
         self.template = _template(year, past_days + days)
         plant = build_plant(without_caps(without_hours(case)), self.template, "core", elastic=True)
@@ -55,7 +55,7 @@ class Window:
         self.bonuses = Bonuses(problem, case, year, plan, self.past)
         self._following = Following(problem, self.template, self.past)
         self._state_columns = self._carried_over()
-        self._by_step = np.array([problem.over_steps(v) for v in problem.stepwise_variables()])
+        self.by_step = np.array([problem.over_steps(v) for v in problem.stepwise_variables()])
         self._forget_past()
         self._own_factors, self._own_upper = problem.factors.copy(), problem.upper.copy()
         shape = year.steps_per_day, self.template.day_before, ()
@@ -64,10 +64,12 @@ class Window:
             Spell(own, slice(None), Patterns(own.unit, *shape, self.past), never.copy(), sums_up)
             for own in problem.switches
         ]
-        self._bench = Workbench(problem, _GAP, self._spells)
-        self._bench.relaxation.separation.tolerance = _ENVELOPE_TOLERANCE
-        self._programs = (self._bench.relaxation.lp, self._bench.repair.lp)
+        self.bench = Workbench(problem, GAP, self._spells)
+        self.bench.relaxation.separation.tolerance = _ENVELOPE_TOLERANCE
+        self._programs = (self.bench.relaxation.lp, self.bench.repair.lp)
         self._found: dict[int, np.ndarray] = {}
+        self.unmet_columns = np.array([self._now(n.unmet) for n in plant.model.network.values()])
+        self.effort = Effort(self.bench, self.leaves_unmet, deadline)
         stores = {name: unit for name, unit in case.units.items() if isinstance(unit, Store)}
         self._least = {name: least_levels(year, name, u)[:, -1] for name, u in stores.items()}
         rest = np.zeros(len(problem.lower))
@@ -77,8 +79,8 @@ class Window:
             rest[problem.over_steps(block.stored)] = levels[-2 % year.days] * block.size.ub
         self.advance(rest, 0)
 
-    def solve(self, days: np.ndarray, carbon_price: float, paid: dict[int, float]) -> np.ndarray:
-        """Least cost plus priced CO2. `paid` is what each demand charge stands at this month."""
+    def load_series(self, days: np.ndarray) -> dict[str, np.ndarray]:
+        """All that follows from the days alone, whatever the plan and the past."""
         series = {name: values[days].ravel() for name, values in self.year.series.items()}
         self.problem.factors = self._own_factors.copy()
         self._load_yields(series)
@@ -86,55 +88,47 @@ class Window:
         self._appliances.load(self.problem, self._programs, series, days)
         self.bonuses.charge(days)
         self._load_service(series, days)
+        self._load_demand(series)
         if self.case.grid:
             self._load_grid(series)
+        return series
+
+    def solve(self, days: np.ndarray, carbon_price: float, paid: dict[int, float]) -> np.ndarray:
+        """Least cost plus priced CO2. `paid` is what each demand charge stands at this month."""
+        series = self.load_series(days)
+        if self.case.grid:
             self._load_demand_charges(series, days, paid)
         self.problem.factors[0] += carbon_price * self.problem.factors[1]
         if self.plan.levels or self.plan.running:
             steer(self.problem, self._programs, self.year, self.plan, days)
         self.allowances.give(self.problem, self._programs, series, days)
-        self._load_demand(series)
+        self._price_unmet()
         self.hours.ration(self.problem, self._programs, days)
-        best = self._search()
-        if (best is None or self._leaves_unmet(best)) and self.hours.limits:
+        best = self.effort.search()
+        if (best is None or self.leaves_unmet(best)) and self.hours.limits:
             self.hours.ration(self.problem, self._programs, days, is_urgent=True)
-            best = self._search()
+            best = self.effort.search()
         if best is None:
             raise SolverError(f"no way to run the plant on {self.year.labels[days[0]]} was found")
-        if self._leaves_unmet(best := tidied(self.problem, best)):
+        if self.leaves_unmet(best := tidied(self.problem, best)):
             # However dear, a sliver of unmet demand can cost less than starting a unit.
             for network in self.problem.plant.model.network.values():
                 self._limit(network.unmet, np.zeros(len(days) * self.year.steps_per_day))
             with noted():
-                if (met := self._search()) is not None:
+                if (met := self.effort.search()) is not None:
                     return tidied(self.problem, met)
         return best
 
-    def _search(self) -> np.ndarray | None:
-        search = Search(self._bench, Goal(), _GAP, Deadline(_MILP_SECONDS))
-        search.phases = search.phases[:1]
-        search.bound_and_round(max_boxes=1)
-        # Under a concave curve it is the bound that is poor, and a MILP only spends its time.
-        may_gain = (
-            search.best is None
-            or not has_concave_curve(self.problem)
-            or self._leaves_unmet(search.best)
-        )
-        if may_gain and relative_gap(search.value, search.bound) > _GAP_FOR_MILP:
-            search.branch_and_refine(_MILP_NODES, _MILP_ROUNDS)
-        return search.best
-
-    def _leaves_unmet(self, x: np.ndarray) -> bool:
-        networks = self.problem.plant.model.network.values()
-        return any(x[self._now(network.unmet)].max() > 1e-6 for network in networks)
+    def leaves_unmet(self, x: np.ndarray) -> bool:
+        return bool(x[self.unmet_columns].max(initial=0) > 1e-6)
 
     def advance(self, x: np.ndarray, days: int) -> None:
         """Make the first `days` of this solution the past of the next."""
         shift = days * self.year.steps_per_day
-        values = x[self._by_step[:, shift : shift + self.past]].ravel()
+        values = x[self.by_step[:, shift : shift + self.past]].ravel()
         self.state = x[self._state_columns + shift]
         for program in self._programs:
-            program.set_bounds(self._by_step[:, : self.past].ravel(), values, values)
+            program.set_bounds(self.by_step[:, : self.past].ravel(), values, values)
         for commitment, spell in zip(
             self.problem.plant.ledger.commitments, self._spells, strict=True
         ):
@@ -151,17 +145,8 @@ class Window:
         return columns | self._following.columns(x, self.year)
 
     def first_day_kg(self, x: np.ndarray) -> float:
-        columns = self._by_step[:, self.past : self.past + self.year.steps_per_day]
+        columns = self.by_step[:, self.past : self.past + self.year.steps_per_day]
         return float((self.problem.factors[1, columns] * x[columns]).sum())
-
-    def carbon_scale(self) -> float:
-        """A price per kg at which CO2 matters about as much as money does."""
-        kg = [own.emission_factor for own in self.case.bought.values()]
-        money = [abs(own.stated_price) for own in self.case.bought.values()]
-        if self.case.grid:
-            kg.append(self.year.series["grid.emission_factor"].max())
-            money.append(np.abs(self.year.series["grid.import_price"]).mean())
-        return (max(money, default=0) or 1) / (max(kg, default=0) or 1)
 
     def _carried_over(self) -> np.ndarray:
         """The columns of the past that the next day's rules depend on."""
@@ -179,11 +164,14 @@ class Window:
     def _forget_past(self) -> None:
         """The past's columns only feed the window's rows. It starts off, with empty stores."""
         problem, now = self.problem, slice(self.past, None)
-        past = self._by_step[:, : self.past].ravel()
+        past = self.by_step[:, : self.past].ravel()
         grid = getattr(problem.plant.model, "grid", None)
         peaks = problem.columns(getattr(grid, "peak", {}).values())
-        problem.keep_rows_with(np.concatenate([self._by_step[:, now].ravel(), peaks]))
+        problem.keep_rows_with(np.concatenate([self.by_step[:, now].ravel(), peaks]))
         problem.factors[:, past] = problem.offsets[:] = 0
+        # The window bears its days' share of the capital, so that its gaps are the year's.
+        design = np.setdiff1d(np.flatnonzero(problem.step_of_columns() < 0), peaks)
+        problem.factors[:, design] *= self.days / self.year.days
         problem.integer[past] = False
         problem.curves = [
             replace(c, online=c.online[now], output=c.output[now], flows=c.flows[:, now])
@@ -265,13 +253,15 @@ class Window:
             for program in self._programs:
                 program.set_row_bounds(rows, -math.inf, room)
 
+    def _price_unmet(self) -> None:
+        cost, columns = self.problem.factors[0], self.unmet_columns
+        price = _UNMET_PRICE * (np.abs(cost).max() or 1)
+        # A little dearer early on, so that a shortfall is put off until it is certain.
+        cost[columns] = price * np.linspace(1, 0.9, columns.shape[1])
+
     def _load_demand(self, series: dict[str, np.ndarray]) -> None:
-        problem, factors = self.problem, self.problem.factors
-        price = _UNMET_PRICE * (np.abs(factors[0]).max() or 1)
-        for carrier, block in problem.plant.model.network.items():
+        for carrier, block in self.problem.plant.model.network.items():
             demand = series[f"demand.{carrier}"]
-            # A little dearer early on, so that a shortfall is put off until it is certain.
-            factors[0, self._now(block.unmet)] = price * np.linspace(1, 0.9, len(demand))
             self._limit(block.unmet, demand)
             for program in self._programs:
                 program.set_row_bounds(self._now(block.balance), demand, demand)

@@ -5,10 +5,9 @@ before. Those days make a year that closes on itself, and so gains nothing from 
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from itertools import count
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -18,17 +17,21 @@ from ...cases.schema import Converter, Store
 from ...cases.tariffs.profiles import interval_means
 from ...models.grid import demand_rates
 from ...models.plant import UNMET
+from ..deadline import NO_DEADLINE, Deadline
 from ..linear.extraction import dispatch_table
+from ..progress.events import Progress, report
 from ..scaling import Scale
-from .plan import Plan
+from .day_bound import Day, Loss, loss_by_days
+from .plan import Plan, working_price
+from .run_hours import hour_limits
 from .tariff import by_the_step
 from .window import Window
 
-_FIRST_BY_FAR = 1e3  # how far one objective outweighs the other at an end of the front
 # Being 1% of the year's CO2 over the plan raises its price by 30%, and it goes no further.
 _GAIN, _MOST_CORRECTION = 30.0, 0.3
 _SAME = 1e-8  # scaled kW or kWh: within the audit's tolerance
 _DAYS_TO_CLOSE, _MOST_YEARS = 14, 3
+_MOST_DAYS_OF_REST_IN_VIEW = 7
 _WORTH_A_YEAR = 1e-3  # of a carrier's yearly demand: a store that loses less is only charged for it
 
 
@@ -41,16 +44,17 @@ class PlannedYear:
     """Whether its first day follows from its last."""
     taken: dict[str, float]
     """By store: the kWh by which it ends lower than it began."""
+    is_hurried: bool
+    """Whether the deadline cut short a search or the closing of the year."""
+    loss: Callable[[int], Loss]
+    """`loss_by_days`, given its `every`. Nothing is known where a rule `ties_days`."""
 
 
-class _Day(NamedTuple):
-    x: np.ndarray
-    before: np.ndarray
-    after: np.ndarray
-
-
-def run_year(case: Case, year: Horizon, plan: Plan) -> PlannedYear:
-    """Of a plant whose sizes are all fixed."""
+def run_year(
+    case: Case, year: Horizon, plan: Plan, deadline: Deadline = NO_DEADLINE
+) -> PlannedYear:
+    """Of a plant whose sizes are all fixed. Every day is run, even after the deadline."""
+    is_tied = ties_days(case, year, plan.carbon_price)
     scale = Scale.of(case, year)
     plan = replace(
         plan,
@@ -67,25 +71,48 @@ def run_year(case: Case, year: Horizon, plan: Plan) -> PlannedYear:
         ),
     )
     case, year = by_the_step(*scale.applied(case, year), plan)
-    window = Window(case, year, _window_days(case), plan)
-    days, is_closed = _settled_year(window, _day_after_day(window, plan))
+    window = Window(case, year, _window_days(case), plan, deadline)
+    days, is_closed = _settled_year(window, _day_after_day(window, plan), deadline)
+    is_hurried = window.effort.is_hurried or (deadline.passed and not is_closed)
+    unit = scale.total("emissions" if plan.carbon_price == math.inf else "cost")
+
+    def loss(every: int) -> Loss:
+        if is_tied:
+            return Loss()
+        return loss_by_days(window, days, plan.carbon_price, unit, deadline, every)
+
     columns = window.first_days([day.x for day in days])
     unmet = {name: columns.pop(f"{UNMET}.{name}") * scale.power for name in year.carriers}
     table = dispatch_table(year, {name: v.ravel() for name, v in columns.items()})
     taken = {} if is_closed else {n: kwh * scale.power for n, kwh in _taken(window, days).items()}
-    return PlannedYear(scale.dispatch(table), unmet, is_closed, taken)
+    return PlannedYear(scale.dispatch(table), unmet, is_closed, taken, is_hurried, loss)
+
+
+def ties_days(case: Case, year: Horizon, carbon_price: float) -> bool:
+    """Whether a rule of the month or the year bears on the objective."""
+    if hour_limits(case):
+        return True
+    if carbon_price == math.inf:
+        return False
+    grid = case.grid
+    has_tiers = grid and any(charge.rises for charge in grid.energy_charge)
+    is_monthly = has_tiers or (grid and (grid.net_metering or grid.has_minimum))
+    return bool(is_monthly or demand_rates(year) or any(b.is_capped for b in case.bonuses.values()))
 
 
 def _window_days(case: Case) -> int:
-    """A unit that starts today must see any service stop within its up time."""
-    serviced = [u for u in case.units.values() if isinstance(u, Converter) and u.service]
-    return 1 + max([1, *(math.ceil(unit.min_up_hours / 24) for unit in serviced)])
+    """A unit that starts today must see all of its up time, in which it may have a service stop or
+    no use for its output. One that stops today should see what it will miss."""
+    units = [u for u in case.units.values() if isinstance(u, Converter) and u.min_load > 0]
+    rests = (min(unit.min_down_hours, 24 * _MOST_DAYS_OF_REST_IN_VIEW) for unit in units)
+    return 1 + math.ceil(max([24, *rests, *(unit.min_up_hours for unit in units)]) / 24)
 
 
-def _day_after_day(window: Window, plan: Plan) -> Iterator[_Day]:
+def _day_after_day(window: Window, plan: Plan) -> Iterator[Day]:
     """Without end. Later years keep the first one's prices, so that they can fall in with it."""
-    year, problem, scale = window.year, window.problem, window.carbon_scale()
-    price = min(max(plan.carbon_price, scale / _FIRST_BY_FAR**2), scale * _FIRST_BY_FAR)
+    year, problem, effort = window.year, window.problem, window.effort
+    price = working_price(window.case, year, plan.carbon_price)
+    past = window.by_step[:, : window.past].ravel()
     paid = {charge: peaks.copy() for charge, peaks in plan.monthly_peaks.items()}
     rates = {n: rate.reshape(year.days, -1) for n, rate in demand_rates(year).items()}
     imported = problem.columns(problem.plant.model.grid.imported.values() if rates else ())
@@ -100,6 +127,7 @@ def _day_after_day(window: Window, plan: Plan) -> Iterator[_Day]:
             overrun = _GAIN * excess_kg / max(abs(plan.daily_kg.sum()), 1e-9)
             prices[day] = price * math.exp(min(max(overrun, -_MOST_CORRECTION), _MOST_CORRECTION))
         days = np.arange(day, day + window.days) % year.days
+        effort.days_left = year.days - max(number, 0) % year.days
         x = window.solve(days, prices[day], {n: paid[n][month] for n in rates})
         window.advance(x, 1)
         if number >= 0:
@@ -110,10 +138,14 @@ def _day_after_day(window: Window, plan: Plan) -> Iterator[_Day]:
             for charge, rate in rates.items():
                 peak = interval_means(rate[day] * x[imported], minutes).max()
                 paid[charge][month] = max(paid[charge][month], peak)
-            yield _Day(x, before, window.state)
+            report(Progress("replay", "days", min(number + 1, year.days), year.days))
+            # The price on unmet demand is no part of the objective that is bounded.
+            worth = effort.reduced_costs[past] * (not window.leaves_unmet(effort.relaxed))
+            worth /= prices[day] if plan.carbon_price == math.inf else 1
+            yield Day(x, before, window.state, effort.relaxed, worth)
 
 
-def _settled_year(window: Window, run: Iterator[_Day]) -> tuple[list[_Day], bool]:
+def _settled_year(window: Window, run: Iterator[Day], deadline: Deadline) -> tuple[list[Day], bool]:
     """From the first day to the last, and whether it closes. If none does, the last whole year."""
     year, units, whole = window.year, window.case.units, []
     power = year.annual(year.demand("electricity"))  # for a carrier that only units draw
@@ -128,14 +160,17 @@ def _settled_year(window: Window, run: Iterator[_Day]) -> tuple[list[_Day], bool
             kwh > _WORTH_A_YEAR * (year.annual(year.demand(units[name].carrier)) or power)
             for name, kwh in _taken(window, whole).items()
         )
-        has_tried = day >= min(_DAYS_TO_CLOSE, year.days - 1)
-        if has_tried and (not is_draining or extra >= (_MOST_YEARS - 1) * year.days):
+        has_tried = day >= min(
+            _DAYS_TO_CLOSE + window.past // year.steps_per_day - 1, year.days - 1
+        )
+        is_last = extra >= (_MOST_YEARS - 1) * year.days or deadline.passed
+        if has_tried and (is_last or not is_draining):
             break
         days[day] = next(run)
     return whole, False
 
 
-def _taken(window: Window, days: list[_Day]) -> dict[str, float]:
+def _taken(window: Window, days: list[Day]) -> dict[str, float]:
     taken, last = {}, window.past - 1
     for name, block in window.problem.plant.model.unit.items():
         if isinstance(window.case.units[name], Store):

@@ -15,8 +15,8 @@ from ...solvers.proof import is_refuted
 from ...solvers.rolling.whole_year import least_cost
 from ...solvers.solution import Goal, Point
 from ..audited_year import YearRun, audited_run, built, served
+from ..best_year import planned_run
 from ..errors import RunFailed
-from ..replay import planned_run
 from ..year_plan import Estimate, expected_peaks, operated, plan_of
 
 

@@ -14,6 +14,7 @@ from ...solvers.processes.pool import open_pool
 from ...solvers.progress.events import Progress, listening
 from ...solvers.solution import Objective
 from ..decision import check_decision
+from ..replay import check_time_limit
 from .checkpoints import fingerprint
 from .options import RunOptions, amended
 from .scheduler import run_cases
@@ -36,6 +37,7 @@ def run_case(
     time_limit: float | None = None,
     solver: str | None = None,
     replay: bool = True,
+    replay_time_limit: float | None = None,
     progress: Callable[[Progress], None] | None = None,
     cancel: threading.Event | None = None,
 ) -> Result:
@@ -55,6 +57,7 @@ def run_case(
         replay: Whether the recommended plant is run through the real year, where the case has one
             and was not solved on it; and the baseline and any `[options]` with it. The figures go
             to `replay/<point>/`, `options.csv` and the report.
+        replay_time_limit: Seconds for all those years together; 180 for each by default.
         progress: Called in this thread with each `Progress`: a line of the log, a solved point,
             or how far a check or a replay has got.
         cancel: Set it, from any thread or from `progress`, to stop the run.
@@ -72,11 +75,12 @@ def run_case(
     case = case if isinstance(case, Case) else load_case(case)
     if not isinstance(replay, bool):
         raise InputError(f"replay: must be True or False, not {replay!r}")
+    check_time_limit(replay_time_limit, "replay_time_limit")
     options = amended(options, points, objective, gap, time_limit, solver)
     folder = default_folder(case) if out is None else Path(out)
     with listening(progress, cancel), open_pool(jobs, scheduler) as pool:
         (outcome,) = run_cases([(case, folder)], options, pool)
-        checked = check_decision(result := outcome.finished(), pool, replay)
+        checked = check_decision(result := outcome.finished(), pool, replay, replay_time_limit)
     for text in (*result.warnings, *checked.warnings(result)):
         warnings.warn(f"{case.name}: {text}", stacklevel=2)
     return result

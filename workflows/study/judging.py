@@ -23,6 +23,7 @@ class Judging:
     scaling: str
     replay: bool
     """Whether each run's recommended plant is checked over the real year."""
+    replay_time_limit: float | None = None
 
     def rank(self, entries: pd.DataFrame) -> Ranking:
         first = ["case", "scenario", "point", *self.maximise]
@@ -32,7 +33,12 @@ class Judging:
 
 
 def plan_judging(
-    runs: Sequence[Run], asked: Asked, ahp: Sequence[str], scaling: str, replay: bool
+    runs: Sequence[Run],
+    asked: Asked,
+    ahp: Sequence[str],
+    scaling: str,
+    replay: bool,
+    replay_time_limit: float | None = None,
 ) -> Judging:
     cases = [run.case for run in runs if run.case]
     # Which parts a cost has is known only from the accounts, so those that are named are trusted.
@@ -42,4 +48,5 @@ def plan_judging(
     if not replay and (real := [name for name in maximise if name in REAL_YEAR]):
         raise InputError(f"{real[0]} is a figure of the real year: add --replay to rank on it")
     refuse_mixed_money(maximise, (case.currency for case in cases), "the criteria")
-    return Judging(maximise, weigh(list(maximise), ahp, asked.weights), scaling, replay)
+    weighting = weigh(list(maximise), ahp, asked.weights)
+    return Judging(maximise, weighting, scaling, replay, replay_time_limit)

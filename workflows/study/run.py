@@ -31,6 +31,7 @@ from ...postprocess.sweeps.words import cautions
 from ...solvers.processes.pool import Pool, open_pool
 from ...solvers.solution import Objective
 from ..decision import check_decision
+from ..replay import check_time_limit
 from ..report import rewrite_report
 from ..run.options import OnProgress, RunOptions, amended
 from ..run.scheduler import Outcome, run_cases
@@ -62,6 +63,7 @@ def study(
     criteria: Sequence[str] = (),
     maximise: Sequence[str] = (),
     minimise: Sequence[str] = (),
+    replay_time_limit: float | None = None,
 ) -> Study:
     """Solve several cases and rank them by AHP-GRA, as `trigen study` does.
 
@@ -93,16 +95,18 @@ def study(
         criteria: Columns of the front to rank on, such as "npv"; opexs, ces and oep by default.
         maximise: Criteria in which higher is better, whatever their usual direction.
         minimise: Criteria in which lower is better.
+        replay_time_limit: Seconds for the real years of each case; 180 for each year by default.
     """
     if scaling not in ("ratio", "minmax"):
         raise InputError(f'scaling: must be "ratio" or "minmax", not {scaling!r}')
     for name, flag in (("replay", replay), ("xlsx", xlsx)):
         if not isinstance(flag, bool):
             raise InputError(f"{name}: must be True or False, not {flag!r}")
+    check_time_limit(replay_time_limit, "replay_time_limit")
     options = amended(None, points, objective, gap, time_limit, solver)
     runs = plan_study(as_list(cases), as_list(vary), as_list(overrides), building)
     asked = Asked(as_list(maximise), as_list(minimise), as_list(criteria), weights)
-    judging = plan_judging(runs, asked, as_list(ahp), scaling, replay)
+    judging = plan_judging(runs, asked, as_list(ahp), scaling, replay, replay_time_limit)
     with open_pool(jobs, scheduler) as pool:
         ranked, errors = run_study(runs, Path(out), options, pool, judging)
     if ranked.ranking is None:
@@ -131,7 +135,7 @@ def run_study(
         solved = [(run, outcome) for run, outcome in ended if outcome.result]
         real: list[dict[str, float]] = []
         for _, outcome in solved:
-            real.append(_checked(outcome, pool, judging.replay))
+            real.append(_checked(outcome, pool, judging))
             if judging.replay:
                 on_progress(len(real), len(solved))
         results = [outcome.finished() for _, outcome in solved]
@@ -175,11 +179,11 @@ def _failures(runs: Sequence[Run], ended: list[tuple[Run, Outcome]]) -> list[Fai
     return failures
 
 
-def _checked(outcome: Outcome, pool: Pool, replay: bool) -> dict[str, float]:
+def _checked(outcome: Outcome, pool: Pool, judging: Judging) -> dict[str, float]:
     """Runs any options. With `replay`, gives the real year's figures of the recommended point.
     The warnings join the outcome's notes."""
-    result = outcome.finished()
-    checked = check_decision(result, pool, replay)
+    result, replay = outcome.finished(), judging.replay
+    checked = check_decision(result, pool, replay, judging.replay_time_limit)
     outcome.notes.extend(map(warning, checked.warnings(result)))
     figures = checked.extras.replay_of(result.recommended) if replay else None
     if replay and is_solved_on_year(result):

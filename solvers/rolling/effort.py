@@ -1,0 +1,159 @@
+"""How hard each window is searched: a quick way always, and dearer ways while they pay.
+
+A window's LP bound can lie several percent below its best dispatch, so an open gap does not show
+that a search would find anything. What each way has gained on earlier days does.
+"""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from statistics import median
+
+import numpy as np
+
+from ..certified.dither import has_concave_curve
+from ..certified.rounding import is_whole
+from ..certified.search import Search, Workbench
+from ..deadline import NO_DEADLINE, Deadline, OutOfTime
+from ..progress.search_log import noted
+from ..solution import Goal
+
+GAP = 0.005
+_MILP_GAP, _MILP_NODES, _MILP_ROUNDS = 0.012, 100, 5
+_SECONDS_TO_IMPROVE, _SECONDS_TO_MEET_DEMAND = 3, 10
+_SHARES_A_DAY = 10  # few days need a search, so one may take the spare time of several
+_FIXED_A_ROUND = 0.35  # of the steps in which a unit is partly on
+_REMEMBERED = 0.995  # of a way's record, from one window to the next
+
+
+@dataclass
+class _Record:
+    """Of one way to search. Its figures are shares of a usual window's objective."""
+
+    worth: float
+    """The least gain that is worth its time."""
+    gaps: float = 0.0
+    gains: float = 0.0
+
+    def promises(self, gap: float) -> bool:
+        """It is expected to close the same share of a gap as it has so far; at first, all."""
+        self.gaps, self.gains = _REMEMBERED * self.gaps, _REMEMBERED * self.gains
+        hope = self.worth / 4
+        return gap * (self.gains + hope) > self.worth * (self.gaps + hope)
+
+
+class Effort:
+    def __init__(
+        self, bench: Workbench, leaves_unmet: Callable[[np.ndarray], bool], deadline: Deadline
+    ) -> None:
+        """The `deadline` is for all the days."""
+        self._bench, self._leaves_unmet, self._deadline = bench, leaves_unmet, deadline
+        self.days_left = 1
+        self.is_hurried = False
+        """Whether the deadline has cut short the search of any window."""
+        self.relaxed = self.reduced_costs = np.zeros(0)
+        """Of the last window's LP that had a solution."""
+        self._bounds: list[float] = []
+        self._quick_seconds = 0.0
+        self._records = _Record(0.001), _Record(0.004), _Record(_MILP_GAP)
+
+    def search(self) -> np.ndarray | None:
+        """An exact dispatch of the window as it is loaded. The quick way ignores the deadline."""
+        started, relaxation = time.monotonic(), self._bench.relaxation
+        search = Search(self._bench, Goal(), GAP, NO_DEADLINE)
+        search.phases = search.phases[:1]
+        relaxation.restrict(relaxation.whole_box)
+        if (bound := relaxation.solve()) == math.inf:
+            return None
+        search.raise_bound(bound)
+        self.relaxed = relaxation.lp.x
+        self.reduced_costs = np.array(relaxation.lp.highs.getSolution().col_dual)
+        self._bounds.append(abs(bound))
+        rounded = None
+        with noted():
+            if (rounded := self._rounded()) is not None:
+                search.offer(self._bench.repair.run(rounded, NO_DEADLINE, radius=0))
+        self._quick_seconds += time.monotonic() - started
+        if not search.done:
+            self._improve(search, rounded)
+        return search.best
+
+    def _rounded(self) -> np.ndarray | None:
+        x, switches = self.relaxed, self._bench.problem.switches
+        if not all(is_whole(x[s.online] / x[s.size]).all() for s in switches):
+            if self._spare_seconds() > 0:
+                x = self._dive()
+            else:
+                self.is_hurried = True
+        return self._bench.rounding.round(x, NO_DEADLINE, carefully=False)
+
+    def _dive(self) -> np.ndarray:
+        """Fixes the clearest steps and solves again, so that stores and other units can adapt,
+        until no unit is partly on. A unit is wanted from half its minimum load."""
+        lp, spells, x = self._bench.relaxation.lp, self._bench.rounding.spells, self.relaxed
+        is_fixed = {spell: np.zeros(len(spell.columns), bool) for spell in spells}
+        try:
+            while partly_on := [s for s in spells if not is_whole(x[s.columns]).all()]:
+                for spell in partly_on:
+                    on, least = x[spell.columns], spell.switch.unit.min_load / 2
+                    doubt = np.where(on > least, (1 - on) / (1 - least), on / least)
+                    steps = np.flatnonzero(~is_whole(on) & ~is_fixed[spell])
+                    count = max(2, math.ceil(_FIXED_A_ROUND * len(steps)))
+                    is_fixed[spell][steps[np.argsort(doubt[steps], kind="stable")[:count]]] = True
+                    pattern = spell.best((on - least) * np.where(is_whole(on), len(on), 1))
+                    kept = pattern[is_fixed[spell]]
+                    lp.set_bounds(spell.columns[is_fixed[spell]], kept, kept)
+                if lp.solve() == math.inf:
+                    break
+                x = lp.x
+        finally:
+            lp.set_bounds(self._bench.problem.on, 0, 1)
+        return x
+
+    def _improve(self, search: Search, rounded: np.ndarray | None) -> None:
+        problem, usual = self._bench.problem, median(self._bounds) or 1.0
+
+        def move_loads() -> None:
+            if rounded is not None and problem.curves:
+                search.offer(self._bench.repair.run(rounded, NO_DEADLINE))
+
+        def branch() -> None:
+            # Under a concave curve it is the bound that is poor, and a MILP only spends its time.
+            if is_short or not has_concave_curve(problem):
+                search.gap = GAP if is_short else _MILP_GAP
+                search.branch_and_refine(_MILP_NODES, _MILP_ROUNDS)
+
+        ways = move_loads, lambda: search.bound_and_round(max_boxes=1), branch
+        for way, record in zip(ways, self._records, strict=True):
+            before, gap = search.value, (search.value - search.bound) / usual
+            is_short = search.best is None or self._leaves_unmet(search.best)
+            if search.done or not (is_short or record.promises(gap)):
+                continue
+            wanted = _SECONDS_TO_MEET_DEMAND if is_short else _SECONDS_TO_IMPROVE
+            share = self._spare_seconds() * min(_SHARES_A_DAY / self.days_left, 1)
+            # Haste may cost money, but a dispatch there must be, and LPs may yet meet the demand.
+            is_needed = search.best is None or (is_short and way is not branch)
+            seconds = wanted if is_needed else min(wanted, share)
+            search.deadline = Deadline(seconds)
+            if seconds > 0:
+                with noted():
+                    way()
+            if seconds < wanted and search.deadline.passed:
+                self.is_hurried = True
+            elif not is_short:
+                record.gaps += gap
+                record.gains += (before - search.value) / usual
+
+    def _spare_seconds(self) -> float:
+        """Beyond what the quick way needs for the days that are left."""
+        needed = self.days_left * self._quick_seconds / len(self._bounds)
+        return seconds_left(self._deadline) - needed
+
+
+def seconds_left(deadline: Deadline) -> float:
+    """0 once it has passed."""
+    try:
+        return deadline.seconds_left()
+    except OutOfTime:
+        return 0.0
