@@ -34,7 +34,7 @@ _SECONDS_A_SIZE = 1e-4  # to build the year's model, which no deadline can stop
 
 
 class Budget:
-    """A time limit for several years. Each has an equal share, and the last has all that is left."""
+    """A time limit for several years. Each has an equal share, and the last what is left."""
 
     def __init__(self, seconds: float | None, years: int = 1) -> None:
         self.share = SECONDS_A_YEAR if seconds is None else seconds / years
@@ -58,7 +58,8 @@ def through_year(
 ) -> YearRun:
     """`explained` asks for a bound wherever the run is far from the estimate."""
     case, deadline = operated(estimate), Deadline(seconds)
-    run, find_loss = _rolled(case, year, plan := plan_of(estimate, case, year), deadline)
+    plan = plan_of(estimate, case, year)
+    run, find_loss = _rolled(case, year, plan, deadline)
     short = np.flatnonzero(np.any(list(run.unmet.values()), axis=(0, 2)))
     if 0 < len(short) <= _FEW_SHORT_DAYS and (warned := forewarned(plan, case, short)):
         if deadline.passed:

@@ -20,27 +20,31 @@ from ..progress.search_log import noted
 from ..solution import Goal
 
 GAP = 0.005
-_MILP_GAP, _MILP_NODES, _MILP_ROUNDS = 0.012, 100, 5
-_SECONDS_TO_IMPROVE, _SECONDS_TO_MEET_DEMAND = 3, 10
+_MILP_GAP, _MILP_NODES, _MILP_ROUNDS = 0.01, 100, 5
+_SECONDS_TO_IMPROVE, _SECONDS_TO_MEET_DEMAND = 2, 10
 _SHARES_A_DAY = 10  # few days need a search, so one may take the spare time of several
-_FIXED_A_ROUND = 0.35  # of the steps in which a unit is partly on
-_REMEMBERED = 0.995  # of a way's record, from one window to the next
+_FIXED_A_ROUND = 0.35
+_REMEMBERED = 0.99  # of a way's record, from one window to the next
 
 
 @dataclass
 class _Record:
     """Of one way to search. Its figures are shares of a usual window's objective."""
 
-    worth: float
-    """The least gain that is worth its time."""
+    tolerance: float
+    """How much may be lost for want of it, in the mean over all windows."""
     gaps: float = 0.0
     gains: float = 0.0
+    forgone: float = 0.0
 
-    def promises(self, gap: float) -> bool:
-        """It is expected to close the same share of a gap as it has so far; at first, all."""
+    def is_due(self, gap: float, windows: int) -> bool:
+        """It is expected to close the same share of a gap as it has lately; at first, all."""
         self.gaps, self.gains = _REMEMBERED * self.gaps, _REMEMBERED * self.gains
-        hope = self.worth / 4
-        return gap * (self.gains + hope) > self.worth * (self.gaps + hope)
+        hope = self.tolerance / 4
+        expected = gap * (self.gains + hope) / (self.gaps + hope)
+        is_due = self.forgone + expected > self.tolerance * windows
+        self.forgone += 0 if is_due else expected
+        return is_due
 
 
 class Effort:
@@ -56,7 +60,7 @@ class Effort:
         """Of the last window's LP that had a solution."""
         self._bounds: list[float] = []
         self._quick_seconds = 0.0
-        self._records = _Record(0.001), _Record(0.004), _Record(_MILP_GAP)
+        self._records = _Record(0.001), _Record(0.003), _Record(_MILP_GAP)
 
     def search(self) -> np.ndarray | None:
         """An exact dispatch of the window as it is loaded. The quick way ignores the deadline."""
@@ -80,17 +84,17 @@ class Effort:
         return search.best
 
     def _rounded(self) -> np.ndarray | None:
-        x, switches = self.relaxed, self._bench.problem.switches
-        if not all(is_whole(x[s.online] / x[s.size]).all() for s in switches):
-            if self._spare_seconds() > 0:
-                x = self._dive()
-            else:
-                self.is_hurried = True
+        x = self.relaxed
+        if not is_whole(x[self._bench.problem.on]).all():
+            has_time = self._spare_seconds() > 0
+            self.is_hurried |= not has_time
+            x = self._dive(_FIXED_A_ROUND if has_time else 1)
         return self._bench.rounding.round(x, NO_DEADLINE, carefully=False)
 
-    def _dive(self) -> np.ndarray:
-        """Fixes the clearest steps and solves again, so that stores and other units can adapt,
-        until no unit is partly on. A unit is wanted from half its minimum load."""
+    def _dive(self, share: float) -> np.ndarray:
+        """Fixes the clearest `share` of the steps in which a unit is partly on, and solves again,
+        so that stores and other units can adapt, until none is left. A unit is wanted from half
+        its minimum load."""
         lp, spells, x = self._bench.relaxation.lp, self._bench.rounding.spells, self.relaxed
         is_fixed = {spell: np.zeros(len(spell.columns), bool) for spell in spells}
         try:
@@ -99,7 +103,8 @@ class Effort:
                     on, least = x[spell.columns], spell.switch.unit.min_load / 2
                     doubt = np.where(on > least, (1 - on) / (1 - least), on / least)
                     steps = np.flatnonzero(~is_whole(on) & ~is_fixed[spell])
-                    count = max(2, math.ceil(_FIXED_A_ROUND * len(steps)))
+                    count = max(2, math.ceil(share * len(steps)))
+                    is_fixed[spell] |= share == 1
                     is_fixed[spell][steps[np.argsort(doubt[steps], kind="stable")[:count]]] = True
                     pattern = spell.best((on - least) * np.where(is_whole(on), len(on), 1))
                     kept = pattern[is_fixed[spell]]
@@ -128,7 +133,7 @@ class Effort:
         for way, record in zip(ways, self._records, strict=True):
             before, gap = search.value, (search.value - search.bound) / usual
             is_short = search.best is None or self._leaves_unmet(search.best)
-            if search.done or not (is_short or record.promises(gap)):
+            if search.done or not (is_short or record.is_due(gap, len(self._bounds))):
                 continue
             wanted = _SECONDS_TO_MEET_DEMAND if is_short else _SECONDS_TO_IMPROVE
             share = self._spare_seconds() * min(_SHARES_A_DAY / self.days_left, 1)

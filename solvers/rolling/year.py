@@ -32,6 +32,7 @@ _GAIN, _MOST_CORRECTION = 30.0, 0.3
 _SAME = 1e-8  # scaled kW or kWh: within the audit's tolerance
 _DAYS_TO_CLOSE, _MOST_YEARS = 14, 3
 _MOST_DAYS_OF_REST_IN_VIEW = 7
+_TIME_TO_SEARCH = 0.85  # of what is left: the rest is for the audit and the bound
 _WORTH_A_YEAR = 1e-3  # of a carrier's yearly demand: a store that loses less is only charged for it
 
 
@@ -71,7 +72,7 @@ def run_year(
         ),
     )
     case, year = by_the_step(*scale.applied(case, year), plan)
-    window = Window(case, year, _window_days(case), plan, deadline)
+    window = Window(case, year, _window_days(case), plan, deadline.share(_TIME_TO_SEARCH))
     days, is_closed = _settled_year(window, _day_after_day(window, plan), deadline)
     is_hurried = window.effort.is_hurried or (deadline.passed and not is_closed)
     unit = scale.total("emissions" if plan.carbon_price == math.inf else "cost")
