@@ -53,11 +53,7 @@ class Appliances:
             block, draw = self._model.unit[name], draw_of(name, unit, series)
             bounds = draw_bounds(unit, draw)
             if name in self._shifting:
-                # Nothing is owed as the year ends, so even one that does not close serves it all.
-                most = np.full((len(days), year.steps_per_day), block.owed[0].ub)
-                most[days == year.days - 1, -1] = 0
-                bounds["owed"] = -most.ravel(), most.ravel()
-                problem.factors[0, problem.over_steps(block.moved)] += _TIE_PRICE * year.step_hours
+                bounds["owed"] = block.owed[0].bounds
             for key, (lower, upper) in bounds.items():
                 columns = problem.over_steps(block.component(key))[now]
                 problem.lower[columns], problem.upper[columns] = lower, upper
@@ -72,3 +68,17 @@ class Appliances:
             rows = problem.row_numbers(list(self._model.network[carrier].not_served.values())[now])
             for program in programs:
                 program.set_row_bounds(rows, -np.inf, series[f"demand.{carrier}"])
+
+    def settle(
+        self, problem: Problem, programs: tuple[LinearProgram, ...], days: np.ndarray
+    ) -> None:
+        """After `load`. These rules are the replay's own, so no bound may rest on them."""
+        year = self._year
+        for block in (self._model.unit[name] for name in self._shifting):
+            problem.factors[0, problem.over_steps(block.moved)] += _TIE_PRICE * year.step_hours
+            # Nothing is owed as the year ends, so even one that does not close serves it all.
+            owed = problem.over_steps(block.owed)[self._past :].reshape(len(days), -1)
+            last = owed[days == year.days - 1, -1]
+            problem.lower[last] = problem.upper[last] = 0
+            for program in programs:
+                program.set_bounds(last, 0, 0)

@@ -25,12 +25,8 @@ def hour_limits(case: Case) -> dict[str, float]:
 
 class RunHours:
     def __init__(self, plant: Plant, case: Case, year: Horizon, plan: Plan, past: int) -> None:
-        self.limits, self._year, self._past, self._model = (
-            hour_limits(case),
-            year,
-            past,
-            plant.model,
-        )
+        self.limits = hour_limits(case)
+        self._year, self._past, self._model = year, past, plant.model
         self._used = {name: np.zeros(year.days) for name in self.limits}
         self._due = {}
         for name, most in self.limits.items():

@@ -96,6 +96,7 @@ class Window:
     def solve(self, days: np.ndarray, carbon_price: float, paid: dict[int, float]) -> np.ndarray:
         """Least cost plus priced CO2. `paid` is what each demand charge stands at this month."""
         series = self.load_series(days)
+        self._appliances.settle(self.problem, self._programs, days)
         if self.case.grid:
             self._load_demand_charges(series, days, paid)
         self.problem.factors[0] += carbon_price * self.problem.factors[1]
