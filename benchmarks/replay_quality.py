@@ -1,4 +1,4 @@
-"""How far the replay is above the year's LP bound, on a seeded spread of tariffs and plants.
+"""How far the replay is above its proven bound, on a seeded spread of tariffs and plants.
 
 Usage: replay_quality.py [SEED]. The plants have no capital cost, so each share is of running costs.
 """

@@ -113,13 +113,14 @@ def _with_foresight(run: YearRun, year: Horizon, deadline: Deadline) -> Iterator
     report(Progress("replay", "the whole year in view", 0, 1))
     with noted(), survived():
         whole = WholeYear(case, served(linked, run.unmet), _NEAR_ENOUGH, price)
-        if (bound := whole.bound(deadline)) == math.inf:
-            return  # only a year that does not close can meet this demand
-        if run.year.is_linked and is_refuted(bound, run.objective):
-            raise SolverError("the year's bound is above a dispatch that passed the audit")
-        yield (run := replace(run, bound=max(run.bound, bound)))
-        if run.objective - run.bound <= _NEAR_ENOUGH * abs(run.objective):
-            return
+        for prove in (whole.bound, whole.bound_with_tiers):
+            if (bound := prove(deadline)) == math.inf:
+                return  # only a year that does not close can meet this demand
+            if run.year.is_linked and is_refuted(bound, run.objective):
+                raise SolverError("the year's bound is above a dispatch that passed the audit")
+            yield (run := replace(run, bound=max(run.bound, bound)))
+            if run.objective - run.bound <= _NEAR_ENOUGH * abs(run.objective):
+                return
         if whole.is_linear and (plant := whole.dispatch(deadline)):
             other = _passed(audited_run(case, linked, plant.dispatch, run.unmet, {}))
             yield _better(run, replace(other, carbon_price=price))

@@ -9,7 +9,7 @@ from ...cases.schema import Converter
 from ...models import build_plant
 from ..certified.relaxation import Relaxation
 from ..certified.repair import Repair
-from ..certified.rounding import Rounding
+from ..certified.rounding import Rounding, is_whole
 from ..certified.separation import tolerance_for
 from ..deadline import NO_DEADLINE, Deadline
 from ..linear.extraction import extract
@@ -17,6 +17,7 @@ from ..linear.lp import LinearProgram
 from ..linear.matrix import Problem
 from ..scaling import Scale
 from ..solution import Solution, relative_gap
+from .month_bound import bound_by_months
 from .plan import weights_at, working_price
 
 _TERMS_A_UNIT = 20  # of a switching rule, that weigh as much as a unit's step
@@ -36,6 +37,7 @@ class WholeYear:
         self._scale = scale = Scale.of(case, year)
         self._price = carbon_price * scale.power / scale.total("cost")
         self.problem = Problem(build_plant(*scale.applied(case, year), "core"))
+        self._unit = scale.total("emissions" if carbon_price == math.inf else "cost")
         self._relaxation = Relaxation(self.problem, tolerance_for(gap))
 
     @property
@@ -47,8 +49,17 @@ class WholeYear:
         cannot meet the demand. Raises OutOfTime, as the other methods do, which follow this one."""
         self._aim(self._relaxation.lp, self._price)
         _solve_afresh(self._relaxation.lp, deadline)
-        unit = self._scale.total("emissions" if self._price == math.inf else "cost")
-        return self._relaxation.solve(deadline) * unit
+        return self._relaxation.solve(deadline) * self._unit
+
+    def bound_with_tiers(self, deadline: Deadline = NO_DEADLINE) -> float:
+        """With whole choices of tier; -inf if the bill has none, or `bound` made them whole."""
+        lp, rounding = self._relaxation.lp, Rounding(self._relaxation, [])
+        if is_whole(lp.x[self.problem.beyond]).all() or self._price == math.inf:
+            return -math.inf
+        if rounding.round(lp.x, deadline, carefully=False) is None:
+            return -math.inf
+        factors = weights_at(self._price) @ self.problem.factors[:2]
+        return bound_by_months(self.problem, lp, factors, deadline) * self._unit
 
     def outline(self, deadline: Deadline) -> Solution | None:
         """With the bill's tiers chosen. Units may be partly on, and off their curves."""
