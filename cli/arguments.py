@@ -46,10 +46,10 @@ def add_building(parser: argparse.ArgumentParser) -> None:
     )  # fmt: skip
 
 
-def add_replay_limit(parser: argparse.ArgumentParser, flag: str = "--replay-time-limit") -> None:
+def add_replay_limit(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        flag, type=ranged(float, 0), metavar="S",
-        help="seconds for a plant's, its baseline's and any options' real years (180 for each)",
+        "--replay-time-limit", type=ranged(float, 0), metavar="S",
+        help="seconds for the real years of the plant, baseline and options (180 for each)",
     )  # fmt: skip
 
 

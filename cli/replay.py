@@ -22,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--resize", action="store_true",
         help="add the days with unmet demand and solve the front again, until none is left",
     )  # fmt: skip
-    add_replay_limit(parser, "--time-limit")
+    add_replay_limit(parser)
     parser.add_argument("--jobs", type=ranged(int, 1, 1024), metavar="N", help="for --resize")
 
 
@@ -44,7 +44,7 @@ def run(options: argparse.Namespace) -> int:
         year = _replay(result, options)
     if result.case.options and result.options is None:
         with open_pool(options.jobs) as pool:
-            check(result, pool, seconds=options.time_limit)
+            check(result, pool, seconds=options.replay_time_limit)
     if options.resize and result.case.time.extra_days:
         kept = ", ".join(f'"{day}"' for day in result.case.time.extra_days)
         print(f"To keep these days, put in the case's [time] table: extra_days = [{kept}]")
@@ -57,7 +57,7 @@ def _replay(result: "Result", options: argparse.Namespace) -> "Replay":
     from .display import busy, show_replay
 
     with busy("Running the plant through the real year"):
-        year = save_replay(result, options.point, options.time_limit)
+        year = save_replay(result, options.point, options.replay_time_limit)
     show_replay(result, year.summary())
     print(f"Files: {replay_folder(options.folder, year.point)}/ (replay.json, dispatch.csv)")
     return year

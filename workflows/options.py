@@ -75,9 +75,8 @@ class _Option:
             plant = Solution(sizes, run.dispatch, standing.cost, standing.emissions_kg)
             estimate = Estimate(case, served(days, run.unmet), plant)
             real = Replay.of(0, estimate, through_year(estimate, self.year, self.seconds))
-            notes += [
-                "its year ran out of time, so it may cost less than is shown"
-            ] * real.is_hurried
+            if real.is_hurried:
+                notes.append("its year ran out of time, so it may cost less than is shown")
             replayed = standing.replayed(real.record())
             assert replayed is not None
             on_year = replayed, dated_table(real.year, real.dispatch, real.unmet)

@@ -16,7 +16,7 @@ from ..results.result import Result
 
 _FAR = 0.02  # of the real figure
 _NOISE = 1e-3  # currency, kg or kWh a year
-_MORE_TIME = "raise --replay-time-limit, or --time-limit of trigen replay"
+_MORE_TIME = "raise --replay-time-limit"
 
 
 def basis(result: Result) -> str:

@@ -8,7 +8,7 @@ import pytest
 from dated_sites import site_file
 
 from trigen import InputError, run_case
-from trigen.workflows import replay
+from trigen.workflows import best_year, replay
 
 # A kWh costs and emits 2 from the cell, which stays off for 12 h, and 5 from the grid.
 DOWN_TIME = """
@@ -34,13 +34,13 @@ def first_paragraph():
 @pytest.fixture
 def replays(monkeypatch):
     """The points that are replayed from now on."""
-    points, real = [], replay.replay
+    points, real = [], replay.replay_point
 
-    def counted(result, point=None):
+    def counted(result, point, seconds):
         points.append(result.point_number(point))
-        return real(result, point)
+        return real(result, point, seconds)
 
-    monkeypatch.setattr(replay, "replay", counted)
+    monkeypatch.setattr(replay, "replay_point", counted)
     return points
 
 
@@ -91,7 +91,7 @@ def test_the_check_can_be_left_out(trigen, tmp_path, replays):
 
 def test_a_replay_that_fails_leaves_the_front(trigen, tmp_path, monkeypatch):
     site_file(tmp_path, DOWN_TIME, electricity=STEADY)
-    monkeypatch.setattr(replay, "run_year", lambda *_: 1 / 0)
+    monkeypatch.setattr(best_year, "run_year", lambda *_: 1 / 0)
     code, printed = trigen(*RUN)
     assert code == 0 and "could not be checked over the real year: division by zero" in printed
     assert trigen("check", "out")[0] == 0 and "has not been checked" in first_paragraph()
