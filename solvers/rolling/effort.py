@@ -12,7 +12,7 @@ from statistics import median
 
 import numpy as np
 
-from ..certified.dither import has_concave_curve
+from ..certified.dither import dithered, has_concave_curve
 from ..certified.rounding import is_whole
 from ..certified.search import Search, Workbench
 from ..deadline import NO_DEADLINE, Deadline, OutOfTime
@@ -21,9 +21,11 @@ from ..solution import Goal
 
 GAP = 0.005
 _MILP_GAP, _MILP_NODES, _MILP_ROUNDS = 0.01, 100, 5
+_TOLERANCES = 0.0005, 0.0005, 0.0005, 0.003, _MILP_GAP  # for each way, in the order tried
 _SECONDS_TO_IMPROVE, _SECONDS_TO_MEET_DEMAND = 2, 10
 _SHARES_A_DAY = 10  # few days need a search, so one may take the spare time of several
 _FIXED_A_ROUND = 0.35
+_DIVES_AHEAD = 10  # windows that begin with a dive, after one in which it paid
 _REMEMBERED = 0.99  # of a way's record, from one window to the next
 
 
@@ -59,8 +61,9 @@ class Effort:
         self.relaxed = self.reduced_costs = np.zeros(0)
         """Of the last window's LP that had a solution."""
         self._bounds: list[float] = []
-        self._quick_seconds = 0.0
-        self._records = _Record(0.001), _Record(0.003), _Record(_MILP_GAP)
+        self._quick_seconds, self._dives_ahead = 0.0, 0
+        self._records = [_Record(tolerance) for tolerance in _TOLERANCES]
+        self._rounded: np.ndarray | None = None
 
     def search(self) -> np.ndarray | None:
         """An exact dispatch of the window as it is loaded. The quick way ignores the deadline."""
@@ -74,27 +77,26 @@ class Effort:
         self.relaxed = relaxation.lp.x
         self.reduced_costs = np.array(relaxation.lp.highs.getSolution().col_dual)
         self._bounds.append(abs(bound))
-        rounded = None
+        self._rounded, self._dives_ahead = None, self._dives_ahead - 1
+        has_dived = self._dives_ahead >= 0 and self._spare_seconds() > 0
         with noted():
-            if (rounded := self._rounded()) is not None:
-                search.offer(self._bench.repair.run(rounded, NO_DEADLINE, radius=0))
+            self._round(search, self._dive() if has_dived else self.relaxed)
         self._quick_seconds += time.monotonic() - started
         if not search.done:
-            self._improve(search, rounded)
+            self._improve(search, has_dived)
         return search.best
 
-    def _rounded(self) -> np.ndarray | None:
-        x = self.relaxed
-        if not is_whole(x[self._bench.problem.on]).all():
-            has_time = self._spare_seconds() > 0
-            self.is_hurried |= not has_time
-            x = self._dive(_FIXED_A_ROUND if has_time else 1)
-        return self._bench.rounding.round(x, NO_DEADLINE, carefully=False)
+    def _round(self, search: Search, x: np.ndarray) -> None:
+        bench, before = self._bench, search.value
+        if (rounded := bench.rounding.round(x, NO_DEADLINE, carefully=False)) is not None:
+            search.offer(bench.repair.run(rounded, NO_DEADLINE, radius=0))
+            if self._rounded is None or search.value < before:
+                self._rounded = rounded
 
-    def _dive(self, share: float) -> np.ndarray:
-        """Fixes the clearest `share` of the steps in which a unit is partly on, and solves again,
-        so that stores and other units can adapt, until none is left. A unit is wanted from half
-        its minimum load."""
+    def _dive(self) -> np.ndarray:
+        """Fixes the clearest of the steps in which a unit is partly on, and solves again, so that
+        stores and other units can adapt, until none is left. A unit is wanted from half its
+        minimum load."""
         lp, spells, x = self._bench.relaxation.lp, self._bench.rounding.spells, self.relaxed
         is_fixed = {spell: np.zeros(len(spell.columns), bool) for spell in spells}
         try:
@@ -103,8 +105,7 @@ class Effort:
                     on, least = x[spell.columns], spell.switch.unit.min_load / 2
                     doubt = np.where(on > least, (1 - on) / (1 - least), on / least)
                     steps = np.flatnonzero(~is_whole(on) & ~is_fixed[spell])
-                    count = max(2, math.ceil(share * len(steps)))
-                    is_fixed[spell] |= share == 1
+                    count = max(2, math.ceil(_FIXED_A_ROUND * len(steps)))
                     is_fixed[spell][steps[np.argsort(doubt[steps], kind="stable")[:count]]] = True
                     pattern = spell.best((on - least) * np.where(is_whole(on), len(on), 1))
                     kept = pattern[is_fixed[spell]]
@@ -116,12 +117,23 @@ class Effort:
             lp.set_bounds(self._bench.problem.on, 0, 1)
         return x
 
-    def _improve(self, search: Search, rounded: np.ndarray | None) -> None:
-        problem, usual = self._bench.problem, median(self._bounds) or 1.0
+    def _improve(self, search: Search, has_dived: bool) -> None:
+        problem, repair, usual = self._bench.problem, self._bench.repair, median(self._bounds) or 1
+
+        def dive() -> None:
+            if not is_whole(self.relaxed[problem.on]).all():
+                self._round(search, self._dive())
+            if before - search.value > GAP * usual:
+                self._dives_ahead = _DIVES_AHEAD
 
         def move_loads() -> None:
-            if rounded is not None and problem.curves:
-                search.offer(self._bench.repair.run(rounded, NO_DEADLINE))
+            if self._rounded is not None and problem.curves:
+                search.offer(repair.run(self._rounded, NO_DEADLINE))
+
+        def dither() -> None:
+            if self._rounded is not None and has_concave_curve(problem):
+                start = dithered(problem, self._rounded, search.phases[0])
+                search.offer(repair.run(start, NO_DEADLINE, radius=1))
 
         def branch() -> None:
             # Under a concave curve it is the bound that is poor, and a MILP only spends its time.
@@ -129,11 +141,13 @@ class Effort:
                 search.gap = GAP if is_short else _MILP_GAP
                 search.branch_and_refine(_MILP_NODES, _MILP_ROUNDS)
 
-        ways = move_loads, lambda: search.bound_and_round(max_boxes=1), branch
+        ways = dive, dither, move_loads, lambda: search.bound_and_round(max_boxes=1), branch
         for way, record in zip(ways, self._records, strict=True):
             before, gap = search.value, (search.value - search.bound) / usual
             is_short = search.best is None or self._leaves_unmet(search.best)
-            if search.done or not (is_short or record.is_due(gap, len(self._bounds))):
+            if search.done or (way is dive and has_dived):
+                continue
+            if not (is_short or record.is_due(gap, len(self._bounds))):
                 continue
             wanted = _SECONDS_TO_MEET_DEMAND if is_short else _SECONDS_TO_IMPROVE
             share = self._spare_seconds() * min(_SHARES_A_DAY / self.days_left, 1)
