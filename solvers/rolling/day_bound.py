@@ -60,7 +60,7 @@ def loss_by_days(
         report(Progress("replay", "days of its bound", number, year.days))
         in_view = np.arange(number, number + window.days) % year.days
         window.load_series(in_view)
-        short = np.hstack([days[n].x[unmet[:, :steps]] for n in in_view])
+        short = np.hstack([days[n].x[unmet[:, :steps]] for n in in_view.tolist()])
         relaxation.lp.set_bounds(unmet.ravel(), 0, short.ravel())
         factors = np.zeros(len(problem.lower))
         factors[today] = weights_at(carbon_price) @ problem.factors[:2, today]
