@@ -78,9 +78,13 @@ class Effort:
         self.reduced_costs = np.array(relaxation.lp.highs.getSolution().col_dual)
         self._bounds.append(abs(bound))
         self._rounded, self._dives_ahead = None, self._dives_ahead - 1
-        has_dived = self._dives_ahead >= 0 and self._spare_seconds() > 0
+        has_time = self._spare_seconds() > 0
+        has_dived = has_time and self._dives_ahead >= 0
         with noted():
-            self._round(search, self._dive() if has_dived else self.relaxed)
+            if has_dived or (has_time and not self.is_hurried):
+                self._round(search, self._dive() if has_dived else self.relaxed)
+            else:  # a dive in one go loses far less than plain rounding can
+                self._round(search, self._dive(share=1))
         self._quick_seconds += time.monotonic() - started
         if not search.done:
             self._improve(search, has_dived)
@@ -93,10 +97,10 @@ class Effort:
             if self._rounded is None or search.value < before:
                 self._rounded = rounded
 
-    def _dive(self) -> np.ndarray:
-        """Fixes the clearest of the steps in which a unit is partly on, and solves again, so that
-        stores and other units can adapt, until none is left. A unit is wanted from half its
-        minimum load."""
+    def _dive(self, share: float = _FIXED_A_ROUND) -> np.ndarray:
+        """Fixes the clearest `share` of the steps in which a unit is partly on, and solves again,
+        so that stores and other units can adapt, until none is left. A unit is wanted from half
+        its minimum load."""
         lp, spells, x = self._bench.relaxation.lp, self._bench.rounding.spells, self.relaxed
         is_fixed = {spell: np.zeros(len(spell.columns), bool) for spell in spells}
         try:
@@ -105,7 +109,8 @@ class Effort:
                     on, least = x[spell.columns], spell.switch.unit.min_load / 2
                     doubt = np.where(on > least, (1 - on) / (1 - least), on / least)
                     steps = np.flatnonzero(~is_whole(on) & ~is_fixed[spell])
-                    count = max(2, math.ceil(_FIXED_A_ROUND * len(steps)))
+                    count = max(2, math.ceil(share * len(steps)))
+                    is_fixed[spell] |= share == 1
                     is_fixed[spell][steps[np.argsort(doubt[steps], kind="stable")[:count]]] = True
                     pattern = spell.best((on - least) * np.where(is_whole(on), len(on), 1))
                     kept = pattern[is_fixed[spell]]
