@@ -66,6 +66,7 @@ MOVED = {
     "solvers.dither": "solvers.certified.dither",
     "solvers.repair": "solvers.certified.repair",
     "solvers.by_days.block": "solvers.blocks.block",
+    "solvers.by_days.hard_days": "solvers.by_days.starts.nearest_plant",
     "solvers.window": "solvers.rolling.window",
     "solvers.catalogue": "solvers.outside.catalogue",
     "solvers.direct": "solvers.outside.scip",

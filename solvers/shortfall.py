@@ -47,7 +47,9 @@ def explain_shortfall(
     case: Case, horizon: Horizon, settings: Settings, suspects: Collection[int] = ()
 ) -> NoFeasiblePlant | None:
     """Describes what the best plant leaves unmet; None if that is nothing."""
-    quick = replace(settings, solver="highs", gap=0.01, time_limit=20)
+    quick = replace(
+        settings, solver="highs", gap=0.01, time_limit=min(settings.time_limit or 20, 20)
+    )
     head = f"{case.name}: no plant within the case's limits meets the demand."
     for part in _parts(case, horizon, suspects):
         solver = PointSolver(part.case, part.horizon, quick, shortfall=True)

@@ -34,7 +34,10 @@ class Settings:
         if self.time_limit is not None:
             return self
         least = 30 if self.solver == "highs" else 120
-        return replace(self, time_limit=max(least, horizon.days * horizon.steps_per_day / 60))
+        # An island's days in order are sized by one large LP, which gives nothing until it ends.
+        is_island = horizon.is_linked and "grid.import_price" not in horizon.series
+        seconds = horizon.days * horizon.steps_per_day / (10 if is_island else 60)
+        return replace(self, time_limit=max(least, seconds))
 
     @property
     def seconds(self) -> float:

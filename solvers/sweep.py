@@ -61,6 +61,15 @@ class Sweep:
     def pending(self) -> dict[str, Goal]:
         return {key: goal for key, goal in self.goals().items() if key not in self.solves}
 
+    def lane(self, number: int, lanes: int) -> list[str]:
+        """The keys for one of two solvers that work from each end towards the middle, in order;
+        or all of them for a single solver."""
+        keys = list(self.goals())
+        if lanes == 1:
+            return keys
+        caps, half = keys[len(self._ends) :], (len(self._mixes) + 1) // 2
+        return keys[1 : len(self._ends)] + caps[half:][::-1] if number else keys[:1] + caps[:half]
+
     @property
     def total(self) -> int:
         """How many goals the sweep expects to solve."""
@@ -73,8 +82,15 @@ class Sweep:
         kept: list[tuple[Point, Solution]] = []
         improved = [self._with_best_known(point, own, gap) for point in own]
         solves |= {k: p for k, p in zip(solves, improved, strict=True) if REFUTED in p.message}
-        # Of equal plants the first is kept: an end, or else one that is proven optimal.
-        improved.sort(key=lambda p: (bool(p.goal.caps), p.status != "optimal"))
+        # Of equal plants the first is kept: the cheap end, whose gap is the one that a reader
+        # must see; another end; or else one that is proven optimal.
+        improved.sort(
+            key=lambda p: (
+                p.goal.objective != "cost" or bool(p.goal.caps),
+                bool(p.goal.caps),
+                p.status != "optimal",
+            )
+        )
         for point in improved:
             plant = point.solution
             if plant and not any(self._covers(other, plant) for _, other in kept):

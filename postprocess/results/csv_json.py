@@ -46,9 +46,14 @@ def write_csv(path: Path, table: pd.DataFrame) -> None:
     table = table.rename(columns=_as_text)
     for column in table.select_dtypes(exclude=["number", "bool"]):
         table[column] = table[column].map(_as_text)
-    for column in table.select_dtypes("float64") if table.columns.is_unique else ():
-        table[column] = _digits(table[column].to_numpy())
-    text = table.to_csv(index=False, lineterminator="\n")
+    if all(kind in (np.float64, np.int64) for kind in table.dtypes) and table.shape[1] > 1:
+        rows = zip(*(_digits(values.to_numpy()) for _, values in table.items()), strict=True)
+        text = table[:0].to_csv(index=False, lineterminator="\n")
+        text += "".join(",".join(row) + "\n" for row in rows)
+    else:
+        floats = table.select_dtypes("float64") if table.columns.is_unique else table[[]]
+        table[floats.columns] = floats + 0.0  # no "-0.0"
+        text = table.to_csv(index=False, lineterminator="\n")
     # Without the mark, Excel reads Chinese names in the local code page.
     write_atomically(path, text.encode("ascii" if text.isascii() else "utf-8-sig"))
 
@@ -73,10 +78,10 @@ def file_name(text: str) -> str:
     return f"case-{name}".strip("-") if not name or _DEVICE_NAMES.fullmatch(name) else name
 
 
-def _digits(values: np.ndarray) -> pd.Categorical:
+def _digits(values: np.ndarray) -> list[str]:
     """As pandas writes them. Most values of a dispatch recur, and each is formatted only once."""
-    codes, distinct = pd.factorize(values + 0.0)
-    return pd.Categorical.from_codes(codes, pd.Index(map(repr, distinct.tolist()), dtype=object))
+    codes, distinct = pd.factorize(values + 0)
+    return list(np.array([*map(repr, distinct.tolist()), ""], dtype=object)[codes])
 
 
 def _as_text(value: Any) -> Any:

@@ -9,8 +9,10 @@ import numpy as np
 from ...cases.schema.base import OBJECTIVES
 from ..certified.rounding import heaviest_spells_first
 from ..certified.separation import Separation
+from ..deadline import NO_DEADLINE, Deadline
 from ..linear.lp import LinearProgram, SolverError
 from ..linear.matrix import Problem
+from .stretch import Stretch
 
 COST = OBJECTIVES.index("cost")
 FREE = -1
@@ -71,7 +73,7 @@ class Optimum(NamedTuple):
     x: np.ndarray
     cut: Cut
     is_short: bool
-    """Whether some balance is not kept."""
+    """Whether some balance is not kept, or some size is stretched."""
 
 
 class Solved(NamedTuple):
@@ -104,7 +106,7 @@ class Block:
         peaks = [time.horizon.demand(carrier).max() for carrier in model.network]
         self._noise = _SLACK_NOISE * np.repeat(peaks, len(time.steps)) + 1e-9
         self._reserve: np.ndarray | None = None
-        self._penalty = 1.0
+        self._penalty, self._stretch = 1.0, Stretch(problem)
         self.repair_pays = True
         """Until moving its loads along the curves has once gained next to nothing."""
 
@@ -185,9 +187,9 @@ class Block:
         factors[self.daily] = prices.under[COST] * self.ties
         return factors
 
-    def solve(self) -> Optimum | None:
+    def solve(self, deadline: Deadline = NO_DEADLINE) -> Optimum | None:
         """None if the pattern breaks a unit's own rules."""
-        if not math.isfinite(value := self.lp.prove(keep_duals=True)):
+        if not math.isfinite(value := self.lp.prove(deadline, keep_duals=True)):
             return None
         x, duals, sizes = self.lp.x, self.lp.reduced_costs, len(self.problem.chosen)
         # The master pays for the peaks that it chose; the block pays only to go above them.
@@ -201,8 +203,12 @@ class Block:
         cut = Cut(weights, own - paid, constant)
         return Optimum(value - paid @ self.given, x, cut, self.is_short(x))
 
-    def must_solve(self) -> Optimum:
-        if (optimum := self.solve()) is None:
+    def must_solve(self, deadline: Deadline = NO_DEADLINE) -> Optimum:
+        if (optimum := self.solve(deadline)) is None and not self._stretch.is_in_use:
+            self._stretch.add_to(self.lp)
+            self._charge(self._prices)
+            optimum = self.solve(deadline)
+        if optimum is None:
             raise SolverError("HiGHS found no dispatch for days that must have one")
         return optimum
 
@@ -234,7 +240,8 @@ class Block:
         return float(self.ties @ (x[self.daily] - self.given[len(self.problem.chosen) :]))
 
     def is_short(self, x: np.ndarray) -> bool:
-        return bool((x[self._unmet] + x[self._surplus] > self._noise).any())
+        is_unbalanced = (x[self._unmet] + x[self._surplus] > self._noise).any()
+        return bool(is_unbalanced or self._stretch.is_needed_by(x))
 
     def shortfall(self, x: np.ndarray) -> np.ndarray:
         """By balance and step, the demand less what the units and the grid supply."""
@@ -258,7 +265,8 @@ class Block:
 
     def _charge(self, prices: Prices) -> None:
         self._prices, self._factors = prices, self.factors(prices)
-        self.lp.set_objective(self._factors)
+        slack = np.full(self._stretch.count, prices.slack * self._penalty)
+        self.lp.set_objective(np.append(self._factors, slack))
 
 
 def _interchangeable(problem: Problem) -> list[list[int]]:

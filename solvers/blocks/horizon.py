@@ -21,14 +21,15 @@ T = TypeVar("T")
 _SLACK_PER_RATE, _SLACK_PER_CAPITAL = 100.0, 10.0
 # Further apart than these, the lesser of two prices would drown in the solver's tolerance.
 _WIDEST_PRICE_RANGE, _NEGLIGIBLE_PRICE = 1e3, 1e-7
-_MOST_STEPS_AT_HAND = 4000  # about 350 MB; later blocks trade a little time for their memory
+_MOST_STEPS_AT_HAND = 2400  # about 100 MB; with more, blocks trade a little time for their memory
+_BATCHES = 32  # of days in a row, each for one thread. A day's first LP starts from the last day's
 _SHARED_EVENLY = 0.15  # of an allowance, so that a day of no weight gets some
 
 
 class Blocks(list[Block]):
     def __init__(self, case: Case, horizon: Horizon, tolerance: float) -> None:
         """`tolerance` is how far below its envelope a flow may lie, as a share of peak output."""
-        self.tolerance, self._steps_per_day = tolerance, horizon.steps_per_day
+        self.case, self.horizon, self.tolerance = case, horizon, tolerance
         self.year = year = year_days(case, horizon)
         """If there are any, they are the first block."""
         in_outage = horizon.outage_days
@@ -80,13 +81,28 @@ class Blocks(list[Block]):
     def each(self, work: Callable[[int], T], numbers: Sequence[int] | None = None) -> list[T]:
         """The results of work on blocks, which threads may share out."""
 
-        def visit(number: int) -> T:
-            result = work(number)
-            if self[number].days.start * self._steps_per_day >= _MOST_STEPS_AT_HAND:
-                self[number].lp.shed()
-            return result
+        numbers = range(len(self)) if numbers is None else numbers
+        length = -(-len(numbers) // _BATCHES) or 1
 
-        return shared_out(visit, range(len(self)) if numbers is None else numbers)
+        def visit(first: int) -> list[T]:
+            results, before = [], None
+            for number in numbers[first : first + length]:
+                if before:
+                    self[number].lp.start_like(before.lp)
+                    self._put_away(before)
+                results.append(work(number))
+                before = self[number]
+            self._put_away(self[number])
+            return results
+
+        return [own for batch in shared_out(visit, range(0, len(numbers), length)) for own in batch]
+
+    def _put_away(self, block: Block) -> None:
+        if (
+            self.horizon.days * self.horizon.steps_per_day > _MOST_STEPS_AT_HAND
+            and not block.is_long
+        ):
+            block.lp.shed()
 
     def magnitude(self, weights: np.ndarray) -> np.ndarray:
         """Of a weighted sum of the totals, where cost alone has 1."""
@@ -105,3 +121,4 @@ class Blocks(list[Block]):
                 self.holders.append([holders[name, cycle[day]] for name, day in daily])
                 ties = np.array([len(columns) for columns in self.holders[-1]], dtype=float)
                 self.append(Block(problem, cycle, ties, self.tolerance))
+                self._put_away(self[-1])

@@ -15,10 +15,10 @@ from .relaxed import Fixed, Patterns, RelaxedDays
 from .tries import Tries
 from .year import ExactYear, Known
 
-# Shares of the gap: what may be left in the blocks, and the least useful gain.
-_LEFT_IN_BLOCKS, _WORTH_A_RUN = 0.2, 0.1
-# What is left in the sizes grows with the number of blocks, as each round then costs more.
-BLOCK_COUNTS, _LEFT_IN_SIZES = (10, 60), (0.1, 0.3)
+# Shares of the gap that each step may leave: with few blocks, and with many, whose passes are dear.
+_FEW_AND_MANY = 10, 60
+LEFT_IN_RELAXATION, _LEFT_IN_SIZES, _LEFT_IN_BLOCKS = (0.05, 0.75), (0.1, 0.4), (0.2, 0.4)
+_WORTH_A_RUN = 0.1  # of the gap: the least useful gain
 _CURVE_GAPS, _PATIENCE = 3, 0.25  # gaps lost to the curves, and the share of the time to bear that
 _MOST_TRIES = 6  # two or three are usual
 _MARGIN = 1.5  # times the excess over a cap, and twice that for each further try
@@ -69,6 +69,10 @@ class Incumbent:
         is_lost = self.curve_loss > _CURVE_GAPS * self.gap
         return is_lost and self.best is self.own_best and self._patience.passed
 
+    def tolerance(self, shares: tuple[float, float]) -> float:
+        """As a share of the objective."""
+        return self.gap * float(np.interp(self.master.blocks.effort, _FEW_AND_MANY, shares))
+
     def offer(self, year: ExactYear) -> bool:
         """False if it is no valid plant."""
         if self._overspends(year.x):
@@ -93,7 +97,7 @@ class Incumbent:
     ) -> ExactYear:
         """Without patterns, each block rounds its own."""
         totals = np.abs(self.master.values(proposal.x))
-        allowance = _LEFT_IN_BLOCKS * self.gap * totals[self.master.objective]
+        allowance = self.tolerance(_LEFT_IN_BLOCKS) * totals[self.master.objective]
         # Under a dear cap, the envelopes' own error is worth more than that.
         unavoidable = self.master.blocks.tolerance * proposal.prices @ totals
         year = ExactYear(self.master, proposal, max(allowance, unavoidable), known)
@@ -117,11 +121,14 @@ class Incumbent:
             box.lower[size], box.upper[size] = np.clip(ends, box.lower[size], box.upper[size])
         return box
 
-    def resize(self, start: Proposal, patterns: Patterns, box: Box | None = None) -> None:
+    def resize(
+        self, start: Proposal, patterns: Patterns, box: Box | None = None, is_far: bool = False
+    ) -> None:
         """With the patterns fixed the sizing is convex, and Benders' method solves it.
 
         The exact curves need a little more than their envelopes. What a plant is then short of, or
-        over a cap by, is kept in reserve for the next try.
+        over a cap by, is kept in reserve for the next try. `is_far` says that the start was made
+        for another objective.
         """
         box = box or self.around(start.x)
         key = b"".join(own.tobytes() for own in (box.lower, box.upper, *patterns))
@@ -131,10 +138,12 @@ class Incumbent:
         master, relaxed, margins = self.master, self.relaxed, self._margins.copy()
         enough = self.value - _WORTH_A_RUN * self.gap * abs(self.value) if self.best else math.inf
         fixed = Fixed(patterns, self._reserves, Tries(master))
-        tolerance = self.gap * float(np.interp(master.blocks.effort, BLOCK_COUNTS, _LEFT_IN_SIZES))
+        tolerance = self.tolerance(_LEFT_IN_SIZES)
         with master.for_one_plant(box):
             if master.problem.allows(x := box.nearest(start.x)) and not self._overspends(x):
                 relaxed.attempt(x, start.prices, start.prices, fixed)
+            if is_far:
+                relaxed.start_on_goal(fixed, start.x)
             for attempt in range(_MOST_TRIES):
                 master.aim(self.goal, margins)
                 inner = relaxed.converge(tolerance, self.deadline, enough, fixed=fixed).inner

@@ -7,16 +7,19 @@ prices for a capped total stay near the year's (boxstep: Marsten, Hogan and Blan
 
 import math
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from ...cases.schema import Converter, SizedUnit, Store
 from ..blocks.block import COST, Cut
-from ..blocks.own_sizing import OwnSizing
-from ..deadline import Deadline
-from ..solution import Goal, relative_gap
+from ..blocks.long_block import solve_with_free_sizes
+from ..deadline import NO_DEADLINE, Deadline, OutOfTime
+from ..solution import relative_gap
 from .master import Master, Proposal
+from .starts.first_try import FirstTries
+from .starts.sketch import Sketch
 from .tries import Tries
 
 Patterns = Sequence[np.ndarray]
@@ -32,6 +35,7 @@ _DEAREST = 1e5  # times a typical price
 _AMPLE = 0.7  # of the peak demand, for each converter: most carriers have two or more
 _AMPLE_TRIES, _AMPLE_HOURS = 5, 12
 _SPARE = 1e-6  # on sizes that only just serve, so that rounding leaves none short
+_FEWEST_DAYS_SKETCHED = 60  # with fewer, the sketch costs about what it saves
 _FEW_BLOCKS = 30  # with more, the hard ones are tried first, which may spare the rest
 _NEW_HARD_BLOCKS = 4  # a round; the other short ones tend to be short for the same reason
 
@@ -61,23 +65,36 @@ class RelaxedDays:
         peaks = np.array([[days.demand(c).max() for c in days.carriers] for days in horizons])
         self.hard = set(peaks.argmax(axis=0)[peaks.any(axis=0)].tolist() or [0])
         """The blocks that hold a peak, or have been short."""
-        self._sizing: OwnSizing | None = None
+        self.free_sizes: np.ndarray | None = None
+        self._hinted_prices: np.ndarray | None = None
 
     @property
-    def sizes_itself(self) -> bool:
+    def block_chooses_sizes(self) -> bool:
         """Whether the year's block chooses the sizes. On an island the best plant only just gets
         through, so nearly all of the master's own choices would be short, and teach it little."""
-        is_island = self.master.problem.plant.case.grid is None
-        return is_island and self.blocks[0].is_long and bool(self.master.in_play[COST])
+        return self._is_long_island and bool(self.master.in_play[COST])
 
-    def start_on(self, goal: Goal) -> None:
-        """From far off, the year takes minutes to choose its sizes; from near, seconds."""
-        if self.sizes_itself and (at := self.master.solve()[1]):
-            plant = self.master.problem.plant
-            self._sizing = self._sizing or OwnSizing(self.blocks[0], plant.case, plant.time.horizon)
-            prices = self._sizing.start_on(goal, at.prices)
-            if (own := self._own_sizes(at, prices)) is not None:
-                self.attempt(own, prices, prices)
+    @property
+    def _is_long_island(self) -> bool:
+        return self.master.problem.plant.case.grid is None and self.blocks[0].is_long
+
+    @cached_property
+    def first_tries(self) -> FirstTries | None:
+        if self.blocks.effort < _FEWEST_DAYS_SKETCHED and not self.blocks[0].is_long:
+            return None
+        case, horizon = self.blocks.case, self.blocks.horizon
+        return FirstTries(self.master, Sketch(case, horizon, self._is_long_island))
+
+    def start_on_goal(self, fixed: Fixed | None = None, plant: np.ndarray | None = None) -> None:
+        """Where passes are dear, try the sketch's answer first."""
+        self._hinted_prices = None
+        if not (first := self.first_tries) or (at := first.proposal(plant)) is None:
+            return
+        self._hinted_prices, self.free_sizes = at.prices, at.x[self.master.problem.sizes]
+        if self.block_chooses_sizes and not fixed:
+            return  # it would be short, since the sketch's long steps hide the peaks
+        if (tried := self.attempt(at.x, at.prices, at.prices, fixed)) is not None and not fixed:
+            first.compare(tried)
 
     def converge(
         self,
@@ -91,28 +108,34 @@ class RelaxedDays:
         """For the master's goal and box, until the gap is within `tolerance`, the bound is
         `enough`, or `stop` is true of the master's choice."""
         master, tries, pace = self.master, fixed.tries if fixed else self.tries, _Pace(self.master)
+        pace.hinted = self._hinted_prices
+        self._hinted_prices, least_rounds = None, _LEAST_ROUNDS * (not self.first_tries)
         for number in range(rounds + 1):
             bound, outer = master.solve()
             if outer is None or bound >= enough:
                 return Converged(bound, None, None)
             value, inner = tries.best_mix()
-            if not (inner or fixed) and number < _AMPLE_TRIES and self.blocks[0].is_long:
+            has_plant = enough < math.inf
+            is_lost = not (inner or fixed or (has_plant and self.block_chooses_sizes))
+            if is_lost and number < _AMPLE_TRIES and self.blocks[0].is_long:
                 self.attempt(self._ample(outer.x, number), master.own, master.own)
                 continue
             gap = relative_gap(value, bound)
-            is_rough = gap <= _ROUGH_GAP or (value < math.inf and number >= _LEAST_ROUNDS)
-            is_late = deadline.passed and (is_rough or enough < math.inf)
+            is_rough = gap <= _ROUGH_GAP or (value < math.inf and number >= least_rounds)
+            is_late = deadline.passed and (is_rough or has_plant)
             if gap <= tolerance or is_late or number == rounds or pace.is_spent:
                 break
             if stop and stop(outer):
                 break
             x, under, over = pace.next_try(bound, outer, value, inner)
-            if (
-                self.sizes_itself
-                and not fixed
-                and (own := self._own_sizes(outer, under)) is not None
-            ):
-                x = own
+            if self.block_chooses_sizes and not fixed:
+                try:
+                    chosen = self._blocks_choice(
+                        outer, under, deadline if inner or has_plant else NO_DEADLINE
+                    )
+                except OutOfTime:
+                    break
+                x = x if chosen is None else chosen
             self.attempt(x, under, over, fixed)
             pace.note(len(master.pool.broken(outer.x)) > 0)
         assert outer is not None
@@ -121,8 +144,9 @@ class RelaxedDays:
 
     def attempt(
         self, x: np.ndarray, under: np.ndarray, over: np.ndarray, fixed: Fixed | None = None
-    ) -> None:
-        """Solve the blocks for one choice, and pass on what they say."""
+    ) -> np.ndarray | None:
+        """Solve the blocks for one choice, and pass on what they say. Returns the choice with the
+        totals that they had; None if it leaves some short."""
         master, terms, x = self.master, self.master.terms(x, under, over), x.copy()
 
         def evaluate(number: int) -> list[Cut]:
@@ -145,20 +169,30 @@ class RelaxedDays:
             master.add_cuts(*zip(*cuts, strict=True))
             if short := [number for number, own in found.items() if not own[0].weights.any()]:
                 self.hard.update(short[:_NEW_HARD_BLOCKS])
-                return
+                return None
         (fixed.tries if fixed else self.tries).add(x)
+        return x
 
-    def _own_sizes(self, at: Proposal, prices: np.ndarray) -> np.ndarray | None:
+    def _blocks_choice(
+        self, at: Proposal, prices: np.ndarray, deadline: Deadline
+    ) -> np.ndarray | None:
         """The year's choice at what each size costs the master, unless that breaks the design's
         rules or leaves the box. Either way, its cut is kept."""
         master, block, sizes = self.master, self.blocks[0], self.master.problem.sizes
-        assert at.rents is not None and self._sizing is not None
+        assert at.rents is not None
         unit, whole = self.blocks.magnitude(prices), master.whole_box
         block.load(master.terms(at.x, prices, prices)[0])
         rents = prices[master.objective] * at.rents / unit
-        optimum, x = self._sizing.solve(whole.lower[sizes], whole.upper[sizes], rents), at.x.copy()
+        near = at.x[sizes] if self.free_sizes is None else self.free_sizes
+        ranges, basis = (whole.lower[sizes], whole.upper[sizes]), block.lp.highs.getBasis()
+        try:
+            optimum, x = solve_with_free_sizes(block, near, ranges, rents, deadline), at.x.copy()
+        except OutOfTime:
+            block.lp.highs.setBasis(basis)  # of the last try, which the plant will be made from
+            raise
+        self.free_sizes = optimum.x[block.problem.sizes]
         master.add_cuts([0], [optimum.cut])
-        x[sizes] = optimum.x[block.problem.sizes] * (1 + _SPARE)
+        x[sizes] = self.free_sizes * (1 + _SPARE)
         x = whole.nearest(x)
         return x if master.box.contains(x) and master.problem.allows(x) else None
 
@@ -192,6 +226,8 @@ class _Pace:
         self._step, self._spread, self._reach = _FIRST_STEP, _PRICE_RANGE, 0 * master.own
         self._before = self._promised = math.inf
         self._is_stuck = False
+        self.hinted: np.ndarray | None = None
+        """The sketch's prices. They stand in for the mix's in the first round."""
 
     def next_try(
         self, bound: float, outer: Proposal, value: float, inner: Proposal | None
@@ -206,6 +242,8 @@ class _Pace:
             excess = np.maximum(master.values(inner.x) - master.caps, 0)
             x[master.totals] -= np.outer(master.blocks.shares, 2 * excess)
         known = [outer.prices, inner.prices] if inner and value < math.inf else [outer.prices]
+        if self.hinted is not None and value < math.inf and not self._is_stuck:
+            known, self.hinted = [outer.prices, self.hinted], None
         under, over = np.min(known, axis=0) / self._spread, np.max(known, axis=0) * self._spread
         if value == math.inf or not over[master.capped].all():
             typical = master.blocks.rates[master.objective] / master.blocks.rates

@@ -13,16 +13,15 @@ from ..deadline import Deadline
 from ..linear.rows import Rows
 from ..slivers import SLIVER
 from ..tree import Tree
-from .incumbent import BLOCK_COUNTS, Incumbent
+from .incumbent import LEFT_IN_RELAXATION, Incumbent
 from .lifting import Lifting
 from .master import Master, Proposal
+from .starts.quick_plant import offer_quick_plant
 
-# The share of the gap left in the relaxation before a plant is tried. It grows with the number of
-# blocks: where rounds are cheap, a few more give steadier sizes along the front.
-_LEFT_IN_RELAXATION = (0.05, 0.6)
 _UNPAID = 0.2  # of the gap, for the chords of power laws
 _LAW_STEP = 1.1  # sizes on a power law that differ by less count as the same design
 _TRACE = 0.02  # of its peak demand: what a mix may keep of a unit that the master has dropped
+_FEW_ROUNDS = 4
 _TIER_GAP = 0.0005  # any choice that may beat the best plant will do; the last MILP finds none
 _LEAST_SECONDS = 2  # for that MILP past the time limit, as a plant needs whole choices
 
@@ -37,8 +36,7 @@ class DesignSearch:
         """The last choice with whole counts."""
         self._tiers = TierChoices(self.master)
         self._designs: set[bytes] = set()
-        share = np.interp(self.master.blocks.effort, BLOCK_COUNTS, _LEFT_IN_RELAXATION)
-        self._tolerance, self._is_root = float(share) * incumbent.gap, True
+        self._tolerance, self._is_root = incumbent.tolerance(LEFT_IN_RELAXATION), True
 
     @property
     def bound(self) -> float:
@@ -57,7 +55,9 @@ class DesignSearch:
         master, incumbent = self.master, self.incumbent
         master.restrict(box)
         if self._is_root:
-            self.relaxed.start_on(incumbent.goal)
+            self.relaxed.start_on_goal()
+            if self.relaxed.block_chooses_sizes and not master.capped.any():
+                offer_quick_plant(incumbent)
         is_open = self._tiers.is_open(box)
         stop = (
             None if self._is_root else lambda at: is_open or self._parts(at) or self._is_known(at)
@@ -78,7 +78,8 @@ class DesignSearch:
             self._designs.add(self._design(outer))
             self.last = outer
             if not (incumbent.best and master.fans and len(self._designs) > 1):
-                self._round(outer, inner, bound)  # else the blocks' searches find better patterns
+                # Later on, the blocks' searches find better patterns than rounding does.
+                bound = self._round(outer, inner, bound)
             incumbent.offer_known(outer.prices)
         if bound >= incumbent.target or not self.lifting:
             return bound, []
@@ -102,7 +103,7 @@ class DesignSearch:
     def _is_known(self, at: Proposal) -> bool:
         return self._design(at) in self._designs
 
-    def _round(self, outer: Proposal, inner: Proposal | None, bound: float) -> None:
+    def _round(self, outer: Proposal, inner: Proposal | None, bound: float) -> float:
         master, incumbent, box = self.master, self.incumbent, self.master.box
         if len(counts := master.problem.counts):
             master.restrict(box.fixing(counts, np.round(outer.x[counts])))
@@ -111,12 +112,18 @@ class DesignSearch:
             )
             master.restrict(box)
         if inner is None:
-            return
-        is_exact = self.relaxed.sizes_itself  # what is small in it is needed
+            return bound
+        is_exact = self.relaxed.block_chooses_sizes  # what is small in it is needed
         year = incumbent.run(inner if is_exact else self._without_traces(inner, outer))
         incumbent.offer(year)
+        if bound < incumbent.target < master.values(inner.x)[master.objective]:
+            # The plant is near enough to the relaxation's best, and only the bound lags.
+            bound = self.relaxed.converge(
+                0, incumbent.deadline, incumbent.target, rounds=_FEW_ROUNDS
+            ).bound
         if bound < incumbent.target and not incumbent.is_late:
             incumbent.resize(inner, year.patterns)
+        return bound
 
     def _without_traces(self, mix: Proposal, outer: Proposal) -> Proposal:
         problem, x = self.master.problem, mix.x.copy()

@@ -17,7 +17,6 @@ from ..goal_solver import UNTIED, Answer, GoalSolver
 from ..progress.search_log import noted
 from ..scaling import Scale
 from ..solution import NEGLIGIBLE, Goal, Settings, Solution, relative_gap
-from .hard_days import HardDays
 from .incumbent import Incumbent
 from .known_plants import KnownPlants
 from .lifting import Lifting
@@ -25,6 +24,7 @@ from .master import Master, Proposal
 from .pricing import Pricing
 from .relaxed import RelaxedDays
 from .search import DesignSearch
+from .starts.nearest_plant import NearestPlant
 
 # The simplex method's time grows with the square of the steps. Up to the first figure, one LP
 # breaks an end's tie exactly; up to the second, one MILP gets the time that the search leaves.
@@ -134,7 +134,7 @@ class DecomposedSolver(GoalSolver):
         for _ in range(_MOST_RESCUES):
             if last_call.passed:
                 break
-            hard = HardDays(self.case, self.horizon, list(self.suspect_days))
+            hard = NearestPlant(self.case, self.horizon, list(self.suspect_days))
             if (x := hard.nearest(self.blocks.design, start.x, incumbent.deadline)) is None:
                 return not hard.is_impossible
             self.relaxed.master.restrict(incumbent.around(x))
@@ -173,7 +173,7 @@ class DecomposedSolver(GoalSolver):
         for choice in filter(None, [search.last, clean.proposal]):
             with noted(errors):
                 if relative_gap(tie.value, search.bound) > _TIE_GAP and not tie.last_call.passed:
-                    tie.resize(clean.proposal, clean.patterns, tie.around(choice.x))
+                    tie.resize(clean.proposal, clean.patterns, tie.around(choice.x), is_far=True)
         answer.messages += [*errors, UNTIED] if errors or not tie.best else []
         tie.offer_known(clean.prices)
         tie.offer(clean)

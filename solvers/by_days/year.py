@@ -5,8 +5,8 @@ import numpy as np
 from ...cases import Horizon
 from ...models.plant import UNMET
 from ..blocks.block import COST, Terms
-from ..blocks.budget_prices import priced_into_budgets
 from ..blocks.exact import Run, run_exactly, run_of
+from ..blocks.long_block import priced_into_budgets
 from ..deadline import Deadline
 from ..linear.amounts import settle_tiers
 from ..linear.extraction import dispatch_table, plant_columns, settle_charges, tidied_design

@@ -19,17 +19,32 @@ _STATUS = highspy.HighsModelStatus
 _INFEASIBLE = (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible)  # all our columns are bounded
 
 
+_idle: list[highspy.Highs] = []  # making and freeing one takes as long as a day's LP
+
+
 class SolverError(RuntimeError):
     """A solver stopped for a reason that says nothing about the problem."""
 
 
 class LinearProgram:
     def __init__(self) -> None:
-        self.highs = highspy.Highs()
+        self._highs: highspy.Highs | None = _idle_solver()
         self._options: dict[str, Any] = {}
+        self._shown: int | None = None
         # Devex pricing: steepest-edge weights would be recomputed in full after every edit.
         self.set_options(output_flag=False, threads=1, simplex_dual_edge_weight_strategy=1)
         self.x = self.reduced_costs = np.zeros(0)
+
+    @property
+    def highs(self) -> highspy.Highs:
+        if self._highs is None:
+            self._highs = _idle_solver()
+            self.set_options(**self._options)
+            self._highs.passModel(self._model)
+            if self._basis.valid:
+                self._highs.setBasis(self._basis)
+            del self._model, self._basis
+        return self._highs
 
     def set_options(self, **options: Any) -> None:
         self._options |= options
@@ -43,16 +58,29 @@ class LinearProgram:
 
     def shed(self) -> None:
         """Keep the model and its basis, and let go of the simplex method's memory: 85% of all."""
-        old, self.highs = self.highs, highspy.Highs()
-        self.set_options(**self._options)
-        self.highs.passModel(old.getLp())
-        self.highs.setBasis(old.getBasis())
+        if (highs := self._highs) is not None:
+            self._highs, self._model, self._basis = None, highs.getLp(), highs.getBasis()
+            self.x = self.reduced_costs = np.zeros(0)
+            highs.clear()
+            _idle.append(highs)
+
+    def start_like(self, other: "LinearProgram") -> None:
+        """If it has no basis yet, take that of an LP with other numbers, and perhaps more rows."""
+        if not self.highs.getBasis().valid and (theirs := other.highs.getBasis()).valid:
+            basis, rows = highspy.HighsBasis(), self.highs.getNumRow()
+            basis.col_status, basis.row_status = theirs.col_status, theirs.row_status[:rows]
+            self.highs.setBasis(basis)  # refused, harmlessly, if the shapes differ
 
     def add_columns(self, lower: ArrayLike, upper: ArrayLike) -> np.ndarray:
         lower, upper = np.broadcast_arrays(lower, upper)
         first = self.highs.getNumCol()
         self.highs.addVars(lower.size, lower.astype(float), upper.astype(float))
         return np.arange(first, first + lower.size)
+
+    def add_slack_column(self, rows: np.ndarray, factors: np.ndarray) -> None:
+        """After all others. It is left out of `x` and `reduced_costs`."""
+        self._shown = self._shown or self.highs.getNumCol()
+        self.highs.addCol(0, 0, math.inf, len(rows), rows, factors)
 
     def add_matrix(self, matrix: Rows, lower: ArrayLike, upper: ArrayLike) -> np.ndarray:
         first, count = self.highs.getNumRow(), len(matrix.indptr) - 1
@@ -116,9 +144,9 @@ class LinearProgram:
         if status != _STATUS.kOptimal:
             raise SolverError(f"HiGHS stopped: {self.highs.modelStatusToString(status)}")
         solution = self.highs.getSolution()
-        self.x = np.array(solution.col_value)
+        self.x = np.array(solution.col_value)[: self._shown]
         if keep_duals:
-            self.reduced_costs = np.array(solution.col_dual)
+            self.reduced_costs = np.array(solution.col_dual)[: self._shown]
         return self.highs.getObjectiveValue()
 
     def prove(self, deadline: Deadline = NO_DEADLINE, keep_duals: bool = False) -> float:
@@ -173,6 +201,13 @@ class LinearProgram:
             yield
         finally:
             self.set_options(presolve=usual)
+
+
+def _idle_solver() -> highspy.Highs:
+    try:
+        return _idle.pop()
+    except IndexError:
+        return highspy.Highs()
 
 
 def _spread(values: ArrayLike, count: int) -> np.ndarray:

@@ -255,8 +255,13 @@ class GoalProgram:
                 self._cap_rows[name] = self.lp.add_matrix(Rows.of(factors), -np.inf, np.inf)
             self.lp.set_row_bounds(self._cap_rows[name], -np.inf, cap - offset)
 
+    def cap_prices(self, goal: Goal) -> np.ndarray:
+        """For each total, by how much the last optimum would rise for each unit off its cap."""
+        duals = self.lp.row_duals()
+        prices = {name: max(0.0, -duals[self._cap_rows[name][0]]) for name in goal.caps}
+        return np.array([prices.get(name, 0.0) for name in OBJECTIVES])
+
     def shadow_price(self, goal: Goal) -> float | None:
-        """By how much the last optimum would rise for each unit off the goal's cap."""
         if goal.cap is None:
             return None
-        return max(0.0, -self.lp.row_duals()[self._cap_rows[goal.capped][0]])
+        return float(self.cap_prices(goal)[OBJECTIVES.index(goal.capped)])

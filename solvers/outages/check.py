@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..deadline import NO_DEADLINE, Deadline
+from ..progress.events import Progress, report
 from .plant import FixedPlant
 from .simulation import simulate
 from .trials import try_starts
@@ -26,8 +28,11 @@ class Verdict:
     """Starts that the model has refuted, worst first. The check ends with the first few."""
 
 
-def check_starts(plant: FixedPlant, known: Collection[int] = ()) -> Verdict:
-    """`known` are the starts for which the plant's own dispatch has the days."""
+def check_starts(
+    plant: FixedPlant, known: Collection[int] = (), deadline: Deadline = NO_DEADLINE
+) -> Verdict:
+    """`known` are the starts for which the plant's own dispatch has the days. Those that are not
+    reached by the deadline are neither safe nor failed."""
     starts = plant.starts
     lasted = simulate(plant, np.arange(starts.count), starts.length)
     is_safe = lasted.steps >= starts.length
@@ -40,14 +45,15 @@ def check_starts(plant: FixedPlant, known: Collection[int] = ()) -> Verdict:
     most = max(_MOST_STEPS_TRIED // (starts.days_each * starts.days.steps_per_day), _FIRST_BATCH)
     waiting, size, left_open = list(alike.values())[:most], _FIRST_BATCH, 0
     short: dict[int, float] = {}
-    while waiting and not short and left_open < _MOST_OPEN_TRIALS:
+    while waiting and not short and left_open < _MOST_OPEN_TRIALS and not deadline.passed:
+        report(Progress("check", "outages", int(is_safe.sum()), starts.count))
         batch, waiting = waiting[:size], waiting[size:]
         for copies, trial in zip(batch, try_starts(plant, [c[0] for c in batch]), strict=True):
             is_safe[copies] = trial.is_safe
             if trial.short_kwh:
                 short[copies[0]] = trial.short_kwh
             left_open += not (trial.is_safe or trial.short_kwh)
-            if len(short) == _FIRST_BATCH or left_open == _MOST_OPEN_TRIALS:
+            if len(short) == _FIRST_BATCH or left_open == _MOST_OPEN_TRIALS or deadline.passed:
                 break
         size = min(size * _BATCH_GROWTH, _LARGEST_BATCH)
     return Verdict(is_safe, sorted(short, key=lambda start: -short[start]))

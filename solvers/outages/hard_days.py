@@ -15,6 +15,8 @@ import numpy as np
 from ...cases import Case, Horizon
 from ...cases.days.spells import Spell, spell_starts
 from ...cases.schema import Converter, Store
+from ..deadline import NO_DEADLINE, Deadline
+from ..progress.events import Progress, report
 from .plant import FixedPlant
 from .simulation import simulate
 from .trials import try_starts
@@ -24,9 +26,11 @@ _MOST_DAYS_TRIED = 32  # by the model, for each length; the worst come first
 _MOST_ADDED = 2
 
 
-def failing_spells(case: Case, year: Horizon, known: Collection[Spell] = ()) -> list[Spell]:
+def failing_spells(
+    case: Case, year: Horizon, known: Collection[Spell] = (), deadline: Deadline = NO_DEADLINE
+) -> list[Spell]:
     """The worst few, for a case whose sizes are all fixed. `year` is in the horizon's steps, and
-    the plant is `known` to get through some spells."""
+    the plant is `known` to get through some spells. Raises OutOfTime."""
     sizes, steps = {name: unit.size or 0.0 for name, unit in case.units.items()}, year.steps_per_day
 
     def plant(days: int, sizes: dict[str, float] = sizes) -> FixedPlant:
@@ -53,7 +57,7 @@ def failing_spells(case: Case, year: Horizon, known: Collection[Spell] = ()) -> 
         spells.sort(
             key=lambda own: -np.take(short_kwh, range(own.first, sum(own)), mode="wrap").sum()
         )
-        if failed := _refuted(plant(days), spells[: _MOST_DAYS_TRIED // days]):
+        if failed := _refuted(plant(days), spells[: _MOST_DAYS_TRIED // days], deadline):
             return failed
     return []
 
@@ -69,13 +73,17 @@ def _holds(spell: Spell, other: Spell) -> bool:
     return spell.first <= other.first and sum(other) <= sum(spell)
 
 
-def _refuted(plant: FixedPlant, spells: list[Spell]) -> list[Spell]:
+def _refuted(plant: FixedPlant, spells: list[Spell], deadline: Deadline) -> list[Spell]:
     if not spells:
         return []
     starts = [own.first * plant.starts.days.steps_per_day for own in spells]
     # A search for an exact dispatch of several days takes too long, and seldom refutes more.
     trials = try_starts(plant, starts, is_exact=spells[0].days == 1 and plant.case.grid is None)
-    short = {own: trial.short_kwh for own, trial in zip(spells, trials, strict=True)}
+    short: dict[Spell, float] = {}
+    for spell in spells:
+        deadline.seconds_left()
+        report(Progress("check", "hard days", len(short), len(spells)))
+        short[spell] = next(trials).short_kwh
     worst = sorted(filter(short.__getitem__, spells), key=lambda own: -short[own])
     apart = (own for own in worst[1:] if abs(own.first - worst[0].first) >= own.days)
     return [*worst[:1], *islice(apart, _MOST_ADDED - 1)]

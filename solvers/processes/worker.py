@@ -39,6 +39,8 @@ class Task:
     work: Callable[[Case, Horizon, Settings], Any] | None = None
     """Done in place of the goal, and its answer is returned. If its process is lost, the answer is
     a failed `Point` all the same."""
+    lane: int = 0
+    """Which of the run's solvers it is for."""
 
     @property
     def patience(self) -> float:
@@ -87,21 +89,21 @@ class Guard:
             return self._children[thread]
 
 
-_solver: dict[str, "Solver"] = {}
+_solvers: dict[tuple[str, int], "Solver"] = {}
+"""Those of the last task's run, by its fingerprint and their lane."""
 
 
 def solve_task(task: Task) -> Any:
     from ..front import answer_goal
     from ..method import solver_for
 
-    solver = _solver.pop(task.fingerprint, None) if task.goes_on else None
-    _solver.clear()
-    if task.work:
-        del solver
-        with using_threads(task.threads):
-            return task.work(task.case, task.horizon, task.settings)
-    solver = solver or solver_for(task.case, task.horizon, task.settings)
+    for key in [key for key in _solvers if key[0] != task.fingerprint or not task.goes_on]:
+        del _solvers[key]
     with using_threads(task.threads):
+        if task.work:
+            return task.work(task.case, task.horizon, task.settings)
+        solver = _solvers.pop(key := (task.fingerprint, task.lane), None)
+        solver = solver or solver_for(task.case, task.horizon, task.settings)
         point = answer_goal(solver, task.case, task.horizon, task.settings, task.goal)
-    _solver[task.fingerprint] = solver
+    _solvers[key] = solver
     return point

@@ -1,5 +1,6 @@
 """Each solved goal, saved as it finishes under a fingerprint of all that it depends on."""
 
+import base64
 import hashlib
 import json
 import shutil
@@ -8,7 +9,9 @@ from contextlib import suppress
 from importlib.metadata import version
 from operator import index
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ...cases import Case, Horizon
@@ -46,6 +49,27 @@ def fingerprint(
     return _SCHEME + digest.hexdigest()[:24]
 
 
+def _packed(table: pd.DataFrame) -> dict[str, dict[str, str]]:
+    """Each column's bytes: writing a year's numbers as text takes a tenth of a point's solve."""
+    columns = {str(name): values.to_numpy() for name, values in table.items()}
+    return {
+        name: {"type": values.dtype.str, "bytes": base64.b64encode(values.tobytes()).decode()}
+        for name, values in columns.items()
+    }
+
+
+def _unpacked(columns: dict[str, Any]) -> pd.DataFrame:
+    """Released versions wrote each column as a list."""
+    return pd.DataFrame(
+        {
+            name: own
+            if isinstance(own, list)
+            else np.frombuffer(base64.b64decode(own["bytes"]), own["type"])
+            for name, own in columns.items()
+        }
+    )
+
+
 class Checkpoints:
     def __init__(
         self,
@@ -81,7 +105,7 @@ class Checkpoints:
         assert point.solution is not None
         record = point_record(point) | {
             "time_limit": self.settings.time_limit,
-            "dispatch": point.solution.dispatch.to_dict("list"),
+            "dispatch": _packed(point.solution.dispatch),
         }
         write_json(self._path(point.goal), record, indent=None)
 
@@ -89,7 +113,7 @@ class Checkpoints:
         """None if it is absent or damaged, or if more time now may do better."""
         with suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
             record = json.loads(self._path(goal).read_bytes())
-            point = point_from(record, pd.DataFrame(record["dispatch"]))
+            point = point_from(record, _unpacked(record["dispatch"]))
             assert point.solution is not None
             had_its_time = not point.message and record["time_limit"] >= self.settings.seconds
             settled = point.status == "optimal" or had_its_time
@@ -98,14 +122,14 @@ class Checkpoints:
         return None
 
     def save_baseline(self, plant: BaselinePlant) -> None:
-        record = baseline_record(plant) | {"dispatch": plant.dispatch.to_dict("list")}
+        record = baseline_record(plant) | {"dispatch": _packed(plant.dispatch)}
         write_json(self._folder / _BASELINE, record, indent=None)
 
     def load_baseline(self) -> BaselinePlant | None:
         """None if it is absent or damaged, or was not within the gap."""
         with suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
             record = json.loads((self._folder / _BASELINE).read_bytes())
-            plant = baseline_from(record, pd.DataFrame(record["dispatch"]), self.case, self.horizon)
+            plant = baseline_from(record, _unpacked(record["dispatch"]), self.case, self.horizon)
             is_valid = not audit(plant.case, plant.horizon, plant.solution)
             return plant if is_valid and plant.gap <= self.settings.gap else None
         return None

@@ -1,9 +1,10 @@
 """One case's front in its folder: each point is audited and saved, so that a run can go on."""
 
+import math
 import time
 from dataclasses import replace
 from datetime import timedelta
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,7 @@ from ...postprocess.results.result import Result
 from ...postprocess.results.saving import read_result, write_result
 from ...postprocess.results.succession import succeed, succession_notes
 from ...solvers.certified.linking_gain import linked_where_it_pays
+from ...solvers.deadline import Deadline
 from ...solvers.outside.catalogue import check_fits
 from ...solvers.processes.worker import Task
 from ...solvers.progress.events import Progress, report
@@ -32,6 +34,8 @@ from .rounds import Rounds
 
 # In steps times units. A large run says how large it is.
 _LARGE, _TOO_LARGE = 10_000, 5_000_000
+_FEWEST_STEPS_IN_TWO_LANES = 2400
+_LEAST_SECONDS_TO_CHECK = 5  # however short the time limit: a plant that fails is of no use
 _BASELINE = "baseline"
 
 
@@ -42,17 +46,19 @@ class CaseRun:
         check_fits(options.settings.solver, case)
         self.case = case
         self.year = year or build_year(case)
-        self.horizon = linked_where_it_pays(case, build_horizon(case, self.year), self.year)
         settings = options.settings
         if settings.time_limit is None and settings.solver == "highs":
             settings = replace(settings, time_limit=case.time_limit)
+        for_a_check = max(settings.time_limit or math.inf, _LEAST_SECONDS_TO_CHECK)
+        days = build_horizon(case, self.year)
+        self.horizon = linked_where_it_pays(case, days, self.year, Deadline(for_a_check))
         self.settings = settings.for_horizon(self.horizon)
         self.sweep = Sweep(options.points, options.objective, case.objectives)
         self.folder = OutputFolder(out)
         self.checkpoints = Checkpoints(
             self.folder.private, case, self.horizon, self.settings, self.year
         )
-        self.rounds = Rounds(case, self.horizon, self.year)
+        self.rounds = Rounds(case, self.horizon, self.year, for_a_check)
         self.notes = [*self.horizon.notes, *self._size_notes()]
         self.baseline: BaselinePlant | str | None = None
         self._keep_old = options.keep_old
@@ -83,20 +89,32 @@ class CaseRun:
     def finished(self) -> bool:
         return not self.sweep.pending() and self.baseline is not None
 
-    def next_task(self) -> tuple[str, Task] | None:
-        """The first goal that is not yet handed out, always in the sweep's own order. The
-        baseline comes last, so that it never delays the news that there is no plant."""
-        for key, goal in self.sweep.pending().items():
-            if key not in self._handed_out:
+    @cached_property
+    def lanes(self) -> int:
+        """How many solvers share its goals. Each builds its own models and learns its own cuts,
+        which pays on a long horizon. Not where checks often add days: those would go by timing."""
+        is_long = self.horizon.days * self.horizon.steps_per_day >= _FEWEST_STEPS_IN_TWO_LANES
+        is_settled = not self.case.outage and not self.horizon.stand_ins
+        return 2 if is_long and is_settled and self.settings.solver == "highs" else 1
+
+    def next_task(self, lane: int = 0) -> tuple[str, Task] | None:
+        """The lane's first goal that is not yet handed out. The baseline waits for a first plant
+        and an idle lane, so that it never delays the news that there is none."""
+        pending = self.sweep.pending()
+        for key in self.sweep.lane(lane, self.lanes):
+            if key in pending and key not in self._handed_out:
                 self._handed_out[key] = self.horizon
                 # A worker's models are of no use once days have been added.
                 fingerprint = f"{self.checkpoints.fingerprint}-{self.horizon.days}"
-                return key, Task(fingerprint, self.case, self.horizon, self.settings, goal)
-        if self.sweep.pending() or self.baseline or _BASELINE in self._handed_out:
+                task = Task(fingerprint, self.case, self.horizon, self.settings, pending[key])
+                return key, replace(task, lane=lane)
+        is_due = not pending or (self.lanes > 1 and self.sweep.solves)
+        if not is_due or self.baseline or _BASELINE in self._handed_out:
             return None
         self._handed_out[_BASELINE] = self.horizon
         work = partial(solve_baseline, year=self.year if self.case.outage else None)
-        return _BASELINE, Task("", self.case, self.horizon, self.settings, Goal(), work=work)
+        kept = f"{self.checkpoints.fingerprint}-{self.horizon.days}" if pending else ""
+        return _BASELINE, Task(kept, self.case, self.horizon, self.settings, Goal(), work=work)
 
     def hear(self, news: Progress) -> None:
         self._errors += news.stage == "error"
@@ -207,6 +225,8 @@ class CaseRun:
         added = np.count_nonzero(self.horizon.trial_days & ~self.horizon.outage_days)
         notes = [f"hard days, added where the first plants fell short in the real year: {added}"]
         notes *= bool(added)
+        if self.rounds.was_cut_short:
+            notes.append(warning("the time limit ended a test of the plant on the hardest days"))
         plants = (point.solution for point in points if self.rounds.has_no_room)
         if short := [str(n) for n, own in enumerate(plants) if own and self.rounds.hard_days(own)]:
             cure = 'set time.typical_days = "all" and time.link_days = true'

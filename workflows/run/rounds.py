@@ -16,6 +16,7 @@ from ...cases.days.outage import Starts, first_starts
 from ...cases.days.spells import Spell, is_checked, spell_days, spell_starts, year_in_steps
 from ...postprocess.audit.sizes import lacks_redundancy
 from ...postprocess.results.survival import Survival
+from ...solvers.deadline import Deadline, OutOfTime
 from ...solvers.outages.plant import MOST_ROUNDS, FixedPlant
 from ...solvers.solution import Solution
 
@@ -32,8 +33,13 @@ _MOST_HARD_DAYS = 28  # a plant that needs more lives on its stores, and needs t
 class Rounds:
     """Pyomo is imported only when a plant is tested, so the first goal does not wait for it."""
 
-    def __init__(self, case: Case, first: Horizon, year: Horizon | None) -> None:
-        """`first` has only the outages of `build_horizon`."""
+    def __init__(
+        self, case: Case, first: Horizon, year: Horizon | None, seconds: float = math.inf
+    ) -> None:
+        """`first` has only the outages of `build_horizon`. Each test of a plant has `seconds`."""
+        self._seconds = seconds
+        self.was_cut_short = False
+        """Whether some plant's hard days were not all tested in that time."""
         self._case, self.horizon, self._year = case, first, year
         self._in_horizon: list[Trial] = list(first_starts(case, self.starts) if case.outage else ())
         self._passed: dict[tuple[float, ...], Verdict] = {}
@@ -117,9 +123,13 @@ class Rounds:
         if self._failures.get(plant.key) != []:
             lacking = sorted({*lacks_redundancy(self._case, self._days, solution.sizes).values()})
             known = self._spells(self._known(solution))
-            self._failures[plant.key] = [Spell(day, 1) for day in lacking] or failing_spells(
-                _as_operated(plant, built_only=True), self._days, known
-            )
+            case, deadline = _as_operated(plant, built_only=True), Deadline(self._seconds)
+            try:
+                self._failures[plant.key] = [Spell(day, 1) for day in lacking] or failing_spells(
+                    case, self._days, known, deadline
+                )
+            except OutOfTime:
+                self._failures[plant.key], self.was_cut_short = [], True
         return self._failures[plant.key]
 
     def up_to_date(self, solution: Solution) -> Solution | None:
@@ -178,7 +188,9 @@ class Rounds:
 
         plant, known = self._plant(solution), self._known(solution)
         starts = [own for own in known if isinstance(own, int)]
-        verdict = self._passed.get(plant.key) or check_starts(plant, starts)
+        verdict = self._passed.get(plant.key) or check_starts(
+            plant, starts, Deadline(self._seconds)
+        )
         if not verdict.failed:
             self._passed[plant.key] = verdict
         return verdict

@@ -12,7 +12,7 @@ from ...cases.days.linking import with_truer_days
 from ...postprocess.results.result import Result
 from ...solvers.processes.job import Job, finished
 from ...solvers.processes.pool import Pool
-from ...solvers.processes.worker import PoolLost
+from ...solvers.processes.worker import PoolLost, Task
 from ...solvers.progress.events import listening
 from ...solvers.solution import Goal, NoFeasiblePlant, Point
 from ..errors import RunFailed
@@ -67,8 +67,8 @@ def run_cases(
 class _Scheduler:
     """Keeps the pool busy, opening a case only when earlier ones have nothing to hand out.
 
-    No front may depend on which slot got which goal. So either a case keeps one slot, where its
-    goals follow one another and threads share out its days, or every goal starts afresh.
+    No front may depend on which slot got which goal. So either each lane of a case keeps one slot,
+    where its goals follow one another and threads share out its days, or every goal starts afresh.
     """
 
     def __init__(
@@ -79,7 +79,8 @@ class _Scheduler:
         self.active: dict[CaseRun, Outcome] = {}
         self.running: dict[Job, tuple[CaseRun, str]] = {}
         self._in_turn = getattr(pool, "keeps_models", False) and options.settings.solver == "highs"
-        self._slot_of: dict[CaseRun, int] = {}
+        self._slots: dict[CaseRun, dict[int, int]] = {}
+        """For each case, the slot of each of its lanes."""
         self._goals_closed, self._has_several = 0, len(outcomes) > 1
 
     def advance(self) -> bool:
@@ -114,19 +115,32 @@ class _Scheduler:
 
     def _submit(self) -> bool:
         busy = {job.task.slot for job in self.running}
-        free = set(range(self.pool.slots)) - busy - set(self._slot_of.values())
         for run in self.active:
-            slot = self._slot_of.get(run, min(free, default=None))
-            if slot is not None and slot not in busy and (found := run.next_task()):
-                key, task = found
-                task = replace(task, slot=slot, goes_on=run in self._slot_of)
-                if self._in_turn:
-                    self._slot_of[run], cases = slot, len(self.active) + len(self.waiting)
-                    task = replace(task, threads=max(self.pool.slots // cases, 1))
-                label = f"{run.case.name} {key}" if self._has_several else key
-                self.running[Job(self.pool, task, label)] = run, key
-                return True
+            for lane in range(run.lanes):
+                slot = self._slot_for(run, lane, busy)
+                if slot is not None and slot not in busy and (found := run.next_task(lane)):
+                    self._start(run, *found, lane, slot)
+                    return True
         return False
+
+    def _slot_for(self, run: CaseRun, lane: int, busy: set[int]) -> int | None:
+        """A second lane shares its first one's slot, unless no other case needs a free one."""
+        own = self._slots.get(run, {})
+        taken = {slot for slots in self._slots.values() for slot in slots.values()}
+        free = min(set(range(self.pool.slots)) - busy - taken, default=None)
+        if lane in own:
+            return own[lane]
+        return next(iter(own.values())) if own and (free is None or self.waiting) else free
+
+    def _start(self, run: CaseRun, key: str, task: Task, lane: int, slot: int) -> None:
+        task = replace(task, slot=slot, goes_on=slot in self._slots.get(run, {}).values())
+        if self._in_turn:
+            self._slots.setdefault(run, {})[lane] = slot
+            rivals = len(self.active) + len(self.waiting)
+            rivals *= run.lanes if task.goal.caps else 1  # an end may have to wait for no other
+            task = replace(task, threads=max(self.pool.slots // rivals, 1))
+        label = f"{run.case.name} {key}" if self._has_several else key
+        self.running[Job(self.pool, task, label)] = run, key
 
     def _open_next(self) -> bool:
         if not self.waiting or any(run.finished for run in self.active):
@@ -165,7 +179,7 @@ class _Scheduler:
     def _close(self, run: CaseRun) -> None:
         self._goals_closed += run.sweep.total
         del self.active[run]
-        self._slot_of.pop(run, None)
+        self._slots.pop(run, None)
         run.folder.close()
 
 

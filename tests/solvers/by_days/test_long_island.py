@@ -25,5 +25,5 @@ def test_a_sunny_month_is_stored_for_a_dark_one_and_is_the_clean_end_too():
         assert_audited(case, point)
         assert (point.goal, point.status) == (goal, "optimal")
         assert point.solution.sizes == approx({"pv": 20, "store": 7680}, rel=1e-4)
-        assert solver.relaxed.sizes_itself
+        assert solver.relaxed.block_chooses_sizes
     assert (point.bound, point.tie_bound) == approx((0, 2000 + 7680), rel=1e-3)

@@ -1,19 +1,19 @@
-"""Keep a long block within its budgets by a price alone, since a budget's row would be slow.
-
-At one price, thousands of like hours would change over together, and no price would meet the
-budget. So each day's price is a little off the year's, and the total falls smoothly as it rises.
-"""
+"""Two ways round what makes a year in one LP slow: a budget's row, and sizes far from their best."""
 
 import math
 
 import numpy as np
 
-from .block import Block, Terms
+from ..deadline import Deadline
+from .block import Block, Optimum, Terms
 
 _SPREAD = 0.03  # of the price, either way; what that loses is of the second order
 _GOLDEN = (math.sqrt(5) - 1) / 2  # its multiples spread evenly over any run of days
 _CURVE_ERROR = 0.5  # of the envelopes' tolerance: room for what the exact curves will add
 _MOST_SOLVES = 14  # 4 to 8 are usual
+# The simplex method begins by putting each size at a bound, so the bounds are kept near: within a
+# factor, and a share of the peak demand. Both grow for a size that they stop.
+_FIRST_FACTOR, _FIRST_REACH, _MOST_MOVES = 1.1, 0.02, 12
 
 
 def priced_into_budgets(
@@ -21,6 +21,8 @@ def priced_into_budgets(
 ) -> tuple[Terms, np.ndarray]:
     """Terms with no budgets, and the price between `under` and `over` at which they are just kept.
 
+    At one price, thousands of like hours would change over together, and no price would meet the
+    budget. So each day's price is a little off the year's, and the total falls smoothly with it.
     `guess` is a likely price, in the same units. The budgets left unused may be worth `allowance`.
     """
     under, over = terms.prices.under, terms.prices.over
@@ -60,3 +62,24 @@ def priced_into_budgets(
             share, step = float(np.clip(share + math.copysign(step, found), 0, 1)), 2.5 * step
     share = below[0] if below else share
     return at(share), under + share * width
+
+
+def solve_with_free_sizes(
+    block: Block, near: np.ndarray, ranges: tuple[np.ndarray, np.ndarray], rents: np.ndarray,
+    deadline: Deadline,
+) -> Optimum:  # fmt: skip
+    """On the block's present terms. From far off this takes many times as long as from `near`."""
+    (lower, upper), peak = ranges, block.problem.plant.time.horizon.peak_kw
+    places, widths = np.arange(len(lower)), np.ones(len(lower))
+    for _ in range(_MOST_MOVES):
+        factor, reach = _FIRST_FACTOR**widths, _FIRST_REACH * peak * widths**2
+        low = np.clip(near / factor - reach, lower, upper)
+        high = np.clip(near * factor + reach, lower, upper)
+        block.release(places, low, high, -rents)
+        near = block.must_solve(deadline).x[block.problem.sizes]
+        is_stopped = ((near <= low) & (low > lower)) | ((near >= high) & (high < upper))
+        if not is_stopped.any():
+            break
+        widths *= 1 + is_stopped
+    block.release(places, lower, upper, -rents)
+    return block.must_solve(deadline)

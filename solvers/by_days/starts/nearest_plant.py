@@ -6,22 +6,22 @@ from dataclasses import replace
 import numpy as np
 import pyomo.core as pyo
 
-from ...cases import Case, Horizon
-from ...models import build_plant
-from ..blocks.block import Block
-from ..certified.search import Search, Workbench
-from ..deadline import Deadline
-from ..linear.extraction import tidied_design
-from ..linear.matrix import Problem
-from ..linear.stack import twin_columns
-from ..solution import Goal
+from ....cases import Case, Horizon
+from ....models import build_plant
+from ...blocks.block import Block
+from ...certified.search import Search, Workbench
+from ...deadline import Deadline
+from ...linear.extraction import tidied_design
+from ...linear.matrix import Problem
+from ...linear.stack import twin_columns
+from ...solution import Goal
 
 _GAP = 0.002  # it is only a start for the search
 _LEAST_SECONDS = 2  # for a MILP past the time limit, which may be the only way to a plant
 _NOT_FOR_NOTHING, _SHRINKING = 1e-3, 100  # prices of a size, as shares of the dearest
 
 
-class HardDays:
+class NearestPlant:
     def __init__(self, case: Case, horizon: Horizon, days: list[int]) -> None:
         """Only the plant's capital counts. The days keep their weights for limits on hours."""
         self._days, own = days, horizon.select(days)

@@ -1,0 +1,1 @@
+"""Where a search begins: first choices to try, and first plants. None of them proves anything."""
