@@ -15,8 +15,8 @@ LINEAR_YEAR = [*STRAIGHT_LINES, "time.typical_days=all", "units.sofc.min_load=0"
 SEASONAL_TANK = [
     f"units.heat_tank.{key}" for key in ("loss_per_hour=0", "max_size=2e6", "capital_cost=0.1")
 ]
-METHOD, MOST_SECONDS = "ipx", 400  # the quicker of HiGHS's two interior point methods here
-SOLVED_CAPS = ("cap-3", "cap-7")  # their mean stands for PyPSA's other seven
+METHOD, MOST_SECONDS = "ipx", 400  # its simplex method, and this one on the dual, are slower
+EXACT = 1e-8  # HiGHS's own tolerance, where the two models are compared and not timed
 
 
 def _trigen(given: tuple[Case, Horizon, int]) -> tuple[dict[str, tuple], float, float]:
@@ -39,37 +39,43 @@ def _pypsa(given: tuple[Case, Horizon, Goal]) -> tuple[float, float, float, floa
     started = time.perf_counter()
     plant = PypsaPlant(case, horizon)
     built = time.perf_counter()
-    value = plant.solve(goal.objective, goal.cap, METHOD, MOST_SECONDS)
+    value = plant.solve(goal.objective, goal.cap, METHOD, MOST_SECONDS, EXACT)
     return value, built - started, time.perf_counter() - built, peak_megabytes()
+
+
+def _pypsa_front(given: tuple[Case, Horizon, list[Goal]]) -> tuple[list[tuple], float, float]:
+    """One model for all the goals, each solved to our own gap. Seconds are the CPU's."""
+    from pypsa_plant import PypsaPlant
+
+    case, horizon, goals = given
+    first, answers = time.process_time(), []
+    plant = PypsaPlant(case, horizon)
+    for goal in goals:
+        started = time.process_time()
+        value = plant.solve(goal.objective, goal.cap, METHOD, MOST_SECONDS, GAP)
+        answers.append((value, time.process_time() - started))
+        print(f"PyPSA: {goal.objective}, cap {goal.cap}: {answers[-1]}", file=sys.stderr)
+    return answers, time.process_time() - first, peak_megabytes()
 
 
 def report(name: str) -> None:
     case = load_case(name, LINEAR_YEAR)
     horizon = build_horizon(case)
-    (ours, front_seconds, memory), (_, point_seconds, _) = in_processes(
-        _trigen, [(case, horizon, 11), (case, horizon, 1)]
-    )
-    keys = (*SOLVED_CAPS, "emissions", "cost")
-    trials = in_processes(_pypsa, [(case, horizon, ours[key][0]) for key in keys])
-    theirs = dict(zip(keys, trials, strict=True))
+    ((ours, seconds, memory),) = in_processes(_trigen, [(case, horizon, 11)])
+    goals = [goal for goal, *_ in ours.values()]
+    ((theirs, their_seconds, their_memory),) = in_processes(_pypsa_front, [(case, horizon, goals)])
+    pairs = list(zip(ours.items(), theirs, strict=True))
     rows = [
-        (key, f"{ours[key][1]:,.0f}", f"{ours[key][2]:,.0f}", f"{ours[key][3]:.1f}",
-         f"{value:,.0f}", f"{seconds:.1f}", f"{megabytes:.0f}")
-        for key, (value, _, seconds, megabytes) in theirs.items()
-    ]  # fmt: skip
-    print_table(("Point", "Trigen", "Its bound", "s", "PyPSA", "s", "MB"), rows)
-
-    for key, (value, *_) in theirs.items():
-        _check(key, *ours[key][1:3], value)
-    _, building, cheapest, _ = theirs["cost"]
-    capped = sum(theirs[key][2] for key in SOLVED_CAPS) / len(SOLVED_CAPS)
-    front = building + cheapest + theirs["emissions"][2] + (len(ours) - 2) * capped
-    point = building + cheapest
+        (key, f"{answer:,.0f}", f"{bound:,.0f}", f"{own:.1f}", f"{value:,.0f}", f"{other:.0f}")
+        for (key, (_, answer, bound, own)), (value, other) in pairs
+    ]
+    print_table(("Point", "Trigen", "Its bound", "s", "PyPSA", "s"), rows)
     print(
-        f"\nOne point: Trigen {point_seconds:.1f} s, PyPSA {point:.1f} s, "
-        f"{point / point_seconds:.1f}×. The front: Trigen {front_seconds:.1f} s and "
-        f"{memory:.0f} MB, PyPSA an estimated {front:.0f} s, {front / front_seconds:.0f}×."
+        f"\nThe front: Trigen {seconds:.1f} s and {memory:.0f} MB, PyPSA {their_seconds:.0f} s and "
+        f"{their_memory:.0f} MB, {their_seconds / seconds:.0f}×."
     )
+    for (key, (_, answer, bound, _)), (value, _) in pairs:
+        _check(key, answer, bound, value, GAP)
 
 
 def report_linked(name: str) -> None:
@@ -91,7 +97,7 @@ def report_linked(name: str) -> None:
 
 def report_carriers(_: str) -> None:
     """Both ends and the middle of the front of five_carriers.toml."""
-    case = load_case(Path(__file__).with_name("five_carriers.toml"))
+    case = load_case(Path(__file__).with_name("cases") / "five_carriers.toml")
     horizon = build_horizon(case)
     ((ours, *_),) = in_processes(_trigen, [(case, horizon, 3)])
     trials = in_processes(_pypsa, [(case, horizon, goal) for goal, *_ in ours.values()])
@@ -102,8 +108,8 @@ def report_carriers(_: str) -> None:
     print_table(("Point", "Trigen", "Its bound", "PyPSA"), rows)
 
 
-def _check(key: str, answer: float, bound: float, value: float) -> None:
+def _check(key: str, answer: float, bound: float, value: float, slack: float = 1e-5) -> None:
     if not math.isfinite(value):
         sys.exit(f"PyPSA did not finish {key} in {MOST_SECONDS} s, so there is nothing to compare.")
-    if not bound * (1 - 1e-5) <= value <= answer * (1 + 1e-5):
+    if not bound * (1 - slack) <= value <= answer * (1 + slack):
         sys.exit(f"The two models disagree on {key}: PyPSA's optimum is outside our gap.")

@@ -8,6 +8,7 @@ import against_oemof
 import against_pypsa
 import against_scip
 import fronts
+import moves
 
 PARTS = {
     "scip": against_scip.report,
@@ -15,6 +16,7 @@ PARTS = {
     "pypsa": against_pypsa.report,
     "linked": against_pypsa.report_linked,
     "carriers": against_pypsa.report_carriers,
+    "moves": moves.report,
     "growth": fronts.report_growth,
     "cases": fronts.report_cases,
     "start": fronts.report_start_up,

@@ -38,8 +38,10 @@ class PypsaPlant:
             for name, kg in emitters.items()
         )
 
-    def solve(self, objective: str, cap: float | None, method: str, seconds: float) -> float:
-        """The optimum, or infinity if HiGHS does not reach it in time."""
+    def solve(
+        self, objective: str, cap: float | None, method: str, seconds: float, gap: float
+    ) -> float:
+        """The optimum to within the gap, or infinity if HiGHS does not reach it in time."""
         model = self.model
         model.add_objective(self.cost if objective == "cost" else self.emissions, overwrite=True)
         if "cap" in model.constraints:
@@ -48,8 +50,11 @@ class PypsaPlant:
             model.add_constraints(self.emissions <= cap, name="cap")
         options = {"solver": method, "threads": 1, "time_limit": seconds, "output_flag": False}
         # Trigen's answer need not be a vertex, so PyPSA's need not either.
-        _, ending = model.solve("highs", io_api="direct", run_crossover="off", **options)
-        return float(model.objective.value) if ending == "optimal" else np.inf
+        options |= {"run_crossover": "off", "ipm_optimality_tolerance": gap}
+        _, ending = model.solve("highs", io_api="direct", **options)
+        # At a loose tolerance HiGHS calls its answer "unknown"; the caller checks the value.
+        is_done = ending in ("optimal", "unknown")
+        return float(model.solver_model.getObjectiveValue()) if is_done else np.inf
 
     def _series(self, name: str) -> np.ndarray:
         return self.horizon.series[name].ravel()

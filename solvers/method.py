@@ -6,6 +6,7 @@ from ..models import PartLoadCurve
 from .by_days.solver import MOST_STEPS_IN_ONE_LP, DecomposedSolver
 from .certified.point import PointSolver
 from .goal_solver import Solver
+from .progress.moves import makes
 from .repeated_days import RepeatedDays, first_copies
 from .solution import Settings
 
@@ -18,6 +19,7 @@ def solver_for(case: Case, horizon: Horizon, settings: Settings) -> Solver:
     if (
         settings.solver == "highs"
         and len(set(first_copies(horizon))) <= horizon.days / _MANY_COPIES
+        and makes("merged-days")
     ):
         return RepeatedDays(case, horizon, settings, _method_for)
     return _method_for(case, horizon, settings)

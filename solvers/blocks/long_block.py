@@ -1,4 +1,4 @@
-"""Two ways round what makes a year in one LP slow: a budget's row, and sizes far from their best."""
+"""Ways round what slows a year in one LP: a budget's row, and sizes far from their best."""
 
 import math
 

@@ -8,6 +8,7 @@ import numpy as np
 from ...cases.schema import Converter, SizedUnit, Store
 from ..certified.rounding import SUMMED_UP_FROM, has_store, is_whole
 from ..deadline import Deadline
+from ..progress.moves import makes
 from .block import Block, Cut, Optimum
 from .floors import has_fixed_steps, with_level_floors
 from .patterns import Fan, PatternSearch
@@ -64,7 +65,7 @@ class WholePatterns:
         duals = block.lp.row_duals()[: len(block.problem.row_lower)]
         block.separation.add_cuts(root.x)
         bound, fans, found, is_finished, highest = root.value, [], [], False, 0
-        if self._as_a_whole:
+        if self._as_a_whole and makes("day-search"):
             whole = PatternSearch(block, block, allowance)
             is_finished = whole.run(_MOST_SOLVES, deadline) or deadline.passed
             bound, fans, found = whole.bound, [whole.fan()] * (whole.solves > 1), [whole]
@@ -76,7 +77,7 @@ class WholePatterns:
             self._as_a_whole &= own <= bound
             highest = len(fans) * (own > bound)
             bound = max(bound, own)
-            if has_fixed_steps(block):
+            if has_fixed_steps(block) and makes("level-floors"):
                 fan = with_level_floors(self._steps, apart, _MOST_STEP_SOLVES, deadline)
             else:
                 fan = apart.fan()
@@ -116,7 +117,7 @@ class WholePatterns:
             trials += [] if self._last is None else [_tried(block, self._last)]
             trials.append(rounded(block, root, allowance))
         for owed in SUMMED_UP_FROM if has_store(block.problem) else ():
-            if min(own.value for _, own in trials) > bound + allowance:
+            if min(own.value for _, own in trials) > bound + allowance and makes("sum-up"):
                 states = [spell.summed_up(root.x, owed) for spell in block.spells]
                 ways = block.free[len(block.online) :]
                 trials.append(_tried(block, np.concatenate([*states, ways]).astype(np.int8)))

@@ -8,6 +8,7 @@ import numpy as np
 from ..blocks.block import COST
 from ..certified.relaxation import Box
 from ..deadline import Deadline
+from ..progress.moves import makes
 from ..solution import NEGLIGIBLE, Goal, target_bound
 from .known_plants import KnownPlants
 from .master import Proposal
@@ -19,7 +20,6 @@ from .year import ExactYear, Known
 _FEW_AND_MANY = 10, 60
 LEFT_IN_RELAXATION, _LEFT_IN_SIZES, _LEFT_IN_BLOCKS = (0.05, 0.75), (0.1, 0.4), (0.2, 0.4)
 _WORTH_A_RUN = 0.1  # of the gap: the least useful gain
-_CURVE_GAPS, _PATIENCE = 3, 0.25  # gaps lost to the curves, and the share of the time to bear that
 _MOST_TRIES = 6  # two or three are usual
 _MARGIN = 1.5  # times the excess over a cap, and twice that for each further try
 _FIRST_RESERVE, _RESERVE_RISE = 1.05, 1.5  # times a shortfall, and for each further try
@@ -46,7 +46,6 @@ class Incumbent:
         self.value = math.inf
         self.last_call = deadline.share(2)
         """Until when a first plant is tried for."""
-        self._patience = deadline.share(_PATIENCE)
         self.curve_loss = 0.0
         """The share by which the exact curves last raised a plant above their envelopes."""
         self.curve_excess = 0 * self._margins
@@ -62,12 +61,6 @@ class Incumbent:
     @property
     def is_late(self) -> bool:
         return self.best is not None and self.deadline.passed
-
-    @property
-    def is_off_the_curves(self) -> bool:
-        """Whether it is the curves, rather than the patterns, that have kept the gap open."""
-        is_lost = self.curve_loss > _CURVE_GAPS * self.gap
-        return is_lost and self.best is self.own_best and self._patience.passed
 
     def tolerance(self, shares: tuple[float, float]) -> float:
         """As a share of the objective."""
@@ -88,6 +81,12 @@ class Incumbent:
     def offer_known(self, prices: np.ndarray) -> None:
         """`prices` are this goal's."""
         for plant in map(copy, list(self._known)):
+            if (
+                plant.totals[self.master.objective] < self.value
+                and not plant.excess(self.caps).any()
+                and not makes("known-plants")
+            ):
+                continue
             plant.prices, plant.x = prices, plant.x.copy()
             if self.offer(plant) and self.best is plant:
                 self.own_best = None

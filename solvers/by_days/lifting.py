@@ -10,6 +10,7 @@ from ..blocks.block import Terms
 from ..blocks.patterns import Fan
 from ..blocks.whole_patterns import Searched, WholePatterns
 from ..certified.relaxation import Box
+from ..progress.moves import makes
 from ..solution import target_bound
 from .cuts import greatest_by_group
 from .incumbent import Incumbent
@@ -50,14 +51,14 @@ class Lifting:
         self._has_successor, self._is_small = has_successor, is_small
         self.incumbent, self.searches = incumbent, searches
         self.master, self.blocks = incumbent.master, incumbent.master.blocks
+        self._gives_up = False
         self.cutoff = math.inf
         """The bound of the designs that narrowing has left out."""
         self._searched_below, self._pricing = math.inf, pricing
 
     @property
     def is_over(self) -> bool:
-        incumbent = self.incumbent
-        return incumbent.deadline.passed or (self._has_successor and incumbent.is_off_the_curves)
+        return self.incumbent.deadline.passed or self._gives_up
 
     def lift(
         self, bound: float, design_parts: Callable[[Proposal], Sequence[Box]], rival: float
@@ -84,16 +85,26 @@ class Lifting:
             felt = outer._replace(prices=np.maximum(outer.prices, telling))
             blame, is_diffuse = self._blame(felt, room)
             is_hidden = blame.sum() >= _HIDDEN * room
-            if not is_hidden and _Move.LPS not in made:
+            if not is_hidden and _Move.LPS not in made and makes("lp-rounds"):
                 made.add(_Move.LPS)
                 self._converge(design_parts)
-            elif (best := incumbent.own_best) and incumbent.value < self._searched_below:
+            elif (
+                (best := incumbent.own_best)
+                and incumbent.value < self._searched_below
+                and makes("search-at-plant")
+            ):
                 self._searched_below = target_bound(incumbent.value, _WORTH_A_PLANT * incumbent.gap)
-                self.search_blocks(incumbent.restored(best), incumbent.root)
+                at = incumbent.restored(best)
+                self.search_blocks(at, incumbent.root)
+                self._gives_up = (
+                    self._has_successor
+                    and self._left_open > incumbent.gap * abs(bound)
+                    and makes("early-hand-over")
+                )
             elif is_hidden and _Move.NARROW not in made:
                 made.add(_Move.NARROW)
                 self._narrow(np.flatnonzero(blame > _NOTABLE * blame.max()))
-            elif is_hidden and is_diffuse and _Move.RENT not in made:
+            elif is_hidden and is_diffuse and _Move.RENT not in made and makes("rents"):
                 made.add(_Move.RENT)
                 self._search_at_rents(outer, blame)
             elif is_hidden:
@@ -102,10 +113,18 @@ class Lifting:
                 far = _FAR * incumbent.gap * abs(bound)
                 caps, value = master.caps - incumbent.curve_excess, incumbent.value
                 prices = self._pricing.next_prices(outer, caps, value if room > far else -math.inf)
+                if (prices != outer.prices).any() and not makes("price-search"):
+                    prices = outer.prices
                 gain = self.search_blocks(Proposal(outer.x, prices), master.box) - bound
                 stalls += gain < _PROGRESS * min(room, far)
                 # The master's own price for a cap stays low for as long as the ranges hide this.
-                telling = prices if gain >= room else telling
+                telling = (
+                    prices
+                    if bound + gain >= incumbent.target
+                    and master.capped.any()
+                    and makes("proving-price")
+                    else telling
+                )
             else:
                 break
         return bound, self._split_blindly(outer)
@@ -132,6 +151,7 @@ class Lifting:
         x[master.totals] = 0
         fixed = at.prices @ (master.values(x) - caps)
         x[master.totals] = [b.totals(own.best.x) for b, own in zip(self.blocks, found, strict=True)]
+        self._left_open = unit * sum(own.best.value - own.bound for own in found)
         self._pricing.note(at, master.values(x))
         gain = incumbent.value - fixed - unit * sum(own.best.value for own in found)
         if gain > _WORTH_A_PLANT * incumbent.gap * abs(master.values(x)[master.objective]):
@@ -174,7 +194,7 @@ class Lifting:
         return blame, False
 
     def _narrow(self, columns: np.ndarray) -> None:
-        if self.incumbent.best:
+        if self.incumbent.best and makes("narrowing"):
             self.cutoff = min(self.cutoff, self.incumbent.target)
             self.master.narrow(columns, self.incumbent.target)
 
@@ -205,7 +225,7 @@ class Lifting:
         """Prices and the cost of a start fit a narrower range of the switching sizes better.
         Where those are fixed, the patterns go by the other sizes."""
         sizes = self.master.switching
-        if at is None or not len(sizes := sizes[at.x[sizes] > 0]):
+        if at is None or not len(sizes := sizes[at.x[sizes] > 0]) or not makes("blind-split"):
             return []
         if (widths := self._narrowed(sizes)).max() < _NARROWEST and not self._is_small:
             sizes = self.master.problem.sizes

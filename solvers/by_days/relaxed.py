@@ -16,6 +16,7 @@ from ...cases.schema import Converter, SizedUnit, Store
 from ..blocks.block import COST, Cut
 from ..blocks.long_block import solve_with_free_sizes
 from ..deadline import NO_DEADLINE, Deadline, OutOfTime
+from ..progress.moves import makes
 from ..solution import relative_gap
 from .master import Master, Proposal
 from .starts.first_try import FirstTries
@@ -81,6 +82,8 @@ class RelaxedDays:
     @cached_property
     def first_tries(self) -> FirstTries | None:
         if self.blocks.effort < _FEWEST_DAYS_SKETCHED and not self.blocks[0].is_long:
+            return None
+        if not makes("sketch"):
             return None
         case, horizon = self.blocks.case, self.blocks.horizon
         return FirstTries(self.master, Sketch(case, horizon, self._is_long_island))

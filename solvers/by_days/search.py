@@ -11,6 +11,7 @@ from ..certified.milp import LEAN
 from ..certified.relaxation import Box
 from ..deadline import Deadline
 from ..linear.rows import Rows
+from ..progress.moves import makes
 from ..slivers import SLIVER
 from ..tree import Tree
 from .incumbent import LEFT_IN_RELAXATION, Incumbent
@@ -81,7 +82,7 @@ class DesignSearch:
                 # Later on, the blocks' searches find better patterns than rounding does.
                 bound = self._round(outer, inner, bound)
             incumbent.offer_known(outer.prices)
-        if bound >= incumbent.target or not self.lifting:
+        if bound >= incumbent.target or not self.lifting or not makes("lifting"):
             return bound, []
         return self.lifting.lift(bound, self._parts, self.tree.bound_without(box))
 
@@ -116,12 +117,14 @@ class DesignSearch:
         is_exact = self.relaxed.block_chooses_sizes  # what is small in it is needed
         year = incumbent.run(inner if is_exact else self._without_traces(inner, outer))
         incumbent.offer(year)
-        if bound < incumbent.target < master.values(inner.x)[master.objective]:
+        if bound < incumbent.target < master.values(inner.x)[master.objective] and makes(
+            "late-bound"
+        ):
             # The plant is near enough to the relaxation's best, and only the bound lags.
             bound = self.relaxed.converge(
                 0, incumbent.deadline, incumbent.target, rounds=_FEW_ROUNDS
             ).bound
-        if bound < incumbent.target and not incumbent.is_late:
+        if bound < incumbent.target and not incumbent.is_late and makes("resize"):
             incumbent.resize(inner, year.patterns)
         return bound
 
@@ -131,7 +134,8 @@ class DesignSearch:
         peaks = np.array([horizon.series[f"demand.{unit.carrier}"].max() for unit in units])
         least = peaks * np.where(outer.x[problem.sizes] > 0, SLIVER, _TRACE)
         x[problem.sizes] *= (x[problem.sizes] > least) | (problem.lower[problem.sizes] > 0)
-        return mix._replace(x=x) if problem.allows(x) else mix
+        has_traces = (x != mix.x).any()
+        return mix._replace(x=x) if has_traces and problem.allows(x) and makes("traces") else mix
 
 
 class TierChoices:

@@ -14,6 +14,7 @@ from ..certified.point import PointSolver
 from ..certified.separation import tolerance_for
 from ..deadline import NO_DEADLINE, Deadline
 from ..goal_solver import UNTIED, Answer, GoalSolver
+from ..progress.moves import makes
 from ..progress.search_log import noted
 from ..scaling import Scale
 from ..solution import NEGLIGIBLE, Goal, Settings, Solution, relative_gap
@@ -70,20 +71,37 @@ class DecomposedSolver(GoalSolver):
 
     def _answer(self, goal: Goal, break_ties: bool, deadline: Deadline) -> Answer:
         self._last, has_tie = None, break_ties and goal.has_ties
-        if has_tie and self._fits_one_lp and (answer := self._whole.by_lps_alone(goal, deadline)):
+        if (
+            has_tie
+            and self._fits_one_lp
+            and makes("ends-by-lps")
+            and (answer := self._whole.by_lps_alone(goal, deadline))
+        ):
             return answer
         has_tie &= goal.objective != "cost"  # the cheap end's ties are broken as its blocks run
         gap = self.settings.gap * (1 - _KEPT_FOR_TIE * has_tie)
-        own = deadline.share(_BEFORE_ONE_LP) if self._fits_one_lp else deadline
+        own = (
+            deadline.share(_BEFORE_ONE_LP) if self._fits_one_lp and makes("half-time") else deadline
+        )
         incumbent = Incumbent(self.relaxed, self._known, goal, gap, own)
         answer = Answer(None, -math.inf, "benders")
         lifting = Lifting(
-            incumbent, self._searches, self._pricing, self._fits_one_piece, self._fits_one_lp
+            incumbent,
+            self._searches,
+            self._pricing,
+            self.horizon.days * self.horizon.steps_per_day <= 500,
+            self._fits_one_lp,
         )
         answer.bound = self._search(incumbent, lifting, answer.messages)
         is_open = relative_gap(incumbent.value, answer.bound) > self.settings.gap
         has_time = not deadline.passed or not (incumbent.best or goal.caps)
-        if self._fits_one_piece and is_open and answer.bound < math.inf and has_time:
+        if (
+            self._fits_one_piece
+            and is_open
+            and answer.bound < math.inf
+            and has_time
+            and makes("hand-over")
+        ):
             return self._in_one_piece(incumbent, break_ties, answer, deadline)
         if incumbent.best and has_tie:
             tie = self._break_tie(incumbent, answer, self._tie_deadline(deadline))
@@ -114,7 +132,7 @@ class DecomposedSolver(GoalSolver):
         search, is_rescued = DesignSearch(incumbent, lifting), False
         while len(errors) < _MOST_ERRORS:
             with noted(errors):
-                if search.last and not incumbent.best and not is_rescued:
+                if search.last and not incumbent.best and not is_rescued and makes("rescue"):
                     is_rescued = True
                     if not self._rescue(incumbent, search.last):
                         return math.inf
@@ -122,7 +140,12 @@ class DecomposedSolver(GoalSolver):
                     search.step()
                 else:
                     break
-        if search.last and (best := incumbent.best) and not incumbent.own_best:
+        if (
+            search.last
+            and (best := incumbent.best)
+            and not incumbent.own_best
+            and makes("last-resize")
+        ):
             with noted(errors):
                 incumbent.resize(Proposal(best.x, search.last.prices), best.patterns)
         return search.bound
@@ -167,7 +190,12 @@ class DecomposedSolver(GoalSolver):
             or len(master.switching) > 1
         )
         with noted(errors):
-            while has_choices and search.can_go_on and not (deadline.passed and search.last):
+            while (
+                has_choices
+                and search.can_go_on
+                and not (deadline.passed and search.last)
+                and makes("tie-search")
+            ):
                 search.step()
         # Rounding may miss so tight a cap; the first plant's own patterns cannot.
         for choice in filter(None, [search.last, clean.proposal]):
@@ -193,7 +221,7 @@ class DecomposedSolver(GoalSolver):
         for count, _ in sorted(design.gates, key=lambda own: (-prices[own[1]], -own[1])):
             if (best := tie.best) is None or relative_gap(tie.value, bound) <= _TIE_GAP:
                 return
-            if best.x[count] and not tie.last_call.passed:
+            if best.x[count] and not tie.last_call.passed and makes("drop-units"):
                 fewer = best.x.copy()
                 fewer[count] -= 1
                 tie.resize(best.proposal, best.patterns, tie.around(fewer))

@@ -10,10 +10,12 @@ from ...models.envelope import enclose
 from ..deadline import Deadline
 from ..linear.lp import LinearProgram
 from ..linear.matrix import Curve, Law
+from ..progress.moves import makes
 from ..solution import Goal
 from .limits import useful_limits
 from .relaxation import Box, Relaxation
 
+ALL_NODES = 2**31 - 1
 _NARROWEST_PIECE = 1e-3
 # Rounding has found good plants already; on small models these take most of HiGHS's time.
 LEAN = dict.fromkeys(
@@ -46,6 +48,8 @@ class Milp:
         narrowed = np.setdiff1d(np.flatnonzero(upper < self.problem.upper), self.relaxation.design)
         lp.set_bounds(narrowed, self.problem.lower[narrowed], upper[narrowed])
         lp.set_options(mip_rel_gap=gap, mip_abs_gap=1e-7, mip_max_nodes=max_nodes)
+        # A search to the end depends on a plant within the gap, which this finds soonest.
+        lp.set_options(mip_heuristic_run_rins=max_nodes == ALL_NODES and makes("rins"))
         if start is not None:
             lp.highs.setSolution(len(integers), integers, np.round(start[integers]))
         return lp.solve_mip(deadline)

@@ -15,6 +15,7 @@ from ..linear.extraction import extract
 from ..linear.lp import SolverError
 from ..linear.matrix import Problem
 from ..outside.catalogue import BUILT_IN, check_fits
+from ..progress.moves import makes
 from ..progress.search_log import noted
 from ..scaling import Scale
 from ..solution import Goal, Settings, Solution, relative_gap
@@ -131,13 +132,13 @@ class PointSolver(GoalSolver):
             search.bound_and_round()
             search.branch_and_refine()
             self._polish(search)
-        if not search.done:
+        if not search.done and (self.settings.solver != "highs" or makes("scip")):
             self._ask_global_solver(search)
 
     def _polish(self, search: Search) -> None:
         """The NLP step, for a solution that repeated LPs could not make exact or good enough."""
         start = search.best if search.candidate is None else search.candidate
-        if search.done or start is None or not self.problem.curves:
+        if search.done or start is None or not self.problem.curves or not makes("nlp"):
             return
         from ..outside.nlp import polish
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..deadline import NO_DEADLINE, Deadline
 from ..linear.matrix import GoalProgram, Problem, Switch
+from ..progress.moves import makes
 from .separation import Separation
 
 _MAX_CUT_ROUNDS = 12
@@ -150,7 +151,9 @@ class Relaxation(GoalProgram):
             supplied += flow * counted
             terms.append((columns, factors * counted))
         steps = np.flatnonzero(uncovered * off - supplied > 1e-3 * switch.demand + 1e-6)
-        if len(steps):
+        if not (len(steps) and makes("cover-cuts")):
+            return 0
+        if True:
             terms.append((switch.on, uncovered))
             self.lp.add_rows([(c[steps], f[steps]) for c, f in terms], lower=uncovered[steps])
         return len(steps)

@@ -7,12 +7,13 @@ import numpy as np
 
 from ..deadline import NO_DEADLINE, Deadline, OutOfTime
 from ..linear.matrix import Problem
+from ..progress.moves import makes
 from ..proof import REFUTED, is_refuted
 from ..solution import Goal, target_bound
 from ..tree import Tree
 from .branching import design_split
 from .dither import PHASES, dithered, has_concave_curve
-from .milp import Milp
+from .milp import ALL_NODES, Milp
 from .relaxation import Box, Relaxation
 from .repair import RADII, Repair
 from .rounding import Rounding, Spell
@@ -21,7 +22,6 @@ from .separation import tolerance_for
 _MAX_BOXES = 24  # past that, the MILP gains more than narrower ranges do
 _MAX_DIVES = 3  # each costs an LP for every day and unit
 _MAX_MILP_ROUNDS = 30
-_ALL_NODES = 2**31 - 1
 # Shares of the gap: left to the chords of power laws, and to the MILP at first and at least.
 _UNPAID, _FIRST_MILP_GAP, _LAST_MILP_GAP = 0.5, 0.8, 0.1
 _NARROWEST = 0.02  # of its upper end: a size's range below which `online = size × on` is exact
@@ -111,7 +111,7 @@ class Search:
                 self._visit_next(NO_DEADLINE if is_first else self.deadline)
 
     def branch_and_refine(
-        self, max_nodes: int = _ALL_NODES, rounds: int = _MAX_MILP_ROUNDS, until_found: bool = False
+        self, max_nodes: int = ALL_NODES, rounds: int = _MAX_MILP_ROUNDS, until_found: bool = False
     ) -> None:
         self._aim()
         milp, gap = Milp(self.relaxation, self.goal), _FIRST_MILP_GAP * self.gap
@@ -147,7 +147,11 @@ class Search:
         is_priced = math.isfinite(bound) and self.problem.unpaid(x).sum() <= self._unpaid(x)
         try:
             for carefully in (False, True) if self.dives_left > 0 else (False,):
-                if bound < self.target and (self.best is None or is_priced):
+                if (
+                    bound < self.target
+                    and (self.best is None or is_priced)
+                    and (not carefully or makes("dive"))
+                ):
                     self.dives_left -= carefully
                     own = deadline if self.value == math.inf else self.deadline
                     self._round(box, bound, x, carefully, own)
@@ -167,7 +171,7 @@ class Search:
             if bound < self.target:
                 self.offer(self.bench.repair.run(rounded, deadline))
             for phase in self.phases if has_concave_curve(self.problem) else ():
-                if bound < self.target:
+                if bound < self.target and makes("dither"):
                     start = dithered(self.problem, rounded, phase)
                     self.offer(self.bench.repair.run(start, deadline, radius=1))
 
