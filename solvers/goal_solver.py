@@ -70,17 +70,17 @@ class GoalSolver(ABC):
 
     def _solve(self, goal: Goal, break_ties: bool) -> Point:
         started, deadline = time.perf_counter(), Deadline(self.settings.seconds)
-        own = self.scale.goal(goal)
+        scaled = self.scale.goal(goal)
         self.log = SearchLog(goal, self.scale.total(goal.objective), self.path)
-        answer = self._answer(own, break_ties, deadline)
-        if is_refuted(answer.bound, answer.value(own)):
-            answer = self._proven_again(own, break_ties, answer)
-        value = answer.value(own)
+        answer = self._answer(scaled, break_ties, deadline)
+        if is_refuted(answer.bound, answer.value(scaled)):
+            answer = self._proven_again(scaled, break_ties, answer)
+        value = answer.value(scaled)
         bound = min(answer.bound, value)  # no more than rounding is left to cut off
         status = status_of(value, bound, self.settings.gap, deadline.passed)
         self.log.close(status, bound, value)
         point = Point(
-            own, status, answer.solution, bound,
+            scaled, status, answer.solution, bound,
             answer.tie_bound, answer.method, time.perf_counter() - started,
             "; ".join(dict.fromkeys(answer.messages)), answer.shadow_price,
         )  # fmt: skip

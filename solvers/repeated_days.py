@@ -9,6 +9,7 @@ import numpy as np
 from ..cases import Case, Horizon
 from ..cases.tariffs.netting import billed_grid
 from .goal_solver import Solver
+from .progress.events import Progress, report
 from .proof import is_refuted
 from .solution import Goal, Point, Settings, Solution, status_of
 
@@ -62,6 +63,7 @@ class RepeatedDays:
         return self._days[list(self._merged.suspect_days) or slice(None)].tolist()
 
     def solve(self, goal: Goal, break_ties: bool = True) -> Point:
+        report(Progress("search", f"the days are copies of {len(self._days)}, each solved once"))
         merged = self._merged.solve(goal, break_ties)
         merged = replace(merged, solution=self._spread(merged.solution))
         has_credits = (grid := billed_grid(self._case)) and grid.credits

@@ -75,15 +75,15 @@ class Scale:
         return replace(Goal.within(goal.objective, caps), then=goal.then)
 
     def restored(self, point: Point, goal: Goal) -> Point:
-        own, tie = self.total(goal.objective), self.total(goal.then or goal.capped)
+        unit, tie = self.total(goal.objective), self.total(goal.then or goal.capped)
         price = point.shadow_price
         return replace(
             point,
             goal=goal,
             solution=point.solution and self.solution(point.solution),
-            bound=point.bound * own,
+            bound=point.bound * unit,
             tie_bound=point.tie_bound and point.tie_bound * tie,
-            shadow_price=price and price * own / self.total(goal.capped),
+            shadow_price=price and price * unit / self.total(goal.capped),
         )
 
     def dispatch(self, table: pd.DataFrame) -> pd.DataFrame:

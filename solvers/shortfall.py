@@ -130,9 +130,9 @@ def _cut_out(case: Case, horizon: Horizon, days: list[int], is_exact: bool) -> _
 
 def _hard_days(year: Horizon) -> list[int]:
     """Those of each carrier's least load, and of its peak in the year and in each unit's stops."""
-    stops = [own == 0 for name, own in year.series.items() if name.startswith("available.")]
+    stops = [shares == 0 for name, shares in year.series.items() if name.startswith("available.")]
     loads = [load for carrier in year.carriers if (load := year.demand(carrier)).any()]
-    scores = [score for load in loads for score in (-load, load, *(load * own for own in stops))]
+    scores = [score for load in loads for score in (-load, load, *(load * stop for stop in stops))]
     return sorted({int(score.max(axis=1).argmax()) for score in scores} or {0})
 
 
@@ -140,7 +140,7 @@ def _heavy_spells(year: Horizon) -> list[int]:
     """The days of each carrier's heaviest spell."""
     spell = np.ones(min(_SPELL_DAYS, year.days))
     totals = (np.convolve(year.demand(c).sum(axis=1), spell, "valid") for c in year.carriers)
-    firsts = [int(own.argmax()) for own in totals if own.any()] or [0]
+    firsts = [int(sums.argmax()) for sums in totals if sums.any()] or [0]
     return sorted({first + day for first in firsts for day in range(len(spell))})
 
 
@@ -173,11 +173,11 @@ def _lines(
         total = _total(horizon.annual(in_year), horizon.annual(in_year > 0))
         yield f"{worst(in_year, 0)}; {extent}, {total} a year"
     sizing = [run for run in Timeline(horizon).cycles if not horizon.weights[run].any()]
-    run = max(sizing, key=lambda own: unmet[own].sum(), default=range(0))
-    if (own := unmet[run]).any():
+    run = max(sizing, key=lambda days_of_run: unmet[days_of_run].sum(), default=range(0))
+    if (short := unmet[run]).any():
         what = "outage" if horizon.outage_days[run[0]] else "day, which only sizes the plant"
-        total = _total(own.sum() * hours, np.count_nonzero(own) * hours)
-        yield f"{worst(own, run[0])}; {total} of that {what}"
+        total = _total(short.sum() * hours, np.count_nonzero(short) * hours)
+        yield f"{worst(short, run[0])}; {total} of that {what}"
 
 
 def _total(kwh: float, hours: float) -> str:

@@ -78,9 +78,9 @@ class Sweep:
 
     def front(self, gap: float) -> Front:
         solves = {key: self.solves[key] for key in self.goals() if key in self.solves}
-        own = list(solves.values())
+        answers = list(solves.values())
         kept: list[tuple[Point, Solution]] = []
-        improved = [self._with_best_known(point, own, gap) for point in own]
+        improved = [self._with_best_known(point, answers, gap) for point in answers]
         solves |= {k: p for k, p in zip(solves, improved, strict=True) if REFUTED in p.message}
         # Of equal plants the first is kept: the cheap end, whose gap is the one that a reader
         # must see; another end; or else one that is proven optimal.

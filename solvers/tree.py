@@ -23,6 +23,10 @@ class Tree(Generic[Node]):
         return min(self._leaf_bound, self._open[0][0] if self._open else math.inf)
 
     @property
+    def leaf_bound(self) -> float:
+        return self._leaf_bound
+
+    @property
     def nodes(self) -> list[tuple[float, Node]]:
         """Open or not, each with its bound."""
         return self._leaves + [(bound, node) for bound, _, node in self._open]
@@ -34,7 +38,7 @@ class Tree(Generic[Node]):
 
     def bound_without(self, node: Node) -> float:
         """Of the other open nodes."""
-        return min((bound for bound, _, own in self._open if own is not node), default=math.inf)
+        return min((bound for bound, _, other in self._open if other is not node), default=math.inf)
 
     def can_reach(self, target: float) -> bool:
         """Whether another step could bring the bound nearer to the target."""
@@ -71,6 +75,6 @@ class Tree(Generic[Node]):
 
     def raise_to(self, bound: float) -> None:
         """Take in a bound that holds for the whole root."""
-        self._open = sorted((max(own, bound), order, node) for own, order, node in self._open)
-        self._leaves = [(max(own, bound), node) for own, node in self._leaves]
+        self._open = sorted((max(known, bound), order, node) for known, order, node in self._open)
+        self._leaves = [(max(known, bound), node) for known, node in self._leaves]
         self._leaf_bound = max(self._leaf_bound, bound)

@@ -122,9 +122,12 @@ class Block:
         self.lp.set_options(**({"presolve": "off"} if self.is_long else _RESOLVED_OFTEN))
         self.separation = Separation(problem, self.lp, tolerance)
         self.starts = {
-            switch: (problem.over_steps(own.block.starts), problem.over_steps(own.block.started))
-            for switch, own in enumerate(problem.plant.ledger.commitments)
-            if own.unit.start_cost
+            switch: (
+                problem.over_steps(commitment.block.starts),
+                problem.over_steps(commitment.block.started),
+            )
+            for switch, commitment in enumerate(problem.plant.ledger.commitments)
+            if commitment.unit.start_cost
         }
         self._ceilings = np.ones(len(problem.switches))
         self._start_rows = {  # starts ≥ started / ceiling, which is exact for a size at its ceiling
@@ -193,14 +196,16 @@ class Block:
             return None
         x, duals, sizes = self.lp.x, self.lp.reduced_costs, len(self.problem.chosen)
         # The master pays for the peaks that it chose; the block pays only to go above them.
-        paid, own = self._factors[self.inputs], duals[self.inputs]
-        own[sizes:], own[self._released] = np.maximum(own[sizes:], 0), 0
+        paid, slopes = self._factors[self.inputs], duals[self.inputs]
+        slopes[sizes:], slopes[self._released] = np.maximum(slopes[sizes:], 0), 0
         if self._pattern is not self.free:
-            own[:sizes] += np.bincount(self.size_of_online, self.held(self._pattern, duals), sizes)
+            slopes[:sizes] += np.bincount(
+                self.size_of_online, self.held(self._pattern, duals), sizes
+            )
         under, over = self._prices.under, self._prices.over
         weights = np.minimum(np.maximum(over - duals[self.overshoot], under), over)
-        constant = value + (weights - under) @ self._budgets - own @ x[self.inputs]
-        cut = Cut(weights, own - paid, constant)
+        constant = value + (weights - under) @ self._budgets - slopes @ x[self.inputs]
+        cut = Cut(weights, slopes - paid, constant)
         return Optimum(value - paid @ self.given, x, cut, self.is_short(x))
 
     def must_solve(self, deadline: Deadline = NO_DEADLINE) -> Optimum:

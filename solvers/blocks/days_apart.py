@@ -38,8 +38,8 @@ class DaysApart(WholePatterns):
         shares = (1 - _SHARED_EVENLY) * weights / weights.sum() + _SHARED_EVENLY / len(days)
 
         def search(number: int) -> Searched:
-            own = np.where(columns[number] < 0, 0, factors[columns[number]])
-            days[number].block.load(block.terms._replace(factors=own))
+            objective = np.where(columns[number] < 0, 0, factors[columns[number]])
+            days[number].block.load(block.terms._replace(factors=objective))
             found = days[number].search(allowance * shares[number], deadline)
             if number >= _MOST_AT_HAND:
                 days[number].shed()
@@ -47,11 +47,11 @@ class DaysApart(WholePatterns):
 
         found = shared_out(search, range(len(days)))
         fan: Fan = [[added]]
-        for own in found:
-            fan += own.fans[own.highest] if own.fans else [[own.root]]
-        bound = added.at(block.given) + sum(own.bound for own in found)
+        for day in found:
+            fan += day.fans[day.highest] if day.fans else [[day.root]]
+        bound = added.at(block.given) + sum(day.bound for day in found)
         steps = block.problem.plant.time.per_day
-        table = np.hstack([own.pattern.reshape(-1, steps) for own in found])
+        table = np.hstack([day.pattern.reshape(-1, steps) for day in found])
         pattern = self._nearest_legal(*np.split(table, [len(block.spells)]))
         return Searched(root.cut, [fan], bound, *self._best_of([pattern], root, bound, allowance))
 
@@ -63,9 +63,9 @@ class DaysApart(WholePatterns):
         """Each day; the year's column for each of its own, or -1; and the day of each of those."""
         year, time = self.block.problem, self.block.problem.plant.time
         count, series = time.horizon.days, time.horizon.series
-        own = {name: values for name, values in series.items() if not name.startswith(_TIED)}
+        untied = {name: values for name, values in series.items() if not name.startswith(_TIED)}
         follows = (-1,) * count * time.horizon.is_linked
-        horizon = replace(time.horizon, series=own, follows=follows, calendar=())
+        horizon = replace(time.horizon, series=untied, follows=follows, calendar=())
         runs = [range(day, day + 1) for day in range(count)]
         stack = Problem(build_running(year.plant.case, horizon, runs))
         columns = np.full((count, len(stack.lower)), -1)

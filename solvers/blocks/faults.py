@@ -62,12 +62,14 @@ class Faults:
     def _decide(self, node: Node, row: int, step: int, is_one_likelier: bool) -> list[Node]:
         """Like units run in their order: with one on, so are those before it, and with one off,
         those after it (symmetry breaking: Ostrowski, Anjos and Vannelli, 2012)."""
-        like = next((own for own in self._in_order if row in own), [])
-        like = [own for own in like if self.problem.upper[self.problem.switches[own].online[step]]]
+        like = next((group for group in self._in_order if row in group), [])
+        like = [
+            twin for twin in like if self.problem.upper[self.problem.switches[twin].online[step]]
+        ]
         children = []
         for state in [1, 0] if is_one_likelier else [0, 1]:
             rows, pattern = (
-                [row, *(own for own in like if (own < row) == state)],
+                [row, *(twin for twin in like if (twin < row) == state)],
                 node.pattern.copy(),
             )
             pattern[np.multiply(rows, self._count) + step] = state
@@ -76,22 +78,22 @@ class Faults:
 
     def _split_load(self, node: Node, number: int, step: int) -> list[Node]:
         curve = self.problem.curves[number]
-        own = {entry for entry in node.ranges if entry[:2] == (number, step)}
-        low, high = min(own)[2:] if own else (curve.shape.min_load, 1.0)
+        earlier = {entry for entry in node.ranges if entry[:2] == (number, step)}
+        low, high = min(earlier)[2:] if earlier else (curve.shape.min_load, 1.0)
         inner = [n / _LOAD_GRID for n in range(1, _LOAD_GRID) if low < n / _LOAD_GRID < high]
         if not inner:
             return []
         load = curve.loads(self.x)[step]
         middle = min(inner, key=lambda value: abs(value - load))
         return [
-            replace(node, ranges=node.ranges - own | {(number, step, *ends)})
+            replace(node, ranges=node.ranges - earlier | {(number, step, *ends)})
             for ends in ((low, middle), (middle, high))
         ]
 
 
 def _worst(faults: np.ndarray, steps: np.ndarray) -> tuple[int, int] | None:
-    own = faults[:, steps[0] : steps[-1] + 1]
-    if own.max(initial=0) <= 0:
+    in_steps = faults[:, steps[0] : steps[-1] + 1]
+    if in_steps.max(initial=0) <= 0:
         return None
-    row, place = divmod(int(own.argmax()), len(steps))
+    row, place = divmod(int(in_steps.argmax()), len(steps))
     return row, int(steps[place])

@@ -46,9 +46,12 @@ def with_level_floors(
     steps.give(np.maximum(plenty, given))
     again = search.restarted(falls)
     again.run(most_solves, deadline)
-    for number, own in enumerate(again.fan()):
+    for number, with_plenty in enumerate(again.fan()):
         if falls[number]:
-            (root, *leaves), floor = fan[number], _under(own[1:] or own, given, lower, upper)
+            (root, *leaves), floor = (
+                fan[number],
+                _under(with_plenty[1:] or with_plenty, given, lower, upper),
+            )
             if floor.at(given) > root.at(given):
                 is_enough = floor.at(given) >= min(c.at(given) for c in leaves) - search.allowance
                 fan[number] = [floor] if is_enough else [floor, *leaves]

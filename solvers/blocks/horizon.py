@@ -34,7 +34,7 @@ class Blocks(list[Block]):
         """If there are any, they are the first block."""
         in_outage = horizon.outage_days
         by_shape: dict[object, list[range]] = defaultdict(list, {None: [year]} if year else {})
-        for cycle in (own for own in Timeline(horizon).cycles if own[0] not in year):
+        for cycle in (run for run in Timeline(horizon).cycles if run[0] not in year):
             begins_freely = horizon.day_before[cycle[0]] < 0
             by_shape[len(cycle), begins_freely, in_outage[cycle[0]]].append(cycle)
         self.stacks = [
@@ -45,8 +45,8 @@ class Blocks(list[Block]):
         most_kw = max(map(most_import_kw, grids), default=0.0)
         kwh_ranges: dict[str, np.ndarray] = defaultdict(lambda: np.zeros((2, horizon.days)))
         for stack, cycles in self.stacks:
-            for name, own in stack.plant.ledger.kwh_ranges.items():
-                kwh_ranges[name][:, [day for cycle in cycles for day in cycle]] = own
+            for name, ranges in stack.plant.ledger.kwh_ranges.items():
+                kwh_ranges[name][:, [day for cycle in cycles for day in cycle]] = ranges
         self.design = Problem(build_design(case, horizon, most_kw, kwh_ranges))
         self.holders: list[list[list[int]]] = []
         """For each block and each of its daily peaks, the design's columns that hold it down."""
@@ -72,8 +72,8 @@ class Blocks(list[Block]):
     def prices(self, under: np.ndarray, over: np.ndarray, ceilings: np.ndarray) -> Prices:
         """Scaled so that the blocks' objectives are of one magnitude, whatever they weigh."""
         unit, par = self.magnitude(under), self.rates[COST] / self.rates
-        under, over = (np.minimum(own / unit, _WIDEST_PRICE_RANGE * par) for own in (under, over))
-        under, over = (own * (own > _NEGLIGIBLE_PRICE * par) for own in (under, over))
+        under, over = (np.minimum(side / unit, _WIDEST_PRICE_RANGE * par) for side in (under, over))
+        under, over = (side * (side > _NEGLIGIBLE_PRICE * par) for side in (under, over))
         slack = _SLACK_PER_RATE * over @ self.rates
         slack += _SLACK_PER_CAPITAL * under[COST] * self._capital
         return Prices(under, over, float(slack), ceilings)
@@ -95,7 +95,11 @@ class Blocks(list[Block]):
             self._put_away(self[number])
             return results
 
-        return [own for batch in shared_out(visit, range(0, len(numbers), length)) for own in batch]
+        return [
+            result
+            for batch in shared_out(visit, range(0, len(numbers), length))
+            for result in batch
+        ]
 
     def _put_away(self, block: Block) -> None:
         if (

@@ -26,10 +26,10 @@ def planes_over_floor(
     is_higher = heights > lowest * (1 + 1e-6) + 1e-12
     ratios = lowest / np.where(is_higher, heights, 1)
     shares = np.vstack([np.where(is_higher, np.minimum(k * ratios, 1), 1) for k in _LEVELS])
-    each = [np.concatenate([own] * len(_LEVELS)) for own in (heights, slopes, below, above)]
+    each = [np.concatenate([array] * len(_LEVELS)) for array in (heights, slopes, below, above)]
     planes = planes_below(shares * each[0], shares[..., None] * each[1], *each[2:])
     best = planes[0].reshape(len(_LEVELS), count).argmax(axis=0) * count + np.arange(count)
-    height, plane, losses = (own[best] for own in planes)
+    height, plane, losses = (array[best] for array in planes)
     # What a low level gave up is laid on the ranges too, even where no one range is to blame.
     losses += 1e-6 * np.minimum(np.abs(plane) * (above - below), 1e3)
     losses *= (lowest - np.maximum(height, 0)[:, None]) / (losses.sum(axis=1)[:, None] + 1e-12)
@@ -56,10 +56,10 @@ def planes_below(
     order = np.argsort(-losses.max(axis=(0, 1), initial=0), kind="stable")
     for place in order[matters[order]].tolist():
         rest = lowered + losses[:, :, place]
-        low, high, own = below[:, :, place], above[:, :, place], slopes[:, :, place]
-        rise = (rest + own * high).min(axis=1) - (rest + own * low).min(axis=1)
+        low, high, along = below[:, :, place], above[:, :, place], slopes[:, :, place]
+        rise = (rest + along * high).min(axis=1) - (rest + along * low).min(axis=1)
         chord = rise / np.maximum(high - low, _AT_END)[:, 0]
-        plane[:, place] = np.clip(chord, own.min(axis=1), own.max(axis=1))
+        plane[:, place] = np.clip(chord, along.min(axis=1), along.max(axis=1))
         losses[:, :, place] = losses_of(place)
         lowered = rest - losses[:, :, place]
     lowered = heights - losses.sum(axis=2)

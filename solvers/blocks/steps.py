@@ -36,10 +36,10 @@ class Steps:
         place = np.full(width, -1)
         place[block.inputs] = range(len(block.inputs))
 
-        def own(steps: np.ndarray, columns: np.ndarray) -> np.ndarray:
+        def copy_of(steps: np.ndarray, columns: np.ndarray) -> np.ndarray:
             return np.where(place[columns] < 0, columns, self._copies[steps, place[columns]])
 
-        moved = Rows(rows.indptr, own(step_of_row[rows.owners()], rows.indices), rows.data)
+        moved = Rows(rows.indptr, copy_of(step_of_row[rows.owners()], rows.indices), rows.data)
         steps = np.arange(count)
 
         self.problem = problem = copy(whole)
@@ -51,7 +51,7 @@ class Steps:
             np.concatenate([side, np.tile(side[block.inputs], count)])
             for side in (whole.lower, whole.upper)
         )
-        problem.curves = [replace(c, online=own(steps, c.online)) for c in whole.curves]
+        problem.curves = [replace(c, online=copy_of(steps, c.online)) for c in whole.curves]
         self.lp = problem.program()
         for switch in whole.switches:  # implied by a row that joins steps
             self.lp.add_rows(
@@ -94,5 +94,5 @@ class Steps:
         constants = values - slopes @ self._inputs
         weights = block.terms.prices.under
         return Solved(
-            x, values, [Cut(weights, *own) for own in zip(slopes, constants, strict=True)]
+            x, values, [Cut(weights, *plane) for plane in zip(slopes, constants, strict=True)]
         )

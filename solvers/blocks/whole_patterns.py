@@ -32,14 +32,14 @@ def rounded(block: Block, root: Optimum, allowance: float) -> tuple[np.ndarray, 
     """Fixes one unit after another to the best of a few legal patterns near the relaxation's."""
     pattern, optimum, steps = block.free.copy(), root, len(block.problem.plant.time.steps)
     for number, spell in enumerate(block.spells):
-        own, nearest = slice(number * steps, (number + 1) * steps), spell.nearest(optimum.x)
+        entries, nearest = slice(number * steps, (number + 1) * steps), spell.nearest(optimum.x)
         if is_whole(block.running_shares(optimum.x)[number]).all() and number not in block.starts:
-            pattern[own] = nearest
+            pattern[entries] = nearest
             continue
         trials: dict[bytes, tuple[np.ndarray, Optimum]] = {}
         for option in (nearest, *spell.options(optimum.x)):
             pattern = pattern.copy()
-            pattern[own] = option
+            pattern[entries] = option
             if (key := pattern.tobytes()) not in trials:
                 trials[key] = _tried(block, pattern)
                 if trials[key][1].value <= optimum.value + allowance:
@@ -73,17 +73,17 @@ class WholePatterns:
             self._steps = self._steps or Steps(block)
             priced, apart = self._steps.load(duals), PatternSearch(block, self._steps, allowance)
             apart.run(_MOST_STEP_SOLVES, deadline)
-            own = apart.bound + priced.at(block.given)
-            self._as_a_whole &= own <= bound
-            highest = len(fans) * (own > bound)
-            bound = max(bound, own)
+            by_steps = apart.bound + priced.at(block.given)
+            self._as_a_whole &= by_steps <= bound
+            highest = len(fans) * (by_steps > bound)
+            bound = max(bound, by_steps)
             if has_fixed_steps(block) and makes("level-floors"):
                 fan = with_level_floors(self._steps, apart, _MOST_STEP_SOLVES, deadline)
             else:
                 fan = apart.fan()
             fans.append([[priced], *fan])
             found.append(apart)
-        patterns = [self._nearest_legal(own.shares, own.ways) for own in found]
+        patterns = [self._nearest_legal(search.shares, search.ways) for search in found]
         best = self._best_of(patterns, root, bound, allowance)
         return Searched(root.cut, fans, bound, *best, highest)
 
@@ -102,7 +102,7 @@ class WholePatterns:
 
     def _nearest_legal(self, shares: np.ndarray, ways: np.ndarray) -> np.ndarray:
         spells = zip(self.block.spells, shares, strict=True)
-        states = [spell.best(own - 0.5) for spell, own in spells]
+        states = [spell.best(share - 0.5) for spell, share in spells]
         return np.array([*states, *ways], dtype=np.int8).ravel()
 
     def _best_of(
@@ -113,11 +113,11 @@ class WholePatterns:
         for pattern in patterns:
             block.fix(pattern)
             trials += [(pattern, optimum)] if (optimum := block.solve()) else []
-        if min((own.value for _, own in trials), default=math.inf) > bound + allowance:
+        if min((optimum.value for _, optimum in trials), default=math.inf) > bound + allowance:
             trials += [] if self._last is None else [_tried(block, self._last)]
             trials.append(rounded(block, root, allowance))
         for owed in SUMMED_UP_FROM if has_store(block.problem) else ():
-            if min(own.value for _, own in trials) > bound + allowance and makes("sum-up"):
+            if min(optimum.value for _, optimum in trials) > bound + allowance and makes("sum-up"):
                 states = [spell.summed_up(root.x, owed) for spell in block.spells]
                 ways = block.free[len(block.online) :]
                 trials.append(_tried(block, np.concatenate([*states, ways]).astype(np.int8)))

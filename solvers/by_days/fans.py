@@ -53,8 +53,8 @@ class Fans:
             slopes = sum((cut.slopes for (cut,) in flat), 0 * fan[0][0].slopes)
             total = Cut(fan[0][0].weights, slopes, sum(cut.constant for (cut,) in flat))
             leaves = [cut for part in bent for cut in part]
-            own = (Cuts.of([block] * len(c), c, scope, self._shape) for c in ([total], leaves))
-            self._stored.append(_Stored(next(own), next(own), list(map(len, bent)), is_local))
+            arrays = (Cuts.of([block] * len(c), c, scope, self._shape) for c in ([total], leaves))
+            self._stored.append(_Stored(next(arrays), next(arrays), list(map(len, bent)), is_local))
         self._join()
 
     def drop_local(self) -> None:

@@ -9,6 +9,7 @@ from ..blocks.block import COST
 from ..certified.relaxation import Box
 from ..deadline import Deadline
 from ..progress.moves import makes
+from ..progress.search_log import SearchLog
 from ..solution import NEGLIGIBLE, Goal, target_bound
 from .known_plants import KnownPlants
 from .master import Proposal
@@ -32,16 +33,17 @@ class Incumbent:
 
     def __init__(
         self, relaxed: RelaxedDays, known: KnownPlants, goal: Goal, gap: float, deadline: Deadline,
-        margin: float = 0.0,
+        margin: float = 0.0, log: SearchLog | None = None,
     ) -> None:  # fmt: skip
         """The master aims `margin` under the caps. Its bounds are then for that tighter goal."""
         self.relaxed, self.master, self._known = relaxed, relaxed.master, known
         self.goal, self.gap, self.deadline = goal, gap, deadline
+        self.log = log or SearchLog()
         self.root, self.caps = self.master.begin(goal), self.master.caps
-        self._margins = margin + 0 * self.master.own
+        self._margins = margin + 0 * self.master.objective_only
         self.master.aim(goal, self._margins)
         self.best: ExactYear | None = None
-        self.own_best: ExactYear | None = None
+        self.best_for_goal: ExactYear | None = None
         """The best plant, unless it was made for another goal."""
         self.value = math.inf
         self.last_call = deadline.share(2)
@@ -66,13 +68,14 @@ class Incumbent:
         """As a share of the objective."""
         return self.gap * float(np.interp(self.master.blocks.effort, _FEW_AND_MANY, shares))
 
-    def offer(self, year: ExactYear) -> bool:
-        """False if it is no valid plant."""
+    def offer(self, year: ExactYear, method: str) -> bool:
+        """False if it is no valid plant. The `method` that made it is for the log."""
         if self._overspends(year.x):
             return False
         is_valid = not year.short_blocks and not year.excess(self.caps).any()
         if is_valid and (value := float(year.totals[self.master.objective])) < self.value:
-            self.best, self.own_best, self.value = year, year, value
+            self.best, self.best_for_goal, self.value = year, year, value
+            self.log.update(method, value=value)
             if not self.master.in_play[COST]:
                 year.shrink()
         self._known.add(year)
@@ -88,8 +91,8 @@ class Incumbent:
             ):
                 continue
             plant.prices, plant.x = prices, plant.x.copy()
-            if self.offer(plant) and self.best is plant:
-                self.own_best = None
+            if self.offer(plant, "earlier plant") and self.best is plant:
+                self.best_for_goal = None
 
     def run(
         self, proposal: Proposal, patterns: Patterns | None = None, known: Known | None = None
@@ -130,7 +133,7 @@ class Incumbent:
         for another objective.
         """
         box = box or self.around(start.x)
-        key = b"".join(own.tobytes() for own in (box.lower, box.upper, *patterns))
+        key = b"".join(array.tobytes() for array in (box.lower, box.upper, *patterns))
         if key in self._resized:
             return
         self._resized.add(key)
@@ -146,7 +149,11 @@ class Incumbent:
             for attempt in range(_MOST_TRIES):
                 master.aim(self.goal, margins)
                 inner = relaxed.converge(tolerance, self.deadline, enough, fixed=fixed).inner
-                if inner is None or self.offer(year := self.run(inner, patterns)) or self.is_late:
+                if (
+                    inner is None
+                    or self.offer(year := self.run(inner, patterns), "resizing")
+                    or self.is_late
+                ):
                     return
                 if attempt and self.last_call.passed:
                     return

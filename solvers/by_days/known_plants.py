@@ -12,9 +12,9 @@ class KnownPlants(list[ExactYear]):
 
     def add(self, plant: ExactYear) -> None:
         totals = plant.totals
-        if plant.short_blocks or any((own.totals <= totals).all() for own in self):
+        if plant.short_blocks or any((other.totals <= totals).all() for other in self):
             return
-        self[:] = [own for own in self if not (totals <= own.totals).all()] + [plant]
+        self[:] = [other for other in self if not (totals <= other.totals).all()] + [plant]
         if len(self) > _MOST_KEPT:
-            ends = np.argmin([own.totals for own in self], axis=0)
+            ends = np.argmin([other.totals for other in self], axis=0)
             del self[next(number for number in range(len(self)) if number not in ends)]

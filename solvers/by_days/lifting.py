@@ -16,6 +16,7 @@ from .cuts import greatest_by_group
 from .incumbent import Incumbent
 from .master import Proposal
 from .pricing import Pricing
+from .relaxed import Tell
 
 # Shares of the gap: left in the blocks' searches and in the LPs, and a gain worth a new plant.
 _LEFT_IN_BLOCKS, _LEFT_IN_LPS, _WORTH_A_PLANT = 0.2, 0.1, 0.2
@@ -61,20 +62,25 @@ class Lifting:
         return self.incumbent.deadline.passed or self._gives_up
 
     def lift(
-        self, bound: float, design_parts: Callable[[Proposal], Sequence[Box]], rival: float
+        self,
+        bound: float,
+        design_parts: Callable[[Proposal], Sequence[Box]],
+        rival: float,
+        tell: Tell,
     ) -> tuple[float, Sequence[Box]]:
         """For the master's box: its bound, and the parts into which it must be split.
 
         It stays open once its bound is well above `rival`, the least of the other boxes'.
         """
         master, incumbent = self.master, self.incumbent
-        stalls, telling = 0, 0 * master.own
+        stalls, proving_prices = 0, 0 * master.objective_only
         made: set[_Move] = set()
         most_stalls = _MOST_STALLS if master.capped.any() else 1
         for _ in range(_MOST_ROUNDS):
             if self.is_over:
                 return bound, [master.box]
             bound, outer = master.solve()
+            tell("lifting", bound)
             if outer is None or bound >= incumbent.target:
                 return bound, []
             if parts := design_parts(outer):
@@ -82,14 +88,14 @@ class Lifting:
             if made and bound > rival + _AHEAD * incumbent.gap * abs(bound):
                 return bound, [master.box]
             room = min(incumbent.target - bound, abs(bound))
-            felt = outer._replace(prices=np.maximum(outer.prices, telling))
-            blame, is_diffuse = self._blame(felt, room)
+            at_proving_prices = outer._replace(prices=np.maximum(outer.prices, proving_prices))
+            blame, is_diffuse = self._blame(at_proving_prices, room)
             is_hidden = blame.sum() >= _HIDDEN * room
             if not is_hidden and _Move.LPS not in made and makes("lp-rounds"):
                 made.add(_Move.LPS)
                 self._converge(design_parts)
             elif (
-                (best := incumbent.own_best)
+                (best := incumbent.best_for_goal)
                 and incumbent.value < self._searched_below
                 and makes("search-at-plant")
             ):
@@ -118,12 +124,12 @@ class Lifting:
                 gain = self.search_blocks(Proposal(outer.x, prices), master.box) - bound
                 stalls += gain < _PROGRESS * min(room, far)
                 # The master's own price for a cap stays low for as long as the ranges hide this.
-                telling = (
+                proving_prices = (
                     prices
                     if bound + gain >= incumbent.target
                     and master.capped.any()
                     and makes("proving-price")
-                    else telling
+                    else proving_prices
                 )
             else:
                 break
@@ -143,20 +149,20 @@ class Lifting:
             return self.searches[number].search(allowances[number], incumbent.deadline)
 
         found = self.blocks.each(search)
-        master.add_cuts(range(len(found)), [own.root for own in found])
-        master.add_fans([(number, fan) for number, own in enumerate(found) for fan in own.fans])
+        master.add_cuts(range(len(found)), [day.root for day in found])
+        master.add_fans([(number, fan) for number, day in enumerate(found) for fan in day.fans])
         master.restrict(before)
 
         x, caps = at.x.copy(), np.where(master.capped, master.caps, 0)
         x[master.totals] = 0
         fixed = at.prices @ (master.values(x) - caps)
-        x[master.totals] = [b.totals(own.best.x) for b, own in zip(self.blocks, found, strict=True)]
-        self._left_open = unit * sum(own.best.value - own.bound for own in found)
+        x[master.totals] = [b.totals(day.best.x) for b, day in zip(self.blocks, found, strict=True)]
+        self._left_open = unit * sum(day.best.value - day.bound for day in found)
         self._pricing.note(at, master.values(x))
-        gain = incumbent.value - fixed - unit * sum(own.best.value for own in found)
+        gain = incumbent.value - fixed - unit * sum(day.best.value for day in found)
         if gain > _WORTH_A_PLANT * incumbent.gap * abs(master.values(x)[master.objective]):
-            incumbent.resize(Proposal(x, at.prices), [own.pattern for own in found])
-        return fixed + unit * sum(own.bound for own in found)
+            incumbent.resize(Proposal(x, at.prices), [day.pattern for day in found])
+        return fixed + unit * sum(day.bound for day in found)
 
     def _terms(self, at: Proposal) -> tuple[list[Terms], list[float], float]:
         """With each block's allowance, and what a unit of its objective is worth to the goal."""

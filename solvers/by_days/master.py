@@ -84,10 +84,10 @@ class Master:
     def aim(self, goal: Goal, margins: np.ndarray | float = 0.0) -> None:
         """`margins` come off the caps."""
         self.objective = OBJECTIVES.index(goal.objective)
-        self.own = np.eye(len(OBJECTIVES))[self.objective]
+        self.objective_only = np.eye(len(OBJECTIVES))[self.objective]
         self.caps = np.array([goal.caps.get(name, math.inf) for name in OBJECTIVES]) - margins
         self.capped = np.isfinite(self.caps)
-        self.in_play = self.capped | (self.own > 0)
+        self.in_play = self.capped | (self.objective_only > 0)
         self._set_goal()
         self.pool.focus(self.box, self.in_play)
 
@@ -125,7 +125,7 @@ class Master:
                 rounds -= 1
                 continue
             duals = self.lp.row_duals()
-            prices = self.own + np.maximum(-duals[self._caps], 0) * self.capped
+            prices = self.objective_only + np.maximum(-duals[self._caps], 0) * self.capped
             slopes, sizes = self.pool.slopes(duals), self.problem.sizes
             rents = self.lp.reduced_costs[sizes] - slopes[0, : len(sizes)]
             proposal = Proposal(x, prices, slopes, rents)
@@ -186,15 +186,19 @@ class Master:
         problem, holders = self.problem, self.blocks.holders
         place: dict[tuple[int, ...], int] = {(): int(self.lp.add_columns(0, 0)[0])}
         most = [0.0]
-        for peaks in dict.fromkeys(tuple(peaks) for own in holders for peaks in own if peaks):
+        for peaks in dict.fromkeys(
+            tuple(peaks) for of_block in holders for peaks in of_block if peaks
+        ):
             place[peaks] = peaks[0]
             if len(peaks) > 1:
                 most.append(problem.upper[list(peaks)].min())
                 place[peaks] = int(self.lp.add_columns(0, most[-1])[0])
                 self.lp.add_rows([(np.array(peaks), 1), (place[peaks], -1)], lower=0)
         width = max(map(len, holders))
-        padded = [[*own, *[[]] * (width - len(own))] for own in holders]
-        inputs = [[*problem.chosen, *(place[tuple(peaks)] for peaks in own)] for own in padded]
+        padded = [[*of_block, *[[]] * (width - len(of_block))] for of_block in holders]
+        inputs = [
+            [*problem.chosen, *(place[tuple(peaks)] for peaks in of_block)] for of_block in padded
+        ]
         return np.array(inputs, dtype=int), np.array(most)
 
     def _set_goal(self) -> None:

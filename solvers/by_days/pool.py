@@ -24,7 +24,9 @@ class Pool:
         self.lp, self.blocks, self.totals, self.inputs = lp, blocks, totals, inputs
         self.shape = totals.shape[1], inputs.shape[1]
         self.scopes = Scopes(whole)
-        self._firsts = np.array([(own[:, None] == own).argmax(axis=1) for own in inputs], dtype=int)
+        self._firsts = np.array(
+            [(columns[:, None] == columns).argmax(axis=1) for columns in inputs], dtype=int
+        )
         """For each input, the first of its block that is the same column, as a month's peak is."""
         self._cuts, self._lives = Cuts.of([], [], 0, self.shape), np.zeros(0, dtype=int)
         self._first_row, self._rows = lp.highs.getNumRow(), np.zeros(0, dtype=int)

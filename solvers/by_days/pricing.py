@@ -43,8 +43,8 @@ class Pricing:
         """`far_value` is the incumbent's, if it is far above the bound; and else -infinity."""
         master, prices, sizes = self.master, at.prices.copy(), at.x[self.master.switching]
         near = [
-            own for own in self._tried
-            if own.objective == master.objective and np.allclose(own.sizes, sizes, rtol=_SAME_SIZE)
+            tried for tried in self._tried
+            if tried.objective == master.objective and np.allclose(tried.sizes, sizes, rtol=_SAME_SIZE)
         ]  # fmt: skip
         typical = master.blocks.rates[master.objective] / master.blocks.rates
         for total in np.flatnonzero(master.capped) if near else ():

@@ -25,6 +25,8 @@ from .tries import Tries
 
 Patterns = Sequence[np.ndarray]
 """For each block, the on/off state of each unit in each step."""
+Tell = Callable[[str, float], None]
+"""Gives the log a method's name, and its bound for the master's box."""
 
 _MOST_ROUNDS = 200  # a guard: 5 to 25 are usual
 # One or the other, so that a short limit leaves sensible sizes.
@@ -107,6 +109,7 @@ class RelaxedDays:
         stop: Callable[[Proposal], object] | None = None,
         fixed: Fixed | None = None,
         rounds: int = _MOST_ROUNDS,
+        tell: Tell | None = None,
     ) -> Converged:
         """For the master's goal and box, until the gap is within `tolerance`, the bound is
         `enough`, or `stop` is true of the master's choice."""
@@ -115,13 +118,17 @@ class RelaxedDays:
         self._hinted_prices, least_rounds = None, _LEAST_ROUNDS * (not self.first_tries)
         for number in range(rounds + 1):
             bound, outer = master.solve()
+            if tell:
+                tell("benders", bound)
             if outer is None or bound >= enough:
                 return Converged(bound, None, None)
             value, inner = tries.best_mix()
             has_plant = enough < math.inf
             is_lost = not (inner or fixed or (has_plant and self.block_chooses_sizes))
             if is_lost and number < _AMPLE_TRIES and self.blocks[0].is_long:
-                self.attempt(self._ample(outer.x, number), master.own, master.own)
+                self.attempt(
+                    self._ample(outer.x, number), master.objective_only, master.objective_only
+                )
                 continue
             gap = relative_gap(value, bound)
             is_rough = gap <= _ROUGH_GAP or (value < math.inf and number >= least_rounds)
@@ -153,11 +160,13 @@ class RelaxedDays:
         master, terms, x = self.master, self.master.terms(x, under, over), x.copy()
 
         def evaluate(number: int) -> list[Cut]:
-            block, own = self.blocks[number], terms[number]
+            block, given = self.blocks[number], terms[number]
             if fixed:
-                block.load(own._replace(reserve=fixed.reserves.get(number)), fixed.patterns[number])
+                block.load(
+                    given._replace(reserve=fixed.reserves.get(number)), fixed.patterns[number]
+                )
             else:
-                block.load(own)
+                block.load(given)
             optimum, refusal = block.evaluate()
             totals = block.totals(optimum.x)
             totals[COST] += block.excess_cost(optimum.x)
@@ -168,9 +177,11 @@ class RelaxedDays:
         first = self.hard if len(everyone) > _FEW_BLOCKS else everyone
         for numbers in filter(None, [sorted(first), sorted(everyone - first)]):
             found = dict(zip(numbers, self.blocks.each(evaluate, numbers), strict=True))
-            cuts = [(number, cut) for number, own in found.items() for cut in own]
+            cuts = [(number, cut) for number, of_block in found.items() for cut in of_block]
             master.add_cuts(*zip(*cuts, strict=True))
-            if short := [number for number, own in found.items() if not own[0].weights.any()]:
+            if short := [
+                number for number, of_block in found.items() if not of_block[0].weights.any()
+            ]:
                 self.hard.update(short[:_NEW_HARD_BLOCKS])
                 return None
         (fixed.tries if fixed else self.tries).add(x)
@@ -226,7 +237,7 @@ class _Pace:
 
     def __init__(self, master: Master) -> None:
         self.master, self.is_spent = master, False
-        self._step, self._spread, self._reach = _FIRST_STEP, _PRICE_RANGE, 0 * master.own
+        self._step, self._spread, self._reach = _FIRST_STEP, _PRICE_RANGE, 0 * master.objective_only
         self._before = self._promised = math.inf
         self._is_stuck = False
         self.hinted: np.ndarray | None = None
@@ -253,11 +264,13 @@ class _Pace:
             over = np.maximum(over, np.maximum(_PRICE_RISE * self._reach, typical) * master.capped)
             self._reach = over if inner else self._reach
         # At such a price, the question is only whether the caps can be met at all.
-        is_felt = master.blocks.magnitude(under) < _DEAREST * master.blocks.magnitude(master.own)
-        under[master.objective] = over[master.objective] = is_felt
+        objective_counts = master.blocks.magnitude(under) < _DEAREST * master.blocks.magnitude(
+            master.objective_only
+        )
+        under[master.objective] = over[master.objective] = objective_counts
         if master.blocks[0].is_long:  # it gets one price and no budget
             under = over = over if value == math.inf else self._between(known)
-            under[master.objective] = is_felt
+            under[master.objective] = objective_counts
         return x, under, over
 
     def note(self, has_cut: bool) -> None:

@@ -51,6 +51,8 @@ class DesignSearch:
         """Until a design has been tried, it dives."""
         self.tree.step(self._visit, dive=not self._designs)
         self._is_root = False
+        self.incumbent.log.nodes += 1
+        self.incumbent.log.update("branching", self.bound)
 
     def _visit(self, box: Box) -> tuple[float, Sequence[Box]]:
         master, incumbent = self.master, self.incumbent
@@ -63,8 +65,14 @@ class DesignSearch:
         stop = (
             None if self._is_root else lambda at: is_open or self._parts(at) or self._is_known(at)
         )
+        rival = self.tree.bound_without(box)
+
+        def tell(method: str, bound: float) -> None:
+            cutoff = self.lifting.cutoff if self.lifting else math.inf
+            incumbent.log.update(method, min(bound, rival, self.tree.leaf_bound, cutoff))
+
         bound, outer, inner = self.relaxed.converge(
-            self._tolerance, incumbent.deadline, incumbent.target, stop
+            self._tolerance, incumbent.deadline, incumbent.target, stop, tell=tell
         )
         if outer is None:
             return bound, []
@@ -84,7 +92,7 @@ class DesignSearch:
             incumbent.offer_known(outer.prices)
         if bound >= incumbent.target or not self.lifting or not makes("lifting"):
             return bound, []
-        return self.lifting.lift(bound, self._parts, self.tree.bound_without(box))
+        return self.lifting.lift(bound, self._parts, rival, tell)
 
     def _parts(self, at: Proposal) -> Sequence[Box]:
         """Where a count is not whole, or a size is underpriced."""
@@ -116,7 +124,7 @@ class DesignSearch:
             return bound
         is_exact = self.relaxed.block_chooses_sizes  # what is small in it is needed
         year = incumbent.run(inner if is_exact else self._without_traces(inner, outer))
-        incumbent.offer(year)
+        incumbent.offer(year, "rounding")
         if bound < incumbent.target < master.values(inner.x)[master.objective] and makes(
             "late-bound"
         ):

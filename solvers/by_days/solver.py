@@ -42,14 +42,13 @@ _MOST_RESCUES = 12  # each adds a hard day, and their MILP slows with every one
 class DecomposedSolver(GoalSolver):
     """For horizons of more than a few days."""
 
-    path = "days apart"
-
     def __init__(self, case: Case, horizon: Horizon, settings: Settings) -> None:
         super().__init__(case, horizon, settings, Scale.of(case, horizon))
         steps = horizon.days * horizon.steps_per_day
         self._fits_one_lp = steps <= MOST_STEPS_IN_ONE_LP
         self._fits_one_piece = steps <= _MOST_STEPS_IN_ONE_PIECE
         self._start_afresh()
+        self.path = "the year in one block" if self.blocks.year else "days apart"
 
     @property
     def suspect_days(self) -> Collection[int]:
@@ -71,6 +70,8 @@ class DecomposedSolver(GoalSolver):
 
     def _answer(self, goal: Goal, break_ties: bool, deadline: Deadline) -> Answer:
         self._last, has_tie = None, break_ties and goal.has_ties
+        if has_tie and self._fits_one_lp:
+            self._whole.log = self.log
         if (
             has_tie
             and self._fits_one_lp
@@ -80,10 +81,10 @@ class DecomposedSolver(GoalSolver):
             return answer
         has_tie &= goal.objective != "cost"  # the cheap end's ties are broken as its blocks run
         gap = self.settings.gap * (1 - _KEPT_FOR_TIE * has_tie)
-        own = (
+        until = (
             deadline.share(_BEFORE_ONE_LP) if self._fits_one_lp and makes("half-time") else deadline
         )
-        incumbent = Incumbent(self.relaxed, self._known, goal, gap, own)
+        incumbent = Incumbent(self.relaxed, self._known, goal, gap, until, log=self.log)
         answer = Answer(None, -math.inf, "benders")
         lifting = Lifting(
             incumbent,
@@ -143,7 +144,7 @@ class DecomposedSolver(GoalSolver):
         if (
             search.last
             and (best := incumbent.best)
-            and not incumbent.own_best
+            and not incumbent.best_for_goal
             and makes("last-resize")
         ):
             with noted(errors):
@@ -164,7 +165,7 @@ class DecomposedSolver(GoalSolver):
             known = {number: hard.dispatch(self.blocks[number]) for number in self.relaxed.hard}
             year = incumbent.run(start._replace(x=x), known=known)
             if not year.short_blocks:
-                incumbent.offer(year)
+                incumbent.offer(year, "nearest plant")
                 incumbent.resize(year.proposal, year.patterns)
                 break
             self.relaxed.hard.add(year.short_blocks[0])
@@ -172,6 +173,7 @@ class DecomposedSolver(GoalSolver):
 
     def _break_tie(self, first: Incumbent, answer: Answer, deadline: Deadline) -> Incumbent:
         """The cheapest plant that is found within what is left of the gap."""
+        self.log.say("breaking the tie")
         clean, gap = first.best, self.settings.gap
         assert clean is not None
         room = answer.bound + (1 - _ROUNDING) * gap * abs(answer.bound) - first.value
@@ -204,7 +206,7 @@ class DecomposedSolver(GoalSolver):
                     tie.resize(clean.proposal, clean.patterns, tie.around(choice.x), is_far=True)
         answer.messages += [*errors, UNTIED] if errors or not tie.best else []
         tie.offer_known(clean.prices)
-        tie.offer(clean)
+        tie.offer(clean, "tie")
         with noted():
             self._drop_units(tie, search.bound)
         with noted():  # the search's own bound was for the cap less the margin
@@ -218,7 +220,7 @@ class DecomposedSolver(GoalSolver):
         dearest first, and of like units the last."""
         design = self.blocks.design
         prices = design.objective("cost")[0]
-        for count, _ in sorted(design.gates, key=lambda own: (-prices[own[1]], -own[1])):
+        for count, _ in sorted(design.gates, key=lambda gate: (-prices[gate[1]], -gate[1])):
             if (best := tie.best) is None or relative_gap(tie.value, bound) <= _TIE_GAP:
                 return
             if best.x[count] and not tie.last_call.passed and makes("drop-units"):
@@ -232,6 +234,8 @@ class DecomposedSolver(GoalSolver):
         """A MILP can close a gap that no narrower range of sizes closes, and a repair of all the
         days at once can follow curves that are far from their envelopes."""
         whole, best, goal = self._whole, incumbent.best, incumbent.goal
+        whole.log = self.log
+        self.log.say("handed over to the horizon in one piece")
         start = best.in_one_piece(whole.problem) if best else None
         answer = whole.go_on_from(goal, break_ties, start, first.bound, deadline)
         return replace(answer, method="benders+whole", messages=first.messages + answer.messages)

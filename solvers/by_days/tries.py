@@ -29,18 +29,18 @@ class Tries:
         for law in master.problem.laws:
             intercept, slope = law.chord(box.lower[law.size], box.upper[law.size])
             x[:, law.priced] = intercept + slope * x[:, law.size]
-        own = master.values(x)[:, master.objective]
-        x = x[own - own.min() <= _ABSURD * (abs(own.min()) + 1)]
-        values, prices = master.values(x), master.own.copy()
-        own, excess = values[:, master.objective], (values - master.caps)[:, capped]
+        costs = master.values(x)[:, master.objective]
+        x = x[costs - costs.min() <= _ABSURD * (abs(costs.min()) + 1)]
+        values, prices = master.values(x), master.objective_only.copy()
+        costs, excess = values[:, master.objective], (values - master.caps)[:, capped]
         if not capped.any():
-            return float(own.min()), Proposal(x[own.argmin()], prices)
+            return float(costs.min()), Proposal(x[costs.argmin()], prices)
         lp = LinearProgram()
         lp.set_options(presolve="off")
         lp.add_columns(0, np.ones(len(x)))
         lp.add_matrix(Rows.of(excess.T), -math.inf, 0)
         lp.add_matrix(Rows.of(np.ones(len(x))), 1, 1)
-        lp.set_objective(own - own.min(), own.min())
+        lp.set_objective(costs - costs.min(), costs.min())
         if not math.isfinite(value := lp.solve()):
             distances = (np.maximum(excess, 0) / master.blocks.rates[capped]).sum(axis=1)
             return value, Proposal(x[distances.argmin()], prices)

@@ -116,8 +116,8 @@ class ExactYear:
     def in_one_piece(self, whole: Problem) -> np.ndarray:
         """As the columns of the whole horizon's model."""
         x, design = np.zeros(len(whole.lower)), self.master.problem
-        for own, value in zip(design.variables, self.x, strict=False):
-            if (twin := whole.plant.model.find_component(own.name)) is not None:
+        for variable, value in zip(design.variables, self.x, strict=False):
+            if (twin := whole.plant.model.find_component(variable.name)) is not None:
                 x[whole.column(twin)] = value
         for block, run in zip(self.blocks, self.runs, strict=True):
             theirs, ours = twin_columns(whole, block.problem, block.days)
@@ -154,7 +154,7 @@ class ExactYear:
         master, rates = self.master, self.blocks.rates
         typical = self.blocks.magnitude(self.prices) * rates[COST] / rates
         ties = _TIE_WEIGHT * typical
-        under = np.where(master.capped, saved * self.prices + ties, master.own + ties)
+        under = np.where(master.capped, saved * self.prices + ties, master.objective_only + ties)
         over = np.where(master.capped, spent * (self.prices + _LEAST_PRICE * typical), under)
         self._unit = self.blocks.magnitude(under)
         return master.terms(self._allowed, under, over)
@@ -177,9 +177,9 @@ class ExactYear:
             budgets[~self.master.capped] = np.inf
             run = self._run(number, terms[number]._replace(budgets=budgets), before.pattern)
             now, then = (
-                prices.under @ own.totals
-                + (prices.over - prices.under) @ np.maximum(own.totals - budgets, 0)
-                for own in (run, before)
+                prices.under @ outcome.totals
+                + (prices.over - prices.under) @ np.maximum(outcome.totals - budgets, 0)
+                for outcome in (run, before)
             )
             return run if now < then and not run.is_short else before
 

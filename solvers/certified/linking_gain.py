@@ -26,7 +26,9 @@ def linked_where_it_pays(
         days = build_horizon(offer.model_copy(update={"time": time}), year)
     report(Progress("check", "trying whether linked days change the cost"))
     try:
-        cycles, linked = (_least_cost(offer, own, deadline) for own in (days, _linked(days, year)))
+        cycles, linked = (
+            _least_cost(offer, order, deadline) for order in (days, _linked(days, year))
+        )
     except OutOfTime:
         note = warning(
             "the time limit ended the trial of linked days, so each day is a cycle; if "

@@ -51,7 +51,7 @@ class PointSolver(GoalSolver):
         self.bench = Workbench(self.problem, self.settings.gap)
 
     def _answer(self, goal: Goal, break_ties: bool, deadline: Deadline) -> Answer:
-        search = Search(self.bench, goal, self.settings.gap, deadline)
+        search = Search(self.bench, goal, self.settings.gap, deadline, log=self.log)
         with noted(search.messages):
             self._close_gap(search)
         if search.messages and not search.done and self.settings.solver in BUILT_IN:
@@ -61,7 +61,7 @@ class PointSolver(GoalSolver):
 
     def by_lps_alone(self, goal: Goal, deadline: Deadline) -> Answer | None:
         """With its tie broken. None unless a few boxes close the gap."""
-        search = Search(self.bench, goal, self.settings.gap, deadline)
+        search = Search(self.bench, goal, self.settings.gap, deadline, log=self.log)
         with noted(search.messages):
             search.bound_and_round(_FEW_BOXES)
         return self._concluded(search, True) if search.done and search.best is not None else None
@@ -80,6 +80,7 @@ class PointSolver(GoalSolver):
         best = search.best
         if best is not None and goal.has_ties and break_ties:
             errors: list[str] = []
+            self.log.say("breaking the tie")
             with noted(errors):
                 tie = self._break_tie(search)
                 best, errors = best if tie.best is None else tie.best, tie.messages
@@ -92,8 +93,8 @@ class PointSolver(GoalSolver):
         self, goal: Goal, value: float, bound: float, deadline: Deadline
     ) -> tuple[Solution | None, float]:
         """Go on from another method's value and bound: a better plant, if found, and a bound."""
-        own, unit = self.scale.goal(goal), self.scale.total(goal.objective)
-        search = Search(self.bench, own, self.settings.gap, deadline)
+        scaled, unit = self.scale.goal(goal), self.scale.total(goal.objective)
+        search = Search(self.bench, scaled, self.settings.gap, deadline)
         search.value = value / unit
         search.raise_bound(bound / unit)
         with noted():
@@ -111,7 +112,7 @@ class PointSolver(GoalSolver):
         deadline: Deadline,
     ) -> Answer:
         """Go on from another method's exact plant and bound, in this solver's own units."""
-        search = Search(self.bench, goal, self.settings.gap, deadline)
+        search = Search(self.bench, goal, self.settings.gap, deadline, log=self.log)
         search.offer(start)
         search.raise_bound(bound)
         with noted(search.messages):
@@ -185,6 +186,7 @@ class PointSolver(GoalSolver):
         with suppress(OutOfTime):
             seconds, gap = search.deadline.seconds_left(), 0.9 * search.gap
             search.method = "scip"
+            search.log.say("SCIP, on the exact model")
             bound, x = solve_directly(
                 self.case, self.horizon, search.goal, gap, seconds, shortfall=self.shortfall
             )

@@ -55,8 +55,8 @@ class Box:
         return np.concatenate([np.clip(x[:count], self.lower, self.upper), x[count:]])
 
     def contains(self, x: np.ndarray) -> bool:
-        own = x[: len(self.lower)]
-        return self.holds(Box(own, own))
+        design = x[: len(self.lower)]
+        return self.holds(Box(design, design))
 
     def holds(self, other: "Box") -> bool:
         return bool(np.all(self.lower <= other.lower) and np.all(other.upper <= self.upper))

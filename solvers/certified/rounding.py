@@ -209,19 +209,23 @@ def heaviest_spells_first(problem: Problem, as_one: bool = False) -> list[Spell]
     time = problem.plant.time
 
     def spell(switch: Switch, days: range) -> Spell:
-        own, steps = (
+        part, steps = (
             time.horizon.select(days),
             slice(days[0] * time.per_day, days.stop * time.per_day),
         )
-        weights = () if switch.unit.max_run_hours is None else tuple(own.weights.tolist())
-        patterns = _patterns(switch.unit, time.per_day, own.day_before, own.calendar, 0, weights)
+        weights = () if switch.unit.max_run_hours is None else tuple(part.weights.tolist())
+        patterns = _patterns(switch.unit, time.per_day, part.day_before, part.calendar, 0, weights)
         is_out = (problem.upper[switch.online[steps]] == 0) & (problem.upper[switch.size] > 0)
         return Spell(switch, steps, patterns, is_out)
 
-    whole = [own for own in problem.switches if as_one or own.unit.max_run_hours is not None]
+    whole = [
+        switch for switch in problem.switches if as_one or switch.unit.max_run_hours is not None
+    ]
     cycles = sorted(time.cycles, key=lambda days: -time.horizon.weights[days[0]])
-    apart = [spell(own, days) for days in cycles for own in problem.switches if own not in whole]
-    return [spell(own, range(time.horizon.days)) for own in whole] + apart
+    apart = [
+        spell(switch, days) for days in cycles for switch in problem.switches if switch not in whole
+    ]
+    return [spell(switch, range(time.horizon.days)) for switch in whole] + apart
 
 
 def has_store(problem: Problem) -> bool:

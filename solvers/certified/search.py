@@ -8,6 +8,7 @@ import numpy as np
 from ..deadline import NO_DEADLINE, Deadline, OutOfTime
 from ..linear.matrix import Problem
 from ..progress.moves import makes
+from ..progress.search_log import SearchLog
 from ..proof import REFUTED, is_refuted
 from ..solution import Goal, target_bound
 from ..tree import Tree
@@ -39,10 +40,16 @@ class Workbench:
 
 class Search:
     def __init__(
-        self, bench: Workbench, goal: Goal, gap: float, deadline: Deadline, allowance: float = 0.0
+        self,
+        bench: Workbench,
+        goal: Goal,
+        gap: float,
+        deadline: Deadline,
+        allowance: float = 0.0,
+        log: SearchLog | None = None,
     ) -> None:
         """It is done within the relative `gap` or the absolute `allowance`."""
-        self.allowance = allowance
+        self.allowance, self.log = allowance, log or SearchLog()
         self.bench, self.problem, self.relaxation = bench, bench.problem, bench.relaxation
         self.goal, self.gap, self.deadline = goal, gap, deadline
         self.best: np.ndarray | None = None
@@ -84,6 +91,7 @@ class Search:
         )
         if within_caps and value < self.value:
             self.best, self.value = x, value
+            self.log.update("rounding" if self.method == "lp" else self.method, self.bound, value)
 
     def offer_repaired(self, x: np.ndarray) -> None:
         """Make exact a solution that was dear to find, in several ways while the gap is open."""
@@ -109,6 +117,8 @@ class Search:
                     return
                 is_first = not visit and (self.value == math.inf or self.bound == -math.inf)
                 self._visit_next(NO_DEADLINE if is_first else self.deadline)
+                self.log.nodes += 1
+                self.log.update("lp", self.bound)
 
     def branch_and_refine(
         self, max_nodes: int = ALL_NODES, rounds: int = _MAX_MILP_ROUNDS, until_found: bool = False
@@ -120,9 +130,11 @@ class Search:
                 if self.done or (until_found and self.best is not None):
                     return
                 box = self._merge_open_boxes()
+                self.log.say(f"the MILP, to a gap of {gap:.3%}")
                 bound, x = milp.solve(box, gap, self.best, self.deadline, max_nodes)
                 self.method = "milp"
                 self.tree.raise_to(bound)
+                self.log.update("milp", self.bound)
                 if x is None:
                     return
                 self.offer_repaired(x)
@@ -153,8 +165,8 @@ class Search:
                     and (not carefully or makes("dive"))
                 ):
                     self.dives_left -= carefully
-                    own = deadline if self.value == math.inf else self.deadline
-                    self._round(box, bound, x, carefully, own)
+                    until = deadline if self.value == math.inf else self.deadline
+                    self._round(box, bound, x, carefully, until)
             parts = [] if bound >= self.target else self._split(box, x)
         finally:  # the bound is kept, even if rounding runs out of time
             self.tree.settle_next(bound, parts)

@@ -39,9 +39,12 @@ class Separation:
             allowed = self.tolerance * curve.scale(x) + _ROUNDING
             shortfalls, first = lines @ x[columns], 0
             for hull in hulls if shortfalls.max() > allowed else ():
-                own, first = shortfalls[first : first + len(hull.slopes)], first + len(hull.slopes)
-                if len(steps := np.flatnonzero(own.max(axis=0) > allowed)):
-                    add_lines(self.lp, curve, hull, steps, own[:, steps].argmax(axis=0))
+                below, first = (
+                    shortfalls[first : first + len(hull.slopes)],
+                    first + len(hull.slopes),
+                )
+                if len(steps := np.flatnonzero(below.max(axis=0) > allowed)):
+                    add_lines(self.lp, curve, hull, steps, below[:, steps].argmax(axis=0))
                     added += len(steps)
         return added + self._cut_clashes(x)
 

@@ -22,8 +22,10 @@ def settle_tiers(parts: Sequence[tuple[Problem, np.ndarray]]) -> None:
     """Makes each choice the true one, after those that it depends on. The parts must hold the
     design and all the days."""
     places = {choice: n for n, choice in enumerate(parts[0][0].plant.ledger.amounts.beyond)}
-    stages = [(number, own) for problem, _ in parts for number, own in enumerate(problem.floors)]
-    last = {c: number for number, own in sorted(stages, key=lambda s: s[0]) for c in own.paid}
+    stages = [
+        (number, stage) for problem, _ in parts for number, stage in enumerate(problem.floors)
+    ]
+    last = {c: number for number, stage in sorted(stages, key=lambda s: s[0]) for c in stage.paid}
     for number in sorted(set(last.values())):
         choices = [choice for choice in last if last[choice] == number]
         columns, saving = [places[choice] for choice in choices], Counter[Choice]()
@@ -31,7 +33,9 @@ def settle_tiers(parts: Sequence[tuple[Problem, np.ndarray]]) -> None:
             for problem, x in parts:
                 x[problem.beyond[columns]] = is_beyond
                 settle_amounts(problem, x)
-                for choice, paid in (own for stage in problem.floors for own in stage.paid.items()):
+                for choice, paid in (
+                    entry for stage in problem.floors for entry in stage.paid.items()
+                ):
                     saving[choice] += x[paid].sum() * (-1 if is_beyond else 1)
         for problem, x in parts:
             x[problem.beyond[columns]] = [saving[choice] > 0 for choice in choices]

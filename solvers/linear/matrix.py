@@ -153,12 +153,12 @@ class Problem(LinearRows):
     @contextmanager
     def borrowed(self) -> Iterator[None]:
         """Its objectives and bounds may be changed within. They come back even after an error."""
-        own = self.factors, self.lower, self.upper
-        self.factors, self.lower, self.upper = (array.copy() for array in own)
+        saved = self.factors, self.lower, self.upper
+        self.factors, self.lower, self.upper = (array.copy() for array in saved)
         try:
             yield
         finally:
-            self.factors, self.lower, self.upper = own
+            self.factors, self.lower, self.upper = saved
 
     def term(self, term: Term) -> tuple[np.ndarray, np.ndarray]:
         columns = self.over_steps(term.variable)
@@ -207,8 +207,8 @@ class Problem(LinearRows):
         if (budget := self.plant.case.finance.capital_budget) is None or not self.laws:
             return np.zeros(len(self.laws))
         (row,) = self.row_numbers([self.plant.model.capital_budget])
-        own = self.rows.select(np.arange(len(self.row_upper)) == row)
-        prices = np.bincount(own.indices, own.data, len(self.lower))
+        budget_row = self.rows.select(np.arange(len(self.row_upper)) == row)
+        prices = np.bincount(budget_row.indices, budget_row.data, len(self.lower))
         hidden = np.array(
             [prices[law.priced] * (law.exact(x) - x[law.priced]) for law in self.laws]
         )

@@ -39,8 +39,8 @@ def unstacked(stack: Problem) -> list[Problem]:
     row_lower, row_upper = table([*lows], -np.inf) - shifts, table([*highs], np.inf) - shifts
     factors = np.zeros((count, *stack.factors.shape))
     for total, name in enumerate(OBJECTIVES):
-        _, own, entries, _ = stack.linear_forms([plant.model.component(name)], evaluate=False)
-        factors[:, total, own] = table(entries)
+        _, in_total, entries, _ = stack.linear_forms([plant.model.component(name)], evaluate=False)
+        factors[:, total, in_total] = table(entries)
 
     problems = [copy(stack) for _ in range(count)]
     for number, problem in enumerate(problems):
@@ -53,7 +53,10 @@ def unstacked(stack: Problem) -> list[Problem]:
             replace(
                 switch,
                 demand=switch.demand[number],
-                rivals=[(c, own[number] if own.ndim > 1 else own) for c, own in switch.rivals],
+                rivals=[
+                    (c, factor[number] if factor.ndim > 1 else factor)
+                    for c, factor in switch.rivals
+                ],
             )
             for switch in stack.switches
         ]

@@ -24,14 +24,14 @@ def floor_stages(problem: LinearRows, amounts: Amounts) -> list[Stage]:
     for floor in amounts.floors:
         floors[floor.stage].append(floor)
     paid: dict[int, dict[Choice, np.ndarray]] = defaultdict(dict)
-    for choice, own in amounts.paid.items():
-        paid[amounts.stage_of(*own) - 1][choice] = problem.columns(own)
+    for choice, columns in amounts.paid.items():
+        paid[amounts.stage_of(*columns) - 1][choice] = problem.columns(columns)
     return [
         Stage(
-            problem.columns(floor.amount for floor in own),
-            problem.row_numbers(floor.row for floor in own),
-            np.array([floor.sign for floor in own]),
+            problem.columns(floor.amount for floor in of_stage),
+            problem.row_numbers(floor.row for floor in of_stage),
+            np.array([floor.sign for floor in of_stage]),
             paid[number],
         )
-        for number, own in sorted(floors.items())
+        for number, of_stage in sorted(floors.items())
     ]

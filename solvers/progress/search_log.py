@@ -10,7 +10,7 @@ from ..processes.child import ChildError
 from ..solution import Goal, relative_gap
 from .events import Progress, report
 
-_QUIET_SECONDS = 1  # between lines that tell of no new plant and no other method
+_QUIET_SECONDS = 1  # between lines that tell of no new plant and no new method
 _LINE = "{:1} {:<18} {:>6} {:>16} {:>16} {:>9} {:>8}"
 
 
@@ -33,7 +33,8 @@ class SearchLog:
         """Without a goal, it is silent."""
         self._is_on, self._unit = goal is not None, unit
         self._started = self._last_line = time.monotonic()
-        self._method, self.nodes = "", 0
+        self._methods: set[str] = set()
+        self.nodes = 0
         self._bound, self._value = -math.inf, math.inf
         if goal:
             caps = "".join(f", {name} <= {cap:,.6g}" for name, cap in goal.caps.items())
@@ -46,10 +47,12 @@ class SearchLog:
 
     def update(self, method: str, bound: float = -math.inf, value: float = math.inf) -> None:
         """`bound` holds for the whole goal, and `value` is an exact plant's. A * marks the best."""
+        if not self._is_on:
+            return
         is_better, now = value < self._value, time.monotonic()
         self._bound, self._value = max(self._bound, bound), min(self._value, value)
-        if is_better or (not self._method or now - self._last_line >= _QUIET_SECONDS):
-            self._method = method
+        if is_better or method not in self._methods or now - self._last_line >= _QUIET_SECONDS:
+            self._methods.add(method)
             self._line("*" * is_better, method)
 
     def close(self, status: str, bound: float, value: float) -> None:

@@ -49,7 +49,10 @@ class CaseRun:
         settings = options.settings
         if settings.time_limit is None and settings.solver == "highs":
             settings = replace(settings, time_limit=case.time_limit)
-        for_a_check = max(settings.time_limit or math.inf, _LEAST_SECONDS_TO_CHECK)
+        for_a_check = max(
+            math.inf if settings.time_limit is None else settings.time_limit,
+            _LEAST_SECONDS_TO_CHECK,
+        )
         days = build_horizon(case, self.year)
         self.horizon = linked_where_it_pays(case, days, self.year, Deadline(for_a_check))
         self.settings = settings.for_horizon(self.horizon)

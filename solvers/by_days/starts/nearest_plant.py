@@ -18,14 +18,16 @@ from ...solution import Goal
 
 _GAP = 0.002  # it is only a start for the search
 _LEAST_SECONDS = 2  # for a MILP past the time limit, which may be the only way to a plant
-_NOT_FOR_NOTHING, _SHRINKING = 1e-3, 100  # prices of a size, as shares of the dearest
+_LEAST_PRICE, _REWARD_FOR_SIZE = 1e-3, 100  # prices of a size, as shares of the dearest
 
 
 class NearestPlant:
     def __init__(self, case: Case, horizon: Horizon, days: list[int]) -> None:
         """Only the plant's capital counts. The days keep their weights for limits on hours."""
-        self._days, own = days, horizon.select(days)
-        free = replace(own, months=np.zeros_like(own.months), month_shares=0 * own.shares_by_month)
+        self._days, chosen = days, horizon.select(days)
+        free = replace(
+            chosen, months=np.zeros_like(chosen.months), month_shares=0 * chosen.shares_by_month
+        )
         self.problem = problem = Problem(build_plant(case, free, "core", whole=horizon))
         problem.factors[:, problem.step_of_columns() >= 0] = 0
         self.is_impossible = False
@@ -55,19 +57,19 @@ class NearestPlant:
 
     def dispatch(self, block: Block) -> np.ndarray:
         """How the plant that was last found runs on one of the days."""
-        own, places = block.problem, [self._days.index(day) for day in block.days]
-        x, (theirs, ours) = np.zeros(len(own.lower)), twin_columns(self.problem, own, places)
-        x[own.chosen], x[ours] = self._found[self.problem.chosen], self._found[theirs]
+        day, places = block.problem, [self._days.index(day) for day in block.days]
+        x, (theirs, ours) = np.zeros(len(day.lower)), twin_columns(self.problem, day, places)
+        x[day.chosen], x[ours] = self._found[self.problem.chosen], self._found[theirs]
         return x
 
 
 def _steer(problem: Problem, sizes: np.ndarray, attempt: str) -> None:
     columns, lower, prices = problem.sizes, problem.lower.copy(), problem.objective("cost")[0]
     switching = np.isin(columns, [switch.size for switch in problem.switches])
-    prices[columns] += _NOT_FOR_NOTHING * (prices.max() or 1)
+    prices[columns] += _LEAST_PRICE * (prices.max() or 1)
     if attempt != "anything":
         problem.lower[columns] = np.maximum(sizes * (1 - 1e-9), lower[columns])
     if attempt == "shrink":
         held = columns[switching]
         problem.lower[held], problem.upper[held] = lower[held], sizes[switching]
-        prices[held] = -_SHRINKING * prices.max()
+        prices[held] = -_REWARD_FOR_SIZE * prices.max()

@@ -12,8 +12,9 @@ from ...certified.rounding import is_whole
 from ...linear.lp import SolverError
 from ..incumbent import Incumbent
 
-_MARGINS = 1.5, 3.0  # on every size, since the sketch's long steps hide the peaks
-_FILLED = 0.9  # of the enlarged course
+# Factors on every size, since the sketch's long steps hide the peaks, and on the stores' course.
+# A store that serves the demand directly cannot be emptied faster, so one try keeps the course.
+_TRIES = (1.5, 1.35), (1.5, 1.0), (3.0, 2.7)
 _DAYS_BETWEEN_HOLDS = 3
 
 
@@ -25,16 +26,16 @@ def offer_quick_plant(incumbent: Incumbent) -> None:
     days = np.array(block.days[::_DAYS_BETWEEN_HOLDS])
     levels = first.sketch.seasonal_levels()
     ends = [problem.over_steps(problem.plant.model.unit[name].stored) for name in levels]
-    columns = np.array([own[(days + 1) * per_day - 1] for own in ends], dtype=int).ravel()
-    course = np.ravel([own[days] for own in levels.values()])
-    for margin in _MARGINS:
+    columns = np.array([by_step[(days + 1) * per_day - 1] for by_step in ends], dtype=int).ravel()
+    course = np.ravel([kwh[days] for kwh in levels.values()])
+    for margin, filled in _TRIES:
         if incumbent.best or (at := first.completed(margin * relaxed.free_sizes)) is None:
             return
         if not is_whole(at.x[incumbent.master.problem.counts] % 1).all():
             return
-        block.lp.set_bounds(columns, *[_FILLED * margin * course] * 2)
+        block.lp.set_bounds(columns, *[filled * course] * 2)
         try:
             with suppress(SolverError):  # a store at its limit cannot follow the course
-                incumbent.offer(incumbent.run(at))
+                incumbent.offer(incumbent.run(at), "quick plant")
         finally:
             block.lp.set_bounds(columns, problem.lower[columns], problem.upper[columns])

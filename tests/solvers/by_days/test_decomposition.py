@@ -122,3 +122,19 @@ def test_a_goal_that_is_wrongly_called_infeasible_proves_nothing_for_the_others(
     sweep.solves["cap-1"] = Point(goals["cap-1"], "infeasible", bound=np.inf)
     sweep.solves["cap-2"] = answer(goals["cap-2"], 20, 50, 15)
     assert sweep.front(0.001).points[1].gap == pytest.approx(0.25)
+
+
+def test_a_choice_that_breaks_a_store_s_own_rows_still_gives_a_cut():
+    """100 kWh of battery with no kW cannot make up for what leaks below its least level."""
+    battery = unit(
+        "battery", max_size=100, capital_cost=0.01, power_cost=1, min_level=0.2, loss_per_hour=0.01
+    )
+    case = small_case({"battery": battery}, electricity=[10, 10], grid={"import_price": [1, 3]})
+    relaxed = DecomposedSolver(case, build_horizon(case), Settings()).relaxed
+    master, sizes = relaxed.master, relaxed.master.problem.sizes
+    root = master.begin(Goal())
+    master.restrict(root.fixing(sizes, np.array([root.upper[sizes[0]], 0])))
+    assert relaxed.attempt(master.solve()[1].x, master.objective_only, master.objective_only) is None
+    assert master.solve() == (np.inf, None)
+    master.restrict(root.fixing(sizes, root.upper[sizes]))
+    assert relaxed.attempt(master.solve()[1].x, master.objective_only, master.objective_only) is not None

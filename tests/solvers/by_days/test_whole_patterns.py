@@ -173,3 +173,16 @@ def test_level_floors_hold_for_every_design(seed):
     assert_audited(case, ours)
     assert ours.bound <= exact.solution.cost * (1 + 1e-6)
     assert ours.solution.cost <= exact.solution.cost * (1 + 2e-3)
+
+
+@pytest.mark.parametrize(
+    ("keys", "size", "cost"),
+    [({"capital_cost": 18}, 10, 900), ({"capital_cost": 9, "min_load": 0.8, "min_size": 15}, 30, 870)],
+)
+def test_the_worked_example_of_the_manual(keys, size, cost):
+    units = {"boiler": boiler(size=40), "pump": unit("heat_pump", cop=2, max_size=40, **keys)}
+    days = [{"weight": 1, "heat": [kw]} for kw in (10, 30)]
+    case = small_case(units, days=days, grid={"import_price": 1})
+    point = DecomposedSolver(case, build_horizon(case), Settings()).solve(Goal())
+    assert (point.solution.sizes["pump"], point.solution.cost) == approx((size, cost), rel=1e-3)
+    assert point.status == "optimal"
