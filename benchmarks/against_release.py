@@ -1,4 +1,6 @@
-"""This checkout beside another, in one run: against_release.py FOLDER [set] [runs] [CASE_FILE:POINTS ...]
+"""This checkout beside another, in one run.
+
+    against_release.py FOLDER [set] [runs] [CASE_FILE:POINTS ...]
 
 FOLDER is a checkout of the release after `make product`.
 """

@@ -10,9 +10,6 @@ import time
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from trigen.cases import Case, build_horizon, load_case, parse_case
-from trigen.solvers import Settings, solve_front
-
 OWN = Path(__file__).with_name("cases")
 TWELVE = "time.typical_days=12"
 SECOND_CELL = (
@@ -64,7 +61,9 @@ SET = {
 }
 
 
-def _case(entry: Entry) -> Case:
+def _case(entry: Entry) -> Any:
+    from trigen.cases import load_case, parse_case
+
     if entry.case:
         return load_case(entry.case, entry.overrides)
     case = load_case(OWN / "engine_and_tank.toml").model_dump(mode="json", exclude_defaults=True)
@@ -76,6 +75,9 @@ def _case(entry: Entry) -> Case:
 
 def trial(name: str) -> dict[str, Any]:
     """CPU seconds, so that a busy machine matters less; the worst gap; and the clean end's cost."""
+    from trigen.cases import build_horizon
+    from trigen.solvers import Settings, solve_front
+
     entry = SET[name]
     horizon = build_horizon(case := _case(entry))
     started = time.process_time()

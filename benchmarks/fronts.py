@@ -12,23 +12,16 @@ from functools import wraps
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from engine_set import CYCLING, ISLAND, SECOND_CELL
 from measure import in_processes, peak_megabytes, print_table
 
 PHASES = ("start-up", "building", "bound", "repair", "audit", "writing")
-SECOND_CELL = (
-    'units.small={kind="fuel_cell", fuel="gas", max_size=200, capital_cost=3600, min_load=0.5, '
-    "electric_efficiency={load=[0.5, 0.8, 1], value=[0.44, 0.47, 0.46]}, heat_efficiency=0.38, "
-    "max_starts_per_day=2, min_up_hours=3}"
-)
 HARD = {
-    "daily cycling": [
-        f"units.sofc.{key}"
-        for key in ("min_load=0.6", "start_cost=10", "min_down_hours=6", "capital_cost=2500")
-    ],
-    "island": ["grid=false", "units.sofc.max_size=1200", "units.battery.max_size=1000"],
+    "daily cycling": CYCLING,
+    "island": ISLAND,
     "two fuel cells": [SECOND_CELL],
     "15-minute steps": ["demand.file={quarter_hours}", "time.step_minutes=15"],
-}  # fmt: skip
+}
 
 
 class Trial(NamedTuple):

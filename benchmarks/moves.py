@@ -29,7 +29,7 @@ def _changes(before: dict[str, Any], after: dict[str, Any]) -> list[str]:
 
 
 def report(_: str) -> None:
-    """A move is switched off only in the cases that make it."""
+    """A move is switched off only in the cases that make it. `MOVES`, a list with commas, picks."""
     from trigen.solvers.progress.moves import MOVES
 
     usual = dict(zip(SET, in_processes(_without, [(name, "") for name in SET]), strict=True))
@@ -46,4 +46,5 @@ def report(_: str) -> None:
         )
         return move, len(names), f"{after / before:.2f}" if names else "", worse, better
 
-    print_table(("Move", "Cases", "Time without", "Worse without", "Worse with"), map(row, MOVES))
+    moves = os.environ["MOVES"].split(",") if "MOVES" in os.environ else MOVES
+    print_table(("Move", "Cases", "Time without", "Worse without", "Worse with"), map(row, moves))

@@ -16,7 +16,7 @@ from .cuts import greatest_by_group
 from .incumbent import Incumbent
 from .master import Proposal
 from .pricing import Pricing
-from .relaxed import Tell
+from .relaxed import MOST_ROUNDS, Tell
 
 # Shares of the gap: left in the blocks' searches and in the LPs, and a gain worth a new plant.
 _LEFT_IN_BLOCKS, _LEFT_IN_LPS, _WORTH_A_PLANT = 0.2, 0.1, 0.2
@@ -28,7 +28,7 @@ _AHEAD = 3  # gaps above another box, which is then the likelier to hold the bes
 _ONE_RANGE = 0.6  # of what is hidden: if one range hides this much, it is split at once
 _NOTABLE = 0.05  # of the worst range's blame
 _PROMISE = 0.3  # of a fan's hidden height, which counts beside its gain when fans are compared
-_MOST_ROUNDS, _MOST_STALLS = 30, 3  # in a node, after which a split is likelier to help
+_MOST_MOVES, _MOST_STALLS = 30, 3  # in a node, after which a split is likelier to help
 _FEW_LP_ROUNDS = 3
 _NARROWEST, _NARROWEST_BLIND = 1e-3, 1e-2  # of its upper end: a range that is blamed, or is not
 _OFF_THE_END = 0.2  # of a range: how near its end it may be split
@@ -45,14 +45,14 @@ class _Move(Enum):
 class Lifting:
     def __init__(
         self, incumbent: Incumbent, searches: Sequence[WholePatterns], pricing: Pricing,
-        has_successor: bool, is_small: bool,
+        gives_way: bool, is_small: bool,
     ) -> None:  # fmt: skip
-        """`has_successor`: whether another method would take over where this one does badly.
-        `is_small`: whether that one is quick."""
-        self._has_successor, self._is_small = has_successor, is_small
+        """`gives_way`: stop, for the horizon in one piece to take over, once the blocks' own
+        searches leave more than the gap. `is_small`: that horizon fits one LP."""
+        self._gives_way, self._is_small = gives_way, is_small
         self.incumbent, self.searches = incumbent, searches
         self.master, self.blocks = incumbent.master, incumbent.master.blocks
-        self._gives_up = False
+        self._gives_up, self._left_open = False, 0.0
         self.cutoff = math.inf
         """The bound of the designs that narrowing has left out."""
         self._searched_below, self._pricing = math.inf, pricing
@@ -76,7 +76,7 @@ class Lifting:
         stalls, proving_prices = 0, 0 * master.objective_only
         made: set[_Move] = set()
         most_stalls = _MOST_STALLS if master.capped.any() else 1
-        for _ in range(_MOST_ROUNDS):
+        for _ in range(_MOST_MOVES):
             if self.is_over:
                 return bound, [master.box]
             bound, outer = master.solve()
@@ -103,7 +103,7 @@ class Lifting:
                 at = incumbent.restored(best)
                 self.search_blocks(at, incumbent.root)
                 self._gives_up = (
-                    self._has_successor
+                    self._gives_way
                     and self._left_open > incumbent.gap * abs(bound)
                     and makes("early-hand-over")
                 )
@@ -173,10 +173,10 @@ class Lifting:
 
     def _converge(self, stop: Callable[[Proposal], object]) -> None:
         """Under fans, the LPs' own cuts seldom bind, so they get only a few rounds."""
-        incumbent, rounds = self.incumbent, {"rounds": _FEW_LP_ROUNDS} if self.master.fans else {}
+        incumbent, rounds = self.incumbent, _FEW_LP_ROUNDS if self.master.fans else MOST_ROUNDS
         tolerance = _LEFT_IN_LPS * incumbent.gap
         incumbent.relaxed.converge(
-            tolerance, incumbent.deadline, incumbent.target, stop, None, **rounds
+            tolerance, incumbent.deadline, incumbent.target, stop, rounds=rounds
         )
 
     def _blame(self, at: Proposal, room: float) -> tuple[np.ndarray, bool]:

@@ -44,7 +44,8 @@ class Pricing:
         master, prices, sizes = self.master, at.prices.copy(), at.x[self.master.switching]
         near = [
             tried for tried in self._tried
-            if tried.objective == master.objective and np.allclose(tried.sizes, sizes, rtol=_SAME_SIZE)
+            if tried.objective == master.objective
+            and np.allclose(tried.sizes, sizes, rtol=_SAME_SIZE)
         ]  # fmt: skip
         typical = master.blocks.rates[master.objective] / master.blocks.rates
         for total in np.flatnonzero(master.capped) if near else ():

@@ -28,7 +28,7 @@ Patterns = Sequence[np.ndarray]
 Tell = Callable[[str, float], None]
 """Gives the log a method's name, and its bound for the master's box."""
 
-_MOST_ROUNDS = 200  # a guard: 5 to 25 are usual
+MOST_ROUNDS = 200  # a guard: 5 to 25 are usual
 # One or the other, so that a short limit leaves sensible sizes.
 _LEAST_ROUNDS, _ROUGH_GAP = 10, 0.02
 _FIRST_STEP, _SHORTEST_STEP = 0.8, 0.3  # from the best mix towards the master's own choice
@@ -108,7 +108,7 @@ class RelaxedDays:
         enough: float = math.inf,
         stop: Callable[[Proposal], object] | None = None,
         fixed: Fixed | None = None,
-        rounds: int = _MOST_ROUNDS,
+        rounds: int = MOST_ROUNDS,
         tell: Tell | None = None,
     ) -> Converged:
         """For the master's goal and box, until the gap is within `tolerance`, the bound is

@@ -125,9 +125,8 @@ class DesignSearch:
         is_exact = self.relaxed.block_chooses_sizes  # what is small in it is needed
         year = incumbent.run(inner if is_exact else self._without_traces(inner, outer))
         incumbent.offer(year, "rounding")
-        if bound < incumbent.target < master.values(inner.x)[master.objective] and makes(
-            "late-bound"
-        ):
+        relaxed_value = master.values(inner.x)[master.objective]
+        if bound < incumbent.target < relaxed_value and makes("late-bound"):
             # The plant is near enough to the relaxation's best, and only the bound lags.
             bound = self.relaxed.converge(
                 0, incumbent.deadline, incumbent.target, rounds=_FEW_ROUNDS

@@ -30,11 +30,11 @@ from .starts.nearest_plant import NearestPlant
 # The simplex method's time grows with the square of the steps. Up to the first figure, one LP
 # breaks an end's tie exactly; up to the second, one MILP gets the time that the search leaves.
 MOST_STEPS_IN_ONE_LP, _MOST_STEPS_IN_ONE_PIECE = 200, 1200
+_MOST_STEPS_IN_QUICK_MILP = 500  # up to here, it does better on days that their own search leaves
 _KEPT_FOR_TIE, _MOST_FOR_TIE = 0.3, 0.5  # of the gap, at an end where cost plays no part
 _ROUNDING = 0.01  # of the gap, so that a plant at the tie's cap is still within it
 _TIE_GAP = 0.01  # near such an end the front is so steep that more would be noise
 _TIE_MARGIN = 0.25  # of the tie's room, for the exact curves
-_BEFORE_ONE_LP = 0.5  # of the time: with few days, what is still open by then needs the MILP
 _MOST_ERRORS = 3  # the node stays open after one, and would most likely fail again
 _MOST_RESCUES = 12  # each adds a hard day, and their MILP slows with every one
 
@@ -47,6 +47,7 @@ class DecomposedSolver(GoalSolver):
         steps = horizon.days * horizon.steps_per_day
         self._fits_one_lp = steps <= MOST_STEPS_IN_ONE_LP
         self._fits_one_piece = steps <= _MOST_STEPS_IN_ONE_PIECE
+        self._fits_quick_milp = self._fits_one_piece and steps <= _MOST_STEPS_IN_QUICK_MILP
         self._start_afresh()
         self.path = "the year in one block" if self.blocks.year else "days apart"
 
@@ -70,29 +71,16 @@ class DecomposedSolver(GoalSolver):
 
     def _answer(self, goal: Goal, break_ties: bool, deadline: Deadline) -> Answer:
         self._last, has_tie = None, break_ties and goal.has_ties
-        if has_tie and self._fits_one_lp:
+        if has_tie and self._fits_one_lp and makes("ends-by-lps"):
             self._whole.log = self.log
-        if (
-            has_tie
-            and self._fits_one_lp
-            and makes("ends-by-lps")
-            and (answer := self._whole.by_lps_alone(goal, deadline))
-        ):
-            return answer
+            if answer := self._whole.by_lps_alone(goal, deadline):
+                return answer
         has_tie &= goal.objective != "cost"  # the cheap end's ties are broken as its blocks run
         gap = self.settings.gap * (1 - _KEPT_FOR_TIE * has_tie)
-        until = (
-            deadline.share(_BEFORE_ONE_LP) if self._fits_one_lp and makes("half-time") else deadline
-        )
-        incumbent = Incumbent(self.relaxed, self._known, goal, gap, until, log=self.log)
+        incumbent = Incumbent(self.relaxed, self._known, goal, gap, deadline, log=self.log)
         answer = Answer(None, -math.inf, "benders")
-        lifting = Lifting(
-            incumbent,
-            self._searches,
-            self._pricing,
-            self.horizon.days * self.horizon.steps_per_day <= 500,
-            self._fits_one_lp,
-        )
+        gives_way = self._fits_quick_milp and not len(self.blocks.design.counts)
+        lifting = Lifting(incumbent, self._searches, self._pricing, gives_way, self._fits_one_lp)
         answer.bound = self._search(incumbent, lifting, answer.messages)
         is_open = relative_gap(incumbent.value, answer.bound) > self.settings.gap
         has_time = not deadline.passed or not (incumbent.best or goal.caps)

@@ -153,7 +153,6 @@ class Relaxation(GoalProgram):
         steps = np.flatnonzero(uncovered * off - supplied > 1e-3 * switch.demand + 1e-6)
         if not (len(steps) and makes("cover-cuts")):
             return 0
-        if True:
-            terms.append((switch.on, uncovered))
-            self.lp.add_rows([(c[steps], f[steps]) for c, f in terms], lower=uncovered[steps])
+        terms.append((switch.on, uncovered))
+        self.lp.add_rows([(c[steps], f[steps]) for c, f in terms], lower=uncovered[steps])
         return len(steps)

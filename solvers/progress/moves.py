@@ -8,10 +8,11 @@ from collections import Counter
 from typing import Literal, get_args
 
 Move = Literal[
-    "merged-days", "sketch", "ends-by-lps", "hand-over", "early-hand-over", "half-time", "rescue", "known-plants",
-    "traces", "late-bound", "resize", "last-resize", "lifting", "lp-rounds", "search-at-plant", "narrowing", "rents",
-    "price-search", "proving-price", "blind-split", "day-search", "level-floors", "sum-up",
-    "tie-search", "drop-units", "dive", "dither", "cover-cuts", "rins", "nlp", "scip",
+    "merged-days", "sketch", "ends-by-lps", "hand-over", "early-hand-over", "rescue",
+    "known-plants", "traces", "late-bound", "resize", "last-resize", "lifting", "lp-rounds",
+    "search-at-plant", "narrowing", "rents", "price-search", "proving-price", "blind-split",
+    "day-search", "level-floors", "sum-up", "tie-search", "drop-units", "dive", "dither",
+    "cover-cuts", "rins", "nlp", "scip",
 ]  # fmt: skip
 MOVES: tuple[Move, ...] = get_args(Move)
 

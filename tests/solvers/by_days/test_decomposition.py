@@ -134,7 +134,12 @@ def test_a_choice_that_breaks_a_store_s_own_rows_still_gives_a_cut():
     master, sizes = relaxed.master, relaxed.master.problem.sizes
     root = master.begin(Goal())
     master.restrict(root.fixing(sizes, np.array([root.upper[sizes[0]], 0])))
-    assert relaxed.attempt(master.solve()[1].x, master.objective_only, master.objective_only) is None
+    assert (
+        relaxed.attempt(master.solve()[1].x, master.objective_only, master.objective_only) is None
+    )
     assert master.solve() == (np.inf, None)
     master.restrict(root.fixing(sizes, root.upper[sizes]))
-    assert relaxed.attempt(master.solve()[1].x, master.objective_only, master.objective_only) is not None
+    assert (
+        relaxed.attempt(master.solve()[1].x, master.objective_only, master.objective_only)
+        is not None
+    )

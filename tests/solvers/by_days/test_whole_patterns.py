@@ -15,7 +15,7 @@ from trigen.solvers.by_days import DecomposedSolver
 from trigen.solvers.goal_solver import UNTIED
 from trigen.solvers.linear.lp import LinearProgram, SolverError
 
-from plants import assert_audited, boiler, fuel_cell, small_case
+from plants import assert_audited, boiler, fuel_cell, small_case, unit
 from random_plants import random_case
 
 SEEDS = range(int(os.environ.get("TRIGEN_SEEDS", 5)))
@@ -177,7 +177,10 @@ def test_level_floors_hold_for_every_design(seed):
 
 @pytest.mark.parametrize(
     ("keys", "size", "cost"),
-    [({"capital_cost": 18}, 10, 900), ({"capital_cost": 9, "min_load": 0.8, "min_size": 15}, 30, 870)],
+    [
+        ({"capital_cost": 18}, 10, 900),
+        ({"capital_cost": 9, "min_load": 0.8, "min_size": 15}, 30, 870),
+    ],
 )
 def test_the_worked_example_of_the_manual(keys, size, cost):
     units = {"boiler": boiler(size=40), "pump": unit("heat_pump", cop=2, max_size=40, **keys)}
