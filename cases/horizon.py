@@ -67,6 +67,15 @@ class Horizon:
         return self.series["demand.electricity"].shape[1]
 
     @property
+    def years(self) -> "tuple[Horizon, ...]":
+        """That of each operating year."""
+        return (self,)
+
+    @property
+    def total_steps(self) -> int:
+        return sum(year.days * year.steps_per_day for year in self.years)
+
+    @property
     def carriers(self) -> list[str]:
         return [name[7:] for name in self.series if name.startswith("demand.")]
 

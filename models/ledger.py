@@ -59,6 +59,14 @@ class Peak(NamedTuple):
     variable: pyo.Var
 
 
+class Limit(NamedTuple):
+    """On a year's CO2."""
+
+    kg: float
+    excess: pyo.Var | None
+    """The kg that are fined. None for a hard limit."""
+
+
 @dataclass
 class Ledger:
     """Days are tied by the sizes and `settings`, by `peaks`, and by the three annual totals."""
@@ -69,6 +77,8 @@ class Ledger:
     """At today's value."""
     investment: list[Any] = field(default_factory=list)
     """What the new units cost to build."""
+    budgets: list[pyo.Constraint] = field(default_factory=list)
+    """The rows that limit what is spent on building."""
     annual_cost: list[Any] = field(default_factory=list)
     annual_emissions: list[Any] = field(default_factory=list)
     annual_primary_energy: list[Any] = field(default_factory=list)
@@ -81,6 +91,7 @@ class Ledger:
     daily: dict[str, dict[int, pyo.Var]] = field(default_factory=dict)
     """By name and day, the quantities that `peaks` hold down."""
     peaks: list[Peak] = field(default_factory=list)
+    limit: Limit | None = None
     has_bill_apart: bool = False
     """Whether this is a day's running, whose months are billed in the design."""
     kwh_ranges: dict[str, np.ndarray] = field(default_factory=dict)

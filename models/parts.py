@@ -6,6 +6,7 @@ Only the ledger's ties join them: the sizes, the peaks over days, and the totals
 import math
 from collections.abc import Sequence
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 import pyomo.core as pyo
@@ -22,12 +23,24 @@ from .plant import Plant, add_operation, add_totals, add_year
 from .timeline import Timeline
 
 
-def build_design(
-    case: Case, horizon: Horizon, most_kw: float, kwh_ranges: dict[str, np.ndarray]
-) -> Plant:
-    """The sizes and the bill, with no step. Its totals lack what the days add to them."""
+class Reach(NamedTuple):
+    """What an operating year's days can put on its bill."""
+
+    most_kw: float
+    kwh_ranges: dict[str, np.ndarray]
+
+
+def build_design(case: Case, horizon: Horizon, reaches: Sequence[Reach]) -> Plant:
+    """The sizes and the bills, with no step. Its totals lack what the days add to them."""
     case, horizon = levelised(case, horizon)
-    model, ledger = pyo.ConcreteModel(name="design"), Ledger(kwh_ranges=kwh_ranges)
+    return _add_design_year(pyo.ConcreteModel(name="design"), case, horizon, *reaches[0])
+
+
+def _add_design_year(
+    model: pyo.Block, case: Case, horizon: Horizon, most_kw: float,
+    kwh_ranges: dict[str, np.ndarray],
+) -> Plant:  # fmt: skip
+    ledger = Ledger(kwh_ranges=kwh_ranges)
     add_design(model, case, horizon, ledger)
     _order_twins(model, case)
     if case.grid:

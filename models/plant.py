@@ -31,6 +31,8 @@ class Plant:
     model: pyo.ConcreteModel
     """Has `unit[name]` blocks and an expression for each objective, but minimises none."""
     ledger: Ledger
+    years: "tuple[Plant, ...]" = ()
+    """Where there are several operating years: each as a plant in a block of this model."""
 
 
 def build_plant(

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from typing import Protocol
 
 from ..cases import Case, Horizon
+from ..cases.operating import operating_years
 from .deadline import Deadline
 from .progress.search_log import SearchLog
 from .proof import REFUTED, is_refuted
@@ -51,6 +52,7 @@ class GoalSolver(ABC):
     def __init__(self, case: Case, horizon: Horizon, settings: Settings, scale: Scale) -> None:
         self.scale, self.settings = scale, settings.for_horizon(horizon)
         self.case, self.horizon = scale.applied(case, horizon)
+        self._years = operating_years(self.case, self.horizon)
         self._cheapest: Point | None = None
         self.log = SearchLog()
 
@@ -60,7 +62,7 @@ class GoalSolver(ABC):
         return ()
 
     def solve(self, goal: Goal, break_ties: bool = True) -> Point:
-        if break_ties and not goal.caps and not _can_emit(self.case):
+        if break_ties and not goal.caps and not any(_can_emit(year.case) for year in self._years):
             if goal == Goal("cost"):
                 self._cheapest = self._solve(goal, break_ties)
                 return self._cheapest

@@ -1,6 +1,7 @@
 """Pick the method from the size of the problem."""
 
 from ..cases import Case, Horizon
+from ..cases.operating import operating_years
 from ..cases.schema import Converter
 from ..models import PartLoadCurve
 from .by_days.solver import MOST_STEPS_IN_ONE_LP, DecomposedSolver
@@ -18,6 +19,7 @@ _MANY_COPIES = 4  # of each day, on average; fewer are not worth a second model
 def solver_for(case: Case, horizon: Horizon, settings: Settings) -> Solver:
     if (
         settings.solver == "highs"
+        and len(horizon.years) == 1
         and len(set(first_copies(horizon))) <= horizon.days / _MANY_COPIES
         and makes("merged-days")
     ):
@@ -26,10 +28,11 @@ def solver_for(case: Case, horizon: Horizon, settings: Settings) -> Solver:
 
 
 def _method_for(case: Case, horizon: Horizon, settings: Settings) -> Solver:
-    steps = horizon.days * horizon.steps_per_day
-    if settings.solver != "highs" or not case.units or horizon.days <= 2:
+    steps = horizon.total_steps
+    units = [unit for year in operating_years(case, horizon) for unit in year.case.units.values()]
+    if settings.solver != "highs" or not units or sum(year.days for year in horizon.years) <= 2:
         return PointSolver(case, horizon, settings)
-    converters = [unit for unit in case.units.values() if isinstance(unit, Converter)]
+    converters = [unit for unit in units if isinstance(unit, Converter)]
     # Under a concave curve, the blocks' own searches do not finish.
     is_concave = any(PartLoadCurve.of(unit).is_concave for unit in converters)
     is_suited = (

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import pandas as pd
@@ -37,7 +37,7 @@ class Settings:
         # An island's days in order are sized by one large LP, which gives nothing until it ends.
         is_island = horizon.is_linked and "grid.import_price" not in horizon.series
         seconds = horizon.days * horizon.steps_per_day / (10 if is_island else 60)
-        return replace(self, time_limit=max(least, seconds))
+        return replace(self, time_limit=max(least, seconds) * len(horizon.years))
 
     @property
     def seconds(self) -> float:
@@ -101,6 +101,11 @@ class Solution:
     cost: float
     emissions_kg: float
     primary_energy_kwh: float | None = None
+    years: "tuple[Solution, ...]" = ()
+    """With stages: how each is run, and its running totals. `sizes` and `dispatch` are then those
+    of the first."""
+    vintages: dict[str, float] = field(default_factory=dict)
+    """With stages: the size of all that is bought or kept, by the name of its vintage."""
 
     def value(self, objective: Objective) -> float:
         if objective != "primary_energy":

@@ -80,6 +80,7 @@ def _add_plant_limits(
     if budget is not None:
         spent: Any = pyo.quicksum(ledger.investment)
         model.capital_budget = pyo.Constraint(expr=model.nothing + spent <= budget)
+        ledger.budgets.append(model.capital_budget)
     model.redundancy = pyo.ConstraintList()
     for factors, need in firm_rows(case, horizon):
         firm = sum(factor * model.unit[name].size for name, factor in factors.items())

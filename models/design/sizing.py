@@ -115,6 +115,7 @@ def _add_choices(block: pyo.Block, unit: SizedUnit, is_option: bool) -> Any:
     largest = block.size.ub
     if unit.module_size:
         most = math.floor(largest / unit.module_size + 1e-9)
+        block.module_size = unit.module_size
         block.modules = pyo.Var(domain=pyo.Integers, bounds=(0, most))
         block.whole_modules = pyo.Constraint(expr=block.size == unit.module_size * block.modules)
     if unit.fixed_cost or unit.min_size or is_option:

@@ -14,7 +14,7 @@ from ..linear.lp import LinearProgram, SolverError
 from ..linear.matrix import Problem
 from .stretch import Stretch
 
-COST = OBJECTIVES.index("cost")
+COST, EMISSIONS = OBJECTIVES.index("cost"), OBJECTIVES.index("emissions")
 FREE = -1
 """A pattern has an entry for each step of each unit that switches, 1 for on and 0 for off; and then
 for each step of each either/or pair, 1 for inward and 0 for outward. This leaves an entry open."""

@@ -1,19 +1,20 @@
 """All the blocks of a horizon, and the design that they share."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
-from typing import TypeVar
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from ...cases import Case, Horizon
+from ...cases.operating import operating_years
 from ...models.grid import most_import_kw
-from ...models.parts import build_design, build_running, year_days
+from ...models.parts import Reach, build_design, build_running, year_days
 from ...models.timeline import Timeline
 from ..linear.matrix import Problem
 from ..linear.stack import unstacked
 from ..processes.threads import shared_out
-from .block import COST, Block, Prices
+from .block import COST, EMISSIONS, Block, Prices
 
 T = TypeVar("T")
 
@@ -26,57 +27,91 @@ _BATCHES = 32  # of days in a row, each for one thread. A day's first LP starts 
 _SHARED_EVENLY = 0.15  # of an allowance, so that a day of no weight gets some
 
 
+class Stack(NamedTuple):
+    """One model for the runs of days of one shape."""
+
+    problem: Problem
+    cycles: list[range]
+    year: int
+
+
 class Blocks(list[Block]):
+    """Of all the operating years, one after another.
+
+    The master's *quantities* are the three totals of the whole, and then each year's CO2 that has
+    a limit. A block knows only its own three totals, and what each of them is worth.
+    """
+
     def __init__(self, case: Case, horizon: Horizon, tolerance: float) -> None:
         """`tolerance` is how far below its envelope a flow may lie, as a share of peak output."""
         self.case, self.horizon, self.tolerance = case, horizon, tolerance
-        self.year = year = year_days(case, horizon)
-        """If there are any, they are the first block."""
-        in_outage = horizon.outage_days
-        by_shape: dict[object, list[range]] = defaultdict(list, {None: [year]} if year else {})
-        for cycle in (run for run in Timeline(horizon).cycles if run[0] not in year):
-            begins_freely = horizon.day_before[cycle[0]] < 0
-            by_shape[len(cycle), begins_freely, in_outage[cycle[0]]].append(cycle)
-        self.stacks = [
-            (Problem(build_running(case, horizon, cycles, is_year=shape is None)), cycles)
-            for shape, cycles in by_shape.items()
-        ]
-        grids = [stack.plant.model.grid for stack, _ in self.stacks] if case.grid else []
-        most_kw = max(map(most_import_kw, grids), default=0.0)
-        kwh_ranges: dict[str, np.ndarray] = defaultdict(lambda: np.zeros((2, horizon.days)))
-        for stack, cycles in self.stacks:
-            for name, ranges in stack.plant.ledger.kwh_ranges.items():
-                kwh_ranges[name][:, [day for cycle in cycles for day in cycle]] = ranges
-        self.design = Problem(build_design(case, horizon, most_kw, kwh_ranges))
+        self.years = years = operating_years(case, horizon)
+        self.in_order = [year_days(year.case, year.horizon) for year in years]
+        """For each year, the days that are its first block, if any."""
+        self.stacks = [stack for number in range(len(years)) for stack in self._stacks(number)]
+        self.design = Problem(
+            build_design(case, horizon, list(map(self._reach, range(len(years)))))
+        )
         self.holders: list[list[list[int]]] = []
         """For each block and each of its daily peaks, the design's columns that hold it down."""
+        self.year_of = np.array([stack.year for stack in self.stacks for _ in stack.cycles])
         self._add_blocks()
 
-        self.effort = horizon.days if self[0].is_long else len(self)
+        self.are_long = any(block.is_long for block in self)
+        self.effort = sum(year.days for year in horizon.years) if self.are_long else len(self)
         """What a round over all the blocks costs, counted in days."""
 
-        self.is_capacity = np.ones(len(case.units), dtype=bool)
-        """For each unit, whether a greater size only ever loosens the blocks' rows."""
-        for stack, _ in self.stacks:
-            shaping = [curve.size for curve in stack.curves] + [s.size for s in stack.switches]
-            self.is_capacity &= stack.loosening()[stack.sizes] & ~np.isin(stack.sizes, shaping)
+        self.is_capacity = np.concatenate(list(map(self._capacities, range(len(years)))))
+        """For each size, whether a greater one only ever loosens the blocks' rows."""
+        self.limited = [n for n, year in enumerate(self.design.years) if year.plant.ledger.limit]
+        self.mix = np.array(list(map(self._mix, range(len(years)))))
+        """Years × quantities × totals: what 1 of a block's total adds to each quantity."""
 
         rates = np.max([np.abs(block.problem.factors).max(axis=1) for block in self], axis=0)
-        self.rates = np.where(rates > 0, rates, 1.0)
-        """The most that a kW in one step adds to each total."""
-        self.weights = np.array([horizon.weights[block.days].sum() for block in self])
+        self.rates = np.where(rates > 0, rates, 1.0)[[*range(3), *[EMISSIONS] * len(self.limited)]]
+        """The most that a kW in one step adds to each quantity, if its year were the only one."""
+        self.weights = np.array(
+            [
+                years[n].weights[EMISSIONS] * years[n].horizon.weights[block.days].sum()
+                for n, block in zip(self.year_of, self, strict=True)
+            ]
+        )
         by_weight = (1 - _SHARED_EVENLY) * self.weights / (self.weights.sum() or 1)
         self.shares = by_weight + _SHARED_EVENLY / len(self)
         self._capital = float(self.design.factors[COST].max(initial=0))
 
-    def prices(self, under: np.ndarray, over: np.ndarray, ceilings: np.ndarray) -> Prices:
-        """Scaled so that the blocks' objectives are of one magnitude, whatever they weigh."""
-        unit, par = self.magnitude(under), self.rates[COST] / self.rates
-        under, over = (np.minimum(side / unit, _WIDEST_PRICE_RANGE * par) for side in (under, over))
+    def of_year(self, year: int) -> list[int]:
+        return np.flatnonzero(self.year_of == year).tolist()
+
+    def prices(
+        self, year: int, under: np.ndarray, over: np.ndarray, ceilings: np.ndarray
+    ) -> Prices:
+        """From those of the quantities. They are in the `unit`, so that the blocks' objectives are
+        of one magnitude, whatever they weigh."""
+        unit, rates = self.unit(under), self.rates[:3]
+        par, capital = rates[COST] / rates, len(self.years) * self._capital
+        under, over = (side @ self.mix[year] / unit for side in (under, over))
+        under, over = (np.minimum(side, _WIDEST_PRICE_RANGE * par) for side in (under, over))
         under, over = (side * (side > _NEGLIGIBLE_PRICE * par) for side in (under, over))
-        slack = _SLACK_PER_RATE * over @ self.rates
-        slack += _SLACK_PER_CAPITAL * under[COST] * self._capital
+        slack = _SLACK_PER_RATE * over @ rates + _SLACK_PER_CAPITAL * under[COST] * capital
         return Prices(under, over, float(slack), ceilings)
+
+    def unit(self, prices: np.ndarray) -> float:
+        """What 1 of a block's objective is worth to a goal that has these prices."""
+        return float(self.magnitude(prices)) / len(self.years)
+
+    def shared_out(self, amounts: np.ndarray) -> np.ndarray:
+        """Blocks × totals: the least cuts in proportion that take these off the quantities."""
+        mix = self.mix[self.year_of]
+        reach = np.einsum("b,bqt->q", self.shares, mix)
+        cuts = np.where(mix > 0, (amounts / reach)[:, None], 0).max(axis=1)
+        return np.asarray(self.shares[:, None] * cuts)
+
+    def room(self, number: int, spare: np.ndarray) -> np.ndarray:
+        """How far each of a block's totals may rise before some quantity has used its `spare`."""
+        mix = self.mix[self.year_of[number]]
+        rises = np.divide(spare[:, None], mix, out=np.full(mix.shape, np.inf), where=mix > 0)
+        return np.asarray(rises.min(axis=0))
 
     def each(self, work: Callable[[int], T], numbers: Sequence[int] | None = None) -> list[T]:
         """The results of work on blocks, which threads may share out."""
@@ -102,27 +137,59 @@ class Blocks(list[Block]):
         ]
 
     def _put_away(self, block: Block) -> None:
-        if (
-            self.horizon.days * self.horizon.steps_per_day > _MOST_STEPS_AT_HAND
-            and not block.is_long
-        ):
+        if self.horizon.total_steps > _MOST_STEPS_AT_HAND and not block.is_long:
             block.lp.shed()
 
     def magnitude(self, weights: np.ndarray) -> np.ndarray:
-        """Of a weighted sum of the totals, where cost alone has 1."""
-        return weights @ self.rates / self.rates[COST]
+        """Of a weighted sum of the quantities, or of a block's totals, where cost alone has 1."""
+        return weights @ self.rates[: weights.shape[-1]] / self.rates[COST]
+
+    def _stacks(self, number: int) -> Iterator[Stack]:
+        (case, horizon, *_), year = self.years[number], self.in_order[number]
+        in_outage = horizon.outage_days
+        by_shape: dict[object, list[range]] = defaultdict(list, {None: [year]} if year else {})
+        for cycle in (run for run in Timeline(horizon).cycles if run[0] not in year):
+            begins_freely = horizon.day_before[cycle[0]] < 0
+            by_shape[len(cycle), begins_freely, in_outage[cycle[0]]].append(cycle)
+        for shape, cycles in by_shape.items():
+            yield Stack(
+                Problem(build_running(case, horizon, cycles, shape is None)), cycles, number
+            )
+
+    def _reach(self, number: int) -> Reach:
+        case, horizon, *_ = self.years[number]
+        stacks = [stack for stack in self.stacks if stack.year == number]
+        grids = [stack.problem.plant.model.grid for stack in stacks] if case.grid else []
+        kwh_ranges: dict[str, np.ndarray] = defaultdict(lambda: np.zeros((2, horizon.days)))
+        for problem, cycles, _ in stacks:
+            for name, ranges in problem.plant.ledger.kwh_ranges.items():
+                kwh_ranges[name][:, [day for cycle in cycles for day in cycle]] = ranges
+        return Reach(max(map(most_import_kw, grids), default=0.0), kwh_ranges)
+
+    def _capacities(self, number: int) -> np.ndarray:
+        is_capacity = np.ones(len(self.years[number].case.units), dtype=bool)
+        for stack in (stack.problem for stack in self.stacks if stack.year == number):
+            shaping = [curve.size for curve in stack.curves] + [s.size for s in stack.switches]
+            is_capacity &= stack.loosening()[stack.sizes] & ~np.isin(stack.sizes, shaping)
+        return is_capacity
+
+    def _mix(self, number: int) -> np.ndarray:
+        year = self.years[number]
+        totals = np.diag(np.multiply(year.weights, (year.worth, 1, 1)))
+        return np.vstack([totals, *(totals[EMISSIONS] * (n == number) for n in self.limited)])
 
     def _add_blocks(self) -> None:
-        holders: dict[tuple[str, int], list[int]] = defaultdict(list)
-        for peak in self.design.plant.ledger.peaks:
-            for day in peak.days:
-                holders[peak.name, day].append(self.design.column(peak.variable))
-        for stack, cycles in self.stacks:
+        holders: dict[tuple[int, str, int], list[int]] = defaultdict(list)
+        for number, year in enumerate(self.design.years):
+            for peak in year.plant.ledger.peaks:
+                for day in peak.days:
+                    holders[number, peak.name, day].append(year.column(peak.variable))
+        for stack, cycles, number in self.stacks:
             ledger = stack.plant.ledger
             daily = [(name, day) for name, days in ledger.daily.items() for day in days]
             daily = [] if ledger.peaks else daily  # a year in one block has its peaks within it
             for problem, cycle in zip(unstacked(stack), cycles, strict=True):
-                self.holders.append([holders[name, cycle[day]] for name, day in daily])
+                self.holders.append([holders[number, name, cycle[day]] for name, day in daily])
                 ties = np.array([len(columns) for columns in self.holders[-1]], dtype=float)
                 self.append(Block(problem, cycle, ties, self.tolerance))
                 self._put_away(self[-1])

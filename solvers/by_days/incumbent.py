@@ -11,7 +11,7 @@ from ..deadline import Deadline
 from ..progress.moves import makes
 from ..progress.search_log import SearchLog
 from ..solution import NEGLIGIBLE, Goal, target_bound
-from .known_plants import KnownPlants
+from .limits import FIRST_LIMIT
 from .master import Proposal
 from .relaxed import Fixed, Patterns, RelaxedDays
 from .tries import Tries
@@ -26,6 +26,23 @@ _MARGIN = 1.5  # times the excess over a cap, and twice that for each further tr
 _FIRST_RESERVE, _RESERVE_RISE = 1.05, 1.5  # times a shortfall, and for each further try
 _ROUNDING = 1e-7  # of the capital budget
 _LAW_RANGE = 1.15  # as a factor on a size: its chord then underprices by less than 0.3%
+_MOST_KEPT = 32  # a year's dispatch takes about 2 MB
+
+
+class KnownPlants(list[ExactYear]):
+    """The exact plants of earlier goals and tries, one of which may serve a later goal.
+
+    None of them is at least as good as another on every total.
+    """
+
+    def add(self, plant: ExactYear) -> None:
+        totals = plant.totals
+        if plant.short_blocks or any((other.totals <= totals).all() for other in self):
+            return
+        self[:] = [other for other in self if not (totals <= other.totals).all()] + [plant]
+        if len(self) > _MOST_KEPT:
+            ends = np.argmin([other.totals for other in self], axis=0)
+            del self[next(number for number in range(len(self)) if number not in ends)]
 
 
 class Incumbent:
@@ -40,7 +57,7 @@ class Incumbent:
         self.goal, self.gap, self.deadline = goal, gap, deadline
         self.log = log or SearchLog()
         self.root, self.caps = self.master.begin(goal), self.master.caps
-        self._margins = margin + 0 * self.master.objective_only
+        self._margins = margin * (np.arange(len(self.caps)) < FIRST_LIMIT)
         self.master.aim(goal, self._margins)
         self.best: ExactYear | None = None
         self.best_for_goal: ExactYear | None = None

@@ -119,6 +119,7 @@ class Lifting:
                 far = _FAR * incumbent.gap * abs(bound)
                 caps, value = master.caps - incumbent.curve_excess, incumbent.value
                 prices = self._pricing.next_prices(outer, caps, value if room > far else -math.inf)
+                prices = master.limits.within_fines(prices)
                 if (prices != outer.prices).any() and not makes("price-search"):
                     prices = outer.prices
                 gain = self.search_blocks(Proposal(outer.x, prices), master.box) - bound
@@ -166,7 +167,7 @@ class Lifting:
 
     def _terms(self, at: Proposal) -> tuple[list[Terms], list[float], float]:
         """With each block's allowance, and what a unit of its objective is worth to the goal."""
-        master, unit = self.master, float(self.blocks.magnitude(at.prices))
+        master, unit = self.master, self.blocks.unit(at.prices)
         allowance = _LEFT_IN_BLOCKS * self.incumbent.gap * master.values(at.x)[master.objective]
         allowances = (abs(allowance) / unit * self.blocks.shares).tolist()
         return master.terms(at.x, at.prices, at.prices), allowances, unit
@@ -185,7 +186,7 @@ class Lifting:
         master, blame = self.master, np.zeros(len(self.master.design))
         if not master.fans:
             return blame, False
-        (cuts, gains, losses), unit = master.broken_fans(at.x), self.blocks.magnitude(at.prices)
+        (cuts, gains, losses), unit = master.broken_fans(at.x), self.blocks.unit(at.prices)
         gains, lost = np.maximum(gains, 0), losses.sum(axis=1)
         # Of two fans that both hide enough, the lower is the less steep.
         enough = 2 * room * self.blocks.shares[cuts.blocks] / unit
@@ -207,19 +208,27 @@ class Lifting:
     def _search_at_rents(self, at: Proposal, blame: np.ndarray) -> None:
         """A leaf's plane overstates what other sizes would save it. So the blocks choose all but
         the most blamed for themselves, at the rents that the master's duals put on them."""
-        master, sizes, slopes = self.master, self.master.problem.sizes, at.slopes
-        is_open = ~np.isin(sizes, master.switching) & (master.box.lower < master.box.upper)[sizes]
-        places = np.flatnonzero(is_open)
-        free = places[np.argsort(-blame[sizes[places]], kind="stable")[1:]]
-        if slopes is None or not blame[sizes[free]].any():
+        master, slopes, years = self.master, at.slopes, self.master.problem.years
+        is_open = master.box.lower < master.box.upper
+        is_open[master.switching] = False
+        places = [np.flatnonzero(is_open[year.sizes]) for year in years]
+        free = [
+            among[np.argsort(-blame[year.sizes[among]], kind="stable")[1:]]
+            for year, among in zip(years, places, strict=True)
+        ]
+        columns = np.concatenate([year.sizes[f] for year, f in zip(years, free, strict=True)])
+        if slopes is None or not blame[columns].any():
             return
-        self._narrow(sizes[free])
+        self._narrow(columns)
         terms, allowances, unit = self._terms(at)
-        lower, upper = master.box.lower[sizes], master.box.upper[sizes]
+        lower, upper = master.box.lower[master.inputs], master.box.upper[master.inputs]
 
         def search(number: int) -> Fan:
             self.blocks[number].load(terms[number])
-            self.blocks[number].release(free, lower, upper, slopes[number] / unit)
+            released = free[self.blocks.year_of[number]]
+            self.blocks[number].release(
+                released, lower[number], upper[number], slopes[number] / unit
+            )
             return self.searches[number].search_released(
                 allowances[number], self.incumbent.deadline
             )

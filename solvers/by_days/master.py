@@ -19,6 +19,7 @@ from ..linear.rows import Rows
 from ..solution import Goal
 from .cuts import Cuts
 from .fans import Broken, Fans
+from .limits import YearlyLimits
 from .pool import Pool
 
 _FOR_GOOD, _FOR_THE_GOAL, _FOR_THE_PLANT = range(3)  # how long a cut is kept
@@ -32,11 +33,11 @@ class Proposal(NamedTuple):
     x: np.ndarray
     """The master's columns."""
     prices: np.ndarray
-    """What a unit more of each total is worth to the goal: 1 for its objective."""
+    """What a unit more of each quantity is worth to the goal: 1 for its objective."""
     slopes: np.ndarray | None = None
     """By block, what a unit more of each input is worth."""
     rents: np.ndarray | None = None
-    """What a unit more of each size costs the goal, the first block's own gain aside."""
+    """What more of each of the first year's sizes costs the goal, the first block's gain aside."""
 
 
 class Master:
@@ -58,13 +59,23 @@ class Master:
         self.design = np.arange(len(lower))
         floors = np.array([block.floors() for block in blocks])
         self.totals = lp.add_columns(floors.ravel(), math.inf).reshape(floors.shape)
-        self.factors = np.zeros((len(OBJECTIVES), lp.highs.getNumCol()))
-        self.factors[:, : len(self.problem.lower)] = self.problem.factors
-        self.factors[range(len(OBJECTIVES)), self.totals] = 1
+        self.limits = YearlyLimits(blocks)
+        self.factors = np.zeros((len(blocks.rates), lp.highs.getNumCol()))
+        self.factors[:, : len(self.problem.lower)] = [*self.problem.factors, *self.limits.factors]
+        self.factors[:, self.totals] = blocks.mix[blocks.year_of].transpose(1, 0, 2)
+        self.offsets = np.pad(self.problem.offsets, (0, len(blocks.limited)))
         self._caps = lp.add_matrix(Rows.of(self.factors), -math.inf, math.inf)
         self._chords = [lp.add_rows([(law.priced, 1), (law.size, 1)]) for law in self.problem.laws]
-        self.switching = self.problem.sizes[np.unique(blocks[0].size_of_online)]
-        self._costly_starts = self.switching[list(blocks[0].starts)]
+        firsts = [blocks[blocks.of_year(number)[0]] for number in range(len(blocks.years))]
+        years = zip(self.problem.years, firsts, strict=True)
+        self._switching = [year.sizes[np.unique(first.size_of_online)] for year, first in years]
+        self.switching = np.concatenate(self._switching)
+        self._costly_starts = np.concatenate(
+            [
+                sizes[list(first.starts)]
+                for sizes, first in zip(self._switching, firsts, strict=True)
+            ]
+        )
         self.pool = Pool(lp, blocks, self.totals, self.inputs, self.whole_box)
         self.fans = Fans(self.pool.shape)
         self._life = _FOR_GOOD
@@ -77,17 +88,20 @@ class Master:
         self.fans.drop_local()
         sizes, box, case = self.problem.sizes, self.whole_box, self.problem.plant.case
         is_free = self.problem.loosening()[sizes] & self.blocks.is_capacity
-        is_free |= [_is_harmless(case, name) for name in case.units]
-        is_free &= not self.in_play[COST] and case.finance.capital_budget is None
+        is_free |= not self.problem.plant.years and [_is_harmless(case, n) for n in case.units]
+        is_free &= not self.in_play[COST] and not self.problem.plant.ledger.budgets
         return box.fixing(sizes[is_free], box.upper[sizes[is_free]])
 
     def aim(self, goal: Goal, margins: np.ndarray | float = 0.0) -> None:
         """`margins` come off the caps."""
         self.objective = OBJECTIVES.index(goal.objective)
-        self.objective_only = np.eye(len(OBJECTIVES))[self.objective]
-        self.caps = np.array([goal.caps.get(name, math.inf) for name in OBJECTIVES]) - margins
+        self.objective_only = np.eye(len(self.factors))[self.objective]
+        caps = [goal.caps.get(name, math.inf) for name in OBJECTIVES]
+        pays_fines = "cost" in (goal.objective, *goal.caps)
+        self.caps = np.append(caps, self.limits.caps(pays_fines)) - margins
         self.capped = np.isfinite(self.caps)
-        self.in_play = self.capped | (self.objective_only > 0)
+        self.in_play = (self.capped + self.objective_only) @ self.blocks.mix.sum(axis=0) > 0
+        """For each of a block's totals."""
         self._set_goal()
         self.pool.focus(self.box, self.in_play)
 
@@ -98,7 +112,7 @@ class Master:
         self.box = box = Box(box.lower, np.maximum(upper, box.lower))
         self.lp.set_bounds(self.design, box.lower, box.upper)
         # A plant must keep the budget at its true prices.
-        above = self._life == _FOR_THE_PLANT and hasattr(self.problem.plant.model, "capital_budget")
+        above = self._life == _FOR_THE_PLANT and bool(self.problem.plant.ledger.budgets)
         for law, row in zip(self.problem.laws, self._chords, strict=True):
             law.hold_to_chord(self.lp, row, box.lower[law.size], box.upper[law.size], above)
         self.pool.focus(box, self.in_play)
@@ -126,7 +140,7 @@ class Master:
                 continue
             duals = self.lp.row_duals()
             prices = self.objective_only + np.maximum(-duals[self._caps], 0) * self.capped
-            slopes, sizes = self.pool.slopes(duals), self.problem.sizes
+            slopes, sizes = self.pool.slopes(duals), self.problem.years[0].sizes
             rents = self.lp.reduced_costs[sizes] - slopes[0, : len(sizes)]
             proposal = Proposal(x, prices, slopes, rents)
             self.pool.retire_slack(x)
@@ -157,14 +171,24 @@ class Master:
         return lp
 
     def values(self, x: np.ndarray) -> np.ndarray:
-        """The totals, for one choice or for a row of `x` each."""
-        return x @ self.factors.T + self.problem.offsets
+        """The quantities, for one choice or for a row of `x` each."""
+        return x @ self.factors.T + self.offsets
 
     def terms(self, x: np.ndarray, under: np.ndarray, over: np.ndarray) -> list[Terms]:
         """A block's budget for a total is its column in `x`."""
-        prices = self.blocks.prices(under, over, self.box.upper[self.switching])
-        budgets = np.where(prices.over > prices.under, x[self.totals], math.inf)
-        return [Terms(a, b, prices) for a, b in zip(x[self.inputs], budgets, strict=True)]
+        under, over = self.limits.within_fines(under), self.limits.within_fines(over)
+        by_year = [
+            self.blocks.prices(number, under, over, self.box.upper[sizes])
+            for number, sizes in enumerate(self._switching)
+        ]
+        is_budgeted = np.array([prices.over > prices.under for prices in by_year])
+        budgets = np.where(is_budgeted[self.blocks.year_of], x[self.totals], math.inf)
+        prices = (by_year[number] for number in self.blocks.year_of)
+        return list(map(Terms, x[self.inputs], budgets, prices))
+
+    def settle_fines(self, x: np.ndarray) -> None:
+        """At what the blocks' totals in `x` owe."""
+        self.limits.settle(x, self.factors)
 
     def add_cuts(self, blocks: Sequence[int], cuts: Sequence[Cut]) -> None:
         self.pool.add(Cuts.of(blocks, cuts, self._scope_of_blocks(), self.pool.shape), self._life)
@@ -194,16 +218,17 @@ class Master:
                 most.append(problem.upper[list(peaks)].min())
                 place[peaks] = int(self.lp.add_columns(0, most[-1])[0])
                 self.lp.add_rows([(np.array(peaks), 1), (place[peaks], -1)], lower=0)
-        width = max(map(len, holders))
-        padded = [[*of_block, *[[]] * (width - len(of_block))] for of_block in holders]
         inputs = [
-            [*problem.chosen, *(place[tuple(peaks)] for peaks in of_block)] for of_block in padded
+            [*problem.years[year].chosen, *(place[tuple(peaks)] for peaks in of_block)]
+            for year, of_block in zip(self.blocks.year_of, holders, strict=True)
         ]
-        return np.array(inputs, dtype=int), np.array(most)
+        width = max(map(len, inputs))
+        padded = [columns + [place[()]] * (width - len(columns)) for columns in inputs]
+        return np.array(padded, dtype=int), np.array(most)
 
     def _set_goal(self) -> None:
         self.lp.set_objective(self.factors[self.objective], self.problem.offsets[self.objective])
-        self.lp.set_row_bounds(self._caps, -math.inf, self.caps - self.problem.offsets)
+        self.lp.set_row_bounds(self._caps, -math.inf, self.caps - self.offsets)
 
     def _solve_with_pool(self) -> float:
         while True:

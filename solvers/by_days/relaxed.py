@@ -19,6 +19,7 @@ from ..deadline import NO_DEADLINE, Deadline, OutOfTime
 from ..progress.moves import makes
 from ..solution import relative_gap
 from .master import Master, Proposal
+from .pace import Pace
 from .starts.first_try import FirstTries
 from .starts.sketch import Sketch
 from .tries import Tries
@@ -31,10 +32,6 @@ Tell = Callable[[str, float], None]
 MOST_ROUNDS = 200  # a guard: 5 to 25 are usual
 # One or the other, so that a short limit leaves sensible sizes.
 _LEAST_ROUNDS, _ROUGH_GAP = 10, 0.02
-_FIRST_STEP, _SHORTEST_STEP = 0.8, 0.3  # from the best mix towards the master's own choice
-_PRICE_RANGE, _WIDEST_PRICE_RANGE = 1.15, 100  # of a block's price, as a factor on the year's
-_PRICE_RISE = 4.0  # for each round in which no mix meets the caps
-_DEAREST = 1e5  # times a typical price
 _AMPLE = 0.7  # of the peak demand, for each converter: most carriers have two or more
 _AMPLE_TRIES, _AMPLE_HOURS = 5, 12
 _SPARE = 1e-6  # on sizes that only just serve, so that rounding leaves none short
@@ -66,7 +63,11 @@ class RelaxedDays:
         self.master, self.blocks, self.tries = master, master.blocks, Tries(master)
         horizons = [block.problem.plant.time.horizon for block in self.blocks]
         peaks = np.array([[days.demand(c).max() for c in days.carriers] for days in horizons])
-        self.hard = set(peaks.argmax(axis=0)[peaks.any(axis=0)].tolist() or [0])
+        self.hard = {
+            numbers[place]
+            for numbers in map(self.blocks.of_year, range(len(self.blocks.years)))
+            for place in peaks[numbers].argmax(axis=0)[peaks[numbers].any(axis=0)].tolist() or [0]
+        }
         """The blocks that hold a peak, or have been short."""
         self.free_sizes: np.ndarray | None = None
         self._hinted_prices: np.ndarray | None = None
@@ -79,13 +80,14 @@ class RelaxedDays:
 
     @property
     def _is_long_island(self) -> bool:
-        return self.master.problem.plant.case.grid is None and self.blocks[0].is_long
+        (case, *_), *later = self.blocks.years
+        return case.grid is None and self.blocks.are_long and not later and not self.blocks.limited
 
     @cached_property
     def first_tries(self) -> FirstTries | None:
-        if self.blocks.effort < _FEWEST_DAYS_SKETCHED and not self.blocks[0].is_long:
+        if self.blocks.effort < _FEWEST_DAYS_SKETCHED and not self.blocks.are_long:
             return None
-        if not makes("sketch"):
+        if len(self.blocks.years) > 1 or self.blocks.limited or not makes("sketch"):
             return None
         case, horizon = self.blocks.case, self.blocks.horizon
         return FirstTries(self.master, Sketch(case, horizon, self._is_long_island))
@@ -113,7 +115,7 @@ class RelaxedDays:
     ) -> Converged:
         """For the master's goal and box, until the gap is within `tolerance`, the bound is
         `enough`, or `stop` is true of the master's choice."""
-        master, tries, pace = self.master, fixed.tries if fixed else self.tries, _Pace(self.master)
+        master, tries, pace = self.master, fixed.tries if fixed else self.tries, Pace(self.master)
         pace.hinted = self._hinted_prices
         self._hinted_prices, least_rounds = None, _LEAST_ROUNDS * (not self.first_tries)
         for number in range(rounds + 1):
@@ -125,7 +127,7 @@ class RelaxedDays:
             value, inner = tries.best_mix()
             has_plant = enough < math.inf
             is_lost = not (inner or fixed or (has_plant and self.block_chooses_sizes))
-            if is_lost and number < _AMPLE_TRIES and self.blocks[0].is_long:
+            if is_lost and number < _AMPLE_TRIES and self.blocks.are_long:
                 self.attempt(
                     self._ample(outer.x, number), master.objective_only, master.objective_only
                 )
@@ -184,6 +186,7 @@ class RelaxedDays:
             ]:
                 self.hard.update(short[:_NEW_HARD_BLOCKS])
                 return None
+        master.settle_fines(x)
         (fixed.tries if fixed else self.tries).add(x)
         return x
 
@@ -194,7 +197,7 @@ class RelaxedDays:
         rules or leaves the box. Either way, its cut is kept."""
         master, block, sizes = self.master, self.blocks[0], self.master.problem.sizes
         assert at.rents is not None
-        unit, whole = self.blocks.magnitude(prices), master.whole_box
+        unit, whole = self.blocks.unit(prices), master.whole_box
         block.load(master.terms(at.x, prices, prices)[0])
         rents = prices[master.objective] * at.rents / unit
         near = at.x[sizes] if self.free_sizes is None else self.free_sizes
@@ -215,10 +218,9 @@ class RelaxedDays:
         so they would take dozens of rounds to reach one from below. If converters do not suffice,
         the sources and stores are made ample too."""
         master, design = self.master, self.master.problem
-        horizon, units = design.plant.time.horizon, design.plant.case.units.values()
-        peaks = np.array([horizon.demand(unit.carrier).max() for unit in units])
-        peaks = np.where(peaks > 0, peaks, horizon.peak_kw * bool(failures))
-        times = np.array([_times_the_peak(unit, failures) for unit in units])
+        peaks = np.array([days.demand(unit.carrier).max() for unit, days in design.units])
+        peaks = np.where(peaks > 0, peaks, self.blocks.horizon.peak_kw * bool(failures))
+        times = np.array([_times_the_peak(unit, failures) for unit, _ in design.units])
         x = x.copy()
         ample = peaks * times * design.loosening()[design.sizes]
         x[design.sizes] = np.maximum(x[design.sizes], ample)
@@ -230,66 +232,3 @@ def _times_the_peak(unit: SizedUnit, failures: int) -> float:
     if isinstance(unit, Converter) or not unit.flows:
         return _AMPLE * 2**failures
     return (failures > 1) * (_AMPLE_HOURS if isinstance(unit, Store) else 1) * 3**failures
-
-
-class _Pace:
-    """How far each try goes, and at what prices. Both follow how well the last one did."""
-
-    def __init__(self, master: Master) -> None:
-        self.master, self.is_spent = master, False
-        self._step, self._spread, self._reach = _FIRST_STEP, _PRICE_RANGE, 0 * master.objective_only
-        self._before = self._promised = math.inf
-        self._is_stuck = False
-        self.hinted: np.ndarray | None = None
-        """The sketch's prices. They stand in for the mix's in the first round."""
-
-    def next_try(
-        self, bound: float, outer: Proposal, value: float, inner: Proposal | None
-    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The master's columns, and the prices under and over a budget."""
-        master, x = self.master, outer.x.copy()
-        self._adapt_step(value)
-        self._before, self._promised = value, self._step * (value - bound)
-        if inner:
-            x = inner.x + self._step * (outer.x - inner.x)
-        if inner and value == math.inf:  # aim as far under the caps as the best try is over
-            excess = np.maximum(master.values(inner.x) - master.caps, 0)
-            x[master.totals] -= np.outer(master.blocks.shares, 2 * excess)
-        known = [outer.prices, inner.prices] if inner and value < math.inf else [outer.prices]
-        if self.hinted is not None and value < math.inf and not self._is_stuck:
-            known, self.hinted = [outer.prices, self.hinted], None
-        under, over = np.min(known, axis=0) / self._spread, np.max(known, axis=0) * self._spread
-        if value == math.inf or not over[master.capped].all():
-            typical = master.blocks.rates[master.objective] / master.blocks.rates
-            over = np.maximum(over, np.maximum(_PRICE_RISE * self._reach, typical) * master.capped)
-            self._reach = over if inner else self._reach
-        # At such a price, the question is only whether the caps can be met at all.
-        objective_counts = master.blocks.magnitude(under) < _DEAREST * master.blocks.magnitude(
-            master.objective_only
-        )
-        under[master.objective] = over[master.objective] = objective_counts
-        if master.blocks[0].is_long:  # it gets one price and no budget
-            under = over = over if value == math.inf else self._between(known)
-            under[master.objective] = objective_counts
-        return x, under, over
-
-    def note(self, has_cut: bool) -> None:
-        """If the master's choice still stands, the next try is that choice, at freer prices."""
-        has_room = self._spread < _WIDEST_PRICE_RANGE and self.master.capped.any()
-        self.is_spent = not has_cut and self._step == 1 and not has_room
-        self._is_stuck, self._spread = not has_cut, _PRICE_RANGE if has_cut else self._spread**2
-
-    def _between(self, prices: list[np.ndarray]) -> np.ndarray:
-        """The master's price may give no new cut, and the mix's no better mix; one between does."""
-        low, high = np.min(prices, axis=0), np.max(prices, axis=0)
-        return np.asarray(np.sqrt(np.maximum(low, high / _PRICE_RISE**2) * high))
-
-    def _adapt_step(self, value: float) -> None:
-        """As a trust region does, by the share of the promised gain that came true."""
-        kept = (self._before - value) / self._promised if 0 < self._promised < math.inf else 0.5
-        if self._is_stuck or kept > 0.9:
-            self._step = 1.0
-        elif kept > 0.6:
-            self._step = (1 + self._step) / 2
-        elif kept < 0.1:
-            self._step = max(0.6 * self._step, _SHORTEST_STEP)

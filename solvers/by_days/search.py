@@ -137,8 +137,7 @@ class DesignSearch:
 
     def _without_traces(self, mix: Proposal, outer: Proposal) -> Proposal:
         problem, x = self.master.problem, mix.x.copy()
-        units, horizon = problem.plant.case.units.values(), problem.plant.time.horizon
-        peaks = np.array([horizon.series[f"demand.{unit.carrier}"].max() for unit in units])
+        peaks = np.array([days.demand(unit.carrier).max() for unit, days in problem.units])
         least = peaks * np.where(outer.x[problem.sizes] > 0, SLIVER, _TRACE)
         x[problem.sizes] *= (x[problem.sizes] > least) | (problem.lower[problem.sizes] > 0)
         has_traces = (x != mix.x).any()

@@ -5,6 +5,8 @@ from collections.abc import Collection
 from dataclasses import replace
 from functools import cached_property
 
+import numpy as np
+
 from ...cases import Case, Horizon
 from ...cases.schema.base import OBJECTIVES
 from ..blocks.days_apart import DaysApart
@@ -18,8 +20,7 @@ from ..progress.moves import makes
 from ..progress.search_log import noted
 from ..scaling import Scale
 from ..solution import NEGLIGIBLE, Goal, Settings, Solution, relative_gap
-from .incumbent import Incumbent
-from .known_plants import KnownPlants
+from .incumbent import Incumbent, KnownPlants
 from .lifting import Lifting
 from .master import Master, Proposal
 from .pricing import Pricing
@@ -44,12 +45,12 @@ class DecomposedSolver(GoalSolver):
 
     def __init__(self, case: Case, horizon: Horizon, settings: Settings) -> None:
         super().__init__(case, horizon, settings, Scale.of(case, horizon))
-        steps = horizon.days * horizon.steps_per_day
+        steps = horizon.total_steps
         self._fits_one_lp = steps <= MOST_STEPS_IN_ONE_LP
         self._fits_one_piece = steps <= _MOST_STEPS_IN_ONE_PIECE
         self._fits_quick_milp = self._fits_one_piece and steps <= _MOST_STEPS_IN_QUICK_MILP
         self._start_afresh()
-        self.path = "the year in one block" if self.blocks.year else "days apart"
+        self.path = "the year in one block" if any(self.blocks.in_order) else "days apart"
 
     @property
     def suspect_days(self) -> Collection[int]:
@@ -59,8 +60,10 @@ class DecomposedSolver(GoalSolver):
         self.blocks = Blocks(self.case, self.horizon, tolerance_for(self.settings.gap))
         self.relaxed = RelaxedDays(Master(self.blocks))
         self._searches = [WholePatterns(block) for block in self.blocks]
-        if self.blocks.year:
-            self._searches[0] = DaysApart(self.blocks[0])
+        for first in (
+            self.blocks.of_year(n)[0] for n, days in enumerate(self.blocks.in_order) if days
+        ):
+            self._searches[first] = DaysApart(self.blocks[first])
         self._known, self._pricing = KnownPlants(), Pricing(self.relaxed.master)
         self._last: Incumbent | None = None
         vars(self).pop("_whole", None)
@@ -100,7 +103,7 @@ class DecomposedSolver(GoalSolver):
                 )
             incumbent = tie
         if best := incumbent.best:
-            self._last, answer.solution = incumbent, best.solution(self.horizon)
+            self._last, answer.solution = incumbent, best.solution()
             if goal.cap is not None:
                 answer.shadow_price = float(best.prices[OBJECTIVES.index(goal.capped)])
         return answer
@@ -110,15 +113,15 @@ class DecomposedSolver(GoalSolver):
             return self._whole._plant_without(goal, names)
         deadline = Deadline(self.settings.seconds / 2)
         fewer = Incumbent(self.relaxed, self._known, self._last.goal, self._last.gap, deadline)
-        sizes = self.blocks.design.sizes[[name in names for name in self.case.units]]
+        sizes = np.array([self.blocks.design.size_of[name] for name in names], dtype=int)
         with noted():
             box = fewer.around(best.x).fixing(sizes, 0 * best.x[sizes])
             fewer.resize(best.proposal, best.patterns, box)
-        return fewer.best.solution(self.horizon) if fewer.best else None
+        return fewer.best.solution() if fewer.best else None
 
     def _search(self, incumbent: Incumbent, lifting: Lifting, errors: list[str]) -> float:
         """Returns the bound. Until one design has been tried, it ignores the deadline."""
-        search, is_rescued = DesignSearch(incumbent, lifting), False
+        search, is_rescued = DesignSearch(incumbent, lifting), len(self.blocks.years) > 1
         while len(errors) < _MOST_ERRORS:
             with noted(errors):
                 if search.last and not incumbent.best and not is_rescued and makes("rescue"):

@@ -31,6 +31,8 @@ class Tries:
             x[:, law.priced] = intercept + slope * x[:, law.size]
         costs = master.values(x)[:, master.objective]
         x = x[costs - costs.min() <= _ABSURD * (abs(costs.min()) + 1)]
+        fined = master.limits.excess
+        x[:, fined] *= not capped.any()  # a mix pays its own fines, and not a mix of the tries'
         values, prices = master.values(x), master.objective_only.copy()
         costs, excess = values[:, master.objective], (values - master.caps)[:, capped]
         if not capped.any():
@@ -38,11 +40,17 @@ class Tries:
         lp = LinearProgram()
         lp.set_options(presolve="off")
         lp.add_columns(0, np.ones(len(x)))
-        lp.add_matrix(Rows.of(excess.T), -math.inf, 0)
+        lp.add_columns(0, np.full(len(fined), math.inf))
+        fines = master.factors[:, fined]
+        lp.add_matrix(Rows.of(np.hstack([excess.T, fines[capped]])), -math.inf, 0)
         lp.add_matrix(Rows.of(np.ones(len(x))), 1, 1)
-        lp.set_objective(costs - costs.min(), costs.min())
+        lp.set_objective(np.append(costs - costs.min(), fines[master.objective]), costs.min())
         if not math.isfinite(value := lp.solve()):
+            for tried in x:
+                master.settle_fines(tried)
+            excess = (master.values(x) - master.caps)[:, capped]
             distances = (np.maximum(excess, 0) / master.blocks.rates[capped]).sum(axis=1)
             return value, Proposal(x[distances.argmin()], prices)
-        prices[capped], shares = np.maximum(-lp.row_duals()[:-1], 0), np.maximum(lp.x, 0)
-        return value, Proposal(shares @ x / shares.sum(), prices)
+        prices[capped], shares = np.maximum(-lp.row_duals()[:-1], 0), np.maximum(lp.x[: len(x)], 0)
+        master.settle_fines(mix := shares @ x / shares.sum())
+        return value, Proposal(mix, prices)

@@ -9,10 +9,11 @@ from ..blocks.exact import Run, run_exactly, run_of
 from ..blocks.long_block import priced_into_budgets
 from ..deadline import Deadline
 from ..linear.amounts import settle_tiers
-from ..linear.extraction import dispatch_table, plant_columns, settle_charges, tidied_design
+from ..linear.extraction import plant_columns, settle_charges, solution_of, tidied_design
 from ..linear.matrix import Problem
 from ..linear.stack import twin_columns
 from ..solution import Solution
+from .limits import FIRST_LIMIT
 from .master import Master, Proposal
 from .relaxed import Patterns
 
@@ -47,7 +48,7 @@ class ExactYear:
         self._allowed, self._known = self.x.copy(), known
         self._allowed[master.totals] -= _CURVE_ERROR * np.abs(self.x[master.totals])
         self.runs: list[Run] = []
-        self._found_prices = self.prices
+        self._found_prices: dict[int, np.ndarray] = {}
 
     @property
     def patterns(self) -> Patterns:
@@ -78,10 +79,21 @@ class ExactYear:
         if not self.short_blocks and self.master.capped.any():
             self._meet(caps)
 
-    def solution(self, horizon: Horizon) -> Solution:
-        problem, runs, shape = self.master.problem, iter(self.runs), horizon.demand("heat").shape
+    def solution(self) -> Solution:
+        design, runs = self.master.problem, []
+        for number, year in enumerate(self.blocks.years):
+            sums = self.x[self.master.totals[self.blocks.of_year(number)]].sum(axis=0)
+            totals = design.years[number].totals(self.x) + sums * (year.worth, 1, 1)
+            runs.append((self._columns(number, year.horizon), totals))
+        return solution_of(design, self.x, runs, self.totals[:FIRST_LIMIT])
+
+    def _columns(self, year: int, horizon: Horizon) -> dict[str, np.ndarray]:
+        runs, shape = (
+            (self.runs[n] for n in self.blocks.of_year(year)),
+            horizon.demand("heat").shape,
+        )
         columns: dict[str, np.ndarray] = {}
-        for stack, cycles in self.blocks.stacks:
+        for stack, cycles, _ in (stack for stack in self.blocks.stacks if stack.year == year):
             days = [day for cycle in cycles for day in cycle]
             x = np.array([next(runs).x for _ in cycles])
             for name, values in plant_columns(stack, x).items():
@@ -89,12 +101,12 @@ class ExactYear:
                 table[days] = values.reshape(len(days), -1)
         for carrier in horizon.carriers:
             del columns[f"{UNMET}.{carrier}"]
-        sizes = dict(zip(problem.plant.case.units, self.x[problem.sizes].tolist(), strict=True))
-        dispatch = dispatch_table(horizon, {name: table.ravel() for name, table in columns.items()})
-        return Solution(sizes, dispatch, *self.totals.tolist())
+        return {name: table.ravel() for name, table in columns.items()}
 
     def shrink(self) -> None:
         """Each size that does not shape the dispatch, to the least that the dispatch needs."""
+        if self.master.problem.plant.years:
+            return  # what is bought would have to follow
         design, places, x = (
             self.master.problem,
             np.flatnonzero(self.blocks.is_capacity),
@@ -119,18 +131,19 @@ class ExactYear:
         for variable, value in zip(design.variables, self.x, strict=False):
             if (twin := whole.plant.model.find_component(variable.name)) is not None:
                 x[whole.column(twin)] = value
-        for block, run in zip(self.blocks, self.runs, strict=True):
-            theirs, ours = twin_columns(whole, block.problem, block.days)
+        for year, block, run in zip(self.blocks.year_of, self.blocks, self.runs, strict=True):
+            theirs, ours = twin_columns(whole.years[year], block.problem, block.days)
             x[theirs] = run.x[ours]
-        settle_charges(whole, x)
-        settle_tiers([(whole, x)])
+        for part in whole.years:
+            settle_charges(part, x)
+            settle_tiers([(part, x)])
         return x
 
     def _meet(self, caps: np.ndarray) -> None:
         weights = self.blocks.weights
         order = np.argsort(-weights, kind="stable")[: np.count_nonzero(weights)].tolist()
         together = 1 + len(order) // _GROUPS
-        idle = self.allowance * _SPARE_WORTH_USING[self.blocks[0].is_long]
+        idle = self.allowance * _SPARE_WORTH_USING[self.blocks.are_long]
         for sweep, (saved, spent) in enumerate(_SWEEPS):
             # A small excess is worth winning back at once, even dearly.
             if (owed := self.prices @ self.excess(caps)) > _HOPELESS * self.allowance:
@@ -154,18 +167,20 @@ class ExactYear:
         master, rates = self.master, self.blocks.rates
         typical = self.blocks.magnitude(self.prices) * rates[COST] / rates
         ties = _TIE_WEIGHT * typical
+        ties[FIRST_LIMIT:] = 0
         under = np.where(master.capped, saved * self.prices + ties, master.objective_only + ties)
         over = np.where(master.capped, spent * (self.prices + _LEAST_PRICE * typical), under)
-        self._unit = self.blocks.magnitude(under)
+        self._unit = self.blocks.unit(under)
         return master.terms(self._allowed, under, over)
 
     def _run(self, number: int, terms: Terms, pattern: np.ndarray | None) -> Run:
         allowance = float(self.allowance * self.blocks.shares[number] / self._unit)
         block, known = self.blocks[number], self._known
         if block.is_long:
-            guess = self._found_prices / self._unit
+            prices = self.prices @ self.blocks.mix[self.blocks.year_of[number]]
+            guess = self._found_prices.get(number, prices) / self._unit
             terms, found = priced_into_budgets(block, terms, pattern, guess, allowance)
-            self._found_prices = found * self._unit
+            self._found_prices[number] = found * self._unit
         block.load(terms, pattern)
         run = run_exactly(block, pattern, allowance, self._deadline, known is not None)
         return run_of(block, known[number]) if run.is_short and known and number in known else run
@@ -173,8 +188,8 @@ class ExactYear:
     def _run_again(self, numbers: list[int], terms: list[Terms], spare: np.ndarray) -> None:
         def better(number: int) -> Run:
             before, prices = self.runs[number], terms[number].prices
-            budgets = before.totals + spare - _CURVE_ERROR * np.abs(before.totals)
-            budgets[~self.master.capped] = np.inf
+            room = self.blocks.room(number, np.where(self.master.capped, spare, np.inf))
+            budgets = before.totals + room - _CURVE_ERROR * np.abs(before.totals)
             run = self._run(number, terms[number]._replace(budgets=budgets), before.pattern)
             now, then = (
                 prices.under @ outcome.totals
@@ -191,12 +206,16 @@ class ExactYear:
         """The runs' totals, and each peak and tier at what it really came to."""
         master, blocks = self.master, self.blocks
         self.x[master.totals] = [run.totals for run in self.runs]
-        if peaks := master.problem.plant.ledger.peaks:
-            self.x[master.problem.columns(peak.variable for peak in peaks)] = 0
-            for block, holders, run in zip(blocks, blocks.holders, self.runs, strict=True):
-                for columns, value in zip(holders, run.x[block.daily], strict=True):
-                    self.x[columns] = np.maximum(self.x[columns], value)
-        if master.problem.floors or len(master.problem.beyond):
-            days = [(b.problem, run.x.copy()) for b, run in zip(blocks, self.runs, strict=True)]
-            settle_tiers([(master.problem, self.x), *days])
-            self.x[master.totals] = [problem.factors @ x for problem, x in days]
+        for number, year in enumerate(master.problem.years):
+            numbers = blocks.of_year(number)
+            if peaks := year.plant.ledger.peaks:
+                self.x[year.columns(peak.variable for peak in peaks)] = 0
+                for n in numbers:
+                    daily = self.runs[n].x[blocks[n].daily]
+                    for columns, value in zip(blocks.holders[n], daily, strict=True):
+                        self.x[columns] = np.maximum(self.x[columns], value)
+            if year.floors or len(year.beyond):
+                days = [(blocks[n].problem, self.runs[n].x.copy()) for n in numbers]
+                settle_tiers([(year, self.x), *days])
+                self.x[master.totals[numbers]] = [problem.factors @ x for problem, x in days]
+        master.settle_fines(self.x)

@@ -19,7 +19,14 @@ def has_concave_curve(problem: Problem) -> bool:
 
 def dithered(problem: Problem, x: np.ndarray, phase: float) -> np.ndarray:
     """Only a start for a repair: the loads are moved, and the flows no longer balance."""
-    x, plant = x.copy(), problem.plant
+    x = x.copy()
+    for year in problem.years:
+        _dither_year(year, x, phase)
+    return x
+
+
+def _dither_year(problem: Problem, x: np.ndarray, phase: float) -> None:
+    plant = problem.plant
     for link, curve in zip(plant.ledger.curves, problem.curves, strict=True):
         if not curve.shape.is_concave or x[curve.size] <= 1e-9:
             continue
@@ -30,7 +37,6 @@ def dithered(problem: Problem, x: np.ndarray, phase: float) -> np.ndarray:
         reach = np.clip(above.mean(axis=1, keepdims=True) + room, 1e-9, 1 - low)
         spells = np.diff(np.floor(np.cumsum(above / reach, axis=1) + phase), axis=1, prepend=0)
         x[curve.output] = x[curve.online] * np.minimum(low + reach * spells, 1).ravel()
-    return x
 
 
 def _store_intake(problem: Problem, x: np.ndarray, carrier: str) -> float:

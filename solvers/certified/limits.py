@@ -25,8 +25,9 @@ def useful_limits(
     upper = problem.upper.copy()
     upper[relaxation.design] = box.upper
     peak = problem.plant.time.horizon.peak_kw
-    groups = [problem.columns([block.size]) for block in problem.plant.model.unit.values()]
-    for pair in problem.plant.ledger.exclusive_pairs:
+    groups = [np.array([size]) for size in {*problem.sizes.tolist(), *problem.size_of.values()}]
+    groups.sort(key=min)
+    for pair in (pair for year in problem.years for pair in year.plant.ledger.exclusive_pairs):
         groups += [problem.columns(flow.values()) for flow in (pair.inward, pair.outward)]
     groups += [part.output for part in problem.curves] + [part.output for part in problem.switches]
     groups = [group for group in groups if upper[group].max() > GENEROUS * peak]
@@ -44,7 +45,7 @@ def useful_limits(
         with noted():
             if math.isfinite(most := -lp.solve(deadline)):
                 upper[group] = np.minimum(upper[group], _MARGIN * most + 0.01 * peak)
-    for index, switch in enumerate(problem.switches):
+    for index, switch in enumerate(() if problem.plant.years else problem.switches):
         # A unit too large ever to reach its minimum load is no better than the smallest allowed.
         unit, name = switch.unit, problem.plant.ledger.commitments[index].name
         if not (unit.at_least_size_of or unit.number or problem.plant.case.redundancy):

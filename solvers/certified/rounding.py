@@ -206,6 +206,10 @@ class Rounding:
 
 def heaviest_spells_first(problem: Problem, as_one: bool = False) -> list[Spell]:
     """A unit whose hours are limited has one spell for all the days. `as_one`, every unit has."""
+    return [spell for year in problem.years for spell in _spells_of_year(year, as_one)]
+
+
+def _spells_of_year(problem: Problem, as_one: bool) -> list[Spell]:
     time = problem.plant.time
 
     def spell(switch: Switch, days: range) -> Spell:
@@ -229,7 +233,7 @@ def heaviest_spells_first(problem: Problem, as_one: bool = False) -> list[Spell]
 
 
 def has_store(problem: Problem) -> bool:
-    return any(isinstance(unit, Store) for unit in problem.plant.case.units.values())
+    return any(isinstance(unit, Store) for unit, _ in problem.units)
 
 
 def is_whole(values: np.ndarray) -> np.ndarray:

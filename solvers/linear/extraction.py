@@ -1,12 +1,13 @@
 """From a solver's vector of columns to sizes and a dispatch table."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pyomo.core as pyo
 
 from ...cases import Horizon
 from ...cases.schema import Converter
-from ...cases.schema.base import OBJECTIVES
 from ...models.plant import UNMET
 from ..solution import Solution
 from .amounts import settle_amounts, settle_tiers
@@ -17,25 +18,44 @@ _SPECK = 1e-7  # of the least peak demand: a size that only rounding has bought
 
 
 def extract(problem: Problem, x: np.ndarray) -> Solution:
-    plant, horizon = problem.plant, problem.plant.time.horizon
     x = tidied_design(problem, x)
-    settle_charges(problem, x)
-    settle_tiers([(problem, x)])
-    sizes = {name: float(x[problem.column(b.size)]) for name, b in plant.model.unit.items()}
-    dispatch = dispatch_table(horizon, plant_columns(problem, x))
-    return Solution(sizes, dispatch, *(problem.value(name, x) for name in OBJECTIVES))
+    for year in problem.years:
+        settle_charges(year, x)
+        settle_tiers([(year, x)])
+    runs = [(plant_columns(year, x), year.totals(x)) for year in problem.years]
+    return solution_of(problem, x, runs, problem.totals(x))
+
+
+def solution_of(
+    problem: Problem, x: np.ndarray, runs: list[tuple[dict[str, np.ndarray], np.ndarray]],
+    totals: np.ndarray,
+) -> Solution:  # fmt: skip
+    """`runs` has each operating year's columns of the dispatch, and its totals."""
+    years = tuple(
+        Solution(_sizes(year, x), dispatch_table(year.plant.time.horizon, table), *sums.tolist())
+        for year, (table, sums) in zip(problem.years, runs, strict=True)
+    )
+    whole = Solution(years[0].sizes, years[0].dispatch, *totals.tolist())
+    if not problem.plant.years:
+        return whole
+    return replace(whole, years=years, vintages={n: s for n, s in _sizes(problem, x).items() if s})
+
+
+def _sizes(problem: Problem, x: np.ndarray) -> dict[str, float]:
+    return {name: float(x[column]) for name, column in problem.size_of.items()}
 
 
 def tidied_design(problem: Problem, x: np.ndarray) -> np.ndarray:
     """Each size at its true price. A unit that is not built has no flows, not even noise."""
-    plant, horizon = problem.plant, problem.plant.time.horizon
-    x = tidied(problem, x)
+    horizon, x = problem.plant.time.horizon, tidied(problem, x)
     peaks = [horizon.demand(carrier).max() for carrier in horizon.carriers]
     speck = _SPECK * min((peak for peak in peaks if peak > 0), default=0)
     unbuilt = {size for count, size in problem.gates if not x[count]}
-    for (name, block), size in zip(plant.model.unit.items(), problem.sizes, strict=True):
-        if size in unbuilt or x[size] <= speck * (plant.case.units[name].size is None):
-            x[problem.columns(block.component_data_objects(pyo.Var))] = 0
+    for plant in (problem.plant, *problem.plant.years):
+        for block in plant.model.unit.values():
+            size = problem.column(block.size)
+            if size in unbuilt or x[size] <= speck * (problem.lower[size] == 0):
+                x[problem.columns(block.component_data_objects(pyo.Var))] = 0
     for law in problem.laws:
         x[law.priced] = law.exact(x)
     return x

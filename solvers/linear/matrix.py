@@ -2,103 +2,68 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from copy import copy
 
 import numpy as np
 import pyomo.core as pyo
 
-from ...cases.schema import Converter
+from ...cases import Horizon
+from ...cases.schema import Converter, SizedUnit
 from ...cases.schema.base import OBJECTIVES
-from ...models import PartLoadCurve, Plant
+from ...models import Plant
 from ...models.ledger import Term
 from ...models.switching import online
 from ...models.timeline import NOT_BY_STEP
 from ...models.units import vent_of
 from ..solution import NEGLIGIBLE, Goal, Objective
 from .linear_rows import LinearRows as LinearRows
-from .lp import LinearProgram
+from .relations import Curve as Curve
+from .relations import Law as Law
+from .relations import Switch as Switch
 from .rows import Rows
 from .stages import floor_stages
-
-
-@dataclass(frozen=True, eq=False)
-class Curve:
-    """The columns of a `CurveLink`, one for each step."""
-
-    shape: PartLoadCurve
-    size: int
-    online: np.ndarray
-    output: np.ndarray
-    flows: np.ndarray
-    vents: tuple[tuple[np.ndarray, float], ...] = ()
-    """Each with its share of the last flow."""
-
-    def loads(self, x: np.ndarray) -> np.ndarray:
-        running = x[self.online]
-        loads = np.divide(x[self.output], running, out=np.ones(len(running)), where=running > 1e-9)
-        return np.clip(loads, self.shape.min_load, 1)
-
-    def scale(self, x: np.ndarray) -> float:
-        """The greatest output. Unlike the size, it does not grow when a unit is oversized."""
-        return max(float(x[self.output].max()), 1e-3)
-
-    def errors(self, x: np.ndarray) -> np.ndarray:
-        """How far each step is off the exact curve, as a share of the greatest output."""
-        exact = x[self.online] * self.shape.flows(self.loads(x))
-        return np.abs(x[self.flows] - exact).max(axis=0) / self.scale(x)
-
-
-@dataclass(frozen=True, eq=False)
-class Switch:
-    """The columns of a `Commitment`, and of the others that can supply its carrier."""
-
-    unit: Converter
-    size: int
-    on: np.ndarray
-    online: np.ndarray
-    output: np.ndarray
-    demand: np.ndarray
-    rivals: list[tuple[np.ndarray, np.ndarray]]
-
-
-@dataclass(frozen=True)
-class Law:
-    """The columns of a `PowerLaw`."""
-
-    size: int
-    priced: int
-    exponent: float
-
-    def chord(self, low: float, high: float) -> tuple[float, float]:
-        """Intercept and slope of the line that lies under the law from `low` to `high`."""
-        rise = high**self.exponent - low**self.exponent
-        slope = rise / (high - low) if high - low > 1e-9 else 0.0
-        return low**self.exponent - slope * low, slope
-
-    def hold_to_chord(
-        self, lp: LinearProgram, row: np.ndarray, low: float, high: float, above: bool = False
-    ) -> None:
-        """`row` has the priced column and the size. `above` takes a tangent, never too cheap."""
-        intercept, slope = self.chord(low, high)
-        if above and slope:
-            middle = (low * high) ** 0.5 or high / 2
-            slope = self.exponent * middle ** (self.exponent - 1)
-            intercept = middle**self.exponent - slope * middle
-        lp.set_factors(row, self.size, -slope)
-        lp.set_row_bounds(row, intercept, np.inf)
-
-    def exact(self, x: np.ndarray) -> float:
-        return float(x[self.size]) ** self.exponent if x[self.size] > 1e-9 else 0.0
 
 
 class Problem(LinearRows):
     """A plant in its `core` formulation. `factors` has a row for each of OBJECTIVES."""
 
     def __init__(self, plant: Plant) -> None:
-        super().__init__(plant.model, [plant.model.component(name) for name in OBJECTIVES])
+        parts = (plant, *plant.years)
+        super().__init__(plant.model, [p.model.component(n) for p in parts for n in OBJECTIVES])
+        factors, offsets = (np.split(rows, len(parts)) for rows in (self.factors, self.offsets))
+        self._years: list[Problem] = []
+        problems = [self, *(copy(self) for _ in plant.years)]
+        for problem, part, *totals in zip(problems, parts, factors, offsets, strict=True):
+            problem.factors, problem.offsets = totals
+            problem._locate(part)
+        if plant.years:
+            self._join(problems[1:])
+
+    @property
+    def years(self) -> "list[Problem]":
+        """Each operating year as a problem with these same columns and rows, and its own totals."""
+        return self._years or [self]
+
+    @property
+    def units(self) -> list[tuple[SizedUnit, Horizon]]:
+        """For each of `sizes`: its unit, and the days on which that runs."""
+        plants = (year.plant for year in self.years)
+        return [(unit, p.time.horizon) for p in plants for unit in p.case.units.values()]
+
+    def _join(self, years: "list[Problem]") -> None:
+        """Its own blocks are what is bought. What is run, it has from the years."""
+        self._years = years
+        for key in ("sizes", "chosen", "daily", "beyond", "inward", "outward", "on"):
+            setattr(self, key, np.concatenate([getattr(year, key) for year in years]))
+        for key in ("curves", "switches", "gates"):
+            getattr(self, key).extend(part for year in years for part in getattr(year, key))
+        self._find_counts()
+
+    def _locate(self, plant: Plant) -> None:
         self.plant = plant
         ledger, steps = plant.ledger, plant.time.steps
-        self.sizes = self.columns(block.size for block in plant.model.unit.values())
+        self.size_of = {name: self.column(block.size) for name, block in plant.model.unit.items()}
+        self.sizes = np.array(list(self.size_of.values()), dtype=int)
         self.chosen = np.append(self.sizes, self.columns(ledger.settings))
         """All that is chosen once for the year, and that a day's running depends on."""
         converters = {n: u for n, u in plant.case.units.items() if isinstance(u, Converter)}
@@ -129,14 +94,7 @@ class Problem(LinearRows):
         self.inward = self.columns(flow for pair in pairs for flow in pair.inward.values())
         self.outward = self.columns(flow for pair in pairs for flow in pair.outward.values())
         self.on = np.array([column for switch in self.switches for column in switch.on], dtype=int)
-        self.counts = np.setdiff1d(np.flatnonzero(self.integer), self.on)
-        """The integer columns of the design: built or not, and numbers of modules."""
-        self.count_factors = np.array(
-            [
-                np.abs(self.rows.data[self.rows.indices == c]).max(initial=0) or 1
-                for c in self.counts
-            ]
-        )
+        self._find_counts()
         self.gates = [
             (self.column(getattr(block, key)), self.column(block.size))
             for block in plant.model.unit.values()
@@ -145,10 +103,18 @@ class Problem(LinearRows):
         ]
         """A count, and the size that is 0 if the count is."""
         self.module_sizes = {
-            self.column(block.modules): plant.case.units[name].module_size
-            for name, block in plant.model.unit.items()
+            self.column(block.modules): block.module_size
+            for block in plant.model.unit.values()
             if hasattr(block, "modules")
         }
+
+    def _find_counts(self) -> None:
+        self.counts = np.setdiff1d(np.flatnonzero(self.integer), self.on)
+        """The integer columns of the design: built or not, and numbers of modules."""
+        greatest = np.zeros(len(self.lower))
+        if len(self.counts):
+            np.maximum.at(greatest, self.rows.indices, np.abs(self.rows.data))
+        self.count_factors = np.where(greatest > 0, greatest, 1)[self.counts]
 
     @contextmanager
     def borrowed(self) -> Iterator[None]:
@@ -197,24 +163,27 @@ class Problem(LinearRows):
         factors, offset = self.objective(objective)
         return float(factors @ x[: len(factors)]) + offset
 
+    def totals(self, x: np.ndarray) -> np.ndarray:
+        return np.array([self.value(name, x) for name in OBJECTIVES])
+
     def unpaid(self, x: np.ndarray) -> np.ndarray:
         """For each power law, the annual cost that `x` leaves unpaid."""
         prices = self.objective("cost")[0]
         return np.array([prices[law.priced] * (law.exact(x) - x[law.priced]) for law in self.laws])
 
     def overspending(self, x: np.ndarray) -> np.ndarray:
-        """If the true prices break the capital budget, the share of it that each law hides."""
-        if (budget := self.plant.case.finance.capital_budget) is None or not self.laws:
-            return np.zeros(len(self.laws))
-        (row,) = self.row_numbers([self.plant.model.capital_budget])
-        budget_row = self.rows.select(np.arange(len(self.row_upper)) == row)
-        prices = np.bincount(budget_row.indices, budget_row.data, len(self.lower))
-        hidden = np.array(
-            [prices[law.priced] * (law.exact(x) - x[law.priced]) for law in self.laws]
-        )
-        excess = prices @ x[: len(prices)] + hidden.sum() - self.row_upper[row]
-        hidden = np.maximum(hidden, 0) + NEGLIGIBLE**2
-        return np.asarray(max(excess, 0) / max(budget, NEGLIGIBLE) * hidden / hidden.sum())
+        """If the true prices break a capital budget, the share of it that each law hides."""
+        shares = np.zeros(len(self.laws))
+        for row in self.row_numbers(self.plant.ledger.budgets) if self.laws else ():
+            budget_row = self.rows.select(np.arange(len(self.row_upper)) == row)
+            prices = np.bincount(budget_row.indices, budget_row.data, len(self.lower))
+            hidden = np.array(
+                [prices[law.priced] * (law.exact(x) - x[law.priced]) for law in self.laws]
+            )
+            excess = prices @ x[: len(prices)] + hidden.sum() - self.row_upper[row]
+            hidden = np.maximum(hidden, 0) + NEGLIGIBLE**2
+            shares += max(excess, 0) / max(self.row_upper[row], NEGLIGIBLE) * hidden / hidden.sum()
+        return shares
 
     def underpricing(self, x: np.ndarray) -> np.ndarray:
         """`unpaid`, as shares of the annual cost."""

@@ -50,7 +50,7 @@ class Task:
         """
         if self.work:
             return math.inf  # it is any number of solves, each with its own limit
-        steps = self.horizon.days * self.horizon.steps_per_day
+        steps = self.horizon.total_steps
         return 3 * self.settings.for_horizon(self.horizon).seconds + 20 + 0.1 * steps
 
 
