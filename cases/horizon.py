@@ -1,7 +1,8 @@
 """Weighted days with every series that the model, the audit and the criteria read."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
+from typing import Self
 
 import numpy as np
 
@@ -184,3 +185,21 @@ class Horizon:
     def annual(self, rate: np.ndarray) -> float:
         """A year's total of an hourly rate given for every step: kW becomes kWh."""
         return float(self.weights @ np.reshape(rate, (self.days, -1)).sum(axis=1)) * self.step_hours
+
+
+@dataclass(frozen=True, eq=False)
+class StagedHorizon(Horizon):
+    """The days of each stage. By itself it is the first stage's, with the notes of all."""
+
+    stages: tuple[Horizon, ...] = ()
+
+    @classmethod
+    def of(cls, stages: Sequence[Horizon], notes: Sequence[str] | None = None) -> Self:
+        first = {field.name: getattr(stages[0], field.name) for field in fields(Horizon)}
+        return cls(
+            **first | ({} if notes is None else {"notes": tuple(notes)}), stages=tuple(stages)
+        )
+
+    @property
+    def years(self) -> tuple[Horizon, ...]:
+        return self.stages

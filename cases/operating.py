@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from .errors import InputError
 from .horizon import Horizon
 from .schema import Case
 
@@ -18,4 +19,19 @@ class OperatingYear(NamedTuple):
 
 
 def operating_years(case: Case, horizon: Horizon) -> list[OperatingYear]:
-    return [OperatingYear(case, horizon)]
+    if not case.stages:
+        return [OperatingYear(case, horizon)]
+    from .stages.staging import staging_of  # which loads cases
+
+    staging = staging_of(case)
+    if len(horizon.years) != len(staging.periods):
+        raise InputError(f"{case.name}: has stages, so its days must come from build_horizon")
+    worths = [worth for _, worth in staging.restated] or [1.0] * len(staging.periods)
+    weights = (period.weights for period in staging.periods)
+    return list(map(OperatingYear, staging.running, horizon.years, weights, worths))
+
+
+def refuse_stages(case: Case, what: str) -> None:
+    """For work that knows only one year, and would take the first for all."""
+    if case.stages:
+        raise InputError(f"{case.name}: stages: {what} cannot be used on a case with stages")

@@ -5,6 +5,7 @@ Only the ledger's ties join them: the sizes, the peaks over days, and the totals
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from itertools import combinations
 from typing import NamedTuple
 
@@ -17,9 +18,10 @@ from ..cases.schema.base import OBJECTIVES
 from ..cases.tariffs.standby import standby_units
 from .bill.by_day import add_choices
 from .design.rules import add_design, add_settings, tied_units
+from .emission_limit import add_fine
 from .grid import add_monthly_charges, add_standing_charges
 from .ledger import Ledger
-from .plant import Plant, add_operation, add_totals, add_year
+from .plant import Plant, add_operation, add_totals, add_year, with_years
 from .timeline import Timeline
 
 
@@ -33,16 +35,19 @@ class Reach(NamedTuple):
 def build_design(case: Case, horizon: Horizon, reaches: Sequence[Reach]) -> Plant:
     """The sizes and the bills, with no step. Its totals lack what the days add to them."""
     case, horizon = levelised(case, horizon)
-    return _add_design_year(pyo.ConcreteModel(name="design"), case, horizon, *reaches[0])
+    add_plant = partial(_add_design_year, reaches=reaches, has_plan=bool(case.stages))
+    return with_years(pyo.ConcreteModel(name="design"), case, horizon, add_plant)
 
 
 def _add_design_year(
-    model: pyo.Block, case: Case, horizon: Horizon, most_kw: float,
-    kwh_ranges: dict[str, np.ndarray],
+    model: pyo.Block, case: Case, horizon: Horizon, number: int, reaches: Sequence[Reach],
+    has_plan: bool,
 ) -> Plant:  # fmt: skip
+    most_kw, kwh_ranges = reaches[number]
     ledger = Ledger(kwh_ranges=kwh_ranges)
     add_design(model, case, horizon, ledger)
-    _order_twins(model, case)
+    if not has_plan:  # under one, units that run alike may differ in price
+        _order_twins(model, case)
     if case.grid:
         model.grid = pyo.Block()
         add_choices(model.grid, case.grid, ledger)
@@ -51,6 +56,7 @@ def _add_design_year(
         if not year_days(case, horizon):
             add_monthly_charges(model.grid, case.grid, horizon, ledger, most_kw)
         add_standing_charges(model, case, horizon, ledger)
+    add_fine(model, case, ledger)
     add_totals(model, case, ledger)
     return Plant(case, Timeline(horizon), model, ledger)
 

@@ -1,5 +1,6 @@
 """The whole plant: units, grid, balances and the two objectives."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -8,8 +9,11 @@ import pyomo.core as pyo
 from ..cases import Case, Horizon
 from ..cases.money.levelised import levelised, money_unit
 from ..cases.money.worth import recovery_factor
+from ..cases.operating import operating_years
+from ..cases.schema.base import OBJECTIVES
 from .design.bonus import add_bonus_caps
 from .design.rules import add_design
+from .emission_limit import add_fine, add_limit
 from .grid import add_grid, add_monthly_charges, add_standing_charges, most_import_kw
 from .ledger import Ledger
 from .networks import UNMET as UNMET
@@ -56,20 +60,51 @@ def build_plant(
     """
     money = money_unit(case)
     case, horizon = levelised(case, horizon)
-    model, time, ledger = pyo.ConcreteModel(name="trigen"), Timeline(horizon), Ledger()
-    add_design(model, case, whole or horizon, ledger)
-    add_operation(model, case, time, ledger, shortfall or elastic)
-    add_year(model, case, time, ledger)
-    if case.grid:
-        add_standing_charges(model, case, horizon, ledger)
+
+    def add_plant(model: pyo.Block, case: Case, horizon: Horizon, _: int = 0) -> Plant:
+        time, ledger = Timeline(horizon), Ledger()
+        add_design(model, case, whole or horizon, ledger)
+        add_operation(model, case, time, ledger, shortfall or elastic)
+        add_year(model, case, time, ledger)
+        if case.grid:
+            add_standing_charges(model, case, horizon, ledger)
+        add_fine(model, case, ledger)
+        add_totals(model, case, ledger)
+        add_limit(model, ledger)
+        if shortfall:
+            unmet = (model.network[carrier].unmet.values() for carrier in horizon.carriers)
+            model.cost.set_value(time.step_hours * sum(map(pyo.quicksum, unmet)))
+        return Plant(case, time, model, ledger)
+
+    plant = with_years(pyo.ConcreteModel(name="trigen"), case, horizon, add_plant)
+    if money != 1 and not shortfall:
+        plant.model.cost.set_value(money * plant.model.cost.expr)
+    render(plant, formulation)
+    return plant
+
+
+def with_years(
+    model: pyo.ConcreteModel, case: Case, horizon: Horizon,
+    add_plant: Callable[[pyo.Block, Case, Horizon, int], Plant],
+) -> Plant:  # fmt: skip
+    """Of a levelised case. With stages, each is a plant in its own block, under one plan."""
+    if not case.stages:
+        return add_plant(model, case, horizon, 0)
+    from ..cases.stages.staging import staging_of
+    from .design.vintages import add_vintages
+
+    staging, ledger, years = staging_of(case), Ledger(), []
+    model.year = pyo.Block(staging.years[:-1])
+    totals = (ledger.annual_cost, ledger.annual_emissions, ledger.annual_primary_energy)
+    for number, year in enumerate(operating_years(case, horizon)):
+        block = model.year[staging.years[number]]
+        years.append(add_plant(block, year.case, year.horizon, number))
+        block.cost.set_value(year.worth * block.cost.expr)
+        for total, weight, name in zip(totals, year.weights, OBJECTIVES, strict=True):
+            total.append(weight * block.component(name))
+    add_vintages(model, staging, [year.model for year in years], ledger)
     add_totals(model, case, ledger)
-    if money != 1:
-        model.cost.set_value(money * model.cost.expr)
-    if shortfall:
-        unmet = (model.network[carrier].unmet.values() for carrier in horizon.carriers)
-        model.cost.set_value(time.step_hours * sum(map(pyo.quicksum, unmet)))
-    render(ledger, formulation)
-    return Plant(case, time, model, ledger)
+    return Plant(case, years[0].time, model, ledger, tuple(years))
 
 
 def add_operation(
@@ -105,10 +140,13 @@ def add_totals(model: pyo.ConcreteModel, case: Case, ledger: Ledger) -> None:
     model.cost = pyo.Expression(expr=capital + running)
 
 
-def render(ledger: Ledger, formulation: Formulation) -> None:
+def render(plant: Plant, formulation: Formulation) -> None:
     """Add to a `core` model what it leaves out."""
-    if formulation == "core":
-        return
+    for part in (plant, *plant.years) if formulation != "core" else ():
+        _render(part.ledger, formulation)
+
+
+def _render(ledger: Ledger, formulation: Formulation) -> None:
     for commitment in ledger.commitments:
         if formulation == "literal":
             commitment.render_product()

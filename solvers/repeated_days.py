@@ -67,7 +67,9 @@ class RepeatedDays:
         merged = self._merged.solve(goal, break_ties)
         merged = replace(merged, solution=self._spread(merged.solution))
         has_credits = (grid := billed_grid(self._case)) and grid.credits
-        if not (goal.caps or self._case.has_yearly_rules or has_credits):
+        if not (
+            goal.caps or self._case.has_yearly_rules or has_credits or self._case.emission_limit
+        ):
             return replace(merged, tie_bound=None)
         apart = self._apart.solve(goal, break_ties)
         seconds = merged.seconds + apart.seconds

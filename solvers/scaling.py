@@ -13,8 +13,10 @@ import pandas as pd
 from pydantic import BaseModel
 
 from ..cases import Case, Horizon
+from ..cases.horizon import StagedHorizon
 from ..cases.money.levelised import levelised, money_unit
 from ..cases.money.prices import bought_prices
+from ..cases.operating import operating_years
 from ..cases.schema.base import POWER, PRICE, Dimension, dimensions
 from .solution import Goal, Objective, Point, Solution
 
@@ -41,6 +43,9 @@ class Scale:
 
     @classmethod
     def of(cls, case: Case, horizon: Horizon) -> Self:
+        if case.stages:
+            scales = (cls.of(year.case, year.horizon) for year in operating_years(case, horizon))
+            return replace(max(scales, key=lambda scale: (scale.power, scale.money)), worth=1.0)
         worth, (case, horizon) = money_unit(case), levelised(case, horizon)
         peak = horizon.peak_kw
         power = _unit(
@@ -57,7 +62,14 @@ class Scale:
         case, horizon = levelised(case, horizon)
         if self.money == self.power == 1:
             return case, horizon
-        return self._table(case), self._horizon(horizon)
+        if not case.stages:
+            return self._table(case), self._horizon(horizon)
+        from ..cases.stages.restating import with_tables
+
+        case = with_tables(
+            case, lambda t: self._table(t) if isinstance(t, BaseModel) else t / self.power
+        )
+        return case, StagedHorizon.of(list(map(self._horizon, horizon.years)))
 
     def _horizon(self, horizon: Horizon) -> Horizon:
         series = dict(horizon.series)
@@ -99,6 +111,8 @@ class Scale:
             plant.cost * self.total("cost"),
             plant.emissions_kg * self.power,
             plant.primary_energy_kwh and plant.primary_energy_kwh * self.power,
+            tuple(map(self.solution, plant.years)),
+            {name: size * self.power for name, size in plant.vintages.items()},
         )
 
     def _factor(self, dimension: Dimension, table: Any = None, outer: Any = None) -> float:

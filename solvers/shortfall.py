@@ -7,15 +7,19 @@ from typing import NamedTuple
 import numpy as np
 
 from ..cases import Case, Horizon
+from ..cases.operating import operating_years
+from ..cases.stages.staging import Period, staging_of, with_staging
 from ..models.plant import UNMET
 from ..models.timeline import Timeline
 from .certified.point import PointSolver
 from .linear.extraction import extract
+from .method import solver_for
 from .proof import report_fault
 from .solution import Goal, NoFeasiblePlant, Point, Settings, Solution
 
 _SHOWN = 1e-6  # in the solver's unit of power
 _MOST_STEPS = 600  # that are solved exactly in a second or two
+_ANY_GAP = 0.99
 _SPELL_DAYS = 14  # enough to empty any but a seasonal store
 
 
@@ -36,11 +40,63 @@ def confirmed(
     """An "infeasible" stands only if a second model, which may leave demand unmet, must do so."""
     if point.status != "infeasible" or point.goal.caps:
         return point
-    if cause := explain_shortfall(case, horizon, settings, suspects):
+    if case.stages or case.hard_limit_kg is not None:
+        cause = _explain_years(case, horizon, settings) or _explain_plan(case, horizon, settings)
+    else:
+        cause = explain_shortfall(case, horizon, settings, suspects)
+    if cause:
         return replace(point, message=str(cause))
     report_fault(f"{case.name} is called infeasible, and is not")
     message = 'the solver said "infeasible", but a second model meets all demand; try --solver scip'
     return Point(point.goal, "failed", seconds=point.seconds, message=message)
+
+
+def _explain_years(case: Case, horizon: Horizon, settings: Settings) -> NoFeasiblePlant | None:
+    """The first operating year that cannot be met even by itself."""
+    stages = [f": stage {year}" for year in staging_of(case).years] if case.stages else [""]
+    for stage, (year, days, *_) in zip(stages, operating_years(case, horizon), strict=False):
+        limit = year.hard_limit_kg
+        year = year.model_copy(update={"emission_limit": None, "name": case.name + stage})
+        solver = solver_for(year, days, replace(settings, gap=settings.gap if limit else _ANY_GAP))
+        point = solver.solve(Goal("cost" if limit is None else "emissions"), break_ties=False)
+        if point.status == "infeasible":
+            return explain_shortfall(year, days, settings, solver.suspect_days)
+        if limit is not None and point.solution and point.solution.emissions_kg > limit:
+            return NoFeasiblePlant(
+                f"{year.name}: no plant keeps within emission_limit.tonnes = {limit / 1000:g}: the "
+                f"cleanest emits {point.solution.emissions_kg / 1000:.6g} t a year. Raise the "
+                "limit, give it a fine_per_tonne, or offer cleaner units."
+                + " finance.capital_budget may be too low."
+                * (year.finance.capital_budget is not None)
+            )
+    return None
+
+
+def _explain_plan(case: Case, horizon: Horizon, settings: Settings) -> NoFeasiblePlant | None:
+    """The first stage whose limits, with those before it, leave no plan."""
+    if not case.stages:
+        return None
+    staging, rough = staging_of(case), replace(settings, gap=_ANY_GAP)
+    for number, period in enumerate(staging.periods, 1):
+        periods = (*staging.periods[:number], *map(_unlimited, staging.periods[number:]))
+        solver = solver_for(with_staging(case, replace(staging, periods=periods)), horizon, rough)
+        if solver.solve(Goal(), break_ties=False).status != "infeasible":
+            continue
+        budget, kg = period.finance.capital_budget, period.stated.hard_limit_kg
+        limits = [] if budget is None else [f"finance.capital_budget = {budget:.10g}"]
+        limits += [] if kg is None else [f"emission_limit.tonnes = {kg / 1000:g}"]
+        return NoFeasiblePlant(
+            f"{case.name}: stage {period.year}: no plan meets the demand"
+            + f" within {' and '.join(limits)}" * bool(limits)
+            + ". Each stage could be met by itself, but not with what can be bought and kept: "
+            "check the budgets, and each size, min_size, min_count, may_retire and one_of."
+        )
+    return None
+
+
+def _unlimited(period: Period) -> Period:
+    finance = period.finance.model_copy(update={"capital_budget": None})
+    return replace(period, finance=finance, stated=period.stated.without_hard_limit())
 
 
 def explain_shortfall(
@@ -50,6 +106,7 @@ def explain_shortfall(
     quick = replace(
         settings, solver="highs", gap=0.01, time_limit=min(settings.time_limit or 20, 20)
     )
+    case = case.model_copy(update={"emission_limit": None})
     head = f"{case.name}: no plant within the case's limits meets the demand."
     for part in _parts(case, horizon, suspects):
         solver = PointSolver(part.case, part.horizon, quick, shortfall=True)

@@ -1,26 +1,34 @@
 """Leave out units that are too small to buy, where the gap allows it."""
 
 import time
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 from ..cases import Case, Horizon
+from ..cases.schema import SizedUnit
+from ..cases.stages.offers import count_of
+from ..cases.stages.staging import staging_of, with_staging
 from .goal_solver import Solver
-from .solution import Point, Settings, relative_gap
+from .solution import Point, Settings, Solution, relative_gap
 
 # Shares of the peak demand for the unit's carrier. A size is a sliver below the first, and also
 # below the second if it is under `_SMALLEST_SOLD`.
 SLIVER, _SMALL_SHARE = 0.005, 0.05
 _SMALLEST_SOLD = 0.1  # kW, kWh or m²
+_SMALL_STEP = 0.03  # of the most of a unit that ever stands: less is not worth an order of its own
 
 
 def without_slivers(
     solver: Solver, case: Case, horizon: Horizon, settings: Settings, point: Point
 ) -> Point:
     """The bound stays that of the whole case, so the gap that is reported is still true."""
-    if (plant := point.solution) is None or not (slivers := _slivers(case, horizon, plant.sizes)):
+    if (plant := point.solution) is None:
         return point
-    unbuilt = [name for name, size in plant.sizes.items() if size == 0 and _is_free(case, name)]
-    smallest = min(slivers, key=plant.sizes.__getitem__)
+    sizes = dict(_free_sizes(case, horizon, plant))
+    if not (slivers := [name for name, (size, least) in sizes.items() if 0 < size < least]):
+        return point
+    unbuilt = [name for name, (size, _) in sizes.items() if size == 0]
+    smallest = min(slivers, key=sizes.__getitem__)
     goal, allowed = point.goal, max(settings.gap, point.gap)
     for dropped in dict.fromkeys([tuple(slivers), (smallest,)]):
         started = time.perf_counter()
@@ -37,14 +45,34 @@ def without_slivers(
     return point
 
 
-def _is_free(case: Case, name: str) -> bool:
-    unit = case.units[name]
-    return unit.size is None and not unit.min_size and not unit.module_size
+def without(case: Case, names: Collection[str]) -> Case:
+    """With stages, the names are those of vintages."""
+    if case.stages:
+        return with_staging(case, replace(staging_of(case), left_out=frozenset(names)))
+    none = {name: case.units[name].model_copy(update={"max_size": 0.0}) for name in names}
+    return case.model_copy(update={"units": case.units | none})
 
 
-def _slivers(case: Case, horizon: Horizon, sizes: dict[str, float]) -> list[str]:
-    def least(name: str) -> float:
-        peak = float(horizon.series[f"demand.{case.units[name].carrier}"].max())
+def _free_sizes(
+    case: Case, horizon: Horizon, plant: Solution
+) -> Iterator[tuple[str, tuple[float, float]]]:
+    """Of all that may be as small as it likes: the size, and the least that is no sliver."""
+
+    def least(unit: SizedUnit) -> float:
+        peak = max(float(year.demand(unit.carrier).max()) for year in horizon.years)
         return max(SLIVER * peak, min(_SMALLEST_SOLD, _SMALL_SHARE * peak))
 
-    return [name for name, size in sizes.items() if 0 < size < least(name) and _is_free(case, name)]
+    if not case.stages:
+        units = {name: unit for name, unit in case.units.items() if _is_free(unit)}
+        yield from ((name, (plant.sizes[name], least(unit))) for name, unit in units.items())
+        return
+    staging = staging_of(case)
+    for lot in (lot for lot, given in staging.lots.items() if given is None):
+        if _is_free(unit := staging.vintage(lot).unit) and not count_of(unit):
+            most = max(year.sizes.get(staging.runs_as(lot), 0) for year in plant.years)
+            size = plant.vintages.get(name := staging.name(lot), 0.0)
+            yield name, (size, max(least(unit), _SMALL_STEP * most))
+
+
+def _is_free(unit: SizedUnit) -> bool:
+    return unit.size is None and not unit.min_size and not unit.module_size

@@ -1,6 +1,7 @@
 """From a case to the days that are optimised."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -51,6 +52,8 @@ def build_horizon(case: Case, year: Horizon | None = None) -> Horizon:
         year: From `build_year`, to save making it again.
     """
     year = year or build_year(case)
+    if case.stages:
+        return _staged_horizon(case, build_horizon, year)
     if year is None:
         typed = _typed_horizon(case)
         horizon = with_outages(case, typed_with_links(case, typed), typed)
@@ -69,6 +72,8 @@ def varied_horizon(
 
     A variant with other series or service stops needs days of its own.
     """
+    if case.stages:
+        return _staged_horizon(case, varied_horizon, own, horizon, year)
     if horizon.is_linked and case.time.link_days is None:
         case = case.model_copy(update={"time": case.time.model_copy(update={"link_days": True})})
     if own is None or year is None or not horizon.stand_ins:
@@ -83,6 +88,14 @@ def varied_horizon(
     for spell in spells_in(horizon, year):
         days = days.joined(spell_days(year_in_steps(own, days.steps_per_day), spell))
     return days
+
+
+def _staged_horizon(case: Case, work: Callable[..., Horizon], *given: Horizon | None) -> Horizon:
+    from ..stages.days import by_stage
+
+    horizon = by_stage(case, work, *given)
+    assert horizon is not None
+    return horizon
 
 
 def real_days(case: Case, year: Horizon | None) -> Horizon:
@@ -101,6 +114,10 @@ def build_year(case: Case, measured: DemandFile | None = None) -> Horizon | None
         case: From `load_case`.
         measured: Its demand files, if they have been read already.
     """
+    if case.stages:
+        from ..stages.days import by_stage  # which loads cases
+
+        return by_stage(case, build_year)
     if case.demand is None:
         return None
     measured, bills, weather = _read_inputs(case, measured)

@@ -17,7 +17,8 @@ from .raw import table_of
 def unused_fuels(case: Case) -> list[str]:
     burners = [*case.units.values(), *case.baseline.units.values()]
     used = {unit.fuel for unit in burners if isinstance(unit, FuelBurner)}
-    quoted = (table_of(unit) for option in case.options.values() for unit in option.units.values())
+    changes = (*case.options.values(), *case.stages.values())
+    quoted = (table_of(unit) for change in changes for unit in change.units.values())
     used |= {str(unit.get("fuel")) for unit in quoted}
     return [name for name in case.fuels if name not in used]
 

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 from ..catalogue.entries import entries
 from ..messages import Place, Problem, dotted, hint
 from ..schema import CARRIERS, Demand
-from ..schema.comparisons import Change
 from ..schema.demand import BILL_KEYS
+from ..schema.stages import Change
 from .demand_layers import demand_displaces
 
 # Tables that merge key by key. Anything else, such as a curve or a price, is replaced whole.
@@ -18,7 +18,9 @@ _MERGED = {
     "finance", "demand", "demand.*", "weather", "time", "grid", "roof", "carriers", "carriers.*",
     "fuels", "fuels.*", "units", "units.*", "baseline", "baseline.*", "outage", "compare",
     "compare.sizes", "units.*.components", "units.*.components.*", "options", "options.*",
-    "options.*.sizes", "options.*.counts",
+    "options.*.sizes", "options.*.counts", "emission_limit", "stages", "stages.*",
+    "options.*.stages", "options.*.stages.*", "options.*.stages.*.sizes",
+    "options.*.stages.*.counts",
 }  # fmt: skip
 
 _CURVES = ("electric_efficiency", "heat_efficiency", "cop", "cop_by_temperature", "derived_from")
@@ -114,18 +116,18 @@ def _reach(value: Any, place: Place) -> tuple[int, Any]:
 
 
 def _pattern(place: tuple[str, ...]) -> str:
-    if len(place) > 1 and place[0] in ("units", "fuels", "carriers", "options"):
+    if len(place) > 1 and place[0] in ("units", "fuels", "carriers", "options", "stages"):
         place = (place[0], "*", *place[2:])
     if len(place) > 1 and place[1] not in _OWN_KEYS.get(place[0], place):
         place = (place[0], "*", *place[2:])
-    if len(place) > 3 and place[2] == "components":
+    if len(place) > 3 and place[2] in ("components", "stages"):
         place = (*place[:3], "*", *place[4:])
     return ".".join(place)
 
 
 def _lay(base: dict[str, Any], top: dict[str, Any], place: tuple[str, ...]) -> list[str]:
     if (
-        _pattern(place) not in ("units", "options")
+        _pattern(place) not in ("units", "options", "stages")
         and _kind(base)
         and _kind(top) not in (None, _kind(base))
     ):
@@ -141,9 +143,12 @@ def _lay(base: dict[str, Any], top: dict[str, Any], place: tuple[str, ...]) -> l
                 base.pop(other, None)
     problems = []
     for key, value in top.items():
+        key = str(key) if place[-1:] == ("stages",) else key
         here = (*place, key)
         is_table = _pattern(here) in _MERGED or _amends(here, base.get(key), value)
-        if _pattern(place) == "options.*" and key in Change.model_fields:
+        if _pattern(place) == "stages.*" or (
+            _pattern(place) == "options.*" and key in Change.model_fields
+        ):
             base[key] = _gathered(base.get(key), value, (key,))
         elif value is False and not isinstance(base.get(key, False), bool):
             del base[key]

@@ -275,6 +275,10 @@ def _validate(
                 *appliance_problems(case),
             ]
             found += too_many_units(case) if limited else []
+            if limited and case.stages and not found:
+                from ..stages.checks import stage_problems  # which loads each of them
+
+                found = list(stage_problems(case))
             if limited and case.options and not found:
                 from ..variants.options import option_problems  # which loads each of them
 

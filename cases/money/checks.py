@@ -8,7 +8,13 @@ from ..messages import Place, Problem, quoted
 from ..schema import Case, CostTable, SizedUnit
 from ..schema.finance import by_year
 from ..schema.meter import SeriesFile
+from .vintage import Vintage
 from .worth import Weights
+
+WINDFALL = (
+    "its credit, rebate, tax relief and salvage are worth more than a larger unit costs, so it "
+    "would pay even if it never ran"
+)
 
 
 def place_of(case: Case, name: str) -> Place:
@@ -19,6 +25,12 @@ def place_of(case: Case, name: str) -> Place:
 def money_problems(case: Case) -> Iterator[Problem]:
     yield from _price_problems(case)
     finance = case.finance
+    if case.emission_limit and finance.grid_emission_path:
+        cause = (
+            "cannot go with finance.grid_emission_path, as one year stands for all and would hide "
+            "those above the limit; give grid.emission_factor in [stages.YEAR] instead"
+        )
+        yield Problem(("emission_limit",), cause)
     if not by_year(finance.electricity_path, finance.whole_years).any():
         yield Problem(("finance", "electricity_path"), "is 0 in every year of the project")
     elif finance.size_on == "cash_flows" and finance.tax_rate == 1:
@@ -41,19 +53,21 @@ def _price_problems(case: Case) -> Iterator[Problem]:
 
 def _windfalls(case: Case) -> Iterator[Problem]:
     """The solvers' proofs rest on a larger unit never being cheaper to own."""
-    weights = Weights.of(case)
     for name, unit in case.units.items():
-        largest = case.largest_size(name)
-        if unit.size is not None or not largest:
-            continue
-        weight, least = weights.capital(name, unit), _least_slope(unit, largest)
-        is_priced = unit.fixed_cost or any(part.capital_cost for part in unit.parts)
-        if (weight < 0 and is_priced) or weight * least < weights.rebate(name, unit):
-            yield Problem(
-                ("units", unit.origin or name),
-                "its credit, rebate, tax relief and salvage are worth more than a larger unit "
-                "costs, so it would pay even if it never ran; lower them, or fix its size",
-            )
+        vintage = Vintage.for_life(name, unit, case.finance)
+        if unit.size is None and pays_idle(vintage, case.largest_size(name)):
+            yield Problem(("units", vintage.origin), f"{WINDFALL}; lower them, or fix its size")
+
+
+def pays_idle(vintage: Vintage, largest: float) -> bool:
+    """Whether some size up to the largest costs less to own than a smaller one."""
+    if not largest:
+        return False
+    weights = Weights.on(vintage.finance)
+    owning = weights.owning(vintage)
+    if any(w < 0 and (u.fixed_cost or any(p.capital_cost for p in u.parts)) for w, u in owning):
+        return True
+    return sum(w * _least_slope(unit, largest) for w, unit in owning) < weights.rebate(vintage)
 
 
 def _least_slope(unit: SizedUnit, largest: float) -> float:

@@ -15,18 +15,23 @@ from ..schema.finance import by_year
 from ..tariffs.netting import billed_grid
 from .prices import price_of
 from .series import mean_over_life
+from .vintage import Vintage
 from .worth import Weights, levels
 
 
 def money_unit(case: Case) -> float:
     """What a cost of the `levelised` case is multiplied by, to be one of this case."""
-    return 1.0 if case.finance.is_levelised else Weights.of(case).bill
+    return 1.0 if case.finance.is_levelised or case.stages else Weights.of(case).bill
 
 
 def levelised(case: Case, horizon: Horizon) -> tuple[Case, Horizon]:
     """Each price is then a plain number per kWh, or a series. A second call changes nothing."""
     if case.finance.is_levelised:
         return case, horizon
+    if case.stages:
+        from ..stages.restating import levelised_stages
+
+        return levelised_stages(case, horizon)
     weights, series = Weights.of(case), dict(horizon.series)
     bill, (on_grid, on_site) = weights.bill, _carbon_prices(case, weights)
     bought: dict[str, Any] = {}
@@ -40,20 +45,24 @@ def levelised(case: Case, horizon: Horizon) -> tuple[Case, Horizon]:
         if np.ptp(price):
             series[f"price.{name}"] = price
         bought[name] = table.priced_at(float(np.mean(price)))
-    restated = {
+    restated: dict[str, Any] = {
         "finance": case.finance.levelised(on_grid / bill),
         "grid": billed_grid(case),
         "fuels": {name: bought[name] for name in case.fuels},
         "carriers": {name: bought.get(name, own) for name, own in case.carriers.items()},
         "units": {name: _unit(unit, weights) for name, unit in case.units.items()},
     }
+    if (limit := case.emission_limit) and limit.fine_per_tonne:
+        fine = limit.fine_per_tonne * weights.running() / bill
+        restated["emission_limit"] = limit.model_copy(update={"fine_per_tonne": fine})
     return case.model_copy(update=restated), replace(horizon, series=series)
 
 
 def present_cost(case: Case, name: str, price: Any, size: Any) -> Any:
     """Today's value of owning a unit of that price and size, in the `levelised` case's money."""
     weights, unit = Weights.of(case), case.units[name]
-    cost, rebate = weights.capital(name, unit) / weights.bill * price, weights.rebate(name, unit)
+    cost = weights.capital(name, unit) / weights.bill * price
+    rebate = weights.rebate(Vintage.for_life(name, unit, case.finance))
     return cost - rebate / weights.bill * size if rebate else cost
 
 

@@ -15,11 +15,13 @@ _LIFE_KEYS = (
 
 def money_notes(case: Case) -> Iterator[str]:
     finance, keys = case.finance, _life_keys(case)
+    is_whole = finance.period == (0, finance.years)
+    span = "its whole life" if is_whole else "their stage"
     if keys and finance.size_on == "cash_flows":
         yield (
             "finance.size_on: each cost is the equal yearly sum that is worth as much as the "
             "plant's cash flows, after tax, incentives and changes of price; the plant is taken "
-            "to run alike in every year, as suits the prices of its whole life"
+            f"to run alike in every year, as suits the prices of {span}"
         )
     elif keys:
         yield (
@@ -28,7 +30,8 @@ def money_notes(case: Case) -> Iterator[str]:
         )
     if path := finance.grid_emission_path:
         yield (
-            "finance.grid_emission_path: CO2 is that of the project's mean year, in which the "
+            "finance.grid_emission_path: CO2 is that of the "
+            f"{'project' if is_whole else 'stage'}'s mean year, in which the "
             f"grid emits {mean_over_life(finance, path):.1%} of what is stated; the plant does "
             "not run differently as the grid changes"
         )

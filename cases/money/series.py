@@ -8,7 +8,7 @@ import numpy as np
 from ..schema import Case, Finance, Renewable
 from ..schema.finance import PricePath, by_year
 from .prices import price_series
-from .worth import levels, year_shares
+from .worth import levels, year_ends, year_shares
 
 
 def money_series(
@@ -27,15 +27,15 @@ def money_series(
 
 def mean_over_life(finance: Finance, path: PricePath | None) -> float:
     """Not discounted: a tonne counts the same in any year."""
-    spans = np.diff(np.minimum(np.arange(finance.whole_years + 1), finance.years))
+    spans = np.diff(year_ends(finance))
     return float(np.average(by_year(path, finance.whole_years), weights=spans))
 
 
 def aged_yield(finance: Finance, unit: Renewable) -> float:
     """The constant share of a new unit's yield that is worth as much as the falling one."""
-    ages = np.arange(finance.whole_years, dtype=float)
-    if life := unit.lifetime_years:
-        ages = (ages + min(unit.age_years, life)) % life
+    life = unit.lifetime_years or np.inf
+    ages = np.maximum(np.arange(finance.whole_years) - finance.period[0], 0)
+    ages = (ages + min(unit.age_years, life)) % life
     if unit.carrier == "electricity":
         prices = levels(finance, finance.electricity_escalation, finance.electricity_path)
     else:

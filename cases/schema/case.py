@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     Field,
+    PrivateAttr,
     SerializeAsAny,
     StrictBool,
     ValidationInfo,
@@ -39,10 +40,18 @@ from .demand import Demand
 from .finance import Bonus, Finance
 from .grid import Grid
 from .recommend import Recommend
+from .stages import EmissionLimit, Stage, Year
 from .units import Unit
 from .units.appliances import Appliance
 from .units.converters import Converter, FuelBurner
-from .units.lineup import as_stated, is_free_to_keep, lined_up, power_name, with_fuel
+from .units.lineup import (
+    as_stated,
+    free_to_retire,
+    is_free_to_keep,
+    lined_up,
+    power_name,
+    with_fuel,
+)
 from .units.sized import SizedUnit
 from .units.solar import SolarUnit
 from .units.stores import Store
@@ -75,6 +84,9 @@ class Outage(Table):
 class Case(Table):
     """A building, its prices and the units that may be built."""
 
+    _staging: Any = PrivateAttr(None)
+    """In place of the one that its `stages` give: restated for a solver, or with a plan held."""
+
     format: Literal[1] = 1
     """Version of the file format."""
     name: str = "case"
@@ -98,7 +110,10 @@ class Case(Table):
     """Carriers whose peak must be met with any one unit out (N+1)."""
     time_limit: NonNegative | None = None
     """Seconds for each point, unless `--time-limit` or another solver is given."""
+    emission_limit: EmissionLimit | None = None
     finance: Finance = Finance()
+    stages: dict[Year, Stage] = Field(default_factory=dict)
+    """By calendar year, what changes from then on. Each is also a time to build or retire."""
     demand: Demand | None = None
     weather: Weather | None = None
     time: Time = Time()
@@ -136,6 +151,8 @@ class Case(Table):
         tables = info.data.get("fuels", {}), info.data.get("carriers", {})
         years, grid = info.data.get("finance", Finance()).years, info.data.get("grid")
         rivals = {name for group in info.data.get("one_of", ()) for name in group}
+        if info.data.get("stages"):
+            units = {name: free_to_retire(unit) for name, unit in units.items()}
         # One that nothing is gained by is no choice, or the solver would retire it at random.
         may_retire = [
             name
@@ -284,4 +301,13 @@ class Case(Table):
             units[name]._stated = None
         finance = self.finance.model_copy(update={"capital_budget": None})
         unlimited = {"roof": None, "one_of": (), "redundancy": (), "finance": finance}
-        return self.model_copy(update={"units": units} | unlimited)
+        return self.model_copy(update={"units": units} | unlimited).without_hard_limit()
+
+    @property
+    def hard_limit_kg(self) -> float | None:
+        limit = self.emission_limit
+        return 1000 * limit.tonnes if limit and limit.fine_per_tonne is None else None
+
+    def without_hard_limit(self) -> Self:
+        keys = {} if self.hard_limit_kg is None else {"emission_limit": None}
+        return self.model_copy(update=keys)

@@ -6,17 +6,14 @@ from pydantic import Field, StrictBool, StrictInt, field_validator
 
 from .base import CARRIERS, ByCarrier, NonNegative, Number, Table
 from .grid import Grid
+from .stages import OWN_FINANCE, Year
+from .stages import Change as Change
 from .units.compression import ElectricChiller, HeatPump
 from .units.converters import MAX_COUNT, Boiler, Converter, ElectricBoiler
 from .units.generators import Engine
 
 MAX_OPTIONS = 50
 RESERVED_NAMES = ("baseline", "recommended")
-_OWN_FINANCE = (
-    "credit_share", "credit_units", "credit_lowers_basis", "loan_share", "loan_rate", "loan_years",
-    "salvage_share", "depreciation_years",
-)  # fmt: skip
-
 
 Method = Literal["soc_rule", "mopso", "mopso_gra", "sunflower"]
 Rule = Literal[
@@ -70,28 +67,8 @@ class Compare(Table):
     """Also finds, for each rule, the least tank at which this share of all heat is dumped."""
 
 
-class Change(Table):
-    """Keys that are laid over the case, as those of `--set` are."""
-
-    units: dict[str, Any] = Field(default_factory=dict)
-    """Other figures for a unit, such as `units.engine.electric_efficiency`; or a new unit."""
-    fuels: dict[str, Any] = Field(default_factory=dict)
-    """Keys of `[fuels]`."""
-    carriers: dict[str, Any] = Field(default_factory=dict)
-    """Keys of `[carriers]`."""
-    grid: dict[str, Any] | Literal[False] = Field(default_factory=dict)
-    """Keys of `[grid]`, such as another tariff; or `false`, to leave the grid."""
-    finance: dict[str, Any] = Field(default_factory=dict)
-    """The keys of a credit, a loan, salvage and depreciation."""
-
-    @property
-    def keys(self) -> dict[str, Any]:
-        """The tables that it states."""
-        return {key: own for key in Change.model_fields if (own := getattr(self, key)) != {}}
-
-
-class Option(Change):
-    """A [plant as given](options.md). Existing units stay, and only the named ones are built."""
+class Order(Table):
+    """What an option has standing, and what it pays for that."""
 
     sizes: dict[str, NonNegative] = Field(default_factory=dict)
     """By name, the size of one unit. 0 takes an existing unit out."""
@@ -100,12 +77,19 @@ class Option(Change):
     price: NonNegative | None = None
     """To build it, in place of the new units' capital costs."""
 
+
+class Option(Order, Change):
+    """A [plant as given](options.md). Existing units stay, and only the named ones are built."""
+
+    stages: dict[Year, Order] = Field(default_factory=dict)
+    """A plan: by the year of one of the case's stages, what stands from then on."""
+
     @field_validator("finance")
     @classmethod
     def _on_the_same_terms(cls, keys: dict[str, Any]) -> dict[str, Any]:
-        if others := [key for key in keys if key not in _OWN_FINANCE]:
+        if others := [key for key in keys if key not in OWN_FINANCE]:
             raise ValueError(
                 f"{others[0]} cannot differ in an option, as all are valued on the same terms; "
-                f"it may state {', '.join(_OWN_FINANCE)}"
+                f"it may state {', '.join(OWN_FINANCE)}"
             )
         return keys

@@ -79,6 +79,7 @@ class Finance(Table):
     """The keys from `inflation` on shape the plant only with `size_on = "cash_flows"`."""
 
     _is_levelised: bool = PrivateAttr(False)
+    _period: tuple[float, float] | None = PrivateAttr(None)
 
     size_on: Literal["annual_cost", "cash_flows"] = "annual_cost"
     """With `"cash_flows"`, the cheapest plant is the one with the greatest NPV after tax,
@@ -87,10 +88,12 @@ class Finance(Table):
     """A year, as a share: 0.06 for 6%. Cash flows are discounted at this rate too."""
     years: Annotated[Number, Field(gt=0, le=200), TIME] = 10
     """Life of the project."""
+    start_year: Annotated[int, Field(strict=True, ge=1000, le=9000), TIME] | None = None
+    """The calendar year on whose first day it begins. Stages need it."""
     carbon_price_per_tonne: UnitPrice = 0
     """Paid on all CO2, from fuel and from the grid."""
     capital_budget: Money | None = None
-    """The most that the new units may cost to build, before any credit."""
+    """The most that the new units may cost to build, before any credit. With stages, in each."""
     grid_emission_path: PricePath | None = None
     """Factors on the grid's CO2: a list from year 1, whose last holds on, or
     `{ year = [1, 20], factor = [1, 0.3] }`. Emissions are then those of the mean year."""
@@ -132,6 +135,16 @@ class Finance(Table):
     def whole_years(self) -> int:
         """With any part of a year at the end."""
         return max(math.ceil(self.years - 1e-9), 1)
+
+    @property
+    def period(self) -> tuple[float, float]:
+        """The years from the project's start for which its case's days stand."""
+        return self._period or (0, self.years)
+
+    def during(self, start: float, end: float) -> Self:
+        finance = self.model_copy()
+        finance._period = start, end
+        return finance
 
     @property
     def tax_on_salvage(self) -> float:

@@ -1,6 +1,7 @@
 """The size of a unit and what it costs to buy."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
@@ -39,19 +40,26 @@ class PowerLaw:
 
 
 def add_size(block: pyo.Block, name: str, case: Case, ledger: Ledger) -> None:
-    unit, largest = case.units[name], case.largest_size(name)
+    unit = case.units[name]
     is_option = bool(unit.number) or any(name in group for group in case.one_of)
-    block.size = pyo.Var(bounds=(unit.size or 0.0, largest))
-    if unit.size is not None or largest == 0:
-        price, upkeep = price_and_upkeep(unit, largest)
-    else:
-        powers = _add_powers(block, unit, ledger)
-        built, table = _add_choices(block, unit, is_option), unit.capital_cost
-        tabled = _add_ranges(block, table) if isinstance(table, CostTable) else None
-        price, upkeep = _priced(unit, powers, built, tabled)
+    ((price, upkeep),) = add_priced_size(block, [unit], case.largest_size(name), is_option, ledger)
     ledger.investment.append(0 if unit.existing else price)
     ledger.capital.append(present_cost(case, name, price, block.size))
     ledger.annual_cost.append(upkeep)
+
+
+def add_priced_size(
+    block: pyo.Block, offers: Sequence[SizedUnit], largest: float, is_option: bool, ledger: Ledger
+) -> list[tuple[Any, Any]]:
+    """A size within the first offer's limits; and its price and upkeep under each of them."""
+    block.size = pyo.Var(bounds=(offers[0].size or 0.0, largest))
+    if offers[0].size is not None or largest == 0:
+        return [price_and_upkeep(offer, largest) for offer in offers]
+    powers = _add_powers(block, offers, ledger)
+    built = _add_choices(block, offers[0], is_option or any(offer.fixed_cost for offer in offers))
+    tables = [cost for offer in offers if isinstance(cost := offer.capital_cost, CostTable)]
+    tabled: dict[Any, Any] = _add_ranges(block, tables) if tables else {}
+    return [_priced(offer, powers, built, tabled.get(offer.capital_cost)) for offer in offers]
 
 
 def price_and_upkeep(unit: SizedUnit, size: Any) -> tuple[Any, Any]:
@@ -71,21 +79,26 @@ def _corners(table: CostTable, largest: float) -> tuple[list[float], list[float]
     return kept, np.interp(kept, sizes, prices).tolist()
 
 
-def _add_ranges(block: pyo.Block, table: CostTable) -> Any:
-    """Returns the price. The size lies in one range (multiple choice: Vielma et al., 2010)."""
-    corners = list(pairwise(zip(*_corners(table, block.size.ub), strict=True)))
-    ranges, price = range(len(corners)), 0
+def _add_ranges(block: pyo.Block, tables: list[CostTable]) -> dict[CostTable, Any]:
+    """Returns each price. The size lies in one range (multiple choice: Vielma et al., 2010)."""
+    corners = {table: _corners(table, block.size.ub) for table in tables}
+    spans = list(pairwise(sorted({size for sizes, _ in corners.values() for size in sizes})))
+    ranges, prices = range(len(spans)), dict.fromkeys(tables, 0)
     block.in_range = pyo.Var(ranges, domain=pyo.Binary)
     block.size_in_range = pyo.Var(ranges, bounds=(0, block.size.ub))
     block.ranges = pyo.ConstraintList()
     block.ranges.add(pyo.quicksum(block.in_range.values()) <= 1)
     block.ranges.add(pyo.quicksum(block.size_in_range.values()) == block.size)
-    for number, ((low, at_low), (high, at_high)) in enumerate(corners):
+    for number, (low, high) in enumerate(spans):
         is_in, size = block.in_range[number], block.size_in_range[number]
         block.ranges.add(size >= low * is_in)
         block.ranges.add(size <= high * is_in)
-        price += at_low * is_in + (at_high - at_low) / (high - low) * (size - low * is_in)
-    return price
+        for table, points in corners.items():
+            at_low, at_high = np.interp([low, high], *points).tolist()
+            prices[table] += at_low * is_in + (at_high - at_low) / (high - low) * (
+                size - low * is_in
+            )
+    return prices
 
 
 def _priced(unit: SizedUnit, powers: dict[float, Any], built: Any, tabled: Any) -> tuple[Any, Any]:
@@ -98,10 +111,12 @@ def _priced(unit: SizedUnit, powers: dict[float, Any], built: Any, tabled: Any) 
     return price, upkeep
 
 
-def _add_powers(block: pyo.Block, unit: SizedUnit, ledger: Ledger) -> dict[float, pyo.Var]:
+def _add_powers(
+    block: pyo.Block, offers: Sequence[SizedUnit], ledger: Ledger
+) -> dict[float, pyo.Var]:
     """By exponent, the size to that power."""
     powers: dict[float, pyo.Var] = {1: block.size}
-    for exponent in (part.capital_exponent for part in unit.parts):
+    for exponent in (part.capital_exponent for offer in offers for part in offer.parts):
         if exponent not in powers:
             law = PowerLaw(block, exponent, f"_{len(powers)}" * (len(powers) > 1))
             powers[exponent] = pyo.Var(bounds=(0, block.size.ub**exponent))
@@ -118,7 +133,7 @@ def _add_choices(block: pyo.Block, unit: SizedUnit, is_option: bool) -> Any:
         block.module_size = unit.module_size
         block.modules = pyo.Var(domain=pyo.Integers, bounds=(0, most))
         block.whole_modules = pyo.Constraint(expr=block.size == unit.module_size * block.modules)
-    if unit.fixed_cost or unit.min_size or is_option:
+    if unit.min_size or is_option:
         block.built = pyo.Var(domain=pyo.Binary)
         block.size_if_built = pyo.Constraint(expr=block.size <= largest * block.built)
         block.min_size = pyo.Constraint(expr=block.size >= unit.min_size * block.built)

@@ -1,12 +1,19 @@
 """Recompute every rule and total of a solution. No equation here is shared with the model."""
 
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
 import numpy as np
 
 from ...cases import Case, Horizon
+from ...cases.operating import operating_years
 from ...cases.schema import Store
+from ...cases.stages.stated import stage_years
 from ...solvers.solution import Solution
-from ..money.accounts import Schedule
+from ..money.accounts import Schedule, annual_accounts
+from ..money.life import Life
 from .findings import Findings, Violation
+from .plan import check_names, check_plan
 from .plant import check_balances, check_grid, check_networks, check_totals
 from .sizes import check_redundancy, check_sizes
 from .table import check_columns, check_inputs, check_size_names, read_numbers
@@ -36,6 +43,12 @@ def audit(
     if faults := unreadable(case, horizon, solution):
         return faults
     findings = Findings(horizon)
+    if case.stages:
+        findings.violations += _in_stages(audit, case, horizon, solution)
+        check_plan(findings, case, solution)
+        accounts = Life.of(case, horizon, solution).accounts
+        check_totals(findings, case, accounts, solution, emission_cap, primary_cap)
+        return findings.violations
     schedule = Schedule(horizon, read_numbers(findings, solution.dispatch))
 
     # Absurd figures may overflow; the result is then not finite, which counts as a breach.
@@ -51,15 +64,29 @@ def audit(
         for name, unit in case.units.items():
             power = case.power_of(name, solution.sizes) if isinstance(unit, Store) else 0
             check_unit(in_year, year, name, unit, solution.sizes[name], case.outage, power)
-        check_totals(findings, case, schedule, solution, emission_cap, primary_cap)
+        accounts = annual_accounts(case, horizon, solution.sizes, schedule.dispatch)
+        check_totals(findings, case, accounts, solution, emission_cap, primary_cap)
     return findings.violations
 
 
 def unreadable(case: Case, horizon: Horizon, solution: Solution) -> list[Violation]:
     """Why no rule of the plant can be tried on it."""
     findings = Findings(horizon)
+    if case.stages:
+        check_names(findings, case, solution)
+        return findings.violations or list(_in_stages(unreadable, case, horizon, solution))
     check_size_names(findings, case, solution.sizes)
     check_columns(findings, case, solution.dispatch)
     if not findings.violations:
         read_numbers(findings, solution.dispatch)
     return findings.violations
+
+
+def _in_stages(
+    check: Callable[[Case, Horizon, Solution], list[Violation]], case: Case, horizon: Horizon,
+    solution: Solution,
+) -> Iterator[Violation]:  # fmt: skip
+    stages = zip(stage_years(case), operating_years(case, horizon), solution.years, strict=True)
+    for first, year, run in stages:
+        for fault in check(year.case, year.horizon, run):
+            yield replace(fault, message=f"in stage {first}, {fault.message}")

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...cases import Case
 from ...solvers.solution import Solution
-from ..money.accounts import Schedule, annual_accounts
+from ..money.accounts import Accounts, Schedule
 from .findings import Findings, peak
 from .table import expected_columns, is_number
 
@@ -52,12 +52,11 @@ def check_grid(findings: Findings, case: Case, schedule: Schedule) -> None:
 def check_totals(
     findings: Findings,
     case: Case,
-    schedule: Schedule,
+    accounts: Accounts,
     solution: Solution,
     emission_cap: float | None,
     primary_cap: float | None,
 ) -> None:
-    accounts = annual_accounts(case, schedule.horizon, solution.sizes, schedule.dispatch)
     cost_scale = sum(map(abs, accounts.costs.values()))
     emission_scale = sum(map(abs, accounts.emissions.values()))
     for rule, stated, total, scale, measure in (
@@ -72,6 +71,9 @@ def check_totals(
     if emission_cap is not None:
         excess = accounts.emissions_kg - emission_cap
         findings.limit("emission_cap", excess, emission_scale, "emissions are {} kg above the cap")
+    if (limit := case.hard_limit_kg) is not None and not case.stages:
+        text = "emissions are {} kg above the year's limit"
+        findings.limit("emission_limit", accounts.emissions_kg - limit, emission_scale, text)
     primary = accounts.primary_energy_kwh
     if solution.primary_energy_kwh is not None:
         error = abs(solution.primary_energy_kwh - primary)

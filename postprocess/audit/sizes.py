@@ -16,7 +16,7 @@ def check_sizes(findings: Findings, case: Case, sizes: Mapping[str, float]) -> N
         return sum(sizes[own] for own in case.members(name))
 
     for name, unit in case.units.items():
-        rules = _size_rules(unit, sizes[name])
+        rules = size_rules(unit, sizes[name])
         if unit.origin and unit.number and sizes[name] > 0:
             largest = max(sizes[own] for own in case.members(unit.origin))
             rules.append(("like_units", largest - sizes[name], "below that of its like units"))
@@ -44,7 +44,7 @@ def check_sizes(findings: Findings, case: Case, sizes: Mapping[str, float]) -> N
         findings.limit("roof", area - case.roof.area_m2, area, "panels overhang the roof by {} m²")
 
 
-def _size_rules(unit: SizedUnit, size: float) -> list[tuple[str, float, str]]:
+def size_rules(unit: SizedUnit, size: float) -> list[tuple[str, float, str]]:
     rules = [("sign", -size, "below zero")]
     if size > 0:
         rules.append(("min_size", unit.min_size - size, "below min_size"))

@@ -9,10 +9,11 @@ import pandas as pd
 
 from ...cases import Case, Horizon
 from ...cases.money.prices import price_of
+from ...cases.operating import refuse_stages
 from ...cases.schema import Converter, FuelCell, Store
 from .bill import GRID_PARTS as GRID_PARTS
 from .bill import grid_costs
-from .capital import capital_payments, part_prices, recovery_factor
+from .capital import capital_payments, recovery_factor, yearly_upkeep
 from .capital import new_price as new_price
 from .cash_flows import bonus_flows, cash_flows, discounted
 from .schedule import Schedule as Schedule
@@ -28,7 +29,7 @@ class Accounts:
 
     costs: dict[str, float]
     """By part: `UNIT_PARTS`, `GRID_PARTS` and `carbon`; and, where the case has them, `bought_in`,
-    `bonus` and `LIFE_PARTS`. What is received is negative, so they add up."""
+    `fine`, `bonus` and `LIFE_PARTS`. What is received is negative, so they add up."""
     unit_costs: dict[str, dict[str, float]]
     """By unit, then by each of `UNIT_PARTS`, at the stated prices."""
     emissions: dict[str, float]
@@ -78,6 +79,7 @@ def purchases(case: Case, schedule: Schedule) -> Iterator[Purchase]:
 def annual_accounts(
     case: Case, horizon: Horizon, sizes: Mapping[str, float], dispatch: pd.DataFrame
 ) -> Accounts:
+    refuse_stages(case, "one year's accounts")
     schedule = Schedule(horizon, dispatch)
     unit_costs = {name: _unit_costs(case, schedule, name, sizes[name]) for name in case.units}
     bought_in = {"bought_in": 0.0} if case.imports else {}
@@ -94,7 +96,11 @@ def annual_accounts(
     carbon = case.finance.carbon_price_per_tonne * sum(emissions.values(), 0.0) / 1000
     outputs = {name: schedule[f"{name}.{case.units[name].carrier}"] for name in case.bonuses}
     accounts = Accounts(
-        costs | grid_costs(case, schedule, sizes) | {"carbon": carbon} | bought_in,
+        costs
+        | grid_costs(case, schedule, sizes)
+        | {"carbon": carbon}
+        | bought_in
+        | fine_on(case, emissions),
         unit_costs,
         emissions,
         _primary_energy(case, schedule),
@@ -102,6 +108,13 @@ def annual_accounts(
         {name: horizon.annual(kw) for name, kw in outputs.items()},
     )
     return replace(accounts, costs=accounts.costs | _over_the_life(case, sizes, accounts))
+
+
+def fine_on(case: Case, emissions: Mapping[str, float]) -> dict[str, float]:
+    """As a part of the costs; none unless the case has a fine."""
+    if (limit := case.emission_limit) is None or limit.fine_per_tonne is None:
+        return {}
+    return {"fine": limit.fine_per_tonne * max(sum(emissions.values()) / 1000 - limit.tonnes, 0.0)}
 
 
 def _over_the_life(case: Case, sizes: Mapping[str, float], accounts: Accounts) -> dict[str, float]:
@@ -115,7 +128,7 @@ def _over_the_life(case: Case, sizes: Mapping[str, float], accounts: Accounts) -
     if case.finance.size_on != "cash_flows":
         return parts
     flows = cash_flows(case, sizes, accounts)
-    running = yearly(flows["electricity"] + flows["fuel"] + flows["upkeep"])
+    running = yearly(flows["electricity"] + flows["fuel"] + flows["upkeep"] + flows.get("fine", 0))
     is_level = abs(running - accounts.opex) <= 1e-12 * sum(map(abs, accounts.costs.values()))
     return parts | {
         "capital": yearly(flows["investment"] + flows["replacement"] + flows["salvage"]),
@@ -136,9 +149,9 @@ def _unit_costs(case: Case, schedule: Schedule, name: str, size: float) -> dict[
     output = schedule.output(name, unit) if unit.flows else 0 * schedule["day"]
     if isinstance(unit, FuelCell | Store) and unit.ageing:
         costs["wear"] = unit.ageing.replacement_cost * size * lives_used(case, schedule, name, size)
-    shares = [part.maintenance_share for part in unit.parts]
-    yearly = float(np.dot(shares, part_prices(unit, size))) + unit.maintenance_per_size * size
-    costs["maintenance"] = yearly + unit.maintenance_cost * horizon.annual(output)
+    costs["maintenance"] = yearly_upkeep(unit, size) + unit.maintenance_cost * horizon.annual(
+        output
+    )
     if isinstance(unit, Converter):
         costs["starts"] = unit.start_cost and unit.start_cost * schedule.starts_a_year(name)
     return costs

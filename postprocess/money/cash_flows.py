@@ -1,7 +1,7 @@
 """A plant's own cash flows, year by year. Money received is positive."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Protocol
 
 import numpy as np
@@ -9,10 +9,13 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ...cases import Case
+from ...cases.money.vintage import Vintage
 from ...cases.schema import Finance
 from ...cases.schema.finance import PricePath, by_year
 from .bill import GRID_PARTS
-from .capital import capital_payments
+from .capital import vintage_payments
+
+Flows = dict[str, np.ndarray]
 
 
 class Year(Protocol):
@@ -34,71 +37,93 @@ def cash_flows(case: Case, sizes: Mapping[str, float], accounts: Year) -> pd.Dat
     What falls due within a year is carried to its end with interest, so it keeps its worth.
     """
     finance = case.finance
-    year = np.arange(finance.whole_years + 1)
-    capital, written_off = _capital(case, sizes, year)
-    running = _running(case, accounts, year)
-    if case.bonuses:
-        running["bonus"] = bonus_flows(case, sizes, accounts)
-    loan, interest = _loan(finance, -finance.loan_share * capital["investment"][0], year)
-    deductions = interest + written_off - capital["replacement"] - sum(running.values())
-    tax = finance.tax_rate * deductions - finance.tax_on_salvage * capital["salvage"]
-    return pd.DataFrame(capital | running | {"loan": loan, "tax": tax}).rename_axis("year") + 0.0
+    owned = [(Vintage.for_life(n, case.units[n], finance), size) for n, size in sizes.items()]
+    return flow_table(finance, owning_flows(finance, owned), running_flows(case, sizes, accounts))
+
+
+def flow_table(finance: Finance, owning: Flows, running: Flows) -> pd.DataFrame:
+    """With the tax that the running costs save."""
+    capital = {kind: owning[kind] for kind in ("investment", "credit", "replacement", "salvage")}
+    tax = owning["tax"] - finance.tax_rate * sum(running.values())
+    columns = capital | running | {"loan": owning["loan"], "tax": tax}
+    return pd.DataFrame(columns).rename_axis("year") + 0.0
 
 
 def bonus_flows(case: Case, sizes: Mapping[str, float], accounts: Year) -> np.ndarray:
     """Each year is paid for in full, as far as its own cap and what is left of the total allow."""
     finance = case.finance
-    flows = np.zeros(finance.whole_years + 1)
+    flows, spans = np.zeros(finance.whole_years + 1), year_spans(finance)
     for name, bonus in case.bonuses.items():
         yearly = accounts.bonus_kwh[name]
         if bonus.hours_per_year:
             yearly = min(yearly, bonus.hours_per_year * sizes[name])
         left = bonus.total_hours * sizes[name] if bonus.total_hours else math.inf
         for year in range(1, len(flows))[: bonus.years]:
-            span = min(finance.years - (year - 1), 1)
+            if not (span := spans[year]):
+                continue
             kwh = min(yearly * span, left)
             flows[year] += bonus.price * kwh * _worth_of_part(finance, span) / span
             left -= kwh
     return flows
 
 
-def _capital(
-    case: Case, sizes: Mapping[str, float], year: np.ndarray
-) -> tuple[dict[str, np.ndarray], np.ndarray]:
-    """Its flows, and what is depreciated in each year. The last year takes all that is left."""
-    finance, written_off = case.finance, np.zeros(len(year))
-    flows = {
-        kind: np.zeros(len(year)) for kind in ("investment", "credit", "replacement", "salvage")
-    }
+def owning_flows(
+    finance: Finance, owned: Iterable[tuple[Vintage, float]], by_calendar: bool = False
+) -> Flows:
+    """Of vintages of these sizes, each from its own date. The last year writes off the rest.
+
+    `by_calendar` books what falls on a year's first day in that year, and adds no interest.
+    """
+    last, kinds = (
+        finance.whole_years,
+        ("investment", "credit", "replacement", "salvage", "loan", "tax"),
+    )
+    flows = {kind: np.zeros(last + 1) for kind in kinds}
 
     def book(kind: str, when: float, amount: float) -> None:
-        due = math.ceil(when - 1e-9)
-        flows[kind][due] += amount * (1 + finance.interest_rate) ** (due - when)
+        due = min(math.floor(when + 1e-9) + 1, last) if by_calendar else math.ceil(when - 1e-9)
+        flows[kind][due] += amount * (1 + finance.interest_rate * (not by_calendar)) ** (due - when)
 
-    for name, size in sizes.items():
-        unit = case.units[name]
-        for kind, when, price in capital_payments(unit, size, finance.years):
-            book(kind, when, -price * (1 + finance.inflation) ** when)
-            if kind != "investment":
-                continue
-            rebate = unit.rebate_per_size * size
-            credited = price - rebate if finance.rebate_lowers_credit else price
-            credit = finance.credit_for(unit.origin or name) * credited
-            book("credit", 0, credit + rebate)
-            book("salvage", finance.years, finance.salvage_share * price)
-            basis = price - rebate - finance.credit_lowers_basis * credit
-            for age, share in enumerate(unit.write_offs(finance.depreciation_years or year[-1]), 1):
-                written_off[min(age, year[-1])] += share * basis
-    return flows, written_off
+    for vintage, size in owned:
+        terms, unit = vintage.finance, vintage.unit
+        for kind, when, price in vintage_payments(vintage, size):
+            book(kind, when, -(price := price * (rise := (1 + finance.inflation) ** when)))
+            if kind == "salvage":
+                book("tax", when, terms.tax_on_salvage * price)
+            elif kind == "replacement":
+                book("tax", when, finance.tax_rate * price)
+            else:
+                rebate = unit.rebate_per_size * size * rise
+                credit = terms.credit_for(vintage.origin) * (
+                    price - rebate * terms.rebate_lowers_credit
+                )
+                book("credit", when, credit + rebate)
+                book("salvage", finance.years, sold := terms.salvage_share * price * vintage.stays)
+                book("tax", finance.years, -terms.tax_on_salvage * sold)
+                basis = price - rebate - terms.credit_lowers_basis * credit
+                for age, share in enumerate(unit.write_offs(terms.depreciation_years or last), 1):
+                    flows["tax"][min(int(when) + age, last)] += finance.tax_rate * share * basis
+                if borrowed := terms.loan_share * price:
+                    book("loan", when, borrowed)
+                    instalments, interest = _loan(terms, borrowed, last - int(when))
+                    flows["loan"][int(when) + 1 :] -= instalments
+                    flows["tax"][int(when) + 1 :] += finance.tax_rate * interest
+    return flows
 
 
-def _running(case: Case, accounts: Year, year: np.ndarray) -> dict[str, np.ndarray]:
+def risen(finance: Finance, cost: np.ndarray | float, rise: float | None = None) -> np.ndarray:
+    """The flows of a yearly cost through the `period`. By default it rises with inflation."""
+    shares = np.array([_worth_of_part(finance, span) for span in year_spans(finance)])
+    growth = 1.0 + (finance.inflation if rise is None else rise)
+    return np.asarray(-cost * shares * growth ** (np.arange(len(shares)) - 1))
+
+
+def running_flows(case: Case, sizes: Mapping[str, float], accounts: Year) -> Flows:
     """The stated prices are those of the first year, unless a path begins elsewhere than at 1."""
     finance, costs = case.finance, accounts.costs
-    shares = np.array([_worth_of_part(finance, span) for span in _spans(finance)])
 
     def along(path: PricePath | None) -> np.ndarray:
-        return np.append(0, by_year(path, year[-1]))
+        return np.append(0, by_year(path, finance.whole_years))
 
     fuel = costs["fuel"] + costs.get("bought_in", 0)
     for name, paid in accounts.bought.items():
@@ -108,36 +133,36 @@ def _running(case: Case, accounts: Year, year: np.ndarray) -> dict[str, np.ndarr
     )
     upkeep = costs["maintenance"] + costs["starts"] + costs["wear"]
     bill = sum(costs[part] for part in GRID_PARTS)
-    stated = {
-        "electricity": (bill * along(finance.electricity_path), finance.electricity_escalation),
-        "fuel": (fuel, finance.fuel_escalation),
-        "upkeep": (upkeep + carbon * along(finance.carbon_price_path), None),
+    bill = bill * along(finance.electricity_path)
+    flows = {
+        "electricity": risen(finance, bill, finance.electricity_escalation),
+        "fuel": risen(finance, fuel, finance.fuel_escalation),
+        "upkeep": risen(finance, upkeep + carbon * along(finance.carbon_price_path)),
     }
-    return {
-        name: -cost * shares * (1.0 + (finance.inflation if rise is None else rise)) ** (year - 1)
-        for name, (cost, rise) in stated.items()
-    }
+    flows |= {"fine": risen(finance, costs["fine"])} if "fine" in costs else {}
+    return flows | ({"bonus": bonus_flows(case, sizes, accounts)} if case.bonuses else {})
 
 
 def yearly_emissions(finance: Finance, accounts: Year) -> np.ndarray:
     """kg in each year, from year 0. The accounts have those of the mean year."""
     mean = sum(accounts.emissions.values())
-    return np.asarray(_spans(finance) * (mean + _above_mean(finance, accounts)))
+    return np.asarray(year_spans(finance) * (mean + _above_mean(finance, accounts)))
 
 
 def _above_mean(finance: Finance, accounts: Year) -> np.ndarray | float:
     """The kg a year by which the grid's path sets each year apart from the mean one."""
-    spans = _spans(finance)
+    spans = year_spans(finance)
     grid = np.append(0, by_year(finance.grid_emission_path, finance.whole_years))
     if not (finance.grid_emission_path and grid @ spans):
         return 0.0
     kg = sum(kg for source, kg in accounts.emissions.items() if source.startswith("grid."))
-    return np.asarray(kg * (grid * finance.years / (grid @ spans) - 1))
+    return np.asarray(kg * (grid * spans.sum() / (grid @ spans) - 1))
 
 
-def _spans(finance: Finance) -> np.ndarray:
-    """How much of each year, from year 0, lies within the project."""
-    return np.diff(np.minimum(np.arange(finance.whole_years + 1), finance.years), prepend=0)
+def year_spans(finance: Finance) -> np.ndarray:
+    """How much of each year, from year 0, lies within the `period`."""
+    ends = np.clip(np.arange(finance.whole_years + 1), *finance.period)
+    return np.diff(ends, prepend=ends[0])
 
 
 def _worth_of_part(finance: Finance, span: float) -> float:
@@ -146,17 +171,16 @@ def _worth_of_part(finance: Finance, span: float) -> float:
     return math.expm1(-growth * span) / math.expm1(-growth) if growth else span
 
 
-def _loan(finance: Finance, borrowed: float, year: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The loan's flows, and the interest within them."""
+def _loan(finance: Finance, borrowed: float, years_left: int) -> tuple[np.ndarray, np.ndarray]:
+    """For each of those years: the instalment, and the interest within it."""
     rate = finance.interest_rate if finance.loan_rate is None else finance.loan_rate
-    term = min(finance.loan_years or year[-1], year[-1])
+    term = min(finance.loan_years or years_left, years_left)
     instalment = borrowed / discounted(np.arange(term + 1) > 0, rate).sum()
-    flows, interest, owed = np.zeros(len(year)), np.zeros(len(year)), borrowed
-    flows[0], flows[1 : term + 1] = borrowed, -instalment
-    for due in range(1, term + 1):
-        interest[due] = rate * owed
-        owed += interest[due] - instalment
-    return flows, interest
+    interest, owed = np.zeros(years_left), borrowed
+    for year in range(term):
+        interest[year] = rate * owed
+        owed += interest[year] - instalment
+    return instalment * (np.arange(years_left) < term), interest
 
 
 def discounted(flows: ArrayLike, rate: float) -> np.ndarray:

@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Protocol
+from typing import Protocol, Self
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from ...cases import Case
+from ...cases.schema import Finance
 from .accounts import Accounts
 from .cash_flows import cash_flows as cash_flows
 from .cash_flows import discounted as discounted
@@ -35,9 +36,22 @@ class Investment:
     flows: pd.DataFrame
     rate: float
     outlay: float
-    """What the plant itself costs to build."""
+    """What the plant itself costs to build; with stages, in the first."""
     emissions: dict[str, np.ndarray] = field(default_factory=dict)
     """Each year's kg of the plant, and of the baseline."""
+    start_year: int | None = None
+
+    @classmethod
+    def between(
+        cls, flows: pd.DataFrame, usual: pd.DataFrame, finance: Finance,
+        emissions: dict[str, np.ndarray],
+    ) -> Self:  # fmt: skip
+        columns = list(dict.fromkeys([*flows, *usual]))
+        flows, usual = (table.reindex(columns=columns, fill_value=0.0) for table in (flows, usual))
+        # A plant that is the baseline must not get a rate of return out of rounding.
+        noise = (flows - usual).abs() <= _ROUNDING * usual.abs().to_numpy().max()
+        gains, outlay = (flows - usual).mask(noise, 0.0), 0 - float(flows["investment"][0])
+        return cls(gains, finance.interest_rate, outlay, emissions, finance.start_year)
 
     @property
     def net(self) -> np.ndarray:
@@ -46,7 +60,12 @@ class Investment:
     def table(self) -> pd.DataFrame:
         today = discounted(self.net, self.rate)
         totals = {"net": self.net, "cumulative": self.net.cumsum(), "discounted": today}
-        return self.flows.assign(**totals, cumulative_discounted=today.cumsum(), **self.emissions)
+        table = self.flows.assign(**totals, cumulative_discounted=today.cumsum(), **self.emissions)
+        return (
+            table.assign(calendar_year=table.index + self.start_year - 1)
+            if self.start_year
+            else table
+        )
 
     def figures(self) -> dict[str, float | None]:
         """None stands for no such rate, or for not within the project's life."""
@@ -63,17 +82,12 @@ class Investment:
 def investment(
     case: Case, sizes: Mapping[str, float], accounts: Accounts, baseline: Priced
 ) -> Investment:
-    own = cash_flows(case, sizes, accounts)
-    usual = cash_flows(baseline.case, baseline.sizes, baseline.accounts)
-    difference = own - usual.reindex(columns=own.columns, fill_value=0.0)
-    # A plant that is the baseline must not get a rate of return out of rounding.
-    noise = difference.abs() <= _ROUNDING * usual.abs().to_numpy().max()
     emissions = {
         "emissions_kg": yearly_emissions(case.finance, accounts),
         "baseline_emissions_kg": yearly_emissions(case.finance, baseline.accounts),
     }
-    outlay = 0 - float(own["investment"][0])
-    return Investment(difference.mask(noise, 0.0), case.finance.interest_rate, outlay, emissions)
+    usual = cash_flows(baseline.case, baseline.sizes, baseline.accounts)
+    return Investment.between(cash_flows(case, sizes, accounts), usual, case.finance, emissions)
 
 
 def internal_rate(flows: ArrayLike) -> float | None:

@@ -18,6 +18,7 @@ from ..outside.catalogue import BUILT_IN, check_fits
 from ..progress.moves import makes
 from ..progress.search_log import noted
 from ..scaling import Scale
+from ..slivers import without
 from ..solution import Goal, Settings, Solution, relative_gap
 from .search import Search, Workbench
 
@@ -67,10 +68,8 @@ class PointSolver(GoalSolver):
         return self._concluded(search, True) if search.done and search.best is not None else None
 
     def _plant_without(self, goal: Goal, names: Collection[str]) -> Solution | None:
-        none = {name: self.case.units[name].model_copy(update={"max_size": 0.0}) for name in names}
-        fewer = self.case.model_copy(update={"units": self.case.units | none})
         settings = replace(self.settings, gap=self.settings.gap / 2)
-        return PointSolver(fewer, self.horizon, settings).solve(goal).solution
+        return PointSolver(without(self.case, names), self.horizon, settings).solve(goal).solution
 
     def _concluded(self, search: Search, break_ties: bool) -> Answer:
         goal = search.goal

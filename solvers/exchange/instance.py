@@ -25,7 +25,7 @@ class Instance:
         self.goal, self.formulation = goal, formulation
         self.plant = build_plant(case, horizon, "core", shortfall)
         self.problem = Problem(self.plant)
-        render(self.plant.ledger, formulation)
+        render(self.plant, formulation)
         self.model = model = self.plant.model
         # Readers of LP and MPS files disagree on constants, so ours multiplies a variable.
         model.one = pyo.Var(bounds=(1, 1), initialize=1)

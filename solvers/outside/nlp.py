@@ -5,6 +5,7 @@ import pyomo.environ as pyo
 from pyomo.core.expr import identify_variables
 
 from ...cases import Case, Horizon
+from ...models.ledger import Ledger
 from ..exchange.instance import Instance
 from ..linear.completion import assign_values
 from ..processes.child import solve_in_child
@@ -41,7 +42,8 @@ def polish_here(
     for variable in model.component_data_objects(pyo.Var):
         if variable.is_integer():
             variable.fix()
-    _fix_stopped_steps(instance)
+    for year in problem.years:
+        _fix_stopped_steps(year.plant.ledger)
     for row in model.component_data_objects(pyo.Constraint, active=True):
         if next(identify_variables(row.body, include_fixed=False), None) is None:
             row.deactivate()
@@ -49,9 +51,8 @@ def polish_here(
     return problem.column_values() if found else None
 
 
-def _fix_stopped_steps(instance: Instance) -> None:
+def _fix_stopped_steps(ledger: Ledger) -> None:
     """A stopped unit's rows have no interior and no gradient, which stalls a barrier method."""
-    ledger = instance.plant.ledger
     for commitment in ledger.commitments:
         block = commitment.block
         flows = [flow for link in ledger.curves if link.block is block for flow in link.flows]

@@ -71,9 +71,9 @@ def solve_here(
     tee.OVERRIDE_CAPTURE_OUTPUT = CaptureOutputMode.DISABLE
     plant = build_plant(case, horizon, "core", shortfall)
     problem = Problem(plant)
-    render(plant.ledger, formulation)
+    render(plant, formulation)
     set_goal(plant.model, goal)
-    options = _SMALL_MODEL_OPTIONS if len(plant.time.steps) <= _SMALL_MODEL_STEPS else _OPTIONS
+    options = _SMALL_MODEL_OPTIONS if horizon.total_steps <= _SMALL_MODEL_STEPS else _OPTIONS
     options = {} if with_nlp else options
     with tempfile.TemporaryDirectory() as folder:
         # The wheel's default MUMPS ordering corrupts the heap on larger models.

@@ -9,6 +9,7 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 from ..carriers import Burnt
+from .appliances import Appliance
 from .converters import Converter, FuelBurner
 from .sized import SizedUnit
 from .stores import Store, StorePower
@@ -46,6 +47,14 @@ def alone(unit: Any) -> Any:
     unit = unit.model_copy()
     unit._origin, unit._stated, unit._number = None, None, 0
     return unit
+
+
+def free_to_retire(unit: SizedUnit) -> SizedUnit:
+    """The default with stages. An appliance is a load, and stays."""
+    is_open = unit.existing and "may_retire" not in unit.model_fields_set
+    return (
+        unit.model_copy(update={"may_retire": not isinstance(unit, Appliance)}) if is_open else unit
+    )
 
 
 def with_fuel(unit: Any, fuels: Mapping[str, Burnt], carriers: Mapping[str, Burnt]) -> Any:

@@ -163,7 +163,7 @@ class SizedUnit(Table, metaclass=_Kind):
     """Already installed and paid for, at `size`. Only its replacements cost capital."""
     may_retire: StrictBool = False
     """An existing unit may be taken out on the first day, for nothing. It is then not kept up or
-    renewed."""
+    renewed. With stages it is true by default, and holds for the first day of each."""
     age_years: Duration = 0
     """How long an existing unit has served. It brings the first replacement forward."""
     lifetime_years: Annotated[Number, Field(ge=0.1), TIME] | None = None

@@ -11,8 +11,11 @@ from ...messages import dotted
 def expand_urdb(data: dict[str, Any], folder: Path, origin: str) -> None:
     """In one file's or one override's tables. Its own keys win, and a base's charges give way."""
     holders = {"grid": data, "baseline.grid": data.get("baseline")}
-    if isinstance(options := data.get("options"), dict):
-        holders |= {dotted(("options", name, "grid")): own for name, own in options.items()}
+    for kind in ("options", "stages"):
+        for name, change in changes.items() if isinstance(changes := data.get(kind), dict) else ():
+            holders[dotted((kind, name, "grid"))] = change
+            if isinstance(change, dict):
+                holders[dotted((kind, name, "baseline", "grid"))] = change.get("baseline")
     for place, holder in holders.items():
         table = holder.get("grid") if isinstance(holder, dict) else None
         if not isinstance(table, dict) or "urdb" not in table:

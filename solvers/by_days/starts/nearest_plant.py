@@ -28,6 +28,7 @@ class NearestPlant:
         free = replace(
             chosen, months=np.zeros_like(chosen.months), month_shares=0 * chosen.shares_by_month
         )
+        case = case.model_copy(update={"emission_limit": None})
         self.problem = problem = Problem(build_plant(case, free, "core", whole=horizon))
         problem.factors[:, problem.step_of_columns() >= 0] = 0
         self.is_impossible = False

@@ -1,0 +1,1 @@
+"""A case with `[stages]`, resolved into operating years and the vintages that can stand in them."""
