@@ -21,8 +21,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
 
-    case = case_of(options)
+    from ..cases.operating import refuse_stages
 
+    refuse_stages(case := case_of(options), "trigen compare")
     with open_pool(options) as pool:
         result = front_for(case, options, pool)
     number, files = result.point_number(options.point), ["report.html"]

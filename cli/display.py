@@ -13,6 +13,7 @@ from rich.table import Table
 from ..cases.messages import is_warning, warning
 from ..postprocess import Result
 from ..postprocess.figures import amount, percent
+from ..postprocess.plans import words as plan_words
 from ..postprocess.report import verdict, words, year_words
 from ..solvers.progress.events import Progress, listening
 from ..workflows.run.options import OnProgress
@@ -137,7 +138,8 @@ def show_checked(result: Result, checked: "Checked") -> None:
 def show_replay(result: Result, figures: dict[str, Any]) -> None:
     """From a replay's summary."""
     days = result.year.days if result.year else 0
-    print(f"Point {figures['point']} through {days} days in order; it passes the audit.\n")
+    each = " in each stage" * bool(result.case.stages)
+    print(f"Point {figures['point']} through {days} days in order{each}; it passes the audit.\n")
     costs = (amount(figures[key]) for key in ("estimated_cost", "cost"))
     tonnes = (amount(figures[key] / 1000) for key in ("estimated_emissions_kg", "emissions_kg"))
     rows = [
@@ -146,6 +148,10 @@ def show_replay(result: Result, figures: dict[str, Any]) -> None:
     ]
     show_table(("", "Estimate", "Real year", "Error"), rows, left=(0,))
     print()
+    if result.case.stages:
+        headers, *stages = plan_words.replay_rows(result.case, figures)
+        show_table(headers, stages, left=(0,))
+        print()
     for carrier, unmet in figures["unmet"].items():
         if unmet["hours"]:
             print(
@@ -173,9 +179,8 @@ def show_warnings_and_files(result: Result, folder: Path) -> None:
         if point.message not in said:
             print(f"warning: point {number}: {point.message}", file=sys.stderr)
     options = "options.csv, " * bool(result.case.options)
-    print(
-        f"\nFiles: {folder}/ (report.html, front.csv, {options}summary.json, points/N/dispatch.csv)"
-    )
+    tables = "points/N/stages.csv" if result.case.stages else "points/N/dispatch.csv"
+    print(f"\nFiles: {folder}/ (report.html, front.csv, {options}summary.json, {tables})")
 
 
 def _show_recommendation(result: Result) -> None:
@@ -184,6 +189,31 @@ def _show_recommendation(result: Result) -> None:
     if case.recommend and len(result.points) > 1:
         _say(f"It is {words.reason(case)}.")
     _say(verdict.heading(result))
+    if result.lives:
+        _show_plan(result, number)
+    else:
+        _show_plant(result, number)
+    if result.baseline:
+        _say(*verdict.merits(result), words.doing_nothing(result))
+    _say(*words.premium(result), words.proof(result, number))
+    show_notes(str(own) for own in result.findings if not own.is_warning)
+
+
+def _show_plan(result: Result, number: int) -> None:
+    case, life, usual = result.case, result.lives[number], result.baseline and result.baseline.life
+    _say(*(f"  {step}" for step in plan_words.step_sentences(case, life)))
+    for headers, *rows in (
+        plan_words.capacity_rows(case, life),
+        plan_words.stage_rows(case, life, usual),
+        plan_words.calendar_rows(case, life, usual),
+    ):
+        print()
+        show_table(headers, rows, left=(0,))
+    print()
+
+
+def _show_plant(result: Result, number: int) -> None:
+    case = result.case
     at_limit = {limit.unit for limit in result.limits[number]}
     built = [
         (name, own.figure, own.after_figure,
@@ -192,10 +222,6 @@ def _show_recommendation(result: Result) -> None:
     ]  # fmt: skip
     if built:
         show_table(("Unit", "Size", "", ""), built, left=(0, 2, 3))
-    if result.baseline:
-        _say(*verdict.merits(result), words.doing_nothing(result))
-    _say(*words.premium(result), words.proof(result, number))
-    show_notes(str(own) for own in result.findings if not own.is_warning)
 
 
 def _say(*sentences: str) -> None:

@@ -50,11 +50,11 @@ def _show_figures(result: "Result", answer: "OutsideAnswer") -> None:
     figures = [
         (f"Cost, {result.case.currency}/year", ours.cost, theirs.cost),
         ("CO2, kg/year", ours.emissions_kg, theirs.emissions_kg),
-        *(
-            (f"{name}, {unit.size_unit}", ours.sizes[name], theirs.sizes[name])
-            for name, unit in result.case.units.items()
-        ),
     ]
+    for name, unit in () if result.stages else result.case.units.items():
+        figures.append((f"{name}, {unit.size_unit}", ours.sizes[name], theirs.sizes[name]))
+    for name in ours.vintages | theirs.vintages:
+        figures.append((name, ours.vintages.get(name, 0), theirs.vintages.get(name, 0)))
     rows = [
         (
             label,

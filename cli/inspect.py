@@ -55,12 +55,29 @@ def run(options: argparse.Namespace) -> int:
     _show_rates(case, year or horizon)
     _show_demand(year, horizon)
     _show_days(horizon)
+    if case.stages:
+        _show_stages(case, horizon)
     notes = dict.fromkeys(horizon.notes)
     if plain := [note for note in notes if note not in repairs and not is_warning(note)]:
         print("\nNotes:", *plain, sep="\n  ")
     if doubts := list(filter(is_warning, notes)):
         print("", *doubts, sep="\n")
     return DONE
+
+
+def _show_stages(case: "Case", horizon: "Horizon") -> None:
+    from ..cases.stages.staging import staging_of
+    from .display import amount, show_table
+
+    staging, rows = staging_of(case), []
+    for period, days in zip(staging.periods, horizon.years, strict=True):
+        limit, demand = period.stated.emission_limit, map(days.demand, horizon.carriers)
+        mwh = (amount(days.annual(kw) / 1000) for kw in demand)
+        rows.append(
+            (str(period.year), str(days.days), *mwh, amount(limit.tonnes) if limit else "-")
+        )
+    print("\nThe above is the first stage. All the stages:\n")
+    show_table(("Stage", "Days", *(f"{c}, MWh" for c in horizon.carriers), "Limit, t"), rows, (0,))
 
 
 def _series_files(case: "Case") -> "dict[str, SeriesFile]":

@@ -22,21 +22,26 @@ class GivenRun:
 
 
 def cheapest_run(
-    case: Case, horizon: Horizon, settings: Settings, real_days: Horizon | None = None
+    case: Case,
+    horizon: Horizon,
+    settings: Settings,
+    real_days: Horizon | None = None,
+    within_kg: float | None = None,
 ) -> GivenRun | None:
     """None if no way to meet the demand is found. `horizon` has no outages.
 
     Given the `real_days`, the plant must also ride out the case's outage from each of their steps.
+    It keeps its CO2 `within_kg` if it can.
     """
     if real_days is None:
-        point = _solved(case.model_copy(update={"outage": None}), horizon, settings)
+        point = _solved(case.model_copy(update={"outage": None}), horizon, settings, within_kg)
         return GivenRun(horizon, point.solution, point.gap) if point.solution else None
     starts = Starts.of(case, horizon, real_days)
     holds = {"grid.available": np.ones((horizon.days, horizon.steps_per_day))}
     ordinary, tried = replace(horizon, series=horizon.series | holds), first_starts(case, starts)
     for _ in range(MOST_ROUNDS):
         days = ordinary.joined(starts.scenarios(tried))
-        if (plant := (point := _solved(case, days, settings)).solution) is None:
+        if (plant := (point := _solved(case, days, settings, within_kg)).solution) is None:
             break
         if not (failed := check_starts(FixedPlant.of(case, starts, days, plant), tried).failed):
             return GivenRun(days, plant, point.gap)
@@ -52,5 +57,10 @@ def dearest_kwh(case: Case, horizon: Horizon) -> float:
     return max(map(abs, prices)) or 1.0
 
 
-def _solved(case: Case, horizon: Horizon, settings: Settings) -> Point:
-    return solver_for(case, horizon, settings).solve(Goal(), break_ties=False)
+def _solved(case: Case, horizon: Horizon, settings: Settings, within_kg: float | None) -> Point:
+    solver = solver_for(case, horizon, settings)
+    point = solver.solve(Goal(), break_ties=False)
+    if within_kg is None or point.solution is None or point.solution.emissions_kg <= within_kg:
+        return point
+    cleaner = solver.solve(Goal(cap=within_kg), break_ties=False)
+    return cleaner if cleaner.solution else point

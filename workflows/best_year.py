@@ -9,6 +9,7 @@ import numpy as np
 
 from ..cases import Case, Horizon
 from ..cases.schema import Appliance, Converter, Store
+from ..postprocess.money.accounts import annual_accounts
 from ..postprocess.report.year_words import is_far
 from ..solvers.deadline import NO_DEADLINE, Deadline, OutOfTime
 from ..solvers.linear.lp import SolverError
@@ -36,8 +37,8 @@ _SECONDS_A_SIZE = 1e-4  # to build the year's model, which no deadline can stop
 class Budget:
     """A time limit for several years. Each has an equal share, and the last what is left."""
 
-    def __init__(self, seconds: float | None, years: int = 1) -> None:
-        self.share = SECONDS_A_YEAR if seconds is None else seconds / years
+    def __init__(self, seconds: float | None, years: int = 1, stages: int = 1) -> None:
+        self.share = SECONDS_A_YEAR * stages if seconds is None else seconds / years
         self._deadline = None if seconds is None else Deadline(seconds)
 
     def left(self) -> float:
@@ -57,6 +58,17 @@ def through_year(
     estimate: Estimate, year: Horizon, seconds: float = SECONDS_A_YEAR, explained: bool = False
 ) -> YearRun:
     """`explained` asks for a bound wherever the run is far from the estimate."""
+    run = _best_run(estimate, year, seconds, explained)
+    if (limit := estimate.case.emission_limit) is None or limit.fine_per_tonne is None:
+        return run
+    # It was run at a price on CO2 in place of the fine, which falls on the year as a whole.
+    case = run.case.model_copy(update={"emission_limit": limit})
+    accounts = annual_accounts(case, served(run.year, run.unmet), run.sizes, run.dispatch)
+    fined = replace(run, case=case, accounts=accounts)
+    return replace(fined, bound=run.bound + fined.objective - run.objective)
+
+
+def _best_run(estimate: Estimate, year: Horizon, seconds: float, explained: bool) -> YearRun:
     case, deadline = operated(estimate), Deadline(seconds)
     plan = plan_of(estimate, case, year)
     run, find_loss = _rolled(case, year, plan, deadline)

@@ -12,6 +12,7 @@ from ..postprocess.results.extras import Extras
 from ..postprocess.results.options import RECORD, TABLE, options_table, plant_of, standings
 from ..postprocess.results.real_year import BASELINE, is_solved_on_year
 from ..postprocess.results.result import Result
+from ..postprocess.results.saving import by_stage
 from ..solvers.processes.job import Job
 from ..solvers.processes.pool import Pool
 from ..solvers.processes.worker import PoolLost, Task
@@ -22,6 +23,7 @@ from .best_year import Budget
 from .options import OptionRun, option_task
 from .report import adding_to
 from .run.resumable import log_news
+from .stages.options import plan_task
 
 
 @dataclass
@@ -52,7 +54,9 @@ def check_decision(
     if not (missing or result.case.options):
         return _checked(folder, replay, [])
     with adding_to(result) as output, listening(partial(log_news, output)):
-        budget = Budget(time_limit, len(missing) + len(result.case.options))
+        budget = Budget(
+            time_limit, len(missing) + len(result.case.options), len(result.horizon.years)
+        )
         tasks = _tasks(result, BASELINE in missing, replay, budget.share)
         # This process replays the recommended plant, so it leaves a core free where it can.
         jobs = {
@@ -66,14 +70,14 @@ def check_decision(
         if result.recommended in missing:
             try:
                 run = replays.replay_point(result, None, budget.left())
-                replays.write_replay(run, folder, automatic=True)
+                replays.write_replay(run, result.case, folder, automatic=True)
             except Cancelled:
                 raise
             except Exception as error:
                 failures.append(_unchecked("the recommended plant", error))
         answers = {name: _answer(job) for name, job in jobs.items()}
         if isinstance(usual := answers.pop(BASELINE, None), replays.Replay):
-            replays.write_replay(usual, folder, automatic=True)
+            replays.write_replay(usual, result.case, folder, automatic=True)
         elif usual:
             failures.append(_unchecked("the baseline", usual))
         if answers:
@@ -98,7 +102,9 @@ def _tasks(
     )
     for name in result.case.options:
         try:
-            tasks[name] = option_task(result, name, replay, seconds)
+            tasks[name] = (plan_task if result.case.stages else option_task)(
+                result, name, replay, seconds
+            )
         except InputError as error:
             tasks[name] = f"it could not be run: {error}"
     return tasks
@@ -131,7 +137,7 @@ def _write_options(
     rows = []
     if usual and result.baseline:
         notes = [own.fact for own in result.baseline_findings]
-        added = plant_of(usual, result.baseline.case)
+        added = plant_of(usual, result.case if usual.life else result.baseline.case)
         rows.append({"option": BASELINE, **usual.figures(usual), "plant": added, "notes": notes})
     words = plant_of(plant, result.case)
     notes = [own.fact for own in result.plant_findings if own.is_warning]
@@ -141,9 +147,9 @@ def _write_options(
         if isinstance(run, str):
             rows.append({"option": name, "plant": "", "notes": [run]})
             continue
-        standing, tables[f"options/{number}/dispatch.csv"] = (
-            is_real and run.on_year
-        ) or run.on_days
+        standing, dispatch = (is_real and run.on_year) or run.on_days
+        names = by_stage(result.case, Path("options", str(number), "dispatch.csv"))
+        tables |= {path.as_posix(): table for path, table in zip(names, dispatch, strict=True)}
         rows.append(
             {"option": name, **standing.figures(usual), "plant": run.plant, "notes": run.notes}
         )

@@ -11,7 +11,7 @@ from ..cases import InputError
 from ..models import Formulation, build_plant
 from ..postprocess.audit import Violation, audit
 from ..postprocess.audit.findings import WORST_KEPT
-from ..postprocess.money.accounts import annual_accounts
+from ..postprocess.money.life import plant_accounts
 from ..postprocess.results.result import Result
 from ..solvers.exchange.instance import Instance
 from ..solvers.exchange.instance_files import nl_text
@@ -56,7 +56,7 @@ def import_solution(
 
     plant = extract(Problem(build_plant(result.case, result.horizon, "core")), x)
     # Under the other objective, a solver may leave a peak or a start count higher than it is.
-    accounts = annual_accounts(result.case, result.horizon, plant.sizes, plant.dispatch)
+    accounts = plant_accounts(result.case, result.horizon, plant)
     plant = replace(plant, cost=accounts.cost, emissions_kg=accounts.emissions_kg)
     violations += _out_of_domain(instance, x)
     violations += audit(result.case, result.horizon, plant, *instance.goal.limits)

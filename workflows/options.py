@@ -26,7 +26,7 @@ from ..solvers.solution import Goal, Settings, Solution
 from .audited_year import YearRun, audited_run, dated_table, served
 from .best_year import SECONDS_A_YEAR, through_year
 from .errors import RunFailed
-from .replay import Replay
+from .replayed import Replay
 from .year_plan import Estimate
 
 _UNMET_PRICE = 1000  # times the dearest kWh
@@ -36,13 +36,14 @@ _UNMET_PRICE = 1000  # times the dearest kWh
 class OptionRun:
     plant: str
     """What it builds, in words."""
-    on_days: tuple[Standing, pd.DataFrame]
-    on_year: tuple[Standing, pd.DataFrame] | None
+    on_days: tuple[Standing, list[pd.DataFrame]]
+    """With a dispatch for each stage."""
+    on_year: tuple[Standing, list[pd.DataFrame]] | None
     notes: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True, eq=False)
-class _Option:
+class OptionWork:
     """The work of a task, whose case is from `option_case`."""
 
     sizes: dict[str, float]
@@ -58,28 +59,35 @@ class _Option:
         if self.price is not None:
             new = {name: unit for name, unit in case.units.items() if _is_bought(unit)}
             prices = {name: new_price(unit, self.sizes[name]) for name, unit in new.items()}
-            case = at_lump_price(case, self.price, prices)
+            case = case.model_copy(update={"units": at_lump_price(case.units, self.price, prices)})
         # A design day is harder than any real one, and has no say in how the plant is run.
         days = horizon.first(int(np.count_nonzero(horizon.weights)))
         starts = real_days(offer, self.year) if case.outage else None
-        found = cheapest_run(case, days, settings, starts) if starts else None
+        found = cheapest_run(case, days, settings, starts, offer.hard_limit_kg) if starts else None
         notes = ["it fails the outage"] * bool(case.outage and not found)
         case = case if found else case.model_copy(update={"outage": None})
-        run, gap = _on_days(case, days, settings, found)
+        run, gap = _on_days(
+            case,
+            days,
+            settings,
+            found or cheapest_run(case, days, settings, None, offer.hard_limit_kg),
+        )
         sizes, on_year = run.sizes, None
         standing = _standing(run)
-        on_days = standing, dated_table(days, run.dispatch, run.unmet)
+        on_days = standing, [dated_table(days, run.dispatch, run.unmet)]
         if self.year and is_whole_year(days, self.year):
             on_year = on_days
         elif self.year and self.is_replayed:
             plant = Solution(sizes, run.dispatch, standing.cost, standing.emissions_kg)
-            estimate = Estimate(case, served(days, run.unmet), plant)
+            estimate = (Estimate.under_limit if offer.emission_limit else Estimate)(
+                case, served(days, run.unmet), plant
+            )
             real = Replay.of(0, estimate, through_year(estimate, self.year, self.seconds))
             if real.is_hurried:
                 notes.append("its year ran out of time, so it may cost less than is shown")
             replayed = standing.replayed(real.record())
             assert replayed is not None
-            on_year = replayed, dated_table(real.year, real.dispatch, real.unmet)
+            on_year = replayed, real.tables()
         if gap > settings.gap and (on_year is None or on_year is on_days):
             notes.append(f"it may cost up to {percent(min(gap, 1), 2)} less than is shown")
         notes += _broken_rules(offer, standing, self.year or days)
@@ -96,7 +104,7 @@ def option_task(
     year = build_year(offer)
     horizon = varied_horizon(offer, year, result.horizon, result.year)
     notes = warnings_in(note for note in horizon.notes if note not in result.horizon.notes)
-    work = _Option(option_sizes(offer, option), option.price, year, is_replayed, notes, seconds)
+    work = OptionWork(option_sizes(offer, option), option.price, year, is_replayed, notes, seconds)
     settings = Settings(result.settings.gap, max(result.settings.for_horizon(horizon).seconds, 10))
     return Task("", offer, horizon, settings, Goal(), work=work)
 
@@ -111,7 +119,7 @@ def _on_days(
 ) -> tuple[YearRun, float]:
     """With the least demand unmet, and at least cost for that; and the gap."""
     unmet = {carrier: 0 * days.demand(carrier) for carrier in days.carriers}
-    if (found := found or cheapest_run(case, days, settings)) is None:
+    if found is None:
         short = cheapest_run(*_with_last_resort(case, days), settings)
         if short is None:
             raise RunFailed("no way to run it was found, even with demand left unmet")
@@ -160,6 +168,8 @@ def _broken_rules(offer: Case, plant: Standing, days: Horizon) -> Iterator[str]:
     budget = offer.finance.capital_budget
     if budget is not None and plant.figures(None)["investment"] > budget * (1 + 1e-9):
         yield f"it costs more than the budget of {amount(budget)} {offer.currency}"
+    if (limit := offer.hard_limit_kg) is not None and plant.emissions_kg > limit * (1 + 1e-6):
+        yield f"it emits more than the limit of {amount(limit / 1000)} t a year, at no cost"
     area = sum(
         sizes[n] * u.area_per_size for n, u in case.units.items() if isinstance(u, SolarUnit)
     )

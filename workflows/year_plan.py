@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..cases import Case, Horizon
+from ..cases.money.worth import Weights
 from ..cases.schema import Converter, Store
 from ..postprocess.money.accounts import purchases
 from ..postprocess.money.baseline import BaselinePlant
@@ -16,11 +17,13 @@ from ..postprocess.money.bill import monthly_peaks
 from ..postprocess.money.schedule import Schedule
 from ..postprocess.results.result import Result
 from ..solvers.rolling import Plan
+from ..solvers.rolling.carbon_price import holding_price
 from ..solvers.solution import Solution
 from .audited_year import built
 from .bill_plan import allowances
 
 _KEPT_OVER_A_DAY = 0.5  # a store that keeps less has nothing for the days beyond a window
+_ON_THE_LIMIT = 0.002  # of it: a plant that aims at the limit may end so far above
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,13 +38,28 @@ class Estimate:
 
     @classmethod
     def of_point(cls, result: Result, number: int) -> Self:
-        price = _carbon_price(result, number)
-        return cls(result.case, result.horizon, result.solutions[number], price)
+        plant, goal = result.solutions[number], result.points[number].goal
+        is_clean = goal.cap is None and goal.objective != "cost"
+        is_stage = result.case.finance.period != (0, result.case.finance.years)
+        if not is_clean and (result.case.emission_limit or (is_stage and goal.caps)):
+            return cls.under_limit(result.case, result.horizon, plant)
+        return cls(result.case, result.horizon, plant, _carbon_price(result, number))
 
     @classmethod
-    def of_baseline(cls, usual: BaselinePlant) -> Self:
+    def under_limit(cls, case: Case, horizon: Horizon, plant: Solution) -> Self:
+        """At the price that holds it to the CO2 that it has on these days."""
+        fixed = built(case, plant.sizes).model_copy(update={"emission_limit": None, "outage": None})
+        price = holding_price(fixed, horizon.without_trials(), plant.emissions_kg)
+        if (limit := case.emission_limit) and limit.fine_per_tonne is not None:
+            is_fined = plant.emissions_kg > 1000 * limit.tonnes * (1 + _ON_THE_LIMIT)
+            price = max(price, is_fined * Weights.of(case).running() * limit.fine_per_tonne / 1000)
+        return cls(case, horizon, plant, price)
+
+    @classmethod
+    def of_baseline(cls, usual: BaselinePlant, is_limited: bool = False) -> Self:
         outage = usual.case.outage if usual.rides_out_outage else None
-        return cls(usual.case.model_copy(update={"outage": outage}), usual.horizon, usual.solution)
+        case = usual.case.model_copy(update={"outage": outage})
+        return (cls.under_limit if is_limited else cls)(case, usual.horizon, usual.solution)
 
 
 def operated(estimate: Estimate, sizes: Mapping[str, float] | None = None) -> Case:
@@ -55,7 +73,7 @@ def operated(estimate: Estimate, sizes: Mapping[str, float] | None = None) -> Ca
             held = schedule[f"{name}.stored_kwh"][~estimate.horizon.outage_days].min()
             level = float(np.clip(held / unit.size, unit.min_level, unit.max_level))
             units[name] = unit.model_copy(update={"min_level": level})
-    return case.model_copy(update={"units": units, "outage": None})
+    return case.model_copy(update={"units": units, "outage": None, "emission_limit": None})
 
 
 def plan_of(estimate: Estimate, case: Case, year: Horizon) -> Plan:

@@ -304,6 +304,11 @@ class Case(Table):
         return self.model_copy(update={"units": units} | unlimited).without_hard_limit()
 
     @property
+    def years_differ(self) -> bool:
+        """Whether its CO2 is that of the mean year."""
+        return bool(self.finance.grid_emission_path or self.stages)
+
+    @property
     def hard_limit_kg(self) -> float | None:
         limit = self.emission_limit
         return 1000 * limit.tonnes if limit and limit.fine_per_tonne is None else None

@@ -1,7 +1,7 @@
 """From one of a case's `[options]` to a case with only that plant."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from copy import deepcopy
 from typing import Any
 
@@ -27,8 +27,15 @@ def option_problems(case: Case) -> Iterator[Problem]:
         if not name.strip() or name in RESERVED_NAMES:
             yield Problem(("options", name), "needs a name other than baseline and recommended")
         found = list(_naming_problems(case, option))
+        if option.stages and not case.stages:
+            found.append(Problem(("stages",), "needs the case to have these stages too"))
         try:
-            found = found or list(_plant_problems(case, option, option_case(case, name)))
+            if case.stages:
+                from .plans import plan_problems  # which builds on this module
+
+                found = found or list(plan_problems(case, name))
+            else:
+                found = found or list(_plant_problems(case, option, option_case(case, name)))
         except InputError as error:
             found = [Problem((), text.partition(": ")[2]) for text in error.problems]
         yield from (Problem(("options", name, *place), cause) for place, cause in found)
@@ -66,28 +73,30 @@ def option_sizes(case: Case, option: Option) -> dict[str, float]:
     return {name: size for name, size in sorted(sizes.items()) if size}
 
 
-def at_lump_price(plant: Case, price: float, list_prices: dict[str, float]) -> Case:
+def at_lump_price(
+    listed_units: Mapping[str, Any], price: float, list_prices: dict[str, float]
+) -> dict[str, Any]:
     """The price is shared among the new units in proportion to their own, so that each part has
     its unit's life, upkeep, credit and depreciation."""
-    units: dict[str, Any] = dict(plant.units)
+    units = dict(listed_units)
     listed = sum(list_prices.values())
     for name in list_prices:
         if listed:
-            units[name] = _repriced(units[name], price / listed)
+            units[name] = repriced(units[name], price / listed)
         else:
             units[name] = units[name].model_copy(update={"fixed_cost": price / len(list_prices)})
     if not list_prices:
         units[WORKS] = StorePower(carrier="electricity", size=1, fixed_cost=price)
-    return plant.model_copy(update={"units": units})
+    return units
 
 
-def _repriced(part: Any, factor: float) -> Any:
+def repriced(part: Any, factor: float) -> Any:
     cost = part.capital_cost
     if isinstance(cost, CostTable):
         cost = cost.model_copy(update={"value": tuple(factor * own for own in cost.value)})
     keys = {"capital_cost": cost if isinstance(cost, CostTable) else factor * cost}
     if isinstance(part, SizedUnit):
-        components = {name: _repriced(own, factor) for name, own in part.components.items()}
+        components = {name: repriced(own, factor) for name, own in part.components.items()}
         keys |= {"fixed_cost": factor * part.fixed_cost, "components": components}
     return part.model_copy(update=keys)
 
@@ -104,7 +113,8 @@ def _left_out(option: Option) -> set[str]:
 
 def _naming_problems(case: Case, option: Option) -> Iterator[Problem]:
     stated = case.stated_units
-    known = [*stated, *(name for name, own in option.units.items() if own)]
+    changes = (option, *case.stages.values())
+    known = [*stated, *(name for change in changes for name, own in change.units.items() if own)]
     for name, own in option.units.items():
         if not (isinstance(own, dict) or (own is False and name in stated)):
             yield Problem(("units", name), "must be a table of a unit's keys, or false for one")
@@ -126,7 +136,7 @@ def _plant_problems(case: Case, option: Option, changed: Case) -> Iterator[Probl
         elif unit.existing and _outgrows(changed, case, name):
             cause = f"{quoted(name)} exists, so it can only be kept or taken out; add another unit"
             yield Problem(place, cause)
-        elif not _serves_alike(None if name in _left_out(option) else unit, before):
+        elif not serves_alike(None if name in _left_out(option) else unit, before):
             yield Problem(place, "is a load, and every option must meet the same demand")
         elif is_built and unit.size is None:
             yield Problem(("sizes", name), "is required, as the unit has no fixed size")
@@ -148,7 +158,7 @@ def _stands(unit: SizedUnit) -> bool:
     return unit.existing or isinstance(unit, Appliance)
 
 
-def _serves_alike(*pair: SizedUnit | None) -> bool:
+def serves_alike(*pair: SizedUnit | None) -> bool:
     """The same useful kWh, on the same days."""
     kwh, other_kwh = (u.daily_service_kwh if isinstance(u, Appliance) else 0 for u in pair)
     days, other_days = (kinds_in(u) if isinstance(u, Window) else {*day_kinds()} for u in pair)

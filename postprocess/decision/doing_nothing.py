@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from ...cases import Case
 from ...cases.messages import dotted
 from ...cases.money.released import released_mistakes
@@ -11,11 +13,14 @@ from ..audit.sizes import lacks_redundancy
 from ..figures import amount, listed, percent
 from ..money.baseline import BaselinePlant
 from ..money.capital import new_price
+from ..money.life import Life
 from ..results.built import built_units
 from .drivers import Finding
 
 
 def description(case: Case, usual: BaselinePlant) -> str:
+    if usual.life:
+        return _through_the_stages(case, usual.life)
     makeup, built = usual.makeup, built_units(case, {n: usual.sizes[n] for n in usual.makeup.kept})
     kept = [f"{name} ({own.figure} {own.after_figure})" for name, own in built.items() if own.size]
     there, new = [], []
@@ -32,6 +37,24 @@ def description(case: Case, usual: BaselinePlant) -> str:
     parts = [f"keeps {listed(kept + there)}"] * bool(kept or there)
     parts += [f"adds {listed(new)}{' for what those cannot meet' * bool(kept)}"] * bool(new)
     parts += [f"buys {listed(bought)}"] * bool(bought)
+    if fine := usual.accounts.costs.get("fine"):
+        parts.append(f"pays fines of {amount(fine)} {case.currency} a year")
+    return f"Doing nothing, the site {'; it '.join(parts) or 'needs no plant'}."
+
+
+def _through_the_stages(case: Case, life: Life) -> str:
+    kept, new = [], []
+    for vintage, size in life.owned:
+        unit, year = vintage.unit, (case.finance.start_year or 0) + int(vintage.start)
+        if unit.existing:
+            kept.append(f"{vintage.origin} ({amount(size)} {unit.size_unit})")
+        else:
+            kind = str(getattr(unit, "kind", "")).replace("_", " ")
+            new.append(f"{amount(size)} kW of {kind} in {year}")
+    parts = [f"keeps {listed(kept)}"] * bool(kept) + [f"adds {listed(new)}"] * bool(new)
+    parts += ["renews each unit like for like"] * bool(parts)
+    if fines := -life.flows().get("fine", np.zeros(1)).sum():
+        parts.append(f"pays {amount(fines)} {case.currency} in fines")
     return f"Doing nothing, the site {'; it '.join(parts) or 'needs no plant'}."
 
 
@@ -69,6 +92,14 @@ def unlikeness(case: Case, usual: BaselinePlant, gap: float) -> Iterator[Finding
         if f"baseline.{carrier}" not in copied and usual.makeup.kept:
             fact = f"the existing units need no conventional one beside them for {carrier}"
             yield Finding(fact, f"baseline.{carrier} has no effect, unless it is given a size")
+    if (limit := case.hard_limit_kg) is not None and usual.accounts.emissions_kg > limit * 1.000001:
+        yield Finding(
+            f"doing nothing emits {amount(usual.accounts.emissions_kg / 1000)} t a year, above the "
+            f"limit of {amount(limit / 1000)} t, and pays nothing for that, so the plant's figures "
+            "bear the whole cost of keeping it",
+            "give emission_limit.fine_per_tonne, and the baseline pays that",
+            is_warning=True,
+        )
     if usual.gap > gap:
         yield Finding(
             f"doing nothing may cost up to {percent(min(usual.gap, 1), 2)} less than is shown, "

@@ -64,9 +64,9 @@ def limits_met(case: Case, sizes: Mapping[str, float]) -> list[Limit]:
             by_class = entry.entry if entry and key in entry.figures else None
             limits.append(Limit(name, dotted(("units", name, key)), what, by_class))
         is_on_roof = unit.size is None and isinstance(unit, SolarUnit)
-        if is_on_roof and case.roof and _reaches(area, case.roof.area_m2):
+        if is_on_roof and case.roof and reaches(area, case.roof.area_m2):
             limits.append(Limit(name, "roof.area_m2", "as large as the roof allows"))
-    if case.finance.capital_budget and _reaches(spent, case.finance.capital_budget):
+    if case.finance.capital_budget and reaches(spent, case.finance.capital_budget):
         limits.append(Limit("the plant", "finance.capital_budget", "as dear as the budget allows"))
     return limits
 
@@ -78,17 +78,17 @@ def _own_limits(
     count, measure = np.count_nonzero(own), unit.size_unit
     if unit.size is None:
         is_full = unit.max_size and own[0] + (unit.module_size or 0) > unit.max_size * (1 + 1e-9)
-        if unit.max_size and (_reaches(own[0], unit.max_size) or is_full):
+        if unit.max_size and (reaches(own[0], unit.max_size) or is_full):
             yield (
                 "max_size",
                 f"held to the largest size allowed ({amount(unit.max_size)} {measure})",
             )
-        elif _reaches(unit.min_size, own[0]):
+        elif reaches(unit.min_size, own[0]):
             yield (
                 "min_size",
                 f"held to the smallest size allowed ({amount(unit.min_size)} {measure})",
             )
-        elif (other := unit.at_least_size_of) and _reaches(
+        elif (other := unit.at_least_size_of) and reaches(
             sum(sizes[member] for member in case.members(other)), sum(own)
         ):
             yield "at_least_size_of", f"only as large as {other} requires"
@@ -97,11 +97,11 @@ def _own_limits(
     elif count == getattr(unit, "min_count", None):
         yield "min_count", f"built as few times as allowed ({count})"
     most_kw = isinstance(unit, Store) and unit.power is None and unit.max_power
-    if most_kw and _reaches(sizes[power_name(name)], most_kw):
+    if most_kw and reaches(sizes[power_name(name)], most_kw):
         yield "max_power", f"held to the greatest power allowed ({amount(most_kw)} kW)"
 
 
-def _reaches(value: float, limit: float) -> bool:
+def reaches(value: float, limit: float) -> bool:
     return value >= (1 - _NEAR) * limit
 
 

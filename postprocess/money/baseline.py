@@ -8,12 +8,14 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from ...cases import Case, Horizon
+from ...cases.operating import refuse_stages
 from ...cases.schema.units.sized import Component
 from ...cases.variants.baseline import Makeup, NoBaseline, makeup_of
 from ...solvers.solution import Goal, Point, Settings, Solution
 from ..audit import audit
 from ..audit.table import expected_columns
 from .accounts import Accounts, annual_accounts
+from .life import Life
 
 if TYPE_CHECKING:
     from ...solvers.given import GivenRun
@@ -40,6 +42,10 @@ class BaselinePlant:
     """None if that was not asked."""
     point: int | None = None
     """The point of the front that is this same plant, run the same way."""
+    stages: "tuple[BaselinePlant, ...]" = ()
+    """With stages: how it runs in each. `accounts` are then those of its whole `life`, and the
+    case, days, sizes and dispatch those of the first stage."""
+    life: Life | None = None
 
     @classmethod
     def of(
@@ -91,13 +97,16 @@ def solve_baseline(
     settings: Settings,
     year: Horizon | None = None,
     makeup: Makeup | None = None,
+    priced: Case | None = None,
 ) -> BaselinePlant | str:
     """The baseline, or why there is none. `year` is the case's own, to save making it again.
 
-    It keeps the limits on imports and rides out the case's outage, as far as it can.
+    It keeps the limits on imports and rides out the case's outage, as far as it can. For a stage,
+    whose case has no prices, its units are chosen as for the `priced` one.
     """
+    refuse_stages(case, "one year's baseline")
     try:
-        stated = makeup or makeup_of(case, horizon)
+        stated = makeup or makeup_of(priced or case, horizon)
     except NoBaseline as reason:
         return str(reason)
     seconds = max(settings.for_horizon(horizon).seconds, _LEAST_SECONDS)
@@ -128,7 +137,8 @@ def _least_added(
 
     def run(own: Makeup, plant: Case, settings: Settings = settings) -> GivenRun | None:
         days = own.days(case, horizon), starts and own.days(case, starts, in_outage=True)
-        return cheapest_run(plant, days[0], settings, days[1])
+        limit = None if own.unsized else case.hard_limit_kg  # no unit is added for it
+        return cheapest_run(plant, days[0], settings, days[1], limit)
 
     bare = makeup.sized({})
     # Each demand has one supply, so the only dispatch is the best, however loose its bound.

@@ -1,15 +1,18 @@
 """Economic, environmental and technical figures of one solution."""
 
 import math
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import astuple, dataclass
 
 import numpy as np
 
 from ...cases import Case, Horizon
 from ...cases.demand.appliances import appliances, draw_of
+from ...cases.operating import operating_years
 from ...cases.schema import Converter, Generator, Renewable
 from ...solvers.solution import NEGLIGIBLE, Solution
-from .accounts import Schedule, annual_accounts, lives_used
+from .accounts import Accounts, Schedule, annual_accounts, lives_used
 from .baseline import BaselinePlant
 
 
@@ -29,24 +32,56 @@ def criteria(
 ) -> dict[str, float | None]:
     """None where a figure is undefined. Without a baseline, the three savings are left out."""
     accounts = annual_accounts(case, horizon, solution.sizes, solution.dispatch)
-    demand = sum(horizon.annual(horizon.demand(carrier)) for carrier in horizon.carriers)
-    for name, appliance in appliances(case).items():
-        usual = draw_of(name, appliance, horizon.series).usual
-        demand += horizon.annual(usual) * appliance.service_per_kwh
-    figures = {"opex": accounts.opex, "lcoe": _ratio(accounts.cost, demand)}
-    primary = accounts.primary_energy_kwh
-    figures |= {"primary_energy_kwh": primary, "efficiency": _ratio(demand, primary)}
+    lifetimes = {}
     for name, unit in case.units.items():
         if getattr(unit, "ageing", None):
             used = lives_used(
                 case, Schedule(horizon, solution.dispatch), name, solution.sizes[name]
             )
-            figures[f"lifetime.{name}"] = _ratio(1, used)
-    if baseline is not None:
-        figures["opexs"] = _saving(accounts.opex, baseline.accounts.opex)
-        figures["ces"] = _saving(accounts.emissions_kg, baseline.accounts.emissions_kg)
-        figures["pes"] = _saving(primary, baseline.accounts.primary_energy_kwh)
-    figures |= _matching(case, Schedule(horizon, solution.dispatch), solution.sizes)
+            lifetimes[f"lifetime.{name}"] = _ratio(1, used)
+    energy = _on_site_energy(case, Schedule(horizon, solution.dispatch), solution.sizes)
+    usual, demand = baseline.accounts if baseline else None, _demand_kwh(case, horizon)
+    return _figures(accounts, usual, (demand, demand), energy, lifetimes)
+
+
+def lifetime_criteria(
+    case: Case, horizon: Horizon, plant: Solution, accounts: Accounts, usual: Accounts | None
+) -> dict[str, float | None]:
+    """Over all the stages. Each kWh counts alike, but the cost of one is over discounted kWh."""
+    demand, kwh = np.zeros(2), defaultdict[str, np.ndarray](lambda: np.zeros(3))
+    for (running, days, weights, _), run in zip(
+        operating_years(case, horizon), plant.years, strict=True
+    ):
+        demand += np.multiply(weights[:2], _demand_kwh(running, days))
+        for carrier, energy in _on_site_energy(
+            running, Schedule(days, run.dispatch), run.sizes
+        ).items():
+            kwh[carrier] += weights[1] * np.array(astuple(energy))
+    on_site = {carrier: _OnSite(*sums.tolist()) for carrier, sums in kwh.items()}
+    return _figures(accounts, usual, demand.tolist(), on_site, {})
+
+
+def _demand_kwh(case: Case, horizon: Horizon) -> float:
+    demand = sum(horizon.annual(horizon.demand(carrier)) for carrier in horizon.carriers)
+    for name, appliance in appliances(case).items():
+        usual = draw_of(name, appliance, horizon.series).usual
+        demand += horizon.annual(usual) * appliance.service_per_kwh
+    return demand
+
+
+def _figures(
+    accounts: Accounts, usual: Accounts | None, demand: Sequence[float], energy: dict[str, _OnSite],
+    lifetimes: dict[str, float | None],
+) -> dict[str, float | None]:  # fmt: skip
+    """`demand` is in kWh a year: discounted, and in the mean year."""
+    figures = {"opex": accounts.opex, "lcoe": _ratio(accounts.cost, demand[0])}
+    primary = accounts.primary_energy_kwh
+    figures |= {"primary_energy_kwh": primary, "efficiency": _ratio(demand[1], primary)} | lifetimes
+    if usual is not None:
+        figures["opexs"] = _saving(accounts.opex, usual.opex)
+        figures["ces"] = _saving(accounts.emissions_kg, usual.emissions_kg)
+        figures["pes"] = _saving(primary, usual.primary_energy_kwh)
+    figures |= _matching(energy)
     figures |= {f"cost.{part}": value for part, value in accounts.costs.items()}
     return {
         name: value if value is not None and math.isfinite(value) else None
@@ -66,14 +101,15 @@ def _share(part: float, whole: float) -> float | None:
     return _ratio(min(part, whole), whole)  # rounding must not lift a share above 1
 
 
-def _matching(case: Case, schedule: Schedule, sizes: dict[str, float]) -> dict[str, float | None]:
+def _on_site_energy(case: Case, schedule: Schedule, sizes: dict[str, float]) -> dict[str, _OnSite]:
     carriers = ["electricity", "heat", *case.grades_above("heat")]
     for unit in case.units.values():
         carriers += unit.heat_shares if isinstance(unit, Generator) else ()
         carriers += [unit.carrier] * isinstance(unit, Renewable)
-    energy = {
-        carrier: _on_site(case, schedule, sizes, carrier) for carrier in dict.fromkeys(carriers)
-    }
+    return {c: _on_site(case, schedule, sizes, c) for c in dict.fromkeys(carriers)}
+
+
+def _matching(energy: dict[str, _OnSite]) -> dict[str, float | None]:
     used = sum(own.used for own in energy.values())
     oef = _share(used, sum(own.consumed for own in energy.values()))
     oem = _share(used, sum(own.available for own in energy.values()))

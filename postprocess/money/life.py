@@ -1,8 +1,8 @@
 """A plant through all the stages: what is bought when, and each stage's year."""
 
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple, Self
 
@@ -52,6 +52,11 @@ class Life:
             for running, days, run in zip(staging.running, horizon.years, plant.years, strict=True)
         ]
         return cls(case.finance, owned, years)
+
+    def with_accounts(self, accounts: Iterable[Accounts]) -> Self:
+        """Of each stage's real year, in place of its typical days."""
+        years = zip(self.years, accounts, strict=True)
+        return replace(self, years=[year._replace(accounts=real) for year, real in years])
 
     def spent(self, when: float) -> float:
         """On building at that time, at the prices that the case states."""
@@ -126,3 +131,10 @@ class Life:
             if cost := yearly_upkeep(vintage.unit, size):
                 flows += risen(finance.during(vintage.start, vintage.end), cost)
         return flows
+
+
+def plant_accounts(case: Case, horizon: Horizon, plant: Solution) -> Accounts:
+    """Of any case."""
+    if case.stages:
+        return Life.of(case, horizon, plant).accounts
+    return annual_accounts(case, horizon, plant.sizes, plant.dispatch)

@@ -5,12 +5,15 @@ from itertools import cycle, pairwise
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ...cases import Case, Horizon
 from ...cases.schema import CARRIERS
+from ...cases.stages.staging import staging_of
 from ...solvers.solution import Solution
 from ..money.accounts import Accounts
 from ..money.schedule import Schedule
+from ..plans.tables import calendar_table, vintage_table
 from ..results.extras import Extras
 from ..results.result import Result
 from . import verdict, words
@@ -37,33 +40,19 @@ def unit_colours(case: Case) -> dict[str, str]:
 
 
 def result_data(result: Result, extras: Extras, years: dict[int, Schedule]) -> dict[str, Any]:
-    case, horizon, usual = result.case, result.horizon, result.baseline
-    colours = unit_colours(case)
+    case, usual = result.case, result.baseline
+    stages = [_running(stage) for stage in result.stages or [result]]
     return {
         "currency": case.currency,
         "recommended": result.recommended,
         "objectives": case.objectives,
-        "units": [
-            {"name": name, "measure": unit.size_unit, "colour": colours[name]}
-            for name, unit in case.units.items()
-        ],
-        "days": {
-            "labels": horizon.labels,
-            "steps": horizon.steps_per_day,
-            "since_failure": _since_failure(horizon),
-        },
+        **{key: stages[0][key] for key in ("units", "days", "carriers")},
+        "later_stages": stages[1:],
+        "plans": plan_data(result) if result.lives else None,
         "dates": result.year.labels if result.year and years else (),
         "years": [{"point": n, "maps": year_maps(result, n, year)} for n, year in years.items()],
-        "carriers": [
-            {
-                "name": name,
-                "id": name if name in CARRIERS else f"carrier-{number}",
-                "demand": _packed(horizon.demand(name)) if horizon.demand(name).any() else None,
-            }
-            for number, name in enumerate(horizon.carriers)
-        ],
         "baseline": usual and totals(usual.accounts) | {"costs": usual.accounts.costs},
-        "points": [_point(result, number) for number in range(len(result.points))],
+        "points": [_point(result, n) | point for n, point in enumerate(stages[0]["points"])],
         "abatement": [
             (cleaner.cost - cheaper.cost) / (cheaper.emissions_kg - cleaner.emissions_kg) * 1000
             for cheaper, cleaner in pairwise(result.solutions)
@@ -75,6 +64,58 @@ def result_data(result: Result, extras: Extras, years: dict[int, Schedule]) -> d
             {"label": verdict.option_label(row), "is_short": bool(row.get("unmet_kwh"))}
             | {key: row.get(key) for key in ("cost", "gains")}
             for row in (extras.options["rows"] if extras.options and case.options else ())
+        ],
+    }
+
+
+def _running(result: Result) -> dict[str, Any]:
+    """How the points run in one year."""
+    case, horizon, colours = result.case, result.horizon, unit_colours(result.case)
+    return {
+        "units": [
+            {"name": name, "measure": unit.size_unit, "colour": colours[name]}
+            for name, unit in case.units.items()
+        ],
+        "days": {
+            "labels": horizon.labels,
+            "steps": horizon.steps_per_day,
+            "since_failure": _since_failure(horizon),
+        },
+        "carriers": [
+            {
+                "name": name,
+                "id": name if name in CARRIERS else f"carrier-{number}",
+                "demand": _packed(horizon.demand(name)) if horizon.demand(name).any() else None,
+            }
+            for number, name in enumerate(horizon.carriers)
+        ],
+        "points": [
+            {
+                "sizes": list(plant.sizes.values()),
+                "series": _series(case, plant),
+                "flows": energy_flows(case, horizon, plant),
+            }
+            for plant in result.solutions
+        ],
+    }
+
+
+def plan_data(result: Result) -> dict[str, Any]:
+    staging, usual = staging_of(result.case), result.baseline and result.baseline.life
+    colours = {n: c for p in reversed(staging.periods) for n, c in unit_colours(p.stated).items()}
+    colours |= {name.removesuffix("#1"): colour for name, colour in colours.items()}
+
+    def records(table: pd.DataFrame, form: Any) -> Any:
+        return table.astype(object).where(table.notna(), None).to_dict(form)
+
+    return {
+        "colours": colours,
+        "points": [
+            {
+                "years": records(calendar_table(life, usual).reset_index(), "list"),
+                "vintages": records(vintage_table(life), "records"),
+            }
+            for life in result.lives
         ],
     }
 
@@ -93,14 +134,10 @@ def totals(accounts: Accounts) -> dict[str, Any]:
 
 
 def _point(result: Result, number: int) -> dict[str, Any]:
-    plant = result.solutions[number]
     cash = result.investments[number].table() if result.investments else None
     return totals(result.accounts[number]) | {
         "picks": words.picks_of(result, number),
-        "sizes": list(plant.sizes.values()),
         "costs": result.accounts[number].costs,
-        "series": _series(result.case, plant),
-        "flows": energy_flows(result.case, result.horizon, plant),
         "cash": None
         if cash is None
         else cash[["net", "cumulative", "cumulative_discounted"]].to_dict("list"),

@@ -10,7 +10,17 @@ from ...cases.loading.template import inline
 from ...cases.schema import Grid
 from ...cases.schema.meanings import meanings
 
-_TABLES = ("finance", "demand", "weather", "time", "grid", "outage", "roof", "baseline")
+_TABLES = (
+    "finance",
+    "demand",
+    "weather",
+    "time",
+    "grid",
+    "outage",
+    "roof",
+    "baseline",
+    "emission_limit",
+)
 # Shown even at their defaults, as every answer rests on them.
 _ALWAYS = ("interest_rate", "years", "typical_days", "emission_factor", "price", "capital_cost")
 
@@ -26,6 +36,7 @@ def input_tables(case: Case) -> dict[str, list[Entry]]:
     tables |= {f"carriers.{name}": network for name, network in case.carriers.items()}
     tables |= {f"fuels.{name}": fuel for name, fuel in case.fuels.items()}
     tables |= {f"units.{name}": unit for name, unit in case.stated_units.items()}
+    tables |= {f"stages.{year}": stage for year, stage in sorted(case.stages.items())}
     tables |= {f"options.{name}": option for name, option in case.options.items()}
     return {name: rows for name, table in tables.items() if table and (rows := _entries(table))}
 

@@ -11,7 +11,9 @@ from markupsafe import Markup
 
 from ...cases.catalogue.used import entries_used
 from ...cases.messages import warnings_in
+from ...cases.stages.stated import stage_years
 from ..figures import amount, percent, years
+from ..plans import words as plan_words
 from ..results.csv_json import write_atomically
 from ..results.extras import Extras
 from ..results.real_year import is_solved_on_year
@@ -40,12 +42,18 @@ def write_report(result: Result, folder: Path, extras_from: Path | None = None) 
             is another.
     """
     extras = Extras.read(extras_from or folder)
-    real = real_years(result, extras, extras_from or folder)
+    real, bills, outage = {}, None, result.case.outage
+    if not result.stages:
+        real = real_years(result, extras, extras_from or folder)
+        bills = bill_data(result, real, usual_year(result, extras, extras_from or folder, real))
+    elif result.survival:
+        outage = result.stages[
+            stage_years(result.case).index(result.survival[0].stage or 0)
+        ].case.outage
     return _write(
         folder,
         "result",
-        "year",
-        "bills",
+        *(["plan"] if result.stages else ["year", "bills"]),
         result=result,
         case=result.case,
         extras=extras,
@@ -53,7 +61,8 @@ def write_report(result: Result, folder: Path, extras_from: Path | None = None) 
         inputs=input_tables(result.case),
         catalogue=entries_used(result.case),
         years=real,
-        bills=bill_data(result, real, usual_year(result, extras, extras_from or folder, real)),
+        bills=bills,
+        outage=outage,
         solved_on_year=is_solved_on_year(result),
         data=result_data(result, extras, real),
     )
@@ -93,6 +102,7 @@ def _templates() -> jinja2.Environment:
     plotly = Path(str(distribution("plotly").locate_file("plotly/package_data/plotly.min.js")))
     environment.globals.update(
         words=words,
+        plan_words=plan_words,
         verdict=verdict,
         warnings_in=warnings_in,
         method_words=method_words,

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from ...cases import Case
 from ...cases.schema import Appliance
 from ..figures import amount, difference, listed, percent, years
+from ..plans.words import steps
 from ..results.extras import Extras
 from ..results.options import standings
 from ..results.real_year import BASELINE, is_solved_on_year
@@ -22,12 +23,16 @@ class Tile(NamedTuple):
 
 
 def per_year(case: Case) -> str:
-    """Of CO2, which the grid's path makes differ from year to year."""
-    return "in the mean year" if case.finance.grid_emission_path else "a year"
+    """Of CO2, which stages or the grid's path make differ from year to year."""
+    return "in the mean year" if case.years_differ else "a year"
 
 
 def tonnes_header(case: Case) -> str:
-    return "t CO2/mean year" if case.finance.grid_emission_path else "t CO2/year"
+    return "t CO2/mean year" if case.years_differ else "t CO2/year"
+
+
+def to_build(case: Case) -> str:
+    return "To build now" if case.stages else "To build"
 
 
 def real_figures(result: Result, extras: Extras) -> dict[str, Any] | None:
@@ -39,6 +44,22 @@ def real_figures(result: Result, extras: Extras) -> dict[str, Any] | None:
 
 def heading(result: Result, real: dict[str, Any] | None = None) -> str:
     """A loss comes first."""
+    is_new, action = _plan_action(result) if result.lives else _action(result)
+    if not (loss := _loss(result, real)):
+        return f"{action}."
+    if not is_new:
+        return f"{loss} {action}."
+    return f"{loss} {action}{',' * (', and take out' in action)} only if {_other_merits(result)}."
+
+
+def _plan_action(result: Result) -> tuple[bool, str]:
+    life = result.lives[result.recommended]
+    is_new = any(not (v.unit.existing or isinstance(v.unit, Appliance)) for v, _ in life.owned)
+    return is_new, "Follow this plan" if steps(result.case, life) else "Build nothing"
+
+
+def _action(result: Result) -> tuple[bool, str]:
+    """Whether anything is built, and what to do."""
     units, sizes = result.case.units, result.solutions[result.recommended].sizes
     is_new = any(sizes[n] for n, u in units.items() if not (u.existing or isinstance(u, Appliance)))
     gone = retired(result, result.recommended)
@@ -46,11 +67,7 @@ def heading(result: Result, real: dict[str, Any] | None = None) -> str:
     moving = [n for n, u in units.items() if isinstance(u, Appliance) and u.reach_hours is not None]
     action += f", and move demand with {listed(moving)}" * bool(moving)
     action += f", and take out {listed(gone)}" * bool(gone)
-    if not (loss := _loss(result, real)):
-        return f"{action}."
-    if not is_new:
-        return f"{loss} {action}."
-    return f"{loss} {action}{',' * bool(gone)} only if {_other_merits(result)}."
+    return is_new, action
 
 
 def retired(result: Result, number: int) -> list[str]:
@@ -100,7 +117,7 @@ def tiles(result: Result, real: dict[str, Any] | None) -> list[Tile]:
     if not result.baseline:
         plant = standings(result)[0].figures(None)
         return [
-            Tile("To build", amount(plant["investment"]), money),
+            Tile(to_build(case), amount(plant["investment"]), money),
             Tile("Cost", amount(plant["cost"]), f"{money} a year"),
             Tile("CO₂", amount(plant["emissions_kg"] / 1000), f"t {per_year(case)}"),
         ]
@@ -111,7 +128,7 @@ def tiles(result: Result, real: dict[str, Any] | None) -> list[Tile]:
         Tile(
             "Gain over doing nothing", amount(npv), f"{money}, net present value{checked}", npv < 0
         ),
-        Tile("To build", amount(figures["investment"]), money),
+        Tile(to_build(case), amount(figures["investment"]), money),
         Tile("Payback", payback_text(figures), "years" * bool(figures["payback_years"])),
         Tile("Rate of return", percent(figures["irr"]), "a year" * (figures["irr"] is not None)),
         Tile(
@@ -148,7 +165,13 @@ def merits(result: Result) -> Iterator[str]:
         + ("." if share is None else f" ({percent(abs(share), 0)}).")
     )
     price = f"{amount(figures['investment'])} {case.currency}"
-    yield f"It costs {price} to build and {_worth(case, figures)}"
+    yield f"It costs {price} {to_build(case).lower()} and {_worth(case, figures)}"
+    if not case.stages and (limit := case.emission_limit):
+        fine = result.accounts[result.recommended].costs.get("fine", 0)
+        paid = f"pays a fine of {amount(fine)} {case.currency} a year"
+        is_over = plant.emissions_kg > 1000 * limit.tonnes * (1 + 1e-6)
+        outcome = paid if is_over else "keeps within that"
+        yield f"The limit is {amount(limit.tonnes)} t a year, and it {outcome}."
 
 
 def real_sentence(case: Case, real: dict[str, Any]) -> str:
@@ -180,7 +203,13 @@ def option_rows(record: dict[str, Any], case: Case) -> list[tuple[str, ...]]:
         return "-" if row.get(key) is None else amount(row[key] / scale)
 
     money = case.currency
-    header = ("Option", f"To build, {money}", f"{money}/year", tonnes_header(case), f"NPV, {money}")
+    header = (
+        "Option",
+        f"{to_build(case)}, {money}",
+        f"{money}/year",
+        tonnes_header(case),
+        f"NPV, {money}",
+    )
     rows = [
         (option_label(row), figure(row, "investment"), figure(row, "cost"),
          figure(row, "emissions_kg", 1000), figure(row, "npv"), percent(row.get("irr")),

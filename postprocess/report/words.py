@@ -10,6 +10,7 @@ from ...cases.loading.notes import filled_in
 from ...cases.messages import is_warning
 from ..decision.doing_nothing import description
 from ..figures import amount, at_most, difference, percent
+from ..plans.words import step_sentences
 from ..results.extras import Extras
 from ..results.real_year import is_solved_on_year
 from ..results.result import Result
@@ -109,6 +110,8 @@ def assumptions(result: Result) -> list[str]:
 def recommendation(result: Result, extras: Extras) -> Iterator[str]:
     real, replay = verdict.real_figures(result, extras), extras.replay_of(result.recommended)
     yield verdict.heading(result, real)
+    for life in result.lives[result.recommended :][:1]:
+        yield from step_sentences(result.case, life)
     if len(result.points) > 1:
         yield f"It is {reason(result.case)}."
     yield from year_words.estimate(result, replay)

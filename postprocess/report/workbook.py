@@ -12,6 +12,7 @@ from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
+from ..plans.tables import calendar_table, stage_table, vintage_table
 from ..results.csv_json import write_atomically
 from ..results.extras import Extras, sensitivity_table
 from ..results.options import options_table
@@ -39,9 +40,14 @@ def write_workbook(result: Result, folder: Path) -> Path:
     if result.investments:
         tables = {point: flows.table() for point, flows in enumerate(result.investments)}
         sheets["Cash flows"] = pd.concat(tables, names=["point"]).reset_index()
+    if result.lives:
+        life, usual = result.lives[number], result.baseline and result.baseline.life
+        sheets[f"Stages of point {number}"] = stage_table(result.case, life)
+        sheets[f"Vintages of point {number}"] = vintage_table(life)
+        sheets["By calendar year"] = calendar_table(life, usual).reset_index()
     if extras.replays:
         sheets["Replay"] = pd.json_normalize(extras.replays).filter(
-            regex=r"^(?!short_days|accounts|without_spare$)"
+            regex=r"^(?!short_days|accounts|stages|automatic\.|without_spare$)"
         )
     if extras.sensitivity:
         sheets["Sensitivity"] = sensitivity_table(extras.sensitivity)

@@ -27,11 +27,13 @@ def basis(result: Result) -> str:
     if year is None:
         days = "the days of the case"
     elif horizon.stand_ins:
-        days = f"the {np.count_nonzero(horizon.weights)} typical days"
+        counts = {np.count_nonzero(stage.weights) for stage in horizon.years}
+        days = f"the {' to '.join(map(str, sorted({min(counts), max(counts)})))} typical days"
     else:
         days = f"the year's {year.days} days"
     if year and horizon.steps_per_day < year.steps_per_day:
         days += f" in steps of {amount(60 * horizon.step_hours)} minutes"
+    days += " of each stage" * bool(result.stages)
     return f"{days} ({'linked in calendar order' if horizon.is_linked else 'each a closed cycle'})"
 
 
@@ -40,7 +42,7 @@ def estimate(result: Result, replay: dict[str, Any] | None) -> Iterator[str]:
     plant, money = result.solutions[result.recommended], result.case.currency
     is_estimate = result.year is not None and not is_solved_on_year(result)
     is_whole_life = result.case.finance.size_on == "cash_flows"
-    mean = " in the mean year" * bool(result.case.finance.grid_emission_path)
+    mean = " in the mean year" * result.case.years_differ
     spread = "all its cash flows, after tax," if is_whole_life else "its capital"
     yield (
         f"With {spread} spread over {result.case.finance.years:g} years, "
@@ -64,7 +66,7 @@ def doubts(result: Result, replay: dict[str, Any] | None) -> Iterator[Finding]:
     """Where a replay contradicts the estimate, each with its cure."""
     if replay is None or is_solved_on_year(result):
         return
-    cures = _cures(result, replay["point"])
+    cures = _cures(result.stages[0] if result.stages else result, replay["point"])
     misses = [
         f"of {name} is {miss}"
         for name, key in (("cost", "cost"), ("CO₂", "emissions_kg"))
@@ -79,6 +81,24 @@ def doubts(result: Result, replay: dict[str, Any] | None) -> Iterator[Finding]:
     if replay.get("is_hurried"):
         fact = "the replay ran out of time, so it gives the best dispatch that it had found"
         yield Finding(fact if misses else f"{fact}; {loss(result, replay)}", _MORE_TIME, True)
+    if not result.stages:
+        yield from _faults(result, replay)
+    for stage, year in zip(result.stages, replay.get("stages", ()), strict=False):
+        for finding in _faults(stage, year):
+            yield finding._replace(fact=f"in stage {year['year']}, {finding.fact}")
+
+
+def _faults(result: Result, replay: dict[str, Any]) -> Iterator[Finding]:
+    """Of the plant in one real year."""
+    cures = _cures(result, replay["point"])
+    if (limit := result.case.hard_limit_kg) is not None and replay[
+        "emissions_kg"
+    ] > limit * 1.001 + _NOISE:
+        fact = (
+            f"the plant emits {amount(replay['emissions_kg'] / 1000)} t of CO₂ in the real year, "
+            f"above the limit of {amount(limit / 1000)} t"
+        )
+        yield Finding(fact, f"leave a margin in emission_limit.tonnes, or {cures}", True)
     if _unmet_kwh(replay):
         short = " and ".join(
             f"{amount(own['kwh'])} kWh of {carrier} in {amount(own['hours'])} hours"
@@ -145,6 +165,7 @@ def baseline_doubts(replay: dict[str, Any] | None) -> Iterator[Finding]:
 
 def service_stops(result: Result) -> dict[str, list[str]]:
     """By unit: when each stop begins, and how long it lasts."""
+    result = result.stages[0] if result.stages else result
     year = result.year
     stops = stops_by_unit(result.case, year) if year else {}
     return {name: list(_stops(year, out.ravel())) for name, out in stops.items() if year}

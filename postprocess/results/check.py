@@ -11,10 +11,11 @@ from ...cases import Case, InputError
 from ...solvers.solution import NEGLIGIBLE
 from ..audit import audit
 from ..money.baseline import BaselinePlant
+from ..plans.tables import stage_table
 from .csv_json import read_csv
 from .publishing import SUMMARY
 from .result import Result
-from .saving import BASELINE_DISPATCH, dispatch_path, read_summary, read_unchecked
+from .saving import BASELINE_DISPATCH, by_stage, dispatch_path, read_summary, read_unchecked
 
 
 def check_result(folder: str | Path) -> list[str]:
@@ -35,9 +36,14 @@ def check_result(folder: str | Path) -> list[str]:
         ]
         if isinstance(usual := result.doing_nothing, BaselinePlant):
             record = read_summary(folder)["baseline"]
-            totals = {key: record.get(key) for key in ("cost", "emissions_kg")}
-            found = audit(usual.case, usual.horizon, replace(usual.solution, **totals))
-            faults += [f"{folder / BASELINE_DISPATCH}: {violation}" for violation in found]
+            paths = by_stage(result.case, folder / BASELINE_DISPATCH)
+            stages = zip(
+                paths, record.get("stages", [record]), usual.stages or [usual], strict=True
+            )
+            for path, kept, plant in stages:
+                totals = {key: kept.get(key) for key in ("cost", "emissions_kg")}
+                found = audit(plant.case, plant.horizon, replace(plant.solution, **totals))
+                faults += [f"{path}: {violation}" for violation in found]
     except KeyError as error:
         raise InputError(f"{folder / 'days.csv'}: the column {error} is missing") from None
     if faults:
@@ -45,6 +51,10 @@ def check_result(folder: str | Path) -> list[str]:
     faults += [f"{folder / SUMMARY}: {fault}" for fault in _claims(result, read_summary(folder))]
     front = folder / "front.csv"
     table = result.table().drop(columns=_outdated(result.case), errors="ignore")
+    for number, life in enumerate(result.lives):
+        path = dispatch_path(folder, number).with_name("stages.csv")
+        stages = stage_table(result.case, life).drop(columns="future")
+        faults += [f"{path}: {fault}" for fault in _differences(read_csv(path), stages, "stage")]
     return faults + [f"{front}: {fault}" for fault in _differences(read_csv(front), table)]
 
 
@@ -77,12 +87,16 @@ def _claims(result: Result, summary: dict) -> Iterator[str]:
         yield f"recommended: is {named}, but the front and the case give {result.recommended}"
 
 
-def _differences(saved: pd.DataFrame, expected: pd.DataFrame) -> Iterator[str]:
+def _differences(
+    saved: pd.DataFrame, expected: pd.DataFrame, row_is: str = "point"
+) -> Iterator[str]:
     if len(saved) != len(expected):
-        yield f"has {len(saved)} points, but the summary has {len(expected)}"
+        yield f"has {len(saved)} {row_is}s, but the summary has {len(expected)}"
         return
     # Later releases add columns after these, which an older folder need not have.
-    required = expected.columns[: expected.columns.get_loc("objective")]
+    required = expected.columns[
+        : expected.columns.get_loc("objective") if row_is == "point" else None
+    ]
     for column in expected:
         if column not in saved:
             if column in required:
@@ -94,4 +108,4 @@ def _differences(saved: pd.DataFrame, expected: pd.DataFrame) -> Iterator[str]:
             found = pd.to_numeric(saved[column], errors="coerce")
             same = np.isclose(found, expected[column].astype(float), 1e-7, 1e-9, equal_nan=True)
         for row in np.flatnonzero(~np.asarray(same))[:1]:
-            yield f"point {row}: {column} is {saved[column][row]}, not {expected[column][row]}"
+            yield f"{row_is} {row}: {column} is {saved[column][row]}, not {expected[column][row]}"

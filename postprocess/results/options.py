@@ -9,6 +9,8 @@ from ...cases import Case
 from ..money.accounts import Accounts
 from ..money.capital import new_price
 from ..money.finance import investment
+from ..money.life import Life
+from ..plans.words import plan_words
 from .built import plant_words
 from .result import Result
 
@@ -30,17 +32,23 @@ class Standing:
     emissions_kg: float
     unmet_kwh: float = 0.0
     unmet_hours: float = 0.0
+    life: Life | None = None
+    """With stages. The other figures are then those of the mean year."""
 
     @classmethod
-    def of(cls, case: Case, sizes: dict[str, float], accounts: Accounts) -> Self:
-        return cls(case, sizes, accounts, accounts.cost, accounts.emissions_kg)
+    def of(
+        cls, case: Case, sizes: dict[str, float], accounts: Accounts, life: Life | None = None
+    ) -> Self:
+        return cls(case, sizes, accounts, accounts.cost, accounts.emissions_kg, life=life)
 
     def replayed(self, replay: dict[str, Any] | None) -> "Standing | None":
         """None without a replay's record, or with one that has no accounts."""
         if not replay or "accounts" not in replay:
             return None
+        stages = (Accounts(**stage["accounts"]) for stage in replay.get("stages", ()))
         return replace(
             self,
+            life=self.life and self.life.with_accounts(stages),
             accounts=Accounts(**replay["accounts"]),
             cost=replay["cost"],
             emissions_kg=replay["emissions_kg"],
@@ -52,7 +60,9 @@ class Standing:
         """Those of `options.csv`, and the running total of its discounted gains."""
         units = self.case.units
         own = {
-            "investment": sum(
+            "investment": self.life.spent(0)
+            if self.life
+            else sum(
                 new_price(units[n], s) for n, s in self.sizes.items() if not units[n].existing
             ),
             "cost": self.cost,
@@ -62,7 +72,10 @@ class Standing:
         }
         if usual is None:
             return own
-        worth = investment(self.case, self.sizes, self.accounts, usual)
+        if self.life and usual.life:
+            worth = self.life.against(usual.life)
+        else:
+            worth = investment(self.case, self.sizes, self.accounts, usual)
         return own | worth.figures() | {"gains": worth.table()["cumulative_discounted"].tolist()}
 
 
@@ -76,8 +89,9 @@ def standings(
 ) -> tuple[Standing, Standing | None, bool]:
     """The recommended plant and the baseline; and whether they are those of these two replays."""
     number, usual = result.recommended, result.baseline
-    plant = Standing.of(result.case, result.solutions[number].sizes, result.accounts[number])
-    before = Standing.of(usual.case, usual.sizes, usual.accounts) if usual else None
+    life = result.lives[number] if result.lives else None
+    plant = Standing.of(result.case, result.solutions[number].sizes, result.accounts[number], life)
+    before = Standing.of(usual.case, usual.sizes, usual.accounts, usual.life) if usual else None
     real, real_before = plant.replayed(replay), before and before.replayed(usual_replay)
     return (
         (real, real_before, True)
@@ -88,6 +102,8 @@ def standings(
 
 def plant_of(standing: Standing, stated: Case) -> str:
     """What it builds and takes out. `stated` has the names by which like units go together."""
+    if standing.life:
+        return plan_words(stated, standing.life)
     new = {
         n: s
         for n, s in standing.sizes.items()

@@ -18,7 +18,8 @@ BASELINE = "baseline"
 
 
 def is_solved_on_year(result: Result) -> bool:
-    return result.year is not None and is_whole_year(result.horizon, result.year)
+    year = result.year
+    return year is not None and all(map(is_whole_year, result.horizon.years, year.years))
 
 
 def is_whole_year(horizon: Horizon, year: Horizon) -> bool:

@@ -1,6 +1,7 @@
 """Points, days, the baseline and survival as plain JSON and CSV, and back."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
@@ -9,9 +10,11 @@ import numpy as np
 import pandas as pd
 
 from ...cases import Case, Horizon, InputError
+from ...cases.stages.running import unpriced
 from ...cases.variants.baseline import Makeup
 from ...solvers.solution import Goal, Point, Solution
 from ..money.baseline import BaselinePlant
+from ..plans.baseline import through_life, usual_cases
 from .csv_json import finite_or_none, read_csv, write_csv
 from .survival import Survival
 
@@ -32,27 +35,42 @@ def point_record(point: Point) -> dict[str, Any]:
         "message": point.message,
         "shadow_price": point.shadow_price,
     }
-    if plant := point.solution:
-        return record | {
-            "cost": plant.cost,
-            "emissions_kg": plant.emissions_kg,
-            "primary_energy_kwh": plant.primary_energy_kwh,
-            "sizes": plant.sizes,
-        }
-    return record
+    return record | (_plant_record(point.solution) if point.solution else {})
 
 
-def point_from(record: dict[str, Any], dispatch: pd.DataFrame | None = None) -> Point:
-    solution = None
-    if dispatch is not None:
-        sizes = {name: float(size) for name, size in record["sizes"].items()}
-        solution = Solution(
-            sizes,
-            dispatch,
-            float(record["cost"]),
-            float(record["emissions_kg"]),
-            record.get("primary_energy_kwh"),
-        )
+def _plant_record(plant: Solution) -> dict[str, Any]:
+    record = {
+        "cost": plant.cost,
+        "emissions_kg": plant.emissions_kg,
+        "primary_energy_kwh": plant.primary_energy_kwh,
+        "sizes": plant.sizes,
+    }
+    stages = {"vintages": plant.vintages, "stages": list(map(_plant_record, plant.years))}
+    return record | (stages if plant.years else {})
+
+
+def _plant_from(record: dict[str, Any], *tables: pd.DataFrame) -> Solution:
+    stages = zip(record["stages"], tables, strict=True) if "stages" in record else ()
+    return Solution(
+        {name: float(size) for name, size in record["sizes"].items()},
+        tables[0],
+        float(record["cost"]),
+        float(record["emissions_kg"]),
+        record.get("primary_energy_kwh"),
+        tuple(_plant_from(*stage) for stage in stages),
+        {name: float(size) for name, size in record.get("vintages", {}).items()},
+    )
+
+
+def dispatch_tables(plant: Solution | BaselinePlant) -> list[pd.DataFrame]:
+    """One for each stage."""
+    stages = plant.years if isinstance(plant, Solution) else plant.stages
+    return [stage.dispatch for stage in stages or [plant]]
+
+
+def point_from(record: dict[str, Any], *tables: pd.DataFrame) -> Point:
+    """With a plant, if its `dispatch_tables` are given."""
+    solution = _plant_from(record, *tables) if tables else None
     cap = record["emission_cap_kg"]
     return Point(
         Goal(
@@ -81,7 +99,7 @@ def survival_record(points: list[Survival]) -> dict[str, Any]:
         "points": [{name: getattr(own, name) for name in figures} for own in points],
         "labels": list(points[0].labels),
         "weights": points[0].weights.tolist(),
-    }
+    } | ({"stage": points[0].stage} if points[0].stage else {})
 
 
 def read_survival(path: Path, record: dict[str, Any], number: int) -> Survival:
@@ -97,6 +115,7 @@ def read_survival(path: Path, record: dict[str, Any], number: int) -> Survival:
         float(record["required_hours"]),
         float(record["cap_hours"]),
         int(own["unproven_starts"]),
+        record.get("stage"),
     )
 
 
@@ -154,12 +173,18 @@ def baseline_record(plant: BaselinePlant) -> dict[str, Any]:
         "gap": finite_or_none(plant.gap),
         "rides_out_outage": plant.rides_out_outage,
         "makeup": asdict(plant.makeup),
-    }
+    } | ({"stages": list(map(baseline_record, plant.stages))} if plant.stages else {})
 
 
 def baseline_from(
-    record: dict[str, Any], dispatch: pd.DataFrame, case: Case, horizon: Horizon
+    record: dict[str, Any], tables: Sequence[pd.DataFrame], case: Case, horizon: Horizon
 ) -> BaselinePlant:
-    plant = BaselinePlant.of(case, horizon, Makeup.from_record(record["makeup"]), dispatch)
+    if case.stages:
+        stages = zip(record["stages"], tables, usual_cases(case), horizon.years, strict=True)
+        plants = [
+            baseline_from(kept, [table], unpriced(c), days) for kept, table, c, days in stages
+        ]
+        return through_life(case, plants)
+    plant = BaselinePlant.of(case, horizon, Makeup.from_record(record["makeup"]), tables[0])
     gap = math.inf if record["gap"] is None else float(record["gap"])
     return replace(plant, gap=gap, rides_out_outage=record["rides_out_outage"])

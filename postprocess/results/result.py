@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from html import escape
 from pathlib import Path
 
 import pandas as pd
@@ -19,14 +18,16 @@ from ..decision.doing_nothing import released_faults, unlikeness
 from ..decision.drivers import Finding, Limit, limits_met, never_stopped, renewed_idle
 from ..decision.premium import DEAR_TONNE_MWH, Premium, best_at_price, premium
 from ..decision.tariff_doubts import no_export, tariff_doubts
-from ..figures import amount, percent
+from ..figures import amount
 from ..money.accounts import Accounts, annual_accounts
 from ..money.baseline import BaselinePlant, solve_baseline
 from ..money.criteria import criteria
 from ..money.finance import Investment, investment
+from ..money.life import Life
 from ..money.schedule import Schedule
 from .built import Built, built_units
 from .csv_json import read_csv
+from .notebook import front_html
 from .survival import Survival, survival_warnings
 
 _LEAST_PAYBACK_DAYS = 45
@@ -98,6 +99,16 @@ class Result:
         return [
             annual_accounts(self.case, self.horizon, s.sizes, s.dispatch) for s in self.solutions
         ]
+
+    @property
+    def lives(self) -> list[Life]:
+        """With stages: each point's vintages, and its year in each stage."""
+        return []
+
+    @property
+    def stages(self) -> "list[Result]":
+        """With stages: how the points run in each, as a result without any cost of owning."""
+        return []
 
     @cached_property
     def faults(self) -> list[list[Violation]]:
@@ -286,23 +297,4 @@ class Result:
 
     def _repr_html_(self) -> str:
         """For a notebook: the front's totals and sizes."""
-        front, units = self.front, self.case.stated_units
-        shown = pd.DataFrame(
-            {
-                "point": front["point"],
-                f"cost, {self.case.currency}/year": front["cost"].map(amount),
-                f"t CO2/{'mean ' * bool(self.case.finance.grid_emission_path)}year": (
-                    front["emissions_kg"] / 1000
-                ).map(amount),
-                "gap": front["gap"].map(lambda gap: percent(gap, 3)),
-                "status": front["status"],
-                **{f"{n}, {u.size_unit}": front[f"size.{n}"].map(amount) for n, u in units.items()},
-            }
-        )
-        title = f"<b>{escape(self.case.name)}</b>: point {self.recommended} is recommended."
-        title += "".join(f"<br><b>Warning:</b> {escape(text)}" for text in self.warnings)
-        # The classes keep a notebook from reading dollar signs as mathematics.
-        return (
-            f'<div class="tex2jax_ignore mathjax_ignore"><p>{title}</p>'
-            f"{shown.to_html(index=False, border=0)}</div>"
-        )
+        return front_html(self)

@@ -1,22 +1,31 @@
 """The files of a result folder."""
 
 import platform
+from collections.abc import Sequence
 from dataclasses import asdict
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from ...cases import Case, Horizon, InputError
+from ...cases.horizon import StagedHorizon
 from ...cases.loading.loader import saved_case
+from ...cases.stages.stated import stage_years
 from ...cases.variants.baseline import Makeup, NoBaseline, released_makeup
 from ...solvers.solution import Settings, Solution
 from ..audit import Violation, audit, unreadable
 from ..money.baseline import BaselinePlant
+from ..plans.baseline import usual_cases
+from ..plans.result import result_class
+from ..plans.tables import stage_table, vintage_table
 from .csv_json import file_digest, finite_or_none, read_csv, write_csv, write_json
 from .publishing import GENERATOR, SUMMARY, read_marker
 from .records import (
     baseline_from,
     baseline_record,
+    dispatch_tables,
     point_from,
     point_record,
     read_days,
@@ -35,30 +44,56 @@ def dispatch_path(folder: Path, number: int) -> Path:
     return folder / "points" / str(number) / "dispatch.csv"
 
 
+def by_stage(case: Case, path: Path) -> list[Path]:
+    """The file of each stage: this one for the first, and then such as `dispatch-2030.csv`."""
+    later = stage_years(case)[1:] if case.stages else []
+    return [path, *(path.with_stem(f"{path.stem}-{year}") for year in later)]
+
+
+def write_by_stage(case: Case, path: Path, tables: Sequence[pd.DataFrame]) -> None:
+    for file, table in zip(by_stage(case, path), tables, strict=True):
+        write_csv(file, table)
+
+
 def _outage_path(folder: Path, number: int) -> Path:
     return dispatch_path(folder, number).with_name("outage.csv")
 
 
 def write_result(result: Result, folder: Path) -> None:
+    case = result.case
     write_csv(folder / "front.csv", result.table())
     for number, solution in enumerate(result.solutions):
-        write_csv(dispatch_path(folder, number), solution.dispatch)
+        write_by_stage(case, dispatch_path(folder, number), dispatch_tables(solution))
+    for number, life in enumerate(result.lives):
+        write_csv(dispatch_path(folder, number).with_name("stages.csv"), stage_table(case, life))
+        write_csv(dispatch_path(folder, number).with_name("vintages.csv"), vintage_table(life))
     for number, investment in enumerate(result.investments):
         flows = investment.table().reset_index()
         write_csv(dispatch_path(folder, number).with_name("cash_flows.csv"), flows)
     if result.baseline:
-        write_csv(folder / BASELINE_DISPATCH, result.baseline.dispatch)
+        write_by_stage(case, folder / BASELINE_DISPATCH, dispatch_tables(result.baseline))
     for number, survival in enumerate(result.survival):
         write_csv(_outage_path(folder, number), survival.table())
     days = {
-        "days": write_days(folder / "days.csv", result.horizon),
-        "year": write_days(folder / "year.csv", result.year) if result.year else None,
+        "days": _write_horizon(case, folder / "days.csv", result.horizon),
+        "year": _write_horizon(case, folder / "year.csv", result.year) if result.year else None,
     }
     tables = sorted(
-        [*folder.glob("*.csv"), *folder.glob("points/*/*.csv"), *folder.glob(BASELINE_DISPATCH)]
+        [*folder.glob("*.csv"), *folder.glob("points/*/*.csv"), *folder.glob("baseline/*.csv")]
     )
     digests = {file.relative_to(folder).as_posix(): file_digest(file) for file in tables}
     write_json(folder / SUMMARY, _summary(result) | days | {"digests": digests})
+
+
+def _write_horizon(case: Case, path: Path, horizon: Horizon) -> dict[str, Any]:
+    first, *later = map(write_days, by_stage(case, path), horizon.years)
+    return first | {"notes": list(horizon.notes)} | ({"later_stages": later} if later else {})
+
+
+def _read_horizon(case: Case, path: Path, record: dict[str, Any]) -> Horizon:
+    records = zip(by_stage(case, path), [record, *record.get("later_stages", ())], strict=True)
+    stages = [read_days(*stage) for stage in records]
+    return StagedHorizon.of(stages) if case.stages else stages[0]
 
 
 def read_result(folder: str | Path) -> Result:
@@ -86,27 +121,27 @@ def read_unchecked(folder: Path) -> Result:
     """Its dispatch tables may be damaged."""
     summary = read_summary(folder)
     try:
+        case = saved_case(summary["case"], f"{folder / SUMMARY}: case")
         points = [
-            point_from(record, read_csv(dispatch_path(folder, number)))
+            point_from(record, *map(read_csv, by_stage(case, dispatch_path(folder, number))))
             for number, record in enumerate(summary["points"])
         ]
         if not points:
             raise ValueError("it lists no points")
         outage = summary.get("outage")
-        case = saved_case(summary["case"], f"{folder / SUMMARY}: case")
-        horizon = read_days(folder / "days.csv", summary["days"])
+        horizon = _read_horizon(case, folder / "days.csv", summary["days"])
         try:
             doing_nothing = _doing_nothing(folder, summary, case, horizon)
         except KeyError as error:
             if "." not in str(error):
                 raise
             raise InputError(f"{folder / 'days.csv'}: the column {error} is missing") from None
-        return Result(
+        return result_class(case)(
             case,
             horizon,
             points,
             Settings(**summary["settings"]),
-            read_days(folder / "year.csv", summary["year"]) if summary["year"] else None,
+            _read_horizon(case, folder / "year.csv", summary["year"]) if summary["year"] else None,
             {key: point_from(record) for key, record in summary["solves"].items()},
             folder,
             [
@@ -170,11 +205,21 @@ def _doing_nothing(
         return str(summary.get("no_baseline", "the release that solved this case had none for it"))
     if "makeup" not in record:
         return released_makeup(case, horizon)
-    makeup, dispatch = Makeup.from_record(record["makeup"]), read_csv(folder / BASELINE_DISPATCH)
-    days = makeup.days(case, horizon.without_trials())
-    if faults := unreadable(makeup.case(case), days, Solution(record["sizes"], dispatch, 0, 0)):
-        raise _damaged(folder / BASELINE_DISPATCH, faults[0])
-    return baseline_from(record, dispatch, case, horizon)
+    paths, tables = by_stage(case, folder / BASELINE_DISPATCH), []
+    stages = zip(
+        paths, record.get("stages", [record]), usual_cases(case), horizon.years, strict=True
+    )
+    for path, kept, stage, days in stages:
+        makeup, plant = (
+            Makeup.from_record(kept["makeup"]),
+            Solution(kept["sizes"], read_csv(path), 0, 0),
+        )
+        if faults := unreadable(
+            makeup.case(stage), makeup.days(stage, days.without_trials()), plant
+        ):
+            raise _damaged(path, faults[0])
+        tables.append(plant.dispatch)
+    return baseline_from(record, tables, case, horizon)
 
 
 def _damaged(path: Path, fault: Violation) -> InputError:

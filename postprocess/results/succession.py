@@ -20,7 +20,10 @@ from .result import Result
 from .saving import BASELINE_DISPATCH, read_result
 
 REPORT, WORKBOOK = "report.html", "report.xlsx"
-_POINT_FILE = re.compile(r"points/\d+/(?:dispatch|cash_flows|outage)\.csv")
+_POINT_FILE = re.compile(r"points/\d+/(?:dispatch(?:-\d+)?|cash_flows|outage|stages|vintages)\.csv")
+_OF_STAGES = re.compile(
+    r"(?:(?:days|year|(?:baseline|points/\d+)/dispatch)-\d+|points/\d+/(?:stages|vintages))\.csv"
+)
 # Keys that change no figure, or whose effect is all in the days.
 _WORDS = {"name", "notes", "assumptions", "time_limit", "demand", "weather", "recommend", "options"}
 _ADDED = (
@@ -100,6 +103,7 @@ def _written_files(folder: Path) -> dict[str, str | None]:
             names += [f"points/{n}/{kind}.csv" for n in range(len(summary[points]))]
         if "outage" in summary:
             names += [f"points/{n}/outage.csv" for n in range(len(summary["points"]))]
+        names += list(filter(_OF_STAGES.fullmatch, summary.get("digests", ())))
         return {name: summary.get("digests", {}).get(name) for name in names}
     except (InputError, LookupError, TypeError, AttributeError):
         return {}
@@ -127,6 +131,7 @@ def _successors(old: Result, new: Result) -> dict[int, int]:
         before: after
         for before, was in enumerate(old.solutions)
         for after, now in enumerate(new.solutions)
+        if was.sizes.keys() == now.sizes.keys()
         if _are_close([was.cost, was.emissions_kg, *was.sizes.values()],
                       [now.cost, now.emissions_kg, *now.sizes.values()])
     }  # fmt: skip
@@ -146,7 +151,8 @@ def _are_close(these: list[float], those: list[float]) -> bool:
 
 
 def _digest(horizon: Horizon) -> bytes:
-    return hashlib.sha256(b"".join(own.tobytes() for own in horizon.series.values())).digest()
+    series = (values for year in horizon.years for values in year.series.values())
+    return hashlib.sha256(b"".join(values.tobytes() for values in series)).digest()
 
 
 def _additions(folder: Path) -> Iterator[tuple[str, list[str]]]:
@@ -158,11 +164,11 @@ def _additions(folder: Path) -> Iterator[tuple[str, list[str]]]:
         "sensitivity.json": r"sensitivity\.csv",
         "compare/comparison.json": rf"compare/(?:{_METHODS})(?:-\d+)?\.csv",
         "compare/rules.json": rf"compare/year/(?:{_RULES})\.csv",
-        RECORD: r"options(?:/\d+/dispatch)?\.csv",
+        RECORD: r"options(?:/\d+/dispatch(?:-\d+)?)?\.csv",
     }
     for name in names:
         if replay := re.fullmatch(r"(replay/\d+|baseline/replay)/replay\.json", name):
-            kinds[name] = rf"{replay[1]}/dispatch\.csv"
+            kinds[name] = rf"{replay[1]}/dispatch(?:-\d+)?\.csv"
         if name in kinds:
             yield name, [table for table in names if re.fullmatch(kinds[name], table)]
 
@@ -180,6 +186,10 @@ def _carried(
     def renamed(name: str) -> Path:
         return draft.path / re.sub(r"^replay/\d+", f"replay/{number}", name)
 
+    if isinstance(digests := content.get("automatic"), dict):
+        content["automatic"] = {
+            re.sub(r"^replay/\d+", f"replay/{number}", n): d for n, d in digests.items()
+        }
     write_json(renamed(record), content | {"point": number})
     for table in tables:
         renamed(table).parent.mkdir(parents=True, exist_ok=True)

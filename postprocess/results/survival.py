@@ -24,6 +24,8 @@ class Survival:
     """No outage was followed for longer."""
     unproven_starts: int = 0
     """From which no way to last the required hours was found."""
+    stage: int | None = None
+    """With stages: the year of the one that these are for, which has the least to spare."""
 
     @property
     def start_hours(self) -> np.ndarray:
@@ -60,7 +62,7 @@ class Survival:
             f"lasts the required {self.required_hours:g} h from {self.share_text} of the year's "
             f"starts; {self.hours_text(self.least_hours)} from the worst, and "
             f"{self.hours_text(self.median_hours)} at the median (lower bounds, from a simple rule)"
-        )
+        ) + f" in stage {self.stage}, which has the least to spare" * bool(self.stage)
 
     def table(self) -> pd.DataFrame:
         """The rows of `outage.csv`."""

@@ -94,7 +94,7 @@ def quantity(column: str, cases: Sequence[Case], names: Mapping[str, str]) -> Qu
     """Of a front's column. Its unit keeps the mark `MONEY` where the currency belongs."""
     own, (family, _, unit) = meaning(column), column.partition(".")
     assert own is not None
-    if own.unit == "t/year" and any(case.finance.grid_emission_path for case in cases):
+    if own.unit == "t/year" and any(case.years_differ for case in cases):
         own = own._replace(unit="t/mean year")
     if family != "size":
         return Quantity(column, names.get(column, own.title), own.unit, own.factor)

@@ -1,10 +1,12 @@
 """Whether a store is worth running from day to day, found by trying it."""
 
 from dataclasses import replace
+from functools import partial
 
 from ...cases import Case, Horizon, build_horizon
 from ...cases.days.linking import may_gain_by_linking
 from ...cases.messages import dotted, warning
+from ...cases.stages.days import by_stage
 from ..deadline import NO_DEADLINE, Deadline, OutOfTime
 from ..progress.events import Progress, report
 from ..solution import Goal
@@ -18,6 +20,11 @@ def linked_where_it_pays(
 ) -> Horizon:
     """`horizon` is from `build_horizon`. The relaxation's least cost is found with the days as
     cycles and in calendar order, and they are linked if the two differ."""
+    if case.stages:
+        return (
+            by_stage(case, partial(linked_where_it_pays, deadline=deadline), horizon, year)
+            or horizon
+        )
     if year is None or not (stores := may_gain_by_linking(case, horizon)):
         return horizon
     offer, days = case.as_offered().model_copy(update={"outage": None}), horizon.without_trials()

@@ -118,7 +118,7 @@ def _written(instance: Instance, kind: str, title: str, options: dict[str, Any])
         f"{MARK}: {title} of {_quoted(instance.plant.case.name)}",
         *describe(instance),
         f"Trigen's plant has the objective {instance.objective_value!r}.",
-        *(f"{label} is {_quoted(name)}" for name, label in unit_labels(instance.plant).items()),
+        *(f"{label} is {_quoted(name)}" for _, name, label in unit_labels(instance.plant)),
     ]
     return ModelText(_lines([f"{_COMMENT[kind]} {line}" for line in head]) + body, columns, [])
 

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterator
 from typing import Any
 
 import pyomo.environ as pyo
@@ -12,12 +13,20 @@ _LONGEST = 54  # GAMS allows 63, and writers add prefixes and suffixes
 _LONGEST_UNIT = 20
 
 
-def unit_labels(plant: Plant) -> dict[str, str]:
-    """`u1_sofc`. The number keeps it unique, and keeps it from reading as a keyword or a number."""
-    return {
-        name: f"u{number}_{_plain(name)[:_LONGEST_UNIT].rstrip('_') or unit.kind}"
-        for number, (name, unit) in enumerate(plant.case.units.items(), 1)
-    }
+def unit_labels(plant: Plant) -> Iterator[tuple[pyo.Block, str, str]]:
+    """Each unit's block, name and label: `u1_sofc`, or with stages `v1_sofc_2030_2040` and
+    `y2030_u1_sofc`. The number keeps it unique, and from reading as a keyword or a number."""
+    for number, name in enumerate(plant.model.unit if plant.years else (), 1):
+        unit, _, years = name.rpartition("@")
+        yield plant.model.unit[name], name, f"v{number}_{_plain(f'{_short(unit)} {years}')}"
+    for year in plant.years or [plant]:
+        stage = f"y{year.model.index()}_" if plant.years else ""
+        for number, (name, table) in enumerate(year.case.units.items(), 1):
+            yield year.model.unit[name], name, f"{stage}u{number}_{_short(name) or table.kind}"
+
+
+def _short(name: str) -> str:
+    return _plain(name)[:_LONGEST_UNIT].rstrip("_")
 
 
 class Names:
@@ -25,7 +34,7 @@ class Names:
 
     def __init__(self, plant: Plant) -> None:
         self._model = plant.model
-        self._blocks = {id(plant.model.unit[n]): label for n, label in unit_labels(plant).items()}
+        self._blocks = {id(block): label for block, _, label in unit_labels(plant)}
         self._names: dict[int, str] = {}
         self._taken: set[str] = set()
         for variable in plant.model.component_data_objects(pyo.Var):

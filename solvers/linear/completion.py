@@ -24,26 +24,12 @@ _GROUPS_A_SOLVE = 24
 
 def core_values(problem: Problem, solution: Solution) -> np.ndarray:
     """The inverse of `extract`. A value that the table leaves open is the cheapest possible."""
-    lp, ledger = problem.program(), problem.plant.ledger
-    for name, size in solution.sizes.items():
-        block = problem.plant.model.unit[name]
-        lp.set_bounds(problem.columns([block.size]), size, size)
-        for law in (law for law in ledger.power_laws if law.block is block):
-            lp.set_bounds(problem.columns([law.priced]), size**law.exponent, size**law.exponent)
-        if hasattr(block, "built"):  # under a vast max_size, nearly 0 would pass for 0
-            lp.set_bounds(problem.columns([block.built]), size > 0, size > 0)
-    for commitment, switch in zip(ledger.commitments, problem.switches, strict=True):
-        on = solution.dispatch[f"{commitment.name}.on"].to_numpy(dtype=float)
-        running = on * solution.sizes[commitment.name]
-        lp.set_bounds(switch.on, on, on)
-        lp.set_bounds(switch.online, running, running)
-    for (owner, quantity), terms in ledger.columns.items():
-        if terms and (column := f"{owner}.{quantity}") in solution.dispatch:
-            values = solution.dispatch[column].to_numpy(dtype=float)
-            merged: dict[int, tuple[np.ndarray, np.ndarray]] = {}
-            for columns, factors in map(problem.term, terms):
-                merged[columns[0]] = columns, factors + merged.get(columns[0], (0, 0))[1]
-            lp.add_rows(list(merged.values()), values, values)
+    lp = problem.program()
+    if solution.years:
+        _fix_sizes(lp, problem, dict.fromkeys(problem.size_of, 0.0) | solution.vintages)
+    for year, run in zip(problem.years, solution.years or [solution], strict=True):
+        _fix_sizes(lp, year, run.sizes)
+        _fix_dispatch(lp, year, run)
     lp.require_integers(problem.counts)
     slacks = _loosen(lp)
 
@@ -56,12 +42,41 @@ def core_values(problem: Problem, solution: Solution) -> np.ndarray:
     return _optimum(lp)[: len(problem.variables)]
 
 
+def _fix_sizes(lp: LinearProgram, problem: Problem, sizes: dict[str, float]) -> None:
+    for name, size in sizes.items():
+        if name not in problem.size_of:
+            raise SolverError(f"the model has no {name}")
+        block = problem.plant.model.unit[name]
+        lp.set_bounds(problem.columns([block.size]), size, size)
+        for law in (law for law in problem.plant.ledger.power_laws if law.block is block):
+            lp.set_bounds(problem.columns([law.priced]), size**law.exponent, size**law.exponent)
+        if hasattr(block, "built"):  # under a vast max_size, nearly 0 would pass for 0
+            lp.set_bounds(problem.columns([block.built]), size > 0, size > 0)
+
+
+def _fix_dispatch(lp: LinearProgram, problem: Problem, solution: Solution) -> None:
+    ledger = problem.plant.ledger
+    for commitment, switch in zip(ledger.commitments, problem.switches, strict=True):
+        on = solution.dispatch[f"{commitment.name}.on"].to_numpy(dtype=float)
+        running = on * solution.sizes[commitment.name]
+        lp.set_bounds(switch.on, on, on)
+        lp.set_bounds(switch.online, running, running)
+    for (owner, quantity), terms in ledger.columns.items():
+        if terms and (column := f"{owner}.{quantity}") in solution.dispatch:
+            values = solution.dispatch[column].to_numpy(dtype=float)
+            merged: dict[int, tuple[np.ndarray, np.ndarray]] = {}
+            for columns, factors in map(problem.term, terms):
+                merged[columns[0]] = columns, factors + merged.get(columns[0], (0, 0))[1]
+            lp.add_rows(list(merged.values()), values, values)
+
+
 def assign_values(problem: Problem, x: np.ndarray) -> None:
     """Put the core columns `x` into the rendered model, and find the variables it has gained."""
     model = problem.plant.model
     known = list(zip(problem.variables, x.tolist(), strict=False))
     # With the loads known too, the rows are linear in all that is left.
-    for link, curve in zip(problem.plant.ledger.curves, problem.curves, strict=True):
+    links = (link for year in problem.years for link in year.plant.ledger.curves)
+    for link, curve in zip(links, problem.curves, strict=True):
         if hasattr(link.block, "load_share"):
             known += zip(link.block.load_share.values(), curve.loads(x).tolist(), strict=True)
     for variable, value in known:

@@ -132,6 +132,7 @@ def check_installed(name: str) -> None:
 def check_fits(name: str, case: Case) -> None:
     if name in BUILT_IN:
         return
+    from ...cases.stages.staging import staging_of
     from ...models import PartLoadCurve
 
     kind = entry_for(name).kind
@@ -142,15 +143,16 @@ def check_fits(name: str, case: Case) -> None:
         )
     curved_units = [
         label
-        for label, unit in case.units.items()
+        for stated in ([p.stated for p in staging_of(case).periods] if case.stages else [case])
+        for label, unit in stated.units.items()
         if (isinstance(unit, Converter) and not PartLoadCurve.of(unit).is_proportional)
         or (any(part.capital_exponent != 1 for part in unit.parts) and unit.size is None)
     ]
     if kind == "linear" and curved_units:
         raise InputError(
             f"--solver {name}: it solves only linear models, but {case.name} has part-load or "
-            f"cost curves in {', '.join(map(repr, curved_units))}. Choose highs or scip, or give "
-            "it the linear relaxation from `trigen export --format lp`."
+            f"cost curves in {', '.join(map(repr, dict.fromkeys(curved_units)))}. Choose highs or "
+            "scip, or give it the linear relaxation from `trigen export --format lp`."
         )
 
 

@@ -7,7 +7,6 @@ import shutil
 from collections.abc import Callable
 from contextlib import suppress
 from importlib.metadata import version
-from operator import index
 from pathlib import Path
 from typing import Any
 
@@ -15,12 +14,17 @@ import numpy as np
 import pandas as pd
 
 from ...cases import Case, Horizon
-from ...cases.days.spells import Spell
 from ...postprocess.audit import audit
 from ...postprocess.money.baseline import BaselinePlant
 from ...postprocess.results.csv_json import write_json
-from ...postprocess.results.records import baseline_from, baseline_record, point_from, point_record
-from ...solvers.solution import Goal, Point, Settings
+from ...postprocess.results.records import (
+    baseline_from,
+    baseline_record,
+    dispatch_tables,
+    point_from,
+    point_record,
+)
+from ...solvers.solution import Goal, Point, Settings, Solution
 
 _SCHEME = "2-"
 """Begins each fingerprint. Those without it are of the releases that hashed the defaults too."""
@@ -34,18 +38,18 @@ def fingerprint(
 
     Outages and hard days do not count, since a run adds to them. Their `year` does.
     """
-    horizon = horizon.without_trials()
     left_out = {"demand", "weather", "name", "compare", "time_limit", "recommend", "options"}
     # Without the defaults, so that a key which a later release adds changes no fingerprint.
     stated = case.model_dump(mode="json", exclude=left_out, exclude_defaults=True)
     digest = hashlib.sha256(
         json.dumps([version("trigen"), stated, settings.gap, settings.solver]).encode()
     )
-    for name, values in [*horizon.series.items(), ("", horizon.weights), ("", horizon.months)]:
-        digest.update(f"{name}{values.shape}".encode() + values.tobytes())
-    digest.update(repr((horizon.day_before, horizon.calendar)).encode())
-    for values in year.series.values() if year else ():
-        digest.update(values.tobytes())
+    for days in (days.without_trials() for days in horizon.years):
+        for name, values in [*days.series.items(), ("", days.weights), ("", days.months)]:
+            digest.update(f"{name}{values.shape}".encode() + values.tobytes())
+        digest.update(repr((days.day_before, days.calendar)).encode())
+    for days in year.years if year else ():
+        digest.update(b"".join(values.tobytes() for values in days.series.values()))
     return _SCHEME + digest.hexdigest()[:24]
 
 
@@ -68,6 +72,15 @@ def _unpacked(columns: dict[str, Any]) -> pd.DataFrame:
             for name, own in columns.items()
         }
     )
+
+
+def _tables_record(plant: Solution | BaselinePlant) -> dict[str, Any]:
+    first, *later = map(_packed, dispatch_tables(plant))
+    return {"dispatch": first, "later_dispatch": later}
+
+
+def _tables(record: dict[str, Any]) -> list[pd.DataFrame]:
+    return list(map(_unpacked, [record["dispatch"], *record.get("later_dispatch", ())]))
 
 
 class Checkpoints:
@@ -103,17 +116,15 @@ class Checkpoints:
 
     def save(self, point: Point) -> None:
         assert point.solution is not None
-        record = point_record(point) | {
-            "time_limit": self.settings.time_limit,
-            "dispatch": _packed(point.solution.dispatch),
-        }
+        record = point_record(point) | _tables_record(point.solution)
+        record["time_limit"] = self.settings.time_limit
         write_json(self._path(point.goal), record, indent=None)
 
     def load(self, goal: Goal) -> Point | None:
         """None if it is absent or damaged, or if more time now may do better."""
         with suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
             record = json.loads(self._path(goal).read_bytes())
-            point = point_from(record, _unpacked(record["dispatch"]))
+            point = point_from(record, *_tables(record))
             assert point.solution is not None
             had_its_time = not point.message and record["time_limit"] >= self.settings.seconds
             settled = point.status == "optimal" or had_its_time
@@ -122,31 +133,30 @@ class Checkpoints:
         return None
 
     def save_baseline(self, plant: BaselinePlant) -> None:
-        record = baseline_record(plant) | {"dispatch": _packed(plant.dispatch)}
+        record = baseline_record(plant) | _tables_record(plant)
         write_json(self._folder / _BASELINE, record, indent=None)
 
     def load_baseline(self) -> BaselinePlant | None:
         """None if it is absent or damaged, or was not within the gap."""
         with suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
             record = json.loads((self._folder / _BASELINE).read_bytes())
-            plant = baseline_from(record, _unpacked(record["dispatch"]), self.case, self.horizon)
-            is_valid = not audit(plant.case, plant.horizon, plant.solution)
+            plant = baseline_from(record, _tables(record), self.case, self.horizon)
+            is_valid = not any(
+                audit(p.case, p.horizon, p.solution) for p in plant.stages or [plant]
+            )
             return plant if is_valid and plant.gap <= self.settings.gap else None
         return None
 
-    def save_rounds(self, rounds: list[list[int | Spell]]) -> None:
+    def save_rounds(self, rounds: list[list[Any]]) -> None:
         """The starts of outages, and the hard days, that each round has added to the horizon."""
         write_json(self._folder / _ROUNDS, rounds, indent=None)
 
-    def load_rounds(self, allows: Callable[[int | Spell], bool]) -> list[list[int | Spell]]:
+    def load_rounds(self, read: Callable[[Any], Any]) -> list[list[Any]]:
         """Empty if they are absent or damaged; points saved with them are solved again."""
-        with suppress(OSError, ValueError, TypeError):
-            rounds = [
-                [Spell(*map(index, own)) if isinstance(own, list) else index(own) for own in added]
-                for added in json.loads((self._folder / _ROUNDS).read_bytes())
-            ]
-            if all(added and all(map(allows, added)) for added in rounds):
-                return rounds
+        with suppress(OSError, ValueError, TypeError, LookupError):
+            rounds = json.loads((self._folder / _ROUNDS).read_bytes())
+            if all(rounds):
+                return [list(map(read, added)) for added in rounds]
         return []
 
     def _path(self, goal: Goal) -> Path:

@@ -12,9 +12,10 @@ import numpy as np
 
 from ...cases import Case, Horizon, InputError, build_horizon, build_year
 from ...cases.messages import warning
-from ...cases.variants.baseline import NoBaseline, makeup_of
 from ...postprocess.audit import audit
-from ...postprocess.money.baseline import BaselinePlant, solve_baseline
+from ...postprocess.money.baseline import BaselinePlant
+from ...postprocess.plans.baseline import doing_nothing, why_no_baseline
+from ...postprocess.plans.result import result_class
 from ...postprocess.report import write_report
 from ...postprocess.results.publishing import LOG, OutputFolder
 from ...postprocess.results.result import Result
@@ -28,12 +29,12 @@ from ...solvers.progress.events import Progress, report
 from ...solvers.solution import Goal, NoFeasiblePlant, Point
 from ...solvers.sweep import Sweep
 from ..errors import RunFailed
+from ..stages.rounds import StagedRounds
 from .checkpoints import Checkpoints
 from .options import RunOptions
 from .rounds import Rounds
+from .sizes import size_notes
 
-# In steps times units. A large run says how large it is.
-_LARGE, _TOO_LARGE = 10_000, 5_000_000
 _FEWEST_STEPS_IN_TWO_LANES = 2400
 _LEAST_SECONDS_TO_CHECK = 5  # however short the time limit: a plant that fails is of no use
 _BASELINE = "baseline"
@@ -61,8 +62,14 @@ class CaseRun:
         self.checkpoints = Checkpoints(
             self.folder.private, case, self.horizon, self.settings, self.year
         )
-        self.rounds = Rounds(case, self.horizon, self.year, for_a_check)
-        self.notes = [*self.horizon.notes, *self._size_notes()]
+        self.rounds: Any = (StagedRounds if case.stages else Rounds)(
+            case, self.horizon, self.year, for_a_check
+        )
+        self.has_outage = any(days.outage_days.any() for days in self.horizon.years)
+        self.notes = [
+            *self.horizon.notes,
+            *size_notes(case, self.horizon, self.settings.seconds * self.sweep.total),
+        ]
         self.baseline: BaselinePlant | str | None = None
         self._keep_old = options.keep_old
         self.reused = self._errors = 0
@@ -74,15 +81,11 @@ class CaseRun:
         self.folder.log(f"start {self.case.name!r}, inputs {self.checkpoints.fingerprint}")
         if reason := self.checkpoints.why_others_are_unused():
             self.notes.append(reason)
-        for trials in self.checkpoints.load_rounds(self.rounds.allows):
+        for trials in self.checkpoints.load_rounds(self.rounds.read):
             self.rounds.add(trials)
         self.horizon = self.checkpoints.horizon = self.rounds.horizon
         self._reuse_saved()
-        try:
-            makeup_of(self.case, self.horizon)
-            self.baseline = self.checkpoints.load_baseline()
-        except NoBaseline as reason:
-            self.baseline = str(reason)
+        self.baseline = why_no_baseline(self.case, self.horizon) or self.checkpoints.load_baseline()
         if self.reused:
             self.notes.append(f"{self.reused} points were already solved and are used again")
         for note in self.notes:
@@ -96,27 +99,27 @@ class CaseRun:
     def lanes(self) -> int:
         """How many solvers share its goals. Each builds its own models and learns its own cuts,
         which pays on a long horizon. Not where checks often add days: those would go by timing."""
-        is_long = self.horizon.days * self.horizon.steps_per_day >= _FEWEST_STEPS_IN_TWO_LANES
-        is_settled = not self.case.outage and not self.horizon.stand_ins
+        is_long = self.horizon.total_steps >= _FEWEST_STEPS_IN_TWO_LANES
+        is_settled = not self.has_outage and not self.horizon.stand_ins
         return 2 if is_long and is_settled and self.settings.solver == "highs" else 1
 
     def next_task(self, lane: int = 0) -> tuple[str, Task] | None:
         """The lane's first goal that is not yet handed out. The baseline waits for a first plant
         and an idle lane, so that it never delays the news that there is none."""
         pending = self.sweep.pending()
+        # A worker's models are of no use once days have been added.
+        models = f"{self.checkpoints.fingerprint}-{self.horizon.total_steps}"
         for key in self.sweep.lane(lane, self.lanes):
             if key in pending and key not in self._handed_out:
                 self._handed_out[key] = self.horizon
-                # A worker's models are of no use once days have been added.
-                fingerprint = f"{self.checkpoints.fingerprint}-{self.horizon.days}"
-                task = Task(fingerprint, self.case, self.horizon, self.settings, pending[key])
+                task = Task(models, self.case, self.horizon, self.settings, pending[key])
                 return key, replace(task, lane=lane)
         is_due = not pending or (self.lanes > 1 and self.sweep.solves)
         if not is_due or self.baseline or _BASELINE in self._handed_out:
             return None
         self._handed_out[_BASELINE] = self.horizon
-        work = partial(solve_baseline, year=self.year if self.case.outage else None)
-        kept = f"{self.checkpoints.fingerprint}-{self.horizon.days}" if pending else ""
+        work = partial(doing_nothing, year=self.year if self.has_outage else None)
+        kept = models if pending else ""
         return _BASELINE, Task(kept, self.case, self.horizon, self.settings, Goal(), work=work)
 
     def hear(self, news: Progress) -> None:
@@ -156,7 +159,7 @@ class CaseRun:
         self.notes += added
         if self._errors:
             self.notes.append(f"solver errors that the run got past: {self._errors}; see {LOG}")
-        result = Result(
+        result = result_class(self.case)(
             self.case,
             replace(self.horizon, notes=(*self.horizon.notes, *added)),
             front.points,
@@ -166,8 +169,7 @@ class CaseRun:
             self.folder.path,
             doing_nothing=self.baseline,
         )
-        if self.case.outage:
-            result = replace(result, survival=list(map(self.rounds.survival, result.solutions)))
+        result = replace(result, survival=self.rounds.survivals(result.solutions))
         causes = [f"  {key}: {point.message}" for key, point in result.failures.items()]
         if not result.points:
             raise RunFailed("\n".join([f"{self.case.name}: no plant was found.", *causes]))
@@ -225,7 +227,7 @@ class CaseRun:
         return replace(point, solution=plant)
 
     def _hard_day_notes(self, points: list[Point]) -> list[str]:
-        added = np.count_nonzero(self.horizon.trial_days & ~self.horizon.outage_days)
+        added = sum(np.count_nonzero(d.trial_days & ~d.outage_days) for d in self.horizon.years)
         notes = [f"hard days, added where the first plants fell short in the real year: {added}"]
         notes *= bool(added)
         if self.rounds.was_cut_short:
@@ -235,18 +237,6 @@ class CaseRun:
             cure = 'set time.typical_days = "all" and time.link_days = true'
             notes.append(warning(f"points {', '.join(short)} still fall short on others; {cure}"))
         return notes
-
-    def _size_notes(self) -> list[str]:
-        days, steps, units = self.horizon.days, self.horizon.steps_per_day, len(self.case.units)
-        size = f"{days:,} days of {steps:,} steps, with {units} units"
-        if days * steps * max(units, 1) > _TOO_LARGE:
-            raise InputError(
-                f"{self.case.name}: {size}, is past the limit of {_TOO_LARGE:,} steps times units; "
-                "lower time.typical_days, or raise time.step_minutes"
-            )
-        longest = timedelta(seconds=round(min(self.settings.seconds * self.sweep.total, 1e9)))
-        note = f"a large solve: {size}. Its time limits add up to {longest} on one core"
-        return [note] * (days * steps * units > _LARGE)
 
     def _holds_whole_result(self) -> bool:
         try:

@@ -6,7 +6,8 @@ The test is of every start of an outage, and of every step with the grid in plac
 import math
 from collections.abc import Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING
+from operator import index
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -34,14 +35,24 @@ class Rounds:
     """Pyomo is imported only when a plant is tested, so the first goal does not wait for it."""
 
     def __init__(
-        self, case: Case, first: Horizon, year: Horizon | None, seconds: float = math.inf
+        self,
+        case: Case,
+        first: Horizon,
+        year: Horizon | None,
+        seconds: float = math.inf,
+        priced: Case | None = None,
     ) -> None:
-        """`first` has only the outages of `build_horizon`. Each test of a plant has `seconds`."""
+        """`first` has only the outages of `build_horizon`. Each test of a plant has `seconds`.
+
+        `priced` is the case for which a stage's days were chosen.
+        """
         self._seconds = seconds
         self.was_cut_short = False
         """Whether some plant's hard days were not all tested in that time."""
         self._case, self.horizon, self._year = case, first, year
-        self._in_horizon: list[Trial] = list(first_starts(case, self.starts) if case.outage else ())
+        self._in_horizon: list[Trial] = list(
+            first_starts(priced or case, self.starts) if case.outage else ()
+        )
         self._passed: dict[tuple[float, ...], Verdict] = {}
         self._failures: dict[tuple[float, ...], list[Spell]] = {}
         self.rounds: list[list[Trial]] = []
@@ -61,12 +72,18 @@ class Rounds:
         """For more hard days."""
         return sum(own.days for own in self._spells(self._in_horizon)) >= _MOST_HARD_DAYS
 
-    def allows(self, trial: Trial) -> bool:
-        """Whether this case can have it, as one that is read from a file may not."""
-        if isinstance(trial, int):
-            return bool(self._case.outage) and 0 <= trial < self.starts.count
-        year = self._year
-        return year is not None and 0 <= trial.first < year.days and 0 < trial.days <= 7
+    def read(self, saved: Any) -> Trial:
+        """From a file. Raises ValueError or TypeError unless this case can have it."""
+        if isinstance(saved, list):
+            spell, year = Spell(*map(index, saved)), self._year
+            if year is not None and 0 <= spell.first < year.days and 0 < spell.days <= 7:
+                return spell
+        elif self._case.outage and 0 <= index(saved) < self.starts.count:
+            return index(saved)
+        raise ValueError(saved)
+
+    def survivals(self, plants: Sequence[Solution]) -> list[Survival]:
+        return list(map(self.survival, plants)) if self._case.outage else []
 
     def label(self, trial: Trial) -> str:
         if isinstance(trial, int):

@@ -102,7 +102,7 @@ class _Scheduler:
         for job in done:
             run, key = self.running.pop(job)
             if run in self.active:
-                if not run.case.outage:  # its check often changes the days of the next goal
+                if not run.has_outage:  # its check often changes the days of the next goal
                     self._submit()  # it need not wait for this one's audit
                 with self._contained(run):
                     run.record(key, _answer(job.future, job.task.goal))

@@ -15,8 +15,10 @@ from ...cases.loading import split_key
 from ...cases.money.worth import Weights
 from ...cases.schema import Generator
 from ...cases.schema.units.lineup import alone
+from ...cases.stages.staging import staging_of, with_staging
 from ...postprocess.audit import audit
-from ...postprocess.money.baseline import BaselinePlant, solve_baseline
+from ...postprocess.money.baseline import BaselinePlant
+from ...postprocess.plans.baseline import doing_nothing
 from ...postprocess.results.csv_json import write_csv, write_json
 from ...postprocess.results.extras import sensitivity_table
 from ...postprocess.results.result import Result
@@ -65,6 +67,7 @@ class Sensitivity:
         self._baseline_costs: dict[str, float | None] = {}
         self.point = result.point_number(point)
         plant, room = result.solutions[self.point], 0.1 * self.settings.gap
+        self._vintages = plant.vintages
         self.sizes, own = plant.sizes, result.points[self.point].goal
         held = {*own.caps, own.objective} - {"cost"}
         # A plant held fixed has no room under its own caps, so they get a little.
@@ -102,7 +105,7 @@ class Sensitivity:
     def _priced_cell(self, variation: Variation, all_varied: Sequence[Variation]) -> str | None:
         """A generator's capital cost; or any unit's, where the user has picked few keys."""
         match split_key(variation.key):
-            case ["units", name, "capital_cost"] if not variation.is_factor:
+            case ["units", name, "capital_cost"] if not (variation.is_factor or self.case.stages):
                 unit = self.case.units[self.case.members(name)[0]]
                 wanted = isinstance(unit, Generator) or len(all_varied) <= 5
                 return name if wanted and unit.size is None else None
@@ -111,7 +114,7 @@ class Sensitivity:
     def _solve(
         self, case: Case, fixed: bool = False, goal: Goal | None = None, finer: float = 1
     ) -> Answer:
-        if fixed and not self._new_units <= case.units.keys():
+        if fixed and not (case.stages or self._new_units <= case.units.keys()):
             case = self.case  # a lower max_count limits the choice, and not a plant that is held
         if case.time == self.case.time:
             horizon = varied_horizon(case, build_year(case), self.horizon, self.year)
@@ -120,7 +123,7 @@ class Sensitivity:
         usual, goal = None, goal or self.goal
         if goal is self.goal:  # the other solves are only set beside one another
             usual = self._baseline_cost(case, horizon)
-        case = case.with_sizes(self._held(case)) if fixed else case
+        case = self._held_case(case) if fixed else case
         settings = replace(self.settings, gap=self.settings.gap * finer)
         task = Task(fingerprint(case, horizon, settings), case, horizon, settings, goal)
         point = Job(self.pool, task).result()
@@ -133,7 +136,7 @@ class Sensitivity:
     def _baseline_cost(self, case: Case, horizon: Horizon) -> float | None:
         key = fingerprint(case, horizon, self.settings)
         if key not in self._baseline_costs:
-            task = Task(key, case, horizon, self.settings, Goal(), work=solve_baseline)
+            task = Task(key, case, horizon, self.settings, Goal(), work=doing_nothing)
             found = Job(self.pool, task).result()
             self._baseline_costs[key] = (
                 found.accounts.cost if isinstance(found, BaselinePlant) else None
@@ -144,6 +147,17 @@ class Sensitivity:
     def _new_units(self) -> set[str]:
         units = self.case.units
         return {name for name, size in self.sizes.items() if size and not units[name].existing}
+
+    def _held_case(self, case: Case) -> Case:
+        if not case.stages:
+            plant = case.with_sizes(self._held(case))
+            return plant.model_copy(update={"emission_limit": case.emission_limit})
+        staging = staging_of(case)
+        plan = {
+            lot: unit.size or 0.0 if (unit := staging.vintage(lot).unit).existing else size
+            for lot, size in staging.plan(self._vintages).items()
+        }
+        return with_staging(case, staging.holding(plan))
 
     def _held(self, case: Case) -> dict[str, float]:
         """The point's sizes. What exists has the size that the variant gives it."""

@@ -30,7 +30,20 @@ class Variation:
         own = table.get(name)
         whole = isinstance(own, int | None) and float(value).is_integer()
         table[name] = _scaled(own, value) if self.is_factor else int(value) if whole else value
+        for stage in data["stages"].values() if self.stated else ():
+            _follow(stage, split_key(self.key), value / self.stated)
         return parse_case(data, f"--vary {self.key} at {value:g}")
+
+
+def _follow(stage: Any, key: list[str], factor: float) -> None:
+    """A stage that restates the key is varied in proportion, or the change would end with it."""
+    for part in key[:-1]:
+        stage = stage.get(part) if isinstance(stage, dict) else None
+    if isinstance(stage, dict) and key[-1] in stage:
+        varied = _scaled(stage[key[-1]], factor)
+        stage[key[-1]] = (
+            int(varied) if isinstance(varied, float) and varied.is_integer() else varied
+        )
 
 
 def parse_variation(case: Case, text: str, spread: float) -> Variation:

@@ -3,15 +3,16 @@ const PARTS = {
   capital: "Capital", fuel: "Fuel", maintenance: "Maintenance", starts: "Starts", wear: "Wear",
   import: "Import",
   export: "Export", demand_charges: "Demand charges", standing_charges: "Standing charges",
-  carbon: "Carbon price", bought_in: "Other energy bought in",
+  carbon: "Carbon price", fine: "Fine on CO₂", bought_in: "Other energy bought in",
   bonus: "Bonus per kWh", price_changes: "Changes of price", incentives: "Credits and rebates", loan: "Loan", tax: "Tax",
 };
 const numbers = data.points.map((_, number) => number);
 let chosen = data.recommended;
+let stage = data; // whose days are shown
 
 function dayOf(packed) {
   packed.decoded ??= new DataView(Uint8Array.from(atob(packed.values), (c) => c.charCodeAt(0)).buffer);
-  const steps = data.days.steps, first = Number(element("day").value) * steps;
+  const steps = stage.days.steps, first = Number(element("day").value) * steps;
   return Array.from({ length: steps }, (_, n) => packed.scale * packed.decoded.getInt16(2 * (first + n), true));
 }
 
@@ -53,17 +54,17 @@ function drawCosts(point) {
 }
 
 function drawDay() {
-  const steps = data.days.steps, hours = 24 / steps;
+  const steps = stage.days.steps, hours = 24 / steps;
   // An outage's days begin as the grid fails, whatever the clock says.
-  const sinceFailure = data.days.since_failure[Number(element("day").value)], first = sinceFailure ?? 0;
+  const sinceFailure = stage.days.since_failure[Number(element("day").value)], first = sinceFailure ?? 0;
   const edges = Array.from({ length: steps + 1 }, (_, n) => first + n * hours);
   const title = sinceFailure === null ? "Hour of the day, h" : "Hours since the grid failed";
   const xaxis = axis(title, { range: [first, first + 24], dtick: 4, showgrid: false });
-  const shown = (quantity) => data.points[chosen].series
+  const shown = (quantity) => stage.points[chosen].series
     .filter((series) => series.quantity === quantity)
-    .map((series) => ({ ...(data.units[series.unit] ?? { name: series.label, colour: series.colour }), y: dayOf(series) }))
+    .map((series) => ({ ...(stage.units[series.unit] ?? { name: series.label, colour: series.colour }), y: dayOf(series) }))
     .filter(({ y }) => y.some(Boolean));
-  for (const carrier of data.carriers) {
+  for (const carrier of stage.carriers) {
     const traces = shown(carrier.name).map(({ name, colour, y }) => ({
       type: "bar", name: plain(name), x: edges.slice(0, -1), y, offset: 0, width: hours, marker: { color: colour },
     }));
@@ -82,7 +83,7 @@ function drawDay() {
 }
 
 function drawSankey({ nodes, links }) {
-  const colourOf = ([role, name]) => (role === "unit" ? data.units.find((unit) => unit.name === name).colour : GREY);
+  const colourOf = ([role, name]) => (role === "unit" ? stage.units.find((unit) => unit.name === name).colour : GREY);
   const total = (node, end) => links.reduce((sum, link) => sum + (link[end] === node ? link[2] : 0), 0);
   const label = ([role, name], node) => {
     if (role === "carrier" && name === "Cooling") return ""; // its demand's label, next to it, says the same
@@ -166,8 +167,9 @@ function choose(number) {
   drawFront();
   drawCosts(point);
   drawDay();
-  drawSankey(point.flows);
+  drawSankey(stage.points[number].flows);
   drawCash(point.cash);
+  element("plant").dispatchEvent(new Event("chosen"));
 }
 
 choose(chosen);
@@ -183,7 +185,7 @@ for (const row of document.querySelectorAll("[data-point]")) {
 element("day").addEventListener("change", drawDay);
 for (const button of document.querySelectorAll("[data-step]")) {
   button.addEventListener("click", () => {
-    const days = data.days.labels.length;
+    const days = stage.days.labels.length;
     element("day").value = (Number(element("day").value) + Number(button.dataset.step) + days) % days;
     drawDay();
   });

@@ -1,0 +1,152 @@
+"""Doing nothing through the stages: what stands is renewed like for like, and fines are paid."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import accumulate
+
+from ...cases import Case, Horizon
+from ...cases.money.vintage import Vintage
+from ...cases.schema import SizedUnit
+from ...cases.stages.lots import given_lots
+from ...cases.stages.running import unpriced
+from ...cases.stages.staging import Lot, Period, Staging, staging_of
+from ...cases.variants.baseline import Conventional, Makeup, NoBaseline, makeup_of
+from ...solvers.solution import Point, Settings
+from ..money.baseline import BaselinePlant, solve_baseline
+from ..money.life import Life, RunningYear
+
+Model = tuple[str, bool]
+"""What a conventional unit copies, and whether it is there already."""
+
+
+def doing_nothing(
+    case: Case, horizon: Horizon, settings: Settings, year: Horizon | None = None
+) -> BaselinePlant | str:
+    """The baseline of any case, or why there is none."""
+    if not case.stages:
+        return solve_baseline(case, horizon, settings, year)
+    staging, plants, standing = staging_of(case), [], dict[Model, float]()
+    for number, (priced, days) in enumerate(zip(usual_cases(case), horizon.years, strict=True)):
+        real = year and year.years[number]
+        plant = solve_baseline(unpriced(priced), days, settings, real, priced=priced)
+        if isinstance(plant, BaselinePlant):
+            plant = _no_smaller(plant, standing, unpriced(priced), days, settings)
+        if isinstance(plant, str):
+            return f"in stage {staging.years[number]}, " * bool(number) + plant
+        standing |= {_model(unit): unit.size or 0 for unit in plant.makeup.added.values()}
+        plants.append(plant)
+    return through_life(case, plants)
+
+
+def why_no_baseline(case: Case, horizon: Horizon) -> str | None:
+    """As far as that can be told without solving."""
+    try:
+        makeup_of(usual_cases(case)[0], horizon.years[0])
+    except NoBaseline as reason:
+        return str(reason)
+    return None
+
+
+def usual_cases(case: Case) -> list[Case]:
+    """For each stage, with each unit only as it was first offered."""
+    if not case.stages:
+        return [case]
+    staging, cases = staging_of(case), []
+    for period, priced in zip(staging.periods, staging.priced, strict=True):
+        units = {n: u for n, u in priced.units.items() if (u.origin or n) in period.offers}
+        cases.append(priced.model_copy(update={"units": units}))
+    return cases
+
+
+def through_life(case: Case, plants: Sequence[BaselinePlant]) -> BaselinePlant:
+    """From its plant in each stage."""
+    owned = [*_kept(case, plants[0].makeup), *_added(case, plants)]
+    years = [RunningYear(plant.case, plant.sizes, plant.accounts) for plant in plants]
+    life, tested = Life(case.finance, owned, years), {p.rides_out_outage for p in plants} - {None}
+    return replace(
+        plants[0], accounts=life.accounts, gap=max(plant.gap for plant in plants),
+        rides_out_outage=all(tested) if tested else None, stages=tuple(plants), life=life,
+    )  # fmt: skip
+
+
+def or_cheapest(case: Case, usual: BaselinePlant, points: list[Point]) -> BaselinePlant:
+    """Each stage is run as the cheapest plan's is, if that has this same plant."""
+    plants = [
+        plant.or_point(
+            running, [replace(p, solution=p.solution and p.solution.years[n]) for p in points]
+        )
+        for n, (plant, running) in enumerate(
+            zip(usual.stages, staging_of(case).running, strict=True)
+        )
+    ]
+    whole, number = through_life(case, plants), plants[0].point
+    plan = None if number is None else points[number].solution
+    is_same = plan and abs(plan.cost - whole.accounts.cost) <= 1e-9 * abs(plan.cost)
+    return replace(
+        whole, point=number if is_same and all(p.point == number for p in plants) else None
+    )
+
+
+def _model(unit: Conventional) -> Model:
+    return unit.like, unit.existing
+
+
+def _no_smaller(
+    plant: BaselinePlant,
+    standing: dict[Model, float],
+    case: Case,
+    days: Horizon,
+    settings: Settings,
+) -> BaselinePlant | str:
+    """What was added in an earlier stage stays, even if less would do now."""
+    added = {
+        name: replace(unit, size=max(unit.size or 0, standing.get(_model(unit), 0)))
+        for name, unit in plant.makeup.added.items()
+    }
+    if added == plant.makeup.added:
+        return plant
+    larger = solve_baseline(case, days, settings, makeup=replace(plant.makeup, added=added))
+    return (
+        larger
+        if isinstance(larger, str)
+        else replace(larger, rides_out_outage=plant.rides_out_outage)
+    )
+
+
+def _kept(case: Case, makeup: Makeup) -> Iterator[tuple[Vintage, float]]:
+    staging, units = staging_of(case), usual_cases(case)[0].units
+    for name in makeup.kept:
+        origin = (units[name].number and units[name].origin) or name
+        yield staging.vintage(Lot(origin, next(staging.spans(origin)))), units[name].size or 0.0
+
+
+def _added(case: Case, plants: Sequence[BaselinePlant]) -> Iterator[tuple[Vintage, float]]:
+    staging = staging_of(case)
+    sizes = [{_model(u): u.size or 0.0 for u in plant.makeup.added.values()} for plant in plants]
+    for model in dict.fromkeys(model for of_stage in sizes for model in of_stage):
+        offers = [_offer(staging, number, *model) for number in range(len(plants))]
+        most = accumulate((of_stage.get(model, 0.0) for of_stage in sizes), max)
+        standing = [(size * bool(offer), 0) for size, offer in zip(most, offers, strict=True)]
+        for lot, size in given_lots(model[0], standing).items():
+            periods = [staging.periods[number] for number in lot.stages]
+            yield _vintage(model[0], periods, list(filter(None, offers[lot.stages.start :]))), size
+
+
+def _offer(staging: Staging, number: int, like: str, exists: bool) -> SizedUnit | None:
+    """At that stage's prices, and with no incentive."""
+    period, copied = staging.periods[number], staging.priced[number].units.get(like)
+    if copied:
+        unit = period.offers.get(copied.origin or like)
+    else:
+        unit = period.stated.baseline.units.get(like.removeprefix("baseline."))
+    if unit is None:
+        return None
+    keys = {"existing": exists, "age_years": unit.age_years * exists, "rebate_per_size": 0}
+    return unit.model_copy(update=keys)
+
+
+def _vintage(like: str, periods: list[Period], offers: list[SizedUnit]) -> Vintage:
+    first, starts = periods[0].finance, [period.finance.period[0] for period in periods]
+    terms = first.during(0, first.years).model_copy(update={"credit_share": 0})
+    later = tuple(zip(starts[1:], offers[1:], strict=False))
+    return Vintage(like, offers[0], terms, starts[0], periods[-1].finance.period[1], later)

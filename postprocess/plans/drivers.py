@@ -1,0 +1,81 @@
+"""What decided a plan besides the prices: its limits, and the dates of its stages."""
+
+import math
+from collections.abc import Iterator
+
+from ...cases import Case
+from ...cases.stages.staging import Staging, staging_of
+from ...solvers.solution import Solution
+from ..decision.drivers import Finding, Limit, limits_met, reaches
+from ..money.capital import new_price, vintage_payments
+
+
+def plan_limits(case: Case, plant: Solution) -> list[Limit]:
+    """Each in the first stage in which it holds back what is bought."""
+    staging, limits = staging_of(case), dict[tuple[str, str], Limit]()
+    plan = staging.plan(plant.vintages)
+    for number, period in enumerate(staging.periods):
+        bought = [
+            (staging.vintage(lot), s) for lot, s in plan.items() if lot.stages.start == number
+        ]
+        finance = period.stated.finance.model_copy(update={"capital_budget": None})
+        stated = period.stated.model_copy(update={"finance": finance})
+        for limit in limits_met(stated, _standing(staging, number, plant)):
+            if any(vintage.origin == limit.unit for vintage, _ in bought):
+                dated = limit._replace(what=f"{limit.what} in {period.year}")
+                limits.setdefault((limit.unit, limit.key), dated)
+        spent = sum(new_price(v.unit, size) for v, size in bought if not v.unit.existing)
+        if (budget := period.finance.capital_budget) and reaches(spent, budget):
+            order = f"the order of {period.year}"
+            limits[order, ""] = Limit(
+                order, "finance.capital_budget", "as dear as the budget allows"
+            )
+    return list(limits.values())
+
+
+def _standing(staging: Staging, number: int, plant: Solution) -> dict[str, float]:
+    """By the names of the stage's own case."""
+    stated, plan = staging.periods[number].stated, staging.plan(plant.vintages)
+    sizes = dict.fromkeys(stated.units, 0.0)
+    for origin in staging.periods[number].offers:
+        lots = [size for lot, size in plan.items() if lot.origin == origin and number in lot.stages]
+        members = stated.members(origin)
+        sizes |= (
+            {origin: sum(lots)} if members == [origin] else dict(zip(members, lots, strict=False))
+        )
+    return sizes
+
+
+def worn_out_within_a_stage(case: Case, plant: Solution) -> Iterator[Finding]:
+    """A plan can act only as a stage begins, so such a unit is renewed, or goes before its time."""
+    staging, seen = staging_of(case), set()
+    starts = [period.finance.period[0] for period in staging.periods]
+    for lot, size in staging.plan(plant.vintages).items():
+        if staging.lots.get(lot) is not None:
+            continue
+        kept = staging.vintage(lot)
+        stop = min(
+            lot.stages.stop + 1, *(s.stop for s in staging.spans(lot.origin) if lot.stages[0] in s)
+        )
+        for kind, when, price in vintage_payments(
+            staging.vintage(lot._replace(stages=range(lot.stages[0], stop))), size
+        ):
+            year = staging.years[0] + math.floor(when)
+            if (
+                kind != "replacement"
+                or not price
+                or math.floor(when) in starts
+                or (kept.origin, year) in seen
+            ):
+                continue
+            seen.add((kept.origin, year))
+            fate = (
+                "is renewed like for like"
+                if when < kept.end
+                else f"goes in {staging.years[lot.stages.stop]}"
+            )
+            yield Finding(
+                f"{kept.origin} would wear out in {year}, when no stage begins, and so {fate}",
+                f"an empty [stages.{year}] lets the plan choose in that year",
+            )
+            break
