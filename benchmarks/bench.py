@@ -9,6 +9,7 @@ import against_pypsa
 import against_scip
 import fronts
 import moves
+import stages
 
 PARTS = {
     "scip": against_scip.report,
@@ -17,6 +18,8 @@ PARTS = {
     "linked": against_pypsa.report_linked,
     "carriers": against_pypsa.report_carriers,
     "moves": moves.report,
+    "stages": stages.report_speed,
+    "plan": stages.report_pypsa,
     "growth": fronts.report_growth,
     "cases": fronts.report_cases,
     "start": fronts.report_start_up,

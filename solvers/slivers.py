@@ -15,6 +15,7 @@ from .solution import Point, Settings, Solution, relative_gap
 # below the second if it is under `_SMALLEST_SOLD`.
 SLIVER, _SMALL_SHARE = 0.005, 0.05
 _SMALLEST_SOLD = 0.1  # kW, kWh or m²
+_ROUNDS_FOR_A_PLAN = 3  # of its many vintages, others may shrink to slivers in turn
 _SMALL_STEP = 0.03  # of the most of a unit that ever stands: less is not worth an order of its own
 
 
@@ -22,6 +23,14 @@ def without_slivers(
     solver: Solver, case: Case, horizon: Horizon, settings: Settings, point: Point
 ) -> Point:
     """The bound stays that of the whole case, so the gap that is reported is still true."""
+    for _ in range(_ROUNDS_FOR_A_PLAN if case.stages else 1):
+        plant, point = point.solution, _fewer(solver, case, horizon, settings, point)
+        if point.solution is plant:
+            break
+    return point
+
+
+def _fewer(solver: Solver, case: Case, horizon: Horizon, settings: Settings, point: Point) -> Point:
     if (plant := point.solution) is None:
         return point
     sizes = dict(_free_sizes(case, horizon, plant))
@@ -38,8 +47,11 @@ def without_slivers(
             continue
         is_proven = relative_gap(other.value(goal.objective), point.bound) <= allowed
         tie = goal.then or goal.capped
+        is_better = bool(case.stages) and other.cost <= plant.cost
         if is_proven and (
-            not goal.has_ties or relative_gap(other.value(tie), plant.value(tie)) <= allowed
+            not goal.has_ties
+            or is_better
+            or relative_gap(other.value(tie), plant.value(tie)) <= allowed
         ):
             return replace(point, solution=other)
     return point

@@ -41,6 +41,9 @@ def _key_problems(case: Case) -> Iterator[Problem]:
             for name in (name for name, table in tables.items() if table is False):
                 cause = "cannot be taken out in a stage; take out the units that use it"
                 yield Problem(("stages", year, key, name), cause)
+        if stage.days is not None and not case.days:
+            cause = "can only replace the case's own [[days]]; change demand instead"
+            yield Problem(("stages", year, "days"), cause)
         for name in stage.carriers.keys() - case.carrier_names:
             cause = "must be declared in the case itself, even if only this stage uses it"
             yield Problem(("stages", year, "carriers", name), cause)

@@ -25,8 +25,13 @@ def stated_cases(case: Case) -> Iterator[Case]:
         keys = stage.keys if (stage := case.stages.get(str(year))) else {}
         if stated.days:
             scales |= _scales(stated, keys.pop("demand", {}))
-        stated = laid_over(stated, keys) if keys else stated
+        stated = _laid_over(stated, keys) if keys else stated
         yield _with_scaled_days(stated, scales) if scales else stated
+
+
+def _laid_over(case: Case, keys: dict[str, Any]) -> Case:
+    """New days would otherwise take `time` with the old ones, and so their order."""
+    return laid_over(case, keys | {"time": case.time.model_dump(mode="json", exclude_none=True)})
 
 
 def _scales(case: Case, demand: dict[str, Any]) -> dict[str, float]:
@@ -46,4 +51,4 @@ def _with_scaled_days(case: Case, scales: dict[str, float]) -> Case:
         | {c: np.multiply(day.of_carrier(c) or 0.0, float(by)).tolist() for c, by in scales.items()}
         for day in case.days
     ]
-    return laid_over(case, {"days": days})
+    return _laid_over(case, {"days": days})

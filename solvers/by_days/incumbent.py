@@ -82,8 +82,13 @@ class Incumbent:
         return self.best is not None and self.deadline.passed
 
     def tolerance(self, shares: tuple[float, float]) -> float:
-        """As a share of the objective."""
-        return self.gap * float(np.interp(self.master.blocks.effort, _FEW_AND_MANY, shares))
+        """As a share of the objective. The cheapest plan gets the care that one year would."""
+        blocks, is_cheapest = (
+            self.master.blocks,
+            self.goal.objective == "cost" and not self.goal.caps,
+        )
+        effort = blocks.effort / (len(blocks.years) if is_cheapest else 1)
+        return self.gap * float(np.interp(effort, _FEW_AND_MANY, shares))
 
     def offer(self, year: ExactYear, method: str) -> bool:
         """False if it is no valid plant. The `method` that made it is for the log."""

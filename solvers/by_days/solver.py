@@ -112,7 +112,9 @@ class DecomposedSolver(GoalSolver):
         if self._last is None or (best := self._last.best) is None:
             return self._whole._plant_without(goal, names)
         deadline = Deadline(self.settings.seconds / 2)
-        fewer = Incumbent(self.relaxed, self._known, self._last.goal, self._last.gap, deadline)
+        # Many years' blocks are left a large share of the gap, and little of that is left by now.
+        gap = self._last.gap / len(self.blocks.years)
+        fewer = Incumbent(self.relaxed, self._known, self._last.goal, gap, deadline)
         sizes = np.array([self.blocks.design.size_of[name] for name in names], dtype=int)
         with noted():
             box = fewer.around(best.x).fixing(sizes, 0 * best.x[sizes])

@@ -137,6 +137,11 @@ class LinearProgram:
             # A stale basis can be too ill-conditioned to finish from.
             self.highs.clearSolver()
             status = self._run(deadline)
+        if status == _STATUS.kUnknown:  # as where the dual runs off to infinity on steep cuts
+            self.highs.clearSolver()
+            self.highs.setOptionValue("solver", "ipm")
+            status = self._run(deadline)
+            self.highs.setOptionValue("solver", "choose")
         if status in _INFEASIBLE:
             return math.inf
         if status == _STATUS.kTimeLimit:

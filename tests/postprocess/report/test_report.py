@@ -8,9 +8,11 @@ from dataclasses import replace
 import openpyxl
 import pytest
 from dated_sites import site_file
+from staged_plants import staged
 
 from trigen.cases import build_horizon
 from trigen.postprocess import Result
+from trigen.postprocess.plans.result import StagedResult
 from trigen.postprocess.report import words, write_report
 from trigen.postprocess.report.energy_flows import energy_flows
 from trigen.postprocess.report.workbook import write_workbook
@@ -93,6 +95,28 @@ def test_names_stay_text_and_a_phone_needs_no_sideways_scrolling(browser, named_
         assert page.inner_text("h1") == HOSTILE and not page.locator("#hacked").count()
         assert HOSTILE in page.locator("#electricity .legendtext").all_text_contents()
         assert "no baseline" in page.inner_text("#recommendation")
+        assert page.evaluate("document.documentElement.scrollWidth") <= 380
+
+
+def test_a_plan_is_shown_by_year_and_vintage(browser, tmp_path):
+    """A second, better kW is needed from 2025. Together they emit 48 + 24 kg, and 22 are fined."""
+    units = {HOSTILE: boiler(efficiency=0.5, capital_cost=1000)}
+    later = {"demand": {"heat": {"scale": 2}}, "units": {HOSTILE: {"efficiency": 1}}}
+    limit = {"tonnes": 0.05, "fine_per_tonne": 1000}
+    case = staged(units, {5: later}, heat=1, emission_limit=limit, grid={"import_price": 1})
+    horizon = build_horizon(case)
+    result = StagedResult(case, horizon, solve_front(case, horizon, points=1).points)
+    with opened(browser, write_report(result, tmp_path), width=380) as page:
+        assert f"In 2025: build {HOSTILE} (1 kW)" in page.inner_text("#steps")
+        first, second = traces(page, "plan-power").values()
+        assert (first, second) == (pytest.approx([1] * 10), pytest.approx([0] * 5 + [1] * 5))
+        co2 = traces(page, "plan-co2")
+        assert co2["This plan"] == pytest.approx([0.048] * 5 + [0.072] * 5)
+        assert co2["Limit"] == [0.05] * 10 and co2["Doing nothing"][-1] == pytest.approx(0.096)
+        assert traces(page, "plan-fines")["This plan"][-1] == pytest.approx(22)
+        page.select_option("#stage", "1")
+        assert traces(page, "heat")["Demand"][0] == pytest.approx(2)
+        assert not page.locator("#hacked").count()
         assert page.evaluate("document.documentElement.scrollWidth") <= 380
 
 
