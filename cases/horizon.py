@@ -196,9 +196,8 @@ class StagedHorizon(Horizon):
     @classmethod
     def of(cls, stages: Sequence[Horizon], notes: Sequence[str] | None = None) -> Self:
         first = {field.name: getattr(stages[0], field.name) for field in fields(Horizon)}
-        return cls(
-            **first | ({} if notes is None else {"notes": tuple(notes)}), stages=tuple(stages)
-        )
+        staged = cls(**first, stages=tuple(stages))
+        return staged if notes is None else replace(staged, notes=tuple(notes))
 
     @property
     def years(self) -> tuple[Horizon, ...]:

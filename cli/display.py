@@ -200,7 +200,7 @@ def _show_recommendation(result: Result) -> None:
 
 
 def _show_plan(result: Result, number: int) -> None:
-    case, life, usual = result.case, result.lives[number], result.baseline and result.baseline.life
+    case, life, usual = result.case, result.lives[number], result.baseline_life
     _say(*(f"  {step}" for step in plan_words.step_sentences(case, life)))
     for headers, *rows in (
         plan_words.capacity_rows(case, life),

@@ -142,7 +142,7 @@ def _write_options(
     words = plant_of(plant, result.case)
     notes = [own.fact for own in result.plant_findings if own.is_warning]
     rows.append({"option": "recommended", **plant.figures(usual), "plant": words, "notes": notes})
-    tables = {}
+    tables: dict[str, Any] = {}
     for number, (name, run) in enumerate(answers.items(), 1):
         if isinstance(run, str):
             rows.append({"option": name, "plant": "", "notes": [run]})

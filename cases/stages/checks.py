@@ -48,12 +48,12 @@ def _key_problems(case: Case) -> Iterator[Problem]:
             cause = "must be declared in the case itself, even if only this stage uses it"
             yield Problem(("stages", year, "carriers", name), cause)
     cases = stated_cases(case)
-    for year in stage_years(case):
+    for first in stage_years(case):
         try:
             next(cases)
         except InputError as error:
             for text in error.problems:
-                yield Problem(("stages", str(year)), text.partition(": ")[2])
+                yield Problem(("stages", str(first)), text.partition(": ")[2])
             return
 
 

@@ -26,10 +26,10 @@ def priced_case(staging: Staging, number: int) -> Case:
 
 def running_case(staging: Staging, number: int) -> Case:
     """What is owned, and the limits on buying it, are the plan's."""
-    units, fixed = {}, {}
+    units, fixed = {}, dict[str, float]()
     for name, origin, stages, unit in _generations(staging, number):
         lots = _lots(staging, number, name)
-        keys = _UNOWNED | {"min_size": 0, "module_size": None}
+        keys: dict[str, Any] = _UNOWNED | {"min_size": 0, "module_size": None}
         if count_of(unit):
             most = max(count_of(staging.periods[n].offers[origin]) for n in stages)
             keys |= {"max_count": max(most, len(lots) * (None not in lots)), "min_count": 0}

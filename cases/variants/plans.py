@@ -89,8 +89,8 @@ def plan_problems(case: Case, name: str) -> Iterator[Problem]:
             ("stages", str(years[number])) * bool(number),
         )
         for key, table in (("sizes", order.sizes), ("counts", order.counts)):
-            for unit in table:
-                yield from _order_problems((*place, key, unit), offers, table[unit])
+            for named, value in table.items():
+                yield from _order_problems((*place, key, named), offers, value)
         for origin, unit in offers.items():
             before, (size, count) = (
                 stated.periods[number].offers.get(origin),

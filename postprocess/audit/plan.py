@@ -81,16 +81,11 @@ def _check_stage(findings: Findings, staging: Staging, number: int, plan: Plan) 
             ]
             newer = sizes(name, since=since)
             if is_counted:
-                rule, excess = (
-                    "max_count",
-                    len(newer) - max(getattr(u, "max_count", 0) for u in offers),
-                )
+                most = max(getattr(offer, "max_count", 0) for offer in offers)
+                findings.limit("max_count", len(newer) - most, 1, stage + "{} too many stand", name)
             else:
-                rule, excess = (
-                    "max_size",
-                    sum(newer) - max(u.size or u.max_size or 0 for u in offers),
-                )
-            findings.limit(rule, excess, total, stage + "{} too much stands", name)
+                excess = sum(newer) - max(offer.size or offer.max_size or 0 for offer in offers)
+                findings.limit("max_size", excess, total, stage + "{} too much stands", name)
         if _is_added_to(unit):
             error = abs(total - (unit.size or 0))
             findings.limit("fixed_size", error, total, stage + "it is {} off the fixed size", name)

@@ -80,7 +80,7 @@ class StagedResult(Result):
 
     @cached_property
     def investments(self) -> list[Investment]:
-        usual = self.baseline and self.baseline.life
+        usual = self.baseline_life
         return [life.against(usual) for life in self.lives] if usual else []
 
     @cached_property

@@ -101,7 +101,7 @@ def _running(result: Result) -> dict[str, Any]:
 
 
 def plan_data(result: Result) -> dict[str, Any]:
-    staging, usual = staging_of(result.case), result.baseline and result.baseline.life
+    staging, usual = staging_of(result.case), result.baseline_life
     colours = {n: c for p in reversed(staging.periods) for n, c in unit_colours(p.stated).items()}
     colours |= {name.removesuffix("#1"): colour for name, colour in colours.items()}
 

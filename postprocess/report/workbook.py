@@ -41,7 +41,7 @@ def write_workbook(result: Result, folder: Path) -> Path:
         tables = {point: flows.table() for point, flows in enumerate(result.investments)}
         sheets["Cash flows"] = pd.concat(tables, names=["point"]).reset_index()
     if result.lives:
-        life, usual = result.lives[number], result.baseline and result.baseline.life
+        life, usual = result.lives[number], result.baseline_life
         sheets[f"Stages of point {number}"] = stage_table(result.case, life)
         sheets[f"Vintages of point {number}"] = vintage_table(life)
         sheets["By calendar year"] = calendar_table(life, usual).reset_index()

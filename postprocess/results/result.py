@@ -106,6 +106,10 @@ class Result:
         return []
 
     @property
+    def baseline_life(self) -> Life | None:
+        return self.baseline.life if self.baseline else None
+
+    @property
     def stages(self) -> "list[Result]":
         """With stages: how the points run in each, as a result without any cost of owning."""
         return []

@@ -55,9 +55,6 @@ class DaysApart(WholePatterns):
         pattern = self._nearest_legal(*np.split(table, [len(block.spells)]))
         return Searched(root.cut, [fan], bound, *self._best_of([pattern], root, bound, allowance))
 
-    def search_released(self, allowance: float, deadline: Deadline) -> Fan:
-        return []
-
     @cached_property
     def _days(self) -> tuple[list[WholePatterns], np.ndarray, np.ndarray]:
         """Each day; the year's column for each of its own, or -1; and the day of each of those."""

@@ -92,14 +92,6 @@ class WholePatterns:
         self.block.lp.shed()
         self._steps = None
 
-    def search_released(self, allowance: float, deadline: Deadline) -> Fan:
-        """For a block that chooses some of its sizes. Empty if it is not searched as a whole."""
-        if not self._as_a_whole:
-            return []
-        whole = PatternSearch(self.block, self.block, allowance)
-        whole.run(_MOST_SOLVES, deadline)
-        return whole.fan()
-
     def _nearest_legal(self, shares: np.ndarray, ways: np.ndarray) -> np.ndarray:
         spells = zip(self.block.spells, shares, strict=True)
         states = [spell.best(share - 0.5) for spell, share in spells]

@@ -15,7 +15,7 @@ from .cuts import Cuts, greatest_by_group
 
 _NOISE = 1e-6
 _FEW_LEAVES = 8  # parts with no more are worked on together, so that few are padded far
-_TRIED = 3  # of each block's fans of a kind: the highest may be too steep to give any cut
+_TRIED = 3  # of each block's fans: the highest may be too steep to give any cut
 
 
 class Broken(NamedTuple):
@@ -33,7 +33,6 @@ class _Stored(NamedTuple):
     """One row: the fan's block, scope and weights, and the sum of its parts of one cut."""
     leaves: Cuts
     lengths: list[int]
-    is_local: bool
 
 
 class Fans:
@@ -44,8 +43,7 @@ class Fans:
     def __bool__(self) -> bool:
         return bool(self._stored)
 
-    def add(self, fans: list[tuple[int, Fan]], scope: int, is_local: bool) -> None:
-        """A local fan was made for one goal's box, and is dropped after that goal."""
+    def add(self, fans: list[tuple[int, Fan]], scope: int) -> None:
         for block, fan in fans:
             flat, bent = (
                 [part for part in fan if (len(part) > 1) is kind] for kind in (False, True)
@@ -54,11 +52,7 @@ class Fans:
             total = Cut(fan[0][0].weights, slopes, sum(cut.constant for (cut,) in flat))
             leaves = [cut for part in bent for cut in part]
             arrays = (Cuts.of([block] * len(c), c, scope, self._shape) for c in ([total], leaves))
-            self._stored.append(_Stored(next(arrays), next(arrays), list(map(len, bent)), is_local))
-        self._join()
-
-    def drop_local(self) -> None:
-        self._stored = [fan for fan in self._stored if not fan.is_local]
+            self._stored.append(_Stored(next(arrays), next(arrays), list(map(len, bent))))
         self._join()
 
     def most_broken(
@@ -72,7 +66,7 @@ class Fans:
         heights[firsts] = np.inf
         least = np.maximum(np.minimum.reduceat(heights, firsts), floors) if len(firsts) else floors
         tops = level + np.bincount(self._owners, least, len(level))
-        chosen = np.sort(greatest_by_group(tops, self._kinds, is_valid & (tops > _NOISE), _TRIED))
+        chosen = np.sort(greatest_by_group(tops, flat.blocks, is_valid & (tops > _NOISE), _TRIED))
 
         cuts, gains = flat.select(chosen), level[chosen]
         lost, is_chosen = np.zeros_like(cuts.slopes), np.isin(self._owners, chosen)
@@ -99,7 +93,6 @@ class Fans:
         if stored := self._stored:
             self.flat = Cuts.joined([fan.flat for fan in stored])
             self._leaves = Cuts.joined([fan.leaves for fan in stored])
-            self._kinds = 2 * self.flat.blocks + [fan.is_local for fan in stored]
             self._lengths = np.array([n for fan in stored for n in fan.lengths], dtype=int)
             self._firsts = np.cumsum(self._lengths) - self._lengths
             self._owners = np.repeat(range(len(stored)), [len(fan.lengths) for fan in stored])

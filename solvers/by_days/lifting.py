@@ -7,7 +7,6 @@ from enum import Enum, auto
 import numpy as np
 
 from ..blocks.block import Terms
-from ..blocks.patterns import Fan
 from ..blocks.whole_patterns import Searched, WholePatterns
 from ..certified.relaxation import Box
 from ..progress.moves import makes
@@ -25,7 +24,6 @@ _HIDDEN = 0.5  # if the fans lie this far above the bound, a narrower box gains 
 _PROGRESS = 0.2  # a search that gains less has stalled
 _FAR = 10  # gaps: no more room than this counts
 _AHEAD = 3  # gaps above another box, which is then the likelier to hold the best plant
-_ONE_RANGE = 0.6  # of what is hidden: if one range hides this much, it is split at once
 _NOTABLE = 0.05  # of the worst range's blame
 _PROMISE = 0.3  # of a fan's hidden height, which counts beside its gain when fans are compared
 _MOST_MOVES, _MOST_STALLS = 30, 3  # in a node, after which a split is likelier to help
@@ -38,7 +36,6 @@ class _Move(Enum):
     """Each is made at most once in a node."""
 
     NARROW = auto()
-    RENT = auto()
     LPS = auto()
 
 
@@ -73,7 +70,7 @@ class Lifting:
         It stays open once its bound is well above `rival`, the least of the other boxes'.
         """
         master, incumbent = self.master, self.incumbent
-        stalls, proving_prices = 0, 0 * master.objective_only
+        stalls = 0
         made: set[_Move] = set()
         most_stalls = _MOST_STALLS if master.capped.any() else 1
         for _ in range(_MOST_MOVES):
@@ -88,8 +85,7 @@ class Lifting:
             if made and bound > rival + _AHEAD * incumbent.gap * abs(bound):
                 return bound, [master.box]
             room = min(incumbent.target - bound, abs(bound))
-            at_proving_prices = outer._replace(prices=np.maximum(outer.prices, proving_prices))
-            blame, is_diffuse = self._blame(at_proving_prices, room)
+            blame = self._blame(outer, room)
             is_hidden = blame.sum() >= _HIDDEN * room
             if not is_hidden and _Move.LPS not in made and makes("lp-rounds"):
                 made.add(_Move.LPS)
@@ -110,9 +106,6 @@ class Lifting:
             elif is_hidden and _Move.NARROW not in made:
                 made.add(_Move.NARROW)
                 self._narrow(np.flatnonzero(blame > _NOTABLE * blame.max()))
-            elif is_hidden and is_diffuse and _Move.RENT not in made and makes("rents"):
-                made.add(_Move.RENT)
-                self._search_at_rents(outer, blame)
             elif is_hidden:
                 return bound, self._split(int(blame.argmax()), outer.x, _NARROWEST)
             elif stalls < most_stalls:
@@ -124,14 +117,6 @@ class Lifting:
                     prices = outer.prices
                 gain = self.search_blocks(Proposal(outer.x, prices), master.box) - bound
                 stalls += gain < _PROGRESS * min(room, far)
-                # The master's own price for a cap stays low for as long as the ranges hide this.
-                proving_prices = (
-                    prices
-                    if bound + gain >= incumbent.target
-                    and master.capped.any()
-                    and makes("proving-price")
-                    else proving_prices
-                )
             else:
                 break
         return bound, self._split_blindly(outer)
@@ -180,12 +165,13 @@ class Lifting:
             tolerance, incumbent.deadline, incumbent.target, stop, rounds=rounds
         )
 
-    def _blame(self, at: Proposal, room: float) -> tuple[np.ndarray, bool]:
-        """How much of the fans' height each column's range hides, and whether no one range is the
-        cause. The fans that give the best cuts are asked first, and then the highest."""
-        master, blame = self.master, np.zeros(len(self.master.design))
+    def _blame(self, at: Proposal, room: float) -> np.ndarray:
+        """How much of the fans' height each column's range hides. The fans that give the best cuts
+        are asked first, and then the highest."""
+        master = self.master
+        blame: np.ndarray = np.zeros(len(master.design))
         if not master.fans:
-            return blame, False
+            return blame
         (cuts, gains, losses), unit = master.broken_fans(at.x), self.blocks.unit(at.prices)
         gains, lost = np.maximum(gains, 0), losses.sum(axis=1)
         # Of two fans that both hide enough, the lower is the less steep.
@@ -196,45 +182,13 @@ class Lifting:
             columns = master.inputs[cuts.blocks[best]]
             blame = unit * np.bincount(columns.ravel(), losses[best].ravel(), len(blame))
             if blame.sum() >= _HIDDEN * room:
-                is_one = blame.max() >= max(_ONE_RANGE * blame.sum(), _HIDDEN * room)
-                return blame, worth is lost or not is_one
-        return blame, False
+                break
+        return blame
 
     def _narrow(self, columns: np.ndarray) -> None:
         if self.incumbent.best and makes("narrowing"):
             self.cutoff = min(self.cutoff, self.incumbent.target)
             self.master.narrow(columns, self.incumbent.target)
-
-    def _search_at_rents(self, at: Proposal, blame: np.ndarray) -> None:
-        """A leaf's plane overstates what other sizes would save it. So the blocks choose all but
-        the most blamed for themselves, at the rents that the master's duals put on them."""
-        master, slopes, years = self.master, at.slopes, self.master.problem.years
-        is_open = master.box.lower < master.box.upper
-        is_open[master.switching] = False
-        places = [np.flatnonzero(is_open[year.sizes]) for year in years]
-        free = [
-            among[np.argsort(-blame[year.sizes[among]], kind="stable")[1:]]
-            for year, among in zip(years, places, strict=True)
-        ]
-        columns = np.concatenate([year.sizes[f] for year, f in zip(years, free, strict=True)])
-        if slopes is None or not blame[columns].any():
-            return
-        self._narrow(columns)
-        terms, allowances, unit = self._terms(at)
-        lower, upper = master.box.lower[master.inputs], master.box.upper[master.inputs]
-
-        def search(number: int) -> Fan:
-            self.blocks[number].load(terms[number])
-            released = free[self.blocks.year_of[number]]
-            self.blocks[number].release(
-                released, lower[number], upper[number], slopes[number] / unit
-            )
-            return self.searches[number].search_released(
-                allowances[number], self.incumbent.deadline
-            )
-
-        fans = enumerate(self.blocks.each(search))
-        master.add_fans([(number, fan) for number, fan in fans if fan], for_this_box=True)
 
     def _split_blindly(self, at: Proposal | None) -> Sequence[Box]:
         """Prices and the cost of a start fit a narrower range of the switching sizes better.

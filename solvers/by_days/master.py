@@ -34,8 +34,6 @@ class Proposal(NamedTuple):
     """The master's columns."""
     prices: np.ndarray
     """What a unit more of each quantity is worth to the goal: 1 for its objective."""
-    slopes: np.ndarray | None = None
-    """By block, what a unit more of each input is worth."""
     rents: np.ndarray | None = None
     """What more of each of the first year's sizes costs the goal, the first block's gain aside."""
 
@@ -85,7 +83,6 @@ class Master:
         (dual fixing: Achterberg et al., 2020)."""
         self.aim(goal)
         self.pool.forget(_FOR_THE_GOAL)
-        self.fans.drop_local()
         sizes, box, case = self.problem.sizes, self.whole_box, self.problem.plant.case
         is_free = self.problem.loosening()[sizes] & self.blocks.is_capacity
         is_free |= not self.problem.plant.years and [_is_harmless(case, n) for n in case.units]
@@ -142,7 +139,7 @@ class Master:
             prices = self.objective_only + np.maximum(-duals[self._caps], 0) * self.capped
             slopes, sizes = self.pool.slopes(duals), self.problem.years[0].sizes
             rents = self.lp.reduced_costs[sizes] - slopes[0, : len(sizes)]
-            proposal = Proposal(x, prices, slopes, rents)
+            proposal = Proposal(x, prices, rents)
             self.pool.retire_slack(x)
             return bound, proposal
         return bound, None
@@ -193,9 +190,8 @@ class Master:
     def add_cuts(self, blocks: Sequence[int], cuts: Sequence[Cut]) -> None:
         self.pool.add(Cuts.of(blocks, cuts, self._scope_of_blocks(), self.pool.shape), self._life)
 
-    def add_fans(self, fans: list[tuple[int, Fan]], for_this_box: bool = False) -> None:
-        scope = self.pool.scopes.number(self.box) if for_this_box else self._scope_of_blocks()
-        self.fans.add(fans, scope, for_this_box)
+    def add_fans(self, fans: list[tuple[int, Fan]]) -> None:
+        self.fans.add(fans, self._scope_of_blocks())
 
     def broken_fans(self, x: np.ndarray) -> Broken:
         ranges = self.box.lower[self.inputs], self.box.upper[self.inputs]

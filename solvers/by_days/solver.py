@@ -134,14 +134,6 @@ class DecomposedSolver(GoalSolver):
                     search.step()
                 else:
                     break
-        if (
-            search.last
-            and (best := incumbent.best)
-            and not incumbent.best_for_goal
-            and makes("last-resize")
-        ):
-            with noted(errors):
-                incumbent.resize(Proposal(best.x, search.last.prices), best.patterns)
         return search.bound
 
     def _rescue(self, incumbent: Incumbent, start: Proposal) -> bool:
@@ -177,20 +169,10 @@ class DecomposedSolver(GoalSolver):
         errors: list[str] = []
         tie = Incumbent(self.relaxed, self._known, goal, _TIE_GAP, deadline, margin)
         search, design = DesignSearch(tie, None), self.blocks.design
-        # With one unit that switches, and that one built, the first plant's patterns will do.
-        has_choices = (
-            len(design.counts)
-            or design.laws
-            or clean.x[master.switching].min(initial=1) == 0
-            or len(master.switching) > 1
-        )
+        # A plan that ignored cost may buy anew in every stage, which no resizing undoes.
+        has_choices = design.plant.years and (len(design.counts) or design.laws)
         with noted(errors):
-            while (
-                has_choices
-                and search.can_go_on
-                and not (deadline.passed and search.last)
-                and makes("tie-search")
-            ):
+            while has_choices and search.can_go_on and not (deadline.passed and search.last):
                 search.step()
         # Rounding may miss so tight a cap; the first plant's own patterns cannot.
         for choice in filter(None, [search.last, clean.proposal]):

@@ -1,6 +1,6 @@
 """The parts of a search that may be left out. Each costs time at worst, and never a true bound.
 
-`benchmarks/bench.py moves` switches each off in turn, and a move stays only while that does harm.
+`benchmarks/bench.py moves` switches each off in turn, and docs/speed.md has what each is worth.
 """
 
 import os
@@ -9,9 +9,9 @@ from typing import Literal, get_args
 
 Move = Literal[
     "merged-days", "sketch", "ends-by-lps", "hand-over", "early-hand-over", "rescue",
-    "known-plants", "traces", "late-bound", "resize", "last-resize", "lifting", "lp-rounds",
-    "search-at-plant", "narrowing", "rents", "price-search", "proving-price", "blind-split",
-    "day-search", "level-floors", "sum-up", "tie-search", "drop-units", "dive", "dither",
+    "known-plants", "traces", "late-bound", "resize", "lifting", "lp-rounds",
+    "search-at-plant", "narrowing", "price-search", "blind-split",
+    "day-search", "level-floors", "sum-up", "drop-units", "dive", "dither",
     "cover-cuts", "rins", "nlp", "scip",
 ]  # fmt: skip
 MOVES: tuple[Move, ...] = get_args(Move)

@@ -32,7 +32,9 @@ class StagedReplay(Replay):
         refills = [
             np.multiply(stage.refill, w[1:]) for stage, w in zip(stages, weights, strict=True)
         ]
-        keys = {field.name: getattr(stages[0], field.name) for field in fields(Replay)} | {
+        keys: dict[str, Any] = {
+            field.name: getattr(stages[0], field.name) for field in fields(Replay)
+        } | {
             "accounts": life.with_accounts(stage.accounts for stage in stages).accounts,
             "refill": tuple(np.sum(refills, axis=0).tolist()),
             "without_spare": {c: day for s in stages for c, day in s.without_spare.items()},
