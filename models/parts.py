@@ -17,8 +17,8 @@ from ..cases.money.levelised import levelised
 from ..cases.schema.base import OBJECTIVES
 from ..cases.tariffs.standby import standby_units
 from .bill.by_day import add_choices
+from .bill.emission_limit import add_fine
 from .design.rules import add_design, add_settings, tied_units
-from .emission_limit import add_fine
 from .grid import add_monthly_charges, add_standing_charges
 from .ledger import Ledger
 from .plant import Plant, add_operation, add_totals, add_year, with_years

@@ -11,9 +11,9 @@ from ..cases.money.levelised import levelised, money_unit
 from ..cases.money.worth import recovery_factor
 from ..cases.operating import operating_years
 from ..cases.schema.base import OBJECTIVES
+from .bill.emission_limit import add_fine, add_limit
 from .design.bonus import add_bonus_caps
 from .design.rules import add_design
-from .emission_limit import add_fine, add_limit
 from .grid import add_grid, add_monthly_charges, add_standing_charges, most_import_kw
 from .ledger import Ledger
 from .networks import UNMET as UNMET

@@ -10,7 +10,7 @@ from ..catalogue.entries import entries
 from ..messages import Place, Problem, dotted, hint
 from ..schema import CARRIERS, Demand
 from ..schema.demand import BILL_KEYS
-from ..schema.stages import Change
+from ..schema.rules.stages import Change
 from .demand_layers import demand_displaces
 
 # Tables that merge key by key. Anything else, such as a curve or a price, is replaced whole.

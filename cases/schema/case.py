@@ -1,13 +1,12 @@
 """The top level of a case file."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import (
     Field,
     PrivateAttr,
     SerializeAsAny,
-    StrictBool,
     ValidationInfo,
     field_serializer,
     field_validator,
@@ -17,14 +16,10 @@ from pydantic import (
 from .base import (
     CARRIERS,
     OBJECTIVES,
-    TIME,
     ByCarrier,
     NonNegative,
-    Number,
     Objective,
     Positive,
-    Share,
-    Size,
     Table,
 )
 from .carriers import Cascade, Network, grades_below
@@ -40,7 +35,10 @@ from .demand import Demand
 from .finance import Bonus, Finance
 from .grid import Grid
 from .recommend import Recommend
-from .stages import EmissionLimit, Stage, Year
+from .rules.limits import EmissionLimit
+from .rules.limits import Outage as Outage
+from .rules.limits import Roof as Roof
+from .rules.stages import Stage, Year
 from .units import Unit
 from .units.appliances import Appliance
 from .units.converters import Converter, FuelBurner
@@ -56,29 +54,6 @@ from .units.sized import SizedUnit
 from .units.solar import SolarUnit
 from .units.stores import Store
 from .weather import Weather
-
-
-class Roof(Table):
-    area_m2: Size
-    """Area shared by all PV and solar collectors."""
-
-
-class Outage(Table):
-    """The plant must be able to carry the load without the grid, from any hour of the year."""
-
-    hours: Annotated[Number, Field(gt=0, le=336), TIME]
-    """How long the grid is away. Fuel still arrives."""
-    load_share: Share = 1
-    """The share of each carrier's demand that must be met."""
-    carriers: tuple[str, ...] = Field(CARRIERS, min_length=1)
-    """The demands that must be met, by default those of declared carriers too. The others are
-    dropped during the outage."""
-    count_solar: StrictBool = False
-    """Whether to rely on the sun that shone in those hours."""
-    unannounced: StrictBool = False
-    """Stores cannot be filled for it, so they hold a reserve all year. By default they are full."""
-    use_min_level: StrictBool = False
-    """Whether stores may go below their `min_level` during it."""
 
 
 class Case(Table):

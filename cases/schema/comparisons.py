@@ -6,8 +6,8 @@ from pydantic import Field, StrictBool, StrictInt, field_validator
 
 from .base import CARRIERS, ByCarrier, NonNegative, Number, Table
 from .grid import Grid
-from .stages import OWN_FINANCE, Year
-from .stages import Change as Change
+from .rules.stages import OWN_FINANCE, Year
+from .rules.stages import Change as Change
 from .units.compression import ElectricChiller, HeatPump
 from .units.converters import MAX_COUNT, Boiler, Converter, ElectricBoiler
 from .units.generators import Engine

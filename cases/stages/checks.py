@@ -7,7 +7,7 @@ from ..errors import InputError
 from ..messages import Place, Problem
 from ..money.checks import WINDFALL, pays_idle
 from ..schema import Case, SizedUnit
-from ..schema.stages import MAX_STAGES
+from ..schema.rules.stages import MAX_STAGES
 from .offers import count_of, is_given, largest, running_figures
 from .staging import Period, Staging, staging_of
 from .stated import stage_years, stated_cases

@@ -1,6 +1,7 @@
 """A stage as a case of its own, with a unit for each generation that can stand in it."""
 
 from collections.abc import Iterator
+from itertools import chain, repeat
 from typing import Any, NamedTuple
 
 from ..schema import Appliance, Case, SizedUnit, Store
@@ -38,9 +39,8 @@ def running_case(staging: Staging, number: int) -> Case:
             keys |= {"max_size": max(largest(staging.periods[n].offers[origin]) for n in stages)}
         elif count_of(unit):
             keys |= {"size": None, "max_size": max(filter(None, lots), default=0.0)}
-            fixed |= {
-                f"{name}#{n + 1}": [*lots, 0.0][min(n, len(lots))] for n in range(keys["max_count"])
-            }
+            sizes = zip(range(1, keys["max_count"] + 1), chain(lots, repeat(0.0)), strict=False)
+            fixed |= {f"{name}#{member}": size or 0.0 for member, size in sizes}
         else:
             keys |= {"size": sum(filter(None, lots), 0.0), "max_size": None}
         if isinstance(unit, Store) and unit.power_cost is not None:

@@ -168,7 +168,12 @@ def test_built_in_cases_survive_a_dump_and_a_template(write, name):
     case, text = load_case(name), case_template(name)
     assert parse_case(case.model_dump(mode="json", exclude_none=True)) == case
     assert "base" not in tomllib.loads(text)
-    is_example = name in ("steam-hospital", "apartment-block", "off-grid-hydrogen")
+    is_example = name in (
+        "steam-hospital",
+        "apartment-block",
+        "off-grid-hydrogen",
+        "new-york-apartments",
+    )
     assert (is_example or text.count("[paper]") > 15) and "[assumed]" in text
     assert load_case(write(text)) == case
 

@@ -1,10 +1,10 @@
-"""Years that differ: the changes from a year on, and a limit on each year's CO2."""
+"""Named changes to a case: a stage, and what an option shares with one."""
 
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field, field_validator
 
-from .base import Dimension, NonNegative, Table, UnitPrice
+from ..base import Table
 
 MAX_STAGES = 30
 OWN_FINANCE = (
@@ -22,15 +22,6 @@ def _checked_year(name: str) -> str:
 
 
 Year = Annotated[str, AfterValidator(_checked_year)]
-
-
-class EmissionLimit(Table):
-    """On each year's CO2, from fuel and from the grid."""
-
-    tonnes: Annotated[NonNegative, Dimension("emissions", power=1)]
-    """The most in a year."""
-    fine_per_tonne: UnitPrice | None = None
-    """Paid on each tonne above the limit. Without it, the limit must be kept."""
 
 
 class Change(Table):

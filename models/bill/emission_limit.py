@@ -4,8 +4,8 @@ import math
 
 import pyomo.core as pyo
 
-from ..cases import Case
-from .ledger import Ledger, Limit
+from ...cases import Case
+from ..ledger import Ledger, Limit
 
 
 def add_fine(model: pyo.Block, case: Case, ledger: Ledger) -> None:

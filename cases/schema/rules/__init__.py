@@ -1,0 +1,1 @@
+"""What a plant must keep to, and how that changes over the years."""
