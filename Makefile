@@ -14,7 +14,7 @@ SITE_ARGS := --building="$$TRIGEN_BUILDING" -- "$$TRIGEN_CITY"
 BIN := .venv/bin
 PACKAGES := cases models solvers postprocess workflows cli
 
-.PHONY: product setup case study export paper papers bench docs test lint tryout
+.PHONY: product setup case study export paper papers bench docs test test-slow lint tryout
 
 product: .venv/has-product
 
@@ -55,7 +55,10 @@ docs: product
 	$(BIN)/python tools/key_reference.py
 
 test: setup
-	$(BIN)/pytest -q -n 2 $(ARGS)
+	$(BIN)/pytest -q -n 2 -m "not slow" $(ARGS)
+
+test-slow: setup
+	$(BIN)/pytest -q -n 2 -m slow $(ARGS)
 
 # mypy cannot follow the editable install's folder map, so it reads a folder of links.
 # As win32, it refuses whatever the standard library lacks there.

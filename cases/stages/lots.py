@@ -65,8 +65,12 @@ def may_retire(staging: Staging, origin: str, built: int, stage: int) -> bool:
     rivals = {name for group in case.one_of for name in group}
     rivals |= {other.at_least_size_of or "" for other in period.offers.values()}
     generations = {p.generations.get(origin) for p in staging.periods[built : stage + 1]}
+    # A new unit may also make room for one that is bought ahead of a later cost.
+    ahead = next(span.stop for span in staging.spans(origin) if built in span)
     return bool(
-        _costs_to_keep(staging, Lot(origin, range(built, stage + 1)))
+        _costs_to_keep(
+            staging, Lot(origin, range(built, stage + 1 if unit.existing else ahead)), stage
+        )
         or origin in rivals
         or not {*case.members(origin)}.isdisjoint(standby_units(case))
         or (isinstance(unit, SolarUnit) and case.roof)
@@ -76,13 +80,14 @@ def may_retire(staging: Staging, origin: str, built: int, stage: int) -> bool:
     )
 
 
-def _costs_to_keep(staging: Staging, lot: Lot) -> bool:
-    """In the last of its stages."""
-    vintage, (start, end) = staging.vintage(lot), staging.periods[lot.stages[-1]].finance.period
+def _costs_to_keep(staging: Staging, lot: Lot, since: int) -> bool:
+    """From that stage on."""
+    vintage, start = staging.vintage(lot), staging.periods[since].finance.period[0]
     unit, life = vintage.unit, vintage.unit.lifetime_years or vintage.finance.years
     first = vintage.start + max(life - unit.age_years, 0)
     next_renewal = first if first >= start else start + (first - start + 1e-9) % life - 1e-9
-    is_renewed = next_renewal < end - 1e-9 and _is_priced(vintage.offer_at(start))
+    offers = (unit, *(offer for _, offer in vintage.later_offers))
+    is_renewed = next_renewal < vintage.end - 1e-9 and any(map(_is_priced, offers))
     has_upkeep = _is_priced(unit) and any(part.maintenance_share for part in unit.parts)
     return bool(is_renewed or has_upkeep or unit.maintenance_per_size)
 

@@ -86,33 +86,32 @@ def plan_problems(case: Case, name: str) -> Iterator[Problem]:
     for number, order in enumerate(orders(years, option)):
         offers, place = (
             staging.periods[number].offers,
-            ("stages", str(years[number])) * bool(number),
+            ("stages", str(years[number]))[: 2 * bool(number)],
         )
         for key, table in (("sizes", order.sizes), ("counts", order.counts)):
             for named, value in table.items():
                 yield from _order_problems((*place, key, named), offers, value)
         for origin, unit in offers.items():
-            before, (size, count) = (
-                stated.periods[number].offers.get(origin),
-                standing[origin][number],
-            )
-            earlier = standing[origin][number - 1] if number else (largest(unit), count_of(unit))
-            store = origin.removesuffix(power_name(""))
-            is_named = order.sizes.get(store, order.counts.get(store))
-            if unit.existing != bool(before and before.existing):
+            usual = stated.periods[number].offers.get(origin)
+            if unit.existing != bool(usual and usual.existing):
                 yield Problem(("units", origin, "existing"), "cannot differ in an option")
-            elif unit.existing and size and (size != earlier[0] or count > earlier[1]):
-                cause = "exists, so it can only be kept or taken out; add another unit"
+            elif cause := _fault(origin, unit, usual, order, standing[origin][: number + 1]):
                 yield Problem((*place, "sizes", origin), cause)
-            elif not serves_alike(unit if size == largest(unit) else None, before):
-                yield Problem(
-                    (*place, "sizes", origin),
-                    "is a load, and every option must meet the same demand",
-                )
-            elif is_named and not size and order.counts.get(store) != 0:
-                yield Problem(
-                    (*place, "sizes", origin), "is required, as the unit has no fixed size"
-                )
+
+
+def _fault(
+    origin: str, unit: SizedUnit, usual: SizedUnit | None, order: Order, so_far: list[Standing]
+) -> str | None:
+    """With what an order leaves standing. `usual` is the unit as the case offers it."""
+    *_, earlier, (size, count) = [(largest(unit), count_of(unit)), *so_far]
+    name = origin.removesuffix(power_name(""))
+    if unit.existing and size and (size != earlier[0] or count > earlier[1]):
+        return "exists, so it can only be kept or taken out; add another unit"
+    if not serves_alike(unit if size == largest(unit) else None, usual):
+        return "is a load, and every option must meet the same demand"
+    if order.sizes.get(name, order.counts.get(name)) and not size and order.counts.get(name) != 0:
+        return "is required, as the unit has no fixed size"
+    return None
 
 
 def _order_problems(place: Place, offers: dict[str, SizedUnit], value: float) -> Iterator[Problem]:

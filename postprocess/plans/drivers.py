@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from ...cases import Case
-from ...cases.stages.staging import Staging, staging_of
+from ...cases.stages.staging import Lot, Staging, staging_of
 from ...solvers.solution import Solution
 from ..decision.drivers import Finding, Limit, limits_met, reaches
 from ..money.capital import new_price, vintage_payments
@@ -49,33 +49,23 @@ def _standing(staging: Staging, number: int, plant: Solution) -> dict[str, float
 def worn_out_within_a_stage(case: Case, plant: Solution) -> Iterator[Finding]:
     """A plan can act only as a stage begins, so such a unit is renewed, or goes before its time."""
     staging, seen = staging_of(case), set()
-    starts = [period.finance.period[0] for period in staging.periods]
-    for lot, size in staging.plan(plant.vintages).items():
-        if staging.lots.get(lot) is not None:
+    for lot in (lot for lot in staging.plan(plant.vintages) if staging.lots.get(lot) is None):
+        name, until = staging.vintage(lot).origin, staging.years[lot.stages.stop]
+        if (year := _first_within(staging, lot)) is None or (name, year) in seen:
             continue
-        kept = staging.vintage(lot)
-        stop = min(
-            lot.stages.stop + 1, *(s.stop for s in staging.spans(lot.origin) if lot.stages[0] in s)
+        seen.add((name, year))
+        fate = "is renewed like for like" if year < until else f"goes in {until}"
+        yield Finding(
+            f"{name} would wear out in {year}, when no stage begins, and so {fate}",
+            f"an empty [stages.{year}] lets the plan choose in that year",
         )
-        for kind, when, price in vintage_payments(
-            staging.vintage(lot._replace(stages=range(lot.stages[0], stop))), size
-        ):
-            year = staging.years[0] + math.floor(when)
-            if (
-                kind != "replacement"
-                or not price
-                or math.floor(when) in starts
-                or (kept.origin, year) in seen
-            ):
-                continue
-            seen.add((kept.origin, year))
-            fate = (
-                "is renewed like for like"
-                if when < kept.end
-                else f"goes in {staging.years[lot.stages.stop]}"
-            )
-            yield Finding(
-                f"{kept.origin} would wear out in {year}, when no stage begins, and so {fate}",
-                f"an empty [stages.{year}] lets the plan choose in that year",
-            )
-            break
+
+
+def _first_within(staging: Staging, lot: Lot) -> int | None:
+    """The first such year of a renewal, if it were kept for one stage more."""
+    last = next(span.stop for span in staging.spans(lot.origin) if lot.stages.start in span)
+    longer = lot._replace(stages=range(lot.stages.start, min(lot.stages.stop + 1, last)))
+    payments = vintage_payments(staging.vintage(longer), 1)
+    renewals = (paid.year for paid in payments if paid.kind == "replacement" and paid.amount)
+    years = (staging.years[0] + math.floor(when) for when in renewals)
+    return next((year for year in years if year not in staging.years), None)

@@ -244,7 +244,9 @@ class Result:
     def _too_good(self) -> Iterator[str]:
         for cheapest in self.investments[:1]:
             saved = self.baseline.accounts.opex - self.accounts[0].opex if self.baseline else 0
-            if 0 < (days := 365 * cheapest.outlay / max(saved, 1e-9)) < _LEAST_PAYBACK_DAYS:
+            # What a plan builds later is not in its outlay, but its savings are in the mean year's.
+            price = -self.lives[0].flows()["investment"].sum() if self.lives else cheapest.outlay
+            if 0 < (days := 365 * price / max(saved, 1e-9)) < _LEAST_PAYBACK_DAYS:
                 yield (
                     f"the cheapest plant saves its whole price in {amount(days)} days; check that "
                     "grid.import_price and grid.export_price are per kWh, and each capital_cost "

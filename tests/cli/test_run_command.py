@@ -125,6 +125,7 @@ def test_names_stay_text(trigen, solar_case, tmp_path):
 
 
 @pytest.mark.parametrize("name", DEFAULT_CASES)
+@pytest.mark.slow
 def test_builtin_cases_give_certified_fronts(name, tmp_path):
     result = run_case(load_case(name), tmp_path, jobs=1, replay=False)
     assert len(result.points) == 11
@@ -132,6 +133,7 @@ def test_builtin_cases_give_certified_fronts(name, tmp_path):
     assert result.solutions[0].cost < result.baseline.accounts.cost
 
 
+@pytest.mark.slow
 def test_real_loads_and_weather(trigen, outside_data):
     code, _ = trigen(
         "run", "beijing-hotel", "--points", 3, "--out", "out", "--jobs", 1, "--no-replay",

@@ -16,6 +16,8 @@ from trigen.postprocess.money.finance import payback
 from trigen.workflows.compare.rules import run_under_rule
 from trigen.workflows.run.options import RunOptions
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def danish_runs():

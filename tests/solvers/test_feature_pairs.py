@@ -15,6 +15,8 @@ from plants import assert_audited, boiler, engine, unit
 from random_plants import Dice
 from year_cases import year_case
 
+pytestmark = pytest.mark.slow
+
 STEPS = 4
 
 

@@ -106,6 +106,18 @@ def test_a_renewal_has_the_price_of_its_own_day():
     assert cost == approx(40 * 3 / 10)
 
 
+def test_a_unit_is_replaced_early_to_catch_a_low_price():
+    """It would be renewed in 2028 for 1,000. In 2024 a new one costs 80, a quarter of it credited."""
+    units = {"b": boiler(capital_cost=1000, lifetime_years=8, max_size=1)}
+    stages = {
+        4: {"units": {"b": {"capital_cost": 80}}},
+        5: {"units": {"b": {"capital_cost": 1000}}},
+    }
+    cost, plan = planned(units, stages)
+    assert plan.vintages.keys() == {"b@2020-2024", "b@2024-2030"}
+    assert cost == approx(1000 + 60)
+
+
 def test_a_ban_stops_new_units_and_leaves_the_old():
     """The second kW is bought before the ban, rather than as a heater at 500."""
     units = {"b": boiler(capital_cost=100), "e": unit("electric_boiler", capital_cost=1000)}

@@ -95,6 +95,7 @@ def test_a_given_plant_has_the_same_cash_flows_with_and_without_empty_stages(see
 
 
 @pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.slow
 def test_the_days_apart_agree_with_one_piece(seed, monkeypatch):
     monkeypatch.setattr(solver, "_MOST_STEPS_IN_ONE_PIECE", 0)
     monkeypatch.setattr(solver, "MOST_STEPS_IN_ONE_LP", 0)

@@ -55,6 +55,7 @@ def test_the_front_has_totals_counts_and_power(folder):
     assert "boiler for hp steam" in page and "<chp>" not in page and "fuel cell<" not in page
 
 
+@pytest.mark.slow
 def test_later_commands_take_it(trigen, folder):
     assert trigen("check", folder)[0] == 0
     for name in ("one.nl", "one.lp"):

@@ -48,6 +48,7 @@ def test_limits_on_units_and_days():
     assert len(parse_case({"days": [DAY] * 1000}).days) == 1000
 
 
+@pytest.mark.slow
 def test_a_large_solve_says_so_first_and_a_huge_one_is_refused(trigen, tmp_path):
     def case_of(days, steps):
         unit = '{ kind = "heat_pump", cop = 3, max_size = 9 }'

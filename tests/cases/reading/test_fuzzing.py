@@ -8,6 +8,8 @@ from pathlib import Path
 
 import pytest
 
+pytestmark = pytest.mark.slow
+
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", 8))
 PARSERS = ["tables", "layouts", "formats", "weather", "cases", "solutions"]
 

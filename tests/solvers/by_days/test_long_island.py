@@ -1,5 +1,6 @@
 """An island's year as one block, which chooses the sizes itself."""
 
+import pytest
 from pytest import approx
 
 from trigen.cases import build_horizon
@@ -7,6 +8,8 @@ from trigen.solvers import Goal, Settings, solve_front
 from trigen.solvers.by_days import DecomposedSolver
 
 from plants import assert_audited, small_case, unit
+
+pytestmark = pytest.mark.slow
 
 
 def sunny_then_dark():

@@ -104,6 +104,7 @@ def scip():
 @pytest.mark.parametrize("method", [PointSolver, DecomposedSolver])
 @pytest.mark.parametrize("has_credits", [False, True])
 @pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.slow
 def test_both_methods_agree_with_scip(scip, seed, has_credits, method, monkeypatch):
     case = random_site(seed, has_credits)
     if has_credits and case.units["cell"].min_load:

@@ -167,6 +167,7 @@ def test_solved_but_with_an_error_likely_proves_nothing(status, bound):
 
 
 @needs_cbc
+@pytest.mark.slow
 def test_run_takes_cbc(trigen, solar_case):
     options = ("--solver", "CBC", "--objective", "cost", "--jobs", 1, "--out", "out")
     code, printed = trigen("run", solar_case, *options)

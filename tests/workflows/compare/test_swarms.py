@@ -85,6 +85,7 @@ def test_every_method_passes_the_audit_on_a_full_plant_and_none_beats_the_bound(
         assert not found.violations and found.totals[0] >= result.points[0].bound
 
 
+@pytest.mark.slow
 def test_the_compare_command_on_the_pem_house(trigen, tmp_path):
     code, printed = trigen(
         "compare",

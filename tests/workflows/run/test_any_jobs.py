@@ -1,6 +1,7 @@
 """The same input gives the same front, to the last digit, however many cores solve it."""
 
 import numpy as np
+import pytest
 from pytest import approx
 
 from trigen.cases import load_case
@@ -9,6 +10,8 @@ from trigen.workflows.run.options import RunOptions
 from trigen.workflows.run.scheduler import run_cases
 
 from plants import small_case, unit
+
+pytestmark = pytest.mark.slow
 
 
 def fronts_on_one_and_four_jobs(cases, points, folder):

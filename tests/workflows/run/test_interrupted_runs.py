@@ -24,6 +24,8 @@ from trigen.solvers.processes.worker import Task, solve_task
 from trigen.workflows.run.options import RunOptions
 from trigen.workflows.run.scheduler import run_cases
 
+pytestmark = pytest.mark.slow
+
 BIN = Path(sys.executable).parent
 POINTS = 60  # enough for a run to be caught in the middle
 
