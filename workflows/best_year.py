@@ -69,7 +69,8 @@ def through_year(
 
 
 def _best_run(estimate: Estimate, year: Horizon, seconds: float, explained: bool) -> YearRun:
-    case, deadline = operated(estimate), Deadline(seconds)
+    case = operated(estimate).model_copy(update={"emission_limit": None})
+    deadline = Deadline(seconds)
     plan = plan_of(estimate, case, year)
     run, find_loss = _rolled(case, year, plan, deadline)
     short = np.flatnonzero(np.any(list(run.unmet.values()), axis=(0, 2)))

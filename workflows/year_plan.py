@@ -73,7 +73,7 @@ def operated(estimate: Estimate, sizes: Mapping[str, float] | None = None) -> Ca
             held = schedule[f"{name}.stored_kwh"][~estimate.horizon.outage_days].min()
             level = float(np.clip(held / unit.size, unit.min_level, unit.max_level))
             units[name] = unit.model_copy(update={"min_level": level})
-    return case.model_copy(update={"units": units, "outage": None, "emission_limit": None})
+    return case.model_copy(update={"units": units, "outage": None})
 
 
 def plan_of(estimate: Estimate, case: Case, year: Horizon) -> Plan:

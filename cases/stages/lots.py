@@ -67,10 +67,9 @@ def may_retire(staging: Staging, origin: str, built: int, stage: int) -> bool:
     generations = {p.generations.get(origin) for p in staging.periods[built : stage + 1]}
     # A new unit may also make room for one that is bought ahead of a later cost.
     ahead = next(span.stop for span in staging.spans(origin) if built in span)
+    kept = Lot(origin, range(built, stage + 1 if unit.existing else ahead))
     return bool(
-        _costs_to_keep(
-            staging, Lot(origin, range(built, stage + 1 if unit.existing else ahead)), stage
-        )
+        _costs_to_keep(staging, kept, stage)
         or origin in rivals
         or not {*case.members(origin)}.isdisjoint(standby_units(case))
         or (isinstance(unit, SolarUnit) and case.roof)

@@ -74,7 +74,10 @@ class DecomposedSolver(GoalSolver):
 
     def _answer(self, goal: Goal, break_ties: bool, deadline: Deadline) -> Answer:
         self._last, has_tie = None, break_ties and goal.has_ties
-        if has_tie and self._fits_one_lp and makes("ends-by-lps"):
+        has_counts = bool(len(self.blocks.design.counts))
+        # A few boxes do not settle which of several engines are built.
+        has_many = has_counts and len(self.relaxed.master.switching) > 1
+        if has_tie and self._fits_one_lp and not has_many and makes("ends-by-lps"):
             self._whole.log = self.log
             if answer := self._whole.by_lps_alone(goal, deadline):
                 return answer
@@ -82,7 +85,7 @@ class DecomposedSolver(GoalSolver):
         gap = self.settings.gap * (1 - _KEPT_FOR_TIE * has_tie)
         incumbent = Incumbent(self.relaxed, self._known, goal, gap, deadline, log=self.log)
         answer = Answer(None, -math.inf, "benders")
-        gives_way = self._fits_quick_milp and not len(self.blocks.design.counts)
+        gives_way = self._fits_quick_milp and not has_counts
         lifting = Lifting(incumbent, self._searches, self._pricing, gives_way, self._fits_one_lp)
         answer.bound = self._search(incumbent, lifting, answer.messages)
         is_open = relative_gap(incumbent.value, answer.bound) > self.settings.gap

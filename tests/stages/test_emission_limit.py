@@ -1,6 +1,8 @@
 """A yearly limit on CO2, without stages."""
 
 import json
+import re
+from pathlib import Path
 
 import pytest
 from pytest import approx
@@ -75,6 +77,19 @@ def test_doing_nothing_pays_the_fine_or_is_said_to_break_the_limit(tmp_path):
     assert hard.options["npv"].tolist() == approx([0, -180, -180, 0], abs=1e-4)
     assert "it emits more than the limit" in hard.options["notes"][3]
     assert sum("doing nothing emits 0.24 t a year, above" in str(w.message) for w in said) == 1
+
+
+def test_simple_rules_pay_the_fine_too(trigen):
+    """Under any rule the boiler gives all 240 kWh, and 120 kg are fined."""
+    Path("site.toml").write_text(
+        """emission_limit = { tonnes = 0.12, fine_per_tonne = 1000 }
+        compare = { methods = [], rules = ["follow_heat"] }
+        days = [{ weight = 1, heat = 10 }]
+        fuels.gas = { price = 1, emission_factor = 1 }
+        units.b = { kind = "boiler", fuel = "gas", efficiency = 1, size = 10 }"""
+    )
+    code, printed = trigen("compare", "site.toml", "--points", 1, "--jobs", 1)
+    assert code == 0 and re.search(r"follow_heat +360 ", printed)
 
 
 @pytest.mark.filterwarnings("ignore")

@@ -107,7 +107,7 @@ def test_a_renewal_has_the_price_of_its_own_day():
 
 
 def test_a_unit_is_replaced_early_to_catch_a_low_price():
-    """It would be renewed in 2028 for 1,000. In 2024 a new one costs 80, a quarter of it credited."""
+    """It would be renewed in 2028 for 1,000. In 2024 a new one costs 80, less 20 at the end."""
     units = {"b": boiler(capital_cost=1000, lifetime_years=8, max_size=1)}
     stages = {
         4: {"units": {"b": {"capital_cost": 80}}},
