@@ -95,8 +95,8 @@ def plan_problems(case: Case, name: str) -> Iterator[Problem]:
             usual = stated.periods[number].offers.get(origin)
             if unit.existing != bool(usual and usual.existing):
                 yield Problem(("units", origin, "existing"), "cannot differ in an option")
-            elif cause := _fault(origin, unit, usual, order, standing[origin][: number + 1]):
-                yield Problem((*place, "sizes", origin), cause)
+            elif fault := _fault(origin, unit, usual, order, standing[origin][: number + 1]):
+                yield Problem((*place, "sizes", origin), fault)
 
 
 def _fault(
