@@ -59,6 +59,7 @@ def _key_problems(case: Case) -> Iterator[Problem]:
 
 def _change_problems(case: Case) -> Iterator[Problem]:
     periods, seen = staging_of(case).periods, dict[str, SizedUnit]()
+    names = {name for period in periods for name in period.offers}
     for number, period in enumerate(periods):
         stage = case.stages.get(str(period.year))
         for name, unit in period.offers.items():
@@ -66,8 +67,10 @@ def _change_problems(case: Case) -> Iterator[Problem]:
             place = (*("stages", str(period.year)) * is_changed, "units", name)
             if unit.flows:
                 yield from _unit_problems(place, unit, seen.get(name), number)
+            if unit.existing and name in seen and name not in periods[number - 1].offers:
+                yield Problem(place, "was taken out in an earlier stage, so it no longer exists")
             seen[name] = unit
-            if (generation := period.generations[name]) != name and generation in seen:
+            if (generation := period.generations[name]) != name and generation in names:
                 yield Problem(("units", generation), f"is the name of a part of {name}; rename it")
     for before, period in pairwise(periods):
         yield from _baseline_problems(before, period)

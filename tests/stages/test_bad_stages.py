@@ -38,6 +38,14 @@ UNITS = {"b": boiler(capital_cost=100), "old": boiler(existing=True, size=1)}
             {5: {"units": {"b": {"bonus": {"price": 1, "total_hours": 9}}}}},
             "total_hours: cannot go",
         ),
+        (
+            {3: {"units": {"old": False}}, 6: {"units": {"old": UNITS["old"]}}},
+            "stages.2026.units.old: was taken out in an earlier stage",
+        ),
+        (
+            {5: {"units": {"b": {"efficiency": 0.5}}}, 7: {"units": {"b@2025": boiler()}}},
+            "is the name of a part of b",
+        ),
         ({5: {"demand": {"file": "loads.csv"}}}, "a stage may give only a carrier's scale"),
         ({5: {"emission_limit": {"fine_per_tonne": 1}}}, "stages.2025: emission_limit.tonnes: "),
     ],
