@@ -1,7 +1,8 @@
 """Run one of a case's options: on the days that were optimised, and then through the real year."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,8 @@ import pandas as pd
 from ..cases import Case, Horizon, build_year
 from ..cases.days.assembly import real_days, varied_horizon
 from ..cases.messages import warnings_in
-from ..cases.schema import Appliance, SizedUnit, SolarUnit, Source
+from ..cases.schema import SolarUnit, Source
+from ..cases.schema.units.lineup import is_bought
 from ..cases.variants.options import at_lump_price, option_case, option_sizes
 from ..postprocess.audit import audit
 from ..postprocess.audit.sizes import lacks_redundancy
@@ -57,7 +59,7 @@ class OptionWork:
     def __call__(self, offer: Case, horizon: Horizon, settings: Settings) -> OptionRun:
         case = offer.with_sizes(self.sizes)
         if self.price is not None:
-            new = {name: unit for name, unit in case.units.items() if _is_bought(unit)}
+            new = {name: unit for name, unit in case.units.items() if is_bought(unit)}
             prices = {name: new_price(unit, self.sizes[name]) for name, unit in new.items()}
             case = case.model_copy(update={"units": at_lump_price(case.units, self.price, prices)})
         # A design day is harder than any real one, and has no say in how the plant is run.
@@ -101,17 +103,24 @@ def option_task(
 ) -> Task:
     """Its answer is an `OptionRun`. Reads the case's files, so it may raise InputError."""
     option, offer = result.case.options[name], option_case(result.case, name)
+    work = partial(OptionWork, option_sizes(offer, option), option.price)
+    return task_for(result, offer, work, is_replayed, seconds)
+
+
+def task_for(
+    result: Result,
+    offer: Case,
+    work: Callable[[Horizon | None, bool, list[str], float], Callable[..., OptionRun]],
+    is_replayed: bool,
+    seconds: float,
+) -> Task:
+    """On the result's days, under the offer's keys. `work` is given the offer's real year, whether
+    to replay it, its own warnings, and the time."""
     year = build_year(offer)
     horizon = varied_horizon(offer, year, result.horizon, result.year)
     notes = warnings_in(note for note in horizon.notes if note not in result.horizon.notes)
-    work = OptionWork(option_sizes(offer, option), option.price, year, is_replayed, notes, seconds)
     settings = Settings(result.settings.gap, max(result.settings.for_horizon(horizon).seconds, 10))
-    return Task("", offer, horizon, settings, Goal(), work=work)
-
-
-def _is_bought(unit: SizedUnit) -> bool:
-    """An appliance is part of the demand, and of no quote."""
-    return not (unit.existing or isinstance(unit, Appliance))
+    return Task("", offer, horizon, settings, Goal(), work=work(year, is_replayed, notes, seconds))
 
 
 def _on_days(

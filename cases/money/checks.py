@@ -65,7 +65,7 @@ def pays_idle(vintage: Vintage, largest: float) -> bool:
         return False
     weights = Weights.on(vintage.finance)
     owning = weights.owning(vintage)
-    if any(w < 0 and (u.fixed_cost or any(p.capital_cost for p in u.parts)) for w, u in owning):
+    if any(w < 0 and unit.is_priced for w, unit in owning):
         return True
     return sum(w * _least_slope(unit, largest) for w, unit in owning) < weights.rebate(vintage)
 

@@ -66,7 +66,7 @@ def may_retire(staging: Staging, origin: str, built: int, stage: int) -> bool:
     rivals |= {other.at_least_size_of or "" for other in period.offers.values()}
     generations = {p.generations.get(origin) for p in staging.periods[built : stage + 1]}
     # A new unit may also make room for one that is bought ahead of a later cost.
-    ahead = next(span.stop for span in staging.spans(origin) if built in span)
+    ahead = staging.offered_until(origin, built)
     kept = Lot(origin, range(built, stage + 1 if unit.existing else ahead))
     return bool(
         _costs_to_keep(staging, kept, stage)
@@ -86,13 +86,9 @@ def _costs_to_keep(staging: Staging, lot: Lot, since: int) -> bool:
     first = vintage.start + max(life - unit.age_years, 0)
     next_renewal = first if first >= start else start + (first - start + 1e-9) % life - 1e-9
     offers = (unit, *(offer for _, offer in vintage.later_offers))
-    is_renewed = next_renewal < vintage.end - 1e-9 and any(map(_is_priced, offers))
-    has_upkeep = _is_priced(unit) and any(part.maintenance_share for part in unit.parts)
+    is_renewed = next_renewal < vintage.end - 1e-9 and any(offer.is_priced for offer in offers)
+    has_upkeep = unit.is_priced and any(part.maintenance_share for part in unit.parts)
     return bool(is_renewed or has_upkeep or unit.maintenance_per_size)
-
-
-def _is_priced(unit: SizedUnit) -> bool:
-    return bool(unit.fixed_cost or any(part.capital_cost for part in unit.parts))
 
 
 def _is_shaped_by_size(unit: SizedUnit) -> bool:

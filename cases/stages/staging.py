@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import NamedTuple, Self
@@ -98,13 +98,22 @@ class Staging:
         for first in (n for n in range(len(self.periods)) if n not in gone):
             yield range(first, min((n for n in gone if n > first), default=len(self.periods)))
 
+    def offered_until(self, origin: str, stage: int) -> int:
+        """The first later stage that does not offer it; or the number of stages."""
+        return next(span.stop for span in self.spans(origin) if stage in span)
+
     def vintage(self, lot: Lot) -> Vintage:
-        first, *later = periods = [self.periods[number] for number in lot.stages]
-        offers = tuple((p.finance.period[0], p.offers[lot.origin]) for p in later)
-        times = first.finance.period[0], periods[-1].finance.period[1]
-        terms = first.finance.during(0, first.finance.years)
-        origin = lot.origin.removesuffix("" if first.offers[lot.origin].flows else power_name(""))
-        return Vintage(origin, first.offers[lot.origin], terms, *times, offers)
+        offers = [self.periods[number].offers[lot.origin] for number in lot.stages]
+        origin = lot.origin.removesuffix("" if offers[0].flows else power_name(""))
+        return self.vintage_of(origin, lot.stages, offers)
+
+    def vintage_of(self, origin: str, stages: range, offers: Sequence[SizedUnit]) -> Vintage:
+        """`offers` are those of the stages in which it stands."""
+        terms = self.periods[stages.start].finance
+        start, *later = (self.periods[number].finance.period[0] for number in stages)
+        end = self.periods[stages[-1]].finance.period[1]
+        renewals = tuple(zip(later, offers[1:], strict=False))
+        return Vintage(origin, offers[0], terms.during(0, terms.years), start, end, renewals)
 
     def runs_as(self, lot: Lot) -> str:
         return self.periods[lot.stages[0]].generations[lot.origin]

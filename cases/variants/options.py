@@ -11,7 +11,7 @@ from ..messages import Problem, dotted, hint, quoted
 from ..schema import Appliance, Case, Converter, CostTable, SizedUnit, StorePower
 from ..schema.comparisons import MAX_OPTIONS, RESERVED_NAMES, Option
 from ..schema.grid import Window
-from ..schema.units.lineup import power_name
+from ..schema.units.lineup import is_bought, power_name
 from ..tariffs.profiles import day_kinds, kinds_in
 
 WORKS = "#works"
@@ -64,7 +64,7 @@ def option_sizes(case: Case, option: Option) -> dict[str, float]:
     """Of the units that stand, by their names in `case.units`. The case is from `option_case`."""
     sizes: dict[str, float] = {}
     for name, unit in case.stated_units.items():
-        is_there = _stands(unit)
+        is_there = not is_bought(unit)
         if (is_there or name in _built(option)) and name not in _left_out(option):
             members = case.members(name)[: None if is_there or name in option.counts else 1]
             sizes |= dict.fromkeys(members, unit.size or 0.0)
@@ -143,7 +143,7 @@ def _plant_problems(case: Case, option: Option, changed: Case) -> Iterator[Probl
         elif is_built and getattr(unit, "power_cost", None) is not None and not unit.power:
             cause = f"its kW are sized apart; give {dotted((*place, 'power'))}"
             yield Problem(("sizes", name), cause)
-        elif option.units.get(name) and not (is_built or _stands(unit)):
+        elif option.units.get(name) and is_bought(unit) and not is_built:
             yield Problem(place, "has no effect, as the option does not name it in sizes")
 
 
@@ -151,11 +151,6 @@ def _outgrows(changed: Case, case: Case, name: str) -> bool:
     now, before = changed.stated_units[name], case.stated_units[name]
     has_more = len(changed.members(name)) > len(case.members(name))
     return has_more or any(getattr(now, k, 0) != getattr(before, k, 0) for k in ("size", "power"))
-
-
-def _stands(unit: SizedUnit) -> bool:
-    """Whether it is in every option that does not leave it out."""
-    return unit.existing or isinstance(unit, Appliance)
 
 
 def serves_alike(*pair: SizedUnit | None) -> bool:

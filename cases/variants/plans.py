@@ -5,9 +5,9 @@ from copy import deepcopy
 
 from ..loading.loader import laid_over
 from ..messages import Place, Problem, hint
-from ..schema import Appliance, Case, Converter, SizedUnit
+from ..schema import Case, Converter, SizedUnit
 from ..schema.comparisons import Option, Order
-from ..schema.units.lineup import power_name
+from ..schema.units.lineup import is_bought, power_name
 from ..stages.lots import Standing, given_lots
 from ..stages.offers import count_of, largest
 from ..stages.staging import Lot, Staging, staging_of, with_staging
@@ -64,15 +64,13 @@ def _standing(staging: Staging, option: Option, origin: str) -> Iterator[Standin
             yield 0, 0
             continue
         size, count = order.sizes.get(origin, size), order.counts.get(origin, count)
-        is_built = bool(order.sizes.get(store, order.counts.get(store, is_built or _stands(unit))))
+        is_built = bool(
+            order.sizes.get(store, order.counts.get(store, is_built or not is_bought(unit)))
+        )
         is_built &= count != 0 and size != 0
         each = (unit.size or 0.0) if size is None else size
         usual = count_of(unit) if unit.existing else bool(count_of(unit))
         yield (each, (count or usual) * bool(count_of(unit))) if is_built else (0, 0)
-
-
-def _stands(unit: SizedUnit) -> bool:
-    return unit.existing or isinstance(unit, Appliance)
 
 
 def plan_problems(case: Case, name: str) -> Iterator[Problem]:

@@ -9,7 +9,7 @@ from ...cases.money.vintage import Vintage
 from ...cases.schema import SizedUnit
 from ...cases.stages.lots import given_lots
 from ...cases.stages.running import unpriced
-from ...cases.stages.staging import Lot, Period, Staging, staging_of
+from ...cases.stages.staging import Lot, Staging, staging_of
 from ...cases.variants.baseline import Conventional, Makeup, NoBaseline, makeup_of
 from ...solvers.solution import Point, Settings
 from ..money.baseline import BaselinePlant, solve_baseline
@@ -72,9 +72,7 @@ def through_life(case: Case, plants: Sequence[BaselinePlant]) -> BaselinePlant:
 def or_cheapest(case: Case, usual: BaselinePlant, points: list[Point]) -> BaselinePlant:
     """Each stage is run as the cheapest plan's is, if that has this same plant."""
     plants = [
-        plant.or_point(
-            running, [replace(p, solution=p.solution and p.solution.years[n]) for p in points]
-        )
+        plant.or_point(running, points_in_stage(points, n))
         for n, (plant, running) in enumerate(
             zip(usual.stages, staging_of(case).running, strict=True)
         )
@@ -85,6 +83,11 @@ def or_cheapest(case: Case, usual: BaselinePlant, points: list[Point]) -> Baseli
     return replace(
         whole, point=number if is_same and all(p.point == number for p in plants) else None
     )
+
+
+def points_in_stage(points: list[Point], number: int) -> list[Point]:
+    """Each with that stage's run in place of its plan."""
+    return [replace(p, solution=p.solution and p.solution.years[number]) for p in points]
 
 
 def _model(unit: Conventional) -> Model:
@@ -128,8 +131,10 @@ def _added(case: Case, plants: Sequence[BaselinePlant]) -> Iterator[tuple[Vintag
         most = accumulate((of_stage.get(model, 0.0) for of_stage in sizes), max)
         standing = [(size * bool(offer), 0) for size, offer in zip(most, offers, strict=True)]
         for lot, size in given_lots(model[0], standing).items():
-            periods = [staging.periods[number] for number in lot.stages]
-            yield _vintage(model[0], periods, list(filter(None, offers[lot.stages.start :]))), size
+            offered = list(filter(None, offers[lot.stages.start :]))
+            vintage = staging.vintage_of(model[0], lot.stages, offered)
+            terms = vintage.finance.model_copy(update={"credit_share": 0})
+            yield replace(vintage, finance=terms), size
 
 
 def _offer(staging: Staging, number: int, like: str, exists: bool) -> SizedUnit | None:
@@ -143,10 +148,3 @@ def _offer(staging: Staging, number: int, like: str, exists: bool) -> SizedUnit 
         return None
     keys = {"existing": exists, "age_years": unit.age_years * exists, "rebate_per_size": 0}
     return unit.model_copy(update=keys)
-
-
-def _vintage(like: str, periods: list[Period], offers: list[SizedUnit]) -> Vintage:
-    first, starts = periods[0].finance, [period.finance.period[0] for period in periods]
-    terms = first.during(0, first.years).model_copy(update={"credit_share": 0})
-    later = tuple(zip(starts[1:], offers[1:], strict=False))
-    return Vintage(like, offers[0], terms, starts[0], periods[-1].finance.period[1], later)

@@ -20,7 +20,7 @@ def plan_limits(case: Case, plant: Solution) -> list[Limit]:
         ]
         finance = period.stated.finance.model_copy(update={"capital_budget": None})
         stated = period.stated.model_copy(update={"finance": finance})
-        for limit in limits_met(stated, _standing(staging, number, plant)):
+        for limit in limits_met(stated, _standing(staging, number, plan)):
             if any(vintage.origin == limit.unit for vintage, _ in bought):
                 dated = limit._replace(what=f"{limit.what} in {period.year}")
                 limits.setdefault((limit.unit, limit.key), dated)
@@ -33,9 +33,9 @@ def plan_limits(case: Case, plant: Solution) -> list[Limit]:
     return list(limits.values())
 
 
-def _standing(staging: Staging, number: int, plant: Solution) -> dict[str, float]:
+def _standing(staging: Staging, number: int, plan: dict[Lot, float]) -> dict[str, float]:
     """By the names of the stage's own case."""
-    stated, plan = staging.periods[number].stated, staging.plan(plant.vintages)
+    stated = staging.periods[number].stated
     sizes = dict.fromkeys(stated.units, 0.0)
     for origin in staging.periods[number].offers:
         lots = [size for lot, size in plan.items() if lot.origin == origin and number in lot.stages]
@@ -63,7 +63,7 @@ def worn_out_within_a_stage(case: Case, plant: Solution) -> Iterator[Finding]:
 
 def _first_within(staging: Staging, lot: Lot) -> int | None:
     """The first such year of a renewal, if it were kept for one stage more."""
-    last = next(span.stop for span in staging.spans(lot.origin) if lot.stages.start in span)
+    last = staging.offered_until(lot.origin, lot.stages.start)
     longer = lot._replace(stages=range(lot.stages.start, min(lot.stages.stop + 1, last)))
     payments = vintage_payments(staging.vintage(longer), 1)
     renewals = (paid.year for paid in payments if paid.kind == "replacement" and paid.amount)

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
 from functools import cached_property
 
 from ...cases import Case
@@ -19,7 +18,7 @@ from ..money.life import Life
 from ..money.schedule import Schedule
 from ..results.built import Built, built_units
 from ..results.result import Result
-from .baseline import doing_nothing, or_cheapest
+from .baseline import doing_nothing, or_cheapest, points_in_stage
 from .drivers import plan_limits, worn_out_within_a_stage
 
 
@@ -37,7 +36,7 @@ class StagedResult(Result):
             Result(
                 running,
                 self.horizon.years[number],
-                [replace(p, solution=p.solution and p.solution.years[number]) for p in self.points],
+                points_in_stage(self.points, number),
                 self.settings,
                 self.year and self.year.years[number],
                 doing_nothing=usual if isinstance(usual, str) else usual.stages[number],

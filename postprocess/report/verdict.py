@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from ...cases import Case
 from ...cases.schema import Appliance
+from ...cases.schema.units.lineup import is_bought
 from ..figures import amount, difference, listed, percent, years
 from ..plans.words import steps
 from ..results.extras import Extras
@@ -54,14 +55,14 @@ def heading(result: Result, real: dict[str, Any] | None = None) -> str:
 
 def _plan_action(result: Result) -> tuple[bool, str]:
     life = result.lives[result.recommended]
-    is_new = any(not (v.unit.existing or isinstance(v.unit, Appliance)) for v, _ in life.owned)
+    is_new = any(is_bought(v.unit) for v, _ in life.owned)
     return is_new, "Follow this plan" if steps(result.case, life) else "Build nothing"
 
 
 def _action(result: Result) -> tuple[bool, str]:
     """Whether anything is built, and what to do."""
     units, sizes = result.case.units, result.solutions[result.recommended].sizes
-    is_new = any(sizes[n] for n, u in units.items() if not (u.existing or isinstance(u, Appliance)))
+    is_new = any(sizes[n] for n, u in units.items() if is_bought(u))
     gone = retired(result, result.recommended)
     action = "Build the plant in this table" if is_new else "Build nothing"
     moving = [n for n, u in units.items() if isinstance(u, Appliance) and u.reach_hours is not None]

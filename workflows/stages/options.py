@@ -2,15 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from ...cases import Case, Horizon, build_year
-from ...cases.days.assembly import varied_horizon
-from ...cases.messages import warnings_in
+from ...cases import Case, Horizon
 from ...cases.money.vintage import Vintage
-from ...cases.schema import Appliance
+from ...cases.schema.units.lineup import is_bought
 from ...cases.stages.staging import Staging, staging_of
 from ...cases.variants.options import WORKS, at_lump_price, repriced
 from ...cases.variants.plans import orders, plan_case
@@ -21,8 +20,8 @@ from ...postprocess.plans.words import plan_words
 from ...postprocess.results.options import Standing
 from ...postprocess.results.result import Result
 from ...solvers.processes.worker import Task
-from ...solvers.solution import Goal, Settings
-from ..options import OptionRun, OptionWork
+from ...solvers.solution import Settings
+from ..options import OptionRun, OptionWork, task_for
 
 Owned = list[tuple[Vintage, float]]
 Run = tuple[Standing, list[pd.DataFrame]]
@@ -31,21 +30,9 @@ Run = tuple[Standing, list[pd.DataFrame]]
 def plan_task(result: Result, name: str, is_replayed: bool, seconds: float) -> Task:
     """As `option_task`."""
     case = plan_case(result.case, name)
-    year = build_year(case)
-    horizon = varied_horizon(case, year, result.horizon, result.year)
-    notes = warnings_in(note for note in horizon.notes if note not in result.horizon.notes)
-    prices = [
-        order.price for order in orders(staging_of(case).years[:-1], result.case.options[name])
-    ]
-    settings = Settings(result.settings.gap, max(result.settings.for_horizon(horizon).seconds, 10))
-    return Task(
-        "",
-        case,
-        horizon,
-        settings,
-        Goal(),
-        work=_PlanWork(prices, year, is_replayed, notes, seconds),
-    )
+    given = orders(staging_of(case).years[:-1], result.case.options[name])
+    work = partial(_PlanWork, [order.price for order in given])
+    return task_for(result, case, work, is_replayed, seconds)
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,11 +74,7 @@ def _bought(staging: Staging, number: int, price: float | None) -> Owned:
     owned = {name: (staging.vintage(lot), staging.lots[lot] or 0.0) for name, lot in lots.items()}
     if price is None:
         return list(owned.values())
-    new = {
-        n: v.unit
-        for n, (v, _) in owned.items()
-        if not (v.unit.existing or isinstance(v.unit, Appliance))
-    }
+    new = {n: v.unit for n, (v, _) in owned.items() if is_bought(v.unit)}
     listed = {name: new_price(unit, owned[name][1]) for name, unit in new.items()}
     factor = price / total if (total := sum(listed.values())) else 1.0
     for name, unit in at_lump_price(new, price, listed).items():

@@ -49,6 +49,12 @@ def alone(unit: Any) -> Any:
     return unit
 
 
+def is_bought(unit: SizedUnit) -> bool:
+    """The others stand in every plant that does not leave them out. An appliance is part of the
+    demand, and of no quote."""
+    return not (unit.existing or isinstance(unit, Appliance))
+
+
 def free_to_retire(unit: SizedUnit) -> SizedUnit:
     """The default with stages. An appliance is a load, and stays."""
     is_open = unit.existing and "may_retire" not in unit.model_fields_set
@@ -99,10 +105,9 @@ def _all_or_nothing(unit: SizedUnit) -> SizedUnit:
 
 def is_free_to_keep(unit: SizedUnit, years: float) -> bool:
     """Whether an existing converter costs nothing for as long as it stands idle."""
-    is_priced = unit.fixed_cost or any(part.capital_cost for part in unit.parts)
     is_renewed = unit.lifetime_years and unit.lifetime_years - unit.age_years < years
     has_upkeep = any(part.maintenance_share for part in unit.parts)
     wears = getattr(unit, "ageing", None)
     return isinstance(unit, Converter) and not (
-        (is_priced and (is_renewed or has_upkeep)) or unit.maintenance_per_size or wears
+        (unit.is_priced and (is_renewed or has_upkeep)) or unit.maintenance_per_size or wears
     )

@@ -187,6 +187,10 @@ class SizedUnit(Table, metaclass=_Kind):
         return (self, *self.components.values())
 
     @property
+    def is_priced(self) -> bool:
+        return bool(self.fixed_cost or any(part.capital_cost for part in self.parts))
+
+    @property
     def flows(self) -> bool:
         """False for what only has a size and a price, and no column in the dispatch."""
         return True
