@@ -107,6 +107,11 @@ def with_years(
     return Plant(case, years[0].time, model, ledger, tuple(years))
 
 
+def bought_sizes(model: pyo.Block) -> dict[str, pyo.Var]:
+    """Of the units or the vintages, by name."""
+    return {name: block.size for name, block in model.unit.items()}
+
+
 def add_operation(
     model: pyo.ConcreteModel, case: Case, time: Timeline, ledger: Ledger, elastic: bool
 ) -> None:

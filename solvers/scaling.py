@@ -18,7 +18,7 @@ from ..cases.money.levelised import levelised, money_unit
 from ..cases.money.prices import bought_prices
 from ..cases.operating import operating_years
 from ..cases.schema.base import POWER, PRICE, Dimension, dimensions
-from .solution import Goal, Objective, Point, Solution
+from .solution import Goal, Objective, Point, SizeRange, Solution
 
 _TYPICAL_PEAK, _TYPICAL_PRICE = 512, 0.125
 _STEP = 16  # coarse, so that most cases keep their own units
@@ -84,7 +84,8 @@ class Scale:
 
     def goal(self, goal: Goal) -> Goal:
         caps = {name: cap / self.total(name) for name, cap in goal.caps.items()}
-        return replace(Goal.within(goal.objective, caps), then=goal.then)
+        ranges = (SizeRange(n, low / self.power, high / self.power) for n, low, high in goal.ranges)
+        return replace(Goal.within(goal.objective, caps), then=goal.then, ranges=tuple(ranges))
 
     def restored(self, point: Point, goal: Goal) -> Point:
         unit, tie = self.total(goal.objective), self.total(goal.then or goal.capped)

@@ -38,7 +38,7 @@ def confirmed(
     case: Case, horizon: Horizon, settings: Settings, point: Point, suspects: Collection[int]
 ) -> Point:
     """An "infeasible" stands only if a second model, which may leave demand unmet, must do so."""
-    if point.status != "infeasible" or point.goal.caps:
+    if point.status != "infeasible" or point.goal.is_narrowed:
         return point
     if case.stages or case.hard_limit_kg is not None:
         cause = _explain_years(case, horizon, settings) or _explain_plan(case, horizon, settings)

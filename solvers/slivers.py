@@ -1,13 +1,13 @@
 """Leave out units that are too small to buy, where the gap allows it."""
 
 import time
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 from ..cases import Case, Horizon
 from ..cases.schema import SizedUnit
 from ..cases.stages.offers import count_of
-from ..cases.stages.staging import staging_of, with_staging
+from ..cases.stages.staging import staging_of
 from .goal_solver import Solver
 from .solution import Point, Settings, Solution, relative_gap
 
@@ -55,14 +55,6 @@ def _fewer(solver: Solver, case: Case, horizon: Horizon, settings: Settings, poi
         ):
             return replace(point, solution=other)
     return point
-
-
-def without(case: Case, names: Collection[str]) -> Case:
-    """With stages, the names are those of vintages."""
-    if case.stages:
-        return with_staging(case, replace(staging_of(case), left_out=frozenset(names)))
-    none = {name: case.units[name].model_copy(update={"max_size": 0.0}) for name in names}
-    return case.model_copy(update={"units": case.units | none})
 
 
 def _free_sizes(

@@ -1,9 +1,9 @@
 """What is asked of a solver and what comes back."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import pandas as pd
 
@@ -45,6 +45,14 @@ class Settings:
         return self.time_limit
 
 
+class SizeRange(NamedTuple):
+    """Holds the sum of some sizes. With stages, the names are those of vintages."""
+
+    names: tuple[str, ...]
+    low: float = 0.0
+    high: float = math.inf
+
+
 @dataclass(frozen=True)
 class Goal:
     """Minimise one objective within caps on the others."""
@@ -57,6 +65,8 @@ class Goal:
     """What breaks ties, if not `capped`."""
     emission_cap: float | None = None
     """Where the objective is primary energy, and `cap` is therefore on cost."""
+    ranges: tuple[SizeRange, ...] = ()
+    """Only plants whose sizes lie in all of these count."""
 
     @property
     def capped(self) -> Objective:
@@ -77,6 +87,14 @@ class Goal:
         return self.caps.get("emissions"), self.primary_cap
 
     @property
+    def is_narrowed(self) -> bool:
+        """Whether it may have no plant although the case has one."""
+        return bool(self.caps or self.ranges)
+
+    def without(self, names: Collection[str]) -> "Goal":
+        return replace(self, ranges=(*self.ranges, SizeRange(tuple(names), 0.0, 0.0)))
+
+    @property
     def has_ties(self) -> bool:
         """At an end of the front, or where no cost holds the sizes down."""
         return not self.caps or (self.objective != "cost" and self.cap is None)
@@ -89,7 +107,8 @@ class Goal:
 
     def holding(self, value: float) -> "Goal":
         """The tie-break: the next objective, with this one held to a value."""
-        return Goal.within(self.then or self.capped, self.caps | {self.objective: value})
+        held = Goal.within(self.then or self.capped, self.caps | {self.objective: value})
+        return replace(held, ranges=self.ranges)
 
 
 @dataclass(frozen=True, eq=False)

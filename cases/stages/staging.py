@@ -55,8 +55,6 @@ class Staging:
     """A plan that is given, in place of the choice and its limits."""
     restated: tuple[tuple[Case, float], ...] = ()
     """For a solver: each stage's running case, and what 1 of its money is worth."""
-    left_out: frozenset[str] = frozenset()
-    """The names of vintages that a solver is to do without."""
 
     @cached_property
     def origins(self) -> list[str]:
@@ -67,8 +65,7 @@ class Staging:
         """All that may stand, with the size of each that must."""
         from .lots import possible_lots
 
-        lots = possible_lots(self) if self.held is None else self.held.items()
-        return {lot: 0.0 if self.name(lot) in self.left_out else size for lot, size in lots}
+        return dict(possible_lots(self) if self.held is None else self.held.items())
 
     @cached_property
     def running(self) -> tuple[Case, ...]:

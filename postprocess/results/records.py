@@ -12,7 +12,7 @@ import pandas as pd
 from ...cases import Case, Horizon, InputError
 from ...cases.stages.running import unpriced
 from ...cases.variants.baseline import Makeup
-from ...solvers.solution import Goal, Point, Solution
+from ...solvers.solution import Goal, Point, SizeRange, Solution
 from ..money.baseline import BaselinePlant
 from ..plans.baseline import through_life, usual_cases
 from .csv_json import finite_or_none, read_csv, write_csv
@@ -21,7 +21,7 @@ from .survival import Survival
 
 def point_record(point: Point) -> dict[str, Any]:
     """All of a point but its dispatch."""
-    record = {
+    record: dict[str, Any] = {
         "objective": point.goal.objective,
         "emission_cap_kg": point.goal.cap,
         "primary_energy_cap_kwh": point.goal.primary_cap,
@@ -35,6 +35,8 @@ def point_record(point: Point) -> dict[str, Any]:
         "message": point.message,
         "shadow_price": point.shadow_price,
     }
+    if point.goal.ranges:
+        record["ranges"] = [[n, low, finite_or_none(high)] for n, low, high in point.goal.ranges]
     return record | (_plant_record(point.solution) if point.solution else {})
 
 
@@ -78,6 +80,10 @@ def point_from(record: dict[str, Any], *tables: pd.DataFrame) -> Point:
             None if cap is None else float(cap),
             record.get("primary_energy_cap_kwh"),
             record.get("tie_objective"),
+            ranges=tuple(
+                SizeRange(tuple(names), low, math.inf if high is None else high)
+                for names, low, high in record.get("ranges", ())
+            ),
         ),
         record["status"],
         solution,

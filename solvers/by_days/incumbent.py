@@ -95,6 +95,7 @@ class Incumbent:
         if self._overspends(year.x):
             return False
         is_valid = not year.short_blocks and not year.excess(self.caps).any()
+        is_valid &= bool(self.master.ranges.allow(year.x))
         if is_valid and (value := float(year.totals[self.master.objective])) < self.value:
             self.best, self.best_for_goal, self.value = year, year, value
             self.log.update(method, value=value)

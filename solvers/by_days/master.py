@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +15,7 @@ from ..blocks.horizon import Blocks
 from ..blocks.patterns import Fan
 from ..certified.relaxation import Box
 from ..linear.lp import LinearProgram
+from ..linear.ranges import RangeRows
 from ..linear.rows import Rows
 from ..solution import Goal
 from .cuts import Cuts
@@ -74,6 +75,7 @@ class Master:
                 for sizes, first in zip(self._switching, firsts, strict=True)
             ]
         )
+        self.ranges = RangeRows(lp, self.problem.size_of)
         self.pool = Pool(lp, blocks, self.totals, self.inputs, self.whole_box)
         self.fans = Fans(self.pool.shape)
         self._life = _FOR_GOOD
@@ -83,10 +85,13 @@ class Master:
         (dual fixing: Achterberg et al., 2020)."""
         self.aim(goal)
         self.pool.forget(_FOR_THE_GOAL)
-        sizes, box, case = self.problem.sizes, self.whole_box, self.problem.plant.case
+        with self.pool.making_room() if self.ranges.lacks(goal.ranges) else nullcontext():
+            self.ranges.hold(goal.ranges)
+        box = Box(*self.ranges.narrowed(self.whole_box.lower, self.whole_box.upper))
+        sizes, case = self.problem.sizes, self.problem.plant.case
         is_free = self.problem.loosening()[sizes] & self.blocks.is_capacity
         is_free |= not self.problem.plant.years and [_is_harmless(case, n) for n in case.units]
-        is_free &= not self.in_play[COST] and not self.problem.plant.ledger.budgets
+        is_free &= not (self.in_play[COST] or self.problem.plant.ledger.budgets or goal.ranges)
         return box.fixing(sizes[is_free], box.upper[sizes[is_free]])
 
     def aim(self, goal: Goal, margins: np.ndarray | float = 0.0) -> None:

@@ -1,6 +1,8 @@
 """Every cut that the blocks have given. The master's LP holds only those that bind."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import numpy as np
 
@@ -37,6 +39,13 @@ class Pool:
         self._box, self._in_play = box, in_play
         self._valid = self.is_valid(self._cuts)
         self._drop_rows(~self._valid[self._rows])
+
+    @contextmanager
+    def making_room(self) -> Iterator[None]:
+        """Other rows may be added to the LP within."""
+        self._drop_rows(np.ones(len(self._rows), dtype=bool))
+        yield
+        self._first_row = self.lp.highs.getNumRow()
 
     def is_valid(self, cuts: Cuts) -> np.ndarray:
         holds = self.scopes.holding(self._box)[cuts.scopes]

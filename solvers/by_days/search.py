@@ -140,7 +140,7 @@ class DesignSearch:
         peaks = np.array([days.demand(unit.carrier).max() for unit, days in problem.units])
         least = peaks * np.where(outer.x[problem.sizes] > 0, SLIVER, _TRACE)
         x[problem.sizes] *= (x[problem.sizes] > least) | (problem.lower[problem.sizes] > 0)
-        has_traces = (x != mix.x).any()
+        has_traces = (x != mix.x).any() and self.master.ranges.allow(x)
         return mix._replace(x=x) if has_traces and problem.allows(x) and makes("traces") else mix
 
 

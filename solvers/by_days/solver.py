@@ -89,7 +89,7 @@ class DecomposedSolver(GoalSolver):
         lifting = Lifting(incumbent, self._searches, self._pricing, gives_way, self._fits_one_lp)
         answer.bound = self._search(incumbent, lifting, answer.messages)
         is_open = relative_gap(incumbent.value, answer.bound) > self.settings.gap
-        has_time = not deadline.passed or not (incumbent.best or goal.caps)
+        has_time = not deadline.passed or not (incumbent.best or goal.is_narrowed)
         if (
             self._fits_one_piece
             and is_open
@@ -142,7 +142,7 @@ class DecomposedSolver(GoalSolver):
     def _rescue(self, incumbent: Incumbent, start: Proposal) -> bool:
         """Where rounding has found no plant. False if it is proven that there is none."""
         # A front can do without a point under a cap, but not without its ends.
-        last_call = incumbent.last_call if incumbent.goal.caps else NO_DEADLINE
+        last_call = incumbent.last_call if incumbent.goal.is_narrowed else NO_DEADLINE
         for _ in range(_MOST_RESCUES):
             if last_call.passed:
                 break

@@ -24,7 +24,7 @@ class Tries:
         master, box, capped = self.master, self.master.box, self.master.capped
         design, noise = self._x[:, master.design], 1e-9 * np.minimum(box.upper, 1e3)
         x = self._x[((box.lower - noise <= design) & (design <= box.upper + noise)).all(axis=1)]
-        if not len(x):
+        if not len(x := x[master.ranges.allow(x)]):
             return math.inf, None
         for law in master.problem.laws:
             intercept, slope = law.chord(box.lower[law.size], box.upper[law.size])

@@ -18,7 +18,6 @@ from ..outside.catalogue import BUILT_IN, check_fits
 from ..progress.moves import makes
 from ..progress.search_log import noted
 from ..scaling import Scale
-from ..slivers import without
 from ..solution import Goal, Settings, Solution, relative_gap
 from .search import Search, Workbench
 
@@ -69,7 +68,7 @@ class PointSolver(GoalSolver):
 
     def _plant_without(self, goal: Goal, names: Collection[str]) -> Solution | None:
         settings = replace(self.settings, gap=self.settings.gap / 2)
-        return PointSolver(without(self.case, names), self.horizon, settings).solve(goal).solution
+        return PointSolver(self.case, self.horizon, settings).solve(goal.without(names)).solution
 
     def _concluded(self, search: Search, break_ties: bool) -> Answer:
         goal = search.goal

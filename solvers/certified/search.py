@@ -62,9 +62,10 @@ class Search:
         self.phases: tuple[float, ...] = PHASES
         """The tries at dithering. Fewer are quicker."""
         self.dives_left = _MAX_DIVES if self.problem.switches else 0
-        self.tree = Tree(self.relaxation.whole_box)
         self._cutoff = math.inf
         self._aim()
+        lower, upper = self.relaxation.ranges.narrowed(self.problem.lower, self.problem.upper)
+        self.tree = Tree(Box(lower[self.relaxation.design], upper[self.relaxation.design]))
 
     @property
     def bound(self) -> float:
@@ -89,7 +90,7 @@ class Search:
             self.problem.value(name, x) <= cap + 1e-8 * abs(cap) + 1e-7
             for name, cap in self.goal.caps.items()
         )
-        if within_caps and value < self.value:
+        if within_caps and self.relaxation.ranges.allow(x) and value < self.value:
             self.best, self.value = x, value
             self.log.update("rounding" if self.method == "lp" else self.method, self.bound, value)
 

@@ -1,12 +1,13 @@
 """One goal of a case as a whole Pyomo model, for solvers outside Trigen."""
 
+import math
 from functools import cached_property
 
 import pyomo.environ as pyo
 
 from ...cases import Case, Horizon
 from ...models import Formulation, build_plant
-from ...models.plant import render
+from ...models.plant import bought_sizes, render
 from ..linear.completion import assign_values, core_values
 from ..linear.matrix import Problem
 from ..solution import Goal, Solution
@@ -56,6 +57,14 @@ class Instance:
 
 
 def add_caps(model: pyo.ConcreteModel, goal: Goal) -> None:
+    if goal.ranges:
+        model.size_range = pyo.ConstraintList()
+    for names, low, high in goal.ranges:
+        total = pyo.quicksum(bought_sizes(model)[name] for name in names)
+        if low > 0:
+            model.size_range.add(total >= low)
+        if high < math.inf:
+            model.size_range.add(total <= high)
     if goal.emission_cap is not None:
         model.emission_cap = pyo.Constraint(expr=model.emissions <= goal.emission_cap)
     if goal.cap is not None:

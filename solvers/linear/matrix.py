@@ -12,11 +12,13 @@ from ...cases.schema import Converter, SizedUnit
 from ...cases.schema.base import OBJECTIVES
 from ...models import Plant
 from ...models.ledger import Term
+from ...models.plant import bought_sizes
 from ...models.switching import online
 from ...models.timeline import NOT_BY_STEP
 from ...models.units import vent_of
 from ..solution import NEGLIGIBLE, Goal, Objective
 from .linear_rows import LinearRows as LinearRows
+from .ranges import RangeRows
 from .relations import Curve as Curve
 from .relations import Law as Law
 from .relations import Switch as Switch
@@ -62,7 +64,7 @@ class Problem(LinearRows):
     def _locate(self, plant: Plant) -> None:
         self.plant = plant
         ledger, steps = plant.ledger, plant.time.steps
-        self.size_of = {name: self.column(block.size) for name, block in plant.model.unit.items()}
+        self.size_of = {name: self.column(size) for name, size in bought_sizes(plant.model).items()}
         self.sizes = np.array(list(self.size_of.values()), dtype=int)
         self.chosen = np.append(self.sizes, self.columns(ledger.settings))
         """All that is chosen once for the year, and that a day's running depends on."""
@@ -213,9 +215,11 @@ class GoalProgram:
         self.problem = problem
         self.lp = problem.program()
         self._cap_rows: dict[Objective, np.ndarray] = {}
+        self.ranges = RangeRows(self.lp, problem.size_of)
 
     def aim(self, goal: Goal) -> None:
         self.lp.set_objective(*self.problem.objective(goal.objective))
+        self.ranges.hold(goal.ranges)
         for row in self._cap_rows.values():
             self.lp.set_row_bounds(row, -np.inf, np.inf)
         for name, cap in goal.caps.items():
