@@ -73,6 +73,11 @@ class Horizon:
         return (self,)
 
     @property
+    def futures(self) -> "tuple[Horizon, ...]":
+        """That of each future."""
+        return (self,)
+
+    @property
     def total_steps(self) -> int:
         return sum(year.days * year.steps_per_day for year in self.years)
 
@@ -188,17 +193,29 @@ class Horizon:
 
 
 @dataclass(frozen=True, eq=False)
-class StagedHorizon(Horizon):
-    """The days of each stage. By itself it is the first stage's, with the notes of all."""
+class _Several(Horizon):
+    """By itself it is the first of its parts, with the notes of all."""
 
-    stages: tuple[Horizon, ...] = ()
+    parts: tuple[Horizon, ...] = ()
 
     @classmethod
-    def of(cls, stages: Sequence[Horizon], notes: Sequence[str] | None = None) -> Self:
-        first = {field.name: getattr(stages[0], field.name) for field in fields(Horizon)}
-        staged = cls(**first, stages=tuple(stages))
-        return staged if notes is None else replace(staged, notes=tuple(notes))
+    def of(cls, parts: Sequence[Horizon], notes: Sequence[str] | None = None) -> Self:
+        first = {field.name: getattr(parts[0], field.name) for field in fields(Horizon)}
+        whole = cls(**first, parts=tuple(parts))
+        return whole if notes is None else replace(whole, notes=tuple(notes))
 
     @property
     def years(self) -> tuple[Horizon, ...]:
-        return self.stages
+        return tuple(year for part in self.parts for year in part.years)
+
+
+class StagedHorizon(_Several):
+    """The days of each stage."""
+
+
+class BranchedHorizon(_Several):
+    """The days of each future, which may have stages."""
+
+    @property
+    def futures(self) -> tuple[Horizon, ...]:
+        return self.parts

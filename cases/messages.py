@@ -158,3 +158,8 @@ def _tags(table: type[BaseModel]) -> tuple[str, ...]:
         if field and get_origin(field.annotation) is Literal:
             return get_args(field.annotation)
     return (_TABLE_TAGS[table.__name__],) if table.__name__ in _TABLE_TAGS else ()
+
+
+def led_by(lead: str, note: str) -> str:
+    """A warning stays one."""
+    return warning(f"{lead}: {warnings_in([note])[0]}") if is_warning(note) else f"{lead}: {note}"

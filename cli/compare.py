@@ -21,9 +21,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
 
-    from ..cases.operating import refuse_stages
+    from ..cases.operating import refuse_several_years
 
-    refuse_stages(case := case_of(options), "trigen compare")
+    refuse_several_years(case := case_of(options), "trigen compare")
     with open_pool(options) as pool:
         result = front_for(case, options, pool)
     number, files = result.point_number(options.point), ["report.html"]

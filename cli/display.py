@@ -13,6 +13,7 @@ from rich.table import Table
 from ..cases.messages import is_warning, warning
 from ..postprocess import Result
 from ..postprocess.figures import amount, percent
+from ..postprocess.futures import words as future_words
 from ..postprocess.plans import words as plan_words
 from ..postprocess.report import verdict, words, year_words
 from ..solvers.progress.events import Progress, listening
@@ -93,11 +94,13 @@ def show_front(result: Result) -> None:
         own: dict[str, Any] = result.investments[number].figures()
         return [amount(own["npv"]), percent(own["irr"]), verdict.payback_text(own)]
 
+    risk = future_words.risk_header(result.case)
     picks = result.picks if len(result.points) > 1 else {}
     rows: list[tuple[str, ...]] = [
         (
             str(number),
             amount(plant.cost),
+            *(amount(plant.risk or 0) for _ in risk),
             amount(plant.emissions_kg / 1000),
             *primary(plant.value("primary_energy")),
             *(worth(number) if result.baseline else ()),
@@ -107,10 +110,16 @@ def show_front(result: Result) -> None:
         )
         for number, (point, plant) in enumerate(zip(result.points, result.solutions, strict=True))
     ]
-    headers = ["Point", money, verdict.tonnes_header(result.case), *["Primary MWh"] * shows_primary]
+    headers = [
+        "Point",
+        money,
+        *risk,
+        verdict.tonnes_header(result.case),
+        *["Primary MWh"] * shows_primary,
+    ]
     if result.baseline:
         accounts = result.baseline.accounts
-        totals = (amount(accounts.cost), amount(accounts.emissions_kg / 1000))
+        totals = (amount(accounts.cost), *[""] * len(risk), amount(accounts.emissions_kg / 1000))
         rows.append(("", *totals, *primary(accounts.primary_energy_kwh), *[""] * 5, "baseline"))
         headers += ["NPV", "IRR", "Payback"]
     print()
@@ -132,13 +141,17 @@ def show_checked(result: Result, checked: "Checked") -> None:
         headers, *rows = verdict.option_rows(extras.options, result.case)
         show_table(headers, rows, left=(0,))
         _say("", *verdict.option_sentences(extras.options, result.case))
+    if extras.answer:
+        print()
+        _show_rows(future_words.regret_rows(result, extras.answer))
+        _say("", *future_words.builds(extras.answer), *future_words.lessons(result, extras.answer))
     show_notes(map(warning, checked.failures))
 
 
 def show_replay(result: Result, figures: dict[str, Any]) -> None:
     """From a replay's summary."""
     days = result.year.days if result.year else 0
-    each = " in each stage" * bool(result.case.stages)
+    each = " in each stage" * bool(result.case.stages) + " in each future" * bool(result.futures)
     print(f"Point {figures['point']} through {days} days in order{each}; it passes the audit.\n")
     costs = (amount(figures[key]) for key in ("estimated_cost", "cost"))
     tonnes = (amount(figures[key] / 1000) for key in ("estimated_emissions_kg", "emissions_kg"))
@@ -148,9 +161,10 @@ def show_replay(result: Result, figures: dict[str, Any]) -> None:
     ]
     show_table(("", "Estimate", "Real year", "Error"), rows, left=(0,))
     print()
-    if result.case.stages:
-        headers, *stages = plan_words.replay_rows(result.case, figures)
-        show_table(headers, stages, left=(0,))
+    if result.parts:
+        _show_rows(
+            (future_words if result.futures else plan_words).replay_rows(result.case, figures)
+        )
         print()
     for carrier, unmet in figures["unmet"].items():
         if unmet["hours"]:
@@ -180,6 +194,7 @@ def show_warnings_and_files(result: Result, folder: Path) -> None:
             print(f"warning: point {number}: {point.message}", file=sys.stderr)
     options = "options.csv, " * bool(result.case.options)
     tables = "points/N/stages.csv" if result.case.stages else "points/N/dispatch.csv"
+    tables = "regret.csv, points/N/futures.csv" if result.futures else tables
     print(f"\nFiles: {folder}/ (report.html, front.csv, {options}summary.json, {tables})")
 
 
@@ -191,8 +206,14 @@ def _show_recommendation(result: Result) -> None:
     _say(verdict.heading(result))
     if result.lives:
         _show_plan(result, number)
+    elif case.stages:
+        _say(*(f"  {step}" for step in future_words.plan_sentences(result, number)))
     else:
         _show_plant(result, number)
+    if result.futures:
+        _say("", *future_words.outlook(result), "")
+        _show_rows(future_words.future_rows(result, number))
+        print()
     if result.baseline:
         _say(*verdict.merits(result), words.doing_nothing(result))
     _say(*words.premium(result), words.proof(result, number))
@@ -202,13 +223,13 @@ def _show_recommendation(result: Result) -> None:
 def _show_plan(result: Result, number: int) -> None:
     case, life, usual = result.case, result.lives[number], result.baseline_life
     _say(*(f"  {step}" for step in plan_words.step_sentences(case, life)))
-    for headers, *rows in (
+    for rows in (
         plan_words.capacity_rows(case, life),
         plan_words.stage_rows(case, life, usual),
         plan_words.calendar_rows(case, life, usual),
     ):
         print()
-        show_table(headers, rows, left=(0,))
+        _show_rows(rows)
     print()
 
 
@@ -222,6 +243,11 @@ def _show_plant(result: Result, number: int) -> None:
     ]  # fmt: skip
     if built:
         show_table(("Unit", "Size", "", ""), built, left=(0, 2, 3))
+
+
+def _show_rows(rows: Sequence[Sequence[str]]) -> None:
+    """The first is the header, and the first column is of words."""
+    show_table(rows[0], rows[1:], left=(0,))
 
 
 def _say(*sentences: str) -> None:

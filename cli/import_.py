@@ -51,7 +51,9 @@ def _show_figures(result: "Result", answer: "OutsideAnswer") -> None:
         (f"Cost, {result.case.currency}/year", ours.cost, theirs.cost),
         ("CO2, kg/year", ours.emissions_kg, theirs.emissions_kg),
     ]
-    for name, unit in () if result.stages else result.case.units.items():
+    figures += [("Risk", ours.risk, theirs.risk or 0)] if ours.risk is not None else []
+    ours, theirs = (plant.futures[0] if plant.futures else plant for plant in (ours, theirs))
+    for name, unit in () if result.case.stages else result.case.units.items():
         figures.append((f"{name}, {unit.size_unit}", ours.sizes[name], theirs.sizes[name]))
     for name in ours.vintages | theirs.vintages:
         figures.append((name, ours.vintages.get(name, 0), theirs.vintages.get(name, 0)))

@@ -29,12 +29,13 @@ def run(options: argparse.Namespace) -> int:
     from ..cases import build_horizon, build_year, load_case
     from ..cases.demand.billed import read_all_bills
     from ..cases.demand.metered import read_demand
+    from ..cases.futures.tree import each_future
     from ..cases.messages import is_warning
     from ..cases.reading import series_reading
     from ..cases.weather.hourly import COMMON_YEAR
 
-    case = load_case(options.case, options.overrides)
-    measured = None
+    whole = load_case(options.case, options.overrides)
+    case, measured = each_future(whole)[0], None
     if case.demand and case.demand.has_files:
         measured = read_demand(case.demand, case.carrier_names)
     year = build_year(case, measured)
@@ -57,6 +58,8 @@ def run(options: argparse.Namespace) -> int:
     _show_days(horizon)
     if case.stages:
         _show_stages(case, horizon)
+    if whole.has_futures:
+        _show_futures(whole, horizon := build_horizon(whole))
     notes = dict.fromkeys(horizon.notes)
     if plain := [note for note in notes if note not in repairs and not is_warning(note)]:
         print("\nNotes:", *plain, sep="\n  ")
@@ -78,6 +81,24 @@ def _show_stages(case: "Case", horizon: "Horizon") -> None:
         )
     print("\nThe above is the first stage. All the stages:\n")
     show_table(("Stage", "Days", *(f"{c}, MWh" for c in horizon.carriers), "Limit, t"), rows, (0,))
+
+
+def _show_futures(case: "Case", horizon: "Horizon") -> None:
+    from ..cases.futures.tree import futures_of
+    from ..cases.messages import dotted
+    from .display import amount, show_table
+
+    futures, rows = futures_of(case), []
+    for number, days in enumerate(horizon.futures):
+        mwh = (amount(days.annual(days.demand(carrier)) / 1000) for carrier in horizon.carriers)
+        drawn = (f"{value:.4g}" for value in futures.draws[number].values())
+        chance = f"{futures.probabilities[number]:.3g}"
+        rows.append((futures.names[number], chance, str(days.days), *mwh, *drawn))
+    print("\nThe above is the first future. All the futures:\n")
+    demands = (f"{carrier}, MWh" for carrier in horizon.carriers)
+    show_table(
+        ("Future", "Probability", "Days", *demands, *map(dotted, futures.draws[0])), rows, (0,)
+    )
 
 
 def _series_files(case: "Case") -> "dict[str, SeriesFile]":

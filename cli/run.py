@@ -54,7 +54,7 @@ def run(options: argparse.Namespace) -> int:
         return DONE
     with open_pool(options) as pool:
         out = result_folder(case, options)
-        is_checked = bool(case.options) or not options.no_replay
+        is_checked = bool(case.options) or case.has_futures or not options.no_replay
         result = solve_into(case, out, run_options(options), pool, is_checked)
         show_front(result)
         if is_checked:
@@ -71,7 +71,7 @@ def check(
     from ..workflows.decision import check_decision
     from .display import busy, show_checked
 
-    with busy("Checking the plant over the real year" if replay else "Running the options"):
+    with busy("Checking the plant over the real year" if replay else "Running other plants"):
         checked = check_decision(result, pool, replay, seconds)
     show_checked(result, checked)
 

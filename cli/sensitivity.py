@@ -28,9 +28,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     from ..cases import InputError
     from ..cases.messages import warning
+    from ..cases.operating import refuse_futures
     from ..workflows.sensitivity.variation import default_keys, parse_variation
 
-    case = case_of(options)
+    refuse_futures(case := case_of(options), "trigen sensitivity")
     keys = dict.fromkeys(options.vary or default_keys(case))
     if not (variations := [parse_variation(case, key, options.by) for key in keys]):
         raise InputError(f"{options.case}: has no price or cost to vary; name a key with --vary")

@@ -13,6 +13,7 @@ from .bill.amounts import Amounts
 from .varying import numbers
 
 if TYPE_CHECKING:
+    from ..cases.futures.risk import Measure
     from ..cases.schema import Fuel, Network
     from .curves import CurveLink
     from .design.sizing import PowerLaw
@@ -67,6 +68,15 @@ class Limit(NamedTuple):
     """The kg that are fined. None for a hard limit."""
 
 
+class RiskTerms(NamedTuple):
+    """Each future's cost, less its reference, is at most `threshold` + its `beyond`."""
+
+    measure: Measure
+    threshold: pyo.Var | None
+    """None for the expected cost, which needs no rows."""
+    beyond: list[pyo.Var]
+
+
 @dataclass
 class Ledger:
     """Days are tied by the sizes and `settings`, by `peaks`, and by the three annual totals."""
@@ -92,6 +102,9 @@ class Ledger:
     """By name and day, the quantities that `peaks` hold down."""
     peaks: list[Peak] = field(default_factory=list)
     limit: Limit | None = None
+    risk: RiskTerms | None = None
+    copies: list[tuple[pyo.Var, pyo.Var]] = field(default_factory=list)
+    """A variable of one future, and that of an earlier future which it must equal."""
     has_bill_apart: bool = False
     """Whether this is a day's running, whose months are billed in the design."""
     kwh_ranges: dict[str, np.ndarray] = field(default_factory=dict)

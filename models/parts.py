@@ -21,7 +21,7 @@ from .bill.emission_limit import add_fine
 from .design.rules import add_design, add_settings, tied_units
 from .grid import add_monthly_charges, add_standing_charges
 from .ledger import Ledger
-from .plant import Plant, add_operation, add_totals, add_year, with_years
+from .plant import Plant, add_operation, add_totals, add_year, with_futures
 from .timeline import Timeline
 
 
@@ -35,8 +35,8 @@ class Reach(NamedTuple):
 def build_design(case: Case, horizon: Horizon, reaches: Sequence[Reach]) -> Plant:
     """The sizes and the bills, with no step. Its totals lack what the days add to them."""
     case, horizon = levelised(case, horizon)
-    add_plant = partial(_add_design_year, reaches=reaches, has_plan=bool(case.stages))
-    return with_years(pyo.ConcreteModel(name="design"), case, horizon, add_plant)
+    add_plant = partial(_add_design_year, reaches=reaches, has_plan=not case.is_one_year)
+    return with_futures(pyo.ConcreteModel(name="design"), case, horizon, add_plant)
 
 
 def _add_design_year(
@@ -46,7 +46,7 @@ def _add_design_year(
     most_kw, kwh_ranges = reaches[number]
     ledger = Ledger(kwh_ranges=kwh_ranges)
     add_design(model, case, horizon, ledger)
-    if not has_plan:  # under one, units that run alike may differ in price
+    if not has_plan:  # under one, or in another future, units that run alike may differ
         _order_twins(model, case)
     if case.grid:
         model.grid = pyo.Block()

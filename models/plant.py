@@ -37,6 +37,13 @@ class Plant:
     ledger: Ledger
     years: "tuple[Plant, ...]" = ()
     """Where there are several operating years: each as a plant in a block of this model."""
+    futures: "tuple[Plant, ...]" = ()
+    """Each with its own design and whole cost. `years` are theirs, one future after another."""
+
+    @property
+    def parts(self) -> "list[Plant]":
+        """Itself, and each plant within it."""
+        return list(dict.fromkeys((self, *self.futures, *self.years)))
 
 
 def build_plant(
@@ -76,20 +83,53 @@ def build_plant(
             model.cost.set_value(time.step_hours * sum(map(pyo.quicksum, unmet)))
         return Plant(case, time, model, ledger)
 
-    plant = with_years(pyo.ConcreteModel(name="trigen"), case, horizon, add_plant)
+    plant = with_futures(pyo.ConcreteModel(name="trigen"), case, horizon, add_plant)
+    if plant.futures:
+        from .design.futures import add_risk_rows
+
+        add_risk_rows(plant)
     if money != 1 and not shortfall:
         plant.model.cost.set_value(money * plant.model.cost.expr)
     render(plant, formulation)
     return plant
 
 
-def with_years(
-    model: pyo.ConcreteModel, case: Case, horizon: Horizon,
-    add_plant: Callable[[pyo.Block, Case, Horizon, int], Plant],
-) -> Plant:  # fmt: skip
-    """Of a levelised case. With stages, each is a plant in its own block, under one plan."""
+AddPlant = Callable[[pyo.Block, Case, Horizon, int], Plant]
+"""Is given the number of the operating year."""
+
+
+def with_futures(
+    model: pyo.ConcreteModel, case: Case, horizon: Horizon, add_plant: AddPlant
+) -> Plant:
+    """Of a levelised case. With futures, each is a whole plant in its own block."""
+    if not case.has_futures:
+        return _with_stages(model, case, horizon, add_plant, 0)
+    from ..cases.futures.tree import futures_of
+    from .design.futures import add_one_plant, add_risk
+
+    futures, ledger, plants = futures_of(case), Ledger(), []
+    model.future = pyo.Block(range(1, len(futures.cases) + 1))
+    model.unit, model.nothing = pyo.Block([]), pyo.Var(bounds=(0, 0))
+    for number, (block, days) in enumerate(
+        zip(model.future.values(), horizon.futures, strict=True)
+    ):
+        own, first = futures.cases[number], number * len(days.years)
+        plants.append(_with_stages(block, own, days, add_plant, first))
+        block.cost.set_value(futures.worths[number] * block.cost.expr)
+        ledger.budgets += plants[-1].ledger.budgets
+    add_one_plant(model, case, plants, ledger)
+    add_risk(model, case, plants, ledger)
+    add_totals(model, case, ledger)
+    years = tuple(year for plant in plants for year in plant.years or [plant])
+    return Plant(case, years[0].time, model, ledger, years, tuple(plants))
+
+
+def _with_stages(
+    model: pyo.Block, case: Case, horizon: Horizon, add_plant: AddPlant, first: int
+) -> Plant:
+    """Each is a plant in its own block, under one plan."""
     if not case.stages:
-        return add_plant(model, case, horizon, 0)
+        return add_plant(model, case, horizon, first)
     from ..cases.stages.staging import staging_of
     from .design.vintages import add_vintages
 
@@ -98,7 +138,7 @@ def with_years(
     totals = (ledger.annual_cost, ledger.annual_emissions, ledger.annual_primary_energy)
     for number, year in enumerate(operating_years(case, horizon)):
         block = model.year[staging.years[number]]
-        years.append(add_plant(block, year.case, year.horizon, number))
+        years.append(add_plant(block, year.case, year.horizon, first + number))
         block.cost.set_value(year.worth * block.cost.expr)
         for total, weight, name in zip(totals, year.weights, OBJECTIVES, strict=True):
             total.append(weight * block.component(name))
@@ -108,8 +148,18 @@ def with_years(
 
 
 def bought_sizes(model: pyo.Block) -> dict[str, pyo.Var]:
-    """Of the units or the vintages, by name."""
-    return {name: block.size for name, block in model.unit.items()}
+    """Of the units or the vintages, by name: see `bought_name`."""
+    futures = model.future.values() if hasattr(model, "future") else [model]
+    return {
+        bought_name(number, name): block.size
+        for number, future in enumerate(futures)
+        for name, block in future.unit.items()
+    }
+
+
+def bought_name(future: int, name: str) -> str:
+    """The first future has the plain names. Most of the others' stand for the same sizes."""
+    return f"{name}#future {future + 1}" if future else name
 
 
 def add_operation(
@@ -147,7 +197,7 @@ def add_totals(model: pyo.ConcreteModel, case: Case, ledger: Ledger) -> None:
 
 def render(plant: Plant, formulation: Formulation) -> None:
     """Add to a `core` model what it leaves out."""
-    for part in (plant, *plant.years) if formulation != "core" else ():
+    for part in plant.parts if formulation != "core" else ():
         _render(part.ledger, formulation)
 
 

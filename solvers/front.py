@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from ..cases import Case, Horizon
+from .futures import run_as_suits, with_references
 from .goal_solver import Solver
 from .method import solver_for
 from .processes.threads import using_threads
@@ -17,6 +18,7 @@ def answer_goal(
 ) -> Point:
     """Without slivers, and with any "infeasible" confirmed and explained."""
     point = without_slivers(solver, case, horizon, settings, solver.solve(goal))
+    point = run_as_suits(case, horizon, settings, point)
     return confirmed(case, horizon, settings, point, solver.suspect_days)
 
 
@@ -44,6 +46,7 @@ def solve_front(
         jobs: How many threads share out the days. The front is the same with any number.
     """
     settings = settings or Settings()
+    case = with_references(case, horizon, settings)
     solver, sweep = solver_for(case, horizon, settings), Sweep(points, objective, case.objectives)
     while pending := sweep.pending():
         key, goal = next(iter(pending.items()))

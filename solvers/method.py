@@ -19,7 +19,7 @@ _MANY_COPIES = 4  # of each day, on average; fewer are not worth a second model
 def solver_for(case: Case, horizon: Horizon, settings: Settings) -> Solver:
     if (
         settings.solver == "highs"
-        and len(horizon.years) == 1
+        and case.is_one_year
         and len(set(first_copies(horizon))) <= horizon.days / _MANY_COPIES
         and makes("merged-days")
     ):

@@ -43,7 +43,7 @@ class Scale:
 
     @classmethod
     def of(cls, case: Case, horizon: Horizon) -> Self:
-        if case.stages:
+        if not case.is_one_year:
             scales = (cls.of(year.case, year.horizon) for year in operating_years(case, horizon))
             return replace(max(scales, key=lambda scale: (scale.power, scale.money)), worth=1.0)
         worth, (case, horizon) = money_unit(case), levelised(case, horizon)
@@ -61,6 +61,12 @@ class Scale:
     def applied(self, case: Case, horizon: Horizon) -> tuple[Case, Horizon]:
         case, horizon = levelised(case, horizon)
         if self.money == self.power == 1:
+            return case, horizon
+        if case.has_futures:
+            from ..cases.futures.restating import restated_futures
+
+            case, horizon = restated_futures(case, horizon, self.applied)
+            case._best_costs = tuple(cost / self.money for cost in case._best_costs)
             return case, horizon
         if not case.stages:
             return self._table(case), self._horizon(horizon)
@@ -114,6 +120,10 @@ class Scale:
             plant.primary_energy_kwh and plant.primary_energy_kwh * self.power,
             tuple(map(self.solution, plant.years)),
             {name: size * self.power for name, size in plant.vintages.items()},
+            tuple(map(self.solution, plant.futures)),
+            plant.risk and plant.risk * self.money,
+            tuple(cost * self.money for cost in plant.best_costs),
+            plant.risk_base * self.money,
         )
 
     def _factor(self, dimension: Dimension, table: Any = None, outer: Any = None) -> float:

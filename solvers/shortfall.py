@@ -1,5 +1,6 @@
 """Say why a case has no feasible plant."""
 
+from bisect import bisect_left
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 from typing import NamedTuple
@@ -7,7 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..cases import Case, Horizon
-from ..cases.operating import operating_years
+from ..cases.futures.tree import first_futures, futures_of
+from ..cases.horizon import BranchedHorizon
+from ..cases.operating import operating_years, year_labels
 from ..cases.stages.staging import Period, staging_of, with_staging
 from ..models.plant import UNMET
 from ..models.timeline import Timeline
@@ -40,8 +43,9 @@ def confirmed(
     """An "infeasible" stands only if a second model, which may leave demand unmet, must do so."""
     if point.status != "infeasible" or point.goal.is_narrowed:
         return point
-    if case.stages or case.hard_limit_kg is not None:
-        cause = _explain_years(case, horizon, settings) or _explain_plan(case, horizon, settings)
+    if not case.is_one_year or case.hard_limit_kg is not None:
+        explain = _explain_futures if case.has_futures else _explain_plan
+        cause = _explain_years(case, horizon, settings) or explain(case, horizon, settings)
     else:
         cause = explain_shortfall(case, horizon, settings, suspects)
     if cause:
@@ -53,10 +57,12 @@ def confirmed(
 
 def _explain_years(case: Case, horizon: Horizon, settings: Settings) -> NoFeasiblePlant | None:
     """The first operating year that cannot be met even by itself."""
-    stages = [f": stage {year}" for year in staging_of(case).years] if case.stages else [""]
-    for stage, (year, days, *_) in zip(stages, operating_years(case, horizon), strict=False):
+    for label, (year, days, *_) in zip(
+        year_labels(case), operating_years(case, horizon), strict=True
+    ):
+        name = f"{case.name}: {label}" if label else case.name
         limit = year.hard_limit_kg
-        year = year.model_copy(update={"emission_limit": None, "name": case.name + stage})
+        year = year.model_copy(update={"emission_limit": None, "name": name})
         solver = solver_for(year, days, replace(settings, gap=settings.gap if limit else _ANY_GAP))
         point = solver.solve(Goal("cost" if limit is None else "emissions"), break_ties=False)
         if point.status == "infeasible":
@@ -70,6 +76,28 @@ def _explain_years(case: Case, horizon: Horizon, settings: Settings) -> NoFeasib
                 * (year.finance.capital_budget is not None)
             )
     return None
+
+
+def _explain_futures(case: Case, horizon: Horizon, settings: Settings) -> NoFeasiblePlant | None:
+    """The first future that has no plan by itself, or no plant in common with those before it."""
+    futures, rough = futures_of(case), replace(settings, gap=_ANY_GAP)
+    for name, own, days in zip(futures.names, futures.cases, horizon.futures, strict=True):
+        named = own.model_copy(update={"name": f"{case.name}: future {name}"})
+        if cause := _explain_plan(named, days, settings):
+            return cause
+
+    def is_infeasible(count: int) -> bool:
+        few, days = first_futures(case, count), BranchedHorizon.of(horizon.futures[:count])
+        return solver_for(few, days, rough).solve(Goal(), break_ties=False).status == "infeasible"
+
+    counts = range(1, len(futures.names) + 1)
+    if (number := bisect_left(counts, True, key=is_infeasible)) == len(counts):
+        return None
+    return NoFeasiblePlant(
+        f"{case.name}: future {futures.names[number]}: it can be met by itself, but not by a plant "
+        "that also serves the futures before it. Check each budget, max_size, min_load, "
+        "emission_limit and one_of" + ", or set risk.known_from" * bool(case.stages) + "."
+    )
 
 
 def _explain_plan(case: Case, horizon: Horizon, settings: Settings) -> NoFeasiblePlant | None:

@@ -5,9 +5,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from ..cases import Case, Horizon
+from ..cases.futures.tree import each_future
 from ..cases.schema import SizedUnit
 from ..cases.stages.offers import count_of
 from ..cases.stages.staging import staging_of
+from ..models.plant import bought_name
 from .goal_solver import Solver
 from .solution import Point, Settings, Solution, relative_gap
 
@@ -33,7 +35,12 @@ def without_slivers(
 def _fewer(solver: Solver, case: Case, horizon: Horizon, settings: Settings, point: Point) -> Point:
     if (plant := point.solution) is None:
         return point
-    sizes = dict(_free_sizes(case, horizon, plant))
+    futures = zip(each_future(case), horizon.futures, plant.futures or [plant], strict=True)
+    sizes = {
+        bought_name(number, name): found
+        for number, future in enumerate(list(futures)[: None if case.risk.known_from else 1])
+        for name, found in _free_sizes(*future)
+    }
     if not (slivers := [name for name, (size, least) in sizes.items() if 0 < size < least]):
         return point
     unbuilt = [name for name, (size, _) in sizes.items() if size == 0]
@@ -47,7 +54,7 @@ def _fewer(solver: Solver, case: Case, horizon: Horizon, settings: Settings, poi
             continue
         is_proven = relative_gap(other.value(goal.objective), point.bound) <= allowed
         tie = goal.then or goal.capped
-        is_better = bool(case.stages) and other.cost <= plant.cost
+        is_better = bool(case.stages) and other.value("cost") <= plant.value("cost")
         if is_proven and (
             not goal.has_ties
             or is_better

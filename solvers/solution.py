@@ -1,14 +1,18 @@
 """What is asked of a solver and what comes back."""
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from ..cases import Horizon
-from ..cases.schema.base import Objective
+from ..cases.schema.base import OBJECTIVES, Objective
+
+if TYPE_CHECKING:
+    from ..cases.futures.risk import Measure
 
 Status = Literal["optimal", "time_limit", "gap_open", "infeasible", "failed"]
 
@@ -125,8 +129,36 @@ class Solution:
     of the first."""
     vintages: dict[str, float] = field(default_factory=dict)
     """With stages: the size of all that is bought or kept, by the name of its vintage."""
+    futures: "tuple[Solution, ...]" = ()
+    """With futures: the whole plant in each. The totals are then expected ones, and `sizes` and
+    `dispatch` those of the first."""
+    risk: float | None = None
+    """With futures: what `[risk]` minimises."""
+    best_costs: tuple[float, ...] = ()
+    """If that is regret: the cost in each future that it is measured from."""
+    risk_base: float = 0.0
+    """Is added to a regret, which may be 0, so that a gap is still a share of a cost."""
+
+    @property
+    def runs(self) -> "tuple[Solution, ...]":
+        """How each operating year is run."""
+        return tuple(run for part in self.futures or [self] for run in part.years or [part])
+
+    def with_runs(self, runs: "Sequence[Solution]") -> "Solution":
+        """The same plant and totals, with other dispatch tables."""
+        if not (parts := self.futures or self.years):
+            return runs[0]
+        each = len(runs) // len(parts)
+        parts = tuple(
+            part.with_runs(runs[n * each : (n + 1) * each]) for n, part in enumerate(parts)
+        )
+        plant = replace(self, futures=parts) if self.futures else replace(self, years=parts)
+        return replace(plant, dispatch=parts[0].dispatch)
 
     def value(self, objective: Objective) -> float:
+        """With futures, a goal's "cost" is the risk."""
+        if objective == "cost" and self.risk is not None:
+            return self.risk + self.risk_base
         if objective != "primary_energy":
             return self.cost if objective == "cost" else self.emissions_kg
         return math.inf if self.primary_energy_kwh is None else self.primary_energy_kwh
@@ -178,3 +210,14 @@ def status_of(value: float, bound: float, gap: float, out_of_time: bool) -> Stat
     if out_of_time:
         return "time_limit"
     return "gap_open" if math.isfinite(value) else "failed"
+
+
+def over_futures(measure: "Measure", futures: Sequence[Solution]) -> Solution:
+    totals = np.array([[plant.value(name) for name in OBJECTIVES] for plant in futures])
+    cost, kg, kwh = (measure.probabilities @ totals).tolist()
+    return Solution(
+        futures[0].sizes, futures[0].dispatch, cost, kg, kwh if math.isfinite(kwh) else None,
+        futures=tuple(futures), risk=measure.value(totals[:, 0]),
+        best_costs=tuple(measure.references.tolist()) * bool(measure.references.any()),
+        risk_base=measure.base,
+    )  # fmt: skip

@@ -96,7 +96,7 @@ class Sweep:
             if plant and not any(self._covers(other, plant) for _, other in kept):
                 kept = [(p, other) for p, other in kept if not self._covers(plant, other)]
                 kept.append((point, plant))
-        kept.sort(key=lambda entry: entry[1].cost)
+        kept.sort(key=lambda entry: entry[1].value("cost"))
         return Front([point for point, _ in kept], solves)
 
     def _with_best_known(self, point: Point, others: list[Point], gap: float) -> Point:

@@ -6,24 +6,29 @@ from pathlib import Path
 from typing import Any
 
 from ..cases import InputError
+from ..postprocess.futures.words import fresh_failures
 from ..postprocess.report import year_words
 from ..postprocess.results.csv_json import file_digest, write_csv, write_json
 from ..postprocess.results.extras import Extras
 from ..postprocess.results.options import RECORD, TABLE, options_table, plant_of, standings
 from ..postprocess.results.real_year import BASELINE, is_solved_on_year
 from ..postprocess.results.result import Result
-from ..postprocess.results.saving import by_stage
+from ..postprocess.results.saving import year_files
 from ..solvers.processes.job import Job
 from ..solvers.processes.pool import Pool
-from ..solvers.processes.worker import PoolLost, Task
+from ..solvers.processes.worker import Task
 from ..solvers.progress.events import Cancelled, listening
-from ..solvers.solution import Point
 from . import replay as replays
 from .best_year import Budget
+from .futures.answer import add_answer
+from .futures.given import futures_option_task
 from .options import OptionRun, option_task
 from .report import adding_to
 from .run.resumable import log_news
 from .stages.options import plan_task
+
+MOST_YEARS_REPLAYED = 12
+"""Of futures × stages. More are left to `trigen replay`, as each takes several seconds."""
 
 
 @dataclass
@@ -49,9 +54,11 @@ def check_decision(
     """
     folder, failures = result.require_folder(), list[str]()
     replay = replay and result.year is not None and not is_solved_on_year(result)
+    if result.futures and len(result.horizon.years) > MOST_YEARS_REPLAYED:
+        replay &= not replays.is_wanting(folder, result.recommended)
     wanted: list[int | str] = [result.recommended, *[BASELINE] * replays.needs_baseline(result)]
     missing = [point for point in wanted if replay and replays.is_wanting(folder, point)]
-    if not (missing or result.case.options):
+    if not (missing or result.case.options or result.futures):
         return _checked(folder, replay, [])
     with adding_to(result) as output, listening(partial(log_news, output)):
         budget = Budget(
@@ -85,12 +92,14 @@ def check_decision(
             failures += [
                 f"options.{n}: {own}" for n, own in answers.items() if isinstance(own, str)
             ]
+        failures += add_answer(result, pool, answers) if result.futures else []
     return _checked(folder, replay, failures)
 
 
 def _checked(folder: Path, replay: bool, failures: list[str]) -> Checked:
     extras = Extras.read(folder)
     doubts = year_words.baseline_doubts(extras.baseline_replay) if replay else ()
+    failures += fresh_failures(extras.answer) if extras.answer else []
     return Checked(extras, replay, [*failures, *map(str, doubts)])
 
 
@@ -100,11 +109,11 @@ def _tasks(
     tasks: dict[str, Task | str] = (
         {BASELINE: replays.baseline_task(result, seconds)} if with_baseline else {}
     )
+    task_of = plan_task if result.case.stages else option_task
+    task_of = futures_option_task if result.futures else task_of
     for name in result.case.options:
         try:
-            tasks[name] = (plan_task if result.case.stages else option_task)(
-                result, name, replay, seconds
-            )
+            tasks[name] = task_of(result, name, replay, seconds)
         except InputError as error:
             tasks[name] = f"it could not be run: {error}"
     return tasks
@@ -112,15 +121,7 @@ def _tasks(
 
 def _answer(job: Job | str) -> Any:
     """A failure comes as its words."""
-    if isinstance(job, str):
-        return job
-    try:
-        answer = job.result()
-    except (PoolLost, Cancelled):
-        raise
-    except Exception as error:
-        return str(error) or type(error).__name__
-    return answer.message if isinstance(answer, Point) else answer
+    return job if isinstance(job, str) else job.answer()
 
 
 def _unchecked(what: str, cause: Exception | str) -> str:
@@ -137,7 +138,7 @@ def _write_options(
     rows = []
     if usual and result.baseline:
         notes = [own.fact for own in result.baseline_findings]
-        added = plant_of(usual, result.case if usual.life else result.baseline.case)
+        added = plant_of(usual, result.case if result.case.stages else result.baseline.case)
         rows.append({"option": BASELINE, **usual.figures(usual), "plant": added, "notes": notes})
     words = plant_of(plant, result.case)
     notes = [own.fact for own in result.plant_findings if own.is_warning]
@@ -148,7 +149,7 @@ def _write_options(
             rows.append({"option": name, "plant": "", "notes": [run]})
             continue
         standing, dispatch = (is_real and run.on_year) or run.on_days
-        names = by_stage(result.case, Path("options", str(number), "dispatch.csv"))
+        names = year_files(result.case, Path("options", str(number), "dispatch.csv"))
         tables |= {path.as_posix(): table for path, table in zip(names, dispatch, strict=True)}
         rows.append(
             {"option": name, **standing.figures(usual), "plant": run.plant, "notes": run.notes}

@@ -7,7 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ..cases import InputError
+from ..cases import Case, Horizon, InputError
+from ..cases.futures.risk import Measure
+from ..cases.futures.tree import each_future
 from ..models import Formulation, build_plant
 from ..postprocess.audit import Violation, audit
 from ..postprocess.audit.findings import WORST_KEPT
@@ -18,7 +20,7 @@ from ..solvers.exchange.instance_files import nl_text
 from ..solvers.exchange.solution_files import SolverAnswer, read_answer
 from ..solvers.linear.extraction import extract
 from ..solvers.linear.matrix import Problem
-from ..solvers.solution import Solution
+from ..solvers.solution import Solution, over_futures
 
 _ONE = "plant_one"
 _ADDED_BY_SCIP = ("objconstant", "nlobjvar")
@@ -56,12 +58,19 @@ def import_solution(
 
     plant = extract(Problem(build_plant(result.case, result.horizon, "core")), x)
     # Under the other objective, a solver may leave a peak or a start count higher than it is.
-    accounts = plant_accounts(result.case, result.horizon, plant)
-    plant = replace(plant, cost=accounts.cost, emissions_kg=accounts.emissions_kg)
+    plant = _at_audited_totals(result.case, result.horizon, plant)
     violations += _out_of_domain(instance, x)
     violations += audit(result.case, result.horizon, plant, *instance.goal.limits)
     relaxed = instance.formulation == "envelope" and bool(problem.curves)
     return OutsideAnswer(number, answer.layout, plant, violations, relaxed)
+
+
+def _at_audited_totals(case: Case, horizon: Horizon, plant: Solution) -> Solution:
+    if case.has_futures:
+        futures = map(_at_audited_totals, each_future(case), horizon.futures, plant.futures)
+        return over_futures(Measure.of(case), list(futures))
+    accounts = plant_accounts(case, horizon, plant)
+    return replace(plant, cost=accounts.cost, emissions_kg=accounts.emissions_kg)
 
 
 def _match(

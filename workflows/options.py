@@ -42,6 +42,8 @@ class OptionRun:
     """With a dispatch for each stage."""
     on_year: tuple[Standing, list[pd.DataFrame]] | None
     notes: list[str] = field(default_factory=list)
+    breaches: list[str] = field(default_factory=list)
+    """Those of the notes that tell of a rule which the recommended plant has to keep."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +68,8 @@ class OptionWork:
         days = horizon.first(int(np.count_nonzero(horizon.weights)))
         starts = real_days(offer, self.year) if case.outage else None
         found = cheapest_run(case, days, settings, starts, offer.hard_limit_kg) if starts else None
-        notes = ["it fails the outage"] * bool(case.outage and not found)
+        breaches = ["it fails the outage"] * bool(case.outage and not found)
+        notes = list(breaches)
         case = case if found else case.model_copy(update={"outage": None})
         run, gap = _on_days(
             case,
@@ -92,10 +95,11 @@ class OptionWork:
             on_year = replayed, real.tables()
         if gap > settings.gap and (on_year is None or on_year is on_days):
             notes.append(f"it may cost up to {percent(min(gap, 1), 2)} less than is shown")
-        notes += _broken_rules(offer, standing, self.year or days)
+        notes += (broken := list(_broken_rules(offer, standing, self.year or days)))
         stops = never_stopped(case, Schedule(days, run.dispatch), sizes)
         notes += [own.fact for own in stops if own.is_warning]
-        return OptionRun(plant_of(standing, offer), on_days, on_year, [*notes, *self.notes])
+        words = plant_of(standing, offer)
+        return OptionRun(words, on_days, on_year, [*notes, *self.notes], breaches + broken)
 
 
 def option_task(

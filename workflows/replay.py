@@ -5,6 +5,7 @@ from numbers import Real
 from pathlib import Path
 
 from ..cases import Case, Horizon, InputError
+from ..cases.futures.tree import each_future
 from ..cases.variants.baseline import Makeup
 from ..postprocess.money.baseline import BaselinePlant
 from ..postprocess.plans.baseline import usual_cases
@@ -12,19 +13,19 @@ from ..postprocess.results.csv_json import file_digest, write_json
 from ..postprocess.results.extras import read_replay
 from ..postprocess.results.real_year import BASELINE, is_solved_on_year, replay_folder
 from ..postprocess.results.result import Result
-from ..postprocess.results.saving import by_stage, read_result, write_by_stage
+from ..postprocess.results.saving import read_result, write_by_year, year_files
 from ..solvers.processes.pool import Pool
 from ..solvers.processes.worker import Task, solve_task
 from ..solvers.progress.events import listening
 from ..solvers.solution import Goal, Settings
 from .best_year import SECONDS_A_YEAR, Budget, survived, through_year
 from .best_year import planned_run as planned_run
+from .joined_replay import JoinedReplay
 from .replayed import Replay as Replay
 from .report import adding_to
 from .run.options import OnProgress, RunOptions
 from .run.resumable import log_news
 from .run.scheduler import run_cases
-from .stages.replay import StagedReplay
 from .year_plan import Estimate
 
 _DAYS_A_ROUND = 4
@@ -62,11 +63,13 @@ def replay_point(result: Result, point: int | str | None, seconds: float) -> Rep
     number = result.point_number(point)
     if result.year is None:
         raise InputError(f"{result.case.name}: a case of [[days]] has no real year to replay")
+    parts = [
+        replay_point(own, number, seconds / len(result.parts)) for own in result.parts.values()
+    ]
+    if result.futures:
+        return JoinedReplay.of_futures(result.case, parts, result.accounts[number])
     if result.stages:
-        stages = [
-            replay_point(stage, number, seconds / len(result.stages)) for stage in result.stages
-        ]
-        return StagedReplay.joined(result.case, stages, result.lives[number])
+        return JoinedReplay.of_stages(result.case, parts, result.lives[number])
     estimate = Estimate.of_point(result, number)
     return Replay.of(number, estimate, through_year(estimate, result.year, seconds, True))
 
@@ -109,6 +112,11 @@ def baseline_task(result: Result, seconds: float = SECONDS_A_YEAR) -> Task:
 def _replay_baseline(
     usual: BaselinePlant, seconds: float, case: Case, year: Horizon, _: Settings
 ) -> Replay:
+    if usual.futures:
+        futures = zip(usual.futures, each_future(case), year.futures, strict=True)
+        share = seconds / len(usual.futures)
+        runs = [_replay_baseline(plant, share, own, days, _) for plant, own, days in futures]
+        return JoinedReplay.of_futures(case, runs, usual.accounts)
     runs = []
     for plant, stage, days in zip(
         usual.stages or [usual], usual_cases(case), year.years, strict=True
@@ -116,14 +124,14 @@ def _replay_baseline(
         estimate = Estimate.of_baseline(plant, bool(stage.emission_limit))
         run = through_year(estimate, plant.makeup.days(stage, days), seconds / len(year.years))
         runs.append(Replay.of(BASELINE, estimate, run))
-    return StagedReplay.joined(case, runs, usual.life) if usual.life else runs[0]
+    return JoinedReplay.of_stages(case, runs, usual.life) if usual.life else runs[0]
 
 
 def write_replay(run: Replay, case: Case, folder: Path, automatic: bool = False) -> None:
     """An automatic one is Trigen's own to remove, as long as its tables have the digests noted."""
-    write_by_stage(case, path := replay_folder(folder, run.point) / "dispatch.csv", run.tables())
-    digests = {f.relative_to(folder).as_posix(): file_digest(f) for f in by_stage(case, path)}
-    mark = {"automatic": digests if case.stages else file_digest(path)} if automatic else {}
+    write_by_year(case, path := replay_folder(folder, run.point) / "dispatch.csv", run.tables())
+    digests = {f.relative_to(folder).as_posix(): file_digest(f) for f in year_files(case, path)}
+    mark = {"automatic": file_digest(path) if case.is_one_year else digests} if automatic else {}
     write_json(path.with_name("replay.json"), run.record() | mark)
 
 

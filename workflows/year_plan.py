@@ -40,8 +40,8 @@ class Estimate:
     def of_point(cls, result: Result, number: int) -> Self:
         plant, goal = result.solutions[number], result.points[number].goal
         is_clean = goal.cap is None and goal.objective != "cost"
-        is_stage = result.case.finance.period != (0, result.case.finance.years)
-        if not is_clean and (result.case.emission_limit or (is_stage and goal.caps)):
+        is_part = result.is_part  # a cap is on the whole, and says little of this year
+        if not is_clean and (result.case.emission_limit or (is_part and goal.caps)):
             return cls.under_limit(result.case, result.horizon, plant)
         return cls(result.case, result.horizon, plant, _carbon_price(result, number))
 

@@ -19,6 +19,7 @@ from ..horizon import Horizon
 from ..loading.idle_keys import idle_key_notes
 from ..loading.notes import case_notes
 from ..money.series import money_series
+from ..operating import by_year
 from ..plausibility import plausibility_warnings
 from ..reading.bills import Bills
 from ..reading.times.zones import standard_offset
@@ -52,8 +53,8 @@ def build_horizon(case: Case, year: Horizon | None = None) -> Horizon:
         year: From `build_year`, to save making it again.
     """
     year = year or build_year(case)
-    if case.stages:
-        return _staged_horizon(case, build_horizon, year)
+    if not case.is_one_year:
+        return _of_each_year(case, build_horizon, year)
     if year is None:
         typed = _typed_horizon(case)
         horizon = with_outages(case, typed_with_links(case, typed), typed)
@@ -72,8 +73,8 @@ def varied_horizon(
 
     A variant with other series or service stops needs days of its own.
     """
-    if case.stages:
-        return _staged_horizon(case, varied_horizon, own, horizon, year)
+    if not case.is_one_year:
+        return _of_each_year(case, varied_horizon, own, horizon, year)
     if horizon.is_linked and case.time.link_days is None:
         case = case.model_copy(update={"time": case.time.model_copy(update={"link_days": True})})
     if own is None or year is None or not horizon.stand_ins:
@@ -90,10 +91,8 @@ def varied_horizon(
     return days
 
 
-def _staged_horizon(case: Case, work: Callable[..., Horizon], *given: Horizon | None) -> Horizon:
-    from ..stages.days import by_stage
-
-    horizon = by_stage(case, work, *given)
+def _of_each_year(case: Case, work: Callable[..., Horizon], *given: Horizon | None) -> Horizon:
+    horizon = by_year(case, work, *given)
     assert horizon is not None
     return horizon
 
@@ -114,10 +113,8 @@ def build_year(case: Case, measured: DemandFile | None = None) -> Horizon | None
         case: From `load_case`.
         measured: Its demand files, if they have been read already.
     """
-    if case.stages:
-        from ..stages.days import by_stage  # which loads cases
-
-        return by_stage(case, build_year)
+    if not case.is_one_year:
+        return by_year(case, build_year)
     if case.demand is None:
         return None
     measured, bills, weather = _read_inputs(case, measured)

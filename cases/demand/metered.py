@@ -98,6 +98,27 @@ def _read_demand(demand: Demand, carriers: Sequence[str]) -> DemandFile:
     return DemandFile(dates, loads, tuple(dict.fromkeys(notes)), readings, to_complete, intervals)
 
 
+def whole_years(demand: Demand, carriers: Sequence[str]) -> list[date]:
+    """The first day of each year that all the dated files have, from `demand.start` on: calendar
+    years, unless more fit from the first whole month."""
+
+    def spans(own: Demand) -> list[Days]:
+        columns = demand_columns(own, [], carriers)
+        return [read_kilowatts(column)[0] for column in columns if column.records.stamps]
+
+    if not (dated := with_tried_cures(spans, demand)):
+        return []
+    slack = timedelta(MAX_MISSING_DAYS // 2)  # at each end
+    first, last = max(days.first for days in dated), min(days.last for days in dated)
+    first, end = first - slack, last + timedelta(1) + slack
+    month = (first.replace(day=28) + timedelta(4)).replace(day=1)
+    choices = [demand.start] if demand.start else [date(first.year + 1, 1, 1), month]
+    years = range(end.year - first.year + 1)
+    return max(
+        ([year_on(day, n) for n in years if year_on(day, n + 1) <= end] for day in choices), key=len
+    )
+
+
 def year_on(day: date, years: int = 1) -> date:
     return date(day.year + years, day.month, 1) + timedelta(day.day - 1)
 

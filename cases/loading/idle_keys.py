@@ -10,6 +10,7 @@ from ..money.notes import money_notes
 from ..schema import CARRIERS, Case, Converter, FuelBurner, Grid, HeatRecovery, SizedUnit, SolarUnit
 from ..schema.demand import FILE_KEYS
 from ..schema.grid import Window
+from ..schema.rules.futures import Risk
 from ..schema.times import weekday_indices
 from .raw import table_of
 
@@ -17,7 +18,8 @@ from .raw import table_of
 def unused_fuels(case: Case) -> list[str]:
     burners = [*case.units.values(), *case.baseline.units.values()]
     used = {unit.fuel for unit in burners if isinstance(unit, FuelBurner)}
-    changes = (*case.options.values(), *case.stages.values())
+    changes = [*case.options.values(), *case.stages.values(), *case.futures.values()]
+    changes += [stage for future in case.futures.values() for stage in future.stages.values()]
     quoted = (table_of(unit) for change in changes for unit in change.units.values())
     used |= {str(unit.get("fuel")) for unit in quoted}
     return [name for name in case.fuels if name not in used]
@@ -77,6 +79,8 @@ def _table_notes(case: Case) -> Iterator[str]:
     ):
         if not getattr(finance, needed):
             yield from _idle(("finance",), finance, keys, f"without {needed}")
+    if not case.has_futures and case.risk != Risk():
+        yield "risk: has no effect, as the case has no futures"
     if case.days:
         of_a_year = tuple(key for key in type(time).model_fields if key != "link_days")
         yield from _idle(("time",), time, of_a_year, "with [[days]]")

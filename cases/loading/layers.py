@@ -20,8 +20,9 @@ _MERGED = {
     "compare.sizes", "units.*.components", "units.*.components.*", "options", "options.*",
     "options.*.sizes", "options.*.counts", "emission_limit", "stages", "stages.*",
     "options.*.stages", "options.*.stages.*", "options.*.stages.*.sizes",
-    "options.*.stages.*.counts",
+    "options.*.stages.*.counts", "futures", "futures.*", "risk", "risk.ranges",
 }  # fmt: skip
+_CHANGES = ("options", "stages", "futures")
 
 _CURVES = ("electric_efficiency", "heat_efficiency", "cop", "cop_by_temperature", "derived_from")
 _SIZES = {
@@ -116,7 +117,7 @@ def _reach(value: Any, place: Place) -> tuple[int, Any]:
 
 
 def _pattern(place: tuple[str, ...]) -> str:
-    if len(place) > 1 and place[0] in ("units", "fuels", "carriers", "options", "stages"):
+    if len(place) > 1 and place[0] in ("units", "fuels", "carriers", *_CHANGES):
         place = (place[0], "*", *place[2:])
     if len(place) > 1 and place[1] not in _OWN_KEYS.get(place[0], place):
         place = (place[0], "*", *place[2:])
@@ -127,7 +128,7 @@ def _pattern(place: tuple[str, ...]) -> str:
 
 def _lay(base: dict[str, Any], top: dict[str, Any], place: tuple[str, ...]) -> list[str]:
     if (
-        _pattern(place) not in ("units", "options", "stages")
+        _pattern(place) not in ("units", *_CHANGES)
         and _kind(base)
         and _kind(top) not in (None, _kind(base))
     ):
@@ -146,7 +147,7 @@ def _lay(base: dict[str, Any], top: dict[str, Any], place: tuple[str, ...]) -> l
         key = str(key) if place[-1:] == ("stages",) else key
         here = (*place, key)
         is_table = _pattern(here) in _MERGED or _amends(here, base.get(key), value)
-        if _pattern(place) == "stages.*" or (
+        if _pattern(place) in ("stages.*", "futures.*") or (
             _pattern(place) == "options.*" and key in Change.model_fields
         ):
             base[key] = _gathered(base.get(key), value, (key,))
@@ -169,8 +170,14 @@ def _lay(base: dict[str, Any], top: dict[str, Any], place: tuple[str, ...]) -> l
     return problems
 
 
+def gathered(old: dict[str, Any], new: dict[str, Any]) -> dict[str, Any]:
+    """One named change over another, as a copy."""
+    return deepcopy(old | {key: _gathered(old.get(key), own, (key,)) for key, own in new.items()})
+
+
 def _gathered(old: Any, new: Any, place: tuple[str, ...]) -> Any:
     """Two layers' keys for one named change. A `false` stays, as it is meant for the case."""
+    place = place[2:] if place[0] == "stages" and place[2:] else place  # a future's stage
     if not (_pattern(place) in _MERGED and isinstance(old, dict) and isinstance(new, dict)):
         return new
     return old | {key: _gathered(old.get(key), own, (*place, key)) for key, own in new.items()}
@@ -194,6 +201,8 @@ def _amends(place: tuple[str, ...], old: Any, new: Any) -> bool:
         return False
     if _pattern(place) == "units.*.device":
         return "model" not in new
+    if place[:2] == ("risk", "ranges"):
+        return "times" not in new
     return isinstance(old, dict) and "file" in old and "file" not in new
 
 

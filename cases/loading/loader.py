@@ -32,6 +32,7 @@ from .limits import (
     too_many_units,
     value_problems,
 )
+from .raw import table_of
 from .sites import SiteCase, site_case, site_source
 
 BUILTIN = Path(__file__).resolve().parents[1] / "builtin"
@@ -83,7 +84,7 @@ def as_list(texts: Sequence[str | Path] | Path) -> list[str]:
 
 
 def parse_case(data: dict[str, Any], origin: str = "case") -> Case:
-    """Check a whole case given as a dictionary. No file is opened, so it can have no base.
+    """Check a whole case given as a dictionary. It can have no base.
 
     Args:
         data: The tables and keys of a case file, in the units of each key.
@@ -101,7 +102,7 @@ def parse_case(data: dict[str, Any], origin: str = "case") -> Case:
 
 def laid_over(case: Case, keys: dict[str, Any]) -> Case:
     """The case under a named change, such as an option, and without any of its own."""
-    data = case.model_dump(mode="json", exclude_none=True, exclude={"options"})
+    data = case.model_dump(mode="json", exclude_none=True, exclude={"options", "futures", "risk"})
     forget_taken(data, case, keys)
     layers = [Layer("case", data), Layer("change", keys)]
     merged, problems = merge(layers)
@@ -257,6 +258,11 @@ def _completed(data: dict[str, Any], layers: Sequence[Layer], problems: list[str
         [(holder, [name])] = given.items()
         naming = origin_of(Problem((holder, name, "catalogue"), ""), layers, data)
         named.append(Layer(f"{naming} ({origin})", given))
+    if table_of(data.get("risk")).get("meter_years") is True:
+        from ..futures.meter_years import with_meter_years  # with every reader of files
+
+        data["risk"]["meter_years"] = False
+        data["futures"] = with_meter_years(_validate(data, [*named, *layers], problems))
     return _validate(data, [*named, *layers], problems)
 
 
@@ -279,6 +285,10 @@ def _validate(
                 from ..stages.checks import stage_problems  # which loads each of them
 
                 found = list(stage_problems(case))
+            if limited and not found and (case.has_futures or case.risk.ranges):
+                from ..futures.checks import future_problems  # which loads each of them
+
+                found = list(future_problems(case))
             if limited and case.options and not found:
                 from ..variants.options import option_problems  # which loads each of them
 
@@ -287,7 +297,8 @@ def _validate(
             found = [*schema_problems(error), *found]
     for problem in found:
         origin = origin_of(problem, layers, data)
-        problems.append(f"{origin}: {dotted(problem.place)}: {problem.cause}")
+        place = f"{dotted(problem.place)}: " if problem.place else ""
+        problems.append(f"{origin}: {place}{problem.cause}")
     if problems:
         raise InputError(*dict.fromkeys(problems))
     return case

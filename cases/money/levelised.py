@@ -21,13 +21,17 @@ from .worth import Weights, levels
 
 def money_unit(case: Case) -> float:
     """What a cost of the `levelised` case is multiplied by, to be one of this case."""
-    return 1.0 if case.finance.is_levelised or case.stages else Weights.of(case).bill
+    return 1.0 if case.finance.is_levelised or not case.is_one_year else Weights.of(case).bill
 
 
 def levelised(case: Case, horizon: Horizon) -> tuple[Case, Horizon]:
     """Each price is then a plain number per kWh, or a series. A second call changes nothing."""
     if case.finance.is_levelised:
         return case, horizon
+    if case.has_futures:
+        from ..futures.restating import levelised_futures
+
+        return levelised_futures(case, horizon)
     if case.stages:
         from ..stages.restating import levelised_stages
 

@@ -1,6 +1,7 @@
 """The top level of a case file."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any, Literal, Self
 
 from pydantic import (
@@ -35,6 +36,7 @@ from .demand import Demand
 from .finance import Bonus, Finance
 from .grid import Grid
 from .recommend import Recommend
+from .rules.futures import Future, Risk
 from .rules.limits import EmissionLimit
 from .rules.limits import Outage as Outage
 from .rules.limits import Roof as Roof
@@ -61,6 +63,10 @@ class Case(Table):
 
     _staging: Any = PrivateAttr(None)
     """In place of the one that its `stages` give: restated for a solver, or with a plan held."""
+    _futures: Any = PrivateAttr(None)
+    """In place of those that it states, when they are restated for a solver."""
+    _best_costs: tuple[float, ...] = PrivateAttr(())
+    """Of a plant for each future alone, where regret is minimised."""
 
     format: Literal[1] = 1
     """Version of the file format."""
@@ -89,6 +95,9 @@ class Case(Table):
     finance: Finance = Finance()
     stages: dict[Year, Stage] = Field(default_factory=dict)
     """By calendar year, what changes from then on. Each is also a time to build or retire."""
+    futures: dict[str, Future] = Field(default_factory=dict)
+    """By name, the ways that things may go. One plant serves them all."""
+    risk: Risk = Risk()
     demand: Demand | None = None
     weather: Weather | None = None
     time: Time = Time()
@@ -105,6 +114,16 @@ class Case(Table):
     compare: Compare = Compare()
     catalogue_taken: dict[str, TakenEntry] = Field(default_factory=dict)
     """Written by Trigen: what each unit took from the catalogue."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _share_stages(cls, keys: Any) -> Any:
+        """A stage of any future is a time to decide in all."""
+        with suppress(AttributeError, TypeError):  # a malformed table is reported by its own type
+            years = [y for own in keys.get("futures", {}).values() for y in own.get("stages", {})]
+            if years := [year for year in years if len(year) == 4 and year.isdigit()]:
+                return keys | {"stages": {year: {} for year in years} | keys.get("stages", {})}
+        return keys
 
     @field_validator("objectives")
     @classmethod
@@ -277,6 +296,15 @@ class Case(Table):
         finance = self.finance.model_copy(update={"capital_budget": None})
         unlimited = {"roof": None, "one_of": (), "redundancy": (), "finance": finance}
         return self.model_copy(update={"units": units} | unlimited).without_hard_limit()
+
+    @property
+    def has_futures(self) -> bool:
+        return bool(self.futures or self.risk.draws)
+
+    @property
+    def is_one_year(self) -> bool:
+        """Whether it has only the one operating year that it states itself."""
+        return not (self.stages or self.has_futures)
 
     @property
     def years_differ(self) -> bool:

@@ -7,7 +7,7 @@ from ..errors import InputError
 from ..messages import Place, Problem
 from ..money.checks import WINDFALL, pays_idle
 from ..schema import Case, SizedUnit
-from ..schema.rules.stages import MAX_STAGES
+from ..schema.rules.stages import MAX_STAGES, Stage
 from .offers import count_of, is_given, largest, running_figures
 from .staging import Period, Staging, staging_of
 from .stated import stage_years, stated_cases
@@ -35,18 +35,24 @@ def _calendar_problems(case: Case) -> Iterator[Problem]:
         yield Problem(("stages", year), cause)
 
 
+def table_problems(case: Case, place: Place, change: Stage) -> Iterator[Problem]:
+    """Of a stage, or of a future."""
+    what = "future" if place[0] == "futures" else "stage"
+    for key, tables in (("fuels", change.fuels), ("carriers", change.carriers)):
+        for name in (name for name, table in tables.items() if table is False):
+            cause = f"cannot be taken out in a {what}; take out the units that use it"
+            yield Problem((*place, key, name), cause)
+    if change.days is not None and not case.days:
+        cause = "can only replace the case's own [[days]]; change demand instead"
+        yield Problem((*place, "days"), cause)
+    for name in change.carriers.keys() - case.carrier_names:
+        cause = f"must be declared in the case itself, even if only this {what} uses it"
+        yield Problem((*place, "carriers", name), cause)
+
+
 def _key_problems(case: Case) -> Iterator[Problem]:
     for year, stage in case.stages.items():
-        for key, tables in (("fuels", stage.fuels), ("carriers", stage.carriers)):
-            for name in (name for name, table in tables.items() if table is False):
-                cause = "cannot be taken out in a stage; take out the units that use it"
-                yield Problem(("stages", year, key, name), cause)
-        if stage.days is not None and not case.days:
-            cause = "can only replace the case's own [[days]]; change demand instead"
-            yield Problem(("stages", year, "days"), cause)
-        for name in stage.carriers.keys() - case.carrier_names:
-            cause = "must be declared in the case itself, even if only this stage uses it"
-            yield Problem(("stages", year, "carriers", name), cause)
+        yield from table_problems(case, ("stages", year), stage)
     cases = stated_cases(case)
     for first in stage_years(case):
         try:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 
 from ..errors import InputError
 from ..horizon import Horizon, StagedHorizon
-from ..messages import is_warning, warning, warnings_in
+from ..messages import led_by
 from ..schema import Case
 from .staging import staging_of
 
@@ -31,10 +31,5 @@ def stage_notes(case: Case, notes: Iterable[Iterable[str]]) -> list[str]:
     years, merged = staging_of(case).years, dict[str, str]()
     for year, of_stage in zip(years, notes, strict=False):
         for note in of_stage:
-            merged.setdefault(note, note if year == years[0] else in_stage(year, note))
+            merged.setdefault(note, note if year == years[0] else led_by(f"stage {year}", note))
     return list(merged.values())
-
-
-def in_stage(year: int, note: str) -> str:
-    lead = f"stage {year}: "
-    return warning(lead + warnings_in([note])[0]) if is_warning(note) else lead + note

@@ -70,6 +70,7 @@ def may_retire(staging: Staging, origin: str, built: int, stage: int) -> bool:
     kept = Lot(origin, range(built, stage + 1 if unit.existing else ahead))
     return bool(
         _costs_to_keep(staging, kept, stage)
+        or (origin, built, stage) in staging.retirable
         or origin in rivals
         or not {*case.members(origin)}.isdisjoint(standby_units(case))
         or (isinstance(unit, SolarUnit) and case.roof)

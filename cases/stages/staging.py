@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import NamedTuple, Self
@@ -48,6 +48,15 @@ class Lot(NamedTuple):
     """Among like units that are bought and retired together, from 1."""
 
 
+class Commitment(NamedTuple):
+    """What is bought in one stage and kept until another, as far as that is decided."""
+
+    origin: str
+    built: int
+    until: int | None
+    """None if that is left for later."""
+
+
 @dataclass(frozen=True, eq=False)
 class Staging:
     periods: tuple[Period, ...]
@@ -55,6 +64,10 @@ class Staging:
     """A plan that is given, in place of the choice and its limits."""
     restated: tuple[tuple[Case, float], ...] = ()
     """For a solver: each stage's running case, and what 1 of its money is worth."""
+    retirable: frozenset[tuple[str, int, int]] = frozenset()
+    """A unit, the stage that built it and one that may retire it, for another future's sake."""
+    decided: "tuple[int, Mapping[Commitment, float]] | None" = None
+    """All that is decided before a stage, where only the rest of the plan is to be chosen."""
 
     @cached_property
     def origins(self) -> list[str]:
@@ -134,6 +147,19 @@ class Staging:
         """From a solution's names."""
         return {lot: size for name, size in vintages.items() if size and (lot := self.lot(name))}
 
+    def commitments(self, lots: Iterable[Lot], known: int) -> dict[Commitment, list[Lot]]:
+        """Those of the lots that are bought before that stage, by what is then decided."""
+        found: dict[Commitment, list[Lot]] = {}
+        for lot in (lot for lot in lots if lot.stages.start < known):
+            until = lot.stages.stop if lot.stages.stop < known else None
+            found.setdefault(Commitment(lot.origin, lot.stages.start, until), []).append(lot)
+        return found
+
+    def committed(self, plan: Mapping[Lot, float], known: int) -> dict[Commitment, float]:
+        """The size of each."""
+        commitments = self.commitments(plan, known).items()
+        return {key: sum(plan[lot] for lot in lots) for key, lots in commitments}
+
     def holding(self, plan: Mapping[Lot, float]) -> Self:
         return replace(self, held=plan)
 
@@ -156,10 +182,15 @@ def with_staging(case: Case, staging: Staging) -> Case:
 
 @lru_cache(maxsize=8)
 def _resolved(case: Case) -> Staging:
+    return staging_from(case, stated_cases(case))
+
+
+def staging_from(case: Case, cases: Iterable[Case]) -> Staging:
+    """`cases` are as it is stated in each stage."""
     years, periods = stage_years(case), list[Period]()
     ends = [*(year - years[0] for year in years[1:]), math.inf]
     known: dict[str, list[tuple[object, str]]] = {}
-    for year, end, stated in zip(years, ends, stated_cases(case), strict=True):
+    for year, end, stated in zip(years, ends, cases, strict=True):
         offers, generations = offers_of(stated), {}
         for name, unit in offers.items():
             if unit.flows:

@@ -84,6 +84,7 @@ def _add_ranges(block: pyo.Block, tables: list[CostTable]) -> dict[CostTable, An
     corners = {table: _corners(table, block.size.ub) for table in tables}
     spans = list(pairwise(sorted({size for sizes, _ in corners.values() for size in sizes})))
     ranges, prices = range(len(spans)), dict.fromkeys(tables, 0)
+    block.spans = spans
     block.in_range = pyo.Var(ranges, domain=pyo.Binary)
     block.size_in_range = pyo.Var(ranges, bounds=(0, block.size.ub))
     block.ranges = pyo.ConstraintList()

@@ -28,6 +28,12 @@ def add_vintages(
         spent[lot.stages.start].append(_add_vintage(block, staging, lot, ledger))
         if lot.number > 1 and hasattr(block, "built"):
             model.plan.add(block.built <= blocks[lot._replace(number=lot.number - 1)].built)
+    if staging.decided:
+        known, sizes = staging.decided
+        groups = staging.commitments(blocks, known)
+        for key in dict.fromkeys([*groups, *sizes]):
+            bought = _size({lot: blocks[lot] for lot in groups.get(key, ())})
+            model.plan.add(model.nothing + bought == sizes.get(key, 0.0))
     for number, year in enumerate(years):
         standing = {lot: block for lot, block in blocks.items() if number in lot.stages}
         _add_standing(model, staging, number, standing, year)

@@ -6,13 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from ...cases import Case, Horizon
+from ...cases.futures.tree import futures_of
 from ...cases.operating import operating_years
 from ...cases.schema import Store
 from ...cases.stages.stated import stage_years
 from ...solvers.solution import Solution
 from ..money.accounts import Schedule, annual_accounts
-from ..money.life import Life
+from ..money.life import Life, plant_accounts
 from .findings import Findings, Violation
+from .futures import check_one_plant, check_risk
 from .plan import check_names, check_plan
 from .plant import check_balances, check_grid, check_networks, check_totals
 from .sizes import check_redundancy, check_sizes
@@ -43,6 +45,13 @@ def audit(
     if faults := unreadable(case, horizon, solution):
         return faults
     findings = Findings(horizon)
+    if case.has_futures:
+        findings.violations += _in_futures(audit, case, horizon, solution)
+        check_one_plant(findings, case, solution)
+        check_risk(findings, case, solution)
+        accounts = plant_accounts(case, horizon, solution)
+        check_totals(findings, case, accounts, solution, emission_cap, primary_cap)
+        return findings.violations
     if case.stages:
         findings.violations += _in_stages(audit, case, horizon, solution)
         check_plan(findings, case, solution)
@@ -72,6 +81,10 @@ def audit(
 def unreadable(case: Case, horizon: Horizon, solution: Solution) -> list[Violation]:
     """Why no rule of the plant can be tried on it."""
     findings = Findings(horizon)
+    if case.has_futures:
+        if len(solution.futures) != (count := len(futures_of(case).cases)):
+            findings.add("futures", f"{len(solution.futures)} are run, of {count}")
+        return findings.violations or list(_in_futures(unreadable, case, horizon, solution))
     if case.stages:
         check_names(findings, case, solution)
         return findings.violations or list(_in_stages(unreadable, case, horizon, solution))
@@ -90,3 +103,14 @@ def _in_stages(
     for first, year, run in stages:
         for fault in check(year.case, year.horizon, run):
             yield replace(fault, message=f"in stage {first}, {fault.message}")
+
+
+def _in_futures(
+    check: Callable[[Case, Horizon, Solution], list[Violation]], case: Case, horizon: Horizon,
+    solution: Solution,
+) -> Iterator[Violation]:  # fmt: skip
+    futures = futures_of(case)
+    parts = zip(futures.cases, horizon.futures, solution.futures, strict=True)
+    for name, part in zip(futures.names, parts, strict=True):
+        for fault in check(*part):
+            yield replace(fault, message=f"in future {name}, {fault.message}")

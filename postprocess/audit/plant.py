@@ -71,7 +71,7 @@ def check_totals(
     if emission_cap is not None:
         excess = accounts.emissions_kg - emission_cap
         findings.limit("emission_cap", excess, emission_scale, "emissions are {} kg above the cap")
-    if (limit := case.hard_limit_kg) is not None and not case.stages:
+    if (limit := case.hard_limit_kg) is not None and case.is_one_year:
         text = "emissions are {} kg above the year's limit"
         findings.limit("emission_limit", accounts.emissions_kg - limit, emission_scale, text)
     primary = accounts.primary_energy_kwh

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...cases import Case
+from ...cases.futures.tree import each_future, futures_of
 from ...cases.messages import dotted
 from ...cases.money.released import released_mistakes
 from ...cases.schema import ElectricCar
@@ -19,6 +20,10 @@ from .drivers import Finding
 
 
 def description(case: Case, usual: BaselinePlant) -> str:
+    if usual.futures:
+        first, *others = dict.fromkeys(map(description, each_future(case), usual.futures))
+        named = f"In future {futures_of(case).names[0]}, d{first[1:]} Each future has its own."
+        return named if others else first
     if usual.life:
         return _through_the_stages(case, usual.life)
     makeup, built = usual.makeup, built_units(case, {n: usual.sizes[n] for n in usual.makeup.kept})

@@ -49,6 +49,8 @@ COLUMNS = {
     "lcoe": Meaning("LCOE", f"{MONEY}/kWh"),
     "discounted_payback_years": Meaning("Discounted payback", "years"),
     "primary_energy_kwh": Meaning("Primary energy", "MWh/year", factor=1e-3),
+    "risk": Meaning("Risk", f"{MONEY}/year"),
+    "chance_of_loss": Meaning("Chance of a loss", "%", factor=100),
     "gap": Meaning("Gap", "%", factor=100),
     "bound": Meaning("Bound", f"{MONEY}/year or kg/year"),
     "emission_cap_kg": _tonnes("Cap on CO₂"),

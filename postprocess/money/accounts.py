@@ -1,6 +1,6 @@
 """A year's cost and emissions, worked out from the sizes and the dispatch table alone."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...cases import Case, Horizon
 from ...cases.money.prices import price_of
-from ...cases.operating import refuse_stages
+from ...cases.operating import refuse_several_years
 from ...cases.schema import Converter, FuelCell, Store
 from .bill import GRID_PARTS as GRID_PARTS
 from .bill import grid_costs
@@ -53,6 +53,18 @@ class Accounts:
         return sum(self.emissions.values(), 0.0)
 
 
+def mean_accounts(accounts: Sequence[Accounts], chances: Sequence[float]) -> Accounts:
+    """Without the figures by unit."""
+
+    def mean(key: str) -> dict[str, float]:
+        tables = [getattr(own, key) for own in accounts]
+        names = dict.fromkeys(name for table in tables for name in table)
+        return {n: float(np.dot(chances, [table.get(n, 0.0) for table in tables])) for n in names}
+
+    primary = float(np.dot(chances, [own.primary_energy_kwh for own in accounts]))
+    return Accounts(mean("costs"), {}, mean("emissions"), primary, mean("bought"))
+
+
 class Purchase(NamedTuple):
     """A unit's fuel, or a carrier other than electricity that is bought in."""
 
@@ -79,7 +91,7 @@ def purchases(case: Case, schedule: Schedule) -> Iterator[Purchase]:
 def annual_accounts(
     case: Case, horizon: Horizon, sizes: Mapping[str, float], dispatch: pd.DataFrame
 ) -> Accounts:
-    refuse_stages(case, "one year's accounts")
+    refuse_several_years(case, "one year's accounts")
     schedule = Schedule(horizon, dispatch)
     unit_costs = {name: _unit_costs(case, schedule, name, sizes[name]) for name in case.units}
     bought_in = {"bought_in": 0.0} if case.imports else {}

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from ...cases import Case, Horizon
-from ...cases.operating import refuse_stages
+from ...cases.operating import refuse_several_years
 from ...cases.schema.units.sized import Component
 from ...cases.variants.baseline import Makeup, NoBaseline, makeup_of
 from ...solvers.solution import Goal, Point, Settings, Solution
@@ -46,6 +46,8 @@ class BaselinePlant:
     """With stages: how it runs in each. `accounts` are then those of its whole `life`, and the
     case, days, sizes and dispatch those of the first stage."""
     life: Life | None = None
+    futures: "tuple[BaselinePlant, ...]" = ()
+    """With futures: each one's own. `accounts` are then the expected ones."""
 
     @classmethod
     def of(
@@ -56,6 +58,11 @@ class BaselinePlant:
         dispatch = dispatch[: days.days * days.steps_per_day]
         sizes = {name: unit.size or 0.0 for name, unit in own.units.items()}
         return cls(own, days, sizes, dispatch, annual_accounts(own, days, sizes, dispatch), makeup)
+
+    @property
+    def runs(self) -> "list[BaselinePlant]":
+        """In each operating year."""
+        return [run for part in self.futures or [self] for run in part.stages or [part]]
 
     @property
     def solution(self) -> Solution:
@@ -104,7 +111,7 @@ def solve_baseline(
     It keeps the limits on imports and rides out the case's outage, as far as it can. For a stage,
     whose case has no prices, its units are chosen as for the `priced` one.
     """
-    refuse_stages(case, "one year's baseline")
+    refuse_several_years(case, "one year's baseline")
     try:
         stated = makeup or makeup_of(priced or case, horizon)
     except NoBaseline as reason:

@@ -47,10 +47,10 @@ def criteria(
 def lifetime_criteria(
     case: Case, horizon: Horizon, plant: Solution, accounts: Accounts, usual: Accounts | None
 ) -> dict[str, float | None]:
-    """Over all the stages. Each kWh counts alike, but the cost of one is over discounted kWh."""
+    """Over all operating years. Each kWh counts alike, but its cost is over discounted kWh."""
     demand, kwh = np.zeros(2), defaultdict[str, np.ndarray](lambda: np.zeros(3))
-    for (running, days, weights, _), run in zip(
-        operating_years(case, horizon), plant.years, strict=True
+    for (running, days, weights, *_), run in zip(
+        operating_years(case, horizon), plant.runs, strict=True
     ):
         demand += np.multiply(weights[:2], _demand_kwh(running, days))
         for carrier, energy in _on_site_energy(

@@ -1,6 +1,6 @@
 """What a plant's cash flows are worth against the baseline's."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Protocol, Self
 
@@ -52,6 +52,16 @@ class Investment:
         noise = (flows - usual).abs() <= _ROUNDING * usual.abs().to_numpy().max()
         gains, outlay = (flows - usual).mask(noise, 0.0), 0 - float(flows["investment"][0])
         return cls(gains, finance.interest_rate, outlay, emissions, finance.start_year)
+
+    @classmethod
+    def mean(cls, futures: "Sequence[Investment]", chances: Sequence[float]) -> Self:
+        """The expected flows."""
+        first, pairs = futures[0], list(zip(futures, chances, strict=True))
+        columns = list(dict.fromkeys(column for own in futures for column in own.flows))
+        tables = [p * own.flows.reindex(columns=columns, fill_value=0.0) for own, p in pairs]
+        kg = {n: np.dot(chances, [own.emissions[n] for own in futures]) for n in first.emissions}
+        outlay = sum(p * own.outlay for own, p in pairs)
+        return cls(sum(tables[1:], tables[0]), first.rate, outlay, kg, first.start_year)
 
     @property
     def net(self) -> np.ndarray:

@@ -10,11 +10,12 @@ import numpy as np
 import pandas as pd
 
 from ...cases import Case, Horizon
+from ...cases.futures.tree import futures_of
 from ...cases.money.vintage import Vintage
 from ...cases.schema import Finance
 from ...cases.stages.staging import staging_of
 from ...solvers.solution import Solution
-from .accounts import Accounts, annual_accounts
+from .accounts import Accounts, annual_accounts, mean_accounts
 from .capital import new_price, recovery_factor, vintage_payments, yearly_upkeep
 from .cash_flows import (
     Flows,
@@ -134,7 +135,11 @@ class Life:
 
 
 def plant_accounts(case: Case, horizon: Horizon, plant: Solution) -> Accounts:
-    """Of any case."""
+    """Of any case. With futures, the expected ones."""
+    if case.has_futures:
+        futures = futures_of(case)
+        each = map(plant_accounts, futures.cases, horizon.futures, plant.futures)
+        return mean_accounts(list(each), futures.probabilities)
     if case.stages:
         return Life.of(case, horizon, plant).accounts
     return annual_accounts(case, horizon, plant.sizes, plant.dispatch)

@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import accumulate
 
 from ...cases import Case, Horizon
+from ...cases.futures.tree import each_future, futures_of
 from ...cases.money.vintage import Vintage
 from ...cases.schema import SizedUnit
 from ...cases.stages.lots import given_lots
@@ -12,6 +13,7 @@ from ...cases.stages.running import unpriced
 from ...cases.stages.staging import Lot, Staging, staging_of
 from ...cases.variants.baseline import Conventional, Makeup, NoBaseline, makeup_of
 from ...solvers.solution import Point, Settings
+from ..money.accounts import mean_accounts
 from ..money.baseline import BaselinePlant, solve_baseline
 from ..money.life import Life, RunningYear
 
@@ -23,6 +25,13 @@ def doing_nothing(
     case: Case, horizon: Horizon, settings: Settings, year: Horizon | None = None
 ) -> BaselinePlant | str:
     """The baseline of any case, or why there is none."""
+    if case.has_futures:
+        futures = zip(each_future(case), horizon.futures, strict=True)
+        found = (
+            doing_nothing(own, days, settings, year and year.futures[number])
+            for number, (own, days) in enumerate(futures)
+        )
+        return in_every_future(case, list(found))
     if not case.stages:
         return solve_baseline(case, horizon, settings, year)
     staging, plants, standing = staging_of(case), [], dict[Model, float]()
@@ -38,6 +47,23 @@ def doing_nothing(
     return through_life(case, plants)
 
 
+def in_every_future(case: Case, found: Sequence[BaselinePlant | str]) -> BaselinePlant | str:
+    """From each future's own."""
+    futures, plants = futures_of(case), [own for own in found if isinstance(own, BaselinePlant)]
+    for name, reason in zip(futures.names, found, strict=True):
+        if isinstance(reason, str):
+            return f"in future {name}, " * bool(plants) + reason
+    tested, (point, *others) = (
+        {p.rides_out_outage for p in plants} - {None},
+        {p.point for p in plants},
+    )
+    return replace(
+        plants[0], accounts=mean_accounts([p.accounts for p in plants], futures.probabilities),
+        gap=max(p.gap for p in plants), rides_out_outage=all(tested) if tested else None,
+        point=None if others else point, stages=(), life=None, futures=tuple(plants),
+    )  # fmt: skip
+
+
 def why_no_baseline(case: Case, horizon: Horizon) -> str | None:
     """As far as that can be told without solving."""
     try:
@@ -48,7 +74,9 @@ def why_no_baseline(case: Case, horizon: Horizon) -> str | None:
 
 
 def usual_cases(case: Case) -> list[Case]:
-    """For each stage, with each unit only as it was first offered."""
+    """For each operating year, with each unit only as it was first offered."""
+    if case.has_futures:
+        return [usual for own in each_future(case) for usual in usual_cases(own)]
     if not case.stages:
         return [case]
     staging, cases = staging_of(case), []

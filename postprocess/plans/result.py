@@ -1,10 +1,9 @@
 """A solved case with stages. Each point of its front is a plan."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 from functools import cached_property
 
-from ...cases import Case
+from ...cases.operating import year_labels
 from ...cases.stages.offers import count_of
 from ...cases.stages.staging import staging_of
 from ..decision.doing_nothing import unlikeness
@@ -22,10 +21,6 @@ from .baseline import doing_nothing, or_cheapest, points_in_stage
 from .drivers import plan_limits, worn_out_within_a_stage
 
 
-def result_class(case: Case) -> type[Result]:
-    return StagedResult if case.stages else Result
-
-
 class StagedResult(Result):
     """Costs are equal yearly sums, CO2 is the mean year's, and sizes are the first stage's."""
 
@@ -40,9 +35,14 @@ class StagedResult(Result):
                 self.settings,
                 self.year and self.year.years[number],
                 doing_nothing=usual if isinstance(usual, str) else usual.stages[number],
+                is_part=True,
             )
             for number, running in enumerate(staging_of(self.case).running)
         ]
+
+    @property
+    def parts(self) -> dict[str, Result]:
+        return dict(zip(year_labels(self.case), self.stages, strict=True))
 
     @cached_property
     def lives(self) -> list[Life]:
@@ -86,17 +86,16 @@ class StagedResult(Result):
     def limits(self) -> list[list[Limit]]:
         return [plan_limits(self.case, plant) for plant in self.solutions]
 
-    @cached_property
-    def plant_findings(self) -> list[Finding]:
+    def findings_at(self, number: int) -> list[Finding]:
         def of_stage(stage: Result) -> Iterator[Finding]:
-            plant = stage.solutions[self.recommended]
+            plant = stage.solutions[number]
             run = stage.case, Schedule(stage.horizon, plant.dispatch), plant.sizes
             yield from (*never_stopped(*run), *no_export(*run))
             yield from tariff_doubts(stage.case, stage.horizon, stage.solutions)
 
-        limits = [limit.finding for limit in self.limits[self.recommended]]
-        worn = worn_out_within_a_stage(self.case, self.solutions[self.recommended])
-        return [*limits, *worn, *self.in_stages(of_stage)]
+        limits = [limit.finding for limit in self.limits[number]]
+        worn = worn_out_within_a_stage(self.case, self.solutions[number])
+        return [*limits, *worn, *self.in_parts(of_stage)]
 
     @property
     def outdated(self) -> list[Finding]:
@@ -111,18 +110,4 @@ class StagedResult(Result):
             assert isinstance(stage.doing_nothing, BaselinePlant)
             return unlikeness(stage.case, stage.doing_nothing, self.settings.gap)
 
-        return self.in_stages(of_stage)
-
-    def in_stages(self, find: Callable[[Result], Iterable[Finding]]) -> list[Finding]:
-        """Those with the same cure once: the first, with the stages that have one."""
-        found: dict[str, dict[int, Finding]] = defaultdict(dict)
-        for year, stage in zip(staging_of(self.case).years, self.stages, strict=False):
-            for finding in find(stage):
-                found[finding.cure].setdefault(year, finding)
-        return list(map(_with_its_stages, found.values()))
-
-
-def _with_its_stages(by_year: dict[int, Finding]) -> Finding:
-    (first, finding), *later = by_year.items()
-    others = f" (and the like in {', '.join(str(year) for year, _ in later)})" * bool(later)
-    return finding._replace(fact=f"in stage {first}, {finding.fact}{others}")
+        return self.in_parts(of_stage)

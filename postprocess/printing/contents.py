@@ -56,12 +56,11 @@ def add_result(contents: Contents, result: Result, wishes: Wishes, of: str = "")
     point, width, names = result.point_number(wishes.point), wishes.width_mm, wishes.names
     days = [_day(result.horizon, day) for day in wishes.days] or [_usual_day(result.horizon)]
     contents.draw("front", [front_figure({"Front": result}, width, names, of)])
-    draw_day = partial(
-        dispatch_figure, (result.stages or [result])[0], point, width_mm=width, names=names
-    )
+    draw_day = partial(dispatch_figure, result.runs[0], point, width_mm=width, names=names)
     contents.draw("dispatch", map(draw_day, days))
+    contents.notes += ["the dispatch is that of the first future"] * bool(result.futures)
     contents.notes += ["the sizes and the dispatch are those of the first stage"] * bool(
-        result.stages
+        result.case.stages
     )
     name = names.get(result.case.name, result.case.name)
     if of:

@@ -8,9 +8,11 @@ import numpy as np
 import pandas as pd
 
 from ...cases import Case, Horizon
+from ...cases.futures.tree import futures_of
 from ...cases.schema import CARRIERS
 from ...cases.stages.staging import staging_of
 from ...solvers.solution import Solution
+from ..futures.tables import future_table
 from ..money.accounts import Accounts
 from ..money.schedule import Schedule
 from ..plans.tables import calendar_table, vintage_table
@@ -28,6 +30,7 @@ _BY_KIND = {
     "cold_storage": "#0072B2",
 }  # fmt: skip
 PALETTE = (*_BY_KIND.values(), "#E69F00", "#D55E00")
+_MOST_RUNS = 12  # operating years of the futures whose hours the page holds
 _GRID_GREY, _CASCADE_GREY = "#9aa0a6", "#c3c8cf"
 
 
@@ -41,7 +44,7 @@ def unit_colours(case: Case) -> dict[str, str]:
 
 def result_data(result: Result, extras: Extras, years: dict[int, Schedule]) -> dict[str, Any]:
     case, usual = result.case, result.baseline
-    stages = [_running(stage) for stage in result.stages or [result]]
+    stages = [_running(stage) for stage in result.runs[: _MOST_RUNS if result.futures else None]]
     return {
         "currency": case.currency,
         "recommended": result.recommended,
@@ -49,12 +52,15 @@ def result_data(result: Result, extras: Extras, years: dict[int, Schedule]) -> d
         **{key: stages[0][key] for key in ("units", "days", "carriers")},
         "later_stages": stages[1:],
         "plans": plan_data(result) if result.lives else None,
+        "futures": future_data(result) if result.futures else None,
         "dates": result.year.labels if result.year and years else (),
         "years": [{"point": n, "maps": year_maps(result, n, year)} for n, year in years.items()],
         "baseline": usual and totals(usual.accounts) | {"costs": usual.accounts.costs},
         "points": [_point(result, n) | point for n, point in enumerate(stages[0]["points"])],
         "abatement": [
-            (cleaner.cost - cheaper.cost) / (cheaper.emissions_kg - cleaner.emissions_kg) * 1000
+            (cleaner.value("cost") - cheaper.value("cost"))
+            / (cheaper.emissions_kg - cleaner.emissions_kg)
+            * 1000
             for cheaper, cleaner in pairwise(result.solutions)
             if case.objectives == ("cost", "emissions")
         ],
@@ -117,6 +123,17 @@ def plan_data(result: Result) -> dict[str, Any]:
             }
             for life in result.lives
         ],
+    }
+
+
+def future_data(result: Result) -> dict[str, Any]:
+    """For each point: its gain in each future, or its cost if there is no baseline."""
+    tables = (future_table(result, number) for number in range(len(result.points)))
+    futures = futures_of(result.case)
+    return {
+        "names": futures.names,
+        "chances": futures.probabilities,
+        "points": [table["npv" if result.baseline else "cost"].tolist() for table in tables],
     }
 
 

@@ -20,6 +20,7 @@ _TABLES = (
     "roof",
     "baseline",
     "emission_limit",
+    "risk",
 )
 # Shown even at their defaults, as every answer rests on them.
 _ALWAYS = ("interest_rate", "years", "typical_days", "emission_factor", "price", "capital_cost")
@@ -37,6 +38,7 @@ def input_tables(case: Case) -> dict[str, list[Entry]]:
     tables |= {f"fuels.{name}": fuel for name, fuel in case.fuels.items()}
     tables |= {f"units.{name}": unit for name, unit in case.stated_units.items()}
     tables |= {f"stages.{year}": stage for year, stage in sorted(case.stages.items())}
+    tables |= {f"futures.{name}": future for name, future in case.futures.items()}
     tables |= {f"options.{name}": option for name, option in case.options.items()}
     return {name: rows for name, table in tables.items() if table and (rows := _entries(table))}
 

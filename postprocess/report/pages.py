@@ -11,8 +11,9 @@ from markupsafe import Markup
 
 from ...cases.catalogue.used import entries_used
 from ...cases.messages import warnings_in
-from ...cases.stages.stated import stage_years
+from ...cases.operating import year_labels
 from ..figures import amount, percent, years
+from ..futures import words as future_words
 from ..plans import words as plan_words
 from ..results.csv_json import write_atomically
 from ..results.extras import Extras
@@ -43,17 +44,15 @@ def write_report(result: Result, folder: Path, extras_from: Path | None = None) 
     """
     extras = Extras.read(extras_from or folder)
     real, bills, outage = {}, None, result.case.outage
-    if not result.stages:
+    if result.case.is_one_year:
         real = real_years(result, extras, extras_from or folder)
         bills = bill_data(result, real, usual_year(result, extras, extras_from or folder, real))
     elif result.survival:
-        outage = result.stages[
-            stage_years(result.case).index(result.survival[0].stage or 0)
-        ].case.outage
+        outage = result.runs[year_labels(result.case).index(result.survival[0].label)].case.outage
     return _write(
         folder,
         "result",
-        *(["plan"] if result.stages else ["year", "bills"]),
+        *(["futures"] if result.futures else ["plan"] if result.stages else ["year", "bills"]),
         result=result,
         case=result.case,
         extras=extras,
@@ -103,6 +102,8 @@ def _templates() -> jinja2.Environment:
     environment.globals.update(
         words=words,
         plan_words=plan_words,
+        future_words=future_words,
+        year_labels=year_labels,
         verdict=verdict,
         warnings_in=warnings_in,
         method_words=method_words,

@@ -4,9 +4,11 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from ...cases import Case
+from ...cases.futures.tree import each_future
 from ...cases.schema import Appliance
 from ...cases.schema.units.lineup import is_bought
 from ..figures import amount, difference, listed, percent, years
+from ..futures.tables import chance_of_loss
 from ..plans.words import steps
 from ..results.extras import Extras
 from ..results.options import standings
@@ -45,7 +47,7 @@ def real_figures(result: Result, extras: Extras) -> dict[str, Any] | None:
 
 def heading(result: Result, real: dict[str, Any] | None = None) -> str:
     """A loss comes first."""
-    is_new, action = _plan_action(result) if result.lives else _action(result)
+    is_new, action = _plan_action(result) if result.case.stages else _action(result)
     if not (loss := _loss(result, real)):
         return f"{action}."
     if not is_new:
@@ -54,9 +56,9 @@ def heading(result: Result, real: dict[str, Any] | None = None) -> str:
 
 
 def _plan_action(result: Result) -> tuple[bool, str]:
-    life = result.lives[result.recommended]
-    is_new = any(is_bought(v.unit) for v, _ in life.owned)
-    return is_new, "Follow this plan" if steps(result.case, life) else "Build nothing"
+    plans = [(own.case, own.lives[result.recommended]) for own in result.futures or [result]]
+    is_new = any(is_bought(v.unit) for _, life in plans for v, _ in life.owned)
+    return is_new, "Follow this plan" if any(steps(*plan) for plan in plans) else "Build nothing"
 
 
 def _action(result: Result) -> tuple[bool, str]:
@@ -74,7 +76,7 @@ def _action(result: Result) -> tuple[bool, str]:
 def retired(result: Result, number: int) -> list[str]:
     """Like units are named one by one."""
     sizes = result.solutions[number].sizes
-    units = result.case.units.items()
+    units = each_future(result.case)[0].units.items()
     return [n for n, u in units if u.may_retire and u.flows and not sizes[n] and u.size is None]
 
 
@@ -84,10 +86,13 @@ def _loss(result: Result, real: dict[str, Any] | None) -> str:
     npv = result.investments[result.recommended].figures()["npv"] or 0
     noise, money = 1e-6 * abs(result.baseline.accounts.cost), result.case.currency
     span = f"against doing nothing, over {_span(result.case)}"
+    loses = "is expected to lose" if result.futures else "loses"
     if npv < -noise:
-        return f"This plant loses {amount(-npv)} {money} {span}."
+        return f"This plant {loses} {amount(-npv)} {money} {span}."
     if real and real["npv"] < -noise:
-        return f"Run through the real year, this plant loses {amount(-real['npv'])} {money} {span}."
+        return (
+            f"Run through the real year, this plant {loses} {amount(-real['npv'])} {money} {span}."
+        )
     return ""
 
 
@@ -125,10 +130,11 @@ def tiles(result: Result, real: dict[str, Any] | None) -> list[Tile]:
     figures: dict[str, Any] = result.investments[result.recommended].figures()
     checked = f"; {amount(real['npv'])} over the real year" if real else ""
     tonnes, npv = _avoided_tonnes(result), figures["npv"]
+    gain = "Expected gain" if result.futures else "Gain over doing nothing"
+    chances = [chance_of_loss(result, result.recommended)] if result.futures else []
     return [
-        Tile(
-            "Gain over doing nothing", amount(npv), f"{money}, net present value{checked}", npv < 0
-        ),
+        Tile(gain, amount(npv), f"{money}, net present value{checked}", npv < 0),
+        *(Tile("Chance of a loss", percent(own, 0), "against doing nothing") for own in chances),
         Tile(to_build(case), amount(figures["investment"]), money),
         Tile("Payback", payback_text(figures), "years" * bool(figures["payback_years"])),
         Tile("Rate of return", percent(figures["irr"]), "a year" * (figures["irr"] is not None)),
@@ -167,7 +173,7 @@ def merits(result: Result) -> Iterator[str]:
     )
     price = f"{amount(figures['investment'])} {case.currency}"
     yield f"It costs {price} {to_build(case).lower()} and {_worth(case, figures)}"
-    if not case.stages and (limit := case.emission_limit):
+    if case.is_one_year and (limit := case.emission_limit):
         fine = result.accounts[result.recommended].costs.get("fine", 0)
         paid = f"pays a fine of {amount(fine)} {case.currency} a year"
         is_over = plant.emissions_kg > 1000 * limit.tonnes * (1 + 1e-6)

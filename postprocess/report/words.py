@@ -10,6 +10,7 @@ from ...cases.loading.notes import filled_in
 from ...cases.messages import is_warning
 from ..decision.doing_nothing import description
 from ..figures import amount, at_most, difference, percent
+from ..futures import words as future_words
 from ..plans.words import step_sentences
 from ..results.extras import Extras
 from ..results.real_year import is_solved_on_year
@@ -41,7 +42,8 @@ def pick(name: str) -> str:
 
 
 def objectives(case: Case) -> str:
-    *first, last = (_OBJECTIVES[name] for name in case.objectives)
+    names = _OBJECTIVES | ({"cost": "risk"} if future_words.risk_header(case) else {})
+    *first, last = (names[name] for name in case.objectives)
     return f"{', '.join(first)} and {last}"
 
 
@@ -74,8 +76,9 @@ def premium(result: Result) -> Iterator[str]:
     if result.recommended == own.cheapest:
         yield "It is the cheapest plant on the front, so nothing extra is paid to avoid CO₂."
         return
+    costs = "adds a risk of" if future_words.risk_header(result.case) else "costs"
     more = (
-        f"Beyond the cheapest plant, point {own.cheapest}, it costs {amount(own.extra_cost)} "
+        f"Beyond the cheapest plant, point {own.cheapest}, it {costs} {amount(own.extra_cost)} "
         f"{money} a year and avoids"
     )
     if own.cost_per_tonne is None:
@@ -112,11 +115,15 @@ def recommendation(result: Result, extras: Extras) -> Iterator[str]:
     yield verdict.heading(result, real)
     for life in result.lives[result.recommended :][:1]:
         yield from step_sentences(result.case, life)
+    if result.futures and result.case.stages:
+        yield from future_words.plan_sentences(result, result.recommended)
     if len(result.points) > 1:
         yield f"It is {reason(result.case)}."
     yield from year_words.estimate(result, replay)
     yield from (f"Warning: {doubt}." for doubt in year_words.doubts(result, replay))
     yield from verdict.merits(result)
+    yield from future_words.outlook(result) if result.futures else ()
+    yield from future_words.lessons(result, extras.answer) if extras.answer else ()
     yield from [verdict.real_sentence(result.case, real)] if real else ()
     yield from [doing_nothing(result)] if result.baseline else ()
     yield from premium(result)
@@ -141,6 +148,12 @@ def proof(result: Result, number: int) -> str:
         "emissions": f"{rival} can emit {margin} less",
         "primary_energy": f"{rival} can use {margin} less primary energy",
     }[point.goal.objective]
+    if result.futures and point.goal.objective == "cost":
+        if result.case.risk.minimise == "regret":
+            assert point.solution is not None
+            most = amount(point.solution.value("cost") - point.bound)
+            margin = f"more than {most} {result.case.currency} a year"
+        claim = f"{rival} can lower the {future_words.measure(result.case)} by {margin}"
     text = f"For {year_words.basis(result)} and the prices given, it is proven that {claim}."
     if point.status != "optimal":
         asked = f"{100 * result.settings.gap:g}%"

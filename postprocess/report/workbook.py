@@ -12,6 +12,8 @@ from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
+from ..futures.regret import fresh_table, regret_table
+from ..futures.tables import point_tables
 from ..plans.tables import calendar_table, stage_table, vintage_table
 from ..results.csv_json import write_atomically
 from ..results.extras import Extras, sensitivity_table
@@ -45,9 +47,14 @@ def write_workbook(result: Result, folder: Path) -> Path:
         sheets[f"Stages of point {number}"] = stage_table(result.case, life)
         sheets[f"Vintages of point {number}"] = vintage_table(life)
         sheets["By calendar year"] = calendar_table(life, usual).reset_index()
+    for name, table in point_tables(result, number).items() if result.futures else ():
+        sheets[f"{name.removesuffix('.csv').capitalize()} of point {number}"] = table
+    if extras.answer:
+        sheets["Regret"] = regret_table(result, extras.answer)
+        sheets |= {"Fresh draws": fresh_table(extras.answer)} if extras.answer["fresh"] else {}
     if extras.replays:
         sheets["Replay"] = pd.json_normalize(extras.replays).filter(
-            regex=r"^(?!short_days|accounts|stages|automatic\.|without_spare$)"
+            regex=r"^(?!short_days|accounts|stages|futures|automatic\.|without_spare$)"
         )
     if extras.sensitivity:
         sheets["Sensitivity"] = sensitivity_table(extras.sensitivity)

@@ -8,10 +8,12 @@ import numpy as np
 
 from ...cases import Horizon
 from ...cases.days.service import stops_by_unit
+from ...cases.operating import year_labels
 from ...cases.schema import Converter, Store
 from ..decision.drivers import Finding
 from ..figures import amount, percent
 from ..results.real_year import is_solved_on_year
+from ..results.records import run_records
 from ..results.result import Result
 
 _FAR = 0.02  # of the real figure
@@ -33,7 +35,8 @@ def basis(result: Result) -> str:
         days = f"the year's {year.days} days"
     if year and horizon.steps_per_day < year.steps_per_day:
         days += f" in steps of {amount(60 * horizon.step_hours)} minutes"
-    days += " of each stage" * bool(result.stages)
+    parts = ["stage"] * bool(result.case.stages) + ["future"] * bool(result.futures)
+    days += "".join(f" of each {part}" for part in parts)
     return f"{days} ({'linked in calendar order' if horizon.is_linked else 'each a closed cycle'})"
 
 
@@ -66,7 +69,7 @@ def doubts(result: Result, replay: dict[str, Any] | None) -> Iterator[Finding]:
     """Where a replay contradicts the estimate, each with its cure."""
     if replay is None or is_solved_on_year(result):
         return
-    cures = _cures(result.stages[0] if result.stages else result, replay["point"])
+    cures = _cures(result.runs[0], replay["point"])
     misses = [
         f"of {name} is {miss}"
         for name, key in (("cost", "cost"), ("CO₂", "emissions_kg"))
@@ -81,11 +84,11 @@ def doubts(result: Result, replay: dict[str, Any] | None) -> Iterator[Finding]:
     if replay.get("is_hurried"):
         fact = "the replay ran out of time, so it gives the best dispatch that it had found"
         yield Finding(fact if misses else f"{fact}; {loss(result, replay)}", _MORE_TIME, True)
-    if not result.stages:
-        yield from _faults(result, replay)
-    for stage, year in zip(result.stages, replay.get("stages", ()), strict=False):
-        for finding in _faults(stage, year):
-            yield finding._replace(fact=f"in stage {year['year']}, {finding.fact}")
+    for label, run, year in zip(
+        year_labels(result.case), result.runs, run_records(replay), strict=False
+    ):
+        for finding in _faults(run, year):
+            yield finding._replace(fact=f"in {label}, {finding.fact}") if label else finding
 
 
 def _faults(result: Result, replay: dict[str, Any]) -> Iterator[Finding]:
@@ -165,7 +168,7 @@ def baseline_doubts(replay: dict[str, Any] | None) -> Iterator[Finding]:
 
 def service_stops(result: Result) -> dict[str, list[str]]:
     """By unit: when each stop begins, and how long it lasts."""
-    result = result.stages[0] if result.stages else result
+    result = result.runs[0]
     year = result.year
     stops = stops_by_unit(result.case, year) if year else {}
     return {name: list(_stops(year, out.ravel())) for name, out in stops.items() if year}

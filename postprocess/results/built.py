@@ -2,9 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Self
 
 from ...cases import Case
 from ...cases.schema import Store
+from ...solvers.solution import Solution
 from ..figures import amount
 
 
@@ -48,3 +50,18 @@ def plant_words(sizes: Mapping[str, float], case: Case) -> str:
     built = built_units(case, sizes).items()
     parts = (f"{name} {own.figure} {own.after_figure}" for name, own in built if own.size)
     return ", ".join(parts) or "no units"
+
+
+@dataclass(frozen=True)
+class GivenPlant:
+    """What a solve has built, to be run elsewhere; and its cost and proven bound there."""
+
+    sizes: dict[str, float]
+    vintages: dict[str, float]
+    cost: float
+    bound: float | None = None
+
+    @classmethod
+    def of(cls, plant: Solution, bound: float | None = None) -> Self:
+        first = plant.futures[0] if plant.futures else plant
+        return cls(first.sizes, first.vintages, plant.cost, bound)

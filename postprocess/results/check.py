@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,12 +11,13 @@ import pandas as pd
 from ...cases import Case, InputError
 from ...solvers.solution import NEGLIGIBLE
 from ..audit import audit
+from ..futures.tables import point_tables
 from ..money.baseline import BaselinePlant
-from ..plans.tables import stage_table
 from .csv_json import read_csv
 from .publishing import SUMMARY
+from .records import run_records
 from .result import Result
-from .saving import BASELINE_DISPATCH, by_stage, dispatch_path, read_summary, read_unchecked
+from .saving import BASELINE_DISPATCH, dispatch_path, read_summary, read_unchecked, year_files
 
 
 def check_result(folder: str | Path) -> list[str]:
@@ -36,14 +38,12 @@ def check_result(folder: str | Path) -> list[str]:
         ]
         if isinstance(usual := result.doing_nothing, BaselinePlant):
             record = read_summary(folder)["baseline"]
-            paths = by_stage(result.case, folder / BASELINE_DISPATCH)
-            stages = zip(
-                paths, record.get("stages", [record]), usual.stages or [usual], strict=True
-            )
+            paths = year_files(result.case, folder / BASELINE_DISPATCH)
+            stages = zip(paths, run_records(record), usual.runs, strict=True)
             for path, kept, plant in stages:
-                totals = {key: kept.get(key) for key in ("cost", "emissions_kg")}
-                found = audit(plant.case, plant.horizon, replace(plant.solution, **totals))
-                faults += [f"{path}: {violation}" for violation in found]
+                totals: dict[str, Any] = {key: kept.get(key) for key in ("cost", "emissions_kg")}
+                broken = audit(plant.case, plant.horizon, replace(plant.solution, **totals))
+                faults += [f"{path}: {violation}" for violation in broken]
     except KeyError as error:
         raise InputError(f"{folder / 'days.csv'}: the column {error} is missing") from None
     if faults:
@@ -51,10 +51,12 @@ def check_result(folder: str | Path) -> list[str]:
     faults += [f"{folder / SUMMARY}: {fault}" for fault in _claims(result, read_summary(folder))]
     front = folder / "front.csv"
     table = result.table().drop(columns=_outdated(result.case), errors="ignore")
-    for number, life in enumerate(result.lives):
-        path = dispatch_path(folder, number).with_name("stages.csv")
-        stages = stage_table(result.case, life).drop(columns="future")
-        faults += [f"{path}: {fault}" for fault in _differences(read_csv(path), stages, "stage")]
+    for number in range(len(result.points)):
+        tables = point_tables(result, number)
+        for row_is in (kind for kind in ("stage", "future") if f"{kind}s.csv" in tables):
+            path = dispatch_path(folder, number).with_name(f"{row_is}s.csv")
+            found = _differences(read_csv(path), tables[path.name].drop(columns="future"), row_is)
+            faults += [f"{path}: {fault}" for fault in found]
     return faults + [f"{front}: {fault}" for fault in _differences(read_csv(front), table)]
 
 
@@ -67,6 +69,10 @@ def _outdated(case: Case) -> list[str]:
 
 
 def _claims(result: Result, summary: dict) -> Iterator[str]:
+    alone = tuple(own and own.cost for own in result.alone)
+    for number, plant in enumerate(result.solutions):
+        if plant.best_costs and plant.best_costs != alone:
+            yield f"point {number}: its regret is not measured from the futures' own best costs"
     for number, (point, plant) in enumerate(zip(result.points, result.solutions, strict=True)):
         value = plant.value(point.goal.objective)
         if point.bound > value + 1e-7 * abs(value) + NEGLIGIBLE:

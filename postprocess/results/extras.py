@@ -12,6 +12,8 @@ from .options import RECORD
 from .real_year import BASELINE, replay_folder
 from .result import Result
 
+ANSWER, REGRET, FRESH = "futures.json", "regret.csv", "fresh.csv"
+
 
 @dataclass(frozen=True)
 class Extras:
@@ -21,6 +23,8 @@ class Extras:
     rules: dict[str, Any] | None = None
     baseline_replay: dict[str, Any] | None = None
     options: dict[str, Any] | None = None
+    answer: dict[str, Any] | None = None
+    """With futures: other plants' regrets, what knowledge is worth, and the fresh draws."""
 
     @classmethod
     def read(cls, folder: Path) -> Self:
@@ -34,6 +38,7 @@ class Extras:
             _record(rules, "tanks") if rules.exists() else None,
             read_replay(folder, BASELINE),
             _record(folder / RECORD, "rows") if (folder / RECORD).exists() else None,
+            _record(folder / ANSWER, "plants") if (folder / ANSWER).exists() else None,
         )
 
     def replay_of(self, point: int) -> dict[str, Any] | None:

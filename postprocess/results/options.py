@@ -1,14 +1,18 @@
 """Doing nothing, the recommended plant and each option, side by side on the same footing."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any, Self
 
+import numpy as np
 import pandas as pd
 
 from ...cases import Case
-from ..money.accounts import Accounts
+from ...cases.futures.tree import futures_of
+from ..money.accounts import Accounts, mean_accounts
+from ..money.baseline import BaselinePlant
 from ..money.capital import new_price
-from ..money.finance import investment
+from ..money.finance import Investment, investment
 from ..money.life import Life
 from ..plans.words import plan_words
 from .built import plant_words
@@ -34,6 +38,8 @@ class Standing:
     unmet_hours: float = 0.0
     life: Life | None = None
     """With stages. The other figures are then those of the mean year."""
+    futures: "tuple[Standing, ...]" = ()
+    """With futures. The other figures are then the expected ones."""
 
     @classmethod
     def of(
@@ -41,10 +47,36 @@ class Standing:
     ) -> Self:
         return cls(case, sizes, accounts, accounts.cost, accounts.emissions_kg, life=life)
 
+    @classmethod
+    def mean(cls, case: Case, futures: "Sequence[Standing]") -> Self:
+        chances, keys = (
+            futures_of(case).probabilities,
+            ("cost", "emissions_kg", "unmet_kwh", "unmet_hours"),
+        )
+        figures = np.dot(chances, [[getattr(own, key) for key in keys] for own in futures]).tolist()
+        accounts = mean_accounts([own.accounts for own in futures], chances)
+        return cls(case, futures[0].sizes, accounts, *figures, futures=tuple(futures))  # type: ignore[misc]
+
+    @classmethod
+    def of_point(cls, result: Result, number: int) -> Self:
+        if result.futures:
+            return cls.mean(result.case, [cls.of_point(own, number) for own in result.futures])
+        life = result.lives[number] if result.lives else None
+        return cls.of(result.case, result.solutions[number].sizes, result.accounts[number], life)
+
+    @classmethod
+    def of_baseline(cls, case: Case, usual: BaselinePlant) -> Self:
+        if usual.futures:
+            return cls.mean(case, [cls.of_baseline(case, own) for own in usual.futures])
+        return cls.of(usual.case, usual.sizes, usual.accounts, usual.life)
+
     def replayed(self, replay: dict[str, Any] | None) -> "Standing | None":
         """None without a replay's record, or with one that has no accounts."""
         if not replay or "accounts" not in replay:
             return None
+        if self.futures:
+            real = map(Standing.replayed, self.futures, replay["futures"])
+            return Standing.mean(self.case, list(filter(None, real)))
         stages = (Accounts(**stage["accounts"]) for stage in replay.get("stages", ()))
         return replace(
             self,
@@ -56,15 +88,30 @@ class Standing:
             unmet_hours=replay["unmet_hours"],
         )
 
+    @property
+    def outlay(self) -> float:
+        """To build it now."""
+        if self.futures:
+            return float(
+                np.dot(futures_of(self.case).probabilities, [f.outlay for f in self.futures])
+            )
+        if self.life:
+            return self.life.spent(0)
+        units = self.case.units
+        return sum(new_price(units[n], s) for n, s in self.sizes.items() if not units[n].existing)
+
+    def against(self, usual: "Standing") -> Investment:
+        if self.futures:
+            each = list(map(Standing.against, self.futures, usual.futures))
+            return Investment.mean(each, futures_of(self.case).probabilities)
+        if self.life and usual.life:
+            return self.life.against(usual.life)
+        return investment(self.case, self.sizes, self.accounts, usual)
+
     def figures(self, usual: "Standing | None") -> dict[str, Any]:
         """Those of `options.csv`, and the running total of its discounted gains."""
-        units = self.case.units
         own = {
-            "investment": self.life.spent(0)
-            if self.life
-            else sum(
-                new_price(units[n], s) for n, s in self.sizes.items() if not units[n].existing
-            ),
+            "investment": self.outlay,
             "cost": self.cost,
             "emissions_kg": self.emissions_kg,
             "unmet_kwh": self.unmet_kwh,
@@ -72,10 +119,7 @@ class Standing:
         }
         if usual is None:
             return own
-        if self.life and usual.life:
-            worth = self.life.against(usual.life)
-        else:
-            worth = investment(self.case, self.sizes, self.accounts, usual)
+        worth = self.against(usual)
         return own | worth.figures() | {"gains": worth.table()["cumulative_discounted"].tolist()}
 
 
@@ -88,10 +132,8 @@ def standings(
     result: Result, replay: dict[str, Any] | None = None, usual_replay: dict[str, Any] | None = None
 ) -> tuple[Standing, Standing | None, bool]:
     """The recommended plant and the baseline; and whether they are those of these two replays."""
-    number, usual = result.recommended, result.baseline
-    life = result.lives[number] if result.lives else None
-    plant = Standing.of(result.case, result.solutions[number].sizes, result.accounts[number], life)
-    before = Standing.of(usual.case, usual.sizes, usual.accounts, usual.life) if usual else None
+    plant, usual = Standing.of_point(result, result.recommended), result.baseline
+    before = Standing.of_baseline(result.case, usual) if usual else None
     real, real_before = plant.replayed(replay), before and before.replayed(usual_replay)
     return (
         (real, real_before, True)
@@ -102,6 +144,9 @@ def standings(
 
 def plant_of(standing: Standing, stated: Case) -> str:
     """What it builds and takes out. `stated` has the names by which like units go together."""
+    if standing.futures:
+        first = standing.futures[0]
+        return plant_of(first, stated)
     if standing.life:
         return plan_words(stated, standing.life)
     new = {

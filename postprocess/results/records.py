@@ -10,11 +10,12 @@ import numpy as np
 import pandas as pd
 
 from ...cases import Case, Horizon, InputError
+from ...cases.futures.tree import each_future
 from ...cases.stages.running import unpriced
 from ...cases.variants.baseline import Makeup
 from ...solvers.solution import Goal, Point, SizeRange, Solution
 from ..money.baseline import BaselinePlant
-from ..plans.baseline import through_life, usual_cases
+from ..plans.baseline import in_every_future, through_life, usual_cases
 from .csv_json import finite_or_none, read_csv, write_csv
 from .survival import Survival
 
@@ -47,12 +48,16 @@ def _plant_record(plant: Solution) -> dict[str, Any]:
         "primary_energy_kwh": plant.primary_energy_kwh,
         "sizes": plant.sizes,
     }
+    if plant.futures:
+        risk = {"risk": plant.risk, "best_costs": plant.best_costs, "risk_base": plant.risk_base}
+        return record | risk | {"futures": list(map(_plant_record, plant.futures))}
     stages = {"vintages": plant.vintages, "stages": list(map(_plant_record, plant.years))}
     return record | (stages if plant.years else {})
 
 
 def _plant_from(record: dict[str, Any], *tables: pd.DataFrame) -> Solution:
     stages = zip(record["stages"], tables, strict=True) if "stages" in record else ()
+    futures = _by_future(record["futures"], tables) if "futures" in record else ()
     return Solution(
         {name: float(size) for name, size in record["sizes"].items()},
         tables[0],
@@ -61,13 +66,28 @@ def _plant_from(record: dict[str, Any], *tables: pd.DataFrame) -> Solution:
         record.get("primary_energy_kwh"),
         tuple(_plant_from(*stage) for stage in stages),
         {name: float(size) for name, size in record.get("vintages", {}).items()},
+        tuple(_plant_from(kept, *own) for kept, own in futures),
+        float(record["risk"]) if "futures" in record else None,
+        tuple(map(float, record.get("best_costs", ()))),
+        float(record.get("risk_base", 0)),
     )
 
 
 def dispatch_tables(plant: Solution | BaselinePlant) -> list[pd.DataFrame]:
-    """One for each stage."""
-    stages = plant.years if isinstance(plant, Solution) else plant.stages
-    return [stage.dispatch for stage in stages or [plant]]
+    """One for each operating year."""
+    return [run.dispatch for run in plant.runs]
+
+
+def run_records(record: dict[str, Any]) -> list[dict[str, Any]]:
+    """Of a plant, a baseline or a replay: the part for each operating year."""
+    return [run for part in record.get("futures", [record]) for run in part.get("stages", [part])]
+
+
+def _by_future(
+    records: list[dict[str, Any]], tables: Sequence[pd.DataFrame]
+) -> list[tuple[dict[str, Any], Sequence[pd.DataFrame]]]:
+    each = len(tables) // len(records)
+    return [(record, tables[n * each : (n + 1) * each]) for n, record in enumerate(records)]
 
 
 def point_from(record: dict[str, Any], *tables: pd.DataFrame) -> Point:
@@ -105,7 +125,7 @@ def survival_record(points: list[Survival]) -> dict[str, Any]:
         "points": [{name: getattr(own, name) for name in figures} for own in points],
         "labels": list(points[0].labels),
         "weights": points[0].weights.tolist(),
-    } | ({"stage": points[0].stage} if points[0].stage else {})
+    } | {key: part for key in ("stage", "future") if (part := getattr(points[0], key))}
 
 
 def read_survival(path: Path, record: dict[str, Any], number: int) -> Survival:
@@ -122,6 +142,7 @@ def read_survival(path: Path, record: dict[str, Any], number: int) -> Survival:
         float(record["cap_hours"]),
         int(own["unproven_starts"]),
         record.get("stage"),
+        record.get("future"),
     )
 
 
@@ -179,12 +200,25 @@ def baseline_record(plant: BaselinePlant) -> dict[str, Any]:
         "gap": finite_or_none(plant.gap),
         "rides_out_outage": plant.rides_out_outage,
         "makeup": asdict(plant.makeup),
-    } | ({"stages": list(map(baseline_record, plant.stages))} if plant.stages else {})
+    } | {
+        key: list(map(baseline_record, parts))
+        for key, parts in (("stages", plant.stages), ("futures", plant.futures))
+        if parts
+    }
 
 
 def baseline_from(
     record: dict[str, Any], tables: Sequence[pd.DataFrame], case: Case, horizon: Horizon
 ) -> BaselinePlant:
+    if case.has_futures:
+        futures = zip(
+            _by_future(record["futures"], tables), each_future(case), horizon.futures, strict=True
+        )
+        whole = in_every_future(
+            case, [baseline_from(*kept, own, days) for kept, own, days in futures]
+        )
+        assert isinstance(whole, BaselinePlant)
+        return whole
     if case.stages:
         stages = zip(record["stages"], tables, usual_cases(case), horizon.years, strict=True)
         plants = [

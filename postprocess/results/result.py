@@ -1,6 +1,6 @@
 """A solved case, and the figures that follow from it."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -25,7 +25,7 @@ from ..money.criteria import criteria
 from ..money.finance import Investment, investment
 from ..money.life import Life
 from ..money.schedule import Schedule
-from .built import Built, built_units
+from .built import Built, GivenPlant, built_units
 from .csv_json import read_csv
 from .notebook import front_html
 from .survival import Survival, survival_warnings
@@ -53,6 +53,10 @@ class Result:
     doing_nothing: BaselinePlant | Makeup | str | None = None
     """The solved baseline, or why there is none. Otherwise it is solved when it is first asked for:
     from this makeup, for a folder that holds only its totals."""
+    alone: Sequence[GivenPlant | None] = ()
+    """With futures: the cheapest plant for each alone, where one was found."""
+    is_part: bool = False
+    """Whether it is only one stage or one future of the points."""
 
     @property
     def front(self) -> pd.DataFrame:
@@ -114,6 +118,30 @@ class Result:
         """With stages: how the points run in each, as a result without any cost of owning."""
         return []
 
+    @property
+    def futures(self) -> "list[Result]":
+        """With futures: the points as plants of each, beside its own baseline."""
+        return []
+
+    @property
+    def parts(self) -> "dict[str, Result]":
+        """Its futures, or else its stages, by such words as `stage 2030`."""
+        return {}
+
+    @property
+    def runs(self) -> "list[Result]":
+        """How the points run in each operating year."""
+        return [run for part in self.parts.values() for run in part.runs] or [self]
+
+    def in_parts(self, find: "Callable[[Result], Iterable[Finding]]") -> list[Finding]:
+        """Those with the same cure once: the first, with the parts that have one."""
+        found: dict[str, dict[str, Finding]] = {}
+        for label, part in self.parts.items():
+            for finding in find(part):
+                found.setdefault(finding.cure, {}).setdefault(label, finding)
+        is_general = bool(self.futures)
+        return [_placed(own, is_general and len(own) == len(self.parts)) for own in found.values()]
+
     @cached_property
     def faults(self) -> list[list[Violation]]:
         """For each point, what a fresh audit finds."""
@@ -164,7 +192,7 @@ class Result:
 
     @property
     def _totals(self) -> tuple[list[float], list[float]]:
-        return [s.cost for s in self.solutions], [s.emissions_kg for s in self.solutions]
+        return [s.value("cost") for s in self.solutions], [s.emissions_kg for s in self.solutions]
 
     @property
     def warnings(self) -> list[str]:
@@ -186,9 +214,12 @@ class Result:
 
     @cached_property
     def plant_findings(self) -> list[Finding]:
-        plant = self.solutions[self.recommended]
+        return self.findings_at(self.recommended)
+
+    def findings_at(self, number: int) -> list[Finding]:
+        plant = self.solutions[number]
         run = self.case, Schedule(self.horizon, plant.dispatch), plant.sizes
-        limits = [limit.finding for limit in self.limits[self.recommended]]
+        limits = [limit.finding for limit in self.limits[number]]
         tariff = tariff_doubts(self.case, self.horizon, self.solutions)
         return [*limits, *never_stopped(*run), *renewed_idle(*run), *no_export(*run), *tariff]
 
@@ -279,11 +310,12 @@ class Result:
                 "emissions_kg": solution.emissions_kg,
                 "gap": point.gap,
                 "status": point.status,
+                **({} if solution.risk is None else {"risk": solution.risk}),
                 **{f"size.{name}": own.size for name, own in built.items()},
                 "objective": point.goal.objective,
                 "emission_cap_kg": point.goal.cap,
                 "primary_energy_cap_kwh": point.goal.primary_cap,
-                "bound": point.bound,
+                "bound": point.bound - solution.risk_base * (point.goal.objective == "cost"),
                 **self.criteria[number],
                 **(self.investments[number].figures() if self.investments else {}),
                 "deviation": self.choice.deviation[number],
@@ -304,3 +336,12 @@ class Result:
     def _repr_html_(self) -> str:
         """For a notebook: the front's totals and sizes."""
         return front_html(self)
+
+
+def _placed(by_part: dict[str, Finding], is_in_all: bool) -> Finding:
+    (first, finding), *later = by_part.items()
+    if is_in_all and all(own == finding for _, own in later):
+        return finding
+    names = [label.partition(" ")[2] for label, _ in later]
+    others = f" (and the like in {', '.join(names) if len(names) < 6 else f'{len(names)} more'})"
+    return finding._replace(fact=f"in {first}, {finding.fact}{others * bool(later)}")

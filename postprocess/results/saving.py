@@ -10,16 +10,19 @@ from typing import Any
 import pandas as pd
 
 from ...cases import Case, Horizon, InputError
-from ...cases.horizon import StagedHorizon
+from ...cases.futures.risk import with_best_costs
+from ...cases.futures.stated import count_of_futures
 from ...cases.loading.loader import saved_case
+from ...cases.operating import joined_years
 from ...cases.stages.stated import stage_years
 from ...cases.variants.baseline import Makeup, NoBaseline, released_makeup
 from ...solvers.solution import Settings, Solution
 from ..audit import Violation, audit, unreadable
+from ..futures.result import result_class
+from ..futures.tables import point_tables
 from ..money.baseline import BaselinePlant
 from ..plans.baseline import usual_cases
-from ..plans.result import result_class
-from ..plans.tables import stage_table, vintage_table
+from .built import GivenPlant
 from .csv_json import file_digest, finite_or_none, read_csv, write_csv, write_json
 from .publishing import GENERATOR, SUMMARY, read_marker
 from .records import (
@@ -30,6 +33,7 @@ from .records import (
     point_record,
     read_days,
     read_survival,
+    run_records,
     survival_record,
     write_days,
 )
@@ -44,14 +48,16 @@ def dispatch_path(folder: Path, number: int) -> Path:
     return folder / "points" / str(number) / "dispatch.csv"
 
 
-def by_stage(case: Case, path: Path) -> list[Path]:
-    """The file of each stage: this one for the first, and then such as `dispatch-2030.csv`."""
-    later = stage_years(case)[1:] if case.stages else []
-    return [path, *(path.with_stem(f"{path.stem}-{year}") for year in later)]
+def year_files(case: Case, path: Path) -> list[Path]:
+    """The file of each operating year: this one for the first, and then such as
+    `dispatch-2030.csv`, `dispatch-f2.csv` for the second future, and `dispatch-f2-2030.csv`."""
+    stages = ["", *(f"-{year}" for year in (stage_years(case)[1:] if case.stages else []))]
+    futures = ["", *(f"-f{number}" for number in range(2, count_of_futures(case) + 1))]
+    return [path.with_stem(path.stem + future + stage) for future in futures for stage in stages]
 
 
-def write_by_stage(case: Case, path: Path, tables: Sequence[pd.DataFrame]) -> None:
-    for file, table in zip(by_stage(case, path), tables, strict=True):
+def write_by_year(case: Case, path: Path, tables: Sequence[pd.DataFrame]) -> None:
+    for file, table in zip(year_files(case, path), tables, strict=True):
         write_csv(file, table)
 
 
@@ -63,15 +69,14 @@ def write_result(result: Result, folder: Path) -> None:
     case = result.case
     write_csv(folder / "front.csv", result.table())
     for number, solution in enumerate(result.solutions):
-        write_by_stage(case, dispatch_path(folder, number), dispatch_tables(solution))
-    for number, life in enumerate(result.lives):
-        write_csv(dispatch_path(folder, number).with_name("stages.csv"), stage_table(case, life))
-        write_csv(dispatch_path(folder, number).with_name("vintages.csv"), vintage_table(life))
+        write_by_year(case, dispatch_path(folder, number), dispatch_tables(solution))
+        for name, table in point_tables(result, number).items():
+            write_csv(dispatch_path(folder, number).with_name(name), table)
     for number, investment in enumerate(result.investments):
         flows = investment.table().reset_index()
         write_csv(dispatch_path(folder, number).with_name("cash_flows.csv"), flows)
     if result.baseline:
-        write_by_stage(case, folder / BASELINE_DISPATCH, dispatch_tables(result.baseline))
+        write_by_year(case, folder / BASELINE_DISPATCH, dispatch_tables(result.baseline))
     for number, survival in enumerate(result.survival):
         write_csv(_outage_path(folder, number), survival.table())
     days = {
@@ -86,14 +91,14 @@ def write_result(result: Result, folder: Path) -> None:
 
 
 def _write_horizon(case: Case, path: Path, horizon: Horizon) -> dict[str, Any]:
-    first, *later = map(write_days, by_stage(case, path), horizon.years)
+    first, *later = map(write_days, year_files(case, path), horizon.years)
     return first | {"notes": list(horizon.notes)} | ({"later_stages": later} if later else {})
 
 
 def _read_horizon(case: Case, path: Path, record: dict[str, Any]) -> Horizon:
-    records = zip(by_stage(case, path), [record, *record.get("later_stages", ())], strict=True)
+    records = zip(year_files(case, path), [record, *record.get("later_stages", ())], strict=True)
     stages = [read_days(*stage) for stage in records]
-    return StagedHorizon.of(stages) if case.stages else stages[0]
+    return joined_years(case, stages, stages[0].notes)
 
 
 def read_result(folder: str | Path) -> Result:
@@ -123,12 +128,14 @@ def read_unchecked(folder: Path) -> Result:
     try:
         case = saved_case(summary["case"], f"{folder / SUMMARY}: case")
         points = [
-            point_from(record, *map(read_csv, by_stage(case, dispatch_path(folder, number))))
+            point_from(record, *map(read_csv, year_files(case, dispatch_path(folder, number))))
             for number, record in enumerate(summary["points"])
         ]
         if not points:
             raise ValueError("it lists no points")
         outage = summary.get("outage")
+        if case.has_futures and (plant := points[0].solution):
+            case = with_best_costs(case, plant.best_costs or (0.0,) * len(plant.futures))
         horizon = _read_horizon(case, folder / "days.csv", summary["days"])
         try:
             doing_nothing = _doing_nothing(folder, summary, case, horizon)
@@ -150,6 +157,7 @@ def read_unchecked(folder: Path) -> Result:
                 if outage
             ],
             doing_nothing,
+            [own and GivenPlant(**own) for own in summary.get("alone", ())],
         )
     except InputError:
         raise
@@ -189,6 +197,7 @@ def _summary(result: Result) -> dict[str, Any]:
         "limits": [[limit.key for limit in own] for own in result.limits],
         "finance": [investment.figures() for investment in result.investments],
         **({"outage": survival_record(result.survival)} if result.survival else {}),
+        **({"alone": [own and asdict(own) for own in result.alone]} if result.alone else {}),
         "bounds": [finite_or_none(point.bound) for point in result.points],
         "points": [point_record(point) for point in result.points],
         "solves": {key: point_record(point) for key, point in result.solves.items()},
@@ -205,10 +214,8 @@ def _doing_nothing(
         return str(summary.get("no_baseline", "the release that solved this case had none for it"))
     if "makeup" not in record:
         return released_makeup(case, horizon)
-    paths, tables = by_stage(case, folder / BASELINE_DISPATCH), []
-    stages = zip(
-        paths, record.get("stages", [record]), usual_cases(case), horizon.years, strict=True
-    )
+    paths, tables = year_files(case, folder / BASELINE_DISPATCH), []
+    stages = zip(paths, run_records(record), usual_cases(case), horizon.years, strict=True)
     for path, kept, stage, days in stages:
         makeup, plant = (
             Makeup.from_record(kept["makeup"]),

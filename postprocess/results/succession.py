@@ -13,6 +13,7 @@ from ...cases import Horizon, InputError
 from ...cases.schema.case import Method, Rule
 from ..printing.record import printed_files
 from .csv_json import file_digest, read_json, write_json
+from .extras import ANSWER, FRESH, REGRET
 from .options import RECORD, TABLE
 from .publishing import SUMMARY, Draft
 from .real_year import BASELINE
@@ -20,15 +21,19 @@ from .result import Result
 from .saving import BASELINE_DISPATCH, read_result
 
 REPORT, WORKBOOK = "report.html", "report.xlsx"
-_POINT_FILE = re.compile(r"points/\d+/(?:dispatch(?:-\d+)?|cash_flows|outage|stages|vintages)\.csv")
-_OF_STAGES = re.compile(
-    r"(?:(?:days|year|(?:baseline|points/\d+)/dispatch)-\d+|points/\d+/(?:stages|vintages))\.csv"
+_YEAR = r"(?:-f\d+)?(?:-\d+)?"  # which future and stage
+_POINT_FILE = re.compile(
+    rf"points/\d+/(?:dispatch{_YEAR}|cash_flows|outage|stages|vintages|futures)\.csv"
+)
+_OF_YEARS = re.compile(
+    rf"(?:(?:days|year|(?:baseline|points/\d+)/dispatch){_YEAR}"
+    r"|points/\d+/(?:stages|vintages|futures))\.csv"
 )
 # Keys that change no figure, or whose effect is all in the days.
 _WORDS = {"name", "notes", "assumptions", "time_limit", "demand", "weather", "recommend", "options"}
 _ADDED = (
     "sensitivity.*", "replay/*/*", "baseline/replay/*", "compare/*", "compare/year/*", TABLE,
-    RECORD, "options/*/*",
+    RECORD, "options/*/*", ANSWER, REGRET, FRESH,
 )  # fmt: skip
 _METHODS = "|".join(("baseline", "optimum", *get_args(Method)))
 _RULES = "|".join(("baseline", "optimal_dispatch", "optimal_plant", *get_args(Rule)))
@@ -62,7 +67,7 @@ def succeed(folder: Path, new: Result, draft: Draft, keep_old: bool = False) -> 
         # The rules stand beside the cheapest plant too.
         needs_cheapest = record.endswith("rules.json") and successors.get(0) != 0
         # The options are run again each time, as their own files may have changed.
-        if not (needs_cheapest or record == RECORD) and _carried(
+        if not (needs_cheapest or record in (RECORD, ANSWER)) and _carried(
             folder, record, tables, carried, draft
         ):
             draft.replaced |= files
@@ -103,7 +108,7 @@ def _written_files(folder: Path) -> dict[str, str | None]:
             names += [f"points/{n}/{kind}.csv" for n in range(len(summary[points]))]
         if "outage" in summary:
             names += [f"points/{n}/outage.csv" for n in range(len(summary["points"]))]
-        names += list(filter(_OF_STAGES.fullmatch, summary.get("digests", ())))
+        names += list(filter(_OF_YEARS.fullmatch, summary.get("digests", ())))
         return {name: summary.get("digests", {}).get(name) for name in names}
     except (InputError, LookupError, TypeError, AttributeError):
         return {}
@@ -164,11 +169,12 @@ def _additions(folder: Path) -> Iterator[tuple[str, list[str]]]:
         "sensitivity.json": r"sensitivity\.csv",
         "compare/comparison.json": rf"compare/(?:{_METHODS})(?:-\d+)?\.csv",
         "compare/rules.json": rf"compare/year/(?:{_RULES})\.csv",
-        RECORD: r"options(?:/\d+/dispatch(?:-\d+)?)?\.csv",
+        RECORD: rf"options(?:/\d+/dispatch{_YEAR})?\.csv",
+        ANSWER: r"(?:regret|fresh)\.csv",
     }
     for name in names:
         if replay := re.fullmatch(r"(replay/\d+|baseline/replay)/replay\.json", name):
-            kinds[name] = rf"{replay[1]}/dispatch(?:-\d+)?\.csv"
+            kinds[name] = rf"{replay[1]}/dispatch{_YEAR}\.csv"
         if name in kinds:
             yield name, [table for table in names if re.fullmatch(kinds[name], table)]
 

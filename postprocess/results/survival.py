@@ -26,6 +26,14 @@ class Survival:
     """From which no way to last the required hours was found."""
     stage: int | None = None
     """With stages: the year of the one that these are for, which has the least to spare."""
+    future: str | None = None
+    """The same with futures."""
+
+    @property
+    def label(self) -> str:
+        """Of that operating year."""
+        parts = (("future", self.future), ("stage", self.stage))
+        return ", ".join(f"{kind} {name}" for kind, name in parts if name)
 
     @property
     def start_hours(self) -> np.ndarray:
@@ -62,7 +70,7 @@ class Survival:
             f"lasts the required {self.required_hours:g} h from {self.share_text} of the year's "
             f"starts; {self.hours_text(self.least_hours)} from the worst, and "
             f"{self.hours_text(self.median_hours)} at the median (lower bounds, from a simple rule)"
-        ) + f" in stage {self.stage}, which has the least to spare" * bool(self.stage)
+        ) + f" in {self.label}, which has the least to spare" * bool(self.label)
 
     def table(self) -> pd.DataFrame:
         """The rows of `outage.csv`."""

@@ -38,8 +38,9 @@ class Stack(NamedTuple):
 class Blocks(list[Block]):
     """Of all the operating years, one after another.
 
-    The master's *quantities* are the three totals of the whole, and then each year's CO2 that has
-    a limit. A block knows only its own three totals, and what each of them is worth.
+    The master's *quantities* are the three totals of the whole, then each year's CO2 that has a
+    limit, and then each future's cost, unless only their mean counts. A block knows only its own
+    three totals, and what each of them is worth.
     """
 
     def __init__(self, case: Case, horizon: Horizon, tolerance: float) -> None:
@@ -64,11 +65,15 @@ class Blocks(list[Block]):
         self.is_capacity = np.concatenate(list(map(self._capacities, range(len(years)))))
         """For each size, whether a greater one only ever loosens the blocks' rows."""
         self.limited = [n for n, year in enumerate(self.design.years) if year.plant.ledger.limit]
+        self._risk = self.design.plant.ledger.risk
+        self.at_risk = len(self._risk.beyond) if self._risk else 0
+        """How many futures' costs are quantities."""
         self.mix = np.array(list(map(self._mix, range(len(years)))))
         """Years × quantities × totals: what 1 of a block's total adds to each quantity."""
 
         rates = np.max([np.abs(block.problem.factors).max(axis=1) for block in self], axis=0)
-        self.rates = np.where(rates > 0, rates, 1.0)[[*range(3), *[EMISSIONS] * len(self.limited)]]
+        kinds = [*range(3), *[EMISSIONS] * len(self.limited), *[COST] * self.at_risk]
+        self.rates = np.where(rates > 0, rates, 1.0)[kinds]
         """The most that a kW in one step adds to each quantity, if its year were the only one."""
         self.weights = np.array(
             [
@@ -78,7 +83,7 @@ class Blocks(list[Block]):
         )
         by_weight = (1 - _SHARED_EVENLY) * self.weights / (self.weights.sum() or 1)
         self.shares = by_weight + _SHARED_EVENLY / len(self)
-        self._capital = float(self.design.factors[COST].max(initial=0))
+        self._capital = float(self.design.prices.max(initial=0))
 
     def of_year(self, year: int) -> list[int]:
         return np.flatnonzero(self.year_of == year).tolist()
@@ -104,7 +109,7 @@ class Blocks(list[Block]):
         """Blocks × totals: the least cuts in proportion that take these off the quantities."""
         mix = self.mix[self.year_of]
         reach = np.einsum("b,bqt->q", self.shares, mix)
-        cuts = np.where(mix > 0, (amounts / reach)[:, None], 0).max(axis=1)
+        cuts = np.where(mix > 0, (amounts / np.where(reach > 0, reach, 1))[:, None], 0).max(axis=1)
         return np.asarray(self.shares[:, None] * cuts)
 
     def room(self, number: int, spare: np.ndarray) -> np.ndarray:
@@ -176,7 +181,12 @@ class Blocks(list[Block]):
     def _mix(self, number: int) -> np.ndarray:
         year = self.years[number]
         totals = np.diag(np.multiply(year.weights, (year.worth, 1, 1)))
-        return np.vstack([totals, *(totals[EMISSIONS] * (n == number) for n in self.limited)])
+        limits = np.outer(np.equal(self.limited, number), totals[EMISSIONS])
+        futures = np.outer(np.arange(self.at_risk) == year.future, totals[COST])
+        if self._risk:
+            futures /= self._risk.measure.probabilities[year.future]
+            totals[COST] *= 1 - self._risk.measure.model_weight
+        return np.vstack([totals, limits, futures])
 
     def _add_blocks(self) -> None:
         holders: dict[tuple[int, str, int], list[int]] = defaultdict(list)

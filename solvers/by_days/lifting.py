@@ -112,7 +112,7 @@ class Lifting:
                 far = _FAR * incumbent.gap * abs(bound)
                 caps, value = master.caps - incumbent.curve_excess, incumbent.value
                 prices = self._pricing.next_prices(outer, caps, value if room > far else -math.inf)
-                prices = master.limits.within_fines(prices)
+                prices = master.limits.within_fines(prices, master.factors)
                 if (prices != outer.prices).any() and not makes("price-search"):
                     prices = outer.prices
                 gain = self.search_blocks(Proposal(outer.x, prices), master.box) - bound
@@ -143,12 +143,22 @@ class Lifting:
         x[master.totals] = 0
         fixed = at.prices @ (master.values(x) - caps)
         x[master.totals] = [b.totals(day.best.x) for b, day in zip(self.blocks, found, strict=True)]
-        self._left_open = unit * sum(day.best.value - day.bound for day in found)
+        values, bounds = self._worths(at, unit) @ [(day.best.value, day.bound) for day in found]
+        self._left_open = values - bounds
         self._pricing.note(at, master.values(x))
-        gain = incumbent.value - fixed - unit * sum(day.best.value for day in found)
+        gain = incumbent.value - fixed - values
         if gain > _WORTH_A_PLANT * incumbent.gap * abs(master.values(x)[master.objective]):
             incumbent.resize(Proposal(x, at.prices), [day.pattern for day in found])
-        return fixed + unit * sum(day.bound for day in found)
+        return float(fixed + bounds)
+
+    def _worths(self, at: Proposal, unit: float) -> np.ndarray:
+        """Of each block's objective to the goal. The risk may weigh a future otherwise."""
+        blocks = self.blocks
+        if not blocks.at_risk:
+            return np.full(len(blocks), unit)
+        given = self.master.for_blocks(at.prices)
+        felt, paid = (blocks.magnitude(prices @ blocks.mix) for prices in (at.prices, given))
+        return np.asarray(blocks.unit(given) * felt / np.maximum(paid, 1e-12))[blocks.year_of]
 
     def _terms(self, at: Proposal) -> tuple[list[Terms], list[float], float]:
         """With each block's allowance, and what a unit of its objective is worth to the goal."""

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from ..blocks.block import COST, EMISSIONS
+from ..blocks.block import EMISSIONS
 from ..blocks.horizon import Blocks
 
 FIRST_LIMIT = 3
@@ -30,7 +30,6 @@ class YearlyLimits:
         self.excess = np.array(list(fined.values()), dtype=int)
         """The columns of the kg that are fined."""
         self._shares = -self.factors[self._rows, self.excess]
-        self._fines = design.factors[COST, self.excess] / self._shares
 
     def caps(self, pays_fines: bool) -> np.ndarray:
         """A goal that ignores cost ignores the limits that can be bought off."""
@@ -38,10 +37,11 @@ class YearlyLimits:
         caps[self._rows] += 0 if pays_fines else math.inf
         return caps
 
-    def within_fines(self, prices: np.ndarray) -> np.ndarray:
-        """No kg is worth more than its fine."""
+    def within_fines(self, prices: np.ndarray, factors: np.ndarray) -> np.ndarray:
+        """No kg is worth more than its fine. `factors` are the master's."""
         prices, rows = prices.copy(), FIRST_LIMIT + self._rows
-        prices[rows] = np.minimum(prices[rows], prices[COST] * self._fines)
+        fines = prices @ np.maximum(factors[:, self.excess], 0) / self._shares
+        prices[rows] = np.minimum(prices[rows], fines)
         return prices
 
     def settle(self, x: np.ndarray, factors: np.ndarray) -> None:

@@ -22,6 +22,7 @@ from .cuts import Cuts
 from .fans import Broken, Fans
 from .limits import YearlyLimits
 from .pool import Pool
+from .risk import RiskRows
 
 _FOR_GOOD, _FOR_THE_GOAL, _FOR_THE_PLANT = range(3)  # how long a cut is kept
 _FAN_ROUNDS = 4  # for each solve; later rounds gain less than a branch does
@@ -58,17 +59,20 @@ class Master:
         self.design = np.arange(len(lower))
         floors = np.array([block.floors() for block in blocks])
         self.totals = lp.add_columns(floors.ravel(), math.inf).reshape(floors.shape)
-        self.limits = YearlyLimits(blocks)
+        self.limits, self.risk = YearlyLimits(blocks), RiskRows(blocks)
         self.factors = np.zeros((len(blocks.rates), lp.highs.getNumCol()))
-        self.factors[:, : len(self.problem.lower)] = [*self.problem.factors, *self.limits.factors]
+        of_design = [*self.problem.factors, *self.limits.factors, *self.risk.factors]
+        self.factors[:, : len(self.problem.lower)] = of_design
         self.factors[:, self.totals] = blocks.mix[blocks.year_of].transpose(1, 0, 2)
         self.offsets = np.pad(self.problem.offsets, (0, len(blocks.limited)))
+        self.offsets = np.append(self.offsets, self.risk.offsets)
+        self.is_risk = np.isin(np.arange(len(self.offsets)), self.risk.rows)
         self._caps = lp.add_matrix(Rows.of(self.factors), -math.inf, math.inf)
         self._chords = [lp.add_rows([(law.priced, 1), (law.size, 1)]) for law in self.problem.laws]
         firsts = [blocks[blocks.of_year(number)[0]] for number in range(len(blocks.years))]
         years = zip(self.problem.years, firsts, strict=True)
         self._switching = [year.sizes[np.unique(first.size_of_online)] for year, first in years]
-        self.switching = np.concatenate(self._switching)
+        self.switching = np.array([*dict.fromkeys(np.concatenate(self._switching))], dtype=int)
         self._costly_starts = np.concatenate(
             [
                 sizes[list(first.starts)]
@@ -79,6 +83,16 @@ class Master:
         self.pool = Pool(lp, blocks, self.totals, self.inputs, self.whole_box)
         self.fans = Fans(self.pool.shape)
         self._life = _FOR_GOOD
+
+    @property
+    def is_held(self) -> np.ndarray:
+        """For each quantity, whether a row holds it down."""
+        return self.capped | (self.is_risk & self.in_play[COST])
+
+    @property
+    def ceilings(self) -> np.ndarray:
+        """The right sides of those rows."""
+        return np.where(self.is_risk & self.is_held, 0, self.caps)
 
     def begin(self, goal: Goal) -> Box:
         """The goal's root. Where cost plays no part, a size that only loosens rows is at its limit
@@ -92,7 +106,8 @@ class Master:
         is_free = self.problem.loosening()[sizes] & self.blocks.is_capacity
         is_free |= not self.problem.plant.years and [_is_harmless(case, n) for n in case.units]
         is_free &= not (self.in_play[COST] or self.problem.plant.ledger.budgets or goal.ranges)
-        return box.fixing(sizes[is_free], box.upper[sizes[is_free]])
+        free = np.setdiff1d(sizes, sizes[~is_free])  # futures share their sizes
+        return box.fixing(free, box.upper[free])
 
     def aim(self, goal: Goal, margins: np.ndarray | float = 0.0) -> None:
         """`margins` come off the caps."""
@@ -100,9 +115,11 @@ class Master:
         self.objective_only = np.eye(len(self.factors))[self.objective]
         caps = [goal.caps.get(name, math.inf) for name in OBJECTIVES]
         pays_fines = "cost" in (goal.objective, *goal.caps)
-        self.caps = np.append(caps, self.limits.caps(pays_fines)) - margins
+        unheld = np.full(len(self.risk.rows), math.inf)  # every plant keeps these, at a cost
+        self.caps = np.concatenate([caps, self.limits.caps(pays_fines), unheld]) - margins
         self.capped = np.isfinite(self.caps)
-        self.in_play = (self.capped + self.objective_only) @ self.blocks.mix.sum(axis=0) > 0
+        self.risk.aim(is_in_goal := self.capped + self.objective_only > 0)
+        self.in_play = (is_in_goal | (self.is_risk & pays_fines)) @ self.blocks.mix.sum(axis=0) > 0
         """For each of a block's totals."""
         self._set_goal()
         self.pool.focus(self.box, self.in_play)
@@ -141,7 +158,7 @@ class Master:
                 rounds -= 1
                 continue
             duals = self.lp.row_duals()
-            prices = self.objective_only + np.maximum(-duals[self._caps], 0) * self.capped
+            prices = self.objective_only + np.maximum(-duals[self._caps], 0) * self.is_held
             slopes, sizes = self.pool.slopes(duals), self.problem.years[0].sizes
             rents = self.lp.reduced_costs[sizes] - slopes[0, : len(sizes)]
             proposal = Proposal(x, prices, rents)
@@ -178,7 +195,7 @@ class Master:
 
     def terms(self, x: np.ndarray, under: np.ndarray, over: np.ndarray) -> list[Terms]:
         """A block's budget for a total is its column in `x`."""
-        under, over = self.limits.within_fines(under), self.limits.within_fines(over)
+        under, over = self.for_blocks(under), self.for_blocks(over)
         by_year = [
             self.blocks.prices(number, under, over, self.box.upper[sizes])
             for number, sizes in enumerate(self._switching)
@@ -188,9 +205,13 @@ class Master:
         prices = (by_year[number] for number in self.blocks.year_of)
         return list(map(Terms, x[self.inputs], budgets, prices))
 
-    def settle_fines(self, x: np.ndarray) -> None:
-        """At what the blocks' totals in `x` owe."""
+    def for_blocks(self, prices: np.ndarray) -> np.ndarray:
+        return self.limits.within_fines(self.risk.for_blocks(prices), self.factors)
+
+    def settle(self, x: np.ndarray) -> None:
+        """The fines and the risk, at what the blocks' totals in `x` come to."""
         self.limits.settle(x, self.factors)
+        self.risk.settle(x, self.factors)
 
     def add_cuts(self, blocks: Sequence[int], cuts: Sequence[Cut]) -> None:
         self.pool.add(Cuts.of(blocks, cuts, self._scope_of_blocks(), self.pool.shape), self._life)
@@ -229,7 +250,7 @@ class Master:
 
     def _set_goal(self) -> None:
         self.lp.set_objective(self.factors[self.objective], self.problem.offsets[self.objective])
-        self.lp.set_row_bounds(self._caps, -math.inf, self.caps - self.offsets)
+        self.lp.set_row_bounds(self._caps, -math.inf, self.ceilings - self.offsets)
 
     def _solve_with_pool(self) -> float:
         while True:

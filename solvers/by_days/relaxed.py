@@ -80,14 +80,14 @@ class RelaxedDays:
 
     @property
     def _is_long_island(self) -> bool:
-        (case, *_), *later = self.blocks.years
-        return case.grid is None and self.blocks.are_long and not later and not self.blocks.limited
+        case, blocks = self.blocks.case, self.blocks
+        return case.is_one_year and case.grid is None and blocks.are_long and not blocks.limited
 
     @cached_property
     def first_tries(self) -> FirstTries | None:
         if self.blocks.effort < _FEWEST_DAYS_SKETCHED and not self.blocks.are_long:
             return None
-        if len(self.blocks.years) > 1 or self.blocks.limited or not makes("sketch"):
+        if not self.blocks.case.is_one_year or self.blocks.limited or not makes("sketch"):
             return None
         case, horizon = self.blocks.case, self.blocks.horizon
         return FirstTries(self.master, Sketch(case, horizon, self._is_long_island))
@@ -186,7 +186,7 @@ class RelaxedDays:
             ]:
                 self.hard.update(short[:_NEW_HARD_BLOCKS])
                 return None
-        master.settle_fines(x)
+        master.settle(x)
         (fixed.tries if fixed else self.tries).add(x)
         return x
 

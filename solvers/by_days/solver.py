@@ -126,7 +126,7 @@ class DecomposedSolver(GoalSolver):
 
     def _search(self, incumbent: Incumbent, lifting: Lifting, errors: list[str]) -> float:
         """Returns the bound. Until one design has been tried, it ignores the deadline."""
-        search, is_rescued = DesignSearch(incumbent, lifting), len(self.blocks.years) > 1
+        search, is_rescued = DesignSearch(incumbent, lifting), not self.case.is_one_year
         while len(errors) < _MOST_ERRORS:
             with noted(errors):
                 if search.last and not incumbent.best and not is_rescued and makes("rescue"):
@@ -197,7 +197,7 @@ class DecomposedSolver(GoalSolver):
         """An end that ignores cost has built all that it may. Each unit is tried without, the
         dearest first, and of like units the last."""
         design = self.blocks.design
-        prices = design.objective("cost")[0]
+        prices = design.prices
         for count, _ in sorted(design.gates, key=lambda gate: (-prices[gate[1]], -gate[1])):
             if (best := tie.best) is None or relative_gap(tie.value, bound) <= _TIE_GAP:
                 return

@@ -29,28 +29,30 @@ class Tries:
         for law in master.problem.laws:
             intercept, slope = law.chord(box.lower[law.size], box.upper[law.size])
             x[:, law.priced] = intercept + slope * x[:, law.size]
-        costs = master.values(x)[:, master.objective]
-        x = x[costs - costs.min() <= _ABSURD * (abs(costs.min()) + 1)]
-        fined = master.limits.excess
-        x[:, fined] *= not capped.any()  # a mix pays its own fines, and not a mix of the tries'
-        values, prices = master.values(x), master.objective_only.copy()
-        costs, excess = values[:, master.objective], (values - master.caps)[:, capped]
-        if not capped.any():
+        for tried in x if len(master.risk.rows) else ():
+            master.settle(tried)
+        costs, prices = master.values(x)[:, master.objective], master.objective_only.copy()
+        if not (held := master.is_held).any():
             return float(costs.min()), Proposal(x[costs.argmin()], prices)
+        x = x[costs - costs.min() <= _ABSURD * (abs(costs.min()) + 1)]
+        # A mix pays its own fines and bears its own risk, and not a mix of the tries'.
+        x[:, own := np.append(master.limits.excess, master.risk.columns)] = 0
+        values = master.values(x)
+        costs, excess = values[:, master.objective], (values - master.ceilings)[:, held]
         lp = LinearProgram()
         lp.set_options(presolve="off")
         lp.add_columns(0, np.ones(len(x)))
-        lp.add_columns(0, np.full(len(fined), math.inf))
-        fines = master.factors[:, fined]
-        lp.add_matrix(Rows.of(np.hstack([excess.T, fines[capped]])), -math.inf, 0)
+        lp.add_columns(master.whole_box.lower[own], master.whole_box.upper[own])
+        factors = master.factors[:, own]
+        lp.add_matrix(Rows.of(np.hstack([excess.T, factors[held]])), -math.inf, 0)
         lp.add_matrix(Rows.of(np.ones(len(x))), 1, 1)
-        lp.set_objective(np.append(costs - costs.min(), fines[master.objective]), costs.min())
+        lp.set_objective(np.append(costs - costs.min(), factors[master.objective]), costs.min())
         if not math.isfinite(value := lp.solve()):
             for tried in x:
-                master.settle_fines(tried)
+                master.settle(tried)
             excess = (master.values(x) - master.caps)[:, capped]
             distances = (np.maximum(excess, 0) / master.blocks.rates[capped]).sum(axis=1)
             return value, Proposal(x[distances.argmin()], prices)
-        prices[capped], shares = np.maximum(-lp.row_duals()[:-1], 0), np.maximum(lp.x[: len(x)], 0)
-        master.settle_fines(mix := shares @ x / shares.sum())
+        prices[held], shares = np.maximum(-lp.row_duals()[:-1], 0), np.maximum(lp.x[: len(x)], 0)
+        master.settle(mix := shares @ x / shares.sum())
         return value, Proposal(mix, prices)

@@ -21,6 +21,7 @@ from .relaxed import Patterns
 # block round to its best pattern; the sweeps then use up, or win back, what that leaves.
 _FIRST_RUN, _SWEEPS = (0.9, 1.4), ((0.5, 1.5), (0.0, 4.0), (0.0, 30.0))
 _TIE_WEIGHT = 1e-5  # of a typical price, for the totals that the goal leaves alone
+_SLACK_WEIGHT = 0.02  # of its probability, for the cost of a future that the risk does not feel
 _LEAST_PRICE = 3e-4  # of a typical price, for a cap that the relaxation does not feel
 # Of the allowance. A long block's run takes seconds, so it needs more spare to be worth one.
 _SPARE_WORTH_USING, _EXCESS_WORTH = (0.5, 2.0), 0.25
@@ -168,6 +169,9 @@ class ExactYear:
         typical = self.blocks.magnitude(self.prices) * rates[COST] / rates
         ties = _TIE_WEIGHT * typical
         ties[FIRST_LIMIT:] = 0
+        risk = master.risk.rows
+        ties[risk] = np.maximum(self.prices[risk], _SLACK_WEIGHT * master.risk.weights)
+        ties[risk] *= master.in_play[COST]
         under = np.where(master.capped, saved * self.prices + ties, master.objective_only + ties)
         over = np.where(master.capped, spent * (self.prices + _LEAST_PRICE * typical), under)
         self._unit = self.blocks.unit(under)
@@ -218,4 +222,4 @@ class ExactYear:
                 days = [(blocks[n].problem, self.runs[n].x.copy()) for n in numbers]
                 settle_tiers([(year, self.x), *days])
                 self.x[master.totals[numbers]] = [problem.factors @ x for problem, x in days]
-        master.settle_fines(self.x)
+        master.settle(self.x)

@@ -6,7 +6,7 @@ from functools import partial
 from ...cases import Case, Horizon, build_horizon
 from ...cases.days.linking import may_gain_by_linking
 from ...cases.messages import dotted, warning
-from ...cases.stages.days import by_stage
+from ...cases.operating import by_year
 from ..deadline import NO_DEADLINE, Deadline, OutOfTime
 from ..progress.events import Progress, report
 from ..solution import Goal
@@ -20,9 +20,9 @@ def linked_where_it_pays(
 ) -> Horizon:
     """`horizon` is from `build_horizon`. The relaxation's least cost is found with the days as
     cycles and in calendar order, and they are linked if the two differ."""
-    if case.stages:
+    if not case.is_one_year:
         return (
-            by_stage(case, partial(linked_where_it_pays, deadline=deadline), horizon, year)
+            by_year(case, partial(linked_where_it_pays, deadline=deadline), horizon, year)
             or horizon
         )
     if year is None or not (stores := may_gain_by_linking(case, horizon)):

@@ -15,7 +15,12 @@ _LONGEST_UNIT = 20
 
 def unit_labels(plant: Plant) -> Iterator[tuple[pyo.Block, str, str]]:
     """Each unit's block, name and label: `u1_sofc`, or with stages `v1_sofc_2030_2040` and
-    `y2030_u1_sofc`. The number keeps it unique, and from reading as a keyword or a number."""
+    `y2030_u1_sofc`, after `f1_` with futures. The number keeps it unique, and from reading as
+    a keyword or a number."""
+    for number, future in enumerate(plant.futures, 1):
+        yield from ((b, name, f"f{number}_{label}") for b, name, label in unit_labels(future))
+    if plant.futures:
+        return
     for number, name in enumerate(plant.model.unit if plant.years else (), 1):
         unit, _, years = name.rpartition("@")
         yield plant.model.unit[name], name, f"v{number}_{_plain(f'{_short(unit)} {years}')}"

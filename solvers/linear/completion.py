@@ -25,9 +25,12 @@ _GROUPS_A_SOLVE = 24
 def core_values(problem: Problem, solution: Solution) -> np.ndarray:
     """The inverse of `extract`. A value that the table leaves open is the cheapest possible."""
     lp = problem.program()
-    if solution.years:
-        _fix_sizes(lp, problem, dict.fromkeys(problem.size_of, 0.0) | solution.vintages)
-    for year, run in zip(problem.years, solution.years or [solution], strict=True):
+    for part, plant in zip(
+        problem.futures or [problem], solution.futures or [solution], strict=True
+    ):
+        if plant.years:
+            _fix_sizes(lp, part, dict.fromkeys(part.size_of, 0.0) | plant.vintages)
+    for year, run in zip(problem.years, solution.runs, strict=True):
         _fix_sizes(lp, year, run.sizes)
         _fix_dispatch(lp, year, run)
     lp.require_integers(problem.counts)
@@ -38,7 +41,8 @@ def core_values(problem: Problem, solution: Solution) -> np.ndarray:
     lp.set_bounds(lesser, 0, 0)
     x = _optimum(lp)
     lp.set_bounds(slacks, 0, np.maximum(x[slacks], 0))
-    lp.set_objective(np.pad(problem.objective("cost")[0], (0, len(slacks))))
+    prices = sum(part.objective("cost")[0] for part in (problem, *problem.futures))
+    lp.set_objective(np.pad(prices, (0, len(slacks))))
     return _optimum(lp)[: len(problem.variables)]
 
 
@@ -74,6 +78,7 @@ def assign_values(problem: Problem, x: np.ndarray) -> None:
     """Put the core columns `x` into the rendered model, and find the variables it has gained."""
     model = problem.plant.model
     known = list(zip(problem.variables, x.tolist(), strict=False))
+    known += [(copy, float(x[problem.column(copy)])) for copy, _ in problem.copies]
     # With the loads known too, the rows are linear in all that is left.
     links = (link for year in problem.years for link in year.plant.ledger.curves)
     for link, curve in zip(links, problem.curves, strict=True):

@@ -8,13 +8,18 @@ import pyomo.core as pyo
 
 from ...cases import Horizon
 from ...cases.schema import Converter
+from ...cases.stages.staging import staging_of
 from ...models.plant import UNMET
-from ..solution import Solution
+from ..solution import Solution, over_futures
 from .amounts import settle_amounts, settle_tiers
 from .matrix import Problem
 
 _NOISE = 1e-9  # kW or kWh
 _SPECK = 1e-7  # of the least peak demand: a size that only rounding has bought
+
+
+Run = tuple[dict[str, np.ndarray], np.ndarray]
+"""An operating year's columns of the dispatch, and its totals."""
 
 
 def extract(problem: Problem, x: np.ndarray) -> Solution:
@@ -26,11 +31,14 @@ def extract(problem: Problem, x: np.ndarray) -> Solution:
     return solution_of(problem, x, runs, problem.totals(x))
 
 
-def solution_of(
-    problem: Problem, x: np.ndarray, runs: list[tuple[dict[str, np.ndarray], np.ndarray]],
-    totals: np.ndarray,
-) -> Solution:  # fmt: skip
-    """`runs` has each operating year's columns of the dispatch, and its totals."""
+def solution_of(problem: Problem, x: np.ndarray, runs: list[Run], totals: np.ndarray) -> Solution:
+    if (risk := problem.plant.ledger.risk) is not None:
+        each = len(runs) // len(problem.futures)
+        plants = [
+            _in_future(future, x, runs[number * each : (number + 1) * each])
+            for number, future in enumerate(problem.futures)
+        ]
+        return over_futures(risk.measure, plants)
     years = tuple(
         Solution(_sizes(year, x), dispatch_table(year.plant.time.horizon, table), *sums.tolist())
         for year, (table, sums) in zip(problem.years, runs, strict=True)
@@ -39,6 +47,14 @@ def solution_of(
     if not problem.plant.years:
         return whole
     return replace(whole, years=years, vintages={n: s for n, s in _sizes(problem, x).items() if s})
+
+
+def _in_future(future: Problem, x: np.ndarray, runs: list[Run]) -> Solution:
+    """A design's own totals lack what the days add to those of each year."""
+    case = future.plant.case
+    weights = [period.weights for period in staging_of(case).periods] if case.stages else [1.0]
+    added = [sums - year.totals(x) for year, (_, sums) in zip(future.years, runs, strict=True)]
+    return solution_of(future, x, runs, future.totals(x) + sum(map(np.multiply, weights, added)))
 
 
 def _sizes(problem: Problem, x: np.ndarray) -> dict[str, float]:
@@ -51,7 +67,7 @@ def tidied_design(problem: Problem, x: np.ndarray) -> np.ndarray:
     peaks = [horizon.demand(carrier).max() for carrier in horizon.carriers]
     speck = _SPECK * min((peak for peak in peaks if peak > 0), default=0)
     unbuilt = {size for count, size in problem.gates if not x[count]}
-    for plant in (problem.plant, *problem.plant.years):
+    for plant in problem.plant.parts:
         for block in plant.model.unit.values():
             size = problem.column(block.size)
             if size in unbuilt or x[size] <= speck * (problem.lower[size] == 0):

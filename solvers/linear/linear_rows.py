@@ -1,6 +1,6 @@
 """A Pyomo model's variables and linear rows as arrays."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,13 +14,25 @@ from .rows import Rows
 class LinearRows:
     """The variables, linear constraints and given linear expressions of a Pyomo model."""
 
-    def __init__(self, model: pyo.Block, expressions: Iterable[Any] = ()) -> None:
-        self.variables = variables = list(model.component_data_objects(pyo.Var))
+    def __init__(
+        self,
+        model: pyo.Block,
+        expressions: Iterable[Any] = (),
+        copies: Sequence[tuple[pyo.Var, pyo.Var]] = (),
+    ) -> None:
+        """The first of each pair of `copies` must equal the second, and has the same column."""
+        copied, self.copies = {id(copy) for copy, _ in copies}, copies
+        every = model.component_data_objects(pyo.Var)
+        self.variables = variables = [variable for variable in every if id(variable) not in copied]
         self._position = {id(variable): index for index, variable in enumerate(variables)}
-        self.lower = np.array([variable.lb for variable in variables], dtype=float)
+        self.lower = np.array([-np.inf if v.lb is None else v.lb for v in variables], dtype=float)
         self.upper = np.array([np.inf if v.ub is None else v.ub for v in variables], dtype=float)
         self.integer = np.array([variable.is_integer() for variable in variables], dtype=bool)
 
+        for copy, original in copies:
+            column = self._position[id(copy)] = self.column(original)
+            self.lower[column] = max(self.lower[column], copy.lb)
+            self.upper[column] = min(self.upper[column], copy.ub)
         constraints = list(model.component_data_objects(pyo.Constraint, active=True))
         self._row_position = {id(row): index for index, row in enumerate(constraints)}
         parts = [row.to_bounded_expression() for row in constraints]
@@ -51,6 +63,7 @@ class LinearRows:
     def _compile(self, expressions: Iterable[Any]) -> tuple[Rows, np.ndarray]:
         starts, columns, factors, constants = self.linear_forms(expressions)
         rows = Rows(starts, columns, np.array(factors, dtype=float))
+        rows = rows.summed() if self.copies else rows
         return rows, np.array(constants, dtype=float)
 
     def columns(self, variables: Iterable[pyo.Var]) -> np.ndarray:

@@ -30,16 +30,20 @@ class Problem(LinearRows):
     """A plant in its `core` formulation. `factors` has a row for each of OBJECTIVES."""
 
     def __init__(self, plant: Plant) -> None:
-        parts = (plant, *plant.years)
-        super().__init__(plant.model, [p.model.component(n) for p in parts for n in OBJECTIVES])
+        parts = plant.parts
+        totals = [part.model.component(name) for part in parts for name in OBJECTIVES]
+        super().__init__(plant.model, totals, plant.ledger.copies)
         factors, offsets = (np.split(rows, len(parts)) for rows in (self.factors, self.offsets))
         self._years: list[Problem] = []
-        problems = [self, *(copy(self) for _ in plant.years)]
-        for problem, part, *totals in zip(problems, parts, factors, offsets, strict=True):
-            problem.factors, problem.offsets = totals
+        self.futures: list[Problem] = []
+        """Each as a problem with these same columns and rows, and its own whole cost."""
+        problems = dict(zip(parts, [self, *(copy(self) for _ in parts[1:])], strict=True))
+        for (part, problem), *sums in zip(problems.items(), factors, offsets, strict=True):
+            problem.factors, problem.offsets = sums
             problem._locate(part)
-        if plant.years:
-            self._join(problems[1:])
+        for part in (part for part in reversed(parts) if part.years):
+            problems[part]._join([problems[inner] for inner in part.futures or part.years])
+        self.futures = [problems[future] for future in plant.futures]
 
     @property
     def years(self) -> "list[Problem]":
@@ -52,13 +56,14 @@ class Problem(LinearRows):
         plants = (year.plant for year in self.years)
         return [(unit, p.time.horizon) for p in plants for unit in p.case.units.values()]
 
-    def _join(self, years: "list[Problem]") -> None:
-        """Its own blocks are what is bought. What is run, it has from the years."""
-        self._years = years
+    def _join(self, parts: "list[Problem]") -> None:
+        """Its own blocks are what is bought. What is run, it has from its years or futures."""
+        self._years = [year for part in parts for year in part.years]
         for key in ("sizes", "chosen", "daily", "beyond", "inward", "outward", "on"):
-            setattr(self, key, np.concatenate([getattr(year, key) for year in years]))
-        for key in ("curves", "switches", "gates"):
-            getattr(self, key).extend(part for year in years for part in getattr(year, key))
+            setattr(self, key, np.concatenate([getattr(part, key) for part in parts]))
+        for key in ("curves", "switches", "gates", "laws"):
+            items = [item for part in (self, *parts) for item in getattr(part, key)]
+            setattr(self, key, list(dict.fromkeys(items)))
         self._find_counts()
 
     def _locate(self, plant: Plant) -> None:
@@ -168,9 +173,14 @@ class Problem(LinearRows):
     def totals(self, x: np.ndarray) -> np.ndarray:
         return np.array([self.value(name, x) for name in OBJECTIVES])
 
+    @property
+    def prices(self) -> np.ndarray:
+        """What each column adds to the cost; with futures, in the one in which it adds most."""
+        return np.max([part.objective("cost")[0] for part in self.futures or [self]], axis=0)
+
     def unpaid(self, x: np.ndarray) -> np.ndarray:
         """For each power law, the annual cost that `x` leaves unpaid."""
-        prices = self.objective("cost")[0]
+        prices = self.prices if self.laws else np.zeros(0)
         return np.array([prices[law.priced] * (law.exact(x) - x[law.priced]) for law in self.laws])
 
     def overspending(self, x: np.ndarray) -> np.ndarray:

@@ -41,6 +41,15 @@ class Rows(NamedTuple):
         lengths[rows] = 0
         return Rows(_starts(lengths), self.indices[kept], self.data[kept])
 
+    def summed(self) -> "Rows":
+        """With one entry for each column of a row, and none where they cancel."""
+        width = int(self.indices.max(initial=0)) + 1
+        places, entry = np.unique(self.owners() * width + self.indices, return_inverse=True)
+        data = np.bincount(entry, self.data, len(places))
+        owners, columns = np.divmod(places[data != 0], width)
+        lengths = np.bincount(owners, minlength=len(self.indptr) - 1)
+        return Rows(_starts(lengths), columns, data[data != 0])
+
     def select(self, kept: np.ndarray) -> "Rows":
         lengths = np.diff(self.indptr)
         entries = np.repeat(kept, lengths)

@@ -132,6 +132,7 @@ def check_installed(name: str) -> None:
 def check_fits(name: str, case: Case) -> None:
     if name in BUILT_IN:
         return
+    from ...cases.futures.tree import each_future
     from ...cases.stages.staging import staging_of
     from ...models import PartLoadCurve
 
@@ -143,7 +144,8 @@ def check_fits(name: str, case: Case) -> None:
         )
     curved_units = [
         label
-        for stated in ([p.stated for p in staging_of(case).periods] if case.stages else [case])
+        for own in each_future(case)
+        for stated in ([p.stated for p in staging_of(own).periods] if own.stages else [own])
         for label, unit in stated.units.items()
         if (isinstance(unit, Converter) and not PartLoadCurve.of(unit).is_proportional)
         or (any(part.capital_exponent != 1 for part in unit.parts) and unit.size is None)

@@ -2,6 +2,7 @@
 
 import pytest
 from pytest import approx
+
 from trigen.cases import build_horizon
 from trigen.postprocess.audit import audit
 from trigen.solvers import Goal, PointSolver, Settings

@@ -7,7 +7,7 @@ from pytest import approx
 
 from trigen.cases import build_horizon, parse_case
 from trigen.postprocess.audit import audit
-from trigen.postprocess.plans.result import result_class
+from trigen.postprocess.futures.result import result_class
 from trigen.solvers import Goal, PointSolver, Settings
 from trigen.solvers.by_days import DecomposedSolver, solver
 

@@ -3,9 +3,12 @@
 import base64
 import hashlib
 import json
+import math
 import shutil
 from collections.abc import Callable
 from contextlib import suppress
+from copy import copy
+from dataclasses import asdict
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -16,6 +19,7 @@ import pandas as pd
 from ...cases import Case, Horizon
 from ...postprocess.audit import audit
 from ...postprocess.money.baseline import BaselinePlant
+from ...postprocess.results.built import GivenPlant
 from ...postprocess.results.csv_json import write_json
 from ...postprocess.results.records import (
     baseline_from,
@@ -24,11 +28,11 @@ from ...postprocess.results.records import (
     point_from,
     point_record,
 )
-from ...solvers.solution import Goal, Point, Settings, Solution
+from ...solvers.solution import Goal, Point, Settings, Solution, relative_gap
 
 _SCHEME = "2-"
 """Begins each fingerprint. Those without it are of the releases that hashed the defaults too."""
-_ROUNDS, _BASELINE = "rounds.json", "baseline"
+_ROUNDS, _BASELINE, _ALONE = "rounds.json", "baseline", "alone.json"
 
 
 def fingerprint(
@@ -127,6 +131,8 @@ class Checkpoints:
             point = point_from(record, *_tables(record))
             assert point.solution is not None
             had_its_time = not point.message and record["time_limit"] >= self.settings.seconds
+            if point.solution.best_costs not in ((), self.case._best_costs):
+                return None
             settled = point.status == "optimal" or had_its_time
             if settled and not audit(self.case, self.horizon, point.solution, *goal.limits):
                 return point if point.goal == goal else None
@@ -141,10 +147,24 @@ class Checkpoints:
         with suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
             record = json.loads((self._folder / _BASELINE).read_bytes())
             plant = baseline_from(record, _tables(record), self.case, self.horizon)
-            is_valid = not any(
-                audit(p.case, p.horizon, p.solution) for p in plant.stages or [plant]
-            )
+            is_valid = not any(audit(p.case, p.horizon, p.solution) for p in plant.runs)
             return plant if is_valid and plant.gap <= self.settings.gap else None
+        return None
+
+    def of_future(self, number: int, case: Case, horizon: Horizon) -> "Checkpoints":
+        own = copy(self)
+        own.case, own.horizon, own._folder = case, horizon, self._folder / f"future-{number + 1}"
+        return own
+
+    def save_alone(self, plant: GivenPlant) -> None:
+        write_json(self._folder / _ALONE, asdict(plant), indent=None)
+
+    def load_alone(self) -> GivenPlant | None:
+        """None if it is absent or damaged, or was not within the gap."""
+        with suppress(OSError, ValueError, TypeError):
+            plant = GivenPlant(**json.loads((self._folder / _ALONE).read_bytes()))
+            gap = math.inf if plant.bound is None else relative_gap(plant.cost, plant.bound)
+            return plant if gap <= self.settings.gap else None
         return None
 
     def save_rounds(self, rounds: list[list[Any]]) -> None:

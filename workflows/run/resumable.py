@@ -11,12 +11,14 @@ from typing import Any
 import numpy as np
 
 from ...cases import Case, Horizon, InputError, build_horizon, build_year
+from ...cases.futures.risk import with_best_costs
 from ...cases.messages import warning
 from ...postprocess.audit import audit
+from ...postprocess.futures.result import result_class
 from ...postprocess.money.baseline import BaselinePlant
-from ...postprocess.plans.baseline import doing_nothing, why_no_baseline
-from ...postprocess.plans.result import result_class
+from ...postprocess.plans.baseline import doing_nothing, in_every_future, why_no_baseline
 from ...postprocess.report import write_report
+from ...postprocess.results.built import GivenPlant
 from ...postprocess.results.publishing import LOG, OutputFolder
 from ...postprocess.results.result import Result
 from ...postprocess.results.saving import read_result, write_result
@@ -29,11 +31,11 @@ from ...solvers.progress.events import Progress, report
 from ...solvers.solution import Goal, NoFeasiblePlant, Point
 from ...solvers.sweep import Sweep
 from ..errors import RunFailed
-from ..stages.rounds import StagedRounds
+from ..futures.alone import FuturesAlone
 from .checkpoints import Checkpoints
 from .options import RunOptions
-from .rounds import Rounds
 from .sizes import size_notes
+from .year_rounds import rounds_for
 
 _FEWEST_STEPS_IN_TWO_LANES = 2400
 _LEAST_SECONDS_TO_CHECK = 5  # however short the time limit: a plant that fails is of no use
@@ -62,9 +64,8 @@ class CaseRun:
         self.checkpoints = Checkpoints(
             self.folder.private, case, self.horizon, self.settings, self.year
         )
-        self.rounds: Any = (StagedRounds if case.stages else Rounds)(
-            case, self.horizon, self.year, for_a_check
-        )
+        self.rounds = rounds_for(case, self.horizon, self.year, for_a_check)
+        self._alone = FuturesAlone(case, self.horizon, self.year, settings, self.checkpoints)
         self.has_outage = any(days.outage_days.any() for days in self.horizon.years)
         self.notes = [
             *self.horizon.notes,
@@ -84,8 +85,13 @@ class CaseRun:
         for trials in self.checkpoints.load_rounds(self.rounds.read):
             self.rounds.add(trials)
         self.horizon = self.checkpoints.horizon = self.rounds.horizon
+        if self.case.has_futures:
+            self._alone.start()
+            self._take_in_futures()
+        else:
+            reason = why_no_baseline(self.case, self.horizon)
+            self.baseline = reason or self.checkpoints.load_baseline()
         self._reuse_saved()
-        self.baseline = why_no_baseline(self.case, self.horizon) or self.checkpoints.load_baseline()
         if self.reused:
             self.notes.append(f"{self.reused} points were already solved and are used again")
         for note in self.notes:
@@ -103,9 +109,15 @@ class CaseRun:
         is_settled = not self.has_outage and not self.horizon.stand_ins
         return 2 if is_long and is_settled and self.settings.solver == "highs" else 1
 
+    def next_errand(self) -> tuple[str, Task] | None:
+        """Work for any slot, which comes before the goals."""
+        return next(self._alone.waiting, None)
+
     def next_task(self, lane: int = 0) -> tuple[str, Task] | None:
         """The lane's first goal that is not yet handed out. The baseline waits for a first plant
         and an idle lane, so that it never delays the news that there is none."""
+        if self._alone.answers is None:
+            return None
         pending = self.sweep.pending()
         # A worker's models are of no use once days have been added.
         models = f"{self.checkpoints.fingerprint}-{self.horizon.total_steps}"
@@ -127,6 +139,13 @@ class CaseRun:
         log_news(self.folder, news)
 
     def record(self, key: str, answer: Any) -> None:
+        if key in self._alone:
+            plant = self._alone.record(key, answer).plant
+            self.folder.log(f"{key}, alone: {plant if isinstance(plant, str) else 'solved'}")
+            report(Progress("check", "each future alone", *self._alone.counts))
+            self._take_in_futures()
+            self._reuse_saved()
+            return
         if key != _BASELINE:
             self._record_point(key, answer)
             return
@@ -136,6 +155,25 @@ class CaseRun:
             self.folder.log(f"baseline: gap {answer.gap:.4%}")
         else:
             self.folder.log(f"there is no baseline: {self.baseline}")
+
+    def _take_in_futures(self) -> None:
+        """Once each has been solved by itself."""
+        if (answers := self._alone.answers) is None:
+            return
+        self.baseline = in_every_future(self.case, [own.baseline for own in answers])
+        if causes := [own.plant for own in answers if isinstance(own.plant, str)]:
+            cause = (
+                f"the best plant for {len(causes)} of the futures alone was not found: {causes[0]}"
+            )
+            if self.case.risk.minimise == "regret":
+                raise RunFailed(f"{self.case.name}: {cause}")
+            self.notes.append(warning(f"{cause}; their regrets are left blank"))
+        costs = tuple(plant.cost for plant in self._plants_alone if plant)
+        self.case = self.checkpoints.case = with_best_costs(self.case, costs)
+
+    @property
+    def _plants_alone(self) -> list[GivenPlant | None]:
+        return [None if isinstance(a.plant, str) else a.plant for a in self._alone.answers or ()]
 
     def _record_point(self, key: str, point: Point) -> None:
         if point.status == "infeasible" and not point.goal.caps:
@@ -168,6 +206,7 @@ class CaseRun:
             front.solves,
             self.folder.path,
             doing_nothing=self.baseline,
+            alone=self._plants_alone,
         )
         result = replace(result, survival=self.rounds.survivals(result.solutions))
         causes = [f"  {key}: {point.message}" for key, point in result.failures.items()]
@@ -265,6 +304,8 @@ class CaseRun:
         return point
 
     def _reuse_saved(self) -> None:
+        if self._alone.answers is None:
+            return
         tried: set[Goal] = set()
         while goals := {k: g for k, g in self.sweep.pending().items() if g not in tried}:
             for key, goal in goals.items():

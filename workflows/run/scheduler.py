@@ -115,7 +115,13 @@ class _Scheduler:
 
     def _submit(self) -> bool:
         busy = {job.task.slot for job in self.running}
+        taken = {slot for slots in self._slots.values() for slot in slots.values()}
+        free = min(set(range(self.pool.slots)) - busy - taken, default=None)
         for run in self.active:
+            if free is not None and (errand := run.next_errand()):
+                key, task = errand
+                self.running[Job(self.pool, replace(task, slot=free), key)] = run, key
+                return True
             for lane in range(run.lanes):
                 slot = self._slot_for(run, lane, busy)
                 if slot is not None and slot not in busy and (found := run.next_task(lane)):

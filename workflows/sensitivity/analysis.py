@@ -13,6 +13,7 @@ from ...cases import Case, Horizon, InputError, build_horizon, build_year
 from ...cases.days.assembly import varied_horizon
 from ...cases.loading import split_key
 from ...cases.money.worth import Weights
+from ...cases.operating import refuse_futures
 from ...cases.schema import Generator
 from ...cases.schema.units.lineup import alone
 from ...cases.stages.staging import staging_of, with_staging
@@ -62,6 +63,7 @@ class Sensitivity:
     """Every variant keeps the point's cap on CO2, so that costs compare like with like."""
 
     def __init__(self, result: Result, point: int | str | None, pool: Pool) -> None:
+        refuse_futures(result.case, "a sensitivity study")
         self.case, self.settings, self.pool = result.case, result.settings, pool
         self.horizon, self.year = result.horizon, result.year
         self._baseline_costs: dict[str, float | None] = {}

@@ -8,9 +8,7 @@ from ...cases import Case, InputError, parse_case
 from ...cases.loading import split_key
 from ...cases.messages import dotted, hint, quoted
 from ...cases.schema import CARRIERS
-
-# Within a tariff, a curve or a file's table, the keys that hold the quantity.
-_QUANTITIES = ("price", "tiers", "value", "polynomial", "electricity", "heat", "cooling")
+from ...cases.variants.figures import scaled
 
 
 @dataclass(frozen=True)
@@ -29,7 +27,7 @@ class Variation:
         table, name = _place(data, self.key)
         own = table.get(name)
         whole = isinstance(own, int | None) and float(value).is_integer()
-        table[name] = _scaled(own, value) if self.is_factor else int(value) if whole else value
+        table[name] = scaled(own, value) if self.is_factor else int(value) if whole else value
         for stage in data["stages"].values() if self.stated else ():
             _follow(stage, split_key(self.key), value / self.stated)
         return parse_case(data, f"--vary {self.key} at {value:g}")
@@ -40,7 +38,7 @@ def _follow(stage: Any, key: list[str], factor: float) -> None:
     for part in key[:-1]:
         stage = stage.get(part) if isinstance(stage, dict) else None
     if isinstance(stage, dict) and key[-1] in stage:
-        varied = _scaled(stage[key[-1]], factor)
+        varied = scaled(stage[key[-1]], factor)
         stage[key[-1]] = (
             int(varied) if isinstance(varied, float) and varied.is_integer() else varied
         )
@@ -54,7 +52,7 @@ def parse_variation(case: Case, text: str, spread: float) -> Variation:
     if own is None and not listed:
         raise InputError(f"--vary {key}: the case has no such number{hint(name, table)}")
     is_factor = isinstance(own, list | dict)
-    if isinstance(own, str | bool) or (is_factor and _scaled(own, 2) == own):
+    if isinstance(own, str | bool) or (is_factor and scaled(own, 2) == own):
         raise InputError(f"--vary {key}: holds no quantity to vary")
     stated = 1.0 if is_factor else float(own or 0)
     ends = [end.strip() for end in listed.split(",")] if listed else [f"{-spread:%}", f"{spread:%}"]
@@ -110,17 +108,3 @@ def _place(data: dict[str, Any], key: str) -> tuple[dict[str, Any], str]:
             )
         data = data[part]
     return data, name
-
-
-def _scaled(value: Any, factor: float) -> Any:
-    if isinstance(value, list):
-        return [_scaled(item, factor) for item in value]
-    if isinstance(value, dict) and "file" in value:
-        if "levy" in value:
-            return value | {key: value[key] * factor for key in ("factor", "levy")}
-        return value | {"scale": value.get("scale", 1) * factor}
-    if isinstance(value, dict) and "slope" in value:  # an efficiency, which is output over these
-        return {key: own / factor for key, own in value.items()}
-    if isinstance(value, dict):
-        return value | {key: _scaled(value[key], factor) for key in _QUANTITIES if key in value}
-    return value if isinstance(value, str | bool) else value * factor

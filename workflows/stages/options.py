@@ -31,12 +31,12 @@ def plan_task(result: Result, name: str, is_replayed: bool, seconds: float) -> T
     """As `option_task`."""
     case = plan_case(result.case, name)
     given = orders(staging_of(case).years[:-1], result.case.options[name])
-    work = partial(_PlanWork, [order.price for order in given])
+    work = partial(PlanWork, [order.price for order in given])
     return task_for(result, case, work, is_replayed, seconds)
 
 
 @dataclass(frozen=True, eq=False)
-class _PlanWork:
+class PlanWork:
     prices: list[float | None]
     year: Horizon | None
     is_replayed: bool
@@ -63,9 +63,12 @@ class _PlanWork:
         life = on_days[0].life
         assert life is not None
         said = [f"in stage {year}, {note}" for note, year in notes.items()]
-        said += [*_over_budget(staging, life, case.currency), *self.notes]
+        breaches = [f"in stage {notes[note]}, {note}" for run in runs for note in run.breaches]
+        over = list(_over_budget(staging, life, case.currency))
         on_year = _joined(case, owned, real) if len(real) == len(runs) else None
-        return OptionRun(plan_words(case, life), on_days, on_year, said)
+        return OptionRun(
+            plan_words(case, life), on_days, on_year, said + over + self.notes, breaches + over
+        )
 
 
 def _bought(staging: Staging, number: int, price: float | None) -> Owned:

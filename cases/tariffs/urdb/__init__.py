@@ -1,6 +1,7 @@
 """A tariff from the OpenEI Utility Rate Database, turned into the keys of `[grid]`."""
 
 import os
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -10,13 +11,7 @@ from ...messages import dotted
 
 def expand_urdb(data: dict[str, Any], folder: Path, origin: str) -> None:
     """In one file's or one override's tables. Its own keys win, and a base's charges give way."""
-    holders = {"grid": data, "baseline.grid": data.get("baseline")}
-    for kind in ("options", "stages"):
-        for name, change in changes.items() if isinstance(changes := data.get(kind), dict) else ():
-            holders[dotted((kind, name, "grid"))] = change
-            if isinstance(change, dict):
-                holders[dotted((kind, name, "baseline", "grid"))] = change.get("baseline")
-    for place, holder in holders.items():
+    for place, holder in _holders(data, ()):
         table = holder.get("grid") if isinstance(holder, dict) else None
         if not isinstance(table, dict) or "urdb" not in table:
             continue
@@ -35,3 +30,14 @@ def expand_urdb(data: dict[str, Any], folder: Path, origin: str) -> None:
         except InputError as error:
             raise InputError(*(lead + problem for problem in error.problems)) from None
         table.update(keys | table)
+
+
+def _holders(table: Any, place: tuple[str, ...]) -> Iterator[tuple[str, Any]]:
+    """The tables that may have a grid: the case's, its baseline's, and those of named changes."""
+    if not isinstance(table, dict):
+        return
+    yield dotted((*place, "grid")), table
+    yield dotted((*place, "baseline", "grid")), table.get("baseline")
+    for kind in ("options", "stages", "futures"):
+        for name, change in changes.items() if isinstance(changes := table.get(kind), dict) else ():
+            yield from _holders(change, (*place, kind, name))

@@ -38,9 +38,3 @@ function drawPlan() {
 
 drawPlan();
 element("plant").addEventListener("chosen", drawPlan);
-element("stage").addEventListener("change", ({ target }) => {
-  stage = [data, ...data.later_stages][Number(target.value)];
-  const day = Math.min(Number(element("day").value), stage.days.labels.length - 1);
-  element("day").replaceChildren(...stage.days.labels.map((label, number) => new Option(label, number, false, number === day)));
-  choose(chosen);
-});

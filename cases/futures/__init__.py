@@ -1,0 +1,1 @@
+"""`[futures]` as whole cases, which share one plant."""

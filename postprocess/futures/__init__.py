@@ -1,0 +1,1 @@
+"""With futures: the result, its tables and its words."""

@@ -1,0 +1,1 @@
+"""With futures: each one by itself, and the plants that the chosen one is set beside."""

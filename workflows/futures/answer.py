@@ -1,0 +1,182 @@
+"""Set the chosen plant beside others in every future, and try it on fresh draws."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ...cases import Case, Horizon, InputError, build_horizon, build_year
+from ...cases.futures.mean import mean_future
+from ...cases.futures.risk import Measure
+from ...cases.futures.stated import StatedFuture, fresh_futures
+from ...cases.futures.tree import future_case, futures_of
+from ...cases.messages import dotted
+from ...postprocess.futures.regret import fresh_table, plant_row, regret_table
+from ...postprocess.futures.tables import best_costs, is_loss
+from ...postprocess.plans.baseline import doing_nothing
+from ...postprocess.results.built import GivenPlant
+from ...postprocess.results.csv_json import file_digest, write_csv, write_json
+from ...postprocess.results.extras import ANSWER, FRESH, REGRET
+from ...postprocess.results.options import Standing, plant_of
+from ...postprocess.results.real_year import BASELINE
+from ...postprocess.results.result import Result
+from ...solvers.certified.linking_gain import linked_where_it_pays
+from ...solvers.processes.job import answers_to
+from ...solvers.processes.pool import Pool
+from ...solvers.processes.worker import Task
+from ...solvers.solution import Goal, Settings
+from ..options import OptionRun
+from .alone import cheapest_plant
+from .given import FuturesRun, GivenWork, given_task, given_work, settings_for
+
+# Each own best is run in every future. Of more futures, those of the greatest regrets are taken.
+_ALL_OWN_BESTS, _FEW_OWN_BESTS = 8, 3
+_MEAN, _NOW = "mean", "now"
+
+
+def add_answer(result: Result, pool: Pool, options: Mapping[str, OptionRun | str]) -> list[str]:
+    """Writes `futures.json` and its tables. Returns what could not be found out."""
+    folder, names = result.require_folder(), futures_of(result.case).names
+    solved = answers_to(pool, dict(_other_plans(result)), "other plans")
+    plants = {("best", names[n]): own for n in _own_bests(result) if (own := result.alone[n])}
+    plants |= {(_MEAN, ""): solved[_MEAN]} if isinstance(solved[_MEAN], GivenPlant) else {}
+    tasks = {key: given_task(result, plant) for key, plant in plants.items()}
+    runs = answers_to(pool, tasks, "other plants in every future")
+    runs |= {("option", name): run for name, run in options.items()}
+    fresh = answers_to(pool, dict(_fresh_tasks(result)), "fresh draws")
+
+    rows = list(_known_rows(result))
+    for (kind, name), run in runs.items():
+        if isinstance(run, FuturesRun):
+            breaches = [own.breaches for own in run.futures]
+            rows.append(plant_row(result, kind, name, run.plant, run.on_days[0], breaches))
+    record = {
+        "point": result.recommended,
+        "plants": rows,
+        **_worths(result, solved.get(_NOW)),
+        "fresh": [row for row in fresh.values() if isinstance(row, dict)],
+    }
+    tables = {REGRET: regret_table(result, record)}
+    tables |= {FRESH: fresh_table(record)} if record["fresh"] else {}
+    for name, table in tables.items():
+        write_csv(folder / name, table)
+    write_json(
+        folder / ANSWER, record | {"automatic": {n: file_digest(folder / n) for n in tables}}
+    )
+
+    failed = {"the plant for the mean future": solved[_MEAN]}
+    failed |= {
+        f"the {kind} plant {name}": own for (kind, name), own in runs.items() if kind != "option"
+    }
+    failed |= {f"the plant in {name}": own for name, own in fresh.items()}
+    return [
+        f"{what} could not be run: {own}" for what, own in failed.items() if isinstance(own, str)
+    ]
+
+
+def _known_rows(result: Result) -> Iterator[dict[str, Any]]:
+    points = {result.recommended: "recommended"}
+    points |= {0: "cheapest"} if result.recommended and "cost" in result.solves else {}
+    for number, kind in points.items():
+        standing = Standing.of_point(result, number)
+        yield plant_row(result, kind, "", plant_of(standing, result.case), standing)
+    if result.baseline:
+        yield plant_row(
+            result, BASELINE, "", "", Standing.of_baseline(result.case, result.baseline)
+        )
+
+
+def _own_bests(result: Result) -> Sequence[int]:
+    if len(result.alone) <= _ALL_OWN_BESTS:
+        return range(len(result.alone))
+    costs = [future.cost for future in result.solutions[result.recommended].futures]
+    return sorted(np.argsort(np.subtract(best_costs(result), costs))[:_FEW_OWN_BESTS].tolist())
+
+
+def _other_plans(result: Result) -> Iterator[tuple[str, Task | str]]:
+    """That for the mean future; and where it may wait, that which decides everything now."""
+    case = result.case
+    try:
+        mean, year = mean_future(case, result.year)
+        days = linked_where_it_pays(mean, build_horizon(mean, year), year)
+        yield (
+            _MEAN,
+            Task("", mean, days, settings_for(result, days), Goal(), work=partial(_plan, year)),
+        )
+    except InputError as error:
+        yield _MEAN, str(error)
+    if case.risk.known_from and "cost" in result.solves:
+        now = case.model_copy(update={"risk": case.risk.model_copy(update={"known_from": None})})
+        yield (
+            _NOW,
+            Task(
+                "", now, result.horizon, result.settings, Goal(), work=partial(_plan, result.year)
+            ),
+        )
+
+
+def _plan(
+    year: Horizon | None, case: Case, horizon: Horizon, settings: Settings
+) -> GivenPlant | str:
+    """With futures, its `cost` is the risk."""
+    point = cheapest_plant(case, horizon, settings, year)
+    if (plant := point.solution) is None:
+        return point.message or f"no plant was found ({point.status})"
+    value = plant.cost if plant.risk is None else plant.risk
+    return replace(GivenPlant.of(plant, point.bound - plant.risk_base), cost=value)
+
+
+def _worths(result: Result, now: GivenPlant | str | None) -> dict[str, Any]:
+    """By the case's measure of risk, against the cheapest point."""
+    if "cost" not in result.solves:
+        return {"risk": None, "perfect_knowledge": None, "waiting": None}
+    risk, best = result.solutions[0].risk or 0.0, np.array(best_costs(result))
+    perfect = max(risk - Measure.of(result.case).value(best), 0.0)
+    waiting = now if isinstance(now, str | None) else max(now.cost - risk, 0.0)
+    return {
+        "risk": risk,
+        "perfect_knowledge": None if np.isnan(best).any() else perfect,
+        "waiting": waiting,
+    }
+
+
+def _fresh_tasks(result: Result) -> Iterator[tuple[str, Task | str]]:
+    plant = GivenPlant.of(result.solutions[result.recommended])
+    for future in fresh_futures(result.case):
+        try:
+            case = future_case(result.case, future)
+            year = build_year(case)
+            days = build_horizon(_linked_alike(case, result.horizon), year)
+        except InputError as error:
+            yield future.name, str(error)
+            continue
+        work = partial(_in_fresh, future, given_work(result, plant, year if case.outage else None))
+        yield future.name, Task("", case, days, settings_for(result, days), Goal(), work=work)
+
+
+def _linked_alike(case: Case, horizon: Horizon) -> Case:
+    if case.stages or not horizon.is_linked:
+        return case
+    return case.model_copy(update={"time": case.time.model_copy(update={"link_days": True})})
+
+
+def _in_fresh(
+    future: StatedFuture, work: GivenWork, case: Case, horizon: Horizon, settings: Settings
+) -> dict[str, Any]:
+    """A row of `fresh.csv`."""
+    run, usual = work(case, horizon, settings), doing_nothing(case, horizon, settings, work.year)
+    plant = run.on_days[0]
+    row: dict[str, Any] = {
+        "future": future.name, "cost": plant.cost, "emissions_kg": plant.emissions_kg,
+        "unmet_kwh": plant.unmet_kwh, "breaches": "; ".join(run.breaches),
+    }  # fmt: skip
+    if not isinstance(usual, str):
+        npv = plant.against(Standing.of_baseline(case, usual)).figures()["npv"]
+        row |= {
+            "baseline_cost": usual.accounts.cost,
+            "npv": npv,
+            "is_loss": is_loss(npv, usual.accounts.cost),
+        }
+    return row | {dotted(key): value for key, value in future.draw.items()}
