@@ -3,7 +3,9 @@
 from collections.abc import Callable
 
 from ..cases import Case, Horizon
-from .futures import run_as_suits, with_references
+from ..cases.futures.risk import Measure
+from .futures.references import with_references
+from .futures.suiting import run_as_suits
 from .goal_solver import Solver
 from .method import solver_for
 from .processes.threads import using_threads
@@ -17,7 +19,9 @@ def answer_goal(
     solver: Solver, case: Case, horizon: Horizon, settings: Settings, goal: Goal
 ) -> Point:
     """Without slivers, and with any "infeasible" confirmed and explained."""
-    point = without_slivers(solver, case, horizon, settings, solver.solve(goal))
+    # Where only the worst futures count, a tie is broken by the others' costs, and not by CO2.
+    is_flat = case.has_futures and goal.objective == "cost" and Measure.of(case).weight == 1
+    point = without_slivers(solver, case, horizon, settings, solver.solve(goal, not is_flat))
     point = run_as_suits(case, horizon, settings, point)
     return confirmed(case, horizon, settings, point, solver.suspect_days)
 

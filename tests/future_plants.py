@@ -7,7 +7,7 @@ from trigen.postprocess.audit import audit
 from trigen.solvers import Goal, PointSolver, Settings
 from trigen.solvers.by_days import DecomposedSolver
 from trigen.solvers.front import answer_goal
-from trigen.solvers.futures import with_references
+from trigen.solvers.futures.references import with_references
 
 from plants import TIGHT, engine, small_case
 

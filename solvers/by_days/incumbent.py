@@ -11,8 +11,8 @@ from ..deadline import Deadline
 from ..progress.moves import makes
 from ..progress.search_log import SearchLog
 from ..solution import NEGLIGIBLE, Goal, target_bound
-from .limits import FIRST_LIMIT
 from .master import Proposal
+from .quantities.limits import FIRST_LIMIT
 from .relaxed import Fixed, Patterns, RelaxedDays
 from .tries import Tries
 from .year import ExactYear, Known

@@ -20,9 +20,9 @@ from ..linear.rows import Rows
 from ..solution import Goal
 from .cuts import Cuts
 from .fans import Broken, Fans
-from .limits import YearlyLimits
 from .pool import Pool
-from .risk import RiskRows
+from .quantities.limits import YearlyLimits
+from .quantities.risk import RiskRows
 
 _FOR_GOOD, _FOR_THE_GOAL, _FOR_THE_PLANT = range(3)  # how long a cut is kept
 _FAN_ROUNDS = 4  # for each solve; later rounds gain less than a branch does

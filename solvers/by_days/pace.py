@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from .limits import FIRST_LIMIT
 from .master import Master, Proposal
+from .quantities.limits import FIRST_LIMIT
 
 _FIRST_STEP, _SHORTEST_STEP = 0.8, 0.3  # from the best mix towards the master's own choice
 _PRICE_RANGE, _WIDEST_PRICE_RANGE = 1.15, 100  # of a block's price, as a factor on the year's

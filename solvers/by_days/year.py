@@ -13,8 +13,8 @@ from ..linear.extraction import plant_columns, settle_charges, solution_of, tidi
 from ..linear.matrix import Problem
 from ..linear.stack import twin_columns
 from ..solution import Solution
-from .limits import FIRST_LIMIT
 from .master import Master, Proposal
+from .quantities.limits import FIRST_LIMIT
 from .relaxed import Patterns
 
 # What a unit under and over a block's budget counts, in shadow prices. The first run lets each

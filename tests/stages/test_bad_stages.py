@@ -46,7 +46,7 @@ UNITS = {"b": boiler(capital_cost=100), "old": boiler(existing=True, size=1)}
             {5: {"units": {"b": {"efficiency": 0.5}}}, 7: {"units": {"b@2025": boiler()}}},
             "is the name of a part of b",
         ),
-        ({5: {"demand": {"file": "loads.csv"}}}, "a stage may give only a carrier's scale"),
+        ({5: {"demand": {"file": "loads.csv"}}}, "a change may give only a carrier's scale"),
         ({5: {"emission_limit": {"fine_per_tonne": 1}}}, "stages.2025: emission_limit.tonnes: "),
     ],
 )

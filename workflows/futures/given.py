@@ -46,7 +46,7 @@ class GivenWork:
 
     def _adapted(self, case: Case, horizon: Horizon, settings: Settings) -> OptionRun | None:
         """None if no later choice makes it serve."""
-        from ...solvers.futures import with_plan
+        from ...solvers.futures.suiting import with_plan
 
         plan = with_plan(case, horizon, settings, self.plant.vintages, self.known, Goal()).solution
         if plan is None or audit(case, horizon, plan):

@@ -1,17 +1,15 @@
-"""What solving for several futures needs besides the search itself."""
+"""One future by itself, with what was decided for all of them."""
 
 from collections.abc import Mapping
 from dataclasses import replace
 
-from ..cases import Case, Horizon
-from ..cases.futures.risk import Measure, with_best_costs
-from ..cases.futures.tree import futures_of, known_stage
-from ..cases.stages.staging import staging_of, with_staging
-from .method import solver_for
-from .shortfall import confirmed
-from .solution import (
+from ...cases import Case, Horizon
+from ...cases.futures.risk import Measure
+from ...cases.futures.tree import futures_of, known_stage
+from ...cases.stages.staging import staging_of, with_staging
+from ..method import solver_for
+from ..solution import (
     Goal,
-    NoFeasiblePlant,
     Point,
     Settings,
     SizeRange,
@@ -20,20 +18,6 @@ from .solution import (
 )
 
 _FAINT = 0.2  # of an even share: the search hardly feels a future that weighs less
-
-
-def with_references(case: Case, horizon: Horizon, settings: Settings) -> Case:
-    """With each future's own best cost, if regret is minimised. Raises NoFeasiblePlant."""
-    if not case.has_futures or case.risk.minimise != "regret" or case._best_costs:
-        return case
-    futures, costs = futures_of(case), []
-    for name, own, days in zip(futures.names, futures.cases, horizon.futures, strict=True):
-        named = own.model_copy(update={"name": f"{case.name}: future {name}"})
-        point = solver_for(own, days, settings).solve(Goal(), break_ties=False)
-        if (point := confirmed(named, days, settings, point, ())).solution is None:
-            raise NoFeasiblePlant(point.message or f"{named.name}: no plant was found")
-        costs.append(point.solution.cost)
-    return with_best_costs(case, tuple(costs))
 
 
 def run_as_suits(case: Case, horizon: Horizon, settings: Settings, point: Point) -> Point:

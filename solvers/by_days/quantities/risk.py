@@ -6,8 +6,8 @@ price is the weight that the future has in the risk, on top of its share of the 
 
 import numpy as np
 
-from ..blocks.block import COST
-from ..blocks.horizon import Blocks
+from ...blocks.block import COST
+from ...blocks.horizon import Blocks
 
 _LEAST_WEIGHT = 1e-3  # of a future's probability; it would hide that share of a slack in its cost
 

@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from ..blocks.block import EMISSIONS
-from ..blocks.horizon import Blocks
+from ...blocks.block import EMISSIONS
+from ...blocks.horizon import Blocks
 
 FIRST_LIMIT = 3
 """Among the quantities."""

@@ -1,0 +1,1 @@
+"""What the master holds down besides the three totals of the whole."""

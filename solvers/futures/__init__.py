@@ -1,0 +1,1 @@
+"""What solving for several futures needs besides the search itself."""
