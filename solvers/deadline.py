@@ -12,6 +12,10 @@ class Deadline:
     def __init__(self, seconds: float) -> None:
         self._end = time.monotonic() + seconds
 
+    def __reduce__(self) -> tuple[type, tuple[float]]:
+        """Another machine's clock has another start."""
+        return Deadline, (self._end - time.monotonic(),)
+
     @property
     def passed(self) -> bool:
         return time.monotonic() >= self._end

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -84,12 +85,18 @@ class Solved(NamedTuple):
     cuts: Sequence[Cut]
 
 
+class _Program(NamedTuple):
+    lp: LinearProgram
+    separation: Separation
+    start_rows: dict[int, np.ndarray]
+
+
 class Block:
     parts = 1
 
     def __init__(self, problem: Problem, days: range, ties: np.ndarray, tolerance: float) -> None:
         """`ties` counts the year's peaks that hold down each of the problem's daily ones."""
-        self.problem, self.days, self.ties = problem, days, ties
+        self.problem, self.days, self.ties, self._tolerance = problem, days, ties, tolerance
         model, time = problem.plant.model, problem.plant.time
         self.daily = problem.daily[: len(ties)]
         self.inputs = np.concatenate([problem.chosen, self.daily])
@@ -118,9 +125,6 @@ class Block:
         self._decided = np.concatenate([self.online, problem.on, problem.inward, problem.outward])
         self._pattern = self.free = np.full(len(self.online) + len(problem.inward), FREE, np.int8)
 
-        self.lp = problem.program()
-        self.lp.set_options(**({"presolve": "off"} if self.is_long else _RESOLVED_OFTEN))
-        self.separation = Separation(problem, self.lp, tolerance)
         self.starts = {
             switch: (
                 problem.over_steps(commitment.block.starts),
@@ -130,10 +134,26 @@ class Block:
             if commitment.unit.start_cost
         }
         self._ceilings = np.ones(len(problem.switches))
-        self._start_rows = {  # starts ≥ started / ceiling, which is exact for a size at its ceiling
-            switch: self.lp.add_rows([(starts, 1), (started, -1)], lower=0)
+
+    @cached_property
+    def _program(self) -> _Program:
+        """Made on first use, since another process may be the one that solves this block."""
+        lp = self.problem.program()
+        lp.set_options(**({"presolve": "off"} if self.is_long else _RESOLVED_OFTEN))
+        separation = Separation(self.problem, lp, self._tolerance)
+        start_rows = {  # starts ≥ started / ceiling, which is exact for a size at its ceiling
+            switch: lp.add_rows([(starts, 1), (started, -1)], lower=0)
             for switch, (starts, started) in self.starts.items()
         }
+        return _Program(lp, separation, start_rows)
+
+    @property
+    def lp(self) -> LinearProgram:
+        return self._program.lp
+
+    @property
+    def separation(self) -> Separation:
+        return self._program.separation
 
     def load(self, terms: Terms, pattern: np.ndarray | None = None) -> None:
         self.terms, self._released = terms, np.zeros(0, dtype=int)
@@ -150,7 +170,7 @@ class Block:
             self.lp.set_row_bounds(self._balances, demand, demand)
         for switch, (_, started) in self.starts.items():
             if 0 < (ceiling := terms.prices.ceilings[switch]) != self._ceilings[switch]:
-                self.lp.set_factors(self._start_rows[switch], started, -1 / ceiling)
+                self.lp.set_factors(self._program.start_rows[switch], started, -1 / ceiling)
                 self._ceilings[switch] = ceiling
         self.fix(self.free if pattern is None else pattern)
 

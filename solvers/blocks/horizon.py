@@ -1,29 +1,24 @@
 """All the blocks of a horizon, and the design that they share."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple, TypeVar
+from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 
 from ...cases import Case, Horizon
 from ...cases.operating import operating_years
 from ...models.grid import most_import_kw
-from ...models.parts import Reach, build_design, build_running, year_days
-from ...models.timeline import Timeline
+from ...models.parts import Reach, build_design, year_days
 from ..linear.matrix import Problem
-from ..linear.stack import unstacked
-from ..processes.threads import shared_out
 from .block import COST, EMISSIONS, Block, Prices
-
-T = TypeVar("T")
+from .sharing.passes import Passes
+from .sharing.store import BlockStore, Errand, T
 
 # A kW unmet for a step costs this many times the dearest kW of any step, and of any unit.
 _SLACK_PER_RATE, _SLACK_PER_CAPITAL = 100.0, 10.0
 # Further apart than these, the lesser of two prices would drown in the solver's tolerance.
 _WIDEST_PRICE_RANGE, _NEGLIGIBLE_PRICE = 1e3, 1e-7
-_MOST_STEPS_AT_HAND = 2400  # about 100 MB; with more, blocks trade a little time for their memory
-_BATCHES = 32  # of days in a row, each for one thread. A day's first LP starts from the last day's
 _SHARED_EVENLY = 0.15  # of an allowance, so that a day of no weight gets some
 
 
@@ -47,16 +42,21 @@ class Blocks(list[Block]):
         """`tolerance` is how far below its envelope a flow may lie, as a share of peak output."""
         self.case, self.horizon, self.tolerance = case, horizon, tolerance
         self.years = years = operating_years(case, horizon)
+        store = BlockStore(years, tolerance)
+        self._passes = Passes(store)
         self.in_order = [year_days(year.case, year.horizon) for year in years]
-        """For each year, the days that are its first block, if any."""
-        self.stacks = [stack for number in range(len(years)) for stack in self._stacks(number)]
+        self.stacks = [
+            Stack(store.models(number)[0], shape.cycles, shape.year)
+            for number, shape in enumerate(store.shapes)
+        ]
         self.design = Problem(
             build_design(case, horizon, list(map(self._reach, range(len(years)))))
         )
         self.holders: list[list[list[int]]] = []
         """For each block and each of its daily peaks, the design's columns that hold it down."""
         self.year_of = np.array([stack.year for stack in self.stacks for _ in stack.cycles])
-        self._add_blocks()
+        self._add_blocks(store)
+        self._ties = [block.ties for block in self]
 
         self.are_long = any(block.is_long for block in self)
         self.effort = sum(year.days for year in horizon.years) if self.are_long else len(self)
@@ -118,48 +118,13 @@ class Blocks(list[Block]):
         rises = np.divide(spare[:, None], mix, out=np.full(mix.shape, np.inf), where=mix > 0)
         return np.asarray(rises.min(axis=0))
 
-    def each(self, work: Callable[[int], T], numbers: Sequence[int] | None = None) -> list[T]:
-        """The results of work on blocks, which threads may share out."""
-
-        numbers = range(len(self)) if numbers is None else numbers
-        length = -(-len(numbers) // _BATCHES) or 1
-
-        def visit(first: int) -> list[T]:
-            results, before = [], None
-            for number in numbers[first : first + length]:
-                if before:
-                    self[number].lp.start_like(before.lp)
-                    self._put_away(before)
-                results.append(work(number))
-                before = self[number]
-            self._put_away(self[number])
-            return results
-
-        return [
-            result
-            for batch in shared_out(visit, range(0, len(numbers), length))
-            for result in batch
-        ]
-
-    def _put_away(self, block: Block) -> None:
-        if self.horizon.total_steps > _MOST_STEPS_AT_HAND and not block.is_long:
-            block.lp.shed()
+    def each(self, errands: Mapping[int, Errand[T]]) -> list[T]:
+        """The results of errands on the blocks of those numbers, which may be shared out."""
+        return self._passes.each(errands, self._ties)
 
     def magnitude(self, weights: np.ndarray) -> np.ndarray:
         """Of a weighted sum of the quantities, or of a block's totals, where cost alone has 1."""
         return weights @ self.rates[: weights.shape[-1]] / self.rates[COST]
-
-    def _stacks(self, number: int) -> Iterator[Stack]:
-        (case, horizon, *_), year = self.years[number], self.in_order[number]
-        in_outage = horizon.outage_days
-        by_shape: dict[object, list[range]] = defaultdict(list, {None: [year]} if year else {})
-        for cycle in (run for run in Timeline(horizon).cycles if run[0] not in year):
-            begins_freely = horizon.day_before[cycle[0]] < 0
-            by_shape[len(cycle), begins_freely, in_outage[cycle[0]]].append(cycle)
-        for shape, cycles in by_shape.items():
-            yield Stack(
-                Problem(build_running(case, horizon, cycles, shape is None)), cycles, number
-            )
 
     def _reach(self, number: int) -> Reach:
         case, horizon, *_ = self.years[number]
@@ -188,7 +153,7 @@ class Blocks(list[Block]):
             totals[COST] *= 1 - self._risk.measure.model_weight
         return np.vstack([totals, limits, futures])
 
-    def _add_blocks(self) -> None:
+    def _add_blocks(self, store: BlockStore) -> None:
         holders: dict[tuple[int, str, int], list[int]] = defaultdict(list)
         for number, year in enumerate(self.design.years):
             for peak in year.plant.ledger.peaks:
@@ -198,8 +163,7 @@ class Blocks(list[Block]):
             ledger = stack.plant.ledger
             daily = [(name, day) for name, days in ledger.daily.items() for day in days]
             daily = [] if ledger.peaks else daily  # a year in one block has its peaks within it
-            for problem, cycle in zip(unstacked(stack), cycles, strict=True):
+            for cycle in cycles:
                 self.holders.append([holders[number, name, cycle[day]] for name, day in daily])
                 ties = np.array([len(columns) for columns in self.holders[-1]], dtype=float)
-                self.append(Block(problem, cycle, ties, self.tolerance))
-                self._put_away(self[-1])
+                self.append(store.search(len(self), ties).block)

@@ -3,11 +3,13 @@
 import math
 from collections.abc import Callable, Sequence
 from enum import Enum, auto
+from itertools import repeat
 
 import numpy as np
 
 from ..blocks.block import Terms
-from ..blocks.whole_patterns import Searched, WholePatterns
+from ..blocks.sharing.errands import Search
+from ..blocks.whole_patterns import WholePatterns
 from ..certified.relaxation import Box
 from ..progress.moves import makes
 from ..solution import target_bound
@@ -129,12 +131,8 @@ class Lifting:
         master, incumbent, before = self.master, self.incumbent, self.master.box
         master.restrict(before if before.contains(at.x) else box)
         terms, allowances, unit = self._terms(at)
-
-        def search(number: int) -> Searched:
-            self.blocks[number].load(terms[number])
-            return self.searches[number].search(allowances[number], incumbent.deadline)
-
-        found = self.blocks.each(search)
+        errands = map(Search, terms, allowances, repeat(incumbent.deadline))
+        found = self.blocks.each(dict(enumerate(errands)))
         master.add_cuts(range(len(found)), [day.root for day in found])
         master.add_fans([(number, fan) for number, day in enumerate(found) for fan in day.fans])
         master.restrict(before)

@@ -13,8 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...cases.schema import Converter, SizedUnit, Store
-from ..blocks.block import COST, Cut
+from ..blocks.block import COST
 from ..blocks.long_block import solve_with_free_sizes
+from ..blocks.sharing.errands import Evaluate
 from ..deadline import NO_DEADLINE, Deadline, OutOfTime
 from ..progress.moves import makes
 from ..solution import relative_gap
@@ -161,24 +162,17 @@ class RelaxedDays:
         totals that they had; None if it leaves some short."""
         master, terms, x = self.master, self.master.terms(x, under, over), x.copy()
 
-        def evaluate(number: int) -> list[Cut]:
-            block, given = self.blocks[number], terms[number]
-            if fixed:
-                block.load(
-                    given._replace(reserve=fixed.reserves.get(number)), fixed.patterns[number]
-                )
-            else:
-                block.load(given)
-            optimum, refusal = block.evaluate()
-            totals = block.totals(optimum.x)
-            totals[COST] += block.excess_cost(optimum.x)
-            x[master.totals[number]] = totals
-            return [refusal, optimum.cut][: 1 + block.is_long] if refusal else [optimum.cut]
+        def errand(number: int) -> Evaluate:
+            if not fixed:
+                return Evaluate(terms[number])
+            given = terms[number]._replace(reserve=fixed.reserves.get(number))
+            return Evaluate(given, fixed.patterns[number])
 
         everyone = set(range(len(self.blocks)))
         first = self.hard if len(everyone) > _FEW_BLOCKS else everyone
         for numbers in filter(None, [sorted(first), sorted(everyone - first)]):
-            found = dict(zip(numbers, self.blocks.each(evaluate, numbers), strict=True))
+            totals, said = zip(*self.blocks.each({n: errand(n) for n in numbers}), strict=True)
+            x[master.totals[numbers]], found = totals, dict(zip(numbers, said, strict=True))
             cuts = [(number, cut) for number, of_block in found.items() for cut in of_block]
             master.add_cuts(*zip(*cuts, strict=True))
             if short := [

@@ -5,8 +5,8 @@ import numpy as np
 from ...cases import Horizon
 from ...models.plant import UNMET
 from ..blocks.block import COST, Terms
-from ..blocks.exact import Run, run_exactly, run_of
-from ..blocks.long_block import priced_into_budgets
+from ..blocks.exact import Run
+from ..blocks.sharing.errands import RunExactly
 from ..deadline import Deadline
 from ..linear.amounts import settle_tiers
 from ..linear.extraction import plant_columns, settle_charges, solution_of, tidied_design
@@ -73,8 +73,8 @@ class ExactYear:
     def run(self, patterns: Patterns | None, caps: np.ndarray, deadline: Deadline) -> None:
         """All blocks at once, and then in turn, each making up for what the others overspent."""
         self._deadline, terms = deadline, self._terms(*_FIRST_RUN)
-        self.runs = self.blocks.each(
-            lambda n: self._run(n, terms[n], patterns[n] if patterns else None)
+        self.runs = self._run(
+            {n: (own, patterns[n] if patterns else None) for n, own in enumerate(terms)}
         )
         self._book()
         if not self.short_blocks and self.master.capped.any():
@@ -177,33 +177,37 @@ class ExactYear:
         self._unit = self.blocks.unit(under)
         return master.terms(self._allowed, under, over)
 
-    def _run(self, number: int, terms: Terms, pattern: np.ndarray | None) -> Run:
-        allowance = float(self.allowance * self.blocks.shares[number] / self._unit)
-        block, known = self.blocks[number], self._known
-        if block.is_long:
-            prices = self.prices @ self.blocks.mix[self.blocks.year_of[number]]
-            guess = self._found_prices.get(number, prices) / self._unit
-            terms, found = priced_into_budgets(block, terms, pattern, guess, allowance)
-            self._found_prices[number] = found * self._unit
-        block.load(terms, pattern)
-        run = run_exactly(block, pattern, allowance, self._deadline, known is not None)
-        return run_of(block, known[number]) if run.is_short and known and number in known else run
+    def _run(self, given: dict[int, tuple[Terms, np.ndarray | None]]) -> list[Run]:
+        """Those blocks, each on its terms and with its pattern, if any."""
+        blocks, known, errands = self.blocks, self._known, {}
+        for number, (terms, pattern) in given.items():
+            allowance = float(self.allowance * blocks.shares[number] / self._unit)
+            prices = self._found_prices.get(number)
+            prices = self.prices @ blocks.mix[blocks.year_of[number]] if prices is None else prices
+            errands[number] = RunExactly(
+                terms, pattern, allowance, self._deadline, prices / self._unit,
+                known is not None, known.get(number) if known else None,
+            )  # fmt: skip
+        runs, found = zip(*blocks.each(errands), strict=True)
+        pairs = zip(given, found, strict=True)
+        self._found_prices |= {n: prices * self._unit for n, prices in pairs if blocks[n].is_long}
+        return list(runs)
 
     def _run_again(self, numbers: list[int], terms: list[Terms], spare: np.ndarray) -> None:
-        def better(number: int) -> Run:
-            before, prices = self.runs[number], terms[number].prices
-            room = self.blocks.room(number, np.where(self.master.capped, spare, np.inf))
+        given, spare = {}, np.where(self.master.capped, spare, np.inf)
+        for number in numbers:
+            before, room = self.runs[number], self.blocks.room(number, spare)
             budgets = before.totals + room - _CURVE_ERROR * np.abs(before.totals)
-            run = self._run(number, terms[number]._replace(budgets=budgets), before.pattern)
+            given[number] = terms[number]._replace(budgets=budgets), before.pattern
+        for number, run in zip(numbers, self._run(dict(given)), strict=True):
+            _, budgets, prices, *_ = given[number][0]
             now, then = (
                 prices.under @ outcome.totals
                 + (prices.over - prices.under) @ np.maximum(outcome.totals - budgets, 0)
-                for outcome in (run, before)
+                for outcome in (run, self.runs[number])
             )
-            return run if now < then and not run.is_short else before
-
-        for number, run in zip(numbers, self.blocks.each(better, numbers), strict=True):
-            self.runs[number] = run
+            if now < then and not run.is_short:
+                self.runs[number] = run
         self._book()
 
     def _book(self) -> None:

@@ -7,12 +7,14 @@ import time
 from concurrent.futures import Future
 from contextlib import suppress
 from contextvars import copy_context
+from dataclasses import replace
 from importlib.metadata import version
 from typing import Any
 
 from ...cases import InputError
 from ..progress.events import Progress, diverted, report
 from ..solution import Goal, Point
+from .pool import LocalPool
 from .worker import Guard, PoolLost, Task
 
 _CONNECT_SECONDS = 10
@@ -22,7 +24,10 @@ _guard = Guard()  # used only inside a worker
 
 
 class ClusterPool:
-    """If a worker dies, the scheduler gives its goal to another."""
+    """If a worker dies, the scheduler gives its goal to another. A task that wants deputies is
+    solved on this machine, and the workers share its days."""
+
+    keeps_models = False
 
     def __init__(self, address: str, jobs: int | None = None) -> None:
         try:
@@ -39,7 +44,7 @@ class ClusterPool:
         except (OSError, ValueError, RuntimeError) as error:
             self._log.disabled = self._was_quiet
             raise InputError(f"--scheduler {address}: no Dask scheduler answers: {error}") from None
-        self._jobs = jobs
+        self._jobs, self._here = jobs, LocalPool(1)
         self._threads, self._counted_at = 0, -float(_RECOUNT_SECONDS)
         self._remote: dict[Future[Point], Any] = {}
         self._lock = threading.Lock()
@@ -55,6 +60,10 @@ class ClusterPool:
         return max(min(self._threads, self._jobs or self._threads), 1)
 
     def submit(self, task: Task) -> "Future[Point]":
+        if task.deputies:
+            most = self._jobs or sys.maxsize  # workers may join later
+            shared = replace(task, slot=0, threads=1, deputies=most, scheduler=self._address)
+            return self._here.submit(shared)
         answer: Future[Point] = Future()
         try:
             remote = self._client.submit(_solve_on_worker, task, version("trigen"), pure=False)
@@ -67,6 +76,7 @@ class ClusterPool:
         return answer
 
     def close(self) -> None:
+        self._here.close()
         with suppress(Exception):  # there may be nothing left to take leave of
             self._client.close(timeout=_RECOUNT_SECONDS)
         self._log.disabled = self._was_quiet

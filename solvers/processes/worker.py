@@ -3,6 +3,7 @@
 import math
 import threading
 from collections.abc import Callable
+from contextlib import ExitStack
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -10,6 +11,7 @@ from ...cases import Case, Horizon
 from ..progress.events import Progress, report
 from ..solution import Goal, Point, Settings
 from .child import Child, ChildError
+from .deputies import Deputies, using_deputies
 from .threads import using_threads
 
 if TYPE_CHECKING:
@@ -41,6 +43,10 @@ class Task:
     a failed `Point` all the same."""
     lane: int = 0
     """Which of the run's solvers it is for."""
+    deputies: int = 0
+    """How many further processes may share the days of a large problem."""
+    scheduler: str | None = None
+    """The address of the Dask cluster whose workers they are."""
 
     @property
     def patience(self) -> float:
@@ -89,7 +95,7 @@ class Guard:
             return self._children[thread]
 
 
-_solvers: dict[tuple[str, int], "Solver"] = {}
+_solvers: dict[tuple[str, int], tuple["Solver", Deputies | None]] = {}
 """Those of the last task's run, by its fingerprint and their lane."""
 
 
@@ -98,12 +104,25 @@ def solve_task(task: Task) -> Any:
     from ..method import solver_for
 
     for key in [key for key in _solvers if key[0] != task.fingerprint or not task.goes_on]:
-        del _solvers[key]
-    with using_threads(task.threads):
+        if deputies := _solvers.pop(key)[1]:
+            deputies.close()
+    kept = None if task.work else _solvers.pop(key := (task.fingerprint, task.lane), None)
+    solver, deputies = kept or (None, _deputies_for(task))
+    with ExitStack() as ending, using_threads(task.threads), using_deputies(deputies):
+        if deputies:
+            ending.callback(deputies.close)
         if task.work:
             return task.work(task.case, task.horizon, task.settings)
-        solver = _solvers.pop(key := (task.fingerprint, task.lane), None)
         solver = solver or solver_for(task.case, task.horizon, task.settings)
         point = answer_goal(solver, task.case, task.horizon, task.settings, task.goal)
-    _solvers[key] = solver
+        ending.pop_all()
+    _solvers[key] = solver, deputies
     return point
+
+
+def _deputies_for(task: Task) -> Deputies | None:
+    if task.scheduler is None:
+        return Deputies(task.deputies) if task.deputies else None
+    from .cluster_deputies import ClusterDeputies
+
+    return ClusterDeputies(task.deputies, task.scheduler)

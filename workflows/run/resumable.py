@@ -13,6 +13,7 @@ import numpy as np
 from ...cases import Case, Horizon, InputError, build_horizon, build_year
 from ...cases.futures.risk import with_best_costs
 from ...cases.messages import warning
+from ...cases.operating import operating_years
 from ...postprocess.audit import audit
 from ...postprocess.futures.result import result_class
 from ...postprocess.money.baseline import BaselinePlant
@@ -26,6 +27,7 @@ from ...postprocess.results.succession import succeed, succession_notes
 from ...solvers.certified.linking_gain import linked_where_it_pays
 from ...solvers.deadline import Deadline
 from ...solvers.outside.catalogue import check_fits
+from ...solvers.processes.deputies import FEWEST_STEPS_SHARED, are_days_shared
 from ...solvers.processes.worker import Task
 from ...solvers.progress.events import Progress, report
 from ...solvers.solution import Goal, NoFeasiblePlant, Point
@@ -37,7 +39,6 @@ from .options import RunOptions
 from .sizes import size_notes
 from .year_rounds import rounds_for
 
-_FEWEST_STEPS_IN_TWO_LANES = 2400
 _LEAST_SECONDS_TO_CHECK = 5  # however short the time limit: a plant that fails is of no use
 _BASELINE = "baseline"
 
@@ -102,10 +103,15 @@ class CaseRun:
         return not self.sweep.pending() and self.baseline is not None
 
     @cached_property
+    def shares_days(self) -> bool:
+        """Among several processes."""
+        return are_days_shared(operating_years(self.case, self.horizon))
+
+    @cached_property
     def lanes(self) -> int:
         """How many solvers share its goals. Each builds its own models and learns its own cuts,
-        which pays on a long horizon. Not where checks often add days: those would go by timing."""
-        is_long = self.horizon.total_steps >= _FEWEST_STEPS_IN_TWO_LANES
+        which pays for a year in one block. Not where checks often add days: those go by timing."""
+        is_long = self.horizon.total_steps >= FEWEST_STEPS_SHARED and not self.shares_days
         is_settled = not self.has_outage and not self.horizon.stand_ins
         return 2 if is_long and is_settled and self.settings.solver == "highs" else 1
 

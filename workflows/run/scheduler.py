@@ -68,7 +68,8 @@ class _Scheduler:
     """Keeps the pool busy, opening a case only when earlier ones have nothing to hand out.
 
     No front may depend on which slot got which goal. So either each lane of a case keeps one slot,
-    where its goals follow one another and threads share out its days, or every goal starts afresh.
+    where its goals follow one another and its days are shared out, or every goal starts afresh. On
+    a cluster that is the rule, unless there is only one case, and a large one.
     """
 
     def __init__(
@@ -78,7 +79,7 @@ class _Scheduler:
         self.waiting, self.options, self.pool = deque(outcomes), options, pool
         self.active: dict[CaseRun, Outcome] = {}
         self.running: dict[Job, tuple[CaseRun, str]] = {}
-        self._in_turn = getattr(pool, "keeps_models", False) and options.settings.solver == "highs"
+        self._is_local = getattr(pool, "keeps_models", False)
         self._slots: dict[CaseRun, dict[int, int]] = {}
         """For each case, the slot of each of its lanes."""
         self._goals_closed, self._has_several = 0, len(outcomes) > 1
@@ -140,11 +141,14 @@ class _Scheduler:
 
     def _start(self, run: CaseRun, key: str, task: Task, lane: int, slot: int) -> None:
         task = replace(task, slot=slot, goes_on=slot in self._slots.get(run, {}).values())
-        if self._in_turn:
+        is_shared = run.shares_days and (self._is_local or not self._has_several)
+        if run.settings.solver == "highs" and (self._is_local or is_shared):
             self._slots.setdefault(run, {})[lane] = slot
             rivals = len(self.active) + len(self.waiting)
             rivals *= run.lanes if task.goal.caps else 1  # an end may have to wait for no other
-            task = replace(task, threads=max(self.pool.slots // rivals, 1))
+            cores = max(self.pool.slots // rivals, 1)
+            deputies = (cores - 1 if self._is_local else cores) * (is_shared and not task.work)
+            task = replace(task, threads=cores, deputies=deputies)
         label = f"{run.case.name} {key}" if self._has_several else key
         self.running[Job(self.pool, task, label)] = run, key
 

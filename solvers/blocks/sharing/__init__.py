@@ -1,0 +1,1 @@
+"""Work on blocks, as errands that this process or another can do."""
