@@ -8,6 +8,7 @@ import against_oemof
 import against_pypsa
 import against_scip
 import fronts
+import futures
 import moves
 import stages
 
@@ -20,6 +21,8 @@ PARTS = {
     "moves": moves.report,
     "stages": stages.report_speed,
     "plan": stages.report_pypsa,
+    "futures": futures.report_growth,
+    "scenarios": futures.report_pypsa,
     "growth": fronts.report_growth,
     "cases": fronts.report_cases,
     "start": fronts.report_start_up,

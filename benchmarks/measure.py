@@ -1,15 +1,18 @@
 """What the benchmarks share: running trials, and measuring time and memory."""
 
+import json
 import multiprocessing
 import os
 import resource
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import psutil
@@ -27,6 +30,16 @@ def measure(command: Sequence[str]) -> tuple[float, float]:
     if process.returncode:
         raise subprocess.CalledProcessError(process.returncode, command)
     return time.perf_counter() - started, peak / 1e6
+
+
+def measure_run(name: str, keys: Sequence[str], *flags: str) -> tuple[float, float, float]:
+    """As `measure`, of a whole run without the replay; and its worst gap."""
+    words = [word for key in keys for word in ("--set", key)]
+    with tempfile.TemporaryDirectory() as out:
+        trigen = str(Path(sys.executable).with_name("trigen"))
+        used = measure([trigen, "run", name, *words, *flags, "--no-replay", "--out", out])
+        points = json.loads(Path(out, "summary.json").read_bytes())["points"]
+    return *used, max(point["gap"] for point in points)
 
 
 def in_processes(trial: Callable[[Any], Any], inputs: Iterable[Any]) -> Iterator[Any]:

@@ -8,6 +8,8 @@ import pypsa
 import xarray as xr
 
 from trigen.cases import Case, Horizon
+from trigen.cases.futures.tree import futures_of
+from trigen.cases.operating import operating_years
 from trigen.cases.schema import Converter, Renewable, SolarUnit, Store
 
 UNLIMITED = np.inf
@@ -20,6 +22,8 @@ class PypsaPlant:
 
     def __init__(self, case: Case, horizon: Horizon) -> None:
         assert horizon.step_hours == 1, "the benchmark is hourly"
+        whole, days = case, horizon
+        case, horizon, *_ = operating_years(whole, days)[0]
         self.case, self.horizon, self.network = case, horizon, pypsa.Network()
         self.network.set_snapshots(range(24 * horizon.days))
         hours = np.repeat(horizon.weights, 24)
@@ -28,6 +32,8 @@ class PypsaPlant:
         emitters = self._add_supply_and_demand()
         for name in case.units:
             self._add_unit(name)
+        if whole.has_futures:
+            self._add_futures(whole, days)
 
         self.model = model = self.network.optimize.create_model()
         self._run_stores()
@@ -39,8 +45,9 @@ class PypsaPlant:
         )
 
     def solve(
-        self, objective: str, cap: float | None, method: str, seconds: float, gap: float
-    ) -> float:
+        self, objective: str, cap: float | None, method: str, seconds: float, gap: float,
+        threads: int = 1,
+    ) -> float:  # fmt: skip
         """The optimum to within the gap, or infinity if HiGHS does not reach it in time."""
         model = self.model
         model.add_objective(self.cost if objective == "cost" else self.emissions, overwrite=True)
@@ -48,7 +55,8 @@ class PypsaPlant:
             model.remove_constraints("cap")
         if cap is not None:
             model.add_constraints(self.emissions <= cap, name="cap")
-        options = {"solver": method, "threads": 1, "time_limit": seconds, "output_flag": False}
+        options = {"solver": method, "threads": threads, "time_limit": seconds}
+        options |= {"output_flag": False}
         # Trigen's answer need not be a vertex, so PyPSA's need not either.
         options |= {"run_crossover": "off", "ipm_optimality_tolerance": gap}
         _, ending = model.solve("highs", io_api="direct", **options)
@@ -83,6 +91,18 @@ class PypsaPlant:
         limits = {"bus": "electricity", "p_nom": most, "p_max_pu": series("grid.export_allowed")}
         add("Generator", "export", sign=-1, marginal_cost=-series("grid.export_price"), **limits)
         return {"import": series("grid.emission_factor"), **fuels}
+
+    def _add_futures(self, case: Case, horizon: Horizon) -> None:
+        """As PyPSA's own scenarios and CVaR. They may differ in demand and fuel prices."""
+        network, futures = self.network, futures_of(case)
+        network.set_scenarios(dict(zip(futures.names, futures.probabilities, strict=True)))
+        for name, own, days in zip(futures.names, futures.cases, horizon.futures, strict=True):
+            for carrier in own.carrier_names:
+                network.loads_t.p_set[name, f"{carrier} demand"] = days.demand(carrier).ravel()
+            for fuel, keys in own.fuels.items():
+                network.generators.loc[(name, fuel), "marginal_cost"] = keys.price
+        if case.risk.minimise == "cvar":
+            network.set_risk_preference(alpha=1 - case.risk.tail, omega=case.risk.tail_weight)
 
     def _add_unit(self, name: str) -> None:
         unit, finance, add = self.case.units[name], self.case.finance, self.network.add

@@ -1,16 +1,14 @@
 """Plans in stages: their speed beside one year's, and a linear one beside PyPSA's."""
 
 import sys
-import tempfile
 from pathlib import Path
 
 import numpy as np
-from measure import measure, print_table
+from measure import measure_run, print_table
 
 from trigen.cases import Case, Horizon, build_horizon, load_case
 from trigen.cases.schema import Converter, Pv
 from trigen.cases.stages.staging import staging_of
-from trigen.postprocess.results.saving import read_summary
 from trigen.solvers import solve_front
 
 YEARS = ["time.typical_days=12", "finance.start_year=2027"]
@@ -38,15 +36,7 @@ RUNS = {
 
 def report_speed(name: str) -> None:
     """Whole runs of 11 points on every core, without the replay."""
-
-    def run(keys: list[str]) -> tuple[float, float, float]:
-        words = [word for key in (*YEARS, *keys) for word in ("--set", key)]
-        with tempfile.TemporaryDirectory() as out:
-            trigen = str(Path(sys.executable).with_name("trigen"))
-            used = measure([trigen, "run", name, *words, "--no-replay", "--out", out])
-            return *used, max(point["gap"] for point in read_summary(Path(out))["points"])
-
-    runs = {label: run(keys) for label, keys in RUNS.items()}
+    runs = {label: measure_run(name, [*YEARS, *keys]) for label, keys in RUNS.items()}
     rows = [
         (label, f"{s:.0f}", f"{s / runs['No stages'][0]:.1f}×", f"{mb:.0f}", f"{gap:.3%}")
         for label, (s, mb, gap) in runs.items()

@@ -83,6 +83,7 @@ class Blocks(list[Block]):
         )
         by_weight = (1 - _SHARED_EVENLY) * self.weights / (self.weights.sum() or 1)
         self.shares = by_weight + _SHARED_EVENLY / len(self)
+        self.heaviest_first = self._passes.heaviest_first(self.weights)
         self._capital = float(self.design.prices.max(initial=0))
 
     def of_year(self, year: int) -> list[int]:

@@ -141,8 +141,7 @@ class ExactYear:
         return x
 
     def _meet(self, caps: np.ndarray) -> None:
-        weights = self.blocks.weights
-        order = np.argsort(-weights, kind="stable")[: np.count_nonzero(weights)].tolist()
+        order = self.blocks.heaviest_first
         together = 1 + len(order) // _GROUPS
         idle = self.allowance * _SPARE_WORTH_USING[self.blocks.are_long]
         for sweep, (saved, spent) in enumerate(_SWEEPS):

@@ -3,6 +3,7 @@
 import logging
 import math
 import time
+import weakref
 from collections.abc import Callable
 from contextlib import suppress
 from importlib.metadata import version
@@ -52,11 +53,11 @@ class _WorkerDeputy:
     def __init__(self, client: Client, seat: Seat) -> None:
         self._client, self._seat = client, seat
         self._last: Future | None = None
-        self._child = self._on_worker(_start, version("trigen"))
+        self._lease = self._on_worker(_start, version("trigen"))
 
     def submit(self, function: Callable[..., Any], *arguments: Any) -> Future | None:
         call = _Call(function, arguments)
-        self._last = self._child and self._on_worker(_call, self._child, call, self._last)
+        self._last = self._lease and self._on_worker(_call, self._lease, call, self._last)
         return self._last
 
     def result(self, ticket: Future | None, seconds: float) -> Any:
@@ -77,7 +78,7 @@ class _WorkerDeputy:
         raise DeputyLost(f"{worker} was lost")
 
     def close(self) -> None:
-        self._child = self._last = None
+        self._lease = self._last = None
 
     def _on_worker(self, function: Callable[..., Any], *arguments: Any) -> Future | None:
         with suppress(Exception):  # the scheduler is gone
@@ -100,16 +101,24 @@ def _seats(client: Client) -> set[Seat]:
     return set()
 
 
-def _start(client_version: str) -> Child:
+class _Lease:
+    """Its child ends once it is let go."""
+
+    def __init__(self) -> None:
+        self.child = Child()
+        weakref.finalize(self, self.child.close)
+
+
+def _start(client_version: str) -> _Lease:
     if (own := version("trigen")) != client_version:
         raise DeputyLost(f"it has Trigen {own}, but this run has {client_version}")
-    return Child()
+    return _Lease()
 
 
-def _call(child: Child, call: _Call, _before: object) -> tuple[bool, Any]:
+def _call(lease: _Lease, call: _Call, _before: object) -> tuple[bool, Any]:
     """Dask waits for `_before`, which keeps the calls in order."""
     try:
-        return True, child.call(math.inf, call.function, *call.arguments)
+        return True, lease.child.call(math.inf, call.function, *call.arguments)
     except ChildError:
         raise
     except Exception as error:

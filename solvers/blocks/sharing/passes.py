@@ -69,6 +69,12 @@ class Passes:
         }
         return [found[number] for number in errands]
 
+    def heaviest_first(self, weights: np.ndarray) -> list[int]:
+        """The blocks that have any weight. Equals that follow one another are of different groups,
+        so that a pass over a few of them can be shared too."""
+        order = np.lexsort((np.arange(len(weights)) % self._length, -weights))
+        return order[: np.count_nonzero(weights)].tolist()
+
     def _results(self, deputy: Deputy, answer: "Future[Any]", seconds: float) -> Any:
         """None if the deputy is lost."""
         assert self._deputies is not None

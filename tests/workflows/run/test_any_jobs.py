@@ -33,7 +33,7 @@ def test_two_cases_give_the_same_plants_on_any_number_of_jobs(tmp_path):
     )
 
 
-def test_so_does_a_long_horizon_whose_front_is_solved_from_both_ends(tmp_path):
+def test_so_does_a_long_horizon_whose_days_are_shared_among_processes(tmp_path):
     """A kW of panels gives 12 kWh on each of 104 days, worth 124.8, and costs 200."""
     kw = 100 + np.arange(104) / 100
     days = [{"weight": 1, "electricity": [own] * 24, "irradiance": [0, 1000]} for own in kw]

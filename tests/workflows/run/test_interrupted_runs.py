@@ -14,6 +14,7 @@ from pathlib import Path
 import numpy as np
 import psutil
 import pytest
+import tomli_w
 
 from trigen import run_case
 from trigen.cases import InputError, load_case
@@ -23,6 +24,8 @@ from trigen.solvers.processes.pool import open_pool
 from trigen.solvers.processes.worker import Task, solve_task
 from trigen.workflows.run.options import RunOptions
 from trigen.workflows.run.scheduler import run_cases
+
+from plants import small_case, unit
 
 pytestmark = pytest.mark.slow
 
@@ -212,6 +215,35 @@ def test_a_cluster_finishes_although_a_worker_dies(solar_case, tmp_path):
         assert run.returncode == 0, printed
     assert_whole_front(out)
     assert not any((tmp_path / "b").iterdir())
+
+
+def test_a_cluster_shares_the_days_of_a_large_case_although_a_worker_dies(tmp_path):
+    """A kW of panels gives 12 kWh on each of 104 days, worth 124.8, and costs 200."""
+    distributed = pytest.importorskip("distributed")
+    kw, case = 100 + np.arange(104) / 100, tmp_path / "large.toml"
+    days = [{"weight": 1, "electricity": [own] * 24, "irradiance": [0, 1000]} for own in kw]
+    pv = unit("pv", capital_cost=200, performance_ratio=1, max_size=100)
+    large = small_case({"pv": pv}, days=days, grid={"import_price": 0.1, "emission_factor": 1})
+    case.write_text(tomli_w.dumps(large.model_dump(mode="json", exclude_unset=True)))
+    contact, out = tmp_path / "scheduler.json", tmp_path / "out"
+    worker = ("worker", "--scheduler-file", contact, "--nthreads", "1", "--no-nanny")
+    with (
+        dask(tmp_path / "s", "scheduler", "--port", "0", "--scheduler-file", contact),
+        dask(tmp_path / "a", *worker) as doomed,
+        dask(tmp_path / "b", *worker) as survivor,
+        distributed.Client(scheduler_file=contact, timeout=120) as client,
+    ):
+        client.wait_for_workers(2, timeout=120)
+        run = start(case, out, "--scheduler", client.scheduler.address, "--points", "21")
+        wait_until(lambda: len(saved_points(out)) >= 2)
+        deputies = [psutil.Process(own.pid).children()[0] for own in (doomed, survivor)]
+        doomed.kill()
+        printed = run.communicate(timeout=240)[1]
+        assert run.returncode == 0, printed
+        assert wait_until(lambda: all(map(has_ended, deputies)))
+    costs = [plant.cost for plant in read_result(out).solutions]
+    assert costs == pytest.approx(2.4 * kw.sum() + np.linspace(0, 7520, 21), rel=1e-3)
+    assert (out / "trigen.log").read_text().count("its days are solved elsewhere") == 1
 
 
 def test_a_lost_scheduler_is_one_line(solar_case, tmp_path):
