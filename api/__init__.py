@@ -2,7 +2,8 @@
 
 `load_case` reads a case and `run_case` solves it. `read_result` opens a saved front, `replay` runs
 one of its plants through the real year, and `export` writes it for another solver. `study` ranks
-several cases, and `figures` writes a result or a study for print.
+several cases, `alternatives` finds the plants that cost little more than the best, and `figures`
+writes a result or a study for print.
 """
 
 import sys as _sys

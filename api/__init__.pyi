@@ -3,6 +3,7 @@ from .cases.errors import InputError as InputError
 from .cases.loading import load_case as load_case
 from .cases.loading import parse_case as parse_case
 from .cases.schema import Case as Case
+from .postprocess.alternatives.files import Alternatives as Alternatives
 from .postprocess.results.check import check_result as check_result
 from .postprocess.results.result import Result as Result
 from .postprocess.results.saving import read_result as read_result
@@ -12,6 +13,7 @@ from .solvers.progress.events import Cancelled as Cancelled
 from .solvers.progress.events import Progress as Progress
 from .solvers.solution import NoFeasiblePlant as NoFeasiblePlant
 from .solvers.solution import Settings as Settings
+from .workflows.alternatives.run import alternatives as alternatives
 from .workflows.errors import RunFailed as RunFailed
 from .workflows.export import Export as Export
 from .workflows.export import export as export

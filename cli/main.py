@@ -23,6 +23,7 @@ COMMANDS = (
     "figures",
     "sensitivity",
     "compare",
+    "alternatives",
     "catalogue",
     "curve",
     "flowsheet",

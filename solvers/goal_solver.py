@@ -4,19 +4,28 @@ import math
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 from ..cases import Case, Horizon
 from ..cases.operating import operating_years
-from .deadline import Deadline
-from .progress.search_log import SearchLog
+from .deadline import Deadline, OutOfTime
+from .linear.ranges import furthest_sum
+from .progress.search_log import SearchLog, noted
 from .proof import REFUTED, is_refuted
 from .scaling import Scale
-from .solution import Goal, Point, Settings, Solution, status_of
+from .solution import Goal, Point, Reach, Settings, SizeRange, Solution, status_of
+
+if TYPE_CHECKING:
+    from .linear.lp import LinearProgram
+    from .linear.matrix import Problem
 
 UNTIED = "its tie was not broken, so an equally good plant may be better on the other objective"
 _TIE_SHARE = 0.5  # of the time limit, which a tie-break gets even if the search used it all
+_MOST_NEWTON_STEPS = 12  # three or four are usual
+_NEAR, _SECANT = 0.02, 0.1  # of the room: close enough to the limit, and the step for the slope
+_STEP_NOISE = 3e-5  # of a size
 
 
 @dataclass
@@ -72,15 +81,16 @@ class GoalSolver(ABC):
 
     def _solve(self, goal: Goal, break_ties: bool) -> Point:
         started, deadline = time.perf_counter(), Deadline(self.settings.seconds)
-        scaled = self.scale.goal(goal)
-        self.log = SearchLog(goal, self.scale.total(goal.objective), self.path)
+        unit = self.scale.total(goal.objective)
+        scaled = replace(self.scale.goal(goal), limit=goal.limit and goal.limit / unit)
+        self.log = SearchLog(goal, unit, self.path)
         answer = self._answer(scaled, break_ties, deadline)
         if is_refuted(answer.bound, answer.value(scaled)):
             answer = self._proven_again(scaled, break_ties, answer)
         value = answer.value(scaled)
         bound = min(answer.bound, value)  # no more than rounding is left to cut off
         status = status_of(value, bound, self.settings.gap, deadline.passed)
-        self.log.close(status, bound, value)
+        self.log.close("settled" if scaled.is_settled(value, bound) else status, bound, value)
         point = Point(
             scaled, status, answer.solution, bound,
             answer.tie_bound, answer.method, time.perf_counter() - started,
@@ -92,6 +102,37 @@ class GoalSolver(ABC):
         """For the goal that was last solved, a plant that leaves out those units."""
         plant = self._plant_without(self.scale.goal(goal), names)
         return plant and self.scale.solution(plant)
+
+    def reach(self, goal: Goal, names: tuple[str, ...], sign: int, room: float) -> Reach:
+        """How far the relaxation lets a sum of sizes go within the goal's limit on cost.
+
+        The cuts in hand give an end. The relaxation is solved there, and its new cuts move the end
+        inwards: this is Newton's method on the least cost as a function of the size. `room` is
+        what the limit leaves above the best cost.
+        """
+        assert goal.limit is not None
+        unit, deadline = self.scale.total("cost"), Deadline(self.settings.seconds)
+        free, limit, room = self.scale.goal(goal), goal.limit / unit, room / unit
+
+        def furthest(cost: float) -> float:
+            lp, problem = self._relaxation_within(free, cost)
+            return furthest_sum(lp, [problem.size_of[name] for name in names], sign)
+
+        end, drift = math.inf, 0.0
+        with noted(), suppress(OutOfTime):
+            end = furthest(limit)
+            for _ in range(_MOST_NEWTON_STEPS):
+                if deadline.passed or end == math.inf:
+                    break
+                near = end - _STEP_NOISE * abs(end)
+                held = replace(free, ranges=(SizeRange.beyond(names, sign, near),))
+                bound = self._relaxed_bound(held, limit + room, deadline)
+                before, end = end, min(end, furthest(limit))
+                if bound <= limit + _NEAR * room or before - end <= _STEP_NOISE * abs(end):
+                    break
+            if (inside := furthest(limit - _SECANT * room)) < end < math.inf and room:
+                drift = (end - inside) / (_SECANT * room)
+        return Reach(end * self.scale.power, drift * self.scale.power / unit)
 
     def _proven_again(self, goal: Goal, break_ties: bool, first: Answer) -> Answer:
         """From models without the cuts and bases that led to the false bound."""
@@ -110,6 +151,14 @@ class GoalSolver(ABC):
 
     @abstractmethod
     def _plant_without(self, goal: Goal, names: Collection[str]) -> Solution | None: ...
+
+    @abstractmethod
+    def _relaxed_bound(self, goal: Goal, enough: float, deadline: Deadline) -> float:
+        """Solves the relaxation, or until its bound is `enough`, and keeps the cuts."""
+
+    @abstractmethod
+    def _relaxation_within(self, goal: Goal, cost: float) -> "tuple[LinearProgram, Problem]":
+        """A copy of it with the cuts in hand, and with a row that holds the cost."""
 
     @abstractmethod
     def _start_afresh(self) -> None: ...

@@ -56,6 +56,20 @@ class SizeRange(NamedTuple):
     low: float = 0.0
     high: float = math.inf
 
+    @classmethod
+    def beyond(cls, names: tuple[str, ...], sign: int, start: float) -> "SizeRange":
+        """Where `sign` × the sum is `start` or more: 1 is towards large sizes, and -1 small."""
+        return cls(names, start) if sign > 0 else cls(names, 0.0, max(0.0, -start))
+
+
+class Reach(NamedTuple):
+    """How far a size can go within a limit on cost, by the relaxation."""
+
+    end: float = math.inf
+    """Proven: the size, times the sign of the direction, is no more than this."""
+    drift: float = 0.0
+    """How far that end moves for each unit of cost."""
+
 
 @dataclass(frozen=True)
 class Goal:
@@ -71,6 +85,8 @@ class Goal:
     """Where the objective is primary energy, and `cap` is therefore on cost."""
     ranges: tuple[SizeRange, ...] = ()
     """Only plants whose sizes lie in all of these count."""
+    limit: float | None = None
+    """On the objective. The search ends at a plant within it, or at a bound above it."""
 
     @property
     def capped(self) -> Objective:
@@ -97,6 +113,17 @@ class Goal:
 
     def without(self, names: Collection[str]) -> "Goal":
         return replace(self, ranges=(*self.ranges, SizeRange(tuple(names), 0.0, 0.0)))
+
+    def target(self, value: float, gap: float, allowance: float = 0.0) -> float:
+        """The bound at which a search may end, if its best plant has that value."""
+        target = target_bound(value, gap, allowance)
+        if self.limit is None:
+            return target
+        return -math.inf if value <= self.limit else min(target, clearly_above(self.limit, 2))
+
+    def is_settled(self, value: float, bound: float) -> bool:
+        """Whether it has a limit, and it is known on which side of that the best plant lies."""
+        return self.limit is not None and (value <= self.limit or bound > clearly_above(self.limit))
 
     @property
     def has_ties(self) -> bool:
@@ -200,6 +227,11 @@ def target_bound(value: float, gap: float, allowance: float = 0.0) -> float:
     if value == math.inf:
         return math.inf
     return value - max(0.999 * gap * abs(value), allowance, NEGLIGIBLE / 2)
+
+
+def clearly_above(limit: float, times: float = 1) -> float:
+    """A bound that passes a limit by less may do so by rounding."""
+    return limit + times * NEGLIGIBLE * abs(limit)
 
 
 def status_of(value: float, bound: float, gap: float, out_of_time: bool) -> Status:

@@ -1,6 +1,7 @@
 """Fill the templates. The charts are drawn in the browser, from data in the page."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
 from importlib.metadata import distribution, version
 from pathlib import Path
@@ -12,6 +13,7 @@ from markupsafe import Markup
 from ...cases.catalogue.used import entries_used
 from ...cases.messages import warnings_in
 from ...cases.operating import year_labels
+from ..alternatives import words as alternative_words
 from ..figures import amount, percent, years
 from ..futures import words as future_words
 from ..plans import words as plan_words
@@ -49,10 +51,15 @@ def write_report(result: Result, folder: Path, extras_from: Path | None = None) 
         bills = bill_data(result, real, usual_year(result, extras, extras_from or folder, real))
     elif result.survival:
         outage = result.runs[year_labels(result.case).index(result.survival[0].label)].case.outage
+    drawn, are_alternatives = result, any(point.goal.ranges for point in result.points)
+    if are_alternatives:  # they may emit alike, so no cost of a tonne is drawn between them
+        unordered = result.case.model_copy(update={"objectives": ("emissions", "cost")})
+        drawn = replace(result, case=unordered)
     return _write(
         folder,
         "result",
         *(["futures"] if result.futures else ["plan"] if result.stages else ["year", "bills"]),
+        *["alternatives"] * bool(extras.alternatives),
         result=result,
         case=result.case,
         extras=extras,
@@ -63,7 +70,8 @@ def write_report(result: Result, folder: Path, extras_from: Path | None = None) 
         bills=bills,
         outage=outage,
         solved_on_year=is_solved_on_year(result),
-        data=result_data(result, extras, real),
+        are_alternatives=are_alternatives,
+        data=result_data(drawn, extras, real) | {"alternatives": extras.alternatives},
     )
 
 
@@ -101,6 +109,7 @@ def _templates() -> jinja2.Environment:
     plotly = Path(str(distribution("plotly").locate_file("plotly/package_data/plotly.min.js")))
     environment.globals.update(
         words=words,
+        alternative_words=alternative_words,
         plan_words=plan_words,
         future_words=future_words,
         year_labels=year_labels,

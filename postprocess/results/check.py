@@ -10,10 +10,13 @@ import pandas as pd
 
 from ...cases import Case, InputError
 from ...solvers.solution import NEGLIGIBLE
+from ..alternatives.check import broken_claims
+from ..alternatives.ranges import ranges_table
 from ..audit import audit
 from ..futures.tables import point_tables
 from ..money.baseline import BaselinePlant
 from .csv_json import read_csv
+from .extras import ALTERNATIVES, PLANTS, RANGES, read_alternatives
 from .publishing import SUMMARY
 from .records import run_records
 from .result import Result
@@ -57,7 +60,23 @@ def check_result(folder: str | Path) -> list[str]:
             path = dispatch_path(folder, number).with_name(f"{row_is}s.csv")
             found = _differences(read_csv(path), tables[path.name].drop(columns="future"), row_is)
             faults += [f"{path}: {fault}" for fault in found]
-    return faults + [f"{front}: {fault}" for fault in _differences(read_csv(front), table)]
+    faults += [f"{front}: {fault}" for fault in _differences(read_csv(front), table)]
+    return faults + _of_alternatives(folder)
+
+
+def _of_alternatives(folder: Path) -> list[str]:
+    if (record := read_alternatives(folder)) is None:
+        return []
+    if faults := check_result(folder / PLANTS):
+        return faults
+    try:
+        claims = list(broken_claims(record, read_unchecked(folder / PLANTS)))
+        table = ranges_table(record["units"]).drop(columns="note")
+    except (LookupError, TypeError, ValueError):
+        raise InputError(f"{folder / ALTERNATIVES}: damaged; run its command again") from None
+    edits = _differences(read_csv(folder / RANGES, text=("unit",)), table, "unit")
+    faults = [f"{folder / ALTERNATIVES}: {fault}" for fault in claims]
+    return faults + [f"{folder / RANGES}: {fault}" for fault in edits]
 
 
 def _outdated(case: Case) -> list[str]:
@@ -83,7 +102,8 @@ def _claims(result: Result, summary: dict) -> Iterator[str]:
         [[s.value(name) for name in result.case.objectives] for s in result.solutions]
     )
     for better, worse in np.argwhere((values[:, np.newaxis] <= values).all(axis=2)):
-        if better != worse:
+        is_alternative = result.points[better].goal.ranges or result.points[worse].goal.ranges
+        if better != worse and not is_alternative:
             yield f"point {better} dominates point {worse}"
     saved = summary.get("picks")
     for name, number in result.picks.items():

@@ -13,6 +13,7 @@ from .real_year import BASELINE, replay_folder
 from .result import Result
 
 ANSWER, REGRET, FRESH = "futures.json", "regret.csv", "fresh.csv"
+ALTERNATIVES, RANGES, PLANTS = "alternatives.json", "ranges.csv", "alternatives"
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,7 @@ class Extras:
     options: dict[str, Any] | None = None
     answer: dict[str, Any] | None = None
     """With futures: other plants' regrets, what knowledge is worth, and the fresh draws."""
+    alternatives: dict[str, Any] | None = None
 
     @classmethod
     def read(cls, folder: Path) -> Self:
@@ -39,6 +41,7 @@ class Extras:
             read_replay(folder, BASELINE),
             _record(folder / RECORD, "rows") if (folder / RECORD).exists() else None,
             _record(folder / ANSWER, "plants") if (folder / ANSWER).exists() else None,
+            read_alternatives(folder),
         )
 
     def replay_of(self, point: int) -> dict[str, Any] | None:
@@ -55,6 +58,10 @@ def read_replay(folder: Path, point: int | str) -> dict[str, Any] | None:
     path = replay_folder(folder, point) / "replay.json"
     is_whole = path.exists() and path.with_name("dispatch.csv").exists()
     return _record(path, "unmet") if is_whole else None
+
+
+def read_alternatives(folder: Path) -> dict[str, Any] | None:
+    return _record(folder / ALTERNATIVES, "units") if (folder / ALTERNATIVES).exists() else None
 
 
 def sensitivity_table(study: dict[str, Any]) -> pd.DataFrame:

@@ -13,7 +13,7 @@ from ...cases import Horizon, InputError
 from ...cases.schema.case import Method, Rule
 from ..printing.record import printed_files
 from .csv_json import file_digest, read_json, write_json
-from .extras import ANSWER, FRESH, REGRET
+from .extras import ALTERNATIVES, ANSWER, FRESH, PLANTS, RANGES, REGRET
 from .options import RECORD, TABLE
 from .publishing import SUMMARY, Draft
 from .real_year import BASELINE
@@ -33,7 +33,7 @@ _OF_YEARS = re.compile(
 _WORDS = {"name", "notes", "assumptions", "time_limit", "demand", "weather", "recommend", "options"}
 _ADDED = (
     "sensitivity.*", "replay/*/*", "baseline/replay/*", "compare/*", "compare/year/*", TABLE,
-    RECORD, "options/*/*", ANSWER, REGRET, FRESH,
+    RECORD, "options/*/*", ANSWER, REGRET, FRESH, ALTERNATIVES, RANGES, f"{PLANTS}/**/*",
 )  # fmt: skip
 _METHODS = "|".join(("baseline", "optimum", *get_args(Method)))
 _RULES = "|".join(("baseline", "optimal_dispatch", "optimal_plant", *get_args(Rule)))
@@ -163,7 +163,10 @@ def _digest(horizon: Horizon) -> bytes:
 def _additions(folder: Path) -> Iterator[tuple[str, list[str]]]:
     """Each record that a later command saved, and its tables."""
     names = [
-        file.relative_to(folder).as_posix() for pattern in _ADDED for file in folder.glob(pattern)
+        file.relative_to(folder).as_posix()
+        for pattern in _ADDED
+        for file in folder.glob(pattern)
+        if file.is_file()
     ]
     kinds = {
         "sensitivity.json": r"sensitivity\.csv",
@@ -171,6 +174,7 @@ def _additions(folder: Path) -> Iterator[tuple[str, list[str]]]:
         "compare/rules.json": rf"compare/year/(?:{_RULES})\.csv",
         RECORD: rf"options(?:/\d+/dispatch{_YEAR})?\.csv",
         ANSWER: r"(?:regret|fresh)\.csv",
+        ALTERNATIVES: rf"ranges\.csv|{PLANTS}/.*",
     }
     for name in names:
         if replay := re.fullmatch(r"(replay/\d+|baseline/replay)/replay\.json", name):

@@ -10,7 +10,7 @@ from ..certified.relaxation import Box
 from ..deadline import Deadline
 from ..progress.moves import makes
 from ..progress.search_log import SearchLog
-from ..solution import NEGLIGIBLE, Goal, target_bound
+from ..solution import NEGLIGIBLE, Goal
 from .master import Proposal
 from .quantities.limits import FIRST_LIMIT
 from .relaxed import Fixed, Patterns, RelaxedDays
@@ -75,7 +75,7 @@ class Incumbent:
     @property
     def target(self) -> float:
         """The bound that would prove it good enough."""
-        return target_bound(self.value, self.gap)
+        return self.goal.target(self.value, self.gap)
 
     @property
     def is_late(self) -> bool:

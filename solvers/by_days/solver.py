@@ -16,11 +16,13 @@ from ..certified.point import PointSolver
 from ..certified.separation import tolerance_for
 from ..deadline import NO_DEADLINE, Deadline
 from ..goal_solver import UNTIED, Answer, GoalSolver
+from ..linear.lp import LinearProgram
+from ..linear.matrix import Problem
 from ..progress.moves import makes
 from ..progress.search_log import noted
 from ..scaling import Scale
 from ..solution import NEGLIGIBLE, Goal, Settings, Solution, relative_gap
-from .incumbent import Incumbent, KnownPlants
+from .incumbent import LEFT_IN_RELAXATION, Incumbent, KnownPlants
 from .lifting import Lifting
 from .master import Master, Proposal
 from .pricing import Pricing
@@ -89,6 +91,7 @@ class DecomposedSolver(GoalSolver):
         lifting = Lifting(incumbent, self._searches, self._pricing, gives_way, self._fits_one_lp)
         answer.bound = self._search(incumbent, lifting, answer.messages)
         is_open = relative_gap(incumbent.value, answer.bound) > self.settings.gap
+        is_open &= not goal.is_settled(incumbent.value, answer.bound)
         has_time = not deadline.passed or not (incumbent.best or goal.is_narrowed)
         if (
             self._fits_one_piece
@@ -124,10 +127,22 @@ class DecomposedSolver(GoalSolver):
             fewer.resize(best.proposal, best.patterns, box)
         return fewer.best.solution() if fewer.best else None
 
+    def _relaxed_bound(self, goal: Goal, enough: float, deadline: Deadline) -> float:
+        aimed = Incumbent(self.relaxed, self._known, goal, self.settings.gap, deadline)
+        aimed.master.restrict(aimed.root)
+        return self.relaxed.converge(aimed.tolerance(LEFT_IN_RELAXATION), deadline, enough).bound
+
+    def _relaxation_within(self, goal: Goal, cost: float) -> tuple[LinearProgram, Problem]:
+        master = self.relaxed.master
+        master.restrict(master.begin(goal))
+        return master.with_every_cut(cost), master.problem
+
     def _search(self, incumbent: Incumbent, lifting: Lifting, errors: list[str]) -> float:
         """Returns the bound. Until one design has been tried, it ignores the deadline."""
         search, is_rescued = DesignSearch(incumbent, lifting), not self.case.is_one_year
         while len(errors) < _MOST_ERRORS:
+            if incumbent.goal.is_settled(incumbent.value, search.bound):
+                break
             with noted(errors):
                 if search.last and not incumbent.best and not is_rescued and makes("rescue"):
                     is_rescued = True

@@ -12,13 +12,15 @@ from ...models import build_plant
 from ..deadline import NO_DEADLINE, Deadline, OutOfTime
 from ..goal_solver import UNTIED, Answer, GoalSolver
 from ..linear.extraction import extract
-from ..linear.lp import SolverError
+from ..linear.lp import LinearProgram, SolverError
 from ..linear.matrix import Problem
+from ..linear.rows import Rows
 from ..outside.catalogue import BUILT_IN, check_fits
 from ..progress.moves import makes
 from ..progress.search_log import noted
 from ..scaling import Scale
 from ..solution import Goal, Settings, Solution, relative_gap
+from .relaxation import Relaxation
 from .search import Search, Workbench
 
 # A tie-break gets bounded effort: its gap is reported, but does not decide the point's status.
@@ -69,6 +71,19 @@ class PointSolver(GoalSolver):
     def _plant_without(self, goal: Goal, names: Collection[str]) -> Solution | None:
         settings = replace(self.settings, gap=self.settings.gap / 2)
         return PointSolver(self.case, self.horizon, settings).solve(goal.without(names)).solution
+
+    def _relaxed_bound(self, goal: Goal, enough: float, deadline: Deadline) -> float:
+        return self._relaxation_for(goal).solve(deadline, enough)
+
+    def _relaxation_within(self, goal: Goal, cost: float) -> tuple[LinearProgram, Problem]:
+        lp, (factors, offset) = self._relaxation_for(goal).lp.copy(), self.problem.objective("cost")
+        lp.add_matrix(Rows.of(factors), -math.inf, cost - offset)
+        return lp, self.problem
+
+    def _relaxation_for(self, goal: Goal) -> Relaxation:
+        search = Search(self.bench, goal, self.settings.gap, NO_DEADLINE)
+        search.relaxation.restrict(search.tree.next_node)
+        return search.relaxation
 
     def _concluded(self, search: Search, break_ties: bool) -> Answer:
         goal = search.goal

@@ -10,7 +10,7 @@ from ..linear.matrix import Problem
 from ..progress.moves import makes
 from ..progress.search_log import SearchLog
 from ..proof import REFUTED, is_refuted
-from ..solution import Goal, target_bound
+from ..solution import Goal
 from ..tree import Tree
 from .branching import design_split
 from .dither import PHASES, dithered, has_concave_curve
@@ -75,7 +75,7 @@ class Search:
     @property
     def target(self) -> float:
         """The bound that would prove the best plant good enough."""
-        return target_bound(self.value, self.gap, self.allowance)
+        return self.goal.target(self.value, self.gap, self.allowance)
 
     @property
     def done(self) -> bool:

@@ -10,6 +10,16 @@ from .lp import LinearProgram
 from .rows import Rows
 
 _NOISE = 1e-7  # as a share, and in the solver's unit of power
+_WEIGHT = 1e3  # on a size as the objective, so that it outweighs the solver's tolerance
+_MARGIN = 1e-5  # on the optimum, for that tolerance
+
+
+def furthest_sum(lp: LinearProgram, columns: Sequence[int], sign: int) -> float:
+    """An upper bound on `sign` × the sum of those columns. The LP's objective is replaced."""
+    lp.set_objective(-sign * _WEIGHT * np.isin(np.arange(lp.highs.getNumCol()), columns))
+    least = lp.prove()
+    # It is asked only where a plant is known, so "infeasible" proves nothing.
+    return (_MARGIN * (abs(least) + 1) - least) / _WEIGHT if least < math.inf else math.inf
 
 
 class RangeRows:

@@ -5,10 +5,10 @@ import hashlib
 import json
 import math
 import shutil
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from copy import copy
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -28,11 +28,11 @@ from ...postprocess.results.records import (
     point_from,
     point_record,
 )
-from ...solvers.solution import Goal, Point, Settings, Solution, relative_gap
+from ...solvers.solution import Goal, Point, Reach, Settings, Solution, relative_gap
 
 _SCHEME = "2-"
 """Begins each fingerprint. Those without it are of the releases that hashed the defaults too."""
-_ROUNDS, _BASELINE, _ALONE = "rounds.json", "baseline", "alone.json"
+_ROUNDS, _BASELINE, _ALONE, _REACHES = "rounds.json", "baseline", "alone.json", "reaches.json"
 
 
 def fingerprint(
@@ -166,6 +166,42 @@ class Checkpoints:
             gap = math.inf if plant.bound is None else relative_gap(plant.cost, plant.bound)
             return plant if gap <= self.settings.gap else None
         return None
+
+    def of_alternatives(self, *question: object) -> "Checkpoints":
+        """Those of any other question are removed."""
+        name = hashlib.sha256(repr(question).encode()).hexdigest()[:16]
+        own = copy(self)
+        own._folder = self._folder / f"alternatives-{name}"
+        for path in set(self._folder.glob("alternatives-*")) - {own._folder}:
+            shutil.rmtree(path, ignore_errors=True)
+        return own
+
+    def save_answer(self, point: Point) -> None:
+        """To a goal with ranges, whose bound is worth keeping even without a plant."""
+        tables = _tables_record(point.solution) if point.solution else {}
+        name = hashlib.sha256(repr(point.goal).encode()).hexdigest()[:16]
+        write_json(self._folder / f"answer-{name}.json", point_record(point) | tables, indent=None)
+
+    def load_answers(self) -> list[Point]:
+        """Unaudited, and without any that are damaged."""
+        points = []
+        for path in sorted(self._folder.glob("answer-*.json")):
+            with suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
+                record = json.loads(path.read_bytes())
+                point = point_from(record, *(_tables(record) if "cost" in record else ()))
+                is_infeasible = point.status == "infeasible"  # JSON has no infinity
+                points.append(replace(point, bound=math.inf) if is_infeasible else point)
+        return points
+
+    def save_reaches(self, reaches: Mapping[str, Reach]) -> None:
+        known = {key: reach for key, reach in reaches.items() if math.isfinite(reach.end)}
+        write_json(self._folder / _REACHES, known, indent=None)
+
+    def load_reaches(self) -> dict[str, Reach]:
+        with suppress(OSError, ValueError, TypeError, AttributeError):
+            saved = json.loads((self._folder / _REACHES).read_bytes())
+            return {key: Reach(*map(float, reach)) for key, reach in saved.items()}
+        return {}
 
     def save_rounds(self, rounds: list[list[Any]]) -> None:
         """The starts of outages, and the hard days, that each round has added to the horizon."""

@@ -18,7 +18,8 @@ from trigen.postprocess.report.energy_flows import energy_flows
 from trigen.postprocess.report.workbook import write_workbook
 from trigen.solvers import solve_front
 
-from plants import boiler, fuel_cell, small_case, unit
+from alternative_plants import alternatives_of, two_engines
+from plants import boiler, engine, fuel_cell, small_case, unit
 
 HOSTILE = '=1+1</script><b id="hacked">燃料电池 &amp; %{y}'
 QUIET = [
@@ -213,3 +214,18 @@ def test_the_report_is_rebuilt_from_the_folder(trigen, solar_result, tmp_path):
     assert (out / "report.html").read_bytes() == before
     assert openpyxl.load_workbook(out / "report.xlsx")["Cash flows"].max_row == 1 + 3 * 11
     assert trigen("report", "nowhere")[0] == 2
+
+
+def test_the_alternatives_are_drawn_with_their_verdicts(browser, tmp_path):
+    """Within 5%, `cheap` has 5.3 to 8 kW."""
+    alternatives_of(two_engines(units={HOSTILE: engine(capital_cost=30)}), tmp_path, 0.05)
+    with opened(browser, tmp_path / "report.html") as page:
+        drawn = page.evaluate("document.getElementById('size-ranges').data")
+        (must,) = (trace for trace in drawn if trace["name"] == "Must")
+        assert [*must["base"], *must["x"]] == pytest.approx([530 / 8, 270 / 8], rel=1e-3)
+        assert "must: 5.3 to 8 kW" in page.inner_text("#size-ranges")
+        assert traces(page, "other-plants")["The best plant"][0] == pytest.approx(100)
+        assert f"can be afforded: {HOSTILE}." in page.inner_text("#verdicts")
+        assert not page.query_selector("#hacked")
+    with opened(browser, tmp_path / "alternatives" / "report.html") as page:
+        assert "These are not a front" in page.inner_text("main")
