@@ -25,7 +25,8 @@ _NOISE, _INSIDE = 1e-6, 1e-4
 _APART = 0.01  # of the size: a plant and a bound that differ by more are pointed out
 _GAPS, _FINEST, _COARSEST = 5, 2 * _INSIDE, 0.05  # an end is found to this many gaps of its size
 _MARGIN = 1.5  # times what a plant usually costs above its bound
-_NEWTON_STEPS, _MOST_PROBES, _MOST_DOUBTS = 3, 16, 5
+_NEWTON_STEPS, _MOST_PROBES = 3, 16
+_MOST_DOUBTS, _MOST_LATE = 5, 2  # probes that settle nothing, and those that ran out of time
 
 
 class Probe(NamedTuple):
@@ -33,6 +34,7 @@ class Probe(NamedTuple):
     cost: float
     """Of the plant that it found; infinite if there was none."""
     bound: float
+    is_late: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,8 +68,10 @@ class End:
 
     def next_probe(self) -> float | None:
         """None when the end is found, or no further probe is likely to settle anything."""
-        doubts = [own.at for own in self._misses if own.at <= self._outer and not self._proves(own)]
-        if len(self._probes) >= _MOST_PROBES or len(doubts) >= _MOST_DOUBTS or not self.is_open:
+        unproven = [own for own in self._misses if not self._proves(own)]
+        doubts = [own.at for own in unproven if own.at <= self._outer]
+        is_spent = len(self._probes) >= _MOST_PROBES or len(doubts) >= _MOST_DOUBTS
+        if is_spent or sum(own.is_late for own in unproven) >= _MOST_LATE or not self.is_open:
             return None
         inner, tolerance = self._inner, self._tolerance
         top = min([self._outer, *map(self._short_of, doubts)])
@@ -137,6 +141,7 @@ class End:
                 low if self.sign == MOST else -high,
                 point.solution.value("cost") if point.solution else math.inf,
                 point.bound,
+                point.status == "time_limit",
             )
             for point in self.answers
             if len(point.goal.ranges) == 1  # with more, its bound is not for all such plants

@@ -8,6 +8,7 @@ from ...cases import Case, Horizon
 from ...cases.futures.tree import each_future
 from ...cases.schema import SizedUnit
 from ...cases.schema.units.stores import StorePower
+from ...cases.stages.lots import may_retire
 from ...cases.stages.offers import count_of, largest
 from ...cases.stages.staging import staging_of
 from ...models.plant import bought_name
@@ -26,7 +27,7 @@ class Offer:
     ever: tuple[str, ...]
     """With those of later stages."""
     is_fixed: bool
-    """Whether the case leaves no choice of it."""
+    """Whether the case leaves no choice of it, in the first stage."""
     count: int
     """The most like units; 1 for any other unit, or 0 if the first stage does not offer it."""
     smallest: float
@@ -97,6 +98,7 @@ def _with_stages(case: Case, horizon: Horizon) -> Iterator[Offer]:
         }
         now = tuple(lot for lot, (is_first, _) in lots.items() if is_first)
         is_fixed = all(given is not None for _, given in lots.values())
+        is_fixed |= unit.existing and not may_retire(stagings[0], name, 0, 0)
         yield _offer(name, unit, now, tuple(lots), is_fixed, largest(unit), horizon)
 
 

@@ -143,6 +143,39 @@ def test_with_stages_the_range_is_of_the_first(ranges):
     assert row.note == "it can wait for a later stage"
 
 
+def test_an_existing_unit_that_can_retire_only_later_is_fixed(ranges):
+    old = boiler(size=10, existing=True, capital_cost=5, lifetime_years=20, age_years=13)
+    table = ranges(staged({"old": old, "new": boiler(capital_cost=1)}, {5: {}}, heat=10), 0.02)
+    assert_row(table.loc["old"], 10, 10, math.nan, "fixed")
+
+
+def test_doing_without_holds_in_every_future(ranges):
+    """Once gas is known, the engine is built only if it is cheap: for five years of ten, with a
+    chance of 1 in 5, it gains 36 a kW. Each kW that is built at once loses 2.4 for five years."""
+    futures = {
+        "dear": {"fuels": {"gas": {"price": 2}}},
+        "cheap": {"probability": 0.2, "fuels": {"gas": {"price": 0.5}}},
+    }
+    units, risk = {"engine": engine(capital_cost=60, lifetime_years=5)}, {"known_from": 2025}
+    row = ranges(staged(units, {5: {}}, futures=futures, risk=risk, **SITE), 0.01).loc["engine"]
+    assert_row(row, 0, 0.01 * (720 - 36) / 1.2, 720, "must")
+
+
+def test_copies_of_a_day_need_no_relaxation(ranges):
+    days = [{"weight": 0.25, "electricity": 10}] * 4
+    table = ranges(two_engines(days=days), 0.05)
+    assert_row(table.loc["cheap"], 8 - 2.7, 8, 620, "must")
+    assert_row(table.loc["dear"], 0, 2 + 2.7, 560, "free choice")
+
+
+def test_every_plant_rides_out_the_outage(ranges):
+    """The engine costs 2 a kWh against the grid's 1, and is only there for the outage."""
+    keys = {"grid": {"import_price": 1}, "outage": {"hours": 24}, "electricity": 10}
+    table = ranges(small_case({"engine": engine(capital_cost=6)}, **keys), 0.1)
+    assert_row(table.loc["engine"], 10, 10 + 30 / 6, math.nan, "must")
+    assert len(ranges.found.plants.survival) == 2
+
+
 def test_with_futures_the_limit_is_on_the_expected_cost(ranges):
     """A kW adds 0.8 × 12 - 0.2 × 36 = 2.4 to 720."""
     assert_row(ranges(gamble(), 0.02).loc["engine"], 0, 14.4 / 2.4, 720, "does not pay")
