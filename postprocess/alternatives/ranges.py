@@ -22,6 +22,8 @@ _COLUMNS = (
 def ranges_table(rows: Sequence[dict[str, Any]]) -> pd.DataFrame:
     table = pd.DataFrame(rows, columns=_COLUMNS)
     table = table.astype(dict.fromkeys(("cost_without", "risk_without", "bound_without"), float))
+    # Plain ASCII, so that only a unit's own name gives the file a byte-order mark.
+    table = table.replace({"measure": {"m²": "m2"}, "note": {"m²": "m2"}}, regex=True)
     return table.drop(columns=[] if any("risk_without" in row for row in rows) else "risk_without")
 
 

@@ -168,6 +168,8 @@ def _additions(folder: Path) -> Iterator[tuple[str, list[str]]]:
         for file in folder.glob(pattern)
         if file.is_file()
     ]
+    if f"{PLANTS}/{SUMMARY}" in names and ALTERNATIVES not in names:
+        names.append(ALTERNATIVES)  # without their record they cannot be carried over
     kinds = {
         "sensitivity.json": r"sensitivity\.csv",
         "compare/comparison.json": rf"compare/(?:{_METHODS})(?:-\d+)?\.csv",

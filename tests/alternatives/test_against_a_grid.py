@@ -42,7 +42,7 @@ def costs_of(units, sizes, demand):
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(4), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(4, 24))]
+    "seed", [0, 1, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(2, 24))]
 )
 def test_no_plant_within_the_limit_lies_outside_the_bounds(seed, tmp_path, monkeypatch):
     monkeypatch.setattr(questions, "solver_for", (PointSolver, DecomposedSolver)[seed % 2])

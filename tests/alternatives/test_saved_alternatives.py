@@ -47,6 +47,11 @@ def test_the_command_solves_only_the_cheapest_plant(trigen, solar_case):
     assert (row.least, row.most, row.cost_without) == approx(expected, rel=1e-3)
     assert list(api.read_result("results/solar").solves) == ["cost"]
 
+    # Halfway along the front, 657 t need 500 kW, and cost 115,700.
+    found = api.alternatives("results/solar", point=5, jobs=1)
+    (row,) = found.ranges.itertuples()
+    assert (row.least, row.most) == approx((500, 500 + 2314 / 56.2), rel=1e-3)
+
 
 @pytest.mark.parametrize("text", ["0", "2", "2%", "-0.1", "nan"])
 def test_a_bad_share_is_refused(trigen, solar_case, text):
@@ -118,6 +123,12 @@ def test_they_stay_with_their_plant_and_go_with_it(folder):
     assert 'id="alternatives"' not in (folder / "report.html").read_text(encoding="utf-8")
     assert (folder / "earlier/1/ranges.csv").exists()
     assert api.check_result(folder / "earlier/1") == []
+
+
+def test_without_their_record_they_are_set_aside(folder):
+    (folder / "alternatives.json").unlink()
+    solved(two_engines(), folder)
+    assert (folder / "earlier/1/ranges.csv").exists() and not (folder / "alternatives").exists()
 
 
 def test_the_check_finds_a_range_that_a_plant_contradicts(folder):

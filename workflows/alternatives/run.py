@@ -56,7 +56,7 @@ def alternatives(
         case: From `load_case`, a built-in name or a case file; or a saved result or its folder.
         within: How much more than the best a plant may cost, as a share: 0.02 is 2%.
         out: The result folder of a case; `results/NAME` by default. Its front is used as it is.
-            If it has none, the cheapest plant is solved, or with `point` the whole front.
+            If it has none, the cheapest plant is solved, or the whole front if `point` needs it.
         point: A row of the front, or a pick such as "recommended", whose caps on CO2 and primary
             energy are kept. By default there is none but the case's own `emission_limit`.
         plants: How many different plants are saved at most, the best among them.
@@ -98,10 +98,10 @@ def alternatives(
         saved = saved_result(folder := default_folder(case) if out is None else Path(out))
     if saved and any(own.goal.ranges for own in saved.points):
         raise InputError(f"{folder}: holds alternatives itself; give the folder that it is in")
-    only_cheapest = RunOptions(objective="cost" if point is None and points is None else None)
-    options = amended(
-        RunOptions.of(saved) if saved else only_cheapest, points, None, gap, time_limit, solver
-    )
+    usual = RunOptions.of(saved) if saved else RunOptions(1, "cost", keep_old=True)
+    if usual.objective == "cost" and str(point) not in ("None", "0", "min_cost"):
+        points = points or RunOptions().points  # the cheapest plant alone has no such point
+    options = amended(usual, points, None, gap, time_limit, solver)
     if not scheduler:  # on a cluster it is the workers that need it
         check_installed(options.settings.solver)
     with listening(progress, cancel), open_pool(jobs, scheduler) as pool:

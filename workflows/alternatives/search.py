@@ -11,6 +11,7 @@ from ...solvers.alternatives.ends import LEAST, MOST, End
 from ...solvers.alternatives.offers import Offer, offers_in
 from ...solvers.alternatives.spread import Spread
 from ...solvers.progress.events import Progress, report
+from ...solvers.proof import is_refuted
 from ...solvers.solution import Goal, Objective, Point, SizeRange, relative_gap, status_of
 from .answers import Answers
 
@@ -109,7 +110,9 @@ class RangeSearch:
         return End(offer, sign, self.limit, self._gap, answers, reaches)
 
     def _with_plant_of(self, point: Point, other: Point) -> Point:
-        bound = min(point.bound, cost := _cost(other))
+        cost = _cost(other)
+        is_false = is_refuted(point.bound, cost, abs(cost) / 1e4)
+        bound = -math.inf if is_false else min(point.bound, cost)
         status = status_of(cost, bound, self._gap, point.status == "time_limit")
         return replace(point, status=status, solution=other.solution, bound=bound)
 

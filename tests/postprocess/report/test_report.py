@@ -216,6 +216,7 @@ def test_the_report_is_rebuilt_from_the_folder(trigen, solar_result, tmp_path):
     assert trigen("report", "nowhere")[0] == 2
 
 
+@pytest.mark.slow
 def test_the_alternatives_are_drawn_with_their_verdicts(browser, tmp_path):
     """Within 5%, `cheap` has 5.3 to 8 kW."""
     alternatives_of(two_engines(units={HOSTILE: engine(capital_cost=30)}), tmp_path, 0.05)
