@@ -7,6 +7,7 @@ import time
 import against_oemof
 import against_pypsa
 import against_scip
+import alternatives
 import fronts
 import futures
 import moves
@@ -23,6 +24,7 @@ PARTS = {
     "plan": stages.report_pypsa,
     "futures": futures.report_growth,
     "scenarios": futures.report_pypsa,
+    "alternatives": alternatives.report_speed,
     "growth": fronts.report_growth,
     "cases": fronts.report_cases,
     "start": fronts.report_start_up,

@@ -9,7 +9,7 @@ import numpy as np
 from ...cases import Case, Horizon
 from ...cases.operating import operating_years
 from ...models.grid import most_import_kw
-from ...models.parts import Reach, build_design, year_days
+from ...models.parts import Reach, build_design
 from ..linear.matrix import Problem
 from .block import COST, EMISSIONS, Block, Prices
 from .sharing.passes import Passes
@@ -44,7 +44,7 @@ class Blocks(list[Block]):
         self.years = years = operating_years(case, horizon)
         store = BlockStore(years, tolerance)
         self._passes = Passes(store)
-        self.in_order = [year_days(year.case, year.horizon) for year in years]
+        self.has_whole_year = any(shape.is_whole_year for shape in store.shapes)
         self.stacks = [
             Stack(store.models(number)[0], shape.cycles, shape.year)
             for number, shape in enumerate(store.shapes)

@@ -9,7 +9,6 @@ import numpy as np
 
 from ..blocks.block import Terms
 from ..blocks.sharing.errands import Search
-from ..blocks.whole_patterns import WholePatterns
 from ..certified.relaxation import Box
 from ..progress.moves import makes
 from ..solution import target_bound
@@ -43,13 +42,12 @@ class _Move(Enum):
 
 class Lifting:
     def __init__(
-        self, incumbent: Incumbent, searches: Sequence[WholePatterns], pricing: Pricing,
-        gives_way: bool, is_small: bool,
-    ) -> None:  # fmt: skip
+        self, incumbent: Incumbent, pricing: Pricing, gives_way: bool, is_small: bool
+    ) -> None:
         """`gives_way`: stop, for the horizon in one piece to take over, once the blocks' own
         searches leave more than the gap. `is_small`: that horizon fits one LP."""
         self._gives_way, self._is_small = gives_way, is_small
-        self.incumbent, self.searches = incumbent, searches
+        self.incumbent = incumbent
         self.master, self.blocks = incumbent.master, incumbent.master.blocks
         self._gives_up, self._left_open = False, 0.0
         self.cutoff = math.inf

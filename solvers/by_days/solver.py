@@ -9,9 +9,7 @@ import numpy as np
 
 from ...cases import Case, Horizon
 from ...cases.schema.base import OBJECTIVES
-from ..blocks.days_apart import DaysApart
 from ..blocks.horizon import Blocks
-from ..blocks.whole_patterns import WholePatterns
 from ..certified.point import PointSolver
 from ..certified.separation import tolerance_for
 from ..deadline import NO_DEADLINE, Deadline
@@ -52,7 +50,7 @@ class DecomposedSolver(GoalSolver):
         self._fits_one_piece = steps <= _MOST_STEPS_IN_ONE_PIECE
         self._fits_quick_milp = self._fits_one_piece and steps <= _MOST_STEPS_IN_QUICK_MILP
         self._start_afresh()
-        self.path = "the year in one block" if any(self.blocks.in_order) else "days apart"
+        self.path = "the year in one block" if self.blocks.has_whole_year else "days apart"
 
     @property
     def suspect_days(self) -> Collection[int]:
@@ -61,11 +59,6 @@ class DecomposedSolver(GoalSolver):
     def _start_afresh(self) -> None:
         self.blocks = Blocks(self.case, self.horizon, tolerance_for(self.settings.gap))
         self.relaxed = RelaxedDays(Master(self.blocks))
-        self._searches = [WholePatterns(block) for block in self.blocks]
-        for first in (
-            self.blocks.of_year(n)[0] for n, days in enumerate(self.blocks.in_order) if days
-        ):
-            self._searches[first] = DaysApart(self.blocks[first])
         self._known, self._pricing = KnownPlants(), Pricing(self.relaxed.master)
         self._last: Incumbent | None = None
         vars(self).pop("_whole", None)
@@ -88,7 +81,7 @@ class DecomposedSolver(GoalSolver):
         incumbent = Incumbent(self.relaxed, self._known, goal, gap, deadline, log=self.log)
         answer = Answer(None, -math.inf, "benders")
         gives_way = self._fits_quick_milp and not has_counts
-        lifting = Lifting(incumbent, self._searches, self._pricing, gives_way, self._fits_one_lp)
+        lifting = Lifting(incumbent, self._pricing, gives_way, self._fits_one_lp)
         answer.bound = self._search(incumbent, lifting, answer.messages)
         is_open = relative_gap(incumbent.value, answer.bound) > self.settings.gap
         is_open &= not goal.is_settled(incumbent.value, answer.bound)
