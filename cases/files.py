@@ -2,7 +2,10 @@
 
 import codecs
 import csv
+import gzip
+import io
 import os
+import zlib
 from pathlib import Path
 
 from .errors import InputError
@@ -21,14 +24,27 @@ _MARKS = (
 
 
 def read_bytes(path: Path) -> bytes:
+    """Unpacked, if it is gzip."""
     try:
         if not path.is_file():
             raise InputError(f"{path}: {'not a file' if path.exists() else 'no such file'}")
         if path.stat().st_size > MAX_FILE_MB * 1e6:
             raise InputError(f"{path}: larger than the limit of {MAX_FILE_MB} MB")
-        return path.read_bytes()
+        data = path.read_bytes()
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    return _unpacked(path, data) if data.startswith(b"\x1f\x8b") else data
+
+
+def _unpacked(path: Path, packed: bytes) -> bytes:
+    try:
+        with gzip.open(io.BytesIO(packed)) as file:
+            data = file.read(MAX_FILE_MB * 10**6 + 1)
+    except (OSError, EOFError, zlib.error):
+        raise InputError(f"{path}: is a gzip file that is damaged or cut short") from None
+    if len(data) > MAX_FILE_MB * 1e6:
+        raise InputError(f"{path}: unpacked, it is larger than the limit of {MAX_FILE_MB} MB")
+    return data
 
 
 def marked_encoding(data: bytes) -> str | None:

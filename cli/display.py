@@ -14,6 +14,7 @@ from ..cases.messages import is_warning, warning
 from ..postprocess import Result
 from ..postprocess.figures import amount, percent
 from ..postprocess.futures import words as future_words
+from ..postprocess.futures.tables import usual_risk
 from ..postprocess.plans import words as plan_words
 from ..postprocess.report import verdict, words, year_words
 from ..solvers.progress.events import Progress, listening
@@ -119,7 +120,8 @@ def show_front(result: Result) -> None:
     ]
     if result.baseline:
         accounts = result.baseline.accounts
-        totals = (amount(accounts.cost), *[""] * len(risk), amount(accounts.emissions_kg / 1000))
+        risks = (amount(usual_risk(result)) for _ in risk)
+        totals = (amount(accounts.cost), *risks, amount(accounts.emissions_kg / 1000))
         rows.append(("", *totals, *primary(accounts.primary_energy_kwh), *[""] * 5, "baseline"))
         headers += ["NPV", "IRR", "Payback"]
     print()
@@ -142,9 +144,10 @@ def show_checked(result: Result, checked: "Checked") -> None:
         show_table(headers, rows, left=(0,))
         _say("", *verdict.option_sentences(extras.options, result.case))
     if extras.answer:
-        print()
+        _say("", future_words.regret_meaning(result), "")
         _show_rows(future_words.regret_rows(result, extras.answer))
-        _say("", *future_words.builds(extras.answer), *future_words.lessons(result, extras.answer))
+        _say("", *future_words.builds(extras.answer))
+        _say("", *future_words.lessons(result, extras.answer))
     show_notes(map(warning, checked.failures))
 
 
@@ -213,6 +216,8 @@ def _show_recommendation(result: Result) -> None:
     if result.futures:
         _say("", *future_words.outlook(result), "")
         _show_rows(future_words.future_rows(result, number))
+        if (count := len(result.futures)) > future_words.MOST_SHOWN:
+            print(f"These are the {future_words.MOST_SHOWN} at the two ends, of {count}.")
         print()
     if result.baseline:
         _say(*verdict.merits(result), words.doing_nothing(result))

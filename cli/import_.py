@@ -52,6 +52,7 @@ def _show_figures(result: "Result", answer: "OutsideAnswer") -> None:
         ("CO2, kg/year", ours.emissions_kg, theirs.emissions_kg),
     ]
     figures += [("Risk", ours.risk, theirs.risk or 0)] if ours.risk is not None else []
+    own_faults = audit(result.case, result.horizon, ours, *result.points[answer.number].goal.limits)
     ours, theirs = (plant.futures[0] if plant.futures else plant for plant in (ours, theirs))
     for name, unit in () if result.case.stages else result.case.units.items():
         figures.append((f"{name}, {unit.size_unit}", ours.sizes[name], theirs.sizes[name]))
@@ -66,7 +67,6 @@ def _show_figures(result: "Result", answer: "OutsideAnswer") -> None:
         )
         for label, own, other in figures
     ]
-    own_faults = audit(result.case, result.horizon, ours, *result.points[answer.number].goal.limits)
     rules = [str(len({fault.rule for fault in found})) for found in (own_faults, answer.violations)]
     show_table(("", "Trigen", "Imported", "Change"), [*rows, ("Rules broken", *rules, "")], (0,))
 
@@ -81,7 +81,11 @@ def _verdict(result: "Result", answer: "OutsideAnswer") -> str:
         return "It fails the audit, so its figures are not those of a plant that can be run."
     point = result.points[answer.number]
     objective = point.goal.objective
-    verdict = f"It passes the audit. Our lower bound on {objective} is {point.bound:,.2f}."
+    is_risk = objective == "cost" and answer.solution.risk is not None
+    name, bound = (
+        ("risk", point.bound - answer.solution.risk_base) if is_risk else (objective, point.bound)
+    )
+    verdict = f"It passes the audit. Our lower bound on {name} is {bound:,.2f}."
     if answer.solution.value(objective) < point.bound - 1e-5 * (1 + abs(point.bound)):
         verdict += " This plant is below it, so that bound is wrong."
     return verdict

@@ -92,7 +92,8 @@ def check_decision(
             failures += [
                 f"options.{n}: {own}" for n, own in answers.items() if isinstance(own, str)
             ]
-        failures += add_answer(result, pool, answers) if result.futures else []
+        if result.futures:
+            add_answer(result, pool, answers)
     return _checked(folder, replay, failures)
 
 

@@ -59,10 +59,15 @@ def check_time_limit(seconds: float | None, name: str) -> None:
         raise InputError(f"{name}: must be a number of seconds of 0 or more, not {seconds!r}")
 
 
-def replay_point(result: Result, point: int | str | None, seconds: float) -> Replay:
+def _replayable(result: Result, point: int | str | None) -> tuple[int, Horizon]:
     number = result.point_number(point)
     if result.year is None:
         raise InputError(f"{result.case.name}: a case of [[days]] has no real year to replay")
+    return number, result.year
+
+
+def replay_point(result: Result, point: int | str | None, seconds: float) -> Replay:
+    number, year = _replayable(result, point)
     parts = [
         replay_point(own, number, seconds / len(result.parts)) for own in result.parts.values()
     ]
@@ -71,12 +76,12 @@ def replay_point(result: Result, point: int | str | None, seconds: float) -> Rep
     if result.stages:
         return JoinedReplay.of_stages(result.case, parts, result.lives[number])
     estimate = Estimate.of_point(result, number)
-    return Replay.of(number, estimate, through_year(estimate, result.year, seconds, True))
+    return Replay.of(number, estimate, through_year(estimate, year, seconds, True))
 
 
 def save_replay(result: Result, point: int | str | None, time_limit: float | None = None) -> Replay:
     """With that of the baseline, if the folder lacks it."""
-    result.point_number(point)  # a wrong one is refused before any work
+    _replayable(result, point)  # before any work
     with adding_to(result) as folder, listening(partial(log_news, folder)):
         years = 1 + (needs_baseline(result) and is_wanting(folder.path, BASELINE))
         budget = Budget(time_limit, years, len(result.horizon.years))

@@ -136,7 +136,8 @@ def _usual_columns(table: Table, for_front: bool) -> tuple[list[str], list[str]]
     header = table.header
     if _is_front(header):
         has_savings = all(name in header for name in DEFAULT_CRITERIA)
-        return list(DEFAULT_CRITERIA if has_savings and not for_front else _FRONT[1:3]), ["point"]
+        traded = ["risk" if "risk" in header else "cost", "emissions_kg"]
+        return list(DEFAULT_CRITERIA if has_savings and not for_front else traded), ["point"]
     candidates = header
     if {"rank", *SCORES} <= set(header):  # a ranking of our own
         candidates = header[: header.index("grade")]

@@ -14,7 +14,7 @@ from ..results.result import Result
 from .tables import best_costs
 
 _LABELS = {
-    "recommended": "recommended", "cheapest": "cheapest point", "baseline": "doing nothing",
+    "recommended": "recommended", "cheapest": "point 0", "baseline": "doing nothing",
     "mean": "best for the mean", "best": "best for {}", "option": "option {}",
 }  # fmt: skip
 

@@ -2,8 +2,10 @@
 
 import math
 
+import numpy as np
 import pandas as pd
 
+from ...cases.futures.risk import Measure
 from ...cases.futures.tree import futures_of
 from ...cases.messages import dotted
 from ..figures import difference
@@ -60,6 +62,13 @@ def best_costs(result: Result) -> list[float]:
         min(own.cost, *(plant.cost for plant in future.solutions)) if own else math.nan
         for own, future in zip(alone, result.futures, strict=True)
     ]
+
+
+def usual_risk(result: Result) -> float:
+    """That of doing nothing. Without futures, its cost."""
+    assert result.baseline is not None
+    costs = np.array([own.accounts.cost for own in result.baseline.futures])
+    return Measure.of(result.case).value(costs) if result.futures else result.baseline.accounts.cost
 
 
 def chance_of_loss(result: Result, number: int) -> float:

@@ -19,15 +19,16 @@ _MOST_COLUMNS = 6
 
 def measure(case: Case) -> str:
     """What the front minimises."""
-    risk = case.risk
-    tail = f"the mean cost of the worst {percent(risk.tail, 0 if risk.tail >= 0.01 else 2)}"
-    mix = f"mix of the expected cost and, with a weight of {risk.tail_weight:g}, {tail}"
     return {
         "expected": "expected cost",
         "worst": "cost in the worst future",
         "regret": "greatest regret",
-        "cvar": tail.removeprefix("the ") if risk.tail_weight == 1 else mix,
-    }[risk.minimise]
+        "cvar": "risk",
+    }[case.risk.minimise]
+
+
+def chance(share: float) -> str:
+    return f"{100 * share:.3g}%"
 
 
 def risk_header(case: Case) -> list[str]:
@@ -40,26 +41,36 @@ def outlook(result: Result) -> Iterator[str]:
     """Of the recommended plant."""
     case, number, money = result.case, result.recommended, result.case.currency
     table, risk = future_table(result, number), result.solutions[number].risk or 0
-    yield (
-        f"One plant serves all {len(table)} futures, and is run in each as suits it. Costs, CO₂ "
-        "and gains are expected values."
-        + f" Its {measure(case)} is {amount(risk)} {money} a year."
-        * bool(risk_header(case))
-    )
+    if len(table) > 1:
+        yield (
+            f"One plant serves all {len(table)} futures, and is run in each as suits it. Costs, "
+            "CO₂ and gains are expected values: the futures' mean, weighted by their chances."
+        )
+    if risk_header(case):
+        yield f"Its {measure(case)} is {amount(risk)} {money} a year{_mix(case)}."
     if year := case.risk.known_from:
         yield f"From {year} on, what is built and taken out depends on the future that has come."
     if result.baseline and len(table) > 1:
         low, high = (table.loc[place] for place in (table["npv"].idxmin(), table["npv"].idxmax()))
-        chance = chance_of_loss(result, number)
+        losing = chance_of_loss(result, number)
         yield (
             f"Its net present value runs from {amount(low['npv'])} {money} ({low['future']}) to "
             f"{amount(high['npv'])} ({high['future']}). "
             + (
-                f"The chance of a loss is {_chance(chance)}."
-                if chance
+                f"The chance of a loss is {chance(losing)}."
+                if losing
                 else "It loses in none of them."
             )
         )
+
+
+def _mix(case: Case) -> str:
+    """What the risk is made of, where its name does not say."""
+    if case.risk.minimise != "cvar":
+        return ""
+    weight, tail = case.risk.tail_weight, f"the mean cost of the worst {chance(case.risk.tail)}"
+    mix = f"{chance(1 - weight)} of the expected cost, plus {chance(weight)} of " * (weight < 1)
+    return f": {mix}{tail} of outcomes"
 
 
 def shown(result: Result) -> list[int]:
@@ -75,7 +86,7 @@ def future_rows(result: Result, number: int) -> Rows:
     table, money = future_table(result, number).loc[shown(result)], result.case.currency
     columns = {
         "Future": list(table["future"]),
-        "Chance": list(map(_chance, table["probability"])),
+        "Chance": list(map(chance, table["probability"])),
         f"{money}/year": _figures(table["cost"]),
         "t CO2/year": _figures(table["emissions_kg"] / 1000),
     }
@@ -92,16 +103,27 @@ def plan_sentences(result: Result, number: int) -> Iterator[str]:
     """With stages: the steps that all futures share, and then each one's own."""
     names, first = futures_of(result.case).names, result.case.finance.start_year or 0
     plans = {
-        names[n]: steps(result.futures[n].case, result.futures[n].lives[number])
-        for n in shown(result)
+        name: steps(own.case, own.lives[number])
+        for name, own in zip(names, result.futures, strict=True)
     }
     for year in sorted({first}.union(*plans.values())):
         by_deed: dict[str, list[str]] = {}
         for name, plan in plans.items():
             by_deed.setdefault(plan.get(year, "order nothing"), []).append(name)
-        for deed, where in by_deed.items():
-            which = f", if it is {' or '.join(where)}" * (len(by_deed) > 1)
+        for deed, where in list(by_deed.items())[:_MOST_COLUMNS]:
+            named = [*where[:3], *[f"{len(where) - 3} more"] * (len(where) > 3)]
+            which = f", in future {' or '.join(named)}" * (len(by_deed) > 1)
             yield f"{'Now, for ' if year == first else 'In '}{year}{which}: {deed}."
+        if others := sum(map(len, list(by_deed.values())[_MOST_COLUMNS:])):
+            yield f"In {year}, in {others} more futures: as in points/{number}/stages.csv."
+
+
+def regret_meaning(result: Result) -> str:
+    traded = " The recommended plant's includes what it pays to avoid CO₂."
+    return (
+        f"Regret is what a plant costs in a future, in {result.case.currency} a year, above the "
+        f"best plant for that future alone.{traded * bool(result.recommended)}"
+    )
 
 
 def regret_rows(result: Result, answer: dict[str, Any]) -> Rows:
@@ -114,21 +136,27 @@ def regret_rows(result: Result, answer: dict[str, Any]) -> Rows:
             return f"{amount(own['unmet_kwh'])} kWh unmet"
         return "breaks a limit" if own["breaches"] else _figures([own["regret"]])[0]
 
-    rows: Rows = [("Regret a year", *(names[n] for n in columns), "Greatest", "Expected cost")]
+    rows: Rows = [("Plant", *(names[n] for n in columns), "Greatest regret", "Expected cost")]
     for plant in answer["plants"]:
         regrets = [own["regret"] for own in plant["futures"]]
         short = sum(bool(own["unmet_kwh"] or own["breaches"]) for own in plant["futures"])
         greatest = (
-            f"fails in {short}" if short else "-" if None in regrets else amount(max(regrets))
+            f"fails in {short}"
+            if short
+            else "-"
+            if None in regrets
+            else _figures([max(regrets)])[0]
         )
         cells = (cell(plant["futures"][n]) for n in columns)
-        rows.append((plant["plant"], *cells, greatest, amount(plant["cost"])))
+        is_flattered = any(own["unmet_kwh"] for own in plant["futures"])
+        cost = "-" if is_flattered else amount(plant["cost"])
+        rows.append((plant["plant"], *cells, greatest, cost))
     return rows
 
 
 def builds(answer: dict[str, Any]) -> Iterator[str]:
     rows = (row for row in answer["plants"] if row["kind"] in ("cheapest", "best", "mean"))
-    yield from (f"The {row['plant']}: {row['builds']}." for row in rows)
+    yield from (f"{row['plant'][0].upper()}{row['plant'][1:]}: {row['builds']}." for row in rows)
 
 
 def lessons(result: Result, answer: dict[str, Any]) -> Iterator[str]:
@@ -137,8 +165,14 @@ def lessons(result: Result, answer: dict[str, Any]) -> Iterator[str]:
 
     def sum_of(value: float) -> str:
         is_noise = value <= result.settings.gap * abs(result.solutions[0].cost)
-        return f"{amount(value)} {case.currency} a year" + ", which is within the gap" * is_noise
+        figure = f"{_figures([value])[0]} {case.currency} a year"
+        return figure + ", which is too little to tell from 0 at this gap" * (
+            is_noise and value > 1e-4
+        )
 
+    lower = f"lower the {measure(case)} by" if risk_header(case) else "be worth"
+    if result.recommended and risk is not None:
+        yield "What follows leaves CO₂ aside, so it is measured from point 0."
     for mean in (row for row in answer["plants"] if row["kind"] == "mean"):
         if mean["risk"] is None:
             yield f"A plant for the mean future would not do: {_failings(result, mean)}."
@@ -146,14 +180,15 @@ def lessons(result: Result, answer: dict[str, Any]) -> Iterator[str]:
             extra = sum_of(max(mean["risk"] - risk, 0))
             yield f"Planning on the mean future would raise the {measure(case)} by {extra}."
     if (perfect := answer["perfect_knowledge"]) is not None:
-        yield f"Knowing the future for sure would be worth {sum_of(perfect)}."
+        yield f"Knowing the future for sure would {lower} {sum_of(perfect)}."
     if isinstance(waiting := answer["waiting"], str):
         yield f"No plan was found that decides everything now, so waiting has no price: {waiting}"
     elif waiting is not None:
         yield (
-            f"Waiting until {case.risk.known_from} to decide the rest is worth {sum_of(waiting)}, "
-            "against deciding everything now."
+            f"Against deciding everything now, waiting until {case.risk.known_from} to decide the "
+            f"rest would {lower} {sum_of(waiting)}."
         )
+    yield from (f"Warning: {doubt}." for doubt in answer["doubts"])
     yield from _fresh(result, answer["fresh"]) if answer["fresh"] else ()
 
 
@@ -172,13 +207,24 @@ def _fresh(result: Result, rows: list[dict[str, Any]]) -> Iterator[str]:
     costs, money = [row["cost"] for row in rows], result.case.currency
     error = statistics.stdev(costs) / math.sqrt(len(costs)) if len(costs) > 1 else 0
     yield (
-        f"In {len(rows)} fresh draws, which it was not chosen for, it costs "
+        f"In {len(rows)} fresh draws, which it was not chosen for, the recommended plant costs "
         f"{amount(statistics.mean(costs))} {money} a year on average"
         + f" (standard error {amount(error)})" * (len(costs) > 1)
         + f", against the {amount(result.solutions[result.recommended].cost)} expected."
     )
+    if result.recommended:
+        tonnes = statistics.mean(row["emissions_kg"] for row in rows) / 1000
+        planned = result.solutions[result.recommended].emissions_kg / 1000
+        yield (
+            f"In those it is run at least cost, whatever it emits: {amount(tonnes)} t of CO₂ on "
+            f"average, against the {amount(planned)} t expected."
+        )
     short = sum(bool(row["unmet_kwh"] or row["breaches"]) for row in rows)
-    serves = f"falls short in {short}" if short else "meets all demand and limits in each"
+    serves = (
+        f"falls short in {short}, which flatters these figures"
+        if short
+        else "meets all demand and limits in each"
+    )
     if gains := [row["npv"] for row in rows if "npv" in row]:
         losses = sum(row.get("is_loss", False) for row in rows)
         yield (
@@ -209,10 +255,6 @@ def replay_rows(case: Case, replay: dict[str, Any]) -> Rows:
         unmet = sum(carrier["kwh"] for carrier in own["unmet"].values())
         rows.append((own["future"], *cost, *tonnes, amount(unmet)))
     return rows
-
-
-def _chance(share: float) -> str:
-    return f"{100 * share:.3g}%"
 
 
 def _figures(values: Any) -> list[str]:

@@ -13,6 +13,8 @@ from matplotlib.patches import Patch
 
 from ...solvers.solution import Objective
 from ..figures import amount
+from ..futures.tables import usual_risk
+from ..futures.words import risk_header
 from ..report.chart_data import unit_colours
 from ..results.result import Result
 from ..sweeps.grid import in_currency, in_words, quantity
@@ -33,14 +35,22 @@ def front_figure(
     results = list(fronts.values())
     objectives = results[0].case.objectives
     drawn: tuple[Objective, Objective] = (objectives[1], objectives[0])
-    shown = [quantity(_COLUMNS[objective], [r.case for r in results], names) for objective in drawn]
+    columns = _COLUMNS | ({"cost": "risk"} if any(risk_header(r.case) for r in results) else {})
+    shown = [quantity(columns[objective], [r.case for r in results], names) for objective in drawn]
     factors = np.array([own.factor for own in shown])
     units = [in_currency(own.unit, [result.case.currency for result in results]) for own in shown]
-    points = [factors * [[plant.value(o) for o in drawn] for plant in r.solutions] for r in results]
+    points = [
+        factors * [[s.value(o) - s.risk_base * (o == "cost") for o in drawn] for s in r.solutions]
+        for r in results
+    ]
     baselines = {
-        number: factors * [getattr(result.baseline.accounts, own.column) for own in shown]
-        for number, result in enumerate(results)
-        if result.baseline
+        number: factors
+        * [
+            usual_risk(r) if o == "cost" else getattr(r.baseline.accounts, columns[o])
+            for o in drawn
+        ]
+        for number, r in enumerate(results)
+        if r.baseline
     }
     usual, cross = names.get("Baseline", "Baseline"), _CROSS
     if len(results) > 1:

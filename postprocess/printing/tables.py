@@ -9,6 +9,7 @@ from ...cases import Case, InputError
 from ...cases.reading.tables import read_table
 from ...cases.schema.meter import ReadingOptions
 from ..decision.ahp import Weighting
+from ..futures.words import risk_header
 from ..results.result import Result
 from ..sweeps.grid import Grid, Quantity, in_currency, quantity
 from .latex import Column, numbers, table
@@ -24,6 +25,7 @@ def front_tables(result: Result, of: str, names: Mapping[str, str]) -> dict[str,
     points = [f"{n}{'*' * (n == result.recommended)}" for n in range(len(front))]
     star = "The star marks the recommended plant."
     shown = [*_MONEY, *["primary_energy_kwh"] * ("primary_energy" in case.objectives), "gap"]
+    shown[2:2] = ["risk"] * bool(risk_header(case))
     rows, first, caption = front, points, f"The front of {of}. {star}"
     if result.baseline:
         totals = ("cost", "emissions_kg", "primary_energy_kwh")

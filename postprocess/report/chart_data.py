@@ -12,7 +12,8 @@ from ...cases.futures.tree import futures_of
 from ...cases.schema import CARRIERS
 from ...cases.stages.staging import staging_of
 from ...solvers.solution import Solution
-from ..futures.tables import future_table
+from ..futures.tables import future_table, usual_risk
+from ..futures.words import measure, risk_header
 from ..money.accounts import Accounts
 from ..money.schedule import Schedule
 from ..plans.tables import calendar_table, vintage_table
@@ -48,14 +49,16 @@ def result_data(result: Result, extras: Extras, years: dict[int, Schedule]) -> d
     return {
         "currency": case.currency,
         "recommended": result.recommended,
-        "objectives": case.objectives,
+        "objectives": ["risk", *case.objectives[1:]] if risk_header(case) else case.objectives,
+        "risk": measure(case).capitalize(),
         **{key: stages[0][key] for key in ("units", "days", "carriers")},
         "later_stages": stages[1:],
         "plans": plan_data(result) if result.lives else None,
         "futures": future_data(result) if result.futures else None,
         "dates": result.year.labels if result.year and years else (),
         "years": [{"point": n, "maps": year_maps(result, n, year)} for n, year in years.items()],
-        "baseline": usual and totals(usual.accounts) | {"costs": usual.accounts.costs},
+        "baseline": usual
+        and totals(usual.accounts) | {"costs": usual.accounts.costs, "risk": usual_risk(result)},
         "points": [_point(result, n) | point for n, point in enumerate(stages[0]["points"])],
         "abatement": [
             (cleaner.value("cost") - cheaper.value("cost"))
@@ -154,6 +157,7 @@ def _point(result: Result, number: int) -> dict[str, Any]:
     cash = result.investments[number].table() if result.investments else None
     return totals(result.accounts[number]) | {
         "picks": words.picks_of(result, number),
+        "risk": result.solutions[number].risk,
         "costs": result.accounts[number].costs,
         "cash": None
         if cash is None

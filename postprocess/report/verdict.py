@@ -9,6 +9,7 @@ from ...cases.schema import Appliance
 from ...cases.schema.units.lineup import is_bought
 from ..figures import amount, difference, listed, percent, years
 from ..futures.tables import chance_of_loss
+from ..futures.words import chance
 from ..plans.words import steps
 from ..results.extras import Extras
 from ..results.options import standings
@@ -134,7 +135,7 @@ def tiles(result: Result, real: dict[str, Any] | None) -> list[Tile]:
     chances = [chance_of_loss(result, result.recommended)] if result.futures else []
     return [
         Tile(gain, amount(npv), f"{money}, net present value{checked}", npv < 0),
-        *(Tile("Chance of a loss", percent(own, 0), "against doing nothing") for own in chances),
+        *(Tile("Chance of a loss", chance(own), "against doing nothing") for own in chances),
         Tile(to_build(case), amount(figures["investment"]), money),
         Tile("Payback", payback_text(figures), "years" * bool(figures["payback_years"])),
         Tile("Rate of return", percent(figures["irr"]), "a year" * (figures["irr"] is not None)),

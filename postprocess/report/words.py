@@ -37,8 +37,9 @@ _PICK_MEANINGS = {
 }
 
 
-def pick(name: str) -> str:
-    return _PICKS.get(name, name)
+def pick(name: str, case: Case | None = None) -> str:
+    is_risk = name == "min_cost" and case and future_words.risk_header(case)
+    return "least risk" if is_risk else _PICKS.get(name, name)
 
 
 def objectives(case: Case) -> str:
@@ -49,13 +50,15 @@ def objectives(case: Case) -> str:
 
 def picks_of(result: Result, number: int) -> str:
     picks = result.picks if len(result.points) > 1 else {}
-    return ", ".join(pick(name) for name, picked in picks.items() if picked == number)
+    return ", ".join(pick(name, result.case) for name, picked in picks.items() if picked == number)
 
 
 def pick_lines(result: Result) -> Iterator[str]:
     for name, number in result.picks.items():
-        label = pick(name)
-        yield f"{label[0].upper()}{label[1:]}, point {number}: {_PICK_MEANINGS[name]}."
+        label, meaning = pick(name, result.case), _PICK_MEANINGS[name]
+        if result.futures:
+            meaning = meaning.replace("annual cost", future_words.measure(result.case))
+        yield f"{label[0].upper()}{label[1:]}, point {number}: {meaning}."
 
 
 def reason(case: Case) -> str:
@@ -63,7 +66,7 @@ def reason(case: Case) -> str:
     if (rule := case.recommend) is None:
         return f"the compromise between {objectives(case)}"
     if isinstance(rule, str):
-        return f"the {pick(rule)} pick, which the case asks for"
+        return f"the {pick(rule, case)} pick, which the case asks for"
     price = f"{amount(rule.max_cost_per_tonne)} {case.currency}"
     return f"the best on the front if each further tonne of CO₂ avoided is worth {price}"
 
@@ -73,12 +76,14 @@ def premium(result: Result) -> Iterator[str]:
     own, money = result.premium, result.case.currency
     if len(result.points) == 1:
         return
+    best, costs = "cheapest plant", "costs"
+    if future_words.risk_header(result.case):
+        best, costs = "plant of least risk", f"raises the {future_words.measure(result.case)} by"
     if result.recommended == own.cheapest:
-        yield "It is the cheapest plant on the front, so nothing extra is paid to avoid CO₂."
+        yield f"It is the {best} on the front, so nothing extra is paid to avoid CO₂."
         return
-    costs = "adds a risk of" if future_words.risk_header(result.case) else "costs"
     more = (
-        f"Beyond the cheapest plant, point {own.cheapest}, it {costs} {amount(own.extra_cost)} "
+        f"Beyond the {best}, point {own.cheapest}, it {costs} {amount(own.extra_cost)} "
         f"{money} a year and avoids"
     )
     if own.cost_per_tonne is None:

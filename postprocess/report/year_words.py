@@ -27,7 +27,7 @@ def basis(result: Result) -> str:
     if is_solved_on_year(result):
         return "the real year"
     if year is None:
-        days = "the days of the case"
+        days = "the days" if result.futures else "the days of the case"
     elif horizon.stand_ins:
         counts = {np.count_nonzero(stage.weights) for stage in horizon.years}
         days = f"the {' to '.join(map(str, sorted({min(counts), max(counts)})))} typical days"

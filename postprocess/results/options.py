@@ -14,7 +14,7 @@ from ..money.baseline import BaselinePlant
 from ..money.capital import new_price
 from ..money.finance import Investment, investment
 from ..money.life import Life
-from ..plans.words import plan_words
+from ..plans.words import plan_words, steps
 from .built import plant_words
 from .result import Result
 
@@ -145,8 +145,7 @@ def standings(
 def plant_of(standing: Standing, stated: Case) -> str:
     """What it builds and takes out. `stated` has the names by which like units go together."""
     if standing.futures:
-        first = standing.futures[0]
-        return plant_of(first, stated)
+        return _in_all_futures(standing, stated)
     if standing.life:
         return plan_words(stated, standing.life)
     new = {
@@ -159,6 +158,19 @@ def plant_of(standing: Standing, stated: Case) -> str:
         n for n, u in stated.units.items() if u.existing and u.flows and not standing.sizes.get(n)
     ]
     return "; ".join(words + [f"without {', '.join(gone)}"] * bool(gone)) or "nothing new"
+
+
+def _in_all_futures(standing: Standing, stated: Case) -> str:
+    """What they do not share is left open."""
+    first, *others = dict.fromkeys(plant_of(own, stated) for own in standing.futures)
+    if not others:
+        return first
+    if not standing.futures[0].life:
+        return "what each future needs"
+    plans = [steps(stated, own.life) for own in standing.futures if own.life]
+    parting = min(y for plan in plans for y in plan if any(p.get(y) != plan[y] for p in plans))
+    shared = [f"{year}: {deeds}" for year, deeds in sorted(plans[0].items()) if year < parting]
+    return ". ".join([*shared, f"From {parting}: what suits each future"])
 
 
 def options_table(record: dict[str, Any]) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """Set the chosen plant beside others in every future, and try it on fresh draws."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
@@ -13,6 +14,7 @@ from ...cases.futures.risk import Measure
 from ...cases.futures.stated import StatedFuture, fresh_futures
 from ...cases.futures.tree import future_case, futures_of
 from ...cases.messages import dotted
+from ...postprocess.figures import amount
 from ...postprocess.futures.regret import fresh_table, plant_row, regret_table
 from ...postprocess.futures.tables import best_costs, is_loss
 from ...postprocess.plans.baseline import doing_nothing
@@ -26,7 +28,7 @@ from ...solvers.certified.linking_gain import linked_where_it_pays
 from ...solvers.processes.job import answers_to
 from ...solvers.processes.pool import Pool
 from ...solvers.processes.worker import Task
-from ...solvers.solution import Goal, Settings
+from ...solvers.solution import NEGLIGIBLE, Goal, Settings
 from ..options import OptionRun
 from .alone import cheapest_plant
 from .given import FuturesRun, GivenWork, given_task, given_work, settings_for
@@ -36,8 +38,8 @@ _ALL_OWN_BESTS, _FEW_OWN_BESTS = 8, 3
 _MEAN, _NOW = "mean", "now"
 
 
-def add_answer(result: Result, pool: Pool, options: Mapping[str, OptionRun | str]) -> list[str]:
-    """Writes `futures.json` and its tables. Returns what could not be found out."""
+def add_answer(result: Result, pool: Pool, options: Mapping[str, OptionRun | str]) -> None:
+    """Writes `futures.json` and its tables."""
     folder, names = result.require_folder(), futures_of(result.case).names
     solved = answers_to(pool, dict(_other_plans(result)), "other plans")
     plants = {("best", names[n]): own for n in _own_bests(result) if (own := result.alone[n])}
@@ -51,11 +53,27 @@ def add_answer(result: Result, pool: Pool, options: Mapping[str, OptionRun | str
     for (kind, name), run in runs.items():
         if isinstance(run, FuturesRun):
             breaches = [own.breaches for own in run.futures]
-            rows.append(plant_row(result, kind, name, run.plant, run.on_days[0], breaches))
+            builds = run.futures[names.index(name)].plant if kind == "best" else run.plant
+            rows.append(plant_row(result, kind, name, builds, run.on_days[0], breaches))
+    others = {"the plant for the mean future": solved[_MEAN]}
+    others |= {"the plan that decides everything now": solved[_NOW]} if _NOW in solved else {}
+    others |= {
+        f"the best plant for future {n} alone": own
+        for n, own in zip(names, result.alone, strict=True)
+    }
+    failed = {"the plant for the mean future": solved[_MEAN]}
+    failed |= {
+        f"the {k} plant {name}".rstrip(): own for (k, name), own in runs.items() if k != "option"
+    }
+    failed |= {f"the plant in {name}": own for name, own in fresh.items()}
+    doubts = [
+        f"{what} could not be run: {own}" for what, own in failed.items() if isinstance(own, str)
+    ]
     record = {
         "point": result.recommended,
         "plants": rows,
         **_worths(result, solved.get(_NOW)),
+        "doubts": [*doubts, *_unproven(result, others)],
         "fresh": [row for row in fresh.values() if isinstance(row, dict)],
     }
     tables = {REGRET: regret_table(result, record)}
@@ -66,14 +84,27 @@ def add_answer(result: Result, pool: Pool, options: Mapping[str, OptionRun | str
         folder / ANSWER, record | {"automatic": {n: file_digest(folder / n) for n in tables}}
     )
 
-    failed = {"the plant for the mean future": solved[_MEAN]}
-    failed |= {
-        f"the {kind} plant {name}": own for (kind, name), own in runs.items() if kind != "option"
+
+def _unproven(result: Result, plants: Mapping[str, Any]) -> Iterator[str]:
+    """Regrets and worths are differences from these plants' costs, so their gaps count in full."""
+    slack = {
+        what: math.inf if own.bound is None else own.cost - own.bound
+        for what, own in plants.items()
+        if isinstance(own, GivenPlant)
     }
-    failed |= {f"the plant in {name}": own for name, own in fresh.items()}
-    return [
-        f"{what} could not be run: {own}" for what, own in failed.items() if isinstance(own, str)
+    scale = abs(result.solutions[0].value("cost"))
+    wide = [
+        n
+        for n in slack
+        if slack[n] > result.settings.gap * max(abs(plants[n].cost), scale) + NEGLIGIBLE
     ]
+    if wide:
+        most = slack[worst := max(wide, key=slack.__getitem__)]
+        by = f"up to {amount(most)} {result.case.currency} a year" if most < math.inf else "any sum"
+        yield (
+            f"{worst} was not proven{f', nor were {len(wide) - 1} more' * (len(wide) > 1)}, so the "
+            f"regrets and worths that rest on that may be off by {by}; raise --time-limit"
+        )
 
 
 def _known_rows(result: Result) -> Iterator[dict[str, Any]]:

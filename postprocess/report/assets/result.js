@@ -17,7 +17,8 @@ function dayOf(packed) {
 }
 
 function drawFront() {
-  const titles = { cost: `Cost, ${money} a year`, emissions: `CO₂, t ${data.per_year}`, primary_energy: "Primary energy, MWh a year" };
+  const titles = { cost: `Cost, ${money} a year`, risk: `${data.risk}, ${money} a year`,
+    emissions: `CO₂, t ${data.per_year}`, primary_energy: "Primary energy, MWh a year" };
   const [up, across] = data.objectives, joined = data.objectives.length === 2 ? "lines+" : "";
   const at = (points) => ({ x: points.map((p) => p[across]), y: points.map((p) => p[up]) });
   const picked = data.points.filter((point) => point.picks);
