@@ -28,6 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     from ..postprocess import read_result
+    from ..postprocess.results.extras import ANSWER
     from ..solvers.processes.pool import open_pool
     from ..workflows.replay import days_to_add, resized
     from .display import progress_bar
@@ -42,7 +43,8 @@ def run(options: argparse.Namespace) -> int:
         with open_pool(options.jobs) as pool, progress_bar(result.case.name) as on_progress:
             result = resized(result, days, folder, pool, on_progress)
         year = _replay(result, options)
-    if result.case.options and result.options is None:
+    lacks_answer = result.futures and not (folder / ANSWER).exists()
+    if lacks_answer or (result.case.options and result.options is None):
         with open_pool(options.jobs) as pool:
             check(result, pool, seconds=options.replay_time_limit)
     if options.resize and result.case.time.extra_days:

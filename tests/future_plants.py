@@ -35,3 +35,32 @@ def best_for_all(case, goal=None):
     whole, apart = (plant.value(goal.objective) for plant in plants)
     assert apart == approx(whole, rel=2e-5, abs=1e-6)
     return plants[0]
+
+
+# A kW all year is 1,200 kWh. A year of a kW of engine costs 60, and of boiler 10. The boiler must
+# have the cold future's 20 kW. With e kW of engine, the three futures cost 7,400 - 300 e,
+# 6,200 + 60 e and 6,200 - 60 e. By itself, each but the cold one needs 10 kW less of boiler.
+THREE_FUTURES = """
+name = "site"
+recommend = "min_cost"
+finance = { years = 10, interest_rate = 0 }
+days = [{ weight = 50, electricity = 10, heat = 10 }]
+fuels.gas = { price = 0.1, emission_factor = 1 }
+grid = { import_price = 0.3, emission_factor = 1 }
+
+[units]
+boiler = { kind = "boiler", fuel = "gas", efficiency = 1, max_size = 50, capital_cost = 100 }
+
+[units.engine]
+kind = "engine"
+fuel = "gas"
+electric_efficiency = 0.5
+max_size = 20
+capital_cost = 600
+
+[futures]
+dear_power = { probability = 0.2, grid.import_price = 0.5 }
+dear_gas = { probability = 0.5, fuels.gas.price = 0.2 }
+cold = { demand.heat.scale = 2 }
+"""
+WITHOUT_FUTURES = THREE_FUTURES.partition("[futures]")[0]

@@ -10,6 +10,7 @@ from ..schema.rules.futures import MAX_FUTURES
 from ..stages.checks import table_problems
 from ..stages.staging import staging_of
 from ..stages.stated import stage_years
+from .draws import spreads
 from .stated import count_of_futures, stated_futures
 from .tree import futures_of, known_stage
 
@@ -17,6 +18,7 @@ MAX_DAYS = 10_000
 """Futures × stages × days."""
 _DAYS = {"seasons": 3, "all": 365}
 _ROUNDING = 0.0015  # so that three futures of 0.333 will do
+_ONE_PLANT = "cannot differ in a future{}, as one plant serves them all"
 _OF_THE_PLANT = (
     "kind", "carrier", "existing", "may_retire", "age_years", "size", "module_size", "max_count",
     "power",
@@ -40,12 +42,24 @@ def future_notes(case: Case) -> Iterator[str]:
         for key in ("tail", "tail_weight"):
             if getattr(case.risk, key) != type(case.risk).model_fields[key].default:
                 yield warning(f'risk.{key}: has no effect unless risk.minimise is "cvar"')
-    ended: dict[Place, str] = {}
+    if case.risk.fresh_draws and not case.risk.draws:
+        yield warning("risk.fresh_draws: has no effect without risk.draws and risk.ranges")
+    ended, is_one_sided = dict[Place, str](), False
     for future in stated_futures(case):
+        # A future's scale goes into its [[days]], so a stage's scale does not replace it.
+        own = {p for p in _places(future.keys) if not (case.days and p[0] == "demand")}
         for year, stage in sorted(case.stages.items()):
-            later = {*_places(future.keys.get("stages", {}).get(year, {}))}
-            for place in ({*_places(future.keys)} & {*_places(stage.keys)}) - later:
+            anew = {*_places(future.keys.get("stages", {}).get(year, {}))}
+            for place in (own & {*_places(stage.keys)}) - anew:
                 ended.setdefault(place, year)
+            own |= anew
+        tables = {"grid" if p[0] == "grid" else p[:2] for p in own if p[-1] != "emission_factor"}
+        is_one_sided |= "grid" in tables and ("baseline", "grid") not in tables
+    if is_one_sided and case.baseline.grid:
+        yield warning(
+            "a future changes [grid], but not the tariff of doing nothing, so its gain counts that "
+            "change too; change baseline.grid there as well"
+        )
     for place, year in sorted(ended.items()):
         yield warning(
             f"a future changes {dotted(place)}, but stages.{year} states it anew, so from then on "
@@ -96,10 +110,17 @@ def _key_problems(case: Case) -> Iterator[Problem]:
         stages = f"; those begin in {', '.join(map(str, later))}" * bool(later)
         cause = f"must be the year of a stage after the first, such as an empty [stages.{year}]"
         yield Problem(("risk", "known_from"), cause + stages)
+    drawn = {spread.key for spread in spreads(case)}
     for name, future in case.futures.items():
         if not name.strip():
             yield Problem(("futures", name), "needs a name")
         yield from table_problems(case, ("futures", name), future)
+        for unit, keys in future.keys.get("units", {}).items():
+            kind = getattr(case.stated_units.get(unit), "kind", None)
+            if kind and isinstance(keys, dict) and keys.get("kind", kind) != kind:
+                yield Problem(("futures", name, "units", unit, "kind"), _ONE_PLANT.format(""))
+        for key in sorted(drawn.intersection(_places(future.keys))):
+            yield Problem(("futures", name, *key), "is also in risk.ranges, whose draws replace it")
 
 
 def _plant_problems(case: Case) -> Iterator[Problem]:
@@ -127,7 +148,7 @@ def _plant_problems(case: Case) -> Iterator[Problem]:
 def _unit_problems(
     place: Place, usual: dict[str, SizedUnit], units: dict[str, SizedUnit], when: str
 ) -> Iterator[Problem]:
-    cause = f"cannot differ in a future{when}, as one plant serves them all"
+    cause = _ONE_PLANT.format(when)
     for name in sorted(usual.keys() ^ units.keys()):
         yield Problem((*place, "units", name), f"whether it is on offer {cause}")
     for name in (name for name in usual if name in units):

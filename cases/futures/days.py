@@ -1,16 +1,19 @@
 """The days of a case with futures: each future has its own."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from datetime import date
+from statistics import median_low
 
 from ..errors import InputError
 from ..horizon import BranchedHorizon, Horizon
-from ..messages import dotted, led_by
+from ..messages import dotted, led_by, warning
 from ..schema import Case
 from .checks import future_notes
 from .tree import futures_of
 
 _MOST_NAMED = 10  # notes that only some futures have
+_ODD_YEAR = 2  # times the median year's total, or that much less
 
 
 def by_future(
@@ -28,7 +31,25 @@ def by_future(
         return None
     branches = list(filter(None, found))
     notes = merged_notes(futures.names, (days.notes for days in branches))
-    return BranchedHorizon.of(branches, [*future_notes(case), *notes])
+    return BranchedHorizon.of(branches, [*future_notes(case), *_odd_years(case, branches), *notes])
+
+
+def _odd_years(case: Case, horizons: Sequence[Horizon]) -> Iterator[str]:
+    """Of a meter's years. A fault in one would size the plant for all, or dilute every gain."""
+    years: dict[date, Horizon] = {}
+    for own, days in zip(futures_of(case).cases, horizons, strict=True):
+        if own.demand and own.demand.start:
+            years.setdefault(own.demand.start, days)
+    for carrier in horizons[0].carriers if len(years) > 1 else ():
+        mwh = {start: days.annual(days.demand(carrier)) / 1000 for start, days in years.items()}
+        usual = median_low(mwh.values())
+        for start, total in mwh.items():
+            if not usual / _ODD_YEAR <= total <= usual * _ODD_YEAR:
+                yield warning(
+                    f"the year from {start} has {total:,.0f} MWh of {carrier}, and the median "
+                    f"year {usual:,.0f}; if a meter was at fault, list only the sound years in "
+                    "risk.meter_years"
+                )
 
 
 def merged_notes(names: Sequence[str], notes: Iterable[Iterable[str]]) -> list[str]:

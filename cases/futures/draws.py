@@ -9,6 +9,7 @@ from ..errors import InputError
 from ..loading.loader import split_key
 from ..messages import dotted
 from ..schema import Case
+from ..schema.rules.futures import Future
 from ..variants.figures import scaled
 
 Key = tuple[str, ...]
@@ -44,6 +45,8 @@ def spreads(case: Case) -> list[Spread]:
     stated, found = case.model_dump(mode="json", exclude_none=True), []
     for key, value in _leaves(case.risk.ranges, ()):
         place = dotted(("risk", "ranges", *key))
+        if key[0] not in Future.model_fields.keys() - {"probability"}:
+            raise InputError(f"{place}: cannot differ in a future")
         is_factor = isinstance(value, dict) and value.keys() == {"times"}
         points = value["times"] if is_factor else value
         if not (isinstance(points, list) and len(points) in (2, 3)):

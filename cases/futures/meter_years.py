@@ -14,7 +14,13 @@ def with_meter_years(case: Case) -> dict[str, Any]:
     if case.demand is None or not case.demand.has_files:
         raise InputError(f"{place}: needs a meter file in [demand]")
     starts = whole_years(case.demand, case.carrier_names)
-    if len(starts) < 2:
+    if isinstance(chosen := case.risk.meter_years, tuple):
+        whole = [start.year for start in starts]
+        if absent := [year for year in chosen if year not in whole]:
+            there = ", ".join(map(str, whole)) or "none"
+            raise InputError(f"{place}: {absent[0]} is not among the files' whole years: {there}")
+        starts = [start for start in starts if start.year in chosen]
+    elif len(starts) < 2:
         raise InputError(
             f"{place}: needs two whole years or more that all the meter files have, with dates, "
             f"and they have {len(starts)}"

@@ -70,8 +70,24 @@ def future_case(case: Case, future: StatedFuture) -> Case:
             f"risk.ranges: in {future.name}" if future.draw else dotted(("futures", future.name))
         )
         raise InputError(*(f"{place}: {p.partition(': ')[2]}" for p in error.problems)) from None
-    own = own.model_copy(update={"options": case.options})
+    time = own.time.model_copy(update={"extra_days": _extra_days(case, own)})
+    own = own.model_copy(update={"options": case.options, "time": time})
     return with_staging(own, staging_of(own)) if own.stages else own
+
+
+def _extra_days(case: Case, own: Case) -> tuple[str, ...]:
+    """Without those that belong to another future's year of the meter."""
+
+    def within(start: object) -> set[str]:
+        first = str(start)
+        end = f"{int(first[:4]) + 1}{first[4:]}"
+        return {day for day in own.time.extra_days if first <= day < end}
+
+    if not (own.time.extra_days and own.demand and own.demand.start):
+        return own.time.extra_days
+    starts = filter(None, (f.keys.get("demand", {}).get("start") for f in case.futures.values()))
+    foreign = set().union(*map(within, starts)) - within(own.demand.start)
+    return tuple(day for day in own.time.extra_days if day not in foreign)
 
 
 @lru_cache(maxsize=4)

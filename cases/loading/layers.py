@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from ..catalogue.entries import entries
 from ..messages import Place, Problem, dotted, hint
-from ..schema import CARRIERS, Demand
+from ..schema import CARRIERS, Demand, Grid
 from ..schema.demand import BILL_KEYS
 from ..schema.rules.stages import Change
 from .demand_layers import demand_displaces
@@ -23,6 +23,7 @@ _MERGED = {
     "options.*.stages.*.counts", "futures", "futures.*", "risk", "risk.ranges",
 }  # fmt: skip
 _CHANGES = ("options", "stages", "futures")
+_BLANK_IN_GRID = {key for key, field in Grid.model_fields.items() if field.default is None}
 
 _CURVES = ("electric_efficiency", "heat_efficiency", "cop", "cop_by_temperature", "derived_from")
 _SIZES = {
@@ -159,7 +160,7 @@ def _lay(base: dict[str, Any], top: dict[str, Any], place: tuple[str, ...]) -> l
                 _forget_unit(base, key)
         elif value is False and place in (("units",), ("fuels",), ("carriers",)):
             problems.append(f"{dotted(here)}: there is none to remove{hint(key, base)}")
-        elif value is False and is_table:
+        elif value is False and (is_table or (place[-1:] == ("grid",) and key in _BLANK_IN_GRID)):
             continue
         elif is_table and isinstance(value, dict):
             if not isinstance(base.get(key), dict):

@@ -258,11 +258,11 @@ def _completed(data: dict[str, Any], layers: Sequence[Layer], problems: list[str
         [(holder, [name])] = given.items()
         naming = origin_of(Problem((holder, name, "catalogue"), ""), layers, data)
         named.append(Layer(f"{naming} ({origin})", given))
-    if table_of(data.get("risk")).get("meter_years") is True:
+    if table_of(data.get("risk")).get("meter_years"):
         from ..futures.meter_years import with_meter_years  # with every reader of files
 
-        data["risk"]["meter_years"] = False
         data["futures"] = with_meter_years(_validate(data, [*named, *layers], problems))
+        data["risk"]["meter_years"] = False
     return _validate(data, [*named, *layers], problems)
 
 

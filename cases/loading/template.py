@@ -85,6 +85,8 @@ def inline(value: Any) -> str:
         value = value.model_dump(exclude_unset=True)
     if isinstance(value, dict):
         return "{ " + ", ".join(f"{_key(k)} = {inline(v)}" for k, v in value.items()) + " }"
-    if isinstance(value, tuple):
+    if value is None:  # in a named change, a rate's file lifts a charge that it does not have
+        return "false"
+    if isinstance(value, tuple | list):
         return "[" + ", ".join(map(inline, value)) + "]"
     return tomli_w.dumps({"v": value}).removeprefix("v = ").rstrip("\n").removesuffix(".0")

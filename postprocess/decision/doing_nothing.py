@@ -63,7 +63,7 @@ def _through_the_stages(case: Case, life: Life) -> str:
     return f"Doing nothing, the site {'; it '.join(parts) or 'needs no plant'}."
 
 
-def unlikeness(case: Case, usual: BaselinePlant, gap: float) -> Iterator[Finding]:
+def unkept_rules(case: Case, usual: BaselinePlant) -> Iterator[Finding]:
     """What is asked of the plant, and not of the baseline."""
     if usual.rides_out_outage is False:
         yield Finding(
@@ -92,11 +92,6 @@ def unlikeness(case: Case, usual: BaselinePlant, gap: float) -> Iterator[Finding
                 "max_import_kw holds only for the plant",
                 is_warning=True,
             )
-    copied = {own.like for own in usual.makeup.added.values()}
-    for carrier in case.baseline.units:
-        if f"baseline.{carrier}" not in copied and usual.makeup.kept:
-            fact = f"the existing units need no conventional one beside them for {carrier}"
-            yield Finding(fact, f"baseline.{carrier} has no effect, unless it is given a size")
     if (limit := case.hard_limit_kg) is not None and usual.accounts.emissions_kg > limit * 1.000001:
         yield Finding(
             f"doing nothing emits {amount(usual.accounts.emissions_kg / 1000)} t a year, above the "
@@ -105,6 +100,15 @@ def unlikeness(case: Case, usual: BaselinePlant, gap: float) -> Iterator[Finding
             "give emission_limit.fine_per_tonne, and the baseline pays that",
             is_warning=True,
         )
+
+
+def unlikeness(case: Case, usual: BaselinePlant, gap: float) -> Iterator[Finding]:
+    yield from unkept_rules(case, usual)
+    copied = {own.like for own in usual.makeup.added.values()}
+    for carrier in case.baseline.units:
+        if f"baseline.{carrier}" not in copied and usual.makeup.kept:
+            fact = f"the existing units need no conventional one beside them for {carrier}"
+            yield Finding(fact, f"baseline.{carrier} has no effect, unless it is given a size")
     if usual.gap > gap:
         yield Finding(
             f"doing nothing may cost up to {percent(min(usual.gap, 1), 2)} less than is shown, "

@@ -72,7 +72,8 @@ def _is_in_tariff_table(key: str, value: object) -> bool:
 
 def _text(value: object, key: str = "") -> str:
     if isinstance(value, dict):
-        return ", ".join(f"{name}: {_text(item, name)}" for name, item in value.items())
+        stated = ((name, item) for name, item in value.items() if item is not None)
+        return ", ".join(f"{name}: {_text(item, name)}" for name, item in stated)
     if isinstance(value, list):
         return ("; " if any(isinstance(v, dict) for v in value) else ", ").join(map(_text, value))
     if isinstance(value, str):

@@ -33,8 +33,9 @@ def basis(result: Result) -> str:
         days = f"the {' to '.join(map(str, sorted({min(counts), max(counts)})))} typical days"
     else:
         days = f"the year's {year.days} days"
-    if year and horizon.steps_per_day < year.steps_per_day:
-        days += f" in steps of {amount(60 * horizon.step_hours)} minutes"
+    steps = {own.steps_per_day for own in (horizon.years if result.futures else [horizon])}
+    if year and min(steps) < year.steps_per_day:
+        days += f" in steps of {'up to ' * (len(steps) > 1)}{amount(1440 / min(steps))} minutes"
     parts = ["stage"] * bool(result.case.stages) + ["future"] * bool(result.futures)
     days += "".join(f" of each {part}" for part in parts)
     return f"{days} ({'linked in calendar order' if horizon.is_linked else 'each a closed cycle'})"

@@ -86,12 +86,21 @@ _TOTALS = {
     "cost": "annual cost", "emissions": "CO2 in kg a year",
     "primary_energy": "primary energy in kWh a year",
 }  # fmt: skip
+_RISKS = {
+    "worst": "the annual cost in the worst future",
+    "regret": "the greatest regret, plus the futures' expected best cost, which is a constant",
+    "cvar": "the mix of the expected annual cost and its worst tail",
+}
 
 
 def describe(instance: Instance) -> list[str]:
     """What the model is, for the screen and for the head of the file."""
     goal = instance.goal
-    aim = f"Minimises {_TOTALS[goal.objective]}"
+    aim, case = f"Minimises {_TOTALS[goal.objective]}", instance.plant.case
+    if case.has_futures:
+        expected = f"the expected {_TOTALS[goal.objective]}"
+        risk = _RISKS.get(case.risk.minimise) if goal.objective == "cost" else None
+        aim = f"Minimises {risk or expected}"
     if goal.cap is not None:
         aim += f", with {goal.capped} at most {goal.cap:.10g} (row plant_epsilon)"
     if goal.primary_cap is not None:

@@ -14,9 +14,11 @@ from ...cases.futures.risk import Measure
 from ...cases.futures.stated import StatedFuture, fresh_futures
 from ...cases.futures.tree import future_case, futures_of
 from ...cases.messages import dotted
+from ...postprocess.decision.doing_nothing import unkept_rules
 from ...postprocess.figures import amount
 from ...postprocess.futures.regret import fresh_table, plant_row, regret_table
 from ...postprocess.futures.tables import best_costs, is_loss
+from ...postprocess.money.baseline import BaselinePlant
 from ...postprocess.plans.baseline import doing_nothing
 from ...postprocess.results.built import GivenPlant
 from ...postprocess.results.csv_json import file_digest, write_csv, write_json
@@ -114,9 +116,14 @@ def _known_rows(result: Result) -> Iterator[dict[str, Any]]:
         standing = Standing.of_point(result, number)
         yield plant_row(result, kind, "", plant_of(standing, result.case), standing)
     if result.baseline:
-        yield plant_row(
-            result, BASELINE, "", "", Standing.of_baseline(result.case, result.baseline)
-        )
+        usual = Standing.of_baseline(result.case, result.baseline)
+        yield plant_row(result, BASELINE, "", "", usual, list(map(_usual_breaches, result.futures)))
+
+
+def _usual_breaches(future: Result) -> list[str]:
+    years = [(own.case, own.doing_nothing) for own in future.runs]
+    found = (unkept_rules(c, usual) for c, usual in years if isinstance(usual, BaselinePlant))
+    return list(dict.fromkeys(rule.fact.partition(", so ")[0] for own in found for rule in own))
 
 
 def _own_bests(result: Result) -> Sequence[int]:

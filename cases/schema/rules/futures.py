@@ -59,8 +59,8 @@ class Risk(Table):
     """For `"cvar"`: the weight of that tail's mean cost. The expected cost has the rest."""
     known_from: Annotated[int, Field(strict=True), TIME] | None = None
     """From this stage on, what is built may differ by future. By default, never."""
-    meter_years: StrictBool = False
-    """Makes a future of each whole year in the meter files."""
+    meter_years: StrictBool | tuple[Annotated[int, Field(strict=True), TIME], ...] = False
+    """`true` makes a future of each whole year in the meter files; a list, of those years only."""
     draws: Count = 0
     """Makes this many futures from `ranges`."""
     ranges: dict[str, Any] = Field(default_factory=dict)
@@ -70,3 +70,11 @@ class Risk(Table):
     """The same seed gives the same draws."""
     fresh_draws: Count | None = None
     """How many further draws the chosen plant is tested on; by default `draws`, up to 30."""
+
+    @field_validator("meter_years", mode="before")
+    @classmethod
+    def _is_a_choice_of_years(cls, years: Any) -> Any:
+        is_list = isinstance(years, list | tuple) and {*map(type, years)} == {int}
+        if not (is_list or isinstance(years, bool)):
+            raise ValueError("must be true, or a list of years such as [2019, 2021]")
+        return years
