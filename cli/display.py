@@ -148,7 +148,7 @@ def show_checked(result: Result, checked: "Checked") -> None:
         _show_rows(future_words.regret_rows(result, extras.answer))
         _say("", *future_words.builds(extras.answer))
         _say("", *future_words.lessons(result, extras.answer))
-    show_notes(map(warning, checked.failures))
+    show_notes([*checked.notes, *map(warning, checked.failures)])
 
 
 def show_replay(result: Result, figures: dict[str, Any]) -> None:

@@ -37,6 +37,7 @@ class Checked:
     """What the folder now holds."""
     is_replayed: bool
     failures: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
 
     def warnings(self, result: Result) -> list[str]:
         replay = self.extras.replay_of(result.recommended) if self.is_replayed else None
@@ -54,16 +55,16 @@ def check_decision(
     """
     folder, failures = result.require_folder(), list[str]()
     replay = replay and result.year is not None and not is_solved_on_year(result)
-    if result.futures and len(result.horizon.years) > MOST_YEARS_REPLAYED:
-        replay &= not replays.is_wanting(folder, result.recommended)
+    years, notes = len(result.horizon.years), []
+    is_long = replay and result.futures and years > MOST_YEARS_REPLAYED
+    if is_long and replays.is_wanting(folder, result.recommended):
+        replay, notes = False, [f"its {years} real years are left for trigen replay to run"]
     wanted: list[int | str] = [result.recommended, *[BASELINE] * replays.needs_baseline(result)]
     missing = [point for point in wanted if replay and replays.is_wanting(folder, point)]
     if not (missing or result.case.options or result.futures):
         return _checked(folder, replay, [])
     with adding_to(result) as output, listening(partial(log_news, output)):
-        budget = Budget(
-            time_limit, len(missing) + len(result.case.options), len(result.horizon.years)
-        )
+        budget = Budget(time_limit, len(missing) + len(result.case.options), years)
         tasks = _tasks(result, BASELINE in missing, replay, budget.share)
         # This process replays the recommended plant, so it leaves a core free where it can.
         jobs = {
@@ -94,7 +95,7 @@ def check_decision(
             ]
         if result.futures:
             add_answer(result, pool, answers)
-    return _checked(folder, replay, failures)
+    return replace(_checked(folder, replay, failures), notes=notes)
 
 
 def _checked(folder: Path, replay: bool, failures: list[str]) -> Checked:

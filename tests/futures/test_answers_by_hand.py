@@ -83,7 +83,7 @@ def test_waiting_is_worth_the_engine_that_one_future_does_not_need(tmp_path):
         {"engine": engine(capital_cost=100, lifetime_years=5)}, {}, electricity=10,
         grid={"import_price": 1}, futures=futures, risk={"known_from": year},
     )  # fmt: skip
-    result, answer, plants = answered(case, tmp_path)
+    _, answer, plants = answered(case, tmp_path)
     assert (answer["waiting"], answer["perfect_knowledge"]) == approx((50, 0), abs=0.01)
     assert of_each(plants["recommended"], "npv") == approx([2600, 0], abs=0.1)
     assert plants["recommended"]["builds"] == f"From {year}: what suits each future"
