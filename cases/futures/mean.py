@@ -25,10 +25,10 @@ def mean_future(case: Case, year: Horizon | None) -> tuple[Case, Horizon | None]
     scaled to the mean totals. To average the hours would flatten every peak."""
     futures = futures_of(case)
     chances, central = np.array(futures.probabilities), _central(futures.probabilities, year)
-    mean = futures.cases[central]
     if case.stages:
         stages = zip(*(staging_of(own).periods for own in futures.cases), strict=True)
         stated = [_mean_case([p.stated for p in stage], chances, central) for stage in stages]
+        mean = stated[0].model_copy(update={"stages": futures.cases[central].stages})
         mean = with_staging(mean, staging_from(mean, stated))
     else:
         mean = _mean_case(futures.cases, chances, central)

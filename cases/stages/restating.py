@@ -28,4 +28,8 @@ def with_tables(case: Case, restate: Callable[[Any], Any]) -> Case:
     )
     held = staging.held and {lot: restate(size) for lot, size in staging.held.items()}
     restated = tuple((restate(running), worth) for running, worth in staging.restated)
+    if staging.decided:
+        known, orders = staging.decided
+        orders = {key: (restate(size), count) for key, (size, count) in orders.items()}
+        staging = replace(staging, decided=(known, orders))
     return with_staging(case, replace(staging, periods=periods, held=held, restated=restated))

@@ -66,7 +66,7 @@ class Staging:
     """For a solver: each stage's running case, and what 1 of its money is worth."""
     retirable: frozenset[tuple[str, int, int]] = frozenset()
     """A unit, the stage that built it and one that may retire it, for another future's sake."""
-    decided: "tuple[int, Mapping[Commitment, float]] | None" = None
+    decided: "tuple[int, Mapping[Commitment, tuple[float, int]]] | None" = None
     """All that is decided before a stage, where only the rest of the plan is to be chosen."""
 
     @cached_property
@@ -147,6 +147,18 @@ class Staging:
         """From a solution's names."""
         return {lot: size for name, size in vintages.items() if size and (lot := self.lot(name))}
 
+    def inherited(self, vintages: Mapping[str, float]) -> dict[Lot, float]:
+        """The plan of another future, each of whose units goes when it is no longer on offer."""
+        plan: dict[Lot, float] = {}
+        for parts in filter(None, (_NAME.fullmatch(n) for n, size in vintages.items() if size)):
+            origin, (start, stop) = parts[1], (self.years.index(int(y)) for y in parts.group(2, 3))
+            if origin in self.periods[start].offers:
+                stages = range(start, min(stop, self.offered_until(origin, start)))
+                number = 1 + sum(lot[:2] == (origin, stages) for lot in plan) if parts[4] else 0
+                lot = Lot(origin, stages, number)
+                plan[lot] = plan.get(lot, 0.0) + vintages[parts[0]]
+        return plan
+
     def commitments(self, lots: Iterable[Lot], known: int) -> dict[Commitment, list[Lot]]:
         """Those of the lots that are bought before that stage, by what is then decided."""
         found: dict[Commitment, list[Lot]] = {}
@@ -155,10 +167,14 @@ class Staging:
             found.setdefault(Commitment(lot.origin, lot.stages.start, until), []).append(lot)
         return found
 
-    def committed(self, plan: Mapping[Lot, float], known: int) -> dict[Commitment, float]:
-        """The size of each."""
-        commitments = self.commitments(plan, known).items()
-        return {key: sum(plan[lot] for lot in lots) for key, lots in commitments}
+    def committed(
+        self, plan: Mapping[Lot, float], known: int
+    ) -> dict[Commitment, tuple[float, int]]:
+        """The size of each, and how many like units it is."""
+        return {
+            key: (sum(plan[lot] for lot in lots), sum(lot.number > 0 for lot in lots))
+            for key, lots in self.commitments(plan, known).items()
+        }
 
     def holding(self, plan: Mapping[Lot, float]) -> Self:
         return replace(self, held=plan)

@@ -32,8 +32,11 @@ def add_vintages(
         known, sizes = staging.decided
         groups = staging.commitments(blocks, known)
         for key in dict.fromkeys([*groups, *sizes]):
-            bought = _size({lot: blocks[lot] for lot in groups.get(key, ())})
-            model.plan.add(model.nothing + bought == sizes.get(key, 0.0))
+            bought = {lot: blocks[lot] for lot in groups.get(key, ())}
+            size, count = sizes.get(key, (0.0, 0))
+            model.plan.add(model.nothing + _size(bought) == size)
+            if count:
+                model.plan.add(model.nothing + _count(bought) == count)
     for number, year in enumerate(years):
         standing = {lot: block for lot, block in blocks.items() if number in lot.stages}
         _add_standing(model, staging, number, standing, year)

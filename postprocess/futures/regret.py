@@ -31,7 +31,9 @@ def plant_row(
     for number, (own, best) in enumerate(zip(plant.futures, best_costs(result), strict=True)):
         broken = list(breaches[number]) if breaches else []
         is_sound = not (own.unmet_kwh or broken or math.isnan(best))
-        regret = 0.0 if (kind, name) == ("best", names[number]) else max(own.cost - best, 0.0)
+        is_own = (kind, name) == ("best", names[number])
+        is_noise = is_own and own.cost - best <= result.settings.gap * abs(best)
+        regret = 0.0 if is_noise else max(own.cost - best, 0.0)
         cells.append(
             {
                 "cost": own.cost,

@@ -29,14 +29,26 @@ def steps(case: Case, life: Life) -> dict[int, str]:
         text = f"{row['unit'].removesuffix('#kW')} ({_size(row)})"
         if pd.notna(row["retired"]):
             deeds[row["retired"]]["take out"].append(text)
-        if pd.notna(row["built"]):
-            deeds[row["built"]]["build"].append(text)
         for year in map(int, row["renewed"].split()):
             deeds[year]["renew"].append(text)
+    for row in _purchases(vintages):
+        deeds[row["built"]]["build"].append(f"{row['unit'].removesuffix('#kW')} ({_size(row)})")
     return {
         year: "; ".join(f"{deed} {listed(units)}" for deed, units in sorted(of_year.items()))
         for year, of_year in sorted(deeds.items())
     }
+
+
+def _purchases(vintages: list[Any]) -> list[Any]:
+    """What is bought together is one order, however long each part of it is kept."""
+    orders: dict[tuple[str, int], Any] = {}
+    for row in (row for row in vintages if pd.notna(row["built"])):
+        if order := orders.get(key := (row["unit"], row["built"])):
+            count = None if pd.isna(row["count"]) else order["count"] + row["count"]
+            order |= {"size": order["size"] + row["size"], "count": count}
+        else:
+            orders[key] = dict(row)
+    return list(orders.values())
 
 
 def plan_words(case: Case, life: Life) -> str:

@@ -57,6 +57,6 @@ def with_plan(
 ) -> Point:  # fmt: skip
     """In one future, with all that those vintages decide before stage `known`."""
     staging = staging_of(case)
-    decided = known, staging.committed(staging.plan(vintages), known)
+    decided = known, staging.committed(staging.inherited(vintages), known)
     case = with_staging(case, replace(staging, decided=decided))
     return solver_for(case, horizon, settings).solve(goal, break_ties=False)

@@ -13,7 +13,9 @@ from trigen import check_result, run_case
 from trigen.cases import build_horizon
 from trigen.postprocess.futures.words import lessons
 from trigen.postprocess.results.built import GivenPlant
-from trigen.workflows.futures.answer import _unproven
+from trigen.solvers import Goal
+from trigen.solvers.futures.suiting import with_plan
+from trigen.workflows.futures.answer import _below_the_bound, _unproven
 from trigen.workflows.futures.given import GivenWork
 
 from future_plants import THREE_FUTURES, WITHOUT_FUTURES
@@ -47,6 +49,8 @@ def test_planning_on_the_mean_misses_an_engine_that_pays_by_being_switched_off(t
 
     loose = {"the plant": replace(result.alone[0], bound=result.alone[0].cost - 250)}
     assert "off by up to 250 USD a year" in next(_unproven(result, loose))
+    too_good = plants["best for the mean"] | {"risk": 5499}
+    assert "that bound is wrong" in next(_below_the_bound(result, [too_good]))
 
 
 @pytest.mark.parametrize(
@@ -92,6 +96,32 @@ def test_waiting_is_worth_the_engine_that_one_future_does_not_need(tmp_path):
     stages = pd.read_csv(tmp_path / "out/points/0/stages.csv").set_index(["future", "year"])
     assert stages["built.engine"].tolist() == approx([0, 10, 0, 0], abs=1e-3)
     assert stages["built.engine"]["rise", year] == approx(10, abs=1e-3)
+
+
+def test_another_futures_plan_is_adapted_to_a_ban_and_the_mean_has_the_mean_inflation(tmp_path):
+    """A kW of engine costs 10 and saves 24 a year, until it is banned in year 5."""
+    year = str(START + 5)
+    futures = {
+        "ban": {"stages": {year: {"units": {"engine": False}}}},
+        "free": {"finance": {"inflation": 0.04}},
+    }
+    case = staged(
+        {"engine": engine(capital_cost=10, max_size=5, max_count=3)}, {},
+        finance={"size_on": "cash_flows"}, electricity=10, grid={"import_price": 3},
+        futures=futures, risk={"known_from": int(year)},
+    )  # fmt: skip
+    _, _, plants = answered(case, tmp_path)
+    for name in ("best for free", "best for the mean"):
+        assert 10 * of_each(plants[name], "cost")[0] == approx(100 + 5 * 480 + 5 * 720, abs=0.1)
+
+
+def test_what_was_decided_keeps_its_count_of_like_units():
+    """The demand is 4 kW. One engine of 10 kW cannot run so low, although two of 5 could."""
+    units = {"engine": engine(capital_cost=1, max_size=10, max_count=2, min_load=0.5)}
+    case = staged(units, {5: {}}, electricity=4, grid={"import_price": 3})
+    one = {f"engine@{START}-{START + 10}#1": 10.0}
+    plan = with_plan(case, build_horizon(case), TIGHT, one, 2, Goal()).solution
+    assert 10 * plan.cost == approx(10 + 10 * 96 * 3)
 
 
 def test_a_plant_has_no_regret_where_it_breaks_what_the_chosen_one_must_keep(tmp_path):

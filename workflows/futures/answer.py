@@ -75,7 +75,7 @@ def add_answer(result: Result, pool: Pool, options: Mapping[str, OptionRun | str
         "point": result.recommended,
         "plants": rows,
         **_worths(result, solved.get(_NOW)),
-        "doubts": [*doubts, *_unproven(result, others)],
+        "doubts": [*doubts, *_unproven(result, others), *_below_the_bound(result, rows)],
         "fresh": [row for row in fresh.values() if isinstance(row, dict)],
     }
     tables = {REGRET: regret_table(result, record)}
@@ -107,6 +107,22 @@ def _unproven(result: Result, plants: Mapping[str, Any]) -> Iterator[str]:
             f"{worst} was not proven{f', nor were {len(wide) - 1} more' * (len(wide) > 1)}, so the "
             f"regrets and worths that rest on that may be off by {by}; raise --time-limit"
         )
+
+
+def _below_the_bound(result: Result, rows: Sequence[dict[str, Any]]) -> Iterator[str]:
+    """No plant that keeps the case's rules can be. An option may have prices of its own."""
+    least = result.points[0].bound - result.solutions[0].risk_base
+    noise = 1e-5 * abs(result.solutions[0].value("cost")) + NEGLIGIBLE
+    for row in rows if result.points[0].goal == Goal() else ():
+        if (
+            row["kind"] in ("best", _MEAN)
+            and row["risk"] is not None
+            and row["risk"] < least - noise
+        ):
+            yield (
+                f"the plant that is {row['plant']} does better than the bound of point 0 allows, "
+                "so either it breaks a rule that it was not tested for, or that bound is wrong"
+            )
 
 
 def _known_rows(result: Result) -> Iterator[dict[str, Any]]:

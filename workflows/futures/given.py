@@ -52,7 +52,7 @@ class GivenWork:
         staging = staging_of(case)
         if self.known < len(staging.periods) and (best := self._adapted(case, horizon, settings)):
             return best
-        plan = staging.plan(self.plant.vintages)
+        plan = staging.inherited(self.plant.vintages)
         work = PlanWork([None] * len(staging.periods), self.year, False, [], 0)
         run = work(with_staging(case, staging.holding(plan)), horizon, settings)
         return _judged(run, horizon, settings, _off_offer(_purchases(staging, plan)))
