@@ -7,6 +7,7 @@ from typing import Any
 
 from ...cases import Case
 from ...cases.futures.tree import futures_of
+from ...cases.messages import dotted
 from ..figures import amount, listed, percent
 from ..plans.words import Rows, steps
 from ..results.result import Result
@@ -84,18 +85,21 @@ def shown(result: Result) -> list[int]:
 
 def future_rows(result: Result, number: int) -> Rows:
     table, money = future_table(result, number).loc[shown(result)], result.case.currency
+    drawn = list(map(dotted, futures_of(result.case).draws[0]))
     columns = {
         "Future": list(table["future"]),
         "Chance": list(map(chance, table["probability"])),
-        f"{money}/year": _figures(table["cost"]),
+        **{key: _figures(table[key]) for key in drawn if len(drawn) <= 3},
+        f"Cost, {money}/year": _figures(table["cost"]),
         "t CO2/year": _figures(table["emissions_kg"] / 1000),
     }
     if result.baseline:
         columns |= {
-            "Doing nothing": _figures(table["baseline_cost"]),
+            "Cost of doing nothing": _figures(table["baseline_cost"]),
             "NPV": _figures(table["npv"]),
         }
-    columns |= {"Its own best": _figures(table["best_cost"]), "Regret": _figures(table["regret"])}
+    columns["Cost of its best plant"] = _figures(table["best_cost"])
+    columns["Regret"] = _figures(table["regret"])
     return [tuple(columns), *zip(*columns.values(), strict=True)]
 
 
@@ -172,7 +176,7 @@ def lessons(result: Result, answer: dict[str, Any]) -> Iterator[str]:
 
     lower = f"lower the {measure(case)} by" if risk_header(case) else "be worth"
     if result.recommended and risk is not None:
-        yield "What follows leaves CO₂ aside, so it is measured from point 0."
+        yield "What planning and knowing are worth is measured from point 0, with CO₂ left aside."
     for mean in (row for row in answer["plants"] if row["kind"] == "mean"):
         if mean["risk"] is None:
             yield f"A plant for the mean future would not do: {_failings(result, mean)}."
