@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ..cases import InputError
-from ..postprocess.futures.words import fresh_failures
+from ..postprocess.futures import words as future_words
 from ..postprocess.report import year_words
 from ..postprocess.results.csv_json import file_digest, write_csv, write_json
 from ..postprocess.results.extras import Extras
@@ -101,7 +101,7 @@ def check_decision(
 def _checked(folder: Path, replay: bool, failures: list[str]) -> Checked:
     extras = Extras.read(folder)
     doubts = year_words.baseline_doubts(extras.baseline_replay) if replay else ()
-    failures += fresh_failures(extras.answer) if extras.answer else []
+    failures += future_words.doubts(extras.answer) if extras.answer else []
     return Checked(extras, replay, [*failures, *map(str, doubts)])
 
 

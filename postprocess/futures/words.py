@@ -192,12 +192,12 @@ def lessons(result: Result, answer: dict[str, Any]) -> Iterator[str]:
             f"Against deciding everything now, waiting until {case.risk.known_from} to decide the "
             f"rest would {lower} {sum_of(waiting)}."
         )
-    yield from (f"Warning: {doubt}." for doubt in answer["doubts"])
     yield from _fresh(result, answer["fresh"]) if answer["fresh"] else ()
 
 
-def fresh_failures(answer: dict[str, Any]) -> Iterator[str]:
-    """For a warning."""
+def doubts(answer: dict[str, Any]) -> Iterator[str]:
+    """For warnings."""
+    yield from answer["doubts"]
     if short := [row for row in answer["fresh"] if row["unmet_kwh"] or row["breaches"]]:
         most = max(row["unmet_kwh"] for row in short)
         how = f"leaves up to {amount(most)} kWh a year unmet" if most else "breaks a limit"

@@ -129,6 +129,8 @@ def recommendation(result: Result, extras: Extras) -> Iterator[str]:
     yield from verdict.merits(result)
     yield from future_words.outlook(result) if result.futures else ()
     yield from future_words.lessons(result, extras.answer) if extras.answer else ()
+    for doubt in future_words.doubts(extras.answer) if extras.answer else ():
+        yield f"Warning: {doubt}."
     yield from [verdict.real_sentence(result.case, real)] if real else ()
     yield from [doing_nothing(result)] if result.baseline else ()
     yield from premium(result)

@@ -100,7 +100,7 @@ def test_the_terminal_gives_the_lessons_and_a_moved_folder_is_used_again(solved,
     assert "The chance of a loss is 50%." in printed and NAMES[1] in printed
     assert "would not do: it leaves unmet 8,400 kWh a year in 007." in printed
     assert "Knowing the future for sure would be worth 370 USD a year." in printed
-    assert "Warning" not in printed and not list(Path("out").glob("earlier*"))
+    assert "warning" not in printed and not list(Path("out").glob("earlier*"))
     assert check_result("out") == []
 
 
