@@ -82,6 +82,10 @@ def doubts(result: Result, replay: dict[str, Any] | None) -> Iterator[Finding]:
             yield Finding(f"{fact}, so the miss may be its own", f"if it is not, {cures}", True)
         else:
             yield Finding(fact, f"for a closer one, {cures}", True)
+    for own in () if misses else replay.get("futures", ()):  # their errors may cancel
+        if miss := _miss(own["estimated_cost"], own["cost"]):
+            fact = f"in future {own['future']}, the estimate of cost is {miss}"
+            yield Finding(fact, f"for a closer one, {cures}", True)
     if replay.get("is_hurried"):
         fact = "the replay ran out of time, so it gives the best dispatch that it had found"
         yield Finding(fact if misses else f"{fact}; {loss(result, replay)}", _MORE_TIME, True)

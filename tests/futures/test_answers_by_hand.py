@@ -98,6 +98,7 @@ def test_waiting_is_worth_the_engine_that_one_future_does_not_need(tmp_path):
     assert stages["built.engine"]["rise", year] == approx(10, abs=1e-3)
 
 
+@pytest.mark.slow
 def test_another_futures_plan_is_adapted_to_a_ban_and_the_mean_has_the_mean_inflation(tmp_path):
     """A kW of engine costs 10 and saves 24 a year, until it is banned in year 5."""
     year = str(START + 5)
@@ -151,6 +152,16 @@ def test_a_given_plant_must_also_meet_the_days_of_no_weight(size, breaches):
     plant = replace(GivenPlant.of(cheapest(case)), sizes={"boiler": size})
     run = GivenWork(plant, 0, None)(case, horizon, TIGHT)
     assert (len(run.breaches), run.on_days[0].cost) == (breaches, approx(size + 240))
+
+
+@pytest.mark.slow
+def test_the_example_builds_a_fuel_cell_that_planning_on_the_mean_would_not(tmp_path):
+    result = run_case("copenhagen-hotel", tmp_path, objective="cost", jobs=1, replay=False)
+    usual = [900e3 * power + mwh * 1e3 / 0.9 * gas for power, gas, mwh in
+             ((0.14, 0.06, 1500), (0.14, 0.15, 1500), (0.33, 0.06, 1650))]  # fmt: skip
+    assert [own.baseline.accounts.cost for own in result.futures] == approx(usual, rel=1e-4)
+    builds = pd.read_csv(tmp_path / "regret.csv").groupby("plant")["builds"].first()
+    assert "fuel_cell" in builds["recommended"] and "fuel_cell" not in builds["best for the mean"]
 
 
 def test_fresh_draws_run_the_chosen_plant_beside_their_own_baselines(tmp_path):

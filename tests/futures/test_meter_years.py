@@ -12,6 +12,7 @@ from trigen import check_result, run_case
 from trigen.cases import InputError, build_horizon, build_year, load_case
 from trigen.cases.files import MAX_FILE_MB, read_bytes
 from trigen.cases.futures.tree import futures_of
+from trigen.postprocess.report.year_words import doubts
 
 CASE = """
 finance = { years = 1, interest_rate = 0 }
@@ -62,12 +63,16 @@ def test_an_extra_day_goes_to_the_year_that_has_it(site):
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::UserWarning")
 def test_each_year_is_replayed_and_the_folder_needs_no_meter_file(site, tmp_path):
     case, out = load_case(site, ["risk.meter_years=[2019, 2021]"]), tmp_path / "out"
     result = run_case(case, out, objective="cost", jobs=1)
     assert result.solutions[0].sizes["boiler"] == approx(30)
     replay = json.loads((out / "replay/0/replay.json").read_text())
     assert [own["cost"] for own in replay["futures"]] == approx([300 + 8760, 300 + 3 * 8760])
+    assert not list(doubts(result, replay))
+    replay["futures"][1]["estimated_cost"] *= 0.9
+    assert "in future 2021, the estimate of cost is 10.0% low" in str(*doubts(result, replay))
     mean = pd.read_csv(out / "regret.csv").query("plant == 'best for the mean'")
     assert mean["unmet_kwh"].tolist() == approx([0, 10 * 8760])  # it has 20 kW
     site.with_name("meter.csv.gz").rename(away := tmp_path / "away")
