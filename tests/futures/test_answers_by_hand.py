@@ -68,6 +68,7 @@ def test_a_cautious_plant_stops_where_the_two_dear_futures_meet(tmp_path, risk, 
     assert answer["perfect_knowledge"] == approx(knowing, abs=0.1)
 
 
+@pytest.mark.slow
 def test_one_future_gives_the_plain_answer(tmp_path):
     """10 kW of each: 700 + 3,600 a year, against 100 + 1,200 + 3,600."""
     result, answer, plants = answered(WITHOUT_FUTURES + "[futures.only]", tmp_path)
@@ -125,6 +126,7 @@ def test_what_was_decided_keeps_its_count_of_like_units():
     assert 10 * plan.cost == approx(10 + 10 * 96 * 3)
 
 
+@pytest.mark.slow
 def test_a_plant_has_no_regret_where_it_breaks_what_the_chosen_one_must_keep(tmp_path):
     """A cap on the engine, and a limit on CO2 that doing nothing passes."""
     futures = {

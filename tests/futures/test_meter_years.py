@@ -55,6 +55,7 @@ def test_a_list_picks_years_and_named_futures_are_crossed_with_them(site):
         load_case(site, ["risk.meter_years=[2018, 2019]"])
 
 
+@pytest.mark.slow
 def test_an_extra_day_goes_to_the_year_that_has_it(site):
     days = build_horizon(load_case(site, ['time.extra_days=["2020-07-01"]'])).futures
     assert ["2020-07-01" in " ".join(own.labels) for own in days] == [False, True, False]
