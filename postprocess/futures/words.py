@@ -89,7 +89,7 @@ def future_rows(result: Result, number: int) -> Rows:
     columns = {
         "Future": list(table["future"]),
         "Chance": list(map(chance, table["probability"])),
-        **{key: _figures(table[key]) for key in drawn if len(drawn) <= 3},
+        **{key.replace(".", " "): _figures(table[key]) for key in drawn if len(drawn) <= 3},
         f"Cost, {money}/year": _figures(table["cost"]),
         "t CO2/year": _figures(table["emissions_kg"] / 1000),
     }
@@ -197,7 +197,7 @@ def lessons(result: Result, answer: dict[str, Any]) -> Iterator[str]:
 
 def doubts(answer: dict[str, Any]) -> Iterator[str]:
     """For warnings."""
-    yield from answer["doubts"]
+    yield from answer.get("doubts", ())
     if short := [row for row in answer["fresh"] if row["unmet_kwh"] or row["breaches"]]:
         most = max(row["unmet_kwh"] for row in short)
         how = f"leaves up to {amount(most)} kWh a year unmet" if most else "breaks a limit"
