@@ -27,14 +27,15 @@ def basis(result: Result) -> str:
     if is_solved_on_year(result):
         return "the real year"
     if year is None:
-        days = "the days of the case"
+        days = "the days" if result.futures else "the days of the case"
     elif horizon.stand_ins:
         counts = {np.count_nonzero(stage.weights) for stage in horizon.years}
         days = f"the {' to '.join(map(str, sorted({min(counts), max(counts)})))} typical days"
     else:
         days = f"the year's {year.days} days"
-    if year and horizon.steps_per_day < year.steps_per_day:
-        days += f" in steps of {amount(60 * horizon.step_hours)} minutes"
+    steps = {own.steps_per_day for own in (horizon.years if result.futures else [horizon])}
+    if year and min(steps) < year.steps_per_day:
+        days += f" in steps of {'up to ' * (len(steps) > 1)}{amount(1440 / min(steps))} minutes"
     parts = ["stage"] * bool(result.case.stages) + ["future"] * bool(result.futures)
     days += "".join(f" of each {part}" for part in parts)
     return f"{days} ({'linked in calendar order' if horizon.is_linked else 'each a closed cycle'})"
@@ -80,6 +81,10 @@ def doubts(result: Result, replay: dict[str, Any] | None) -> Iterator[Finding]:
         if _may_be_the_replay_s(replay):
             yield Finding(f"{fact}, so the miss may be its own", f"if it is not, {cures}", True)
         else:
+            yield Finding(fact, f"for a closer one, {cures}", True)
+    for own in () if misses else replay.get("futures", ()):  # their errors may cancel
+        if miss := _miss(own["estimated_cost"], own["cost"]):
+            fact = f"in future {own['future']}, the estimate of cost is {miss}"
             yield Finding(fact, f"for a closer one, {cures}", True)
     if replay.get("is_hurried"):
         fact = "the replay ran out of time, so it gives the best dispatch that it had found"
