@@ -58,7 +58,7 @@ def check_result(folder: str | Path) -> list[str]:
         tables = point_tables(result, number)
         for row_is in (kind for kind in ("stage", "future") if f"{kind}s.csv" in tables):
             path = dispatch_path(folder, number).with_name(f"{row_is}s.csv")
-            found = _differences(read_csv(path), tables[path.name].drop(columns="future"), row_is)
+            found = _differences(read_csv(path, ["future"]), tables[path.name], row_is)
             faults += [f"{path}: {fault}" for fault in found]
     faults += [f"{front}: {fault}" for fault in _differences(read_csv(front), table)]
     return faults + _of_alternatives(folder)

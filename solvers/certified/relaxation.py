@@ -91,14 +91,15 @@ class Relaxation(GoalProgram):
     def restrict(self, box: Box) -> None:
         """Narrow the design. The narrower a size's range, the tighter `online = size × on` is."""
         self.lp.set_bounds(self.design, box.lower, box.upper)
-        for index, switch in enumerate(self.problem.switches):
+        for number, switch in enumerate(self.problem.switches):
+            index = self.place(switch.size)  # several futures' switches share one size
             if box.upper[index] != self.box.upper[index]:
-                if_off, if_on = self._products[index]
+                if_off, if_on = self._products[number]
                 rows, high = np.concatenate([if_off, if_on]), box.upper[index]
                 self.lp.set_factors(rows, np.tile(switch.on, 2), -high)
                 self.lp.set_row_bounds(if_on, -high, math.inf)
             if box.lower[index] != self.box.lower[index]:
-                self._set_floor(index, switch, box.lower[index])
+                self._set_floor(number, switch, box.lower[index])
         for law, row in zip(self.problem.laws, self._chords, strict=True):
             index = self.place(law.size)
             law.hold_to_chord(self.lp, row, box.lower[index], box.upper[index])

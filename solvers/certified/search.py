@@ -201,7 +201,7 @@ class Search:
         slack = [np.abs(x[s.online] - x[s.size] * x[s.on]).sum() for s in switches]
         if not slack or max(slack) <= 1e-6:
             return []
-        index = int(np.argmax(slack))
+        index = self.relaxation.place(switches[int(np.argmax(slack))].size)
         if box.upper[index] - box.lower[index] <= _NARROWEST * box.upper[index]:
             return []
         return list(box.split_around(index, values[index]))

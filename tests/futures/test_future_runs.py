@@ -123,6 +123,7 @@ def test_names_stay_text(solved):
         ("baseline/dispatch-f2.csv", {"grid.electricity": 9}, "electricity is 1 kW short"),
         ("points/1/futures.csv", {"npv": 5}, "future 0: npv is 5"),
         ("points/0/futures.csv", {"regret": 0}, "future 0: regret is 0"),
+        ("points/0/futures.csv", {"future": NAMES[::-1]}, "future 0: future is 007"),
         ("front.csv", {"chance_of_loss": 0}, "point 0: chance_of_loss is 0"),
     ],
 )
