@@ -1,6 +1,7 @@
 """Solve a case in this process."""
 
 from collections.abc import Callable
+from contextlib import closing
 
 from ..cases import Case, Horizon
 from ..cases.futures.risk import Measure
@@ -8,6 +9,7 @@ from .futures.references import with_references
 from .futures.suiting import run_as_suits
 from .goal_solver import Solver
 from .method import solver_for
+from .processes.deputies import Deputies, using_deputies
 from .processes.threads import using_threads
 from .shortfall import confirmed
 from .slivers import without_slivers
@@ -47,17 +49,18 @@ def solve_front(
         points: How many points the front has at most.
         objective: "cost", "emissions" or "primary_energy", to solve only that end.
         on_point: Called with each point as it is solved.
-        jobs: How many threads share out the days. The front is the same with any number.
+        jobs: How many cores share out the days. The front is the same with any number.
     """
     settings = settings or Settings()
     case = with_references(case, horizon, settings)
-    solver, sweep = solver_for(case, horizon, settings), Sweep(points, objective, case.objectives)
-    while pending := sweep.pending():
-        key, goal = next(iter(pending.items()))
-        with using_threads(jobs):
+    with closing(Deputies(jobs - 1)) as deputies, using_deputies(deputies), using_threads(jobs):
+        solver = solver_for(case, horizon, settings)
+        sweep = Sweep(points, objective, case.objectives)
+        while pending := sweep.pending():
+            key, goal = next(iter(pending.items()))
             sweep.solves[key] = point = answer_goal(solver, case, horizon, settings, goal)
-        if point.status == "infeasible" and not goal.caps:
-            raise NoFeasiblePlant(point.message)
-        if on_point:
-            on_point(point)
+            if point.status == "infeasible" and not goal.caps:
+                raise NoFeasiblePlant(point.message)
+            if on_point:
+                on_point(point)
     return sweep.front(settings.gap)

@@ -65,7 +65,7 @@ def result_data(result: Result, extras: Extras, years: dict[int, Schedule]) -> d
             / (cheaper.emissions_kg - cleaner.emissions_kg)
             * 1000
             for cheaper, cleaner in pairwise(result.solutions)
-            if case.objectives == ("cost", "emissions")
+            if case.objectives == ("cost", "emissions") and not result.are_alternatives
         ],
         "sensitivity": extras.sensitivity,
         "per_year": verdict.per_year(case),

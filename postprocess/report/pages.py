@@ -1,7 +1,6 @@
 """Fill the templates. The charts are drawn in the browser, from data in the page."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import cache
 from importlib.metadata import distribution, version
 from pathlib import Path
@@ -51,10 +50,6 @@ def write_report(result: Result, folder: Path, extras_from: Path | None = None) 
         bills = bill_data(result, real, usual_year(result, extras, extras_from or folder, real))
     elif result.survival:
         outage = result.runs[year_labels(result.case).index(result.survival[0].label)].case.outage
-    drawn, are_alternatives = result, any(point.goal.ranges for point in result.points)
-    if are_alternatives:  # they may emit alike, so no cost of a tonne is drawn between them
-        unordered = result.case.model_copy(update={"objectives": ("emissions", "cost")})
-        drawn = replace(result, case=unordered)
     return _write(
         folder,
         "result",
@@ -70,8 +65,8 @@ def write_report(result: Result, folder: Path, extras_from: Path | None = None) 
         bills=bills,
         outage=outage,
         solved_on_year=is_solved_on_year(result),
-        are_alternatives=are_alternatives,
-        data=result_data(drawn, extras, real) | {"alternatives": extras.alternatives},
+        are_alternatives=result.are_alternatives,
+        data=result_data(result, extras, real) | {"alternatives": extras.alternatives},
     )
 
 

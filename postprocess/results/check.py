@@ -102,8 +102,7 @@ def _claims(result: Result, summary: dict) -> Iterator[str]:
         [[s.value(name) for name in result.case.objectives] for s in result.solutions]
     )
     for better, worse in np.argwhere((values[:, np.newaxis] <= values).all(axis=2)):
-        is_alternative = result.points[better].goal.ranges or result.points[worse].goal.ranges
-        if better != worse and not is_alternative:
+        if better != worse and not result.are_alternatives:
             yield f"point {better} dominates point {worse}"
     saved = summary.get("picks")
     for name, number in result.picks.items():

@@ -67,6 +67,11 @@ class Result:
         """
         return self.table()
 
+    @property
+    def are_alternatives(self) -> bool:
+        """Whether its points are plants that cost little more than the best, and no front."""
+        return any(point.goal.ranges for point in self.points)
+
     def require_folder(self) -> Path:
         if self.folder is None:
             raise InputError(f"{self.case.name}: this result is not saved in a folder")

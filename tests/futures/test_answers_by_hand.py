@@ -158,7 +158,7 @@ def test_a_given_plant_must_also_meet_the_days_of_no_weight(size, breaches):
 
 @pytest.mark.slow
 def test_the_example_builds_a_fuel_cell_that_planning_on_the_mean_would_not(tmp_path):
-    result = run_case("copenhagen-hotel", tmp_path, objective="cost", jobs=1, replay=False)
+    result = run_case("hotel-futures", tmp_path, objective="cost", jobs=1, replay=False)
     usual = [900e3 * power + mwh * 1e3 / 0.9 * gas for power, gas, mwh in
              ((0.14, 0.06, 1500), (0.14, 0.15, 1500), (0.33, 0.06, 1650))]  # fmt: skip
     assert [own.baseline.accounts.cost for own in result.futures] == approx(usual, rel=1e-4)

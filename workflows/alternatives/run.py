@@ -96,7 +96,7 @@ def alternatives(
         saved, folder = case, case.require_folder()
     else:
         saved = saved_result(folder := default_folder(case) if out is None else Path(out))
-    if saved and any(own.goal.ranges for own in saved.points):
+    if saved and saved.are_alternatives:
         raise InputError(f"{folder}: holds alternatives itself; give the folder that it is in")
     usual = RunOptions.of(saved) if saved else RunOptions(1, "cost", keep_old=True)
     if usual.objective == "cost" and str(point) not in ("None", "0", "min_cost"):

@@ -11,6 +11,7 @@ from pytest import approx
 
 from trigen.cases import InputError, build_horizon, build_year, builtin_names, load_case
 from trigen.cases.files import data_table
+from trigen.cases.loading.sites import BUILDINGS, CLIMATES
 from trigen.cases.schema import CARRIERS, efficiency_at
 from trigen.cases.weather.climate import climate_year
 
@@ -108,3 +109,10 @@ def test_the_stored_figures_are_what_the_script_derives(tmp_path, monkeypatch):
     runpy.run_path(str(ROOT / "tools" / "derive_data.py"), run_name="__main__")
     for name in ("climates.csv", "buildings.csv", "buildings_summer_time.csv"):
         assert (tmp_path / name).read_bytes() == (ROOT / "cases" / "data" / name).read_bytes()
+
+
+def test_no_example_takes_the_name_of_a_climate_and_a_building():
+    """But for the paper's six, which are those sites."""
+    sites = {f"{climate}-{building}" for climate in CLIMATES for building in BUILDINGS}
+    cities = {name.partition("-")[0] for name in sites & {*builtin_names()}}
+    assert cities <= {"beijing", "shanghai", "xiamen"}

@@ -173,7 +173,7 @@ def test_built_in_cases_survive_a_dump_and_a_template(write, name):
         "apartment-block",
         "off-grid-hydrogen",
         "new-york-apartments",
-        "copenhagen-hotel",
+        "hotel-futures",
     )
     assert (is_example or text.count("[paper]") > 15) and "[assumed]" in text
     assert load_case(write(text)) == case
