@@ -2,14 +2,16 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from ...solvers.alternatives.ends import End
 from ...solvers.solution import Point, Solution, clearly_above, relative_gap
 from ..figures import amount
 from ..results.csv_json import finite_or_none
+
+if TYPE_CHECKING:  # it loads Pyomo, which no page needs
+    from ...solvers.alternatives.ends import End
 
 MUST, FREE, DOES_NOT_PAY, NEVER_PAYS = "must", "free choice", "does not pay", "never pays"
 FIXED, TOO_CLOSE = "fixed", "too close to call"
@@ -27,7 +29,7 @@ def ranges_table(rows: Sequence[dict[str, Any]]) -> pd.DataFrame:
     return table.drop(columns=[] if any("risk_without" in row for row in rows) else "risk_without")
 
 
-def range_row(least: End, most: End, without: Point | None) -> dict[str, Any]:
+def range_row(least: "End", most: "End", without: Point | None) -> dict[str, Any]:
     """`without` is the best plant that lacks the unit, or the proof that there is none. A fixed
     unit has neither."""
     offer, best = least.offer, least.answers[0].solution
@@ -63,7 +65,7 @@ def range_row(least: End, most: End, without: Point | None) -> dict[str, Any]:
     return row | {"verdict": verdict, "note": "; ".join(notes)}
 
 
-def _verdict(most: End, best: Solution, without: Point) -> str:
+def _verdict(most: "End", best: Solution, without: Point) -> str:
     offer = most.offer
     if without.bound > clearly_above(most.limit):
         return MUST

@@ -14,7 +14,7 @@ from typing import Any
 from ...cases import InputError
 from ..progress.events import Progress, diverted, report
 from ..solution import Goal, Point
-from .pool import LocalPool
+from .local_pool import LocalPool
 from .worker import Guard, PoolLost, Task
 
 _CONNECT_SECONDS = 10
