@@ -26,7 +26,8 @@ FIVE = [
     "futures.busy={demand.electricity.scale=1.15}",
 ]
 MEASURES = {"expected cost": [], "CVaR": ['risk.minimise="cvar"', "risk.tail=0.3"]}
-METHOD, MOST_SECONDS, CORES = "ipx", 1500, 2
+# HiGHS's older interior point method is a tenth quicker for the expected cost, and fails the CVaR.
+METHOD, MOST_SECONDS, CORES = "hipo", 1500, 2
 
 
 def report_growth(name: str) -> None:
