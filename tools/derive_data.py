@@ -3,16 +3,19 @@
     python tools/derive_data.py DATA_FOLDER [--out FOLDER]
 
 DATA_FOLDER holds weather/CHN_*_CSWD.epw, weather/DNK_*.epw, weather/larnaca_monthly.csv,
-loads/<city>_<building>.csv, loads/danish_house_heat.csv and loads/HES_lp.csv.
+loads/<city>_<building>.csv, loads/danish_house_heat.csv, loads/HES_lp.csv, and REopt's hourly
+shares and yearly totals as shapes/doe_*.
 """
 
 import argparse
 import csv
+import json
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from statistics import NormalDist
 
 import numpy as np
+import pandas as pd
 from scipy.optimize import nnls
 
 from trigen.cases import InputError
@@ -43,6 +46,12 @@ KNOTS = np.array([-8, 2, 10, 17, 24, 31])
 OUTER_KNOTS = (-40, 45)
 
 BALTIMORE_FILES = {"office": "baltimore_large_office", "apartment": "baltimore_apartments"}
+SHAPES = {
+    "school": "SecondarySchool", "supermarket": "Supermarket", "shop": "RetailStore",
+    "warehouse": "Warehouse",
+}  # fmt: skip
+# REopt's own figures, by which its fuel and its chillers' electricity become useful kWh.
+BOILER_EFFICIENCY, CHILLER_COP, KWH_PER_MMBTU = 0.8, 4.55, 293.071
 COPENHAGEN_FILE = "DNK_HS_Copenhagen-Kastrup.AP.061800_TMYx.epw"
 # Assumed: a mix of ranked days with a mean of 13 °C, winters near 0 °C and summers near 25 °C.
 BALTIMORE_MIX = {"beijing": 0.45, "shanghai": 0.35, "copenhagen": 0.2}
@@ -68,8 +77,9 @@ climate,latitude,longitude,utc_offset,month,temperature,temperature_sd,temperatu
 irradiation,clearness_sd"""
 BUILDING_HEADER = """\
 # Computed by tools/derive_data.py from the US DOE commercial reference buildings (large hotel and
-# hospital in Chicago, Atlanta and Houston; large office and mid-rise apartments in Baltimore;
-# small hotel in Los Angeles), as distributed with NREL's REopt.jl (Apache-2.0). The house has the
+# hospital in Chicago, Atlanta and Houston; large office, mid-rise apartments, secondary school,
+# supermarket, retail store and warehouse in Baltimore; small hotel in Los Angeles), as distributed
+# with NREL's REopt.jl (Apache-2.0). The house has the
 # heat of a Danish house (doi:10.1038/s41597-022-01502-3) and the electricity shape of the UK
 # Household Electricity Survey, as extracted by nismod/energy_demand.
 # kW in each hour of a day with this mean outdoor temperature, °C. The first and last temperature
@@ -81,9 +91,33 @@ ON_THE_CLOCK = """\
 Reader = Callable[[Path], DemandFile]
 
 
+def read_loads(path: Path) -> DemandFile:
+    """A building of `SHAPES` has no file, and is made from its shares and Baltimore's totals."""
+    if path.stem not in SHAPES:
+        return read_demand(path)
+    folder, kind = path.parent.with_name("shapes"), SHAPES[path.stem]
+    shares = pd.read_csv(folder / "doe_baltimore_16_types_normalised.csv.gz")
+
+    def hourly(use: str, totals: str) -> np.ndarray:
+        by_city = json.loads((folder / f"doe_{totals}.json").read_text().lower())
+        total = by_city["baltimore"][kind.lower()]
+        return total * shares[f"{kind}:{use}"].to_numpy().reshape(365, 24)
+
+    chillers = hourly("cooling", "cooling_electric_annual_kwh")
+    fuel = sum(
+        hourly(use, f"{use}_annual_mmbtu") for use in ("space_heating", "domestic_hot_water")
+    )
+    loads = {
+        "electricity": np.maximum(hourly("electric", "total_electric_annual_kwh") - chillers, 0),
+        "heat": fuel * KWH_PER_MMBTU * BOILER_EFFICIENCY,
+        "cooling": chillers * CHILLER_COP,
+    }
+    return DemandFile(list(COMMON_YEAR), loads, (), {}, {}, {})
+
+
 def read_on_clock(path: Path) -> DemandFile:
     """The load files keep standard time all year, and their occupants do not."""
-    file = read_demand(path)
+    file = read_loads(path)
     zone = "Europe/Copenhagen" if path.name.startswith("danish") else "America/Chicago"
     minutes = summer_minutes(zone, file.dates, 24)
     return file._replace(loads={c: delayed(kw, minutes, True) for c, kw in file.loads.items()})
@@ -147,7 +181,7 @@ def building_rows(
 def baltimore_rows(
     name: str, folder: Path, read: Reader, weather: dict[str, WeatherYear]
 ) -> Iterator[str]:
-    file = read(folder / f"{BALTIMORE_FILES[name]}.csv")
+    file = read(folder / f"{BALTIMORE_FILES.get(name, name)}.csv")
     ranked = np.sum(
         [
             share * np.sort(weather[city].temperature.mean(axis=1))
@@ -158,7 +192,7 @@ def baltimore_rows(
     types = np.array([day_type(day) for day in file.dates])
     used = file.loads["electricity"].sum(axis=1)
     holiday = (types == "weekday") & (used < 0.8 * np.median(used[types == "weekday"]))
-    types[holiday] = "sunday"
+    types[holiday & (name != "school")] = "sunday"  # a school's long holidays stay in its mean
     need = (file.loads["cooling"] - file.loads["heat"]).sum(axis=1)
     warmth = np.empty(len(need))
     for kind in DAY_TYPES:
@@ -207,7 +241,8 @@ def all_building_rows(folder: Path, read: Reader, weather: dict[str, WeatherYear
     rows = [row for name in BUILDING_FILES for row in building_rows(name, folder, read, weather)]
     rows += [row for name in BALTIMORE_FILES for row in baltimore_rows(name, folder, read, weather)]
     house = house_rows(folder, read, weather["copenhagen"], rows)
-    return [*rows, *small_hotel_rows(folder, read), *house]
+    shaped = [row for name in SHAPES for row in baltimore_rows(name, folder, read, weather)]
+    return [*rows, *small_hotel_rows(folder, read), *house, *shaped]
 
 
 def fit_day(
@@ -239,7 +274,7 @@ def main() -> None:
         weather = {name: read_epw(args.data / "weather" / f) for name, f in WEATHER_FILES.items()}
         climates = [row for name, year in weather.items() for row in climate_rows(name, year)]
         weather["copenhagen"] = read_epw(args.data / "weather" / COPENHAGEN_FILE)
-        buildings = all_building_rows(args.data / "loads", read_demand, weather)
+        buildings = all_building_rows(args.data / "loads", read_loads, weather)
         on_clock = all_building_rows(args.data / "loads", read_on_clock, weather)
         climates += larnaca_rows(args.data / "weather" / "larnaca_monthly.csv")
         climates += climate_rows("copenhagen", weather["copenhagen"])

@@ -56,8 +56,8 @@ def load_case(
     Args:
         source: A built-in name such as "beijing-hotel", or a case file.
         overrides: Texts such as "fuels.gas.price=0.06", in the units of each key.
-        building: "hotel", "small-hotel", "hospital", "office", "apartment" or "house". The
-            source is then a weather file or a built-in climate.
+        building: A built-in one, such as "hotel", "office" or "school". The source is then
+            a weather file or a built-in climate.
     """
     layers = [layer for _, layer in read_chain(source, building)]
     problems: list[str] = []

@@ -9,7 +9,10 @@ from .base import CARRIERS, ByCarrier, Carrier, NonNegative, NonNegativeDayValue
 from .energy_units import unit_named
 from .meter import FileName, ReadingOptions, Texts
 
-Building = Literal["hotel", "hospital", "office", "apartment", "small-hotel", "house"]
+Building = Literal[
+    "hotel", "hospital", "office", "apartment", "small-hotel", "house",
+    "school", "supermarket", "shop", "warehouse",
+]  # fmt: skip
 BILL_KEYS = ("bills", "peak_column", "efficiency", "includes", "shape")
 
 

@@ -86,8 +86,8 @@ def study(
         solver: "highs" (bound-and-repair, the default), "scip", or a solver that Pyomo drives.
         jobs: How many cores are used; all by default, up to 8.
         scheduler: The address of a Dask cluster to solve on.
-        building: "hotel", "small-hotel", "hospital", "office", "apartment" or "house". Each of
-            `cases` is then a weather file or a built-in climate.
+        building: A built-in one, such as "hotel", "office" or "school". Each of `cases` is then
+            a weather file or a built-in climate.
         objective: "cost", "emissions" or "primary_energy", to solve and rank only that end.
         replay: Whether each recommended plant is run through the real year, which adds the columns
             `real_cost`, `real_emissions_kg` and `unmet_kwh`.
