@@ -5,6 +5,7 @@ python tools/key_reference.py
 
 import re
 from collections.abc import Iterator
+from datetime import date
 from pathlib import Path
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
@@ -50,7 +51,11 @@ def bounds(metadata: Any) -> list[str]:
             found += bounds(item.metadata)
         else:
             limits = {sign: getattr(item, name, None) for name, sign in BOUNDS.items()}
-            found += [f"{sign} {limit:g}" for sign, limit in limits.items() if limit is not None]
+            found += [
+                f"{sign} {limit:{'' if isinstance(limit, date) else 'g'}}"
+                for sign, limit in limits.items()
+                if limit is not None
+            ]
     return found
 
 

@@ -74,6 +74,16 @@ class Table(BaseModel):
 
     model_config = ConfigDict(defer_build=True, frozen=True, extra="forbid", allow_inf_nan=False)
 
+    @classmethod
+    def __get_pydantic_json_schema__(cls, schema: Any, handler: Any) -> Any:
+        from .meanings import meanings, unit_of
+
+        found = handler(schema)
+        for key, own in handler.resolve_ref_schema(found).get("properties", {}).items():
+            words = {"description": meanings(cls).get(key), "unit": unit_of(cls, key)}
+            own |= {name: text for name, text in words.items() if text}
+        return found
+
     def __hash__(self) -> int:
         """Tables of names, such as a unit's components, cannot be hashed and are left out."""
         return hash(tuple(value for value in vars(self).values() if not isinstance(value, dict)))

@@ -17,6 +17,8 @@ class StackAgeing(Table):
 
 
 class StoreAgeing(Table):
+    """Each kWh that the store gives wears it, and pays its share of the replacement."""
+
     cycles: PositiveRatio
     """How many times its size the store can give before it is replaced."""
     replacement_cost: UnitPrice

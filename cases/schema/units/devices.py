@@ -35,6 +35,7 @@ class SofcDevice(Table):
     return_temperature: Annotated[Number, Field(ge=25, le=100)] = 40
     """Of the water that enters them, °C."""
     inverter_efficiency: PositiveShare = 1
+    """Alternating current / the stack's direct current."""
 
 
 class PemDevice(Table):
@@ -48,8 +49,11 @@ class PemDevice(Table):
     temperature_k: Annotated[Number, Field(ge=290, le=370)] = 343.15
     """Of the cell."""
     hydrogen_atm: Positive = 1
+    """Partial pressure of the hydrogen, atm."""
     oxygen_atm: Positive = 1
+    """Partial pressure of the oxygen, atm."""
     area_cm2: Positive = 50.6
+    """Active area of one cell, cm²."""
     membrane_cm: Positive = 0.0178
     """Its thickness."""
     water_content: Annotated[Number, Field(ge=7, le=25)] = 23
@@ -57,9 +61,11 @@ class PemDevice(Table):
     concentration_volts: NonNegative = 0.016
     """B in −B·ln(1 − J/Jmax)."""
     fuel_utilisation: PositiveShare = 0.95
+    """The share of the hydrogen that reacts."""
     heat_recovery: Share = 1
     """The share of the stack's heat that is recovered."""
     inverter_efficiency: PositiveShare = 1
+    """Alternating current / the stack's direct current."""
 
 
 class CompressionDevice(Table):
@@ -71,6 +77,7 @@ class CompressionDevice(Table):
     supply_temperature: Celsius
     """°C."""
     isentropic_efficiency: PositiveShare = 0.7
+    """Of the compressor."""
     approach_k: Annotated[Number, Field(ge=0, le=20)] = 0
     """By how much the cycle is colder than the source and hotter than the supply."""
 

@@ -64,6 +64,7 @@ class SofcPlantDevice(Table):
     machine_efficiency: MachineEfficiency = 0.8
     """Of the blower and the compressor (isentropic), and of the pumps."""
     inverter_efficiency: MachineEfficiency = 0.97
+    """Alternating current / the stack's direct current."""
 
     @model_validator(mode="after")
     def _check_order(self) -> Self:
