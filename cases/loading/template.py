@@ -60,12 +60,14 @@ def _table_lines(table: BaseModel, path: str) -> Iterator[str]:
             yield from ("notes = [", *(f"    {inline(note)}," for note in value), "]")
         elif key in ("units", "fuels", "carriers"):
             value = as_stated(value) if key == "units" else value
-            inner += [(f"[{key}.{_key(name)}]", f"{key}.", item) for name, item in value.items()]
+            inner += [
+                (f"[{key}.{toml_key(name)}]", f"{key}.", item) for name, item in value.items()
+            ]
         elif isinstance(value, BaseModel) and path in ("", "baseline.", "demand."):
-            inner.append((f"[{path}{_key(key)}]", f"{path}{key}.", value))
+            inner.append((f"[{path}{toml_key(key)}]", f"{path}{key}.", value))
         else:
             yield from _comment(meanings(type(table)).get(key))
-            yield f"{_key(key)} = {inline(value)}"
+            yield f"{toml_key(key)} = {inline(value)}"
     for header, inner_path, item in inner:
         yield from ("", header, *_comment(type(item).__doc__))
         yield from _table_lines(item, inner_path)
@@ -75,7 +77,7 @@ def _comment(text: str | None) -> list[str]:
     return [f"# {line}" for line in textwrap.wrap(" ".join((text or "").split()), 98)]
 
 
-def _key(name: str) -> str:
+def toml_key(name: str) -> str:
     return tomli_w.dumps({name: 0}).removesuffix(" = 0\n")
 
 
@@ -83,8 +85,10 @@ def inline(value: Any) -> str:
     """The value as TOML, on one line."""
     if isinstance(value, BaseModel):
         value = value.model_dump(exclude_unset=True)
+    if isinstance(value, dict) and not value:
+        return "{}"
     if isinstance(value, dict):
-        return "{ " + ", ".join(f"{_key(k)} = {inline(v)}" for k, v in value.items()) + " }"
+        return "{ " + ", ".join(f"{toml_key(k)} = {inline(v)}" for k, v in value.items()) + " }"
     if value is None:  # in a named change, a rate's file lifts a charge that it does not have
         return "false"
     if isinstance(value, tuple | list):
