@@ -3,6 +3,7 @@ from .cases.errors import InputError as InputError
 from .cases.loading import load_case as load_case
 from .cases.loading import parse_case as parse_case
 from .cases.schema import Case as Case
+from .cases.weather.pvgis import download_weather as download_weather
 from .postprocess.alternatives.files import Alternatives as Alternatives
 from .postprocess.results.check import check_result as check_result
 from .postprocess.results.result import Result as Result
