@@ -6,6 +6,9 @@ import gzip
 import io
 import os
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 from .errors import InputError
@@ -23,8 +26,31 @@ _MARKS = (
 )
 
 
+_confinement: ContextVar[Path | None] = ContextVar("confinement", default=None)
+
+
+@contextmanager
+def confined_to(folder: Path) -> Iterator[None]:
+    """Within, a case can read no file but that folder's and the package's own."""
+    token = _confinement.set(folder)
+    try:
+        yield
+    finally:
+        _confinement.reset(token)
+
+
+def is_within(path: Path, folder: Path) -> bool:
+    """Wherever its links lead."""
+    return Path(os.path.realpath(path)).is_relative_to(os.path.realpath(folder))
+
+
 def read_bytes(path: Path) -> bytes:
     """Unpacked, if it is gzip."""
+    folder, own = _confinement.get(), (DATA, DATA.with_name("builtin"))
+    if folder and not any(is_within(path, allowed) for allowed in (folder, *own)):
+        raise InputError(
+            f"{path}: is outside {folder}, the only folder that is read; copy it there"
+        )
     try:
         if not path.is_file():
             raise InputError(f"{path}: {'not a file' if path.exists() else 'no such file'}")

@@ -35,7 +35,9 @@ def with_tried_cures(read: Callable[[Keys], Read], stated: Keys) -> Read:
     message = offer or question.opening.rpartition("; ")[0]
     reason = next(filter(None, reasons)).removeprefix(f"{message.partition(': ')[0]}: ")
     fails = f"With {question.key} = {either(failed)} it is still refused"
-    raise InputError(f"{message}. {fails}: {reason}")
+    narrowed = (Question if left else InputError)(f"{message}. {fails}: {reason}")
+    vars(narrowed).update(vars(question) | {"choices": left, "problems": narrowed.problems})
+    raise narrowed
 
 
 def with_cure(stated: Keys, question: Question, value: Any) -> Keys:

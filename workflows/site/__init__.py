@@ -1,0 +1,1 @@
+"""A site while it is being described: its first guesses, and what Trigen understands of it."""
