@@ -12,9 +12,9 @@ export TRIGEN_BUILDING := $(value BUILDING)
 SITE_ARGS := --building="$$TRIGEN_BUILDING" -- "$$TRIGEN_CITY"
 
 BIN := .venv/bin
-PACKAGES := cases models solvers postprocess workflows cli
+PACKAGES := cases models solvers postprocess workflows app cli
 
-.PHONY: product setup case study export paper papers bench docs test test-slow lint tryout
+.PHONY: product setup app case study export paper papers bench docs test test-slow lint tryout
 
 product: .venv/has-product
 
@@ -27,6 +27,9 @@ setup: .venv/has-tools
 .venv/has-tools: pyproject.toml constraints.txt
 	@$(PYTHON) tools/set_up.py cluster dev
 	@touch .venv/has-product $@
+
+app: product
+	@$(BIN)/trigen app sites $(ARGS)
 
 case: product
 	@$(BIN)/trigen run $(ARGS) $(SITE_ARGS)

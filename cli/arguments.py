@@ -41,8 +41,8 @@ def add_overrides(parser: argparse.ArgumentParser) -> None:
 def add_building(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--building", metavar="NAME",
-        help="hotel, small-hotel, hospital, office, apartment or house; CASE is then a weather "
-        "file or a built-in climate",
+        help="hotel, small-hotel, hospital, office, apartment, house, school, supermarket, shop "
+        "or warehouse; CASE is then a weather file or a built-in climate",
     )  # fmt: skip
 
 

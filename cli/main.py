@@ -12,6 +12,7 @@ from .exits import INTERRUPTED, PIPE_CLOSED, report_error
 
 # Each is a module with `add_arguments` and `run`, which imports what it needs only when run.
 COMMANDS = (
+    "app",
     "run",
     "inspect",
     "study",
@@ -25,6 +26,7 @@ COMMANDS = (
     "compare",
     "alternatives",
     "catalogue",
+    "weather",
     "curve",
     "flowsheet",
     "init",

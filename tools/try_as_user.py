@@ -6,18 +6,21 @@
 `installs` installs a wheel and a git URL, and runs each outside the checkout.
 """
 
+import os
 import re
 import shlex
 import shutil
+import signal
 import subprocess
 import sys
 import tempfile
 import tomllib
 from pathlib import Path
+from urllib.request import ProxyHandler, build_opener
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = ("README.md", "docs/walkthrough.md", "docs/api.md")
-RUN_BY_CI_ITSELF = re.compile(r"(?m)^make test\b.*")
+NOT_IN_A_SCRIPT = re.compile(r"(?m)^make (test|app)\b.*")  # CI runs one; the other never ends
 SMOKE_TEST = """
 import sys, trigen
 assert trigen.__file__.startswith(sys.prefix), trigen.__file__
@@ -45,12 +48,29 @@ def fresh_clone(target: Path) -> Path:
     return target
 
 
+def try_app(*command: str | Path, cwd: Path) -> None:
+    """It must serve its first page and its charts, and stop at Ctrl-C."""
+    print(f"\n$ {shlex.join(map(str, command))}", flush=True)
+    with subprocess.Popen(
+        command, cwd=cwd, stdout=subprocess.PIPE, text=True, start_new_session=True
+    ) as app:
+        try:
+            line = next(line for line in app.stdout or () if "?token=" in line)
+            root, query = line.split()[-1].split("/?")
+            for path in ("", "static/charts.js", "static/plotly.min.js"):
+                build_opener(ProxyHandler({})).open(f"{root}/{path}?{query}", timeout=60).read()
+        finally:
+            os.killpg(app.pid, signal.SIGINT)
+        app.wait(30)
+
+
 def follow_manual(clone: Path) -> None:
+    try_app("make", "app", "ARGS=--no-browser", cwd=clone)
     for page in PAGES:
         text = (clone / page).read_text(encoding="utf-8")
         for language, block in re.findall(r"(?ms)^```(\w+)\n(.*?)^```", text):
             if language == "sh":
-                shell(RUN_BY_CI_ITSELF.sub("", block), clone)
+                shell(NOT_IN_A_SCRIPT.sub("", block), clone)
             elif language == "console":
                 check_transcript(block, clone)
             elif language == "python":
@@ -94,6 +114,7 @@ def try_installs(clone: Path, elsewhere: Path) -> None:
         run(python, "-m", "trigen", "run", "beijing-hotel", "--points", "2", cwd=elsewhere)
         run(python.with_name("trigen"), "report", "results/beijing-hotel", cwd=elsewhere)
         run(python, "-c", SMOKE_TEST, cwd=elsewhere)
+        try_app(python.with_name("trigen"), "app", "--no-browser", cwd=elsewhere)
         run(*pip, "uninstall", "--yes", "trigen", cwd=elsewhere)
         shutil.rmtree(elsewhere / "results")
 

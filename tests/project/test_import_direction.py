@@ -1,4 +1,4 @@
-"""Imports run one way: cli, workflows, postprocess, solvers, models, cases."""
+"""Imports run one way: cli, app, workflows, postprocess, solvers, models, cases."""
 
 import ast
 import pkgutil
@@ -12,7 +12,7 @@ import pytest
 from trigen._moved import MOVED
 
 ROOT = Path(__file__).parents[2]
-LAYERS = ["cases", "models", "solvers", "postprocess", "workflows", "cli"]
+LAYERS = ["cases", "models", "solvers", "postprocess", "workflows", "app", "cli"]
 KEEPS_RELEASED_NAMES = ROOT / "postprocess" / "_from_workflows.py"
 
 

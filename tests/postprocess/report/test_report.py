@@ -22,20 +22,6 @@ from alternative_plants import alternatives_of, two_engines
 from plants import boiler, engine, fuel_cell, small_case, unit
 
 HOSTILE = '=1+1</script><b id="hacked">燃料电池 &amp; %{y}'
-QUIET = [
-    "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking",
-    "--disable-component-update", "--disable-sync",
-]  # fmt: skip
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not (program := shutil.which("chromium") or shutil.which("chromium-browser")):
-        pytest.skip("Chromium is not installed")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program, args=QUIET)
 
 
 @contextmanager

@@ -1,0 +1,1 @@
+"""The local web app: requests and pages over the same workflows that the commands call."""
