@@ -109,6 +109,15 @@ class Form:
         is_assumed = is_marked or (value is not None and not is_given)
         return FormField(place, key, key.written(shown), unit, is_assumed)
 
+    def curve_hint(self, *place: str | int) -> str:
+        """Words that stand in for a table of figures that the file itself does not state."""
+        found = self.value(*place)
+        if not isinstance(found, dict) or value_at(self.own, place) is not None:
+            return ""
+        if isinstance(prices := "size" in found and found.get("value"), list) and prices:
+            return f"{prices[0]} to {prices[-1]}, by size"
+        return "A part-load curve"
+
     def leaves(self, *place: str | int) -> Iterator[Place]:
         """The places of the values in a table, and in the tables within it."""
         found = self.value(*place)

@@ -1,6 +1,7 @@
 """What every route shares: the app's parts, its templates, and the reading of a request."""
 
 import json
+import re
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
 from datetime import datetime
@@ -29,6 +30,10 @@ from .runs import Runs
 STEPS = {
     "place": "Place", "demand": "Demand", "prices": "Prices", "plant": "Plant", "money": "Money",
     "changes": "What if", "run": "Run", "keys": "All keys",
+}  # fmt: skip
+_STEP_OF_TABLE = {
+    "weather": "place", "demand": "demand", "grid": "prices", "fuels": "prices",
+    "currency": "prices", "units": "plant", "roof": "plant", "finance": "money",
 }  # fmt: skip
 
 
@@ -109,6 +114,11 @@ def address(*parts: str) -> str:
     return "/" + "/".join(quote(part, safe="") for part in parts)
 
 
+def step_of(text: str) -> str:
+    """Of a key, or of a message that begins with one. Empty if there is none."""
+    return _STEP_OF_TABLE.get(re.split(r"[.:]", text)[0], "")
+
+
 @cache
 def _templates() -> jinja2.Environment:
     environment = jinja2.Environment(
@@ -121,6 +131,7 @@ def _templates() -> jinja2.Environment:
     environment.filters.update(
         amount=amount,
         dotted=dotted,
+        step=step_of,
         toml=inline,
         moment=lambda seconds: f"{datetime.fromtimestamp(seconds):%d %b %Y, %H:%M}",
         words=lambda name: str(name).replace("_", " ").replace("-", " ").capitalize(),

@@ -44,7 +44,7 @@ const VIEWS = {
         colorscale: [[0, "#f3f2fa"], [1, "#332288"]], colorbar: { thickness: 10, outlinewidth: 0 }, hovertemplate: "%{z}<extra></extra>",
       };
       const yaxis = { tickvals: rows, ticktext: days.map(plain), autorange: "reversed", automargin: true, ticks: "" };
-      draw(`week-${number}`, [map], { xaxis: axis("", { dtick: 3, ticksuffix: ":00", ticks: "", zeroline: false }), yaxis, showlegend: false });
+      draw(`week-${number}`, [map], { xaxis: axis("", { dtick: 6, ticksuffix: ":00", ticks: "", zeroline: false }), yaxis, showlegend: false });
     });
   },
 };
