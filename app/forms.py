@@ -134,7 +134,10 @@ class Form:
         ]
 
     def guessed_units(self) -> list[str]:
-        return [n for n in self.names("units") if self._assumed & {*self.leaves("units", n)}]
+        return [name for name in self.names("units") if self.guessed_keys(name)]
+
+    def guessed_keys(self, unit: str) -> list[Place]:
+        return [place for place in self.leaves("units", unit) if place in self._assumed]
 
     def unused_totals(self) -> list[Place]:
         """The yearly totals of the carriers that a meter or bills give instead."""

@@ -23,6 +23,8 @@ class Question(FileError):
     key: str
     choices: Sequence[Any]
     """Empty if only the user can know the value, as for a time zone."""
+    unlisted: Sequence[Any] = ()
+    """Further choices, for which the message has no room."""
     opening: str
     closing: str
     file_bytes: int

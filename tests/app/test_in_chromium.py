@@ -109,6 +109,9 @@ def test_from_bills_to_a_report(app, page):
     go_on(page, "money")
     enter(page, "finance.interest_rate", "4")
     go_on(page, "run")
+    for guess in ("fuels.gas.emission_factor", "old_boiler"):
+        page.get_by_label(f"It is right {guess}").click()
+        page.get_by_label(f"It is right {guess}").wait_for(state="detached")
     page.click("#start")
     page.locator("#front .point").first.wait_for()
     page.frame_locator("#report").locator("text=Gain over doing nothing").first.wait_for()
@@ -119,7 +122,8 @@ def test_from_bills_to_a_report(app, page):
     assert result.baseline.accounts.costs["import"] == approx(30_000)
     assert result.case.finance.interest_rate == 0.04 and "heat_store" in result.case.units
     (guesses,) = result.case.assumptions
-    assert "fuels.gas.price" in guesses and "grid.import_price" not in guesses
+    assert "fuels.gas.price" in guesses
+    assert not any(key in guesses for key in ("import_price", "gas.emission_factor", "old_boiler"))
 
 
 def test_an_ambiguous_file_shows_its_rows_and_asks(app, page):

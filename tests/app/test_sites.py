@@ -131,3 +131,12 @@ def test_a_meter_and_a_tariff_give_todays_bill(app):
     facts = app.understood("metered", "prices")["facts"]
     assert sum(facts["bill"]["grid"].values()) == approx(87_600 + 6000)
     assert [week["prices"] for week in facts["weeks"].values()] == [[[0.2] * 24] * 7]
+
+
+def test_every_column_of_a_wide_file_can_be_picked(app):
+    names = [f"Hall {letter} kW" for letter in "ABCDEFGHI"]
+    rows = (",".join(str(9 + hour % 7 + n) for n in range(9)) for hour in range(8760))
+    (app.folder / "wide.csv").write_text("\n".join([",".join(names), *rows]))
+    app.write("wide", 'demand.heat.file = "wide.csv"')
+    page = app.understood("wide", "demand")["html"]
+    assert all(f">{name}</button>" in page for name in names)

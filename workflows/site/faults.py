@@ -56,7 +56,8 @@ def faults_of(error: InputError, path: Path) -> list[Fault]:
             key, text = (found[1], found.string[found.end() :]) if found else ("", problem)
         fault = Fault(key, from_folder(text, path), rows=_first_rows(file))
         if isinstance(error, Question) and error.table:
-            fault = replace(fault, cure=f"{error.table}.{error.key}", choices=list(error.choices))
+            choices = [*error.choices, *error.unlisted]
+            fault = replace(fault, cure=f"{error.table}.{error.key}", choices=choices)
         faults.append(fault)
     return faults
 

@@ -8,7 +8,7 @@ import numpy as np
 from ...errors import InputError
 from ...messages import quoted
 from ..layout import Records
-from ..refusals import written
+from ..refusals import Question, written
 from .headers import (
     carriers_in,
     carriers_named,
@@ -151,4 +151,7 @@ def _question(records: Records, carrier: str, choices: list[int]) -> InputError:
         cause += f", as {quoted(keys[0])} looks like {'a ' * (role == 'price')}{role}"
     closing = f" (or {written(keys)} for their sum)" * (len(keys) > 1)
     closing += f", or demand.{carrier}.scale = 0 for no such demand"
-    return records.source.of_carrier(carrier).question(cause, "column", keys, closing)
+    error = records.source.of_carrier(carrier).question(cause, "column", keys, closing)
+    if isinstance(error, Question):
+        error.unlisted = [records.key_of(n) for n in choices[_MOST_LISTED:]]
+    return error
