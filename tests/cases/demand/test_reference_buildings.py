@@ -1,4 +1,4 @@
-"""The four buildings at any site, and the notes that say what was assumed."""
+"""The built-in buildings at any site, and the notes that say what was assumed."""
 
 import json
 import os
@@ -38,10 +38,13 @@ def test_the_buildings_own_size_follows_the_climate(building):
     cold, mild, tropical = loads(building, -5, 15), loads(building, 12, 12), loads(building, 28, 1)
     assert cold["heat"].sum() > mild["heat"].sum() > tropical["heat"].sum()
     assert cold["cooling"].sum() < mild["cooling"].sum() < tropical["cooling"].sum()
-    if building == "house":  # its lights follow the season
-        assert cold["electricity"].sum() > mild["electricity"].sum() > tropical["electricity"].sum()
+    used = [own["electricity"].sum() for own in (cold, mild, tropical)]
+    if building in ("house", "warehouse", "school"):  # winter's lights and fans; summer's holidays
+        assert used[0] > used[1] > used[2]
+    elif building == "supermarket":  # its refrigeration
+        assert used[0] < used[1] < used[2]
     else:
-        assert cold["electricity"].sum() == approx(tropical["electricity"].sum(), rel=0.15)
+        assert used[0] == approx(used[2], rel=0.15)
 
 
 @pytest.mark.parametrize("building", BUILDINGS)
@@ -73,6 +76,20 @@ def test_the_fit_is_calibrated_to_baltimore(outside_data, building, file):
     )
     for carrier in CARRIERS:
         assert year[carrier].sum() == approx(source[carrier].sum(), rel=0.2)
+
+
+@pytest.mark.parametrize(
+    ("building", "kind"),
+    [("school", "secondaryschool"), ("shop", "retailstore")]
+    + [(name, name) for name in ("supermarket", "warehouse")],
+)
+def test_and_to_the_yearly_electricity_that_reopt_gives(outside_data, building, kind):
+    totals = json.loads(
+        (outside_data / "shapes/doe_total_electric_annual_kwh.json").read_text().lower()
+    )
+    year = loads(building, 13, 13)
+    used = year["electricity"].sum() + year["cooling"].sum() / 4.55  # REopt's chiller
+    assert used == approx(totals["baltimore"][kind], rel=0.1)
 
 
 def test_a_weather_file_makes_a_case_that_says_what_it_assumed(site):
