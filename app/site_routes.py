@@ -129,9 +129,10 @@ def keep_typed_bills(asked: Asked) -> dict[str, Any]:
         raise InputError("type the energy of each bill first")
     columns, table = 2 + any(peak.strip() for *_, peak in rows), io.StringIO()
     header = ("period", asked.text("unit"), "peak kW")
-    csv.writer(table).writerows(row[:columns] for row in (header, *rows))
+    # Between commas, a reader would take the point of 80.260 as decimal, and not ask.
+    csv.writer(table, csv.excel_tab).writerows(row[:columns] for row in (header, *rows))
     content = table.getvalue().encode()
-    name = f"{_TYPED_BILLS}-{hashlib.sha256(content).hexdigest()[:6]}.csv"
+    name = f"{_TYPED_BILLS}-{hashlib.sha256(content).hexdigest()[:6]}.tsv"
     return {"file": asked.app.folder.keep_upload(name, content)}
 
 
@@ -140,7 +141,7 @@ def _typed_rows(asked: Asked, file: Any) -> list[list[str]]:
     if isinstance(file, str) and Path(file).name.startswith(_TYPED_BILLS):
         with suppress(InputError, csv.Error):
             lines = io.StringIO(read_text(asked.app.folder.path / file))
-            return [[*row, "", "", ""][:3] for row in csv.reader(lines)]
+            return [[*row, "", "", ""][:3] for row in csv.reader(lines, csv.excel_tab)]
     return []
 
 

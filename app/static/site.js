@@ -129,6 +129,7 @@ on("drop", ".drop", (zone, { dataTransfer }) => dataTransfer.files.length && upl
 
 on("paste", ".bills td input", (input, event) => {
   let lines = event.clipboardData.getData("text").trim().split(/\r?\n/).map((line) => line.split("\t"));
+  if (lines.length === 1 && lines[0].length > 4) lines = lines[0].map((cell) => [cell]); // months across a row
   if (lines.length < 2) return;
   event.preventDefault();
   const body = input.closest("tbody"), first = input.closest("tr").sectionRowIndex, column = input.parentElement.cellIndex;

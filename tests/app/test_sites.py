@@ -140,3 +140,15 @@ def test_every_column_of_a_wide_file_can_be_picked(app):
     app.write("wide", 'demand.heat.file = "wide.csv"')
     page = app.understood("wide", "demand")["html"]
     assert all(f">{name}</button>" in page for name in names)
+
+
+def test_typed_bills_whose_mark_is_ambiguous_are_asked_about(app):
+    app.post("/sites", json={"name": "typed"})
+    rows = [[f"2025-{month:02}", f"{80 + month % 2}.250", ""] for month in range(1, 13)]
+    file = app.post("/bills", json={"rows": rows, "unit": "kWh"}).json()["file"]
+    app.edit("typed", typed("demand.electricity.bills", file))
+    assert "I write 1.234,5" in app.understood("typed", "demand")["html"]
+    assert 'value="81.250"' in app.get("/sites/typed/demand").text
+    app.edit("typed", typed("demand.electricity.decimal", ","))
+    electricity, *_ = app.understood("typed", "demand")["facts"]["carriers"]
+    assert electricity["mwh"] == approx(6 * (80.25 + 81.25))
