@@ -153,25 +153,27 @@ def _read_inputs(
     case: Case, measured: DemandFile | None
 ) -> tuple[DemandFile | None, dict[str, Bills], WeatherYear | None]:
     bills, weather = {}, None
-    problems: list[str] = []
+    errors: list[InputError] = []
     try:
         if case.demand and case.demand.has_files:
             measured = measured or read_demand(case.demand, case.carrier_names)
     except InputError as error:
-        problems += error.problems
+        errors.append(error)
     try:
         bills = read_all_bills(case.demand) if case.demand else {}
     except InputError as error:
-        problems += error.problems
+        errors.append(error)
     try:
         if case.weather and case.weather.file:
             weather = read_weather(Path(case.weather.file), _utc_offset(case))
         elif case.weather and case.weather.climate:
             weather = climate_year(case.weather.climate)
     except InputError as error:
-        problems += error.problems
-    if problems:
-        raise InputError(*problems)
+        errors.append(error)
+    if len(errors) == 1:  # as it is, since it may be a question with its choices
+        raise errors[0]
+    if errors:
+        raise InputError(*(problem for own in errors for problem in own.problems))
     return measured, bills, weather
 
 
