@@ -31,7 +31,7 @@ _REPORT = Path(str(postprocess.__file__)).parent / "report" / "assets"
 def serve(path: Path, port: int | None = None, opens_browser: bool = True) -> None:
     """Until Ctrl-C. A run that is under way goes on at the next start."""
     folder, token = Folder(path), secrets.token_urlsafe(24)
-    folder.inside(STATE).mkdir(parents=True, exist_ok=True)
+    folder.inside(STATE, "cache").mkdir(parents=True, exist_ok=True)
     with ExitStack() as stack:
         try:
             stack.enter_context(FileLock(folder.inside(STATE, "lock"), timeout=0))
