@@ -103,7 +103,19 @@ def test_typed_days_have_no_year(solar_result):
         replay(read_result(solar_result))
 
 
-def test_resize_adds_the_short_day_without_the_input_file(trigen, tmp_path):
+@pytest.mark.parametrize(
+    ("futures", "tank"),
+    [
+        ("", 8 * (30 - 20)),
+        pytest.param(
+            "futures.usual = {}\nfutures.cold.demand.heat.scale = 1.02\n",
+            8 * (30.6 - 20),
+            marks=pytest.mark.slow,
+        ),
+    ],
+    ids=["one year", "futures"],
+)
+def test_resize_adds_the_short_day_without_the_input_file(trigen, tmp_path, futures, tank):
     # The peak day and the heaviest day are kept anyway. Day 200 is neither, but needs the most
     # storage: 8 h at 30 kW, against a boiler of 20 kW.
     heat = np.full((365, 24), 5.0)
@@ -113,14 +125,16 @@ def test_resize_adds_the_short_day_without_the_input_file(trigen, tmp_path):
     (tmp_path / "site.toml").write_text(
         'demand.file = "loads.csv"\nfuels.gas.price = 0.05\ntime.hard_days = false\n'
         'units.boiler = { kind = "boiler", fuel = "gas", efficiency = 1, size = 20 }\n'
-        'units.tank = { kind = "heat_storage", max_size = 500, capital_cost = 10 }\n'
+        'units.tank = { kind = "heat_storage", max_size = 500, capital_cost = 10 }\n' + futures
     )
     code, printed = trigen("run", "site.toml", "--objective", "cost", "--out", "out")
-    assert code == 0 and "40 kWh of heat" in printed and "trigen replay with --resize" in printed
+    assert code == 0 and "trigen replay with --resize" in printed
+    assert futures or "40 kWh of heat" in printed
     (tmp_path / "loads.csv").unlink()
     code, printed = trigen("replay", "out", "--resize", "--jobs", 1)
-    assert code == 0 and "Unmet heat: 40 kWh" in printed and "All demand is met" in printed
-    assert read_result("out").solutions[0].sizes["tank"] == pytest.approx(80)
+    assert code == 0 and "All demand is met" in printed
+    assert futures or "Unmet heat: 40 kWh" in printed
+    assert read_result("out").solutions[0].sizes["tank"] == pytest.approx(tank)
     assert "2023-07-20" in read_text(tmp_path / "out/summary.json")
     assert trigen("check", "out")[0] == 0
 
