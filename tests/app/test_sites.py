@@ -152,3 +152,10 @@ def test_typed_bills_whose_mark_is_ambiguous_are_asked_about(app):
     app.edit("typed", typed("demand.electricity.decimal", ","))
     electricity, *_ = app.understood("typed", "demand")["facts"]["carriers"]
     assert electricity["mwh"] == approx(6 * (80.25 + 81.25))
+
+
+@pytest.mark.parametrize("units", ["units = { pv = { max_size = 7 } }\n", "[units.pv]\n"])
+def test_no_guess_replaces_a_unit_that_is_not_marked(app, units):
+    app.write("mine", f'base = "beijing-hotel"\nroof.area_m2 = 900  # [assumed]\n{units}')
+    app.edit("mine", typed("weather.climate", "shanghai"))
+    assert tomllib.loads(app.read("mine"))["units"] == tomllib.loads(units)["units"]

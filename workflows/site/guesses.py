@@ -27,11 +27,13 @@ def with_guesses(path: Path) -> str:
     """The file's text, with its assumed totals, roof and units fitted to its place and to the
     demand that it gives. It is as it was if the case has a fault."""
     text = read_text(path)
+    if not ((assumed := assumed_places(text)) or MAY_ADD_UNITS in text):
+        return text
     try:
         case = load_case(path)
         if not (case.demand and case.demand.building and case.weather):
             return text
-        assumed, demand = assumed_places(text), case.demand
+        demand = case.demand
         guessed = [c for c in CARRIERS if ("demand", "annual_mwh", c) in assumed]
         case = case.model_copy(update={"stages": {}, "futures": {}, "risk": type(case.risk)()})
         measured = read_demand(demand, case.carrier_names) if demand.has_files else None
@@ -69,14 +71,18 @@ def naming_guesses(case: Case, keys: list[str]) -> Case:
 
 def _with_units(text: str, case: Case, suited: dict[str, dict[str, Any]]) -> str:
     assumed, own = assumed_places(text), value_at(parsed(text), ("units",)) or {}
-    stated = {line.place for line in statements(text) if line.key} - assumed
-    kept = {place[1] for place in stated if place and place[0] == "units" and place[1:]}
+    stated = {line.place for line in statements(text) if line.key and line.place} - assumed
+    guessed = _units_among(assumed) - _units_among(stated)
     may_add = MAY_ADD_UNITS in text and "gas" in case.fuels
-    for name in (name for name in _UNITS if name not in kept and (name in own or may_add)):
+    for name in (name for name in _UNITS if name in guessed or (may_add and name not in own)):
         keys = suited.get(name, {})
         for key in own.get(name, {}) | keys:
             text = with_key(text, ("units", name, key), keys.get(key), is_assumed=True)
     return text
+
+
+def _units_among(places: set[tuple[str, ...]]) -> set[str]:
+    return {place[1] for place in places if place[0] == "units" and place[1:]}
 
 
 def _suited_units(year: Horizon, roof_m2: float) -> dict[str, dict[str, Any]]:
