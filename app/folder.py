@@ -39,12 +39,12 @@ class Folder:
             )
         return path
 
-    def sites(self) -> list[str]:
-        """The last changed first."""
+    def sites(self) -> dict[str, float]:
+        """With the time of each one's last change, the latest first."""
         files = (path for path in self.path.glob("[!.]*.toml") if path.stem not in _OTHER_TOML)
         found = [own for own in files if own.is_file() and is_within(own, self.path)]
-        found = [own for own in found if own.name.isprintable()]
-        return [own.stem for own in sorted(found, key=lambda own: -own.stat().st_mtime)]
+        changed = {own.stem: own.stat().st_mtime for own in found if own.name.isprintable()}
+        return dict(sorted(changed.items(), key=lambda site: -site[1]))
 
     def site(self, name: str) -> Path:
         if name not in self.sites():

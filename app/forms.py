@@ -12,7 +12,7 @@ from pydantic import BaseModel, Field, StrictInt, StrictStr
 
 from ..cases import InputError
 from ..cases.editing.edits import assumed_places, value_at, with_key, with_value
-from ..cases.editing.keys import Key, key_at, table_at
+from ..cases.editing.keys import Key, key_at, table_at, table_names
 from ..cases.editing.statements import parsed
 from ..cases.loading import read_chain, split_key
 from ..cases.loading.catalogue import take_entries
@@ -80,8 +80,7 @@ class Form:
 
     def names(self, *place: str | int) -> list[str]:
         """Of the tables under a key."""
-        found = self.value(*place)
-        return [n for n in found if isinstance(found[n], dict)] if isinstance(found, dict) else []
+        return table_names(self.value(*place))
 
     def items(self, *place: str | int) -> list[int]:
         """The numbers of a list's tables."""

@@ -6,7 +6,6 @@ import socket
 import threading
 import webbrowser
 from contextlib import ExitStack, closing, suppress
-from importlib.metadata import distribution
 from pathlib import Path
 
 import uvicorn
@@ -14,8 +13,8 @@ from filelock import FileLock, Timeout
 from starlette.applications import Starlette
 from starlette.responses import FileResponse, Response
 
-from .. import postprocess
 from ..cases import InputError
+from ..postprocess.page_files import ASSETS, plotly_script
 from . import run_routes, site_routes
 from .background import Background
 from .folder import STATE, Folder, NotFound
@@ -25,7 +24,6 @@ from .runs import Runs
 
 _USUAL_PORT = 8760
 _HERE = Path(__file__).parent
-_REPORT = Path(str(postprocess.__file__)).parent / "report" / "assets"
 
 
 def serve(path: Path, port: int | None = None, opens_browser: bool = True) -> None:
@@ -75,8 +73,8 @@ def _warm_up(background: Background) -> None:
 
 def _static(asked: Asked) -> Response:
     """The charts and the style are the report's own."""
-    plotly = Path(str(distribution("plotly").locate_file("plotly/package_data/plotly.min.js")))
-    files = (*(_HERE / "static").iterdir(), _REPORT / "report.css", _REPORT / "charts.js", plotly)
+    plotly = plotly_script()
+    files = (*(_HERE / "static").iterdir(), ASSETS / "report.css", ASSETS / "charts.js", plotly)
     if (path := next((own for own in files if own.name == asked["file"]), None)) is None:
         raise NotFound("There is no such file.")
     kind = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}[path.suffix]

@@ -32,7 +32,7 @@ _GUESSED_FROM = ("weather", "demand", "roof")
 
 def list_sites(asked: Asked) -> Response:
     folder, runs = asked.app.folder, asked.app.runs.all()
-    sites = {name: folder.site(name).stat().st_mtime for name in folder.sites()}
+    sites = folder.sites()
     return page("home", folder=folder.path, sites=sites, runs=runs, examples=builtin_names())
 
 

@@ -8,14 +8,11 @@ FOLDER is a checkout of the release after `make product`.
 import json
 import subprocess
 import sys
-import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import engine_set
-from measure import measure, print_table
-
-from trigen.postprocess.results.saving import read_summary
+from measure import measure_run, print_table
 
 YEAR = ["beijing-hotel", "--set", "time.typical_days=all"]
 RUNS = {
@@ -43,13 +40,10 @@ def report_set(binaries: list[Path]) -> None:
 
 
 def report_runs(binaries: list[Path], runs: dict[str, list[str]]) -> None:
-    def run(folder: Path, words: list[str]) -> tuple[float, float, float]:
-        with tempfile.TemporaryDirectory() as out:
-            used = measure([str(folder / "trigen"), "run", *words, "--no-replay", "--out", out])
-            return *used, max(point["gap"] for point in read_summary(Path(out))["points"])
-
     def row(name: str) -> tuple[object, ...]:
-        seconds, megabytes, gaps = zip(*(run(own, runs[name]) for own in binaries), strict=True)
+        case, *flags = runs[name]
+        sides = (measure_run(case, [], *flags, binaries=own) for own in binaries)
+        seconds, megabytes, gaps = zip(*sides, strict=True)
         figures = (*map(round, seconds), f"{seconds[0] / seconds[1]:.1f}×", *map(round, megabytes))
         return name, *figures, *(f"{gap:.3%}" for gap in gaps)
 

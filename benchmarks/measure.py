@@ -32,11 +32,13 @@ def measure(command: Sequence[str]) -> tuple[float, float]:
     return time.perf_counter() - started, peak / 1e6
 
 
-def measure_run(name: str, keys: Sequence[str], *flags: str) -> tuple[float, float, float]:
+def measure_run(
+    name: str, keys: Sequence[str], *flags: str, binaries: Path = Path(sys.executable).parent
+) -> tuple[float, float, float]:
     """As `measure`, of a whole run without the replay; and its worst gap."""
     words = [word for key in keys for word in ("--set", key)]
     with tempfile.TemporaryDirectory() as out:
-        trigen = str(Path(sys.executable).with_name("trigen"))
+        trigen = str(binaries / "trigen")
         used = measure([trigen, "run", name, *words, *flags, "--no-replay", "--out", out])
         points = json.loads(Path(out, "summary.json").read_bytes())["points"]
     return *used, max(point["gap"] for point in points)

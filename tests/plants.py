@@ -5,10 +5,14 @@ from concurrent.futures import Future
 from dataclasses import replace
 from typing import Any
 
+import pytest
+
 from trigen.cases import Case, build_horizon, parse_case
 from trigen.postprocess.audit import audit
 from trigen.solvers import Front, Goal, Point, PointSolver, Settings, Solution, solve_front
 from trigen.solvers.processes.worker import solve_task
+from trigen.workflows.run.options import RunOptions
+from trigen.workflows.run.scheduler import run_cases
 
 Table = dict[str, Any]
 
@@ -96,6 +100,15 @@ def audited_front(case: Case, points: int, settings: Settings = TIGHT) -> Front:
     for point in front.points:
         assert_audited(case, point)
     return front
+
+
+def stopped_and_resumed(case, folder):
+    """A front of three points that is stopped at its third task; and the pool that finished it."""
+    cases, options = [(case, folder)], RunOptions(3)
+    with pytest.raises(KeyboardInterrupt):
+        run_cases(cases, options, InProcess(stop_after=2))
+    (outcome,) = run_cases(cases, options, pool := InProcess())
+    return outcome, pool
 
 
 class InProcess:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ..errors import InputError
+from ..loading.layers import CHANGES
 from ..loading.template import inline, toml_key
 from ..messages import Place, dotted
 from .statements import Path, Statement, parsed, statements
@@ -13,7 +14,7 @@ ASSUMED = "[assumed]"
 """In the comment of a line whose figure the user has not given."""
 _COMMENT_COLUMN = 34
 # An empty table of these says something: that there is a grid, or a stage in that year.
-_NAMED = ("options", "stages", "futures", "fuels", "carriers")
+_NAMED = (*CHANGES, "fuels", "carriers")
 
 
 def value_at(tables: Any, place: Place) -> Any:

@@ -10,6 +10,8 @@ from typing import Annotated, Any, Literal, NamedTuple, Union, get_args, get_ori
 
 from pydantic import BaseModel
 
+from ..loading.layers import CHANGES
+from ..loading.raw import table_of
 from ..loading.template import inline
 from ..messages import Place, by_carrier, tables_in
 from ..schema import Case
@@ -18,7 +20,6 @@ from .edits import value_at
 from .statements import Path, parsed
 
 Table = type[BaseModel]
-CHANGES = ("options", "stages", "futures")
 _BY_NAME = ("carriers", "fuels", "units", *CHANGES)
 
 
@@ -99,12 +100,13 @@ def sections(tables: dict[str, Any]) -> Iterator[tuple[Path, Table, list[str]]]:
     """Every table that is edited key by key, with those of its keys that are no such table."""
 
     def within(place: Path, table: Table) -> Iterator[tuple[Path, Table, list[str]]]:
-        names = [*table.model_fields, *(_names(tables, "carriers") if by_carrier(table) else ())]
+        declared = table_names(tables.get("carriers")) if by_carrier(table) else ()
+        names = [*table.model_fields, *declared]
         nests = not place or place in (("demand",), ("baseline",))
         inner: list[Path] = []
         for name in dict.fromkeys(names) if nests else ():
             if not place and name in _BY_NAME:
-                inner += [(name, own) for own in _names(tables, name)]
+                inner += [(name, own) for own in table_names(tables.get(name))]
             elif len(_tables(tables, table, (*place, name))) == 1 and name not in _WHOLE:
                 inner.append((*place, name))
         own = [n for n in dict.fromkeys(names) if (*place, n) not in inner and n not in _UNSHOWN]
@@ -119,11 +121,8 @@ _WHOLE = ("days", "recommend")
 _UNSHOWN = ("catalogue_taken", "offered_up_to", "derived_from")  # Trigen writes these
 
 
-def _names(tables: dict[str, Any], holder: str) -> list[str]:
-    found = tables.get(holder)
-    return (
-        [n for n, own in found.items() if isinstance(own, dict)] if isinstance(found, dict) else []
-    )
+def table_names(holder: Any) -> list[str]:
+    return [name for name, own in table_of(holder).items() if isinstance(own, dict)]
 
 
 def _annotation(table: Table, name: str | int) -> Any:

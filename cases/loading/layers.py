@@ -22,7 +22,7 @@ _MERGED = {
     "options.*.stages", "options.*.stages.*", "options.*.stages.*.sizes",
     "options.*.stages.*.counts", "futures", "futures.*", "risk", "risk.ranges",
 }  # fmt: skip
-_CHANGES = ("options", "stages", "futures")
+CHANGES = ("options", "stages", "futures")
 _BLANK_IN_GRID = {key for key, field in Grid.model_fields.items() if field.default is None}
 
 _CURVES = ("electric_efficiency", "heat_efficiency", "cop", "cop_by_temperature", "derived_from")
@@ -118,7 +118,7 @@ def _reach(value: Any, place: Place) -> tuple[int, Any]:
 
 
 def _pattern(place: tuple[str, ...]) -> str:
-    if len(place) > 1 and place[0] in ("units", "fuels", "carriers", *_CHANGES):
+    if len(place) > 1 and place[0] in ("units", "fuels", "carriers", *CHANGES):
         place = (place[0], "*", *place[2:])
     if len(place) > 1 and place[1] not in _OWN_KEYS.get(place[0], place):
         place = (place[0], "*", *place[2:])
@@ -129,7 +129,7 @@ def _pattern(place: tuple[str, ...]) -> str:
 
 def _lay(base: dict[str, Any], top: dict[str, Any], place: tuple[str, ...]) -> list[str]:
     if (
-        _pattern(place) not in ("units", *_CHANGES)
+        _pattern(place) not in ("units", *CHANGES)
         and _kind(base)
         and _kind(top) not in (None, _kind(base))
     ):

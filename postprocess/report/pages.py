@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cache
-from importlib.metadata import distribution, version
+from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,6 +15,7 @@ from ...cases.operating import year_labels
 from ..alternatives import words as alternative_words
 from ..figures import amount, percent, years
 from ..futures import words as future_words
+from ..page_files import ASSETS, plotly_script
 from ..plans import words as plan_words
 from ..results.csv_json import write_atomically
 from ..results.extras import Extras
@@ -30,8 +31,6 @@ from .year_data import real_years, running_rows, usual_year
 if TYPE_CHECKING:
     from ..results.study import Study
 from ..results.succession import REPORT
-
-_ASSETS = Path(__file__).parent / "assets"
 
 
 def write_report(result: Result, folder: Path, extras_from: Path | None = None) -> Path:
@@ -91,7 +90,7 @@ def _write(folder: Path, kind: str, *parts: str, **values: Any) -> Path:
 @cache
 def _templates() -> jinja2.Environment:
     environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(_ASSETS),
+        loader=jinja2.FileSystemLoader(ASSETS),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
@@ -100,8 +99,6 @@ def _templates() -> jinja2.Environment:
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     environment.filters.update(amount=amount, percent=percent, years=years)
     environment.filters["sentence"] = lambda text: f"{text[0].upper()}{text[1:]}."
-    # Found without importing Plotly, which is slow.
-    plotly = Path(str(distribution("plotly").locate_file("plotly/package_data/plotly.min.js")))
     environment.globals.update(
         words=words,
         alternative_words=alternative_words,
@@ -114,7 +111,7 @@ def _templates() -> jinja2.Environment:
         year_words=year_words,
         running_rows=running_rows,
         version=version("trigen"),
-        plotly=Markup(plotly.read_text(encoding="utf-8")),
-        asset=lambda name: Markup((_ASSETS / name).read_text(encoding="utf-8")),
+        plotly=Markup(plotly_script().read_text(encoding="utf-8")),
+        asset=lambda name: Markup((ASSETS / name).read_text(encoding="utf-8")),
     )
     return environment

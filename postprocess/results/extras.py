@@ -35,12 +35,12 @@ class Extras:
         rules = methods.with_name("rules.json")
         return cls(
             sorted(replays, key=lambda replay: replay["point"]),
-            _record(study, "entry_prices") if study.exists() else None,
-            _record(methods, "runs") if methods.exists() else None,
-            _record(rules, "tanks") if rules.exists() else None,
+            _record_if_any(study, "entry_prices"),
+            _record_if_any(methods, "runs"),
+            _record_if_any(rules, "tanks"),
             read_replay(folder, BASELINE),
-            _record(folder / RECORD, "rows") if (folder / RECORD).exists() else None,
-            _record(folder / ANSWER, "plants") if (folder / ANSWER).exists() else None,
+            _record_if_any(folder / RECORD, "rows"),
+            _record_if_any(folder / ANSWER, "plants"),
             read_alternatives(folder),
         )
 
@@ -61,7 +61,7 @@ def read_replay(folder: Path, point: int | str) -> dict[str, Any] | None:
 
 
 def read_alternatives(folder: Path) -> dict[str, Any] | None:
-    return _record(folder / ALTERNATIVES, "units") if (folder / ALTERNATIVES).exists() else None
+    return _record_if_any(folder / ALTERNATIVES, "units")
 
 
 def sensitivity_table(study: dict[str, Any]) -> pd.DataFrame:
@@ -73,6 +73,10 @@ def sensitivity_table(study: dict[str, Any]) -> pd.DataFrame:
         for how in ("fixed", "resized")
         for end in ("low", "high")
     )
+
+
+def _record_if_any(path: Path, key: str) -> dict[str, Any] | None:
+    return _record(path, key) if path.exists() else None
 
 
 def _record(path: Path, key: str) -> dict[str, Any]:

@@ -15,12 +15,10 @@ from trigen.postprocess.printing.plant_figures import front_figure
 from trigen.postprocess.report.chart_data import result_data
 from trigen.postprocess.results.csv_json import read_csv
 from trigen.postprocess.results.extras import Extras
-from trigen.workflows.run.options import RunOptions
-from trigen.workflows.run.scheduler import run_cases
 
 from future_plants import THREE_FUTURES
 from outside_solvers import solve_with_highs
-from plants import InProcess
+from plants import stopped_and_resumed
 
 # Names that a spreadsheet, a page and a reader of numbers would each like to change.
 NAMES = ["=1+1", '</script><b>../é "x", [red]', "007"]
@@ -142,10 +140,7 @@ def test_what_knows_only_one_future_refuses(solved, trigen):
 
 
 def test_a_run_that_was_stopped_goes_on(by_regret, tmp_path):
-    cases, options = [(load_case(by_regret.parent / "site.toml"), tmp_path)], RunOptions(3)
-    with pytest.raises(KeyboardInterrupt):
-        run_cases(cases, options, InProcess(stop_after=2))
-    (outcome,) = run_cases(cases, options, pool := InProcess())
+    outcome, pool = stopped_and_resumed(load_case(by_regret.parent / "site.toml"), tmp_path)
     assert len(pool.tasks) < 3 and outcome.result.front["risk"][0] == approx(600, abs=7)
 
 

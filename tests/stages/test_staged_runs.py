@@ -13,11 +13,9 @@ from trigen import check_result, read_result, run_case
 from trigen.cases import build_horizon, load_case
 from trigen.cli import main
 from trigen.solvers import solve_front
-from trigen.workflows.run.options import RunOptions
-from trigen.workflows.run.scheduler import run_cases
 
 from outside_solvers import solve_with_highs
-from plants import InProcess, boiler, unit
+from plants import boiler, stopped_and_resumed, unit
 from year_cases import HOURS, year_case
 
 # A kW of heat all year is 1,200 kWh: 120 of gas and 1.2 t, or 240 of clean electricity.
@@ -164,10 +162,7 @@ def test_figures_and_inspect_work_and_compare_refuses(solved, trigen):
 
 
 def test_a_run_that_was_stopped_goes_on(solved, tmp_path):
-    cases, options = [(load_case(solved.parent / "block.toml"), tmp_path)], RunOptions(3)
-    with pytest.raises(KeyboardInterrupt):
-        run_cases(cases, options, InProcess(stop_after=2))
-    (outcome,) = run_cases(cases, options, pool := InProcess())
+    outcome, pool = stopped_and_resumed(load_case(solved.parent / "block.toml"), tmp_path)
     assert len(pool.tasks) < 3 and outcome.result.front["cost"][0] == approx(1660, rel=1e-3)
 
 

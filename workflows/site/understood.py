@@ -12,7 +12,6 @@ from ...cases import Case, Horizon, InputError, build_horizon, build_year, load_
 from ...cases.demand.metered import DemandFile, read_demand
 from ...cases.futures.tree import each_future, futures_of
 from ...cases.messages import is_warning, warnings_in
-from ...cases.money.prices import price_of
 from ...cases.money.worth import recovery_factor
 from ...cases.schema import Appliance, Converter, SizedUnit, Store
 from ...cases.stages.stated import stage_years
@@ -125,9 +124,8 @@ def _prices(site: _Site) -> dict[str, Any]:
                 weeks = {"A week in January or July": week}
             else:
                 weeks[title] = week
-    fuels = {name: float(np.mean(price_of(case, days.series, name))) for name in case.bought}
     has_more = bool(case.grid and case.grid.energy_charge)
-    return {"weeks": weeks, "has_tiers": has_more, "fuels": fuels, "bill": _bill(site)}
+    return {"weeks": weeks, "has_tiers": has_more, "bill": _bill(site)}
 
 
 def _weeks(labels: Any) -> dict[str, list[int]]:

@@ -1,7 +1,5 @@
-
 const VERDICT_COLOURS = { must: "#332288", "free choice": "#44AA99", "does not pay": HIGH, "never pays": "#CC3311" };
 const PLANT_COLOURS = [INK, LOW, HIGH, "#009E73", "#CC79A7", "#56B4E9", "#D55E00"];
-const figure = (size) => size.toLocaleString("en-US", size >= 100 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: 3 });
 const shareOf = (unit, size) => (100 * size) / (unit.most_bound || 1);
 
 // Units differ in measure and by orders of size, so each row is scaled to its own bound.

@@ -6,6 +6,7 @@ const element = (id) => document.getElementById(id);
 
 // Plotly reads a little HTML in labels, and users' names must stay text.
 const plain = (text) => text.replace(/&/g, "&amp;").replace(/</g, "&lt;").replace(/>/g, "&gt;");
+const figure = (size) => size.toLocaleString("en-US", size >= 100 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: 3 });
 const shortened = (text, most) => (text.length > most ? text.slice(0, most - 1) + "…" : text);
 const money = plain(data.currency);
 const axis = (title, more = {}) => ({

@@ -89,7 +89,7 @@ function drawSankey({ nodes, links }) {
   const label = ([role, name], node) => {
     if (role === "carrier" && name === "Cooling") return ""; // its demand's label, next to it, says the same
     const mwh = Math.max(total(node, 0), total(node, 1));
-    return `${plain(shortened(name, 24))} ${mwh.toLocaleString("en", mwh < 100 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: 0 })}`;
+    return `${plain(shortened(name, 24))} ${figure(mwh)}`;
   };
   const trace = {
     type: "sankey", valuesuffix: " MWh", valueformat: ",.4r", arrangement: "fixed",
